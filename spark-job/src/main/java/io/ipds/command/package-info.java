@@ -1,0 +1,2 @@
+/** The command line, for spark-submit and for the local runner alike. */
+package io.ipds.command;

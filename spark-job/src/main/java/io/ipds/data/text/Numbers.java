@@ -1,0 +1,42 @@
+package io.ipds.data.text;
+
+import io.ipds.linalg.Doubles;
+import java.util.regex.Pattern;
+/** Reads decimal numbers strictly: no hexadecimal, no type suffix, no NaN and no infinity. */
+public final class Numbers {
+  private static final double[] POWERS = Doubles.of(23, i -> Double.parseDouble("1e" + i));
+  private static final Pattern PLAIN = Pattern.compile("[-+]?(\\d++\\.?\\d*+|\\.\\d++)([eE][-+]?\\d++)?");
+
+  private Numbers() {}
+
+  /** The number, or NaN if the text is not a finite one. */
+  public static double parse(String text, char decimal) { return parse(text, 0, text.length(), decimal); }
+
+  static double parse(String text, int from, int to, char decimal) {
+    boolean negative = from < to && text.charAt(from) == '-';
+    long digits = 0;
+    int count = 0;
+    int point = -1;
+    for (int at = negative ? from + 1 : from; at < to; at++) {
+      char c = text.charAt(at);
+      if (c >= '0' && c <= '9' && count < 15) {
+        digits = 10 * digits + (c - '0');
+        count++;
+      } else if (c == decimal && point < 0) {
+        point = count;
+      } else {
+        return slowly(text.substring(from, to), decimal);
+      }
+    }
+    // Both operands are exact, so the quotient is correctly rounded.
+    double value = count == 0 ? Double.NaN : digits / POWERS[point < 0 ? 0 : count - point];
+    return negative ? -value : value;
+  }
+
+  private static double slowly(String text, char decimal) {
+    if (decimal != '.' && text.indexOf('.') >= 0) { return Double.NaN; }
+    String plain = text.replace(decimal, '.').replace('\u2212', '-');
+    double value = PLAIN.matcher(plain).matches() ? Double.parseDouble(plain) : Double.NaN;
+    return Double.isInfinite(value) ? Double.NaN : value;
+  }
+}

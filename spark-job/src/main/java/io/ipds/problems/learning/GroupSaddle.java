@@ -1,0 +1,133 @@
+package io.ipds.problems.learning;
+
+import io.ipds.solver.inner.Apg;
+import java.util.Arrays;
+import io.ipds.linalg.Doubles;
+import io.ipds.solver.inner.DualHessian;
+import io.ipds.solver.inner.DualStep;
+import io.ipds.solver.inner.Goal;
+import org.jspecify.annotations.Nullable;
+import java.util.OptionalDouble;
+import io.ipds.solver.inner.PreconditionedRpd;
+import io.ipds.solver.inner.QuasiNewton;
+import io.ipds.solver.inner.Rpd;
+import io.ipds.solver.Saddle;
+import io.ipds.solver.Settings;
+import io.ipds.solver.Snapshot;
+import io.ipds.solver.inner.Solution;
+import java.util.SplittableRandom;
+import io.ipds.solver.inner.Subsolver;
+/** A learning problem's saddle over the multipliers that the driver holds: see {@link Functions}. */
+final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
+  /**
+   * A primal point.
+   *
+   * @param slopes the dual gradient that steers: for a response, the G_j predicted at the exact
+   *     minimiser. For an average of responses it is their average, which by convexity bounds the
+   *     G_j there. That is Algorithm 1 on the problem's epigraph, and step 6 then needs no pass.
+   */
+  record Point(Lagrangian at, double[] slopes, double value, double error) {}
+
+  private final Fit fit;
+  private final boolean paper;
+  private final QuasiNewton model;
+  private final Subsolver subsolver;
+  private final ConflictSearch conflicts;
+  private double[] startX;
+  private double[] startLambda;
+  private DualStep step;
+  private @Nullable Response lastResponse;
+
+  private record Response(DualStep step, double[] slopes, double rho, double[] lambda) {}
+
+  GroupSaddle(Fit fit, boolean paper, double[] x, double[] lambda) {
+    this.fit = fit; this.paper = paper;
+    startX = x;
+    startLambda = lambda;
+    model = new QuasiNewton(fit.coefficients.box());
+    conflicts = new ConflictSearch(fit);
+    Settings settings = fit.run.settings();
+    SplittableRandom random = new SplittableRandom(settings.seed());
+    if (settings.isRandomized()) { subsolver = paper ? new Rpd(random) : new PreconditionedRpd(model, random); } else { subsolver = paper ? new Apg() : model; }
+    int count = lambda.length;
+    step = stepAround(fit.functions.plainMultipliers(), DualHessian.lowRank(new double[count][0], Doubles.filled(count, 1)));
+  }
+
+  private DualStep stepAround(double[] centre, DualHessian norm) { return new DualStep(norm, centre, fit.functions.simplex(), new boolean[centre.length]); }
+
+  /** Makes the next {@link #start} go on from here, after the objective has changed by a share. */
+  void resumeAt(Lagrangian at, double change) {
+    startX = at.point();
+    startLambda = at.lambda();
+    model.disturb(change);
+  }
+
+  @Override public Pair<Point, double[]> start() {
+    Lagrangian at = read(startX, startLambda);
+    return new Pair<>(solve(at, new Goal(Double.POSITIVE_INFINITY, 0, () -> true)), startLambda);
+  }
+
+  private Lagrangian read(double[] x, double[] lambda) { return fit.certified(fit.oracle.read(x, lambda, !paper && model.wantsHessian())); }
+
+  @Override public double[] dualResponse(Point x, double rho, double eta) {
+    Response known = lastResponse;
+    if (known == null || !known.step().equals(step) || known.rho() != rho || !Arrays.equals(known.slopes(), x.slopes())) {
+      known = new Response(step, x.slopes(), rho, step.maximize(x.slopes(), rho, fit.run::finished));
+      lastResponse = known;
+    }
+    return known.lambda();
+  }
+
+  @Override public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
+    Lagrangian at = warm.at().under(lambda).map(fit::certified).orElseGet(() -> read(warm.at().point(), lambda));
+    Point response = solve(at, new Goal(gamma, cutoff, fit.run::finished));
+    conflicts.consider(response.at(), response.value() - 2 * response.error());
+    return response;
+  }
+
+  private Point solve(Lagrangian from, Goal goal) {
+    Solution<Lagrangian> solution = subsolver.minimize(fit.subproblem(from.lambda(), x -> read(x, from.lambda())), from, goal);
+    Lagrangian at = solution.at();
+    double[] slopes = at.values().clone();
+    for (int j = 0; j < at.jacobian().length; j++) { slopes[j] += Doubles.dot(at.jacobian()[j], solution.remaining()); }
+    return new Point(at, slopes, solution.value(), solution.error());
+  }
+
+  @Override public Point mixPrimal(double tau, Point a, Point b) {
+    if (!paper || fit.run.finished()) { return new Point(b.at(), Doubles.mix(tau, a.slopes(), b.slopes()), b.value(), b.error()); }
+    return exactlyAt(Doubles.mix(tau, a.at().point(), b.at().point()), b.at().lambda());
+  }
+
+  /** A point that is no response, at the cost of a pass. */
+  Point exactlyAt(double[] x, double[] lambda) {
+    Lagrangian at = read(x, lambda);
+    return new Point(at, at.values(), at.value() + fit.penalty(x), Double.POSITIVE_INFINITY);
+  }
+
+  @Override public double[] mixDual(double tau, double[] a, double[] b) { return Doubles.mix(tau, a, b); }
+
+  @Override public Constants constants() { return new Smoothness(fit).ofGroups(); }
+
+  @Override public void recentre(Pair<Point, double[]> centre) {
+    step = stepAround(centre.lambda(), GroupNorm.at(fit, model, centre.x()));
+  }
+
+  @Override public Probe probe(Pair<Point, double[]> response, double curvature) {
+    Point x = response.x();
+    DualStep here = stepAround(response.lambda(), step.hessian());
+    double[] next = Arrays.equals(here.centre(), step.centre()) ? dualResponse(x, curvature, 0) : here.maximize(x.slopes(), curvature, fit.run::finished);
+    return new Probe(x.value() - 3 * x.error(), x.value(), here.gain(x.slopes(), curvature, next) + x.error());
+  }
+
+  @Override public OptionalDouble secant(Pair<Point, double[]> from, Pair<Point, double[]> to) {
+    double[] change = Doubles.minus(to.lambda(), from.lambda());
+    double distance = step.squaredNorm(change);
+    double bend = Doubles.dot(change, Doubles.minus(from.x().slopes(), to.x().slopes()));
+    // A step that the responses' own errors outweigh shows nothing.
+    return Math.max(distance, bend) > 4 * (from.x().error() + to.x().error()) && distance > 0 ? OptionalDouble.of(bend / distance) : OptionalDouble.empty();
+  }
+
+  @Override public boolean modelsCurvature() { return fit.oracle.keepsJacobian(); }
+
+  @Override public Snapshot snapshot(long k, Pair<Point, double[]> pair, String folder) { return new Snapshot(k, pair.x().at().point(), pair.lambda(), ""); }
+}

@@ -1,0 +1,143 @@
+package io.ipds.problems.learning.rows;
+
+import java.util.Arrays;
+import io.ipds.linalg.Doubles;
+import org.jspecify.annotations.Nullable;
+import java.io.Serializable;
+/**
+ * A few thousand rows, packed once, by column and in original units. Rows with the same groups are
+ * adjacent and form a segment. Levels and groups are numbered within the block, so that loading
+ * takes one scan; a {@link View} translates them. The parts are classes, as Kryo knows no records.
+ */
+public final class Block implements Serializable {
+  public static final int MOST_ROWS = 4096;
+
+  private static final long serialVersionUID = 1;
+  private static final double[] ONES = Doubles.filled(MOST_ROWS, 1);
+
+  /** A numeric column. Row i holds offset + values[i], exactly; NaN marks an empty cell. */
+  public static final class Numbers implements Serializable {
+    private static final long serialVersionUID = 1;
+    final double offset;
+
+    /** Empty when every row holds the offset. */
+    final double[] values;
+
+    /** Of the cells that are not empty. */
+    final Moments moments;
+
+    final boolean hasGaps;
+
+    /** Takes ownership of the cells; {@code weights} is empty where all are 1. */
+    public Numbers(double[] cells, double[] weights) {
+      double first = cells.length == 0 ? 0 : cells[0];
+      moments = Moments.of(cells, weights);
+      hasGaps = moments.count < cells.length;
+      // Within a factor of two of the first cell, subtracting it is exact, and saves digits later.
+      boolean near = !hasGaps && moments.most - moments.least <= Math.abs(first) / 2;
+      offset = near ? first : 0;
+      for (int i = 0; near && i < cells.length; i++) { cells[i] -= first; }
+      values = near && moments.most == moments.least ? new double[0] : cells;
+    }
+
+    public boolean isComplete() { return !hasGaps && Double.isFinite(moments.squares); }
+  }
+
+  /** A text column. Code 0 is an empty cell, and code k is levels[k - 1]. */
+  public static final class Text implements Serializable {
+    private static final long serialVersionUID = 1;
+    final char[] codes;
+    final String[] levels;
+
+    public Text(char[] codes, String[] levels) { this.codes = codes; this.levels = levels; }
+  }
+
+  /** Sparse columns, by row: the entries of row i are those from start[i] up to start[i + 1]. */
+  public static final class Sparse implements Serializable {
+    private static final long serialVersionUID = 1;
+    final int[] start;
+    final int[] index;
+    final double[] value;
+
+    public Sparse(int[] start, int[] index, double[] value) { this.start = start; this.index = index; this.value = value; }
+  }
+
+  /** Segment s ends before row end[s]; under selection k its group is keys[k][group[s][k]], or none for -1. */
+  public static final class Segments implements Serializable {
+    private static final long serialVersionUID = 1;
+    final int[] end;
+    final int[][] group;
+    final String[][] keys;
+
+    public Segments(int[] end, int[][] group, String[][] keys) { this.end = end; this.group = group; this.keys = keys; }
+  }
+
+  /** Where the rows came from: row i was number first + step[i] of its input partition. */
+  public static final class Origin implements Serializable {
+    private static final long serialVersionUID = 1;
+    final int partition;
+    final long first;
+    final char[] step;
+
+    /** Input rows that were looked at, and of those the ones dropped for an empty cell. */
+    final int read;
+
+    final int dropped;
+
+    /** The distinct labels of a classifier, as the input spells them. */
+    final String[] classes;
+
+    public Origin(int partition, long first, char[] step, int read, int dropped, String[] classes) {
+      this.partition = partition; this.first = first; this.step = step; this.read = read; this.dropped = dropped; this.classes = classes;
+    }
+  }
+
+  final int rows;
+  final double[] label;
+  final Numbers[] numbers;
+  final Text[] text;
+  final Sparse sparse;
+  final Segments segments;
+  final Origin origin;
+  private final double[] weight;
+  private transient volatile @Nullable View view;
+
+  /** {@code weight} is empty where all are 1. No row has weight 0. */
+  public Block(double[] label, double[] weight, Numbers[] numbers, Text[] text, Sparse sparse, Segments segments, Origin origin) {
+    this.rows = label.length; this.label = label; this.weight = weight; this.numbers = numbers; this.text = text;
+    this.sparse = sparse; this.segments = segments; this.origin = origin;
+  }
+
+  public int rows() { return rows; }
+
+  /** At least {@link #rows} weights, not to be changed. */
+  double[] weights() { return weight.length == 0 ? ONES : weight; }
+
+  /** Row i's number in the whole input, given where each input partition begins. */
+  public long rowNumber(int i, long[] partitionStarts) { return partitionStarts[origin.partition] + origin.first + origin.step[i]; }
+
+  /** Each row's share of the weight of the first selection, which must be a single group. */
+  public double[] objectiveShares(double total) {
+    double[] shares = new double[rows];
+    double[] weights = weights();
+    for (int s = 0, i = 0; s < segments.end.length; s++) {
+      for (; i < segments.end[s]; i++) { shares[i] = segments.group[s][0] < 0 ? 0 : weights[i] / total; }
+    }
+    return shares;
+  }
+
+  /** The block in a layout's numbering, worked out once for as long as the block stays cached. */
+  View view(Layout layout) {
+    View held = view;
+    if (held == null || !held.isFor(layout)) {
+      held = new View(this, layout);
+      view = held;
+    }
+    return held;
+  }
+
+  long bytes() {
+    long columns = 1 + Arrays.stream(numbers).filter(column -> column.values.length > 0).count();
+    return rows * (8 * columns + 2L * text.length + 2) + 8L * weight.length + 12L * sparse.value.length;
+  }
+}

@@ -1,0 +1,57 @@
+package io.ipds.problems.learning.rows;
+
+import io.ipds.linalg.Doubles;
+import java.util.Iterator;
+import io.ipds.problems.learning.loss.Loss;
+import io.ipds.engine.Shared;
+import io.ipds.engine.Task;
+/** Scores a finished model by group. Each group's sums are weighted, and indexed by the constants. */
+public record GroupScores(Shared<Layout> layout, Loss loss, double[] coefficients) implements Task<Block, double[][]> {
+  public static final int LOSS = 0;
+  public static final int SCORE = 1;
+  public static final int POSITIVE = 2;
+  public static final int SELECTED = 3;
+  public static final int TRUE_POSITIVE = 4;
+
+  public static GroupScores at(Shared<Layout> layout, Loss loss, double[] x) { return new GroupScores(layout, loss, layout.get().space().forScoring(x)); }
+
+  @Override public double[][] run(Iterator<Block> blocks) {
+    double[][] sums = new double[layout.get().groups().count()][TRUE_POSITIVE + 1];
+    double[][] buffers = new double[4][Block.MOST_ROWS];
+    double[] score = buffers[0];
+    double[] value = buffers[1];
+    while (blocks.hasNext()) {
+      Block block = blocks.next();
+      View view = block.view(layout.get());
+      view.score(coefficients, 0, block.rows, score, new double[block.numbers.length]);
+      loss.evaluate(block.rows, score, block.label, value, buffers[2], buffers[3]);
+      for (int s = 0, from = 0; s < view.groups.length; from = block.segments.end[s++]) {
+        double[] segment = sum(block, score, value, from, block.segments.end[s]);
+        for (int group : view.groups[s]) { Doubles.add(sums[group], 1, segment); }
+      }
+    }
+    return sums;
+  }
+
+  private static double[] sum(Block block, double[] score, double[] value, int from, int to) {
+    double[] weight = block.weights();
+    double[] sums = new double[TRUE_POSITIVE + 1];
+    sums[LOSS] = Kernels.dot(weight, value, from, to);
+    sums[SCORE] = Kernels.dot(weight, score, from, to);
+    for (int i = from; i < to; i++) {
+      double positive = Math.max(0, block.label[i]) * weight[i];
+      double selected = Math.max(0, Math.signum(score[i]));
+      sums[POSITIVE] += positive;
+      sums[SELECTED] += selected * weight[i];
+      sums[TRUE_POSITIVE] += selected * positive;
+    }
+    return sums;
+  }
+
+  @Override public double[][] merge(double[][] earlier, double[][] later) {
+    for (int g = 0; g < earlier.length; g++) { Doubles.add(earlier[g], 1, later[g]); }
+    return earlier;
+  }
+
+  @Override public long carried() { return coefficients.length; }
+}

@@ -1,0 +1,128 @@
+package io.ipds.problems.learning.rows;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Gram;
+import io.ipds.solver.inner.Hessian;
+import java.io.Serializable;
+/**
+ * A Hessian built during a pass from rows drawn by curvature times leverage, so that rare levels
+ * and outliers are not missed. Outside the head, the diagonal is exact.
+ */
+public final class HessianSample implements Serializable {
+  private static final long serialVersionUID = 1;
+  private final double[][] lower;
+  private final double[] tail;
+
+  /** The sum over all rows of curvature times leverage, from which the next rate is set. */
+  private double importance;
+
+  HessianSample(Space space) {
+    lower = Gram.triangle(space.head.length);
+    tail = new double[space.hasDenseHessian() ? 0 : space.size + 1];
+  }
+
+  public double importance() { return importance; }
+
+  /** Draws rows into a sample. The draw is systematic, so it needs no random numbers. */
+  static final class Drawer {
+    private final HessianSample sample;
+    private final double rate;
+    private final Gram gram;
+    private final double[] dense;
+    private final int[] places;
+    private final double[] entries;
+    private double owed = 0.5;
+
+    /** A row is drawn with chance rate * curvature * leverage. */
+    Drawer(HessianSample sample, Space space, double rate) {
+      this.sample = sample; this.rate = rate;
+      dense = new double[Math.min(space.head.length, 1 + space.means.length)];
+      gram = new Gram(sample.lower, dense.length);
+      places = new int[space.head.length];
+      entries = new double[space.head.length];
+    }
+
+    void draw(View view, double[] curvature, int from, int to) {
+      float[] leverage = view.leverage();
+      double total = 0;
+      for (int i = from; i < to; i++) {
+        double importance = curvature[i] * leverage[i];
+        double chance = rate * importance;
+        total += importance;
+        if (chance >= 1) {
+          add(view, i, curvature[i]);
+        } else {
+          owed += chance;
+          if (owed >= 1) { owed -= 1; add(view, i, curvature[i] / chance); }
+        }
+      }
+      sample.importance += total;
+      if (sample.tail.length > 0) {
+        sample.tail[0] += Kernels.sum(curvature, from, to);
+        view.scatter(curvature, from, to, sample.tail, true);
+      }
+    }
+
+    private void add(View view, int i, double weight) {
+      dense[0] = 1;
+      for (int j = 1; j < dense.length; j++) {
+        double[] cells = view.cells[j - 1];
+        dense[j] = view.shift[j - 1] + (cells.length > 0 ? cells[i] : 0);
+      }
+      gram.add(weight, dense);
+      int count = otherEntries(view, i);
+      for (int a = 0; a < count; a++) {
+        double scaled = weight * entries[a];
+        Doubles.add(sample.lower[places[a]], scaled, dense);
+        for (int b = 0; b <= a; b++) { sample.lower[Math.max(places[a], places[b])][Math.min(places[a], places[b])] += scaled * entries[b]; }
+      }
+    }
+
+    /** Collects the row's levels and sparse entries that are in the head. */
+    private int otherEntries(View view, int i) {
+      int count = 0;
+      for (int j = 0; j < view.levelCoordinate.length; j++) {
+        int place = view.space.headPlace[view.levelCoordinate[j][view.block.text[j].codes[i]]];
+        if (place >= 0) { places[count] = place; entries[count++] = 1; }
+      }
+      Block.Sparse sparse = view.block.sparse;
+      if (sparse.value.length == 0) { return count; }
+      for (int at = sparse.start[i]; at < sparse.start[i + 1]; at++) {
+        int place = view.space.headPlace[view.entryCoordinate[at]];
+        if (place >= 0) { places[count] = place; entries[count++] = sparse.value[at]; }
+      }
+      return count;
+    }
+
+    void finish() { gram.flush(); }
+  }
+
+  HessianSample merge(HessianSample other) {
+    for (int a = 0; a < lower.length; a++) { Doubles.add(lower[a], 1, other.lower[a]); }
+    Doubles.add(tail, 1, other.tail);
+    importance += other.importance;
+    return this;
+  }
+
+  /** The estimate in the solver's coordinates, with the penalty's l2 on its diagonal. */
+  public Hessian finish(Space space, double l2) {
+    int[] head = space.head;
+    double[] centre = Doubles.of(head.length, a -> head[a] < space.firstSparse ? 0 : space.centre[head[a]]);
+    double[][] block = new double[head.length][head.length];
+    for (int a = 0; a < head.length; a++) {
+      for (int b = 0; b <= a; b++) {
+        double centred = lower[a][b] - centre[a] * lower[b][0] - centre[b] * lower[a][0] + centre[a] * centre[b] * lower[0][0];
+        block[a][b] = centred * space.scale[head[a]] * space.scale[head[b]];
+        block[b][a] = block[a][b];
+      }
+      block[a][a] = Math.max(0, block[a][a]) + l2;
+    }
+    double[] diagonal = new double[space.size];
+    for (int j = 1; j < space.size && tail.length > 0; j++) {
+      double sum = j <= space.means.length ? tail[0] * (space.spread[j] + Math.pow(space.means[j - 1] - space.centre[j], 2))
+          : tail[j] + tail[0] * space.centre[j] * space.centre[j];
+      diagonal[j] = l2 + sum * space.scale[j] * space.scale[j];
+    }
+    return new Hessian(head, block, diagonal);
+  }
+}

@@ -1,0 +1,77 @@
+package io.ipds.problems.learning.rows;
+
+import java.io.Serializable;
+/** The weighted mean and spread of some numbers, in a form that merges without cancellation. */
+public final class Moments implements Serializable {
+  private static final long serialVersionUID = 1;
+  long count;
+  double weight;
+  double mean;
+
+  /** The weighted sum of squared distances from the mean: exactly 0 for a constant. */
+  double squares;
+
+  double least = Double.POSITIVE_INFINITY;
+  double most = Double.NEGATIVE_INFINITY;
+
+  /** Of the cells that are not NaN; {@code weights} is empty where all are 1. */
+  static Moments of(double[] cells, double[] weights) {
+    Moments result = new Moments();
+    if (weights.length == 0 && cells.length > 0 && result.fill(cells)) { return result; }
+    result = new Moments();
+    for (int i = 0; i < cells.length; i++) {
+      if (!Double.isNaN(cells[i])) { result.add(cells[i], weights.length == 0 ? 1 : weights[i]); }
+    }
+    return result;
+  }
+
+  /** The usual case in one quick loop. Sums are taken around the first cell. */
+  private boolean fill(double[] cells) {
+    double first = cells[0];
+    double sum = 0;
+    double sumOfSquares = 0;
+    double low = first;
+    double high = first;
+    for (double cell : cells) {
+      double step = cell - first;
+      sum += step;
+      sumOfSquares += step * step;
+      if (cell < low) { low = cell; }
+      if (cell > high) { high = cell; }
+    }
+    count = cells.length;
+    weight = cells.length;
+    mean = first + sum / weight;
+    squares = Math.max(0, sumOfSquares - sum * sum / weight);
+    least = low;
+    most = high;
+    return !Double.isNaN(sum);
+  }
+
+  void add(double value, double valueWeight) { absorb(1, valueWeight, value, 0, value, value); }
+
+  void merge(Moments other) {
+    if (other.count > 0) { absorb(other.count, other.weight, other.mean, other.squares, other.least, other.most); }
+  }
+
+  private void absorb(long rows, double mass, double centre, double spread, double low, double high) {
+    double step = centre - mean;
+    double share = mass / (weight + mass);
+    squares += spread + (weight > 0 ? step * step * weight * share : 0);
+    mean += step * share;
+    weight += mass;
+    count += rows;
+    least = Math.min(least, low);
+    most = Math.max(most, high);
+  }
+
+  public double mean() { return mean; }
+
+  public double weight() { return weight; }
+
+  public long count() { return count; }
+
+  public double least() { return least; }
+
+  public double most() { return most; }
+}

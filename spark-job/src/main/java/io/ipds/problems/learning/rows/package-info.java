@@ -1,0 +1,2 @@
+/** Training rows in packed blocks, their statistics, and the pass that reads them. */
+package io.ipds.problems.learning.rows;

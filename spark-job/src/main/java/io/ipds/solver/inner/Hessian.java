@@ -1,0 +1,84 @@
+package io.ipds.solver.inner;
+
+import java.util.Arrays;
+import io.ipds.linalg.Cholesky;
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Gram;
+import java.util.stream.IntStream;
+import io.ipds.prox.L1Box;
+/**
+ * A positive definite estimate of a Hessian: dense among a few coordinates, its head, and diagonal
+ * on the rest. So wide data never forms a matrix of features x features.
+ */
+public final class Hessian {
+  private final int[] head;
+  private final double[][] block;
+  private final double[] diagonal;
+  private int[] factored = new int[0];
+  private Cholesky factor = Cholesky.damped(new double[0][]);
+
+  /** Takes ownership of its arguments. {@code block} is the head's full symmetric matrix. */
+  public Hessian(int[] head, double[][] block, double[] diagonal) {
+    this.head = head; this.block = block; this.diagonal = diagonal;
+    for (int a = 0; a < head.length; a++) { diagonal[head[a]] = block[a][a]; }
+  }
+
+  public static Hessian identity(int size) { return new Hessian(new int[0], new double[0][], Doubles.filled(size, 1)); }
+
+  /** Whether the head is everything. */
+  public boolean isComplete() { return head.length == diagonal.length; }
+
+  public double diagonal(int j) { return diagonal[j]; }
+
+  public double[] times(double[] v) {
+    double[] result = Doubles.of(v.length, j -> diagonal[j] * v[j]);
+    double[] part = Doubles.of(head.length, a -> v[head[a]]);
+    for (int a = 0; a < head.length; a++) { result[head[a]] = Doubles.dot(block[a], part); }
+    return result;
+  }
+
+  /** Solves on the coordinates that are not fixed; the others are 0 in the result. */
+  public double[] solve(double[] v, boolean[] fixed) {
+    double[] result = new double[v.length];
+    for (int j = 0; j < v.length; j++) { result[j] = fixed[j] ? 0 : v[j] / diagonal[j]; }
+    int[] free = factorFor(fixed);
+    double[] part = factor.solve(Doubles.of(free.length, a -> v[head[free[a]]]));
+    for (int a = 0; a < free.length; a++) { result[head[free[a]]] = part[a]; }
+    return result;
+  }
+
+  /** For a complete matrix, a vector w(v) with w(u).w(v) = u.solve(v, fixed). */
+  public double[] whiten(double[] v, boolean[] fixed) {
+    int[] free = factorFor(fixed);
+    return factor.forward(Doubles.of(free.length, a -> v[head[free[a]]]));
+  }
+
+  private int[] factorFor(boolean[] fixed) {
+    int[] free = IntStream.range(0, head.length).filter(a -> !fixed[head[a]]).toArray();
+    if (!Arrays.equals(free, factored)) {
+      double[][] lower = Gram.triangle(free.length);
+      for (int a = 0; a < free.length; a++) {
+        for (int b = 0; b <= a; b++) { lower[a][b] = block[free[a]][free[b]]; }
+      }
+      factor = Cholesky.damped(lower);
+      factored = free;
+    }
+    return free;
+  }
+
+  /** One sweep of coordinate descent on a model with this matrix; updates u and its slope. */
+  void sweep(L1Box g, double weight, double[] u, double[] slope) {
+    for (int j = 0, a = 0; j < u.length; j++) {
+      double curvature = weight * diagonal[j];
+      double next = g.prox(j, u[j] - slope[j] / curvature, curvature);
+      double change = next - u[j];
+      u[j] = next;
+      if (a < head.length && head[a] == j) {
+        for (int b = 0; change != 0 && b < head.length; b++) { slope[head[b]] += weight * block[a][b] * change; }
+        a++;
+      } else {
+        slope[j] += curvature * change;
+      }
+    }
+  }
+}

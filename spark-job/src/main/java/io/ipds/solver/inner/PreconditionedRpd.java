@@ -1,0 +1,56 @@
+package io.ipds.solver.inner;
+
+import io.ipds.linalg.Doubles;
+import java.util.Optional;
+import java.util.SplittableRandom;
+/**
+ * RPD in the norm of a sampled Hessian H. The strong convexity that RPD needs must be explicit in
+ * that norm, so each stage adds (PULL / 2) |u - x|_H^2 around the present point x. The condition
+ * number is then about 1 / PULL, whatever the data.
+ */
+public final class PreconditionedRpd implements Subsolver {
+  private static final double PULL = 0.1;
+  private static final int PERIODS = 2;
+
+  private final QuasiNewton model;
+  private final SplittableRandom random;
+  private double[] estimates = new double[0];
+
+  /** The model supplies H, and the estimate of the error at which to stop. */
+  public PreconditionedRpd(QuasiNewton model, SplittableRandom random) { this.model = model; this.random = random; }
+
+  @Override public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
+    return model.descend(problem, start, goal, from -> stage(problem, from, goal));
+  }
+
+  private <T extends Tangent> Optional<T> stage(Subproblem<T> problem, Solution<T> from, Goal goal) {
+    int m = problem.stripes().count();
+    if (estimates.length != m) { estimates = Doubles.filled(m, 2.0 / m); }
+    double[] x = from.at().point();
+    for (int attempt = 0; attempt < 8; attempt++) {
+      RpdState state = new RpdState(withRidge(problem), model.geometry(), PULL, x, x, estimates);
+      state.advance(PERIODS * state.period(), random, goal.finished());
+      if (goal.finished().getAsBoolean()) { break; }
+      double[] assumed = estimates;
+      estimates = state.revised(assumed);
+      if (Doubles.finite(state.point())) {
+        T to = problem.smooth().apply(state.point());
+        if (problem.value(to) <= from.value() + QuasiNewton.rounding(from)) { return Optional.of(to); }
+      }
+      estimates = Doubles.of(m, i -> Math.max(estimates[i], 4 * assumed[i]));
+    }
+    return Optional.empty();
+  }
+
+  /** The stripes, each with its share of the Euclidean term, which is smooth in this geometry. */
+  private static Stripes withRidge(Subproblem<?> problem) {
+    Stripes plain = problem.stripes();
+    return new Stripes() {
+      @Override public int count() { return plain.count(); }
+
+      @Override public double[] gradient(int i, double[] u) {
+        return Doubles.plus(plain.gradient(i, u), problem.modulus() / count(), Doubles.minus(u, problem.anchor()));
+      }
+    };
+  }
+}
