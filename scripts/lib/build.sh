@@ -7,6 +7,12 @@ TARGET=$ROOT/local-runner/target
 ARCHIVE=$TARGET/classes.jsa
 JVM_OPTIONS=(-XX:+UseParallelGC -Xlog:disable -XX:MaxRAMPercentage=60 -XX:InitialRAMPercentage=12)
 if [[ -n ${IPDS_MEMORY:-} ]]; then JVM_OPTIONS+=("-Xmx$IPDS_MEMORY"); fi
+# netlib's native bridge prints an error where the machine has no such library to load.
+for library in blas lapack; do
+  if [[ -x /sbin/ldconfig && -z ${LD_LIBRARY_PATH:-} && $(/sbin/ldconfig -p) != *"lib$library.so.3"* ]]; then
+    JVM_OPTIONS+=("-Ddev.ludovic.netlib.$library.allowNative=false")
+  fi
+done
 # Java names files in the locale's encoding, and the bare C locale has no accents.
 if [[ ${LC_ALL:-${LC_CTYPE:-${LANG:-C}}} =~ ^(C|POSIX)$ ]]; then export LC_ALL=C.UTF-8; fi
 export SPARK_LOCAL_IP=${SPARK_LOCAL_IP:-127.0.0.1}

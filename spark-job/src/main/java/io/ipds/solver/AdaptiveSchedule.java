@@ -64,15 +64,16 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
     if (finished.getAsBoolean()) { return Optional.of(beginEpoch(k, response)); }
     Seen<X, Y> highest = Objects.requireNonNull(best);
     Saddle.Probe probe = saddle.probe(response, curvature);
-    double measured = saddle.secant(Objects.requireNonNull(last).pair(), response).orElse(curvature);
+    boolean modelled = saddle.modelsCurvature();
+    double measured = saddle.secant(Objects.requireNonNull(last).pair(), response).orElse(modelled ? 1 : curvature);
+    
     if (!(probe.high() >= cutoff(highest))) { return Optional.of(rollBack(k, highest, measured)); }
     last = new Seen<>(response, probe);
     if (probe.low() >= highest.probe().low()) { best = last; }
-    boolean modelled = saddle.modelsCurvature();
     boolean misfit = modelled && (measured > 2 * curvature || measured < curvature / 2);
     if (misfit || probe.residual() <= RESTART * epochResidual) {
       // A model is refitted at a restart, so the secant in the old norm says little about the new.
-      curvature = modelled ? Math.max(1, curvature / 2) : follow(measured);
+      curvature = modelled ? Math.max(1, Doubles.clip(measured, curvature / 4, curvature / 2)) : follow(measured);
       return Optional.of(beginEpoch(k, response));
     }
     curvature = follow(measured);
@@ -85,12 +86,14 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
   private Iterate<X, Y> rollBack(long k, Seen<X, Y> highest, double measured) {
     // In the middle of an epoch, momentum may be to blame rather than L.
     double least = last == highest ? 2 : 1;
-    curvature = Math.min(1e100, Doubles.clip(measured, least * curvature, 100 * curvature));
+    double most = (saddle.modelsCurvature() ? 8 : 100) * curvature;
+    curvature = Math.min(1e100, Double.isNaN(measured) ? most : Doubles.clip(measured, least * curvature, most));
     Saddle.Probe old = highest.probe();
     Y lambda = highest.pair().lambda();
     X x = saddle.primalResponse(lambda, highest.pair().x(), ACCURACY * ACCURACY * old.residual(), Double.NEGATIVE_INFINITY);
+    Saddle.Pair<X, Y> again = new Saddle.Pair<>(x, lambda);
     best = null;
-    return beginEpoch(k, new Saddle.Pair<>(x, lambda));
+    return beginEpoch(k, finished.getAsBoolean() || Double.isFinite(saddle.probe(again, curvature).high()) ? again : highest.pair());
   }
 
   @Override public boolean reusesResponse() { return true; }

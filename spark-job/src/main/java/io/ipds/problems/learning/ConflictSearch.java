@@ -3,28 +3,23 @@ package io.ipds.problems.learning;
 import java.util.Arrays;
 import io.ipds.solver.Conflict;
 import io.ipds.linalg.Doubles;
-import java.util.function.Function;
-import io.ipds.solver.inner.Goal;
 import java.util.stream.IntStream;
 import io.ipds.prox.L1Box;
 import java.util.List;
 import io.ipds.problems.learning.rows.Moments;
-import io.ipds.solver.inner.QuasiNewton;
 import java.util.stream.Stream;
 /**
- * Tries to prove infeasibility. Let G be a convex combination of constraints. If G(x) - |grad G(x)|
- * (R + |x|) > 0 at some x, then G is positive wherever the norm is at most R, so no such point is
- * feasible. Growing multipliers only suggest the combination; G is then minimised to find the x.
+ * Watches for a proof of infeasibility. Let G be a convex combination of constraints. If G(x) -
+ * |grad G(x)| (R + |x|) > 0 at some x, then G is positive wherever the norm is at most R, so no such
+ * point is feasible. As the multipliers grow, the primal responses minimise such a G ever more
+ * exactly. The growth itself proves nothing.
  */
 final class ConflictSearch {
   /** R is at least this many times the size of a coefficient that fits the labels. */
   private static final double REACH = 1e6;
 
-  private static final int MOST_PASSES = 150;
-
   private final Fit fit;
   private final double radius;
-  private double nextAttempt = Double.POSITIVE_INFINITY;
 
   ConflictSearch(Fit fit) {
     this.fit = fit;
@@ -32,34 +27,33 @@ final class ConflictSearch {
     radius = REACH * Math.max(1, labels.most() - labels.least()) * fit.data.space().reach();
   }
 
-  /** Makes an attempt each time the dual value has outgrown the objective by another wide step. */
-  void consider(Lagrangian at, double dualValue) {
+  /** How many times the constraints' part of the Lagrangian outweighs the objective. */
+  static double dominance(Fit fit, Lagrangian at) {
+    double objective = IntStream.range(0, fit.functions.simplex()).mapToDouble(j -> at.lambda()[j] * at.values()[j]).sum();
+    return (at.value() - objective) / Math.max(1e-100, objective + fit.penalty(at.point()));
+  }
+
+  /** The primal accuracy at which a response's gradient falls as fast as the multipliers grow. */
+  double accuracy(Lagrangian last) {
+    double dominance = dominance(fit, last);
+    return dominance > 3 ? last.value() * Math.max(1e-17, 1e-3 / (dominance * dominance)) : Double.POSITIVE_INFINITY;
+  }
+
+  /** Tries the fewest constraints first, so that those named are the real conflict. */
+  void consider(Lagrangian at) {
+    if (!(dominance(fit, at) > (at.jacobian().length > 0 ? 1 : REACH)) || fit.run.finished()) { return; }
     int simplex = fit.functions.simplex();
-    if (Double.isInfinite(nextAttempt)) {
-      nextAttempt = 20 * Math.max(1e-100, Arrays.stream(at.values(), 0, simplex).max().orElseThrow() + fit.penalty(at.point()));
-    }
-    if (dualValue < nextAttempt || fit.run.finished()) { return; }
-    nextAttempt = 20 * dualValue;
     double[] force = Doubles.of(at.lambda().length, j -> j < simplex ? 0 : at.lambda()[j] * (Math.abs(fit.functions.bound(j)) + Math.abs(at.values()[j])));
-    // Constraints that hardly take part are left out, so that those named are the real conflict.
-    double least = 1e-3 * Doubles.maxAbs(force);
-    double[] lambda = Doubles.of(force.length, j -> force[j] > least ? at.lambda()[j] : 0);
-    double margin = Doubles.dot(lambda, at.values());
-    if (margin > 0) {
-      // Large enough for the penalties' pull to leave a gradient far below G / R.
-      double pull = fit.spec.l2() * (Doubles.norm(at.point()) + radius / REACH) + fit.spec.l1() * Math.sqrt(at.point().length);
-      minimise(at.point(), Doubles.times(1e3 * radius * pull / margin, lambda));
+    for (double share : at.jacobian().length > 0 ? new double[] {1e-6, 0} : new double[] {0}) {
+      double least = share * Doubles.maxAbs(force);
+      double[] lambda = Doubles.of(force.length, j -> force[j] > least ? at.lambda()[j] : 0);
+      if (proves(at.under(lambda).orElseGet(() -> fit.oracle.read(at.point(), lambda, false)))) { return; }
     }
+    // The objective has long been lost in rounding, so more growth would show nothing new.
+    if (dominance(fit, at) > 1e20) { fit.run.giveUp(); }
   }
 
-  private void minimise(double[] from, double[] lambda) {
-    QuasiNewton model = new QuasiNewton(fit.coefficients.box());
-    double last = fit.run.work().passes() + MOST_PASSES;
-    Function<double[], Lagrangian> read = x -> tryProof(fit.oracle.read(x, lambda, true));
-    model.minimize(fit.subproblem(lambda, read), read.apply(from), new Goal(0, 0, () -> fit.run.finished() || fit.run.work().passes() >= last));
-  }
-
-  private Lagrangian tryProof(Lagrangian at) {
+  private boolean proves(Lagrangian at) {
     double[] x = at.point();
     L1Box box = new L1Box(new double[x.length], fit.coefficients.box().lower(), fit.coefficients.box().upper());
     double mass = Doubles.sum(at.lambda());
@@ -71,8 +65,8 @@ final class ConflictSearch {
     double proved = (at.value() - allowed) / slope - Doubles.norm(x);
     if (proved >= radius) {
       List<String> names = Stream.concat(Arrays.stream(used).mapToObj(fit.functions::origin).distinct(), fit.coefficients.pressedBy(x, at.gradient()).stream()).toList();
-      fit.run.certificate().prove(new Conflict(names, Doubles.times(1 / mass, at.lambda()), proved));
+      fit.run.certificate().prove(new Conflict(names, proved));
     }
-    return at;
+    return proved >= radius;
   }
 }

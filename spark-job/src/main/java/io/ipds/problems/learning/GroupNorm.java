@@ -41,13 +41,15 @@ final class GroupNorm {
   private static double[] ridge(Fit fit, QuasiNewton model, GroupSaddle.Point point, IntToDoubleFunction diagonal) {
     double scale = Math.max(Math.abs(point.value()) + point.error(), 1e-100);
     double[][] jacobian = point.at().jacobian();
+    // Where linear constraints conflict, only the ridge resists, and it must yield as they grow.
+    double share = Math.max(1e-14, RIDGE / Math.max(1, ConflictSearch.dominance(fit, point.at())));
     return Doubles.of(jacobian.length, j -> {
       // Coordinates that are held now may come free, so they count here too.
       double loose = 0;
       for (int i = 0; i < jacobian[j].length; i++) { loose += jacobian[j][i] * jacobian[j][i] / model.hessian().diagonal(i); }
       double slope = point.slopes()[j];
       double limit = j < fit.functions.simplex() || slope < 0 ? 1e-12 * slope * slope / scale : slope * slope / (MOST_GROWTH * scale);
-      return Math.max(1e-200, Math.max(limit, RIDGE * Math.max(diagonal.applyAsDouble(j), loose)));
+      return Math.max(1e-200, Math.max(limit, share * Math.max(diagonal.applyAsDouble(j), loose)));
     });
   }
 

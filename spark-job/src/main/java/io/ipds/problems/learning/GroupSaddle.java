@@ -1,5 +1,6 @@
 package io.ipds.problems.learning;
 
+import java.util.stream.IntStream;
 import io.ipds.solver.inner.Apg;
 import java.util.Arrays;
 import io.ipds.linalg.Doubles;
@@ -35,6 +36,15 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   private final ConflictSearch conflicts;
   private double[] startX;
   private double[] startLambda;
+  private double wildValue;
+
+  /**
+   * In this epoch each multiplier keeps at least this share of its value at the centre. A group
+   * whose multiplier is 0 adds no curvature, so the dual function falls off a cliff there. The share
+   * goes to 0 with the gap.
+   */
+  private double kept;
+
   private DualStep step;
   private @Nullable Response lastResponse;
 
@@ -64,12 +74,21 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   @Override public Pair<Point, double[]> start() {
     Lagrangian at = read(startX, startLambda);
+    wildValue = 1e4 * (1 + Doubles.maxAbs(at.values()));
     return new Pair<>(solve(at, new Goal(Double.POSITIVE_INFINITY, 0, () -> true)), startLambda);
   }
 
-  private Lagrangian read(double[] x, double[] lambda) { return fit.certified(fit.oracle.read(x, lambda, !paper && model.wantsHessian())); }
+  private Lagrangian read(double[] x, double[] lambda) {
+    Lagrangian at = fit.certified(fit.oracle.read(x, lambda, !paper && model.wantsHessian()));
+    if (modelsCurvature()) { conflicts.consider(at); }
+    return at;
+  }
 
   @Override public double[] dualResponse(Point x, double rho, double eta) {
+    return kept == 0 ? maximize(x, rho) : Doubles.mix(kept, step.centre(), maximize(x, rho * (1 - kept)));
+  }
+
+  private double[] maximize(Point x, double rho) {
     Response known = lastResponse;
     if (known == null || !known.step().equals(step) || known.rho() != rho || !Arrays.equals(known.slopes(), x.slopes())) {
       known = new Response(step, x.slopes(), rho, step.maximize(x.slopes(), rho, fit.run::finished));
@@ -80,14 +99,15 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   @Override public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
     Lagrangian at = warm.at().under(lambda).map(fit::certified).orElseGet(() -> read(warm.at().point(), lambda));
-    Point response = solve(at, new Goal(gamma, cutoff, fit.run::finished));
-    conflicts.consider(response.at(), response.value() - 2 * response.error());
+    Point response = solve(at, new Goal(Math.min(gamma, conflicts.accuracy(warm.at())), cutoff, fit.run::finished));
+    if (!modelsCurvature()) { conflicts.consider(response.at()); }
     return response;
   }
 
   private Point solve(Lagrangian from, Goal goal) {
     Solution<Lagrangian> solution = subsolver.minimize(fit.subproblem(from.lambda(), x -> read(x, from.lambda())), from, goal);
-    Lagrangian at = solution.at();
+    // The point keeps the Hessian that it was judged by, in case the run comes back to it.
+    Lagrangian at = paper ? solution.at() : solution.at().with(model.hessian());
     double[] slopes = at.values().clone();
     for (int j = 0; j < at.jacobian().length; j++) { slopes[j] += Doubles.dot(at.jacobian()[j], solution.remaining()); }
     return new Point(at, slopes, solution.value(), solution.error());
@@ -109,13 +129,27 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   @Override public Constants constants() { return new Smoothness(fit).ofGroups(); }
 
   @Override public void recentre(Pair<Point, double[]> centre) {
-    step = stepAround(centre.lambda(), GroupNorm.at(fit, model, centre.x()));
+    Point x = centre.x();
+    step = stepAround(centre.lambda(), GroupNorm.at(fit, model, x));
+    // The norm must count the coordinates that the coming step will free from a kink or a bound.
+    for (int round = 0; round < 4 && modelsCurvature() && model.hasFixed(); round++) {
+      double[] gradient = Lagrangian.combine(x.at().jacobian(), maximize(x, 1));
+      if (!model.free(x.at().point(), Doubles.plus(gradient, fit.spec.l2(), x.at().point()))) { break; }
+      step = stepAround(centre.lambda(), GroupNorm.at(fit, model, x));
+    }
+    kept = modelsCurvature() && dropsALoss(maximize(x, 1)) ? Math.min(0.1, 10 * step.gain(x.slopes(), 1, maximize(x, 1)) / Math.max(Math.abs(x.value()), 1e-100)) : 0;
+  }
+
+  private boolean dropsALoss(double[] lambda) {
+    return IntStream.range(0, lambda.length).anyMatch(j -> lambda[j] < 0.1 * step.centre()[j] && !fit.functions.ofScore()[fit.functions.group(j)]);
   }
 
   @Override public Probe probe(Pair<Point, double[]> response, double curvature) {
     Point x = response.x();
+    // A group that has lost its multiplier can have a loss so large that no model of it is finite.
+    if (!(Doubles.maxAbs(x.slopes()) <= wildValue)) { return new Probe(Double.NEGATIVE_INFINITY, Double.NEGATIVE_INFINITY, 0); }
     DualStep here = stepAround(response.lambda(), step.hessian());
-    double[] next = Arrays.equals(here.centre(), step.centre()) ? dualResponse(x, curvature, 0) : here.maximize(x.slopes(), curvature, fit.run::finished);
+    double[] next = Arrays.equals(here.centre(), step.centre()) ? maximize(x, curvature) : here.maximize(x.slopes(), curvature, fit.run::finished);
     return new Probe(x.value() - 3 * x.error(), x.value(), here.gain(x.slopes(), curvature, next) + x.error());
   }
 

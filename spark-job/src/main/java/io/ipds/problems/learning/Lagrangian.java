@@ -24,6 +24,8 @@ record Lagrangian(double[] point, double[] lambda, double[] values, double[] gra
 
   @Override public double value() { return Doubles.dot(lambda, values); }
 
+  Lagrangian with(Hessian curvature) { return new Lagrangian(point, lambda, values, gradient, jacobian, Optional.of(curvature), rows); }
+
   /** The same pass under other multipliers, if it can tell. */
   Optional<Lagrangian> under(double[] other) {
     if (Arrays.equals(other, lambda)) { return Optional.of(this); }

@@ -70,7 +70,7 @@ public final class Learning {
   private LearningResult solve(Optional<WarmStart> warm, List<String> classes, boolean filled) {
     Run run = fit.run;
     if (!fit.coefficients.contradiction().isEmpty()) {
-      run.certificate().prove(new Conflict(fit.coefficients.contradiction(), new double[0], Double.POSITIVE_INFINITY));
+      run.certificate().prove(new Conflict(fit.coefficients.contradiction(), Double.POSITIVE_INFINITY));
     }
     Optional<Snapshot> saved = run.checkpoints().latest();
     Snapshot start = saved.or(() -> warm.map(this::translate)).or(this::fromSample).orElseGet(this::cold);

@@ -49,7 +49,8 @@ final class Oracle {
     // The dual step factors a matrix of the lesser order, and only a dense Hessian offers order d.
     double order = data.space().hasDenseHessian() ? Math.min(m, d) : m;
     keepsJacobian = m <= 8 || (m * d <= MOST_JACOBIAN && order * order * Math.max(m, order) <= 2e9);
-    importance = Math.min(1, spec.loss().mostCurvature()) * Pass.leverage(data.space()) / 2 / stride;
+    double curvature = Double.isFinite(spec.loss().mostCurvature()) ? spec.loss().mostCurvature() : data.census().label().mean();
+    importance = curvature * Pass.leverage(data.space()) / 2 / stride;
   }
 
   boolean keepsJacobian() { return keepsJacobian; }
@@ -70,7 +71,7 @@ final class Oracle {
     work.read(sums.rows(), data.census().rows(), true, true);
     if (IntStream.range(0, functions.usedGroups()).anyMatch(g -> sums.weight(g) == 0)) { throw new GroupMissing(); }
     Optional<HessianSample> sample = sums.hessian().filter(h -> Double.isFinite(h.importance()));
-    sample.filter(h -> h.importance() > 0).ifPresent(h -> importance = h.importance() / mass / stride);
+    sample.filter(h -> h.importance() > 0).ifPresent(h -> importance = Math.min(30 * importance, h.importance() / mass / stride));
     double[][] jacobian = keepsJacobian ? jacobian(sums, slot) : new double[0][];
     double[] gradient = keepsJacobian ? Lagrangian.combine(jacobian, lambda) : sums.gradient(data.space(), 0, 1);
     return new Lagrangian(x, lambda, functions.values(sums), gradient, jacobian, sample.map(h -> h.finish(data.space(), spec.l2())), rows);

@@ -1,5 +1,6 @@
 package io.ipds.solver.inner;
 
+import java.util.stream.IntStream;
 import java.util.Arrays;
 import io.ipds.linalg.Doubles;
 import java.util.function.Function;
@@ -39,6 +40,17 @@ public final class QuasiNewton implements Subsolver {
 
   /** The coordinates that the last predicted step leaves at a kink or a bound. */
   public boolean[] fixed() { return fixed; }
+
+  public boolean hasFixed() { return !smooth && IntStream.range(0, fixed.length).anyMatch(j -> fixed[j]); }
+
+  /** Frees the fixed coordinates that a step from x under this slope would move; true if any. */
+  public boolean free(double[] x, double[] slope) {
+    double[] to = isExactProx() ? geometry().step(slope, 1, x) : x;
+    boolean[] before = fixed;
+    fixed = new boolean[x.length];
+    for (int j = 0; j < x.length; j++) { fixed[j] = before[j] && (isExactProx() ? g.isCorner(j, to[j]) : g.leastSlope(j, x[j], slope[j]) == 0); }
+    return !Arrays.equals(before, fixed);
+  }
 
   /** The model's inverse Hessian on the other coordinates, times v. */
   public double[] solve(double[] v) { return isExactProx() ? hessian().solve(v, fixed) : inverse.solve(v, fixed); }

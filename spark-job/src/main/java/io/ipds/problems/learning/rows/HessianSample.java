@@ -6,19 +6,19 @@ import io.ipds.solver.inner.Hessian;
 import java.io.Serializable;
 /**
  * A Hessian built during a pass from rows drawn by curvature times leverage, so that rare levels
- * and outliers are not missed. Outside the head, the diagonal is exact.
+ * and outliers are not missed. The diagonal of levels and sparse columns is exact: outside the head it is all there is, and inside it mends what the sample missed.
  */
 public final class HessianSample implements Serializable {
   private static final long serialVersionUID = 1;
   private final double[][] lower;
-  private final double[] tail;
+  private final double[] exact;
 
   /** The sum over all rows of curvature times leverage, from which the next rate is set. */
   private double importance;
 
   HessianSample(Space space) {
     lower = Gram.triangle(space.head.length);
-    tail = new double[space.hasDenseHessian() ? 0 : space.size + 1];
+    exact = new double[space.size + 1];
   }
 
   public double importance() { return importance; }
@@ -57,10 +57,8 @@ public final class HessianSample implements Serializable {
         }
       }
       sample.importance += total;
-      if (sample.tail.length > 0) {
-        sample.tail[0] += Kernels.sum(curvature, from, to);
-        view.scatter(curvature, from, to, sample.tail, true);
-      }
+      sample.exact[0] += Kernels.sum(curvature, from, to);
+      view.scatter(curvature, from, to, sample.exact, true);
     }
 
     private void add(View view, int i, double weight) {
@@ -99,7 +97,7 @@ public final class HessianSample implements Serializable {
 
   HessianSample merge(HessianSample other) {
     for (int a = 0; a < lower.length; a++) { Doubles.add(lower[a], 1, other.lower[a]); }
-    Doubles.add(tail, 1, other.tail);
+    Doubles.add(exact, 1, other.exact);
     importance += other.importance;
     return this;
   }
@@ -115,12 +113,13 @@ public final class HessianSample implements Serializable {
         block[a][b] = centred * space.scale[head[a]] * space.scale[head[b]];
         block[b][a] = block[a][b];
       }
-      block[a][a] = Math.max(0, block[a][a]) + l2;
+      double missed = head[a] > space.means.length ? Math.max(0, 0.7 * exact[head[a]] - lower[a][a]) : 0;
+      block[a][a] = Math.max(0, block[a][a]) + missed * Math.pow(space.scale[head[a]], 2) + l2;
     }
     double[] diagonal = new double[space.size];
-    for (int j = 1; j < space.size && tail.length > 0; j++) {
-      double sum = j <= space.means.length ? tail[0] * (space.spread[j] + Math.pow(space.means[j - 1] - space.centre[j], 2))
-          : tail[j] + tail[0] * space.centre[j] * space.centre[j];
+    for (int j = 1; j < space.size; j++) {
+      double sum = j <= space.means.length ? exact[0] * (space.spread[j] + Math.pow(space.means[j - 1] - space.centre[j], 2))
+          : exact[j] + exact[0] * space.centre[j] * space.centre[j];
       diagonal[j] = l2 + sum * space.scale[j] * space.scale[j];
     }
     return new Hessian(head, block, diagonal);
