@@ -1,11 +1,12 @@
 package io.ipds.command;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.solver.Listener;
-import java.util.Locale;
-import java.io.PrintWriter;
-import io.ipds.solver.Progress;
 import io.ipds.output.Verdict;
+import io.ipds.solver.Listener;
+import io.ipds.solver.Progress;
+import java.io.PrintWriter;
+import java.util.Locale;
+
 /** Progress on standard error: a bar on a terminal, and plain lines in a log. */
 final class Console implements Listener {
   private static final int BAR = 20;
@@ -19,19 +20,39 @@ final class Console implements Listener {
   private double shownAt = -1;
   private boolean barIsOpen;
 
-  Console(PrintWriter err, boolean terminal) { this.err = err; this.terminal = terminal; }
+  Console(PrintWriter err, boolean terminal) {
+    this.err = err;
+    this.terminal = terminal;
+  }
 
   /** The bar is full at this relative gap. */
-  void aimAt(double relativeGap) { tolerance = Math.max(relativeGap, 1e-16); }
+  void aimAt(double relativeGap) {
+    tolerance = Math.max(relativeGap, 1e-16);
+  }
 
-  @Override public void progress(Progress p) {
-    if (p.iteration() > EVERY_LINE && p.seconds() - shownAt < (terminal ? 0.1 : 1)) { return; }
+  @Override
+  public void progress(Progress p) {
+    if (p.iteration() > EVERY_LINE && p.seconds() - shownAt < (terminal ? 0.1 : 1)) {
+      return;
+    }
     shownAt = p.seconds();
-    String figures = String.format(Locale.ROOT, "gap %-7s  violation %.1e  passes %-5s %.1f s",
-        Double.isFinite(p.relativeGap()) ? String.format(Locale.ROOT, "%.1e", p.relativeGap()) : "-", p.violation(), Verdict.number(p.passes(), 4), p.seconds());
+    String figures =
+        String.format(
+            Locale.ROOT,
+            "gap %-7s  violation %.1e  passes %-5s %.1f s",
+            Double.isFinite(p.relativeGap())
+                ? String.format(Locale.ROOT, "%.1e", p.relativeGap())
+                : "-",
+            p.violation(),
+            Verdict.number(p.passes(), 4),
+            p.seconds());
     if (terminal) {
-      int filled = Double.isFinite(p.relativeGap()) ? (int) Doubles.clip(BAR * Math.log(p.relativeGap()) / Math.log(tolerance), 0, BAR) : 0;
-      err.print("\r[" + "#".repeat(filled) + "-".repeat(BAR - filled) + "] " + figures + "\u001b[K");
+      int filled =
+          Double.isFinite(p.relativeGap())
+              ? (int) Doubles.clip(BAR * Math.log(p.relativeGap()) / Math.log(tolerance), 0, BAR)
+              : 0;
+      err.print(
+          "\r[" + "#".repeat(filled) + "-".repeat(BAR - filled) + "] " + figures + "\u001b[K");
       barIsOpen = true;
     } else {
       err.println(String.format(Locale.ROOT, "iteration %-4d %s", p.iteration(), figures));
@@ -39,19 +60,28 @@ final class Console implements Listener {
     err.flush();
   }
 
-  @Override public void note(String message) {
+  @Override
+  public void note(String message) {
     endBar();
     err.println(printable(message));
     err.flush();
   }
 
-  @Override public void warn(String message) { note("warning: " + message); }
+  @Override
+  public void warn(String message) {
+    note("warning: " + message);
+  }
 
   void endBar() {
-    if (barIsOpen) { err.println(); err.flush(); }
+    if (barIsOpen) {
+      err.println();
+      err.flush();
+    }
     barIsOpen = false;
   }
 
   /** Users' text must not drive the terminal. */
-  static String printable(String text) { return text.replaceAll("[\\p{Cntrl}&&[^\n]]", " "); }
+  static String printable(String text) {
+    return text.replaceAll("[\\p{Cntrl}&&[^\n]]", " ");
+  }
 }

@@ -1,14 +1,17 @@
 package io.ipds.command;
 
-import java.util.ArrayList;
-import java.util.concurrent.Callable;
-import picocli.CommandLine;
 import io.ipds.job.Context;
-import java.util.List;
 import io.ipds.job.Predict;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.stream.Stream;
+import picocli.CommandLine;
+
 /** {@code ipds predict}. */
-@CommandLine.Command(name = "predict", description = "Write a table's rows with a model's scores and predictions beside them.")
+@CommandLine.Command(
+    name = "predict",
+    description = "Write a table's rows with a model's scores and predictions beside them.")
 @SuppressWarnings("NullAway.Init") // picocli fills the fields.
 final class PredictCommand implements Callable<Integer> {
   @CommandLine.ParentCommand Main main;
@@ -17,21 +20,38 @@ final class PredictCommand implements Callable<Integer> {
   @CommandLine.Parameters(paramLabel = "DIR", description = "The output folder of a learning job.")
   String folder;
 
-  @CommandLine.Option(names = "--input", required = true, paramLabel = "PATH", description = "The rows to score, in any format that a job can read.")
+  @CommandLine.Option(
+      names = "--input",
+      required = true,
+      paramLabel = "PATH",
+      description = "The rows to score, in any format that a job can read.")
   String input;
 
-  @CommandLine.Option(names = "--output", required = true, paramLabel = "PATH", description = "One CSV file if it ends in .csv, and otherwise a folder.")
+  @CommandLine.Option(
+      names = "--output",
+      required = true,
+      paramLabel = "PATH",
+      description = "One CSV file if it ends in .csv, and otherwise a folder.")
   String output;
 
-  @CommandLine.Option(names = "--format", paramLabel = "NAME", description = "The Spark format of a folder (default: parquet).")
+  @CommandLine.Option(
+      names = "--format",
+      paramLabel = "NAME",
+      description = "The Spark format of a folder (default: parquet).")
   String format = "parquet";
 
-  @CommandLine.Option(names = "--set", paramLabel = "KEY=VALUE", description = "A data key that says how to read the input, such as data.separator=tab.")
+  @CommandLine.Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      description = "A data key that says how to read the input, such as data.separator=tab.")
   List<String> settings = new ArrayList<>();
 
-  @Override public Integer call() {
+  @Override
+  public Integer call() {
     Context context = main.context();
-    List<String> keys = Stream.concat(settings.stream(), Stream.of("data.path=" + context.folder(input).location())).toList();
+    List<String> keys =
+        Stream.concat(settings.stream(), Stream.of("data.path=" + context.folder(input).location()))
+            .toList();
     Predict.run(context, context.folder(folder), keys, context.folder(output), format);
     spec.commandLine().getOut().println("predictions in " + output);
     return 0;

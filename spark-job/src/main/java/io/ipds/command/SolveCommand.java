@@ -1,25 +1,28 @@
 package io.ipds.command;
 
-import java.util.ArrayList;
-import java.util.concurrent.Callable;
-import java.util.stream.Collectors;
-import picocli.CommandLine;
-import io.ipds.job.Context;
-import io.ipds.output.Folder;
-import io.ipds.job.Job;
-import io.ipds.output.Json;
 import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.job.Context;
+import io.ipds.job.Job;
+import io.ipds.job.Solve;
+import io.ipds.output.Folder;
+import io.ipds.output.Json;
+import io.ipds.output.ResultFile;
+import io.ipds.output.Verdict;
+import java.io.PrintWriter;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
-import java.io.PrintWriter;
-import io.ipds.output.ResultFile;
-import io.ipds.job.Solve;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import io.ipds.output.Verdict;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+
 /** {@code ipds solve}. */
-@CommandLine.Command(name = "solve", description = "Solve a job, and write the answer with its certificate.")
+@CommandLine.Command(
+    name = "solve",
+    description = "Solve a job, and write the answer with its certificate.")
 @SuppressWarnings("NullAway.Init") // picocli fills the fields.
 final class SolveCommand implements Callable<Integer> {
   private static final int MOST_LISTED = 20;
@@ -30,46 +33,79 @@ final class SolveCommand implements Callable<Integer> {
   @CommandLine.Parameters(paramLabel = "JOB", description = "The job file, in HOCON or JSON.")
   String jobFile;
 
-  @CommandLine.Option(names = "--output", paramLabel = "DIR", description = "The output folder (default: out/ and the job file's name).")
+  @CommandLine.Option(
+      names = "--output",
+      paramLabel = "DIR",
+      description = "The output folder (default: out/ and the job file's name).")
   @Nullable String output;
 
-  @CommandLine.Option(names = "--set", paramLabel = "KEY=VALUE", description = "Override a key of the job.")
+  @CommandLine.Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      description = "Override a key of the job.")
   List<String> settings = new ArrayList<>();
 
-  @CommandLine.Option(names = "--overwrite", description = "Replace an earlier result. Other files in the folder stay.")
+  @CommandLine.Option(
+      names = "--overwrite",
+      description = "Replace an earlier result. Other files in the folder stay.")
   boolean overwrite;
 
-  @CommandLine.Option(names = "--dry-run", description = "Check the job and the data, show what would be solved, and write nothing.")
+  @CommandLine.Option(
+      names = "--dry-run",
+      description = "Check the job and the data, show what would be solved, and write nothing.")
   boolean dryRun;
 
-  @Override public Integer call() {
+  @Override
+  public Integer call() {
     Context context = main.context();
     Folder file = context.folder(jobFile);
     Job job = Job.read(file, settings);
     PrintWriter out = spec.commandLine().getOut();
     if (dryRun) {
-      new Solve(context, job).dryRun().forEach((name, value) -> out.println(Console.printable(fact(name, value))));
+      new Solve(context, job)
+          .dryRun()
+          .forEach((name, value) -> out.println(Console.printable(fact(name, value))));
       return 0;
     }
     main.console().aimAt(job.settings().tolerance());
-    Folder target = context.folder(output != null ? output : "out/" + file.name().replaceFirst("(?<=.)\\.\\w+$", ""));
+    Folder target =
+        context.folder(
+            output != null ? output : "out/" + file.name().replaceFirst("(?<=.)\\.\\w+$", ""));
     JsonNode result = new Solve(context, job).into(target, overwrite);
     main.console().endBar();
     out.println(ResultFile.status(result).label() + ": " + Verdict.of(result));
-    shortened(Json.strings(result.at("/conflict/constraints"))).forEach(name -> out.println("  " + Console.printable(name)));
+    shortened(Json.strings(result.at("/conflict/constraints")))
+        .forEach(name -> out.println("  " + Console.printable(name)));
     out.println(Verdict.cost(result));
-    out.println("output in " + Objects.requireNonNullElse(output, target.toString()) + "; open report.html");
+    out.println(
+        "output in "
+            + Objects.requireNonNullElse(output, target.toString())
+            + "; open report.html");
     return ResultFile.status(result).exitCode();
   }
 
   private static String fact(String name, Object value) {
-    if (name.equals("cachedBytes")) { return "memory: " + Verdict.number(((Number) value).doubleValue() / (1 << 20), 3) + " MB of cached data"; }
+    if (name.equals("cachedBytes")) {
+      return "memory: "
+          + Verdict.number(((Number) value).doubleValue() / (1 << 20), 3)
+          + " MB of cached data";
+    }
     String words = name.replaceAll("([A-Z])", " $1").toLowerCase(Locale.ROOT) + ":";
-    if (!(value instanceof List<?> list)) { return words + " " + value; }
-    return words + (list.isEmpty() ? " none" : shortened(list).stream().collect(Collectors.joining("\n  ", "\n  ", "")));
+    if (!(value instanceof List<?> list)) {
+      return words + " " + value;
+    }
+    return words
+        + (list.isEmpty()
+            ? " none"
+            : shortened(list).stream().collect(Collectors.joining("\n  ", "\n  ", "")));
   }
 
   private static List<String> shortened(List<?> items) {
-    return Stream.concat(items.stream().limit(MOST_LISTED).map(String::valueOf), items.size() > MOST_LISTED ? Stream.of("and " + (items.size() - MOST_LISTED) + " more") : Stream.empty()).toList();
+    return Stream.concat(
+            items.stream().limit(MOST_LISTED).map(String::valueOf),
+            items.size() > MOST_LISTED
+                ? Stream.of("and " + (items.size() - MOST_LISTED) + " more")
+                : Stream.empty())
+        .toList();
   }
 }

@@ -1,13 +1,17 @@
 package io.ipds.command;
 
+import io.ipds.job.Context;
+import io.ipds.job.Verify;
+import java.io.PrintWriter;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
-import io.ipds.job.Context;
-import java.util.List;
-import java.io.PrintWriter;
-import io.ipds.job.Verify;
+
 /** {@code ipds verify}. */
-@CommandLine.Command(name = "verify", description = "Recompute the objective, the violations and the bound from an output folder and the data. Exits 1 if a claim fails.")
+@CommandLine.Command(
+    name = "verify",
+    description =
+        "Recompute the objective, the violations and the bound from an output folder and the data. Exits 1 if a claim fails.")
 @SuppressWarnings("NullAway.Init") // picocli fills the fields.
 final class VerifyCommand implements Callable<Integer> {
   @CommandLine.ParentCommand Main main;
@@ -16,14 +20,19 @@ final class VerifyCommand implements Callable<Integer> {
   @CommandLine.Parameters(paramLabel = "DIR", description = "The output folder of a solve.")
   String folder;
 
-  @Override public Integer call() {
+  @Override
+  public Integer call() {
     Context context = main.context();
     List<Verify.Check> checks = Verify.run(context, context.folder(folder));
     main.console().endBar();
     PrintWriter out = spec.commandLine().getOut();
-    checks.forEach(check -> out.println((check.holds() ? "ok     " : "WRONG  ") + Console.printable(check.finding())));
+    checks.forEach(
+        check ->
+            out.println(
+                (check.holds() ? "ok     " : "WRONG  ") + Console.printable(check.finding())));
     boolean verified = checks.stream().allMatch(Verify.Check::holds);
-    out.println(verified ? "verified" : "not verified: the output or the data has changed since the solve");
+    out.println(
+        verified ? "verified" : "not verified: the output or the data has changed since the solve");
     return verified ? 0 : 1;
   }
 }

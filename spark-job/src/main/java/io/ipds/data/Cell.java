@@ -1,23 +1,52 @@
 package io.ipds.data;
 
+import io.ipds.data.text.Numbers;
+import io.ipds.solver.Refusal;
+import java.util.Map;
+import java.util.function.Function;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
-import org.apache.spark.sql.vectorized.ColumnVector;
-import org.apache.spark.sql.vectorized.ColumnarBatch;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.catalyst.InternalRow;
-import java.util.Map;
-import org.apache.spark.ml.linalg.SQLDataTypes;
-import org.apache.spark.sql.types.StringType;
-import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.vectorized.ColumnVector;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
 
 /** One column of Spark's rows, read as a number whatever its numeric type. */
 public final class Cell {
-  private enum Kind { DOUBLE, FLOAT, LONG, INT, SHORT, BYTE, BOOLEAN, DECIMAL, OTHER }
+  private enum Kind {
+    DOUBLE,
+    FLOAT,
+    LONG,
+    INT,
+    SHORT,
+    BYTE,
+    BOOLEAN,
+    DECIMAL,
+    OTHER
+  }
 
-  private static final Map<DataType, Kind> KINDS = Map.of(DataTypes.DoubleType, Kind.DOUBLE, DataTypes.FloatType, Kind.FLOAT, DataTypes.LongType, Kind.LONG,
-      DataTypes.IntegerType, Kind.INT, DataTypes.ShortType, Kind.SHORT, DataTypes.ByteType, Kind.BYTE, DataTypes.BooleanType, Kind.BOOLEAN);
+  private static final Map<DataType, Kind> KINDS =
+      Map.of(
+          DataTypes.DoubleType,
+          Kind.DOUBLE,
+          DataTypes.FloatType,
+          Kind.FLOAT,
+          DataTypes.LongType,
+          Kind.LONG,
+          DataTypes.IntegerType,
+          Kind.INT,
+          DataTypes.ShortType,
+          Kind.SHORT,
+          DataTypes.ByteType,
+          Kind.BYTE,
+          DataTypes.BooleanType,
+          Kind.BOOLEAN);
 
   private final String name;
   private final int ordinal;
@@ -31,11 +60,17 @@ public final class Cell {
     kind = type instanceof DecimalType ? Kind.DECIMAL : KINDS.getOrDefault(type, Kind.OTHER);
   }
 
-  public String name() { return name; }
+  public String name() {
+    return name;
+  }
 
-  public int ordinal() { return ordinal; }
+  public int ordinal() {
+    return ordinal;
+  }
 
-  public boolean isNull(InternalRow row) { return row.isNullAt(ordinal); }
+  public boolean isNull(InternalRow row) {
+    return row.isNullAt(ordinal);
+  }
 
   public double number(InternalRow row) {
     return switch (kind) {
@@ -46,7 +81,9 @@ public final class Cell {
       case SHORT -> row.getShort(ordinal);
       case BYTE -> row.getByte(ordinal);
       case BOOLEAN -> row.getBoolean(ordinal) ? 1 : 0;
-      case DECIMAL -> row.getDecimal(ordinal, ((DecimalType) type).precision(), ((DecimalType) type).scale()).toDouble();
+      case DECIMAL ->
+          row.getDecimal(ordinal, ((DecimalType) type).precision(), ((DecimalType) type).scale())
+              .toDouble();
       case OTHER -> throw new IllegalStateException(name + " is not numeric");
     };
   }
@@ -55,9 +92,13 @@ public final class Cell {
   public void gather(ColumnarBatch batch, int first, char[] order, double[] out) {
     ColumnVector column = batch.column(ordinal);
     if (kind == Kind.DOUBLE) {
-      for (int i = 0; i < out.length; i++) { out[i] = column.getDouble(first + order[i]); }
+      for (int i = 0; i < out.length; i++) {
+        out[i] = column.getDouble(first + order[i]);
+      }
     } else {
-      for (int i = 0; i < out.length; i++) { out[i] = number(batch.getRow(first + order[i])); }
+      for (int i = 0; i < out.length; i++) {
+        out[i] = number(batch.getRow(first + order[i]));
+      }
     }
   }
 
@@ -72,10 +113,41 @@ public final class Cell {
     };
   }
 
-  /** Whether {@link #value} can read this type; any other must be cast to a string. */
-  public static boolean isPlain(DataType type) { return KINDS.containsKey(type) || type instanceof DecimalType || type instanceof StringType; }
+  /** A bound: {@code none} where the cell is empty, or an infinity of that sign, also as text. */
+  public double bound(InternalRow row, double none, Function<String, Refusal> refusal) {
+    if (isNull(row)) {
+      return none;
+    }
+    double value =
+        kind == Kind.OTHER ? spelledBound(value(row).toString().strip(), none) : number(row);
+    if (Double.isNaN(value) || value == -none) {
+      throw refusal.apply(
+          "'"
+              + Names.brief(value(row).toString())
+              + "' cannot be this bound: write a number, or leave the cell empty for no bound");
+    }
+    return value;
+  }
 
-  public static boolean isVector(DataType type) { return type.equals(SQLDataTypes.VectorType()); }
+  private static double spelledBound(String text, double none) {
+    double value = text.isEmpty() ? none : Numbers.parse(text, '.');
+    return Double.isNaN(value) ? Numbers.infinity(text) : value;
+  }
+
+  /** The column, cast to a string unless {@link #value} can read it as it is. */
+  public static Column plain(StructField field) {
+    return isPlain(field.dataType())
+        ? Names.quoted(field.name())
+        : Names.quoted(field.name()).cast("string").as(field.name());
+  }
+
+  private static boolean isPlain(DataType type) {
+    return KINDS.containsKey(type) || type instanceof DecimalType || type instanceof StringType;
+  }
+
+  public static boolean isVector(DataType type) {
+    return type.equals(SQLDataTypes.VectorType());
+  }
 
   /** Passes on the stored entries of a Spark ML vector, and returns its size. */
   public int entries(InternalRow row, Entries each) {
@@ -83,7 +155,9 @@ public final class Cell {
     ArrayData values = vector.getArray(3);
     boolean sparse = vector.getByte(0) == 0;
     ArrayData indices = sparse ? vector.getArray(2) : values;
-    for (int k = 0, count = values.numElements(); k < count; k++) { each.accept(sparse ? indices.getInt(k) : k, values.getDouble(k)); }
+    for (int k = 0, count = values.numElements(); k < count; k++) {
+      each.accept(sparse ? indices.getInt(k) : k, values.getDouble(k));
+    }
     return sparse ? vector.getInt(1) : values.numElements();
   }
 

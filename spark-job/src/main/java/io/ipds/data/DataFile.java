@@ -1,35 +1,48 @@
 package io.ipds.data;
 
-import java.util.ArrayList;
 import io.ipds.engine.Causes;
+import io.ipds.solver.Refusal;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Comparator;
-import org.apache.hadoop.io.compress.CompressionCodecFactory;
+import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
-import java.io.IOException;
-import java.io.InputStream;
-import java.util.List;
 import org.apache.hadoop.fs.Path;
-import io.ipds.solver.Refusal;
-import java.io.Serializable;
+import org.apache.hadoop.io.compress.CompressionCodecFactory;
+
 /** One file of a table. */
-public record DataFile(String path, long length, long modified, boolean compressed) implements Serializable {
+public record DataFile(String path, long length, long modified, boolean compressed)
+    implements Serializable {
   /** The files that a path, folder or glob names, in order, without hidden ones. */
   public static List<DataFile> list(Configuration hadoop, String key, String location) {
     Path path = new Path(location);
     List<DataFile> files = new ArrayList<>();
     try {
       FileSystem system = path.getFileSystem(hadoop);
-      FileStatus[] matches = system.exists(path) ? new FileStatus[] {system.getFileStatus(path)} : system.globStatus(path);
-      if (matches == null || matches.length == 0) { throw new Refusal(key + ".path: there is no file at " + shown(location)); }
+      FileStatus[] matches =
+          system.exists(path)
+              ? new FileStatus[] {system.getFileStatus(path)}
+              : system.globStatus(path);
+      if (matches == null || matches.length == 0) {
+        throw new Refusal(key + ".path: there is no file at " + shown(location));
+      }
       CompressionCodecFactory codecs = new CompressionCodecFactory(hadoop);
-      for (FileStatus match : matches) { if (matches.length == 1 || !isHidden(match)) { add(system, codecs, match, files); } }
+      for (FileStatus match : matches) {
+        if (matches.length == 1 || !isHidden(match)) {
+          add(system, codecs, match, files);
+        }
+      }
     } catch (IOException | IllegalArgumentException e) {
       throw new Refusal(key + ".path: cannot read " + shown(location) + ": " + Causes.describe(e));
     }
-    if (files.isEmpty()) { throw new Refusal(key + ".path: the folder " + shown(location) + " holds no data files"); }
+    if (files.isEmpty()) {
+      throw new Refusal(key + ".path: the folder " + shown(location) + " holds no data files");
+    }
     files.sort(Comparator.comparing(DataFile::path));
     return files;
   }
@@ -39,26 +52,45 @@ public record DataFile(String path, long length, long modified, boolean compress
     return name.startsWith(".") || (name.startsWith("_") && !name.contains("="));
   }
 
-  private static void add(FileSystem system, CompressionCodecFactory codecs, FileStatus status, List<DataFile> files) throws IOException {
+  private static void add(
+      FileSystem system, CompressionCodecFactory codecs, FileStatus status, List<DataFile> files)
+      throws IOException {
     if (!status.isDirectory()) {
-      files.add(new DataFile(status.getPath().toString(), status.getLen(), status.getModificationTime(), codecs.getCodec(status.getPath()) != null));
+      files.add(
+          new DataFile(
+              status.getPath().toString(),
+              status.getLen(),
+              status.getModificationTime(),
+              codecs.getCodec(status.getPath()) != null));
       return;
     }
-    for (FileStatus child : system.listStatus(status.getPath())) { if (!isHidden(child)) { add(system, codecs, child, files); } }
+    for (FileStatus child : system.listStatus(status.getPath())) {
+      if (!isHidden(child)) {
+        add(system, codecs, child, files);
+      }
+    }
   }
 
-  public static long bytes(List<DataFile> files) { return files.stream().mapToLong(DataFile::length).sum(); }
+  public static long bytes(List<DataFile> files) {
+    return files.stream().mapToLong(DataFile::length).sum();
+  }
 
   /** A path as its user would write it. */
-  public static String shown(String path) { return path.replaceFirst("^file:(//)?", ""); }
+  public static String shown(String path) {
+    return path.replaceFirst("^file:(//)?", "");
+  }
 
   /** The file's bytes, decompressed, from an offset that must be 0 if it is compressed. */
   public InputStream open(Configuration hadoop, long offset) throws IOException {
     Path file = new Path(path);
     FSDataInputStream raw = file.getFileSystem(hadoop).open(file);
     try {
-      if (offset > 0) { raw.seek(offset); }
-      return compressed ? new CompressionCodecFactory(hadoop).getCodec(file).createInputStream(raw) : raw;
+      if (offset > 0) {
+        raw.seek(offset);
+      }
+      return compressed
+          ? new CompressionCodecFactory(hadoop).getCodec(file).createInputStream(raw)
+          : raw;
     } catch (IOException e) {
       raw.close();
       throw e;
@@ -74,5 +106,11 @@ public record DataFile(String path, long length, long modified, boolean compress
     }
   }
 
-  public Refusal unreadable(IOException cause) { return new Refusal(shown(path) + " cannot be read: " + Causes.describe(cause) + ". Check that the file is whole"); }
+  public Refusal unreadable(IOException cause) {
+    return new Refusal(
+        shown(path)
+            + " cannot be read: "
+            + Causes.describe(cause)
+            + ". Check that the file is whole");
+  }
 }

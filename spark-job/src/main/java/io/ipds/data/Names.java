@@ -1,46 +1,60 @@
 package io.ipds.data;
 
+import io.ipds.solver.Refusal;
+import java.text.Normalizer;
 import java.util.Collection;
-import java.util.stream.Collectors;
-import org.apache.spark.sql.Column;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.text.Normalizer;
 import java.util.Optional;
-import io.ipds.solver.Refusal;
-import org.apache.spark.sql.types.StructType;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
 import org.apache.commons.text.similarity.LevenshteinDistance;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.types.StructType;
 
 /** Matches the names that users type to the ones that exist. */
 public final class Names {
   private Names() {}
 
   /** Letter case, and the way that accents are encoded, do not matter. */
-  public static String folded(String name) { return Normalizer.normalize(name.strip(), Normalizer.Form.NFC).toLowerCase(Locale.ROOT); }
+  public static String folded(String name) {
+    return Normalizer.normalize(name.strip(), Normalizer.Form.NFC).toLowerCase(Locale.ROOT);
+  }
 
   public static Optional<String> find(String name, Collection<String> known) {
     String wanted = folded(name);
-    return known.contains(name) ? Optional.of(name) : known.stream().filter(candidate -> folded(candidate).equals(wanted)).findFirst();
+    return known.contains(name)
+        ? Optional.of(name)
+        : known.stream().filter(candidate -> folded(candidate).equals(wanted)).findFirst();
   }
 
   /** The table's own spelling of a column that a job's key names. */
   public static String column(String key, String name, StructType schema) {
     List<String> known = List.of(schema.fieldNames());
-    return find(name, known).orElseThrow(() -> new Refusal(key + ": the data has no column '" + name + "'. " + suggestion(name, known)));
+    return find(name, known)
+        .orElseThrow(
+            () ->
+                new Refusal(
+                    key + ": the data has no column '" + name + "'. " + suggestion(name, known)));
   }
 
   /** A sentence with the nearest known name, or a list if none is near. */
   public static String suggestion(String name, Collection<String> known) {
-    ToDoubleFunction<String> distance = candidate -> LevenshteinDistance.getDefaultInstance().apply(folded(name), folded(candidate))
-        * (folded(candidate).contains(folded(name)) ? 0.3 : 1);
-    return known.stream().min(Comparator.comparingDouble(distance))
+    ToDoubleFunction<String> distance =
+        candidate ->
+            LevenshteinDistance.getDefaultInstance().apply(folded(name), folded(candidate))
+                * (folded(candidate).contains(folded(name)) ? 0.3 : 1);
+    return known.stream()
+        .min(Comparator.comparingDouble(distance))
         .filter(nearest -> distance.applyAsDouble(nearest) <= Math.max(2, name.length() / 2))
         .map(nearest -> "Did you mean '" + nearest + "'?")
-        .orElse("There are: " + known.stream().limit(30).map(Names::brief).collect(Collectors.joining(", ")) + (known.size() > 30 ? ", ..." : "."));
+        .orElse(
+            "There are: "
+                + known.stream().limit(30).map(Names::brief).collect(Collectors.joining(", "))
+                + (known.size() > 30 ? ", ..." : "."));
   }
 
   /** Users' text, short and on one line, for a message. */
@@ -50,7 +64,9 @@ public final class Names {
   }
 
   /** The column of exactly this name, whatever dots or quotes it holds. */
-  public static Column quoted(String name) { return org.apache.spark.sql.functions.col("`" + name.replace("`", "``") + "`"); }
+  public static Column quoted(String name) {
+    return org.apache.spark.sql.functions.col("`" + name.replace("`", "``") + "`");
+  }
 
   /** Refuses a table in which two columns have one name. */
   public static void requireDistinct(String place, List<String> names) {
@@ -58,14 +74,25 @@ public final class Names {
     for (int j = 0; j < names.size(); j++) {
       Integer earlier = seen.put(folded(names.get(j)), j);
       if (earlier != null) {
-        throw new Refusal(place + ": columns " + (earlier + 1) + " and " + (j + 1) + " are both named '" + brief(names.get(j)) + "': rename one");
+        throw new Refusal(
+            place
+                + ": columns "
+                + (earlier + 1)
+                + " and "
+                + (j + 1)
+                + " are both named '"
+                + brief(names.get(j))
+                + "': rename one");
       }
     }
   }
 
   /** A cell as a level or a group's value. A whole number has no ".0", whatever its type. */
   public static String level(Object cell) {
-    if (cell instanceof Number number && !(cell instanceof Long) && number.doubleValue() == Math.rint(number.doubleValue()) && Math.abs(number.doubleValue()) < 1e15) {
+    if (cell instanceof Number number
+        && !(cell instanceof Long)
+        && number.doubleValue() == Math.rint(number.doubleValue())
+        && Math.abs(number.doubleValue()) < 1e15) {
       return Long.toString(number.longValue());
     }
     return cell.toString();

@@ -1,11 +1,11 @@
 package io.ipds.data;
 
-import org.jspecify.annotations.Nullable;
 import io.ipds.solver.Refusal;
 import java.util.function.Supplier;
 import org.apache.spark.TaskContext;
-import org.apache.spark.unsafe.types.UTF8String;
 import org.apache.spark.rdd.InputFileBlockHolder;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
 
 /** Where the row that a task is looking at came from, worked out only when a message needs it. */
 public final class Place {
@@ -17,14 +17,19 @@ public final class Place {
   private long firstRow;
 
   /** Tells this task's messages how to name the current line. */
-  public static void follow(Supplier<String> line) { LINE.set(line); }
+  public static void follow(Supplier<String> line) {
+    LINE.set(line);
+  }
 
-  public static void forget() { LINE.remove(); }
+  public static void forget() {
+    LINE.remove();
+  }
 
   /** Notes the file that the partition's row of this number is read from. */
   public void enter(long row) {
     UTF8String path = InputFileBlockHolder.getInputFilePath();
-    if (path.numBytes() > 0 && (InputFileBlockHolder.getStartOffset() != fileStart || !path.toString().equals(file))) {
+    if (path.numBytes() > 0
+        && (InputFileBlockHolder.getStartOffset() != fileStart || !path.toString().equals(file))) {
       file = path.toString();
       fileStart = InputFileBlockHolder.getStartOffset();
       firstRow = row;
@@ -38,8 +43,15 @@ public final class Place {
 
   private String describe(long row) {
     Supplier<String> line = LINE.get();
-    if (line != null) { return line.get(); }
-    if (file.isEmpty()) { return "row " + (row + 1) + " of partition " + TaskContext.getPartitionId(); }
-    return DataFile.shown(file) + ", row " + (row - firstRow + 1) + (fileStart > 0 ? " after byte " + fileStart : "");
+    if (line != null) {
+      return line.get();
+    }
+    if (file.isEmpty()) {
+      return "row " + (row + 1) + " of partition " + TaskContext.getPartitionId();
+    }
+    return DataFile.shown(file)
+        + ", row "
+        + (row - firstRow + 1)
+        + (fileStart > 0 ? " after byte " + fileStart : "");
   }
 }

@@ -1,25 +1,26 @@
 package io.ipds.data;
 
-import java.util.ArrayDeque;
-import java.util.function.BiConsumer;
-import org.apache.spark.sql.vectorized.ColumnarBatch;
-import java.util.function.Consumer;
-import org.apache.spark.sql.Dataset;
-import java.util.Deque;
 import io.ipds.engine.ExecutorShards;
-import java.util.HashSet;
-import org.apache.spark.sql.catalyst.InternalRow;
-import java.util.Iterator;
 import io.ipds.engine.Iterators;
-import org.apache.spark.api.java.JavaRDD;
+import java.io.Serializable;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.Iterator;
 import java.util.Optional;
 import java.util.OptionalInt;
-import org.apache.spark.sql.execution.ProjectExec;
-import org.apache.spark.sql.Row;
-import java.io.Serializable;
 import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.execution.ProjectExec;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+
 /**
  * Reads a frame's rows in Spark's own format. Where the frame is a bare scan of columnar files, its
  * batches come as they are, with no copy into rows.
@@ -33,7 +34,9 @@ public final class Scan {
     void add(InternalRow row);
 
     default void add(ColumnarBatch batch) {
-      for (int i = 0; i < batch.numRows(); i++) { add(batch.getRow(i)); }
+      for (int i = 0; i < batch.numRows(); i++) {
+        add(batch.getRow(i));
+      }
     }
 
     /** Packs what is waiting. */
@@ -48,36 +51,65 @@ public final class Scan {
   public static <B> JavaRDD<B> pack(Dataset<Row> frame, Packers<B> packers) {
     SparkPlan plan = frame.queryExecution().sparkPlan();
     // A projection that only reorders the scan's columns can be passed over.
-    SparkPlan scan = plan instanceof ProjectExec project && names(project.child()).equals(names(project)) ? project.child() : plan;
-    if (scan instanceof org.apache.spark.sql.execution.FileSourceScanExec && scan.supportsColumnar()) {
+    SparkPlan scan =
+        plan instanceof ProjectExec project && names(project.child()).equals(names(project))
+            ? project.child()
+            : plan;
+    if (scan instanceof org.apache.spark.sql.execution.FileSourceScanExec
+        && scan.supportsColumnar()) {
       StructType columns = scan.schema();
-      return scan.executeColumnar().toJavaRDD().mapPartitionsWithIndex((index, batches) -> drain(batches, index, columns, packers, Packer::add), false);
+      return scan.executeColumnar()
+          .toJavaRDD()
+          .mapPartitionsWithIndex(
+              (index, batches) -> drain(batches, index, columns, packers, Packer::add), false);
     }
     StructType columns = frame.schema();
-    return frame.queryExecution().toRdd().toJavaRDD().mapPartitionsWithIndex((index, rows) -> drain(rows, index, columns, packers, Packer::add), false);
+    return frame
+        .queryExecution()
+        .toRdd()
+        .toJavaRDD()
+        .mapPartitionsWithIndex(
+            (index, rows) -> drain(rows, index, columns, packers, Packer::add), false);
   }
 
   /** The identities of a plan's output columns: a computed column has a new one. */
   private static Set<Long> names(SparkPlan plan) {
     Set<Long> identities = new HashSet<>();
-    Iterators.of(plan.outputSet().iterator()).forEachRemaining(attribute -> identities.add(attribute.exprId().id()));
+    Iterators.of(plan.outputSet().iterator())
+        .forEachRemaining(attribute -> identities.add(attribute.exprId().id()));
     return identities;
   }
 
-  private static <T, B> Iterator<B> drain(Iterator<T> input, int partition, StructType columns, Packers<B> packers, BiConsumer<Packer<B>, T> add) {
+  private static <T, B> Iterator<B> drain(
+      Iterator<T> input,
+      int partition,
+      StructType columns,
+      Packers<B> packers,
+      BiConsumer<Packer<B>, T> add) {
     Deque<B> packed = new ArrayDeque<>();
     Packer<B> packer = packers.open(partition, columns, packed::add);
-    return Iterators.until(() -> {
-      while (packed.isEmpty() && input.hasNext()) { add.accept(packer, input.next()); }
-      if (packed.isEmpty()) { packer.finish(); }
-      return Optional.ofNullable(packed.poll());
-    });
+    return Iterators.until(
+        () -> {
+          while (packed.isEmpty() && input.hasNext()) {
+            add.accept(packer, input.next());
+          }
+          if (packed.isEmpty()) {
+            packer.finish();
+          }
+          return Optional.ofNullable(packed.poll());
+        });
   }
 
   /** Caches the blocks. They are dealt out anew if asked, or if most cores would have none. */
-  public static <B> ExecutorShards<B> shards(JavaRDD<B> blocks, OptionalInt partitions, long inputBytes) {
+  public static <B> ExecutorShards<B> shards(
+      JavaRDD<B> blocks, OptionalInt partitions, long inputBytes) {
     int cores = blocks.context().defaultParallelism();
-    int wanted = partitions.orElse(blocks.getNumPartitions() * 4 <= cores && inputBytes > 64 << 20 ? cores : blocks.getNumPartitions());
-    return new ExecutorShards<>(wanted == blocks.getNumPartitions() ? blocks : ExecutorShards.deal(blocks, wanted));
+    int wanted =
+        partitions.orElse(
+            blocks.getNumPartitions() * 4 <= cores && inputBytes > 64 << 20
+                ? cores
+                : blocks.getNumPartitions());
+    return new ExecutorShards<>(
+        wanted == blocks.getNumPartitions() ? blocks : ExecutorShards.deal(blocks, wanted));
   }
 }

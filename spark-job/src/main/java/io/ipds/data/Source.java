@@ -1,10 +1,11 @@
 package io.ipds.data;
 
-import java.util.List;
 import io.ipds.data.text.CsvOptions;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+
 /**
  * Where a table is and how to read it: one {@code data} section of a job.
  *
@@ -12,12 +13,34 @@ import java.util.OptionalInt;
  * @param location a path or glob, or with {@code inCatalog} a table's name
  * @param options passed to a Spark source
  */
-public record Source(String key, String location, boolean inCatalog, Optional<String> format, Missing missing, CsvOptions csv, Map<String, String> options, OptionalInt partitions) {
+public record Source(
+    String key,
+    String location,
+    boolean inCatalog,
+    Optional<String> format,
+    Missing missing,
+    CsvOptions csv,
+    Map<String, String> options,
+    OptionalInt partitions) {
   /** What to do with a row that has an empty cell. */
-  public enum Missing { ERROR, DROP, MEAN }
+  public enum Missing {
+    ERROR,
+    DROP,
+    MEAN
+  }
 
   public Source withoutColumnNames() {
-    CsvOptions named = new CsvOptions(List.of(), csv.missingValues(), csv.separator(), csv.decimal(), csv.thousands(), csv.encoding(), csv.header(), csv.skipLines(), csv.multiline());
+    CsvOptions named =
+        new CsvOptions(
+            List.of(),
+            csv.missingValues(),
+            csv.separator(),
+            csv.decimal(),
+            csv.thousands(),
+            csv.encoding(),
+            csv.header(),
+            csv.skipLines(),
+            csv.multiline());
     return new Source(key, location, inCatalog, format, missing, named, options, partitions);
   }
 }

@@ -1,10 +1,11 @@
 package io.ipds.data;
 
-import org.apache.spark.sql.Dataset;
 import java.util.Map;
-import org.apache.spark.sql.Row;
 import java.util.Set;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructType;
+
 /** A table whose columns are known, and whose rows have not been read yet. */
 public interface Table {
   StructType schema();
@@ -16,21 +17,39 @@ public interface Table {
    */
   Dataset<Row> read(Set<String> columns, Set<String> asText);
 
+  /** Says that these numeric columns are bounds, where a text file may spell out an infinity. */
+  default Table withBounds(Set<String> columns) {
+    return this;
+  }
+
   /** What had to be guessed about the file, by the key that would settle it. */
-  default Map<String, String> guessed() { return Map.of(); }
+  default Map<String, String> guessed() {
+    return Map.of();
+  }
 
   /** The size of its files, or 0 if that is unknown. */
   long bytes();
 
-  static Table of(Dataset<Row> frame) { return of(frame, 0); }
+  static Table of(Dataset<Row> frame) {
+    return of(frame, 0);
+  }
 
   static Table of(Dataset<Row> frame, long bytes) {
     return new Table() {
-      @Override public long bytes() { return bytes; }
+      @Override
+      public long bytes() {
+        return bytes;
+      }
 
-      @Override public StructType schema() { return frame.schema(); }
+      @Override
+      public StructType schema() {
+        return frame.schema();
+      }
 
-      @Override public Dataset<Row> read(Set<String> columns, Set<String> asText) { return frame; }
+      @Override
+      public Dataset<Row> read(Set<String> columns, Set<String> asText) {
+        return frame;
+      }
     };
   }
 }

@@ -1,63 +1,103 @@
 package io.ipds.data;
 
-import java.util.Arrays;
-import org.apache.hadoop.fs.Path;
-import java.util.Set;
-import java.util.function.Supplier;
-import java.net.URI;
-import io.ipds.engine.Causes;
-import org.apache.hadoop.conf.Configuration;
 import io.ipds.data.text.CsvTable;
-import org.apache.spark.sql.Dataset;
 import io.ipds.data.text.Encodings;
 import io.ipds.data.text.LibsvmTable;
+import io.ipds.engine.Causes;
+import io.ipds.solver.Refusal;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import io.ipds.solver.Refusal;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import java.nio.charset.StandardCharsets;
+
 /** Opens a source as a table, guessing its format where the job does not say. */
 public final class Tables {
-  private static final Pattern LIBSVM = Pattern.compile("(?m)^\\s*[-+.\\deE]+[ \\t]+(qid:\\d+[ \\t]+)?\\d+:[-+.\\deE]+(\\s|$)");
+  private static final Pattern LIBSVM =
+      Pattern.compile("(?m)^\\s*[-+.\\deE]+[ \\t]+(qid:\\d+[ \\t]+)?\\d+:[-+.\\deE]+(\\s|$)");
   private static final Pattern MPS = Pattern.compile("(?im)^ROWS\\s*$");
 
   private Tables() {}
 
   public static Table open(SparkSession spark, Source source) {
     try {
-      if (source.inCatalog()) { return checked(source, spark.table(source.location())); }
+      if (source.inCatalog()) {
+        return checked(source, spark.table(source.location()));
+      }
       Configuration hadoop = spark.sparkContext().hadoopConfiguration();
       String format = format(hadoop, source);
       return switch (format) {
-        case "csv" -> CsvTable.open(spark, source, DataFile.list(hadoop, source.key(), source.location()));
-        case "libsvm" -> new LibsvmTable(spark, DataFile.list(hadoop, source.key(), source.location()));
-        case "qps" -> throw new Refusal(source.key() + ".path: an MPS file states a whole program; use it as data.path with problem = program, and no variables table");
-        default -> checked(source, spark.read().format(format).option("mode", "FAILFAST").options(source.options()).load(source.location()));
+        case "csv" ->
+            CsvTable.open(spark, source, DataFile.list(hadoop, source.key(), source.location()));
+        case "libsvm" ->
+            new LibsvmTable(spark, DataFile.list(hadoop, source.key(), source.location()));
+        case "qps" ->
+            throw new Refusal(
+                source.key()
+                    + ".path: an MPS file states a whole program; use it as data.path with problem = program, and no variables table");
+        default ->
+            checked(
+                source,
+                spark
+                    .read()
+                    .format(format)
+                    .option("mode", "FAILFAST")
+                    .options(source.options())
+                    .load(source.location()));
       };
     } catch (Refusal e) {
       throw e;
     } catch (Exception e) { // Scala throws checked exceptions undeclared.
-      throw new Refusal(source.key() + ": cannot read " + DataFile.shown(source.location()) + ": " + Causes.describe(e));
+      throw new Refusal(
+          source.key()
+              + ": cannot read "
+              + DataFile.shown(source.location())
+              + ": "
+              + Causes.describe(e));
     }
   }
 
   private static Table checked(Source source, Dataset<Row> frame) {
     Names.requireDistinct(DataFile.shown(source.location()), List.of(frame.columns()));
-    return Table.of(frame, source.inCatalog() || frame.inputFiles().length == 0 ? 0 : DataFile.bytes(DataFile.list(frame.sparkSession().sparkContext().hadoopConfiguration(), source.key(), source.location())));
+    return Table.of(
+        frame,
+        source.inCatalog() || frame.inputFiles().length == 0
+            ? 0
+            : DataFile.bytes(
+                DataFile.list(
+                    frame.sparkSession().sparkContext().hadoopConfiguration(),
+                    source.key(),
+                    source.location())));
   }
 
   /** The files that hold the table; none if it is not kept in files. */
-  public static List<DataFile> files(Supplier<SparkSession> spark, Configuration hadoop, Source source) {
+  public static List<DataFile> files(
+      Supplier<SparkSession> spark, Configuration hadoop, Source source) {
     if (!source.inCatalog()) {
-      boolean inFiles = source.format().isEmpty() || Set.of("csv", "libsvm", "qps", "parquet", "json", "orc", "avro").contains(format(hadoop, source));
-      if (inFiles) { return DataFile.list(hadoop, source.key(), source.location()); }
+      boolean inFiles =
+          source.format().isEmpty()
+              || Set.of("csv", "libsvm", "qps", "parquet", "json", "orc", "avro")
+                  .contains(format(hadoop, source));
+      if (inFiles) {
+        return DataFile.list(hadoop, source.key(), source.location());
+      }
     }
-    return Arrays.stream(open(spark.get(), source).read(Set.of(), Set.of()).inputFiles()).sorted()
-        .flatMap(file -> DataFile.list(hadoop, source.key(), new Path(URI.create(file)).toString()).stream()).toList();
+    return Arrays.stream(open(spark.get(), source).read(Set.of(), Set.of()).inputFiles())
+        .sorted()
+        .flatMap(
+            file ->
+                DataFile.list(hadoop, source.key(), new Path(URI.create(file)).toString()).stream())
+        .toList();
   }
 
   /** The format that the job names, or that the first file's first bytes show. */
@@ -69,15 +109,32 @@ public final class Tables {
     DataFile file = DataFile.list(hadoop, source.key(), source.location()).get(0);
     byte[] head = file.head(hadoop, 1 << 16);
     String magic = new String(head, 0, Math.min(4, head.length), StandardCharsets.ISO_8859_1);
-    if (magic.equals("PAR1")) { return "parquet"; }
-    if (magic.startsWith("ORC") && (file.path().endsWith(".orc") || Encodings.isBinary(head))) { return "orc"; }
+    if (magic.equals("PAR1")) {
+      return "parquet";
+    }
+    if (magic.startsWith("ORC") && (file.path().endsWith(".orc") || Encodings.isBinary(head))) {
+      return "orc";
+    }
     if (Encodings.isBinary(head)) {
-      throw new Refusal(DataFile.shown(file.path()) + " is not text, Parquet or ORC. Save a spreadsheet as CSV, unpack an archive, or set " + source.key() + ".format");
+      throw new Refusal(
+          DataFile.shown(file.path())
+              + " is not text, Parquet or ORC. Save a spreadsheet as CSV, unpack an archive, or set "
+              + source.key()
+              + ".format");
     }
     String text = Encodings.decode(head).stripLeading();
-    if (text.startsWith("{")) { return "json"; }
-    if (MPS.matcher(text).find() || file.path().matches("(?i).*\\.[qm]ps(\\.\\w+)?")) { return "qps"; }
+    if (text.startsWith("{")) {
+      return "json";
+    }
+    if (MPS.matcher(text).find() || file.path().matches("(?i).*\\.[qm]ps(\\.\\w+)?")) {
+      return "qps";
+    }
     Matcher sparse = LIBSVM.matcher(text);
-    return sparse.find() && text.substring(0, sparse.start()).lines().allMatch(line -> line.matches("\\s*(#.*|[-+.\\d]*\\s*)")) ? "libsvm" : "csv";
+    return sparse.find()
+            && text.substring(0, sparse.start())
+                .lines()
+                .allMatch(line -> line.matches("\\s*(#.*|[-+.\\d]*\\s*)"))
+        ? "libsvm"
+        : "csv";
   }
 }

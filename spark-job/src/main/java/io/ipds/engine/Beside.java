@@ -3,6 +3,7 @@ package io.ipds.engine;
 import java.util.function.UnaryOperator;
 import org.apache.spark.api.java.JavaRDD;
 import scala.Tuple2;
+
 /** A state for each block, kept where the block is. The driver sees only sums of it. */
 public interface Beside<B, S> extends AutoCloseable {
   <R> R reduce(String what, Task<S, R> task);
@@ -12,11 +13,15 @@ public interface Beside<B, S> extends AutoCloseable {
   /** Runs an update for its result alone, and keeps the states as they were. */
   <R> R read(String what, Update<B, S, R> update);
 
-  /** Writes a part of each state, which {@link Shards#beside} can read. {@code part} must be serializable. */
+  /**
+   * Writes a part of each state, which {@link Shards#beside} can read. {@code part} must be
+   * serializable.
+   */
   void save(String folder, UnaryOperator<S> part);
 
   /** Each block with its state, for writing results. */
   JavaRDD<Tuple2<B, S>> pairs();
 
-  @Override void close();
+  @Override
+  void close();
 }

@@ -1,6 +1,7 @@
 package io.ipds.engine;
 
 import io.ipds.solver.Refusal;
+
 /** Finds what really went wrong under the exceptions that Spark wraps around it. */
 public final class Causes {
   private Causes() {}
@@ -8,15 +9,21 @@ public final class Causes {
   /** Throws the refusal that an executor raised, if that is what this is. */
   public static void rethrowRefusal(Throwable thrown) {
     for (Throwable cause = thrown; cause != null; cause = cause.getCause()) {
-      if (cause instanceof Refusal refusal) { throw refusal; }
+      if (cause instanceof Refusal refusal) {
+        throw refusal;
+      }
     }
   }
 
   /** The first line of the innermost message. */
   public static String describe(Throwable thrown) {
     Throwable cause = thrown;
-    while (cause.getCause() != null) { cause = cause.getCause(); }
+    while (cause.getCause() != null) {
+      cause = cause.getCause();
+    }
     String message = cause.getMessage();
-    return message == null || message.isBlank() ? cause.toString() : message.strip().lines().findFirst().orElseThrow();
+    return message == null || message.isBlank()
+        ? cause.toString()
+        : message.strip().lines().findFirst().orElseThrow();
   }
 }

@@ -1,23 +1,24 @@
 package io.ipds.engine;
 
-import java.util.function.UnaryOperator;
-import java.util.ArrayList;
-import org.apache.spark.broadcast.Broadcast;
 import java.io.File;
 import java.io.IOException;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.Iterator;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
 import java.util.List;
 import java.util.Optional;
-import org.apache.hadoop.fs.Path;
-import java.io.Serializable;
-import org.apache.spark.util.SerializableConfiguration;
-import org.apache.spark.storage.StorageLevel;
-import org.apache.spark.TaskContext;
-import scala.Tuple2;
 import java.util.UUID;
-import java.io.UncheckedIOException;
+import java.util.function.UnaryOperator;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.storage.StorageLevel;
+import org.apache.spark.util.SerializableConfiguration;
+import scala.Tuple2;
+
 /**
  * States in a cached RDD, one new RDD for each update, so that Spark can replay what an executor
  * took with it. The lineage is cut now and then by writing the states to files.
@@ -41,44 +42,80 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
 
   private Optional<String> root = Optional.empty();
 
-  /** One partition's states, and the result of the update that made them. Not a record, for Kryo. */
+  /**
+   * One partition's states, and the result of the update that made them. Not a record, for Kryo.
+   */
   private static final class Part<S> implements Serializable {
     private static final long serialVersionUID = 1;
     final List<S> states;
     final Sealed<?> result;
 
-    Part(List<S> states, Object result) { this.states = states; this.result = new Sealed<>(result); }
+    Part(List<S> states, Object result) {
+      this.states = states;
+      this.result = new Sealed<>(result);
+    }
   }
 
-  ExecutorBeside(JavaRDD<B> blocks, Rounds rounds, org.apache.spark.api.java.function.Function<B, S> first, Optional<String> saved, Optional<String> scratch) {
+  ExecutorBeside(
+      JavaRDD<B> blocks,
+      Rounds rounds,
+      org.apache.spark.api.java.function.Function<B, S> first,
+      Optional<String> saved,
+      Optional<String> scratch) {
     JavaSparkContext spark = JavaSparkContext.fromSparkContext(blocks.context());
-    this.blocks = blocks; this.rounds = rounds;
-    this.scratch = scratch.or(() -> Optional.ofNullable(spark.getCheckpointDir().orNull())).or(() -> localScratch(spark));
+    this.blocks = blocks;
+    this.rounds = rounds;
+    this.scratch =
+        scratch
+            .or(() -> Optional.ofNullable(spark.getCheckpointDir().orNull()))
+            .or(() -> localScratch(spark));
     hadoop = spark.broadcast(new SerializableConfiguration(spark.hadoopConfiguration()));
-    states = saved.isPresent() ? read(blocks, hadoop, saved.get()) : blocks.mapPartitions(part -> List.of(new Part<>(StateFiles.first(part, first), "")).iterator());
+    states =
+        saved.isPresent()
+            ? read(blocks, hadoop, saved.get())
+            : blocks.mapPartitions(
+                part -> List.of(new Part<>(StateFiles.first(part, first), "")).iterator());
     // A checkpoint may be deleted later, so the lineage must not begin there.
-    if (saved.isPresent()) { cut(); }
+    if (saved.isPresent()) {
+      cut();
+    }
   }
 
   private static Optional<String> localScratch(JavaSparkContext spark) {
-    return spark.master().startsWith("local") ? Optional.of(new File(System.getProperty("java.io.tmpdir")).toURI().toString()) : Optional.empty();
+    return spark.master().startsWith("local")
+        ? Optional.of(new File(System.getProperty("java.io.tmpdir")).toURI().toString())
+        : Optional.empty();
   }
 
-  private static <B, S> JavaRDD<Part<S>> read(JavaRDD<B> blocks, Broadcast<SerializableConfiguration> hadoop, String folder) {
-    return blocks.mapPartitionsWithIndex((index, unused) -> List.of(new Part<S>(StateFiles.read(hadoop.value().value(), folder, index), "")).iterator(), false);
+  private static <B, S> JavaRDD<Part<S>> read(
+      JavaRDD<B> blocks, Broadcast<SerializableConfiguration> hadoop, String folder) {
+    return blocks.mapPartitionsWithIndex(
+        (index, unused) ->
+            List.of(new Part<S>(StateFiles.read(hadoop.value().value(), folder, index), ""))
+                .iterator(),
+        false);
   }
 
-  @Override public <R> R reduce(String what, Task<S, R> task) { return rounds.reduce(what, states, new OverStates<>(task)); }
+  @Override
+  public <R> R reduce(String what, Task<S, R> task) {
+    return rounds.reduce(what, states, new OverStates<>(task));
+  }
 
-  @Override public <R> R update(String what, Update<B, S, R> update) {
-    if (updates >= MOST_UPDATES || carried >= MOST_CARRIED) { cut(); }
+  @Override
+  public <R> R update(String what, Update<B, S, R> update) {
+    if (updates >= MOST_UPDATES || carried >= MOST_CARRIED) {
+      cut();
+    }
     updates++;
     carried += update.carried();
-    return replace(what, blocks.zipPartitions(states, new Updater<>(update)), new Results<>(update));
+    return replace(
+        what, blocks.zipPartitions(states, new Updater<>(update)), new Results<>(update));
   }
 
-  @Override public <R> R read(String what, Update<B, S, R> update) {
-    return rounds.reduce(what, blocks.zipPartitions(states, new Updater<>(update)), new Results<>(update));
+  @Override
+  public <R> R read(String what, Update<B, S, R> update) {
+    return rounds.reduce(
+        what, blocks.zipPartitions(states, new Updater<>(update)), new Results<>(update));
   }
 
   private <R> R replace(String what, JavaRDD<Part<S>> next, Task<Part<S>, R> task) {
@@ -97,7 +134,7 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
     carried = 0;
     if (scratch.isEmpty()) {
       // With nowhere to write, a short lineage is worth more than surviving an executor.
-      
+
       JavaRDD<Part<S>> copy = states.map(part -> part);
       copy.rdd().localCheckpoint();
       replace("shorten the multipliers' lineage", copy, new Touch<>());
@@ -120,23 +157,37 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
     }
   }
 
-  @Override public void save(String folder, UnaryOperator<S> part) { rounds.reduce("save the multipliers", states, new Save<>(hadoop, folder, part)); }
-
-  @Override public JavaRDD<Tuple2<B, S>> pairs() {
-    return blocks.zipPartitions(states, (part, held) -> {
-      Iterator<S> each = held.next().states.iterator();
-      return Iterators.until(() -> part.hasNext() ? Optional.of(new Tuple2<>(part.next(), each.next())) : Optional.empty());
-    });
+  @Override
+  public void save(String folder, UnaryOperator<S> part) {
+    rounds.reduce("save the multipliers", states, new Save<>(hadoop, folder, part));
   }
 
-  @Override public void close() {
+  @Override
+  public JavaRDD<Tuple2<B, S>> pairs() {
+    return blocks.zipPartitions(
+        states,
+        (part, held) -> {
+          Iterator<S> each = held.next().states.iterator();
+          return Iterators.until(
+              () ->
+                  part.hasNext()
+                      ? Optional.of(new Tuple2<>(part.next(), each.next()))
+                      : Optional.empty());
+        });
+  }
+
+  @Override
+  public void close() {
     cached.ifPresent(rdd -> rdd.unpersist(false));
     root.ifPresent(this::delete);
     hadoop.destroy(false);
   }
 
-  private record Updater<B, S, R>(Update<B, S, R> update) implements org.apache.spark.api.java.function.FlatMapFunction2<Iterator<B>, Iterator<Part<S>>, Part<S>> {
-    @Override public Iterator<Part<S>> call(Iterator<B> part, Iterator<Part<S>> old) {
+  private record Updater<B, S, R>(Update<B, S, R> update)
+      implements org.apache.spark.api.java.function.FlatMapFunction2<
+          Iterator<B>, Iterator<Part<S>>, Part<S>> {
+    @Override
+    public Iterator<Part<S>> call(Iterator<B> part, Iterator<Part<S>> old) {
       List<S> next = new ArrayList<>();
       R result = update.run(part, Iterators.toList(old).get(0).states.iterator(), next::add);
       return List.of(new Part<>(next, result)).iterator();
@@ -144,35 +195,67 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
   }
 
   private record Results<S, R>(Merging<R> update) implements Task<Part<S>, R> {
-    @Override @SuppressWarnings("unchecked") public R run(Iterator<Part<S>> parts) { return (R) parts.next().result.copy(); }
+    @Override
+    @SuppressWarnings("unchecked")
+    public R run(Iterator<Part<S>> parts) {
+      return (R) parts.next().result.copy();
+    }
 
-    @Override public R merge(R earlier, R later) { return update.merge(earlier, later); }
+    @Override
+    public R merge(R earlier, R later) {
+      return update.merge(earlier, later);
+    }
 
-    @Override public long returned() { return update.returned(); }
+    @Override
+    public long returned() {
+      return update.returned();
+    }
   }
 
   private record OverStates<S, R>(Task<S, R> task) implements Task<Part<S>, R> {
-    @Override public R run(Iterator<Part<S>> parts) { return task.run(parts.next().states.iterator()); }
+    @Override
+    public R run(Iterator<Part<S>> parts) {
+      return task.run(parts.next().states.iterator());
+    }
 
-    @Override public R merge(R earlier, R later) { return task.merge(earlier, later); }
+    @Override
+    public R merge(R earlier, R later) {
+      return task.merge(earlier, later);
+    }
   }
 
   private record Touch<S>() implements Task<Part<S>, Boolean> {
-    @Override public Boolean run(Iterator<Part<S>> parts) { return parts.hasNext(); }
+    @Override
+    public Boolean run(Iterator<Part<S>> parts) {
+      return parts.hasNext();
+    }
 
-    @Override public Boolean merge(Boolean earlier, Boolean later) { return earlier && later; }
+    @Override
+    public Boolean merge(Boolean earlier, Boolean later) {
+      return earlier && later;
+    }
   }
 
   private record Whole<S>() implements UnaryOperator<S>, Serializable {
-    @Override public S apply(S state) { return state; }
+    @Override
+    public S apply(S state) {
+      return state;
+    }
   }
 
-  private record Save<S>(Broadcast<SerializableConfiguration> hadoop, String folder, UnaryOperator<S> part) implements Task<Part<S>, Boolean> {
-    @Override public Boolean run(Iterator<Part<S>> parts) {
-      StateFiles.write(hadoop.value().value(), folder, TaskContext.getPartitionId(), parts.next().states, part);
+  private record Save<S>(
+      Broadcast<SerializableConfiguration> hadoop, String folder, UnaryOperator<S> part)
+      implements Task<Part<S>, Boolean> {
+    @Override
+    public Boolean run(Iterator<Part<S>> parts) {
+      StateFiles.write(
+          hadoop.value().value(), folder, TaskContext.getPartitionId(), parts.next().states, part);
       return true;
     }
 
-    @Override public Boolean merge(Boolean earlier, Boolean later) { return true; }
+    @Override
+    public Boolean merge(Boolean earlier, Boolean later) {
+      return true;
+    }
   }
 }

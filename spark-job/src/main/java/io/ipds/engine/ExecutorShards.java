@@ -1,18 +1,19 @@
 package io.ipds.engine;
 
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
+import java.io.Serializable;
 import java.util.ArrayList;
-import org.apache.spark.broadcast.Broadcast;
 import java.util.Iterator;
-import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
 import java.util.List;
 import java.util.Optional;
 import org.apache.spark.Partitioner;
-import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
-import java.io.Serializable;
-import io.ipds.solver.Settings;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.storage.StorageLevel;
+
 /** Blocks cached in an RDD. What does not fit in memory spills, and what is lost is read again. */
 public final class ExecutorShards<B> implements Shards<B> {
   /** With {@code auto}, data of fewer bytes than this is solved inside the driver. */
@@ -38,13 +39,17 @@ public final class ExecutorShards<B> implements Shards<B> {
    */
   public Shards<B> place(Run run, long bytes) {
     Settings.Placement placement = run.settings().placement();
-    if (placement == Settings.Placement.EXECUTORS || (placement == Settings.Placement.AUTO && bytes > SMALL)) {
+    if (placement == Settings.Placement.EXECUTORS
+        || (placement == Settings.Placement.AUTO && bytes > SMALL)) {
       counter = run.work()::round;
       return this;
     }
     if (bytes > Runtime.getRuntime().maxMemory() / 4) {
       close();
-      throw new Refusal("the data takes " + (bytes >> 20) + " MB, too much for this driver: set solver.placement = executors");
+      throw new Refusal(
+          "the data takes "
+              + (bytes >> 20)
+              + " MB, too much for this driver: set solver.placement = executors");
     }
     List<List<B>> parts = reduce("move small data to the driver", new Gather<>());
     close();
@@ -54,46 +59,74 @@ public final class ExecutorShards<B> implements Shards<B> {
   /** Deals blocks out to this many partitions, in an order that is the same every time. */
   public static <B> JavaRDD<B> deal(JavaRDD<B> blocks, int partitions) {
     return blocks
-        .mapPartitionsWithIndex((index, part) -> Iterators.numbered(part, ((long) index << 32) + index), false)
+        .mapPartitionsWithIndex(
+            (index, part) -> Iterators.numbered(part, ((long) index << 32) + index), false)
         .mapToPair(pair -> pair)
         .repartitionAndSortWithinPartitions(new InTurn(partitions))
         .values();
   }
 
-  @Override public <R> R reduce(String what, Task<B, R> task) { return rounds.reduce(what, blocks, task); }
+  @Override
+  public <R> R reduce(String what, Task<B, R> task) {
+    return rounds.reduce(what, blocks, task);
+  }
 
-  @Override public <T extends Serializable> Shared<T> share(T value) {
+  @Override
+  public <T extends Serializable> Shared<T> share(T value) {
     Broadcast<Sealed<T>> broadcast = spark.broadcast(new Sealed<>(value));
     broadcasts.add(broadcast);
     return new Rounds.Sent<>(broadcast);
   }
 
-  @Override public <S extends Serializable> Beside<B, S> beside(org.apache.spark.api.java.function.Function<B, S> first, Optional<String> saved, Optional<String> scratch) {
+  @Override
+  public <S extends Serializable> Beside<B, S> beside(
+      org.apache.spark.api.java.function.Function<B, S> first,
+      Optional<String> saved,
+      Optional<String> scratch) {
     return new ExecutorBeside<>(blocks, rounds, first, saved, scratch);
   }
 
-  @Override public boolean onExecutors() { return true; }
+  @Override
+  public boolean onExecutors() {
+    return true;
+  }
 
-  @Override public void close() {
+  @Override
+  public void close() {
     blocks.unpersist(false);
     broadcasts.forEach(broadcast -> broadcast.destroy(false));
     broadcasts.clear();
   }
 
   private record Gather<B>() implements Task<B, List<List<B>>> {
-    @Override public List<List<B>> run(Iterator<B> blocks) { return new ArrayList<>(List.of(Iterators.toList(blocks))); }
+    @Override
+    public List<List<B>> run(Iterator<B> blocks) {
+      return new ArrayList<>(List.of(Iterators.toList(blocks)));
+    }
 
-    @Override public List<List<B>> merge(List<List<B>> earlier, List<List<B>> later) { earlier.addAll(later); return earlier; }
+    @Override
+    public List<List<B>> merge(List<List<B>> earlier, List<List<B>> later) {
+      earlier.addAll(later);
+      return earlier;
+    }
   }
 
   private static final class InTurn extends Partitioner {
     private static final long serialVersionUID = 1;
     private final int count;
 
-    InTurn(int count) { this.count = count; }
+    InTurn(int count) {
+      this.count = count;
+    }
 
-    @Override public int numPartitions() { return count; }
+    @Override
+    public int numPartitions() {
+      return count;
+    }
 
-    @Override public int getPartition(Object key) { return ((Long) key).intValue() % count; }
+    @Override
+    public int getPartition(Object key) {
+      return ((Long) key).intValue() % count;
+    }
   }
 }

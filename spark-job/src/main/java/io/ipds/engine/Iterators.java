@@ -4,9 +4,10 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import scala.Tuple2;
+
 /** The few operations on iterators that packing and rounds need. */
 public final class Iterators {
   private Iterators() {}
@@ -25,14 +26,24 @@ public final class Iterators {
   /** Scala's iterator, by the two methods that every version of Scala has. */
   public static <T> Iterator<T> of(scala.collection.Iterator<T> items) {
     return new Iterator<>() {
-      @Override public boolean hasNext() { return items.hasNext(); }
+      @Override
+      public boolean hasNext() {
+        return items.hasNext();
+      }
 
-      @Override public T next() { return items.next(); }
+      @Override
+      public T next() {
+        return items.next();
+      }
     };
   }
 
   static <T> Iterator<Tuple2<Long, T>> numbered(Iterator<T> items, long first) {
     long[] next = {first};
-    return until(() -> items.hasNext() ? Optional.of(new Tuple2<>(next[0]++, items.next())) : Optional.empty());
+    return until(
+        () ->
+            items.hasNext()
+                ? Optional.of(new Tuple2<>(next[0]++, items.next()))
+                : Optional.empty());
   }
 }

@@ -1,17 +1,16 @@
 package io.ipds.engine;
 
-import java.util.Arrays;
-import org.apache.spark.broadcast.Broadcast;
 import io.ipds.linalg.Doubles;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+import org.apache.spark.Partitioner;
+import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
-import java.util.List;
-import org.apache.spark.Partitioner;
-import java.io.Serializable;
-import java.util.function.Supplier;
-import org.apache.spark.TaskContext;
+import org.apache.spark.broadcast.Broadcast;
 import scala.Tuple2;
-
 import scala.reflect.ClassTag$;
 import scala.runtime.AbstractFunction2;
 
@@ -29,10 +28,15 @@ final class Rounds {
   private final JavaSparkContext spark;
   private final Runnable counter;
 
-  Rounds(JavaSparkContext spark, Runnable counter) { this.spark = spark; this.counter = counter; }
+  Rounds(JavaSparkContext spark, Runnable counter) {
+    this.spark = spark;
+    this.counter = counter;
+  }
 
   <B, R> R reduce(String what, JavaRDD<B> blocks, Task<B, R> task) {
-    if (task.carried() <= MOST_CARRIED) { return collect(what, blocks, new Carried<>(task), task); }
+    if (task.carried() <= MOST_CARRIED) {
+      return collect(what, blocks, new Carried<>(task), task);
+    }
     Broadcast<Sealed<Task<B, R>>> sent = spark.broadcast(new Sealed<>(task));
     try {
       return collect(what, blocks, new Sent<>(sent), task);
@@ -41,25 +45,37 @@ final class Rounds {
     }
   }
 
-  private <B, R> R collect(String what, JavaRDD<B> blocks, Shared<Task<B, R>> shared, Task<B, R> task) {
-    int width = (int) Doubles.clip((double) MOST_RETURNED / Math.max(1, task.returned()), 2, MOST_RESULTS);
-    if (blocks.getNumPartitions() <= width) { return merged(task, run(what, blocks, new Runner<>(shared))); }
-    JavaRDD<Sealed<R>> results = blocks.mapPartitions(part -> List.of(new Sealed<>(shared.get().run(part))).iterator());
-    while (results.getNumPartitions() > width) { results = mergeNeighbours(results, shared, Math.max(8, width)); }
+  private <B, R> R collect(
+      String what, JavaRDD<B> blocks, Shared<Task<B, R>> shared, Task<B, R> task) {
+    int width =
+        (int) Doubles.clip((double) MOST_RETURNED / Math.max(1, task.returned()), 2, MOST_RESULTS);
+    if (blocks.getNumPartitions() <= width) {
+      return merged(task, run(what, blocks, new Runner<>(shared)));
+    }
+    JavaRDD<Sealed<R>> results =
+        blocks.mapPartitions(part -> List.of(new Sealed<>(shared.get().run(part))).iterator());
+    while (results.getNumPartitions() > width) {
+      results = mergeNeighbours(results, shared, Math.max(8, width));
+    }
     return merged(task, described(what, results::collect));
   }
 
   /** One level of the tree: up to {@code fan} neighbouring results become one. */
-  private static <B, R> JavaRDD<Sealed<R>> mergeNeighbours(JavaRDD<Sealed<R>> results, Shared<Task<B, R>> shared, int fan) {
+  private static <B, R> JavaRDD<Sealed<R>> mergeNeighbours(
+      JavaRDD<Sealed<R>> results, Shared<Task<B, R>> shared, int fan) {
     return results
-        .mapPartitionsWithIndex((index, part) -> List.of(new Tuple2<>((long) index, part.next())).iterator(), false)
+        .mapPartitionsWithIndex(
+            (index, part) -> List.of(new Tuple2<>((long) index, part.next())).iterator(), false)
         .mapToPair(pair -> pair)
         .repartitionAndSortWithinPartitions(new Neighbours(results.getNumPartitions(), fan))
-        .mapPartitions(part -> {
-          R sum = part.next()._2().get();
-          while (part.hasNext()) { sum = shared.get().merge(sum, part.next()._2().get()); }
-          return List.of(new Sealed<>(sum)).iterator();
-        });
+        .mapPartitions(
+            part -> {
+              R sum = part.next()._2().get();
+              while (part.hasNext()) {
+                sum = shared.get().merge(sum, part.next()._2().get());
+              }
+              return List.of(new Sealed<>(sum)).iterator();
+            });
   }
 
   private static <R> R merged(Merging<R> task, List<Sealed<R>> results) {
@@ -68,7 +84,14 @@ final class Rounds {
 
   @SuppressWarnings("unchecked")
   private <B, R> List<Sealed<R>> run(String what, JavaRDD<B> blocks, Runner<B, R> runner) {
-    return described(what, () -> Arrays.asList((Sealed<R>[]) spark.sc().runJob(blocks.rdd(), runner, ClassTag$.MODULE$.apply(Sealed.class))));
+    return described(
+        what,
+        () ->
+            Arrays.asList(
+                (Sealed<R>[])
+                    spark
+                        .sc()
+                        .runJob(blocks.rdd(), runner, ClassTag$.MODULE$.apply(Sealed.class))));
   }
 
   private <T> T described(String what, Supplier<T> job) {
@@ -89,7 +112,10 @@ final class Rounds {
 
   /** A value that Spark broadcasts. */
   record Sent<T>(Broadcast<Sealed<T>> broadcast) implements Shared<T> {
-    @Override public T get() { return broadcast.value().get(); }
+    @Override
+    public T get() {
+      return broadcast.value().get();
+    }
   }
 
   private static final class Neighbours extends Partitioner {
@@ -97,21 +123,35 @@ final class Rounds {
     private final int count;
     private final int fan;
 
-    Neighbours(int count, int fan) { this.count = count; this.fan = fan; }
+    Neighbours(int count, int fan) {
+      this.count = count;
+      this.fan = fan;
+    }
 
-    @Override public int numPartitions() { return (count + fan - 1) / fan; }
+    @Override
+    public int numPartitions() {
+      return (count + fan - 1) / fan;
+    }
 
-    @Override public int getPartition(Object key) { return (int) ((Long) key / fan); }
+    @Override
+    public int getPartition(Object key) {
+      return (int) ((Long) key / fan);
+    }
   }
 
   /** A named class, because Spark spends milliseconds a job on cleaning a lambda. */
-  private static final class Runner<B, R> extends AbstractFunction2<TaskContext, scala.collection.Iterator<B>, Sealed<R>> implements Serializable {
+  private static final class Runner<B, R>
+      extends AbstractFunction2<TaskContext, scala.collection.Iterator<B>, Sealed<R>>
+      implements Serializable {
     private static final long serialVersionUID = 1;
     private final Shared<Task<B, R>> task;
 
-    Runner(Shared<Task<B, R>> task) { this.task = task; }
+    Runner(Shared<Task<B, R>> task) {
+      this.task = task;
+    }
 
-    @Override public Sealed<R> apply(TaskContext context, scala.collection.Iterator<B> blocks) {
+    @Override
+    public Sealed<R> apply(TaskContext context, scala.collection.Iterator<B> blocks) {
       return new Sealed<>(task.get().run(Iterators.of(blocks)));
     }
   }

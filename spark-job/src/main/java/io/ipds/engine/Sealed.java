@@ -4,14 +4,15 @@ import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import org.jspecify.annotations.Nullable;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.ObjectStreamClass;
 import java.io.UncheckedIOException;
+import org.jspecify.annotations.Nullable;
+
 /**
- * A value as Java-serialized bytes. What crosses the network is sealed, so that records and
- * lambdas travel whichever serializer the user has chosen for Spark.
+ * A value as Java-serialized bytes. What crosses the network is sealed, so that records and lambdas
+ * travel whichever serializer the user has chosen for Spark.
  */
 final class Sealed<T> implements Shared<T> {
   private static final long serialVersionUID = 1;
@@ -23,12 +24,14 @@ final class Sealed<T> implements Shared<T> {
     try (ObjectOutputStream out = new ObjectOutputStream(buffer)) {
       out.writeObject(value);
     } catch (IOException e) {
-      throw new UncheckedIOException("cannot send " + e.getMessage() + " to executors: make it Serializable", e);
+      throw new UncheckedIOException(
+          "cannot send " + e.getMessage() + " to executors: make it Serializable", e);
     }
     bytes = buffer.toByteArray();
   }
 
-  @Override public T get() {
+  @Override
+  public T get() {
     T held = value;
     if (held == null) {
       held = copy();
@@ -43,15 +46,20 @@ final class Sealed<T> implements Shared<T> {
     try (ObjectInputStream in = new ContextInput(new ByteArrayInputStream(bytes))) {
       return (T) in.readObject();
     } catch (IOException | ClassNotFoundException e) {
-      throw new IllegalStateException("cannot read a value sent between driver and executors: " + e, e);
+      throw new IllegalStateException(
+          "cannot read a value sent between driver and executors: " + e, e);
     }
   }
 
   /** Finds users' classes through the loader that Spark gives the thread. */
   private static final class ContextInput extends ObjectInputStream {
-    ContextInput(InputStream in) throws IOException { super(in); }
+    ContextInput(InputStream in) throws IOException {
+      super(in);
+    }
 
-    @Override protected Class<?> resolveClass(ObjectStreamClass type) throws IOException, ClassNotFoundException {
+    @Override
+    protected Class<?> resolveClass(ObjectStreamClass type)
+        throws IOException, ClassNotFoundException {
       try {
         return Class.forName(type.getName(), false, Thread.currentThread().getContextClassLoader());
       } catch (ClassNotFoundException e) {

@@ -1,7 +1,8 @@
 package io.ipds.engine;
 
-import java.util.Optional;
 import java.io.Serializable;
+import java.util.Optional;
+
 /** Immutable blocks in fixed partitions. The same tasks run on either placement. */
 public interface Shards<B> extends AutoCloseable {
   /** Runs one round; {@code what} names it in Spark's UI. */
@@ -11,9 +12,13 @@ public interface Shards<B> extends AutoCloseable {
   <T extends Serializable> Shared<T> share(T value);
 
   /** Puts a state beside each block: the saved one, if a folder is given. */
-  <S extends Serializable> Beside<B, S> beside(org.apache.spark.api.java.function.Function<B, S> first, Optional<String> saved, Optional<String> scratch);
+  <S extends Serializable> Beside<B, S> beside(
+      org.apache.spark.api.java.function.Function<B, S> first,
+      Optional<String> saved,
+      Optional<String> scratch);
 
   boolean onExecutors();
 
-  @Override void close();
+  @Override
+  void close();
 }

@@ -1,48 +1,59 @@
 package io.ipds.engine;
 
-import java.util.function.UnaryOperator;
-import java.util.ArrayList;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
-import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.FileSystem;
 import java.io.IOException;
-import java.util.Iterator;
-import java.util.List;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
-import org.apache.hadoop.fs.Path;
-import java.util.UUID;
 import java.io.UncheckedIOException;
-import java.io.Externalizable;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.UnaryOperator;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
 
 /** The states of one partition's blocks, as a file. */
 final class StateFiles {
   private StateFiles() {}
 
-  static <B, S> List<S> first(Iterator<B> blocks, org.apache.spark.api.java.function.Function<B, S> first) {
+  static <B, S> List<S> first(
+      Iterator<B> blocks, org.apache.spark.api.java.function.Function<B, S> first) {
     List<S> states = new ArrayList<>();
     try {
-      while (blocks.hasNext()) { states.add(first.call(blocks.next())); }
+      while (blocks.hasNext()) {
+        states.add(first.call(blocks.next()));
+      }
     } catch (Exception e) {
       throw new IllegalStateException(e);
     }
     return states;
   }
 
-  private static Path file(String folder, int partition) { return new Path(folder, "part-" + partition); }
+  private static Path file(String folder, int partition) {
+    return new Path(folder, "part-" + partition);
+  }
 
   /** Writes under another name first, so that two attempts of a task cannot mix. */
-  static <S> void write(Configuration hadoop, String folder, int partition, List<S> states, UnaryOperator<S> part) {
+  static <S> void write(
+      Configuration hadoop, String folder, int partition, List<S> states, UnaryOperator<S> part) {
     Path target = file(folder, partition);
     Path draft = new Path(folder, "." + UUID.randomUUID());
     try {
       FileSystem files = target.getFileSystem(hadoop);
-      try (ObjectOutputStream out = new ObjectOutputStream(new BufferedOutputStream(files.create(draft), 1 << 16))) {
+      try (ObjectOutputStream out =
+          new ObjectOutputStream(new BufferedOutputStream(files.create(draft), 1 << 16))) {
         out.writeInt(states.size());
-        for (S state : states) { out.writeObject(part.apply(state)); out.reset(); }
+        for (S state : states) {
+          out.writeObject(part.apply(state));
+          out.reset();
+        }
       }
-      if (files.exists(target) || !files.rename(draft, target)) { files.delete(draft, false); }
+      if (files.exists(target) || !files.rename(draft, target)) {
+        files.delete(draft, false);
+      }
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -51,14 +62,19 @@ final class StateFiles {
   @SuppressWarnings("unchecked")
   static <S> List<S> read(Configuration hadoop, String folder, int partition) {
     Path source = file(folder, partition);
-    try (ObjectInputStream in = new ObjectInputStream(new BufferedInputStream(source.getFileSystem(hadoop).open(source), 1 << 16))) {
+    try (ObjectInputStream in =
+        new ObjectInputStream(
+            new BufferedInputStream(source.getFileSystem(hadoop).open(source), 1 << 16))) {
       // Whoever can write to the folder must not be able to make the job load other classes.
       in.setObjectInputFilter(java.io.ObjectInputFilter.Config.createFilter("io.ipds.**;!*"));
       List<S> states = new ArrayList<>();
-      for (int left = in.readInt(); left > 0; left--) { states.add((S) in.readObject()); }
+      for (int left = in.readInt(); left > 0; left--) {
+        states.add((S) in.readObject());
+      }
       return states;
     } catch (IOException | ClassNotFoundException e) {
-      throw new IllegalStateException("cannot read the multipliers in " + source + ": " + e.getMessage(), e);
+      throw new IllegalStateException(
+          "cannot read the multipliers in " + source + ": " + e.getMessage(), e);
     }
   }
 }

@@ -1,18 +1,21 @@
 package io.ipds.job;
 
-import java.util.stream.Collectors;
-import org.apache.hadoop.conf.Configuration;
-import io.ipds.output.Folder;
-import java.util.LinkedHashMap;
-import io.ipds.solver.Listener;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import io.ipds.data.Source;
-import org.apache.spark.sql.SparkSession;
-import java.util.function.Supplier;
 import io.ipds.data.Table;
 import io.ipds.data.Tables;
-/** What a job runs in: Spark, started when it is first needed, and the record of what was guessed. */
+import io.ipds.output.Folder;
+import io.ipds.solver.Listener;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a job runs in: Spark, started when it is first needed, and the record of what was guessed.
+ */
 public final class Context {
   private final Configuration hadoop;
   private final Supplier<SparkSession> starter;
@@ -21,7 +24,11 @@ public final class Context {
   private @Nullable SparkSession spark;
   private double startSeconds;
 
-  public Context(Configuration hadoop, Supplier<SparkSession> starter, Listener listener) { this.hadoop = hadoop; this.starter = starter; this.listener = listener; }
+  public Context(Configuration hadoop, Supplier<SparkSession> starter, Listener listener) {
+    this.hadoop = hadoop;
+    this.starter = starter;
+    this.listener = listener;
+  }
 
   public SparkSession spark() {
     if (spark == null) {
@@ -32,16 +39,24 @@ public final class Context {
     return spark;
   }
 
-  public Configuration hadoop() { return hadoop; }
+  public Configuration hadoop() {
+    return hadoop;
+  }
 
-  public Listener listener() { return listener; }
+  public Listener listener() {
+    return listener;
+  }
 
-  public Folder folder(String location) { return new Folder(hadoop, location); }
+  public Folder folder(String location) {
+    return new Folder(hadoop, location);
+  }
 
   public Table open(Source source) {
     Table table = Tables.open(spark(), source);
     Map<String, String> guesses = new LinkedHashMap<>();
-    if (source.format().isEmpty() && !source.inCatalog()) { guesses.put(source.key() + ".format", Tables.format(hadoop, source)); }
+    if (source.format().isEmpty() && !source.inCatalog()) {
+      guesses.put(source.key() + ".format", Tables.format(hadoop, source));
+    }
     guesses.putAll(table.guessed());
     guess(guesses);
     return table;
@@ -50,12 +65,20 @@ public final class Context {
   /** Logs and records guesses, by the keys that would settle them. */
   void guess(Map<String, String> guesses) {
     if (!guesses.isEmpty()) {
-      listener.note("guessed " + guesses.entrySet().stream().map(guess -> guess.getKey() + " = \"" + guess.getValue() + "\"").collect(Collectors.joining(", ")));
+      listener.note(
+          "guessed "
+              + guesses.entrySet().stream()
+                  .map(guess -> guess.getKey() + " = \"" + guess.getValue() + "\"")
+                  .collect(Collectors.joining(", ")));
     }
     guessed.putAll(guesses);
   }
 
-  Map<String, String> guessed() { return guessed; }
+  Map<String, String> guessed() {
+    return guessed;
+  }
 
-  double startSeconds() { return startSeconds; }
+  double startSeconds() {
+    return startSeconds;
+  }
 }

@@ -3,17 +3,17 @@ package io.ipds.job;
 import com.typesafe.config.Config;
 import com.typesafe.config.ConfigException;
 import com.typesafe.config.ConfigFactory;
-import com.typesafe.config.ConfigObject;
-import com.typesafe.config.ConfigParseOptions;
-import io.ipds.output.Folder;
-import java.util.List;
-import io.ipds.data.Names;
-import java.util.Objects;
-import io.ipds.solver.Refusal;
-import java.util.function.Supplier;
 import com.typesafe.config.ConfigIncludeContext;
 import com.typesafe.config.ConfigIncluder;
+import com.typesafe.config.ConfigObject;
+import com.typesafe.config.ConfigParseOptions;
 import com.typesafe.config.ConfigUtil;
+import io.ipds.data.Names;
+import io.ipds.output.Folder;
+import io.ipds.solver.Refusal;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Supplier;
 
 /** Parses a job file as editors save it, and applies {@code --set} to it. */
 final class JobText {
@@ -22,44 +22,75 @@ final class JobText {
 
   private JobText() {}
 
-  static Config read(Folder file, List<String> settings) { return combine(() -> parse(file, 0), settings); }
+  static Config read(Folder file, List<String> settings) {
+    return combine(() -> parse(file, 0), settings);
+  }
 
-  static Config overlay(Config base, List<String> settings) { return combine(() -> base, settings); }
+  static Config overlay(Config base, List<String> settings) {
+    return combine(() -> base, settings);
+  }
 
   private static Config combine(Supplier<Config> base, List<String> settings) {
     try {
       Config config = base.get();
-      for (String setting : settings) { config = parseSetting(setting).withFallback(config); }
+      for (String setting : settings) {
+        config = parseSetting(setting).withFallback(config);
+      }
       return config.resolve();
     } catch (ConfigException e) {
-      String message = Objects.requireNonNullElse(e.getMessage(), "").replaceFirst("(?s) \\(if you intended.*", "").replaceAll("\\p{Cntrl}", " ");
-      throw new Refusal("the job cannot be parsed at " + message.substring(0, Math.min(400, message.length())) + ". Put text with : = / or other marks in \"double quotes\", and write a backslash as \\\\");
+      String message =
+          Objects.requireNonNullElse(e.getMessage(), "")
+              .replaceFirst("(?s) \\(if you intended.*", "")
+              .replaceAll("\\p{Cntrl}", " ");
+      throw new Refusal(
+          "the job cannot be parsed at "
+              + message.substring(0, Math.min(400, message.length()))
+              + ". Put text with : = / or other marks in \"double quotes\", and write a backslash as \\\\");
     }
   }
 
   private static Config parse(Folder file, int depth) {
-    if (!file.isFile()) { throw new Refusal("there is no job file at " + file); }
-    if (file.length("") > MOST_BYTES || depth > MOST_INCLUDES) { throw new Refusal(file + " is too large for a job file, or includes itself"); }
+    if (!file.isFile()) {
+      throw new Refusal("there is no job file at " + file);
+    }
+    if (file.length("") > MOST_BYTES || depth > MOST_INCLUDES) {
+      throw new Refusal(file + " is too large for a job file, or includes itself");
+    }
     String text = file.text("").replace("\r\n", "\n").replace('\r', '\n').replace("\u001a", "");
     // A word processor curls every quote. Where straight ones remain, curled ones are meant.
-    if (text.indexOf('"') < 0) { text = text.replaceAll("[\u201C\u201D\u201E]", "\"").replaceAll("[\u2018\u2019]", "'"); }
-    return ConfigFactory.parseString(text, ConfigParseOptions.defaults().setOriginDescription(file.toString()).setIncluder(new Neighbours(file.parent(), depth + 1)));
+    if (text.indexOf('"') < 0) {
+      text = text.replaceAll("[\u201C\u201D\u201E]", "\"").replaceAll("[\u2018\u2019]", "'");
+    }
+    return ConfigFactory.parseString(
+        text,
+        ConfigParseOptions.defaults()
+            .setOriginDescription(file.toString())
+            .setIncluder(new Neighbours(file.parent(), depth + 1)));
   }
 
   /** A list, an object or a quoted string is HOCON. Any other value is taken as it is typed. */
   private static Config parseSetting(String setting) {
     int equals = setting.indexOf('=');
-    if (equals < 1) { throw new Refusal("--set " + Names.brief(setting) + " must have the form KEY=VALUE"); }
+    if (equals < 1) {
+      throw new Refusal("--set " + Names.brief(setting) + " must have the form KEY=VALUE");
+    }
     String value = setting.substring(equals + 1).strip();
     boolean structured = value.matches("(?s)[\\[{\"].*|null");
-    return ConfigFactory.parseString(setting.substring(0, equals) + "=" + (structured ? value : ConfigUtil.quoteString(value)),
+    return ConfigFactory.parseString(
+        setting.substring(0, equals) + "=" + (structured ? value : ConfigUtil.quoteString(value)),
         ConfigParseOptions.defaults().setOriginDescription(Section.COMMAND_LINE));
   }
 
   /** Finds included files beside the including one, on whatever file system that is. */
   private record Neighbours(Folder home, int depth) implements ConfigIncluder {
-    @Override public ConfigIncluder withFallback(ConfigIncluder fallback) { return this; }
+    @Override
+    public ConfigIncluder withFallback(ConfigIncluder fallback) {
+      return this;
+    }
 
-    @Override public ConfigObject include(ConfigIncludeContext context, String what) { return parse(home.other(home.resolve(what, false)), depth).root(); }
+    @Override
+    public ConfigObject include(ConfigIncludeContext context, String what) {
+      return parse(home.other(home.resolve(what, false)), depth).root();
+    }
   }
 }

@@ -1,14 +1,15 @@
 package io.ipds.job;
 
-import io.ipds.problems.ConstraintValue;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.data.Source;
 import io.ipds.output.Folder;
+import io.ipds.output.report.Report;
+import io.ipds.problems.ConstraintValue;
+import io.ipds.solver.Run;
 import java.util.List;
 import java.util.Map;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.Optional;
-import io.ipds.output.report.Report;
-import io.ipds.solver.Run;
-import io.ipds.data.Source;
+
 /** One kind of problem, with its keys read and checked. */
 public interface Kind {
   /** Every table that it reads. */
@@ -17,7 +18,9 @@ public interface Kind {
   Loaded load(Context context, Run run);
 
   /** Whatever decides the answer besides the job's text and its sources. */
-  default String extraIdentity() { return ""; }
+  default String extraIdentity() {
+    return "";
+  }
 
   /** The problem with its data in memory. */
   interface Loaded extends AutoCloseable {
@@ -33,9 +36,12 @@ public interface Kind {
     Optional<String> flaw(Folder output);
 
     /** How the rows are partitioned and packed, where saved state depends on that. */
-    default String packing() { return ""; }
+    default String packing() {
+      return "";
+    }
 
-    @Override void close();
+    @Override
+    void close();
   }
 
   /** What a solve found, beside its certificate. */
@@ -50,6 +56,7 @@ public interface Kind {
 
     Report.Entries entries();
 
-    @Override default void close() {}
+    @Override
+    default void close() {}
   }
 }

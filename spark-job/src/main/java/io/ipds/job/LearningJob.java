@@ -1,37 +1,53 @@
 package io.ipds.job;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import io.ipds.problems.learning.rows.Census;
-import io.ipds.problems.ConstraintValue;
-import org.apache.spark.sql.types.DataTypes;
-import io.ipds.output.Folder;
-import io.ipds.problems.learning.GroupReport;
-import io.ipds.problems.learning.rows.Inputs;
-import java.util.stream.IntStream;
-import io.ipds.output.Json;
-import io.ipds.problems.learning.Learning;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.data.Source;
 import io.ipds.data.learning.LearningData;
+import io.ipds.data.learning.Roles;
+import io.ipds.output.Folder;
+import io.ipds.output.Json;
+import io.ipds.output.ModelFile;
+import io.ipds.output.StateFile;
+import io.ipds.output.report.Report;
+import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.GroupReport;
+import io.ipds.problems.learning.Learning;
 import io.ipds.problems.learning.LearningResult;
 import io.ipds.problems.learning.LearningSpec;
 import io.ipds.problems.learning.LinearModel;
+import io.ipds.problems.learning.TrainingSet;
+import io.ipds.problems.learning.rows.Census;
+import io.ipds.problems.learning.rows.Inputs;
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Run;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import io.ipds.output.ModelFile;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.Optional;
-import io.ipds.solver.Refusal;
-import io.ipds.output.report.Report;
-import io.ipds.data.learning.Roles;
-import io.ipds.solver.Run;
-import io.ipds.data.Source;
-import io.ipds.output.StateFile;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import io.ipds.problems.learning.TrainingSet;
+
 /** {@code problem = learning}. */
 final class LearningJob implements Kind {
-  static final List<String> KEYS = List.of("data", "validation", "label", "positive", "weight", "features", "categorical", "standardize", "loss", "huber-delta", "l2", "l1", "objective", "constraints");
+  static final List<String> KEYS =
+      List.of(
+          "data",
+          "validation",
+          "label",
+          "positive",
+          "weight",
+          "features",
+          "categorical",
+          "standardize",
+          "loss",
+          "huber-delta",
+          "l2",
+          "l1",
+          "objective",
+          "constraints");
 
   private final Source data;
   private final Optional<Source> validation;
@@ -39,24 +55,53 @@ final class LearningJob implements Kind {
   private final LearningSpec spec;
 
   LearningJob(Section root) {
-    root.allowing(Stream.concat(Job.KEYS.stream(), KEYS.stream()).toList());
+    root.allowing(Job.KEYS, KEYS);
     data = Sources.read(root.section("data"));
-    validation = root.has("validation") ? Optional.of(Sources.read(root.section("validation", "data", List.of("path", "table", "format", "partitions")))) : Optional.empty();
-    roles = new Roles(root.text("label", "label"), root.text("positive"), root.text("weight"), root.texts("features"), root.texts("categorical"));
-    if (root.has("features") && roles.features().isEmpty()) { throw new Refusal("features is empty: list some columns, or remove the key to use them all"); }
+    validation =
+        root.has("validation")
+            ? Optional.of(
+                Sources.read(
+                    root.section(
+                        "validation", "data", List.of("path", "table", "format", "partitions"))))
+            : Optional.empty();
+    roles =
+        new Roles(
+            root.text("label", "label"),
+            root.text("positive"),
+            root.text("weight"),
+            root.texts("features"),
+            root.texts("categorical"));
+    if (root.has("features") && roles.features().isEmpty()) {
+      throw new Refusal("features is empty: list some columns, or remove the key to use them all");
+    }
     spec = LearningKeys.read(root);
-    if (roles.positive().isPresent() && !spec.loss().classifies()) { throw new Refusal("positive names a class, but loss = " + spec.loss().name() + " is for regression: remove one of them"); }
+    if (roles.positive().isPresent() && !spec.loss().classifies()) {
+      throw new Refusal(
+          "positive names a class, but loss = "
+              + spec.loss().name()
+              + " is for regression: remove one of them");
+    }
   }
 
-  @Override public List<Source> sources() { return Stream.concat(Stream.of(data), validation.stream()).toList(); }
+  @Override
+  public List<Source> sources() {
+    return Stream.concat(Stream.of(data), validation.stream()).toList();
+  }
 
-  private static LearningData.Options options(Source source) { return new LearningData.Options(source.missing(), source.partitions()); }
+  private static LearningData.Options options(Source source) {
+    return new LearningData.Options(source.missing(), source.partitions());
+  }
 
-  @Override public Loaded load(Context context, Run run) {
+  @Override
+  public Loaded load(Context context, Run run) {
     LearningData training = LearningData.load(context.open(data), options(data), roles, spec, run);
     try {
       // Loaded now, so that a flaw in it is refused before the solve and not after.
-      return new Data(context, training, validation.map(source -> training.alike(context.open(source), options(source), roles, spec)));
+      return new Data(
+          context,
+          training,
+          validation.map(
+              source -> training.alike(context.open(source), options(source), roles, spec)));
     } catch (RuntimeException e) {
       training.close();
       throw e;
@@ -68,34 +113,67 @@ final class LearningJob implements Kind {
     private final LearningData training;
     private final Optional<TrainingSet> heldOut;
 
-    Data(Context context, LearningData training, Optional<TrainingSet> heldOut) { this.context = context; this.training = training; this.heldOut = heldOut; }
+    Data(Context context, LearningData training, Optional<TrainingSet> heldOut) {
+      this.context = context;
+      this.training = training;
+      this.heldOut = heldOut;
+    }
 
-    @Override public Map<String, Object> facts() {
+    @Override
+    public Map<String, Object> facts() {
       Census census = training.set().census();
       Inputs inputs = census.inputs();
       Map<String, Object> facts = new LinkedHashMap<>();
       facts.put("rows", census.rows());
       facts.put("droppedRows", census.dropped());
-      facts.put("label", roles.label() + (training.classes().isEmpty() ? "" : ", with the positive class " + training.classes().get(0)));
+      facts.put(
+          "label",
+          roles.label()
+              + (training.classes().isEmpty()
+                  ? ""
+                  : ", with the positive class " + training.classes().get(0)));
       facts.put("numericColumns", inputs.numeric());
-      facts.put("textColumns", IntStream.range(0, inputs.text().size()).mapToObj(j -> inputs.text().get(j) + " (" + census.levels(j).size() + " levels)").toList());
+      facts.put(
+          "textColumns",
+          IntStream.range(0, inputs.text().size())
+              .mapToObj(j -> inputs.text().get(j) + " (" + census.levels(j).size() + " levels)")
+              .toList());
       facts.put("coefficients", training.set().space().size());
       facts.putAll(Learning.outline(training.set(), spec));
       facts.put("cachedBytes", census.bytes() + (spec.risk().isPresent() ? 80 * census.rows() : 0));
       return facts;
     }
 
-    @Override public boolean onExecutors() { return training.set().blocks().onExecutors(); }
-
-    @Override public String packing() { return Long.toHexString(training.set().census().fingerprint()); }
-
-    @Override public Optional<String> flaw(Folder output) { return Learning.flaw(training.set(), spec, ModelFile.read(output)); }
-
-    @Override public Answer solve(Run run, Optional<Folder> warmStart) {
-      return new Fitted(this, training.solve(spec, run, warmStart.map(folder -> new Learning.WarmStart(ModelFile.read(folder), StateFile.read(folder).multipliers()))));
+    @Override
+    public boolean onExecutors() {
+      return training.set().blocks().onExecutors();
     }
 
-    @Override public void close() {
+    @Override
+    public String packing() {
+      return Long.toHexString(training.set().census().fingerprint());
+    }
+
+    @Override
+    public Optional<String> flaw(Folder output) {
+      return Learning.flaw(training.set(), spec, ModelFile.read(output));
+    }
+
+    @Override
+    public Answer solve(Run run, Optional<Folder> warmStart) {
+      return new Fitted(
+          this,
+          training.solve(
+              spec,
+              run,
+              warmStart.map(
+                  folder ->
+                      new Learning.WarmStart(
+                          ModelFile.read(folder), StateFile.read(folder).multipliers()))));
+    }
+
+    @Override
+    public void close() {
       training.close();
       heldOut.ifPresent(TrainingSet::close);
     }
@@ -105,39 +183,82 @@ final class LearningJob implements Kind {
     private final Data loaded;
     private final LearningResult result;
 
-    Fitted(Data loaded, LearningResult result) { this.loaded = loaded; this.result = result; }
+    Fitted(Data loaded, LearningResult result) {
+      this.loaded = loaded;
+      this.result = result;
+    }
 
-    @Override public List<ConstraintValue> constraints() { return result.constraints(); }
+    @Override
+    public List<ConstraintValue> constraints() {
+      return result.constraints();
+    }
 
-    @Override public void describe(ObjectNode json) {
+    @Override
+    public void describe(ObjectNode json) {
       addGroups(json, loaded.training.set());
-      loaded.heldOut.ifPresent(set -> addGroups(json.putObject("validation").put("rows", set.census().rows()).put("droppedRows", set.census().dropped()), set));
+      loaded.heldOut.ifPresent(
+          set ->
+              addGroups(
+                  json.putObject("validation")
+                      .put("rows", set.census().rows())
+                      .put("droppedRows", set.census().dropped()),
+                  set));
     }
 
     private void addGroups(ObjectNode json, TrainingSet set) {
       ArrayNode groups = json.putArray("groups");
       for (GroupReport group : GroupReport.of(set, spec, result.x())) {
-        ObjectNode entry = groups.addObject().put("name", group.name()).put("rows", group.rows()).put("weight", group.weight());
+        ObjectNode entry =
+            groups
+                .addObject()
+                .put("name", group.name())
+                .put("rows", group.rows())
+                .put("weight", group.weight());
         Json.put(Json.put(entry, "loss", group.loss()), "meanScore", group.meanScore());
         group.rates().forEach(entry::put);
       }
     }
 
-    @Override public void write(Folder folder) {
+    @Override
+    public void write(Folder folder) {
       ModelFile.write(folder, result.model());
       new StateFile(new double[0], result.multipliers()).write(folder);
-      StructType columns = new StructType().add("row", DataTypes.LongType, false).add("multiplier", DataTypes.DoubleType, false);
-      result.rowMultipliers().ifPresent(rows -> loaded.context.spark().createDataFrame(rows, columns).write().parquet(folder.child("multipliers").location()));
+      StructType columns =
+          new StructType()
+              .add("row", DataTypes.LongType, false)
+              .add("multiplier", DataTypes.DoubleType, false);
+      result
+          .rowMultipliers()
+          .ifPresent(
+              rows ->
+                  loaded
+                      .context
+                      .spark()
+                      .createDataFrame(rows, columns)
+                      .write()
+                      .parquet(folder.child("multipliers").location()));
     }
 
-    @Override public Report.Entries entries() {
+    @Override
+    public Report.Entries entries() {
       List<LinearModel.Coefficient> all = result.model().coefficients();
-      return new Report.Entries("Largest coefficients", spec.standardize()
-          ? "What each adds to the score: a level when it is present, and a numeric feature for each standard deviation. model.json has them in original units."
-          : "What each adds to the score: a level when it is present, and a numeric feature for each unit.",
-          IntStream.range(0, all.size()).mapToObj(j -> Map.entry(all.get(j).feature() + (all.get(j).level() == null ? "" : " = " + all.get(j).level()), result.x()[j + 1])));
+      return new Report.Entries(
+          "Largest coefficients",
+          spec.standardize()
+              ? "What each adds to the score: a level when it is present, and a numeric feature for each standard deviation. model.json has them in original units."
+              : "What each adds to the score: a level when it is present, and a numeric feature for each unit.",
+          IntStream.range(0, all.size())
+              .mapToObj(
+                  j ->
+                      Map.entry(
+                          all.get(j).feature()
+                              + (all.get(j).level() == null ? "" : " = " + all.get(j).level()),
+                          result.x()[j + 1])));
     }
 
-    @Override public void close() { result.close(); }
+    @Override
+    public void close() {
+      result.close();
+    }
   }
 }

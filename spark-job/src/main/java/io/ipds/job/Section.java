@@ -1,26 +1,28 @@
 package io.ipds.job;
 
-import java.util.Arrays;
-import java.math.BigDecimal;
-import java.util.Collection;
 import com.typesafe.config.Config;
 import com.typesafe.config.ConfigException;
 import com.typesafe.config.ConfigFactory;
 import com.typesafe.config.ConfigRenderOptions;
 import com.typesafe.config.ConfigValueType;
+import io.ipds.data.Names;
+import io.ipds.data.text.Numbers;
 import io.ipds.output.Folder;
-import java.util.function.Function;
-import java.util.stream.IntStream;
+import io.ipds.solver.Refusal;
+import java.math.BigDecimal;
+import java.util.Arrays;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import io.ipds.data.Names;
-import io.ipds.data.text.Numbers;
 import java.util.Optional;
-import io.ipds.solver.Refusal;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
 /**
  * One object of a job file. It refuses keys that it does not know and values of the wrong kind, and
  * records each value that is read, defaults included, which gives the resolved job.
@@ -35,28 +37,56 @@ public final class Section {
   private final Map<String, Object> resolved = new LinkedHashMap<>();
 
   /** Paths are relative to {@code home}. */
-  Section(Config config, String prefix, Folder home) { this.config = config; this.prefix = prefix; this.home = home; }
+  Section(Config config, String prefix, Folder home) {
+    this.config = config;
+    this.prefix = prefix;
+    this.home = home;
+  }
 
   /** The key's full name, for messages. */
-  String name(String key) { return prefix.isEmpty() ? key : prefix + "." + key; }
+  String name(String key) {
+    return prefix.isEmpty() ? key : prefix + "." + key;
+  }
 
-  String prefix() { return prefix; }
+  String prefix() {
+    return prefix;
+  }
 
-  Map<String, Object> resolved() { return resolved; }
+  Map<String, Object> resolved() {
+    return resolved;
+  }
 
   Section allowing(Collection<String> keys) {
     for (String key : new TreeSet<>(config.root().keySet())) {
       if (!keys.contains(key)) {
-        String hint = key.contains(".") ? "Write a dotted key without quotes, or as nested objects." : Names.suggestion(key, new TreeSet<>(keys));
-        throw new Refusal("unknown key '" + Names.brief(name(key)) + "'. " + (Set.of("tolerance", "max-passes", "max-time", "seed", "warm-start").contains(key) && prefix.isEmpty() ? "Did you mean 'solver." + key + "'?" : hint));
+        String hint =
+            key.contains(".")
+                ? "Write a dotted key without quotes, or as nested objects."
+                : Names.suggestion(key, new TreeSet<>(keys));
+        throw new Refusal(
+            "unknown key '"
+                + Names.brief(name(key))
+                + "'. "
+                + (Set.of("tolerance", "max-passes", "max-time", "seed", "warm-start").contains(key)
+                        && prefix.isEmpty()
+                    ? "Did you mean 'solver." + key + "'?"
+                    : hint));
       }
     }
     return this;
   }
 
-  Section allowing(String... keys) { return allowing(List.of(keys)); }
+  Section allowing(List<String> common, List<String> own) {
+    return allowing(Stream.concat(common.stream(), own.stream()).toList());
+  }
 
-  public boolean has(String key) { return config.hasPath(key); }
+  Section allowing(String... keys) {
+    return allowing(List.of(keys));
+  }
+
+  public boolean has(String key) {
+    return config.hasPath(key);
+  }
 
   private <T> Optional<T> read(String key, String kind, Function<String, T> getter) {
     try {
@@ -69,7 +99,14 @@ public final class Section {
   }
 
   Refusal refuse(String key, String problem) {
-    return new Refusal(name(key) + " " + problem + (has(key) ? ", but is " + Names.brief(config.getValue(key).render(ConfigRenderOptions.concise())) : ""));
+    return new Refusal(
+        name(key)
+            + " "
+            + problem
+            + (has(key)
+                ? ", but is "
+                    + Names.brief(config.getValue(key).render(ConfigRenderOptions.concise()))
+                : ""));
   }
 
   private <T> T orDefault(String key, Optional<T> value, T fallback) {
@@ -77,85 +114,155 @@ public final class Section {
     return value.orElse(fallback);
   }
 
-  <T> T required(String key, Optional<T> value) { return value.orElseThrow(() -> new Refusal(name(key) + " is missing: add it to the job")); }
-
-  public Optional<String> text(String key) { return read(key, "text", config::getString); }
-
-  String text(String key, String fallback) { return orDefault(key, text(key), fallback); }
-
-  public Optional<Double> number(String key) {
-    return read(key, "a finite number", k -> {
-      double value = Numbers.parse(config.getString(k), '.');
-      if (Double.isNaN(value)) { throw new NumberFormatException(); }
-      return value;
-    });
+  <T> T required(String key, Optional<T> value) {
+    return value.orElseThrow(() -> new Refusal(name(key) + " is missing: add it to the job"));
   }
 
-  public double number(String key, double fallback) { return orDefault(key, number(key), fallback); }
+  public Optional<String> text(String key) {
+    return read(key, "text", config::getString);
+  }
+
+  String text(String key, String fallback) {
+    return orDefault(key, text(key), fallback);
+  }
+
+  public Optional<Double> number(String key) {
+    return read(
+        key,
+        "a finite number",
+        k -> {
+          double value = Numbers.parse(config.getString(k), '.');
+          if (Double.isNaN(value)) {
+            throw new NumberFormatException();
+          }
+          return value;
+        });
+  }
+
+  public double number(String key, double fallback) {
+    return orDefault(key, number(key), fallback);
+  }
 
   double positive(String key) {
     double value = required(key, number(key));
-    if (value <= 0) { throw refuse(key, "must be above 0"); }
+    if (value <= 0) {
+      throw refuse(key, "must be above 0");
+    }
     return value;
   }
 
-  Optional<Long> whole(String key, long least, long most) {
-    return read(key, "a whole number from " + least + " to " + most, k -> {
-      BigDecimal value = new BigDecimal(config.getString(k));
-      if (value.compareTo(BigDecimal.valueOf(least)) < 0 || value.compareTo(BigDecimal.valueOf(most)) > 0 || value.stripTrailingZeros().scale() > 0) { throw new NumberFormatException(); }
-      return value.longValue();
-    });
+  double positive(String key, double fallback) {
+    return has(key) ? positive(key) : number(key, fallback);
   }
 
-  Optional<Boolean> flag(String key) { return read(key, "true or false", config::getBoolean); }
+  Optional<Long> whole(String key, long least, long most) {
+    return read(
+        key,
+        "a whole number from " + least + " to " + most,
+        k -> {
+          BigDecimal value = new BigDecimal(config.getString(k));
+          if (value.compareTo(BigDecimal.valueOf(least)) < 0
+              || value.compareTo(BigDecimal.valueOf(most)) > 0
+              || value.stripTrailingZeros().scale() > 0) {
+            throw new NumberFormatException();
+          }
+          return value.longValue();
+        });
+  }
 
-  boolean flag(String key, boolean fallback) { return orDefault(key, flag(key), fallback); }
+  Optional<Boolean> flag(String key) {
+    return read(key, "true or false", config::getBoolean);
+  }
+
+  boolean flag(String key, boolean fallback) {
+    return orDefault(key, flag(key), fallback);
+  }
 
   /** A number of seconds, or a time with a unit, such as 10m. */
   Optional<Double> seconds(String key) {
-    return read(key, "a time, such as 90, 90s, 10m or 2h", k -> {
-      double plain = Numbers.parse(config.getString(k), '.');
-      return Double.isNaN(plain) ? config.getDuration(k).toMillis() / 1e3 : plain;
-    });
+    return read(
+        key,
+        "a time, such as 90, 90s, 10m or 2h",
+        k -> {
+          double plain = Numbers.parse(config.getString(k), '.');
+          return Double.isNaN(plain) ? config.getDuration(k).toMillis() / 1e3 : plain;
+        });
   }
 
   /** A list of text; one word stands for a list of one. */
   List<String> texts(String key) {
-    return read(key, "a list, such as [a, b]", k -> config.getValue(k).valueType() == ConfigValueType.LIST ? config.getStringList(k) : List.of(config.getString(k))).orElse(List.of());
+    return read(
+            key,
+            "a list, such as [a, b]",
+            k ->
+                config.getValue(k).valueType() == ConfigValueType.LIST
+                    ? config.getStringList(k)
+                    : List.of(config.getString(k)))
+        .orElse(List.of());
   }
 
   String choice(String key, Optional<String> fallback, List<String> choices) {
     Optional<String> given = text(key).or(() -> fallback);
-    String value = Names.folded(given.orElseThrow(() -> new Refusal(name(key) + " is missing: set it to one of " + choices)));
-    if (!choices.contains(value)) { throw refuse(key, "must be one of " + choices); }
+    String value =
+        Names.folded(
+            given.orElseThrow(
+                () -> new Refusal(name(key) + " is missing: set it to one of " + choices)));
+    if (!choices.contains(value)) {
+      throw refuse(key, "must be one of " + choices);
+    }
     resolved.put(key, value);
     return value;
   }
 
   <E extends Enum<E>> E choice(String key, E fallback) {
     Class<E> type = fallback.getDeclaringClass();
-    List<String> names = Arrays.stream(type.getEnumConstants()).map(constant -> Names.folded(constant.name())).toList();
-    return type.getEnumConstants()[names.indexOf(choice(key, Optional.of(Names.folded(fallback.name())), names))];
+    List<String> names =
+        Arrays.stream(type.getEnumConstants())
+            .map(constant -> Names.folded(constant.name()))
+            .toList();
+    return type.getEnumConstants()[
+        names.indexOf(choice(key, Optional.of(Names.folded(fallback.name())), names))];
   }
 
   /** An absolute path or URI. */
   Optional<String> path(String key) {
-    return read(key, "a path", k -> home.resolve(config.getString(k), config.getValue(k).origin().description().equals(COMMAND_LINE)));
+    return read(
+        key,
+        "a path",
+        k ->
+            home.resolve(
+                config.getString(k),
+                config.getValue(k).origin().description().equals(COMMAND_LINE)));
   }
 
   /** An object's entries as text, by their dotted names. */
   Map<String, String> entries(String key) {
-    return read(key, "an object", k -> {
-      Map<String, String> entries = new TreeMap<>();
-      Config inner = config.getConfig(k);
-      inner.entrySet().forEach(entry -> entries.put(String.join(".", com.typesafe.config.ConfigUtil.splitPath(entry.getKey())), inner.getString(entry.getKey())));
-      return entries;
-    }).orElse(Map.of());
+    return read(
+            key,
+            "an object",
+            k -> {
+              Map<String, String> entries = new TreeMap<>();
+              Config inner = config.getConfig(k);
+              inner
+                  .entrySet()
+                  .forEach(
+                      entry ->
+                          entries.put(
+                              String.join(
+                                  ".", com.typesafe.config.ConfigUtil.splitPath(entry.getKey())),
+                              inner.getString(entry.getKey())));
+              return entries;
+            })
+        .orElse(Map.of());
   }
 
   /** An inner object, which is empty if it is absent. */
   Section section(String key) {
-    Section inner = new Section(read(key, "an object, in braces", config::getConfig).orElse(ConfigFactory.empty()), name(key), home);
+    Section inner =
+        new Section(
+            read(key, "an object, in braces", config::getConfig).orElse(ConfigFactory.empty()),
+            name(key),
+            home);
     resolved.put(key, inner.resolved);
     return inner;
   }
@@ -163,15 +270,21 @@ public final class Section {
   /** An inner object that takes what it lacks from a sibling, but for the keys that are its own. */
   Section section(String key, String sibling, List<String> own) {
     Config shared = config.getConfig(sibling);
-    for (String name : own) { shared = shared.withoutPath(name); }
+    for (String name : own) {
+      shared = shared.withoutPath(name);
+    }
     Section inner = new Section(section(key).config.withFallback(shared), name(key), home);
     resolved.put(key, inner.resolved);
     return inner;
   }
 
   List<Section> sections(String key) {
-    List<? extends Config> objects = read(key, "a list of objects, such as [{ ... }]", config::getConfigList).orElse(List.of());
-    List<Section> inner = IntStream.range(0, objects.size()).mapToObj(i -> new Section(objects.get(i), name(key) + "[" + i + "]", home)).toList();
+    List<? extends Config> objects =
+        read(key, "a list of objects, such as [{ ... }]", config::getConfigList).orElse(List.of());
+    List<Section> inner =
+        IntStream.range(0, objects.size())
+            .mapToObj(i -> new Section(objects.get(i), name(key) + "[" + i + "]", home))
+            .toList();
     resolved.put(key, inner.stream().map(Section::resolved).toList());
     return inner;
   }

@@ -1,30 +1,40 @@
 package io.ipds.job;
 
-import java.util.ArrayList;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.output.CheckpointStore;
-import io.ipds.solver.Checkpoints;
 import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.LinkedHashMap;
-import java.util.List;
-import io.ipds.solver.Listener;
-import java.util.Map;
 import io.ipds.output.ModelFile;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import java.util.Optional;
 import io.ipds.output.OutputFolder;
+import io.ipds.output.ResultFile;
+import io.ipds.output.report.Report;
+import io.ipds.solver.Checkpoints;
+import io.ipds.solver.Listener;
 import io.ipds.solver.Progress;
 import io.ipds.solver.Refusal;
-import io.ipds.output.report.Report;
-import io.ipds.output.ResultFile;
 import io.ipds.solver.Run;
 import io.ipds.solver.Status;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
 /** Runs a job into an output folder, or finds that an earlier run has done so. */
 public final class Solve {
   /** Every name that some kind of problem writes. */
-  private static final List<String> FILES = List.of(ResultFile.NAME, Report.NAME, ModelFile.NAME, "trace.csv", "state.json", "solution.csv", "clusters.csv", "multipliers");
+  private static final List<String> FILES =
+      List.of(
+          ResultFile.NAME,
+          Report.NAME,
+          ModelFile.NAME,
+          "trace.csv",
+          "state.json",
+          "solution.csv",
+          "clusters.csv",
+          "multipliers");
 
   private final Context context;
   private final Job job;
@@ -32,26 +42,41 @@ public final class Solve {
   private final Listener listener;
 
   public Solve(Context context, Job job) {
-    this.context = context; this.job = job;
-    listener = new Listener() {
-      @Override public void progress(Progress progress) { context.listener().progress(progress); }
+    this.context = context;
+    this.job = job;
+    listener =
+        new Listener() {
+          @Override
+          public void progress(Progress progress) {
+            context.listener().progress(progress);
+          }
 
-      @Override public void note(String message) { context.listener().note(message); }
+          @Override
+          public void note(String message) {
+            context.listener().note(message);
+          }
 
-      @Override public void warn(String message) { warnings.add(message); context.listener().warn(message); }
-    };
+          @Override
+          public void warn(String message) {
+            warnings.add(message);
+            context.listener().warn(message);
+          }
+        };
   }
 
   /** Loads the data, which checks it, and returns what a solve would work with. */
   public Map<String, Object> dryRun() {
-    try (Kind.Loaded loaded = job.kind().load(context, new Run(job.settings(), listener, Checkpoints.NONE))) {
+    try (Kind.Loaded loaded =
+        job.kind().load(context, new Run(job.settings(), listener, Checkpoints.NONE))) {
       Map<String, Object> facts = new LinkedHashMap<>(loaded.facts());
       facts.put("placement", placement(loaded));
       return facts;
     }
   }
 
-  private static String placement(Kind.Loaded loaded) { return loaded.onExecutors() ? "executors" : "driver"; }
+  private static String placement(Kind.Loaded loaded) {
+    return loaded.onExecutors() ? "executors" : "driver";
+  }
 
   /** Returns the content of result.json. */
   public JsonNode into(Folder target, boolean overwrite) {
@@ -59,13 +84,21 @@ public final class Solve {
     String fingerprint = job.fingerprint(data, true);
     try (OutputFolder output = new OutputFolder(target)) {
       if (!overwrite && output.isFinished(fingerprint)) {
-        listener.note(target + " already holds the result of this job on this data; --overwrite solves it again");
+        listener.note(
+            target
+                + " already holds the result of this job on this data; --overwrite solves it again");
         return Json.read(target, ResultFile.NAME);
       }
       output.requireWritable(overwrite, FILES);
       Optional<Folder> warm = job.warmStart().map(context::folder);
       warm.ifPresent(this::requireSameKind);
-      CheckpointStore checkpoints = new CheckpointStore(output.checkpoints(), output.scratch(), job.fingerprint(data, false), job.checkpointInterval(), listener);
+      CheckpointStore checkpoints =
+          new CheckpointStore(
+              output.checkpoints(),
+              output.scratch(),
+              job.fingerprint(data, false),
+              job.checkpointInterval(),
+              listener);
       JsonNode result = solve(checkpoints, warm, output.staged());
       output.commit(fingerprint);
       return result;
@@ -73,10 +106,21 @@ public final class Solve {
   }
 
   private void requireSameKind(Folder warm) {
-    if (!warm.has(ResultFile.NAME)) { throw new Refusal("solver.warm-start: " + warm + " has no result.json: name the output folder of an earlier solve"); }
+    if (!warm.has(ResultFile.NAME)) {
+      throw new Refusal(
+          "solver.warm-start: "
+              + warm
+              + " has no result.json: name the output folder of an earlier solve");
+    }
     JsonNode earlier = Json.read(warm, ResultFile.NAME);
-    if (!earlier.at("/job/problem").equals(job.resolved().get("problem")) || ResultFile.status(earlier) == Status.INFEASIBLE) {
-      throw new Refusal("solver.warm-start: " + warm + " holds no answer to a " + job.resolved().get("problem").asText() + " problem: name another folder");
+    if (!earlier.at("/job/problem").equals(job.resolved().get("problem"))
+        || ResultFile.status(earlier) == Status.INFEASIBLE) {
+      throw new Refusal(
+          "solver.warm-start: "
+              + warm
+              + " holds no answer to a "
+              + job.resolved().get("problem").asText()
+              + " problem: name another folder");
     }
   }
 
@@ -97,7 +141,9 @@ public final class Solve {
         result.set("job", job.resolved());
         ResultFile.addVersions(result, org.apache.spark.package$.MODULE$.SPARK_VERSION());
         // An infeasible job has no answer, so nothing is written that could be taken for one.
-        if (run.status() != Status.INFEASIBLE) { answer.write(staged); }
+        if (run.status() != Status.INFEASIBLE) {
+          answer.write(staged);
+        }
         CsvFile.writeTrace(staged, run.trace());
         staged.write(Report.NAME, Report.of(result, run.trace(), answer.entries()));
         Json.write(staged, ResultFile.NAME, result);

@@ -10,11 +10,17 @@ public final class Netlib {
   // Held so that the level lasts: netlib warns of every implementation that it does not find.
   private static final Logger LOG = Logger.getLogger("dev.ludovic.netlib");
 
-  static { LOG.setLevel(Level.SEVERE); }
+  static {
+    LOG.setLevel(Level.SEVERE);
+  }
 
   private Netlib() {}
 
-  public static BLAS blas() { return BLAS.getInstance(); }
+  public static BLAS blas() {
+    return BLAS.getInstance();
+  }
 
-  public static LAPACK lapack() { return LAPACK.getInstance(); }
+  public static LAPACK lapack() {
+    return LAPACK.getInstance();
+  }
 }

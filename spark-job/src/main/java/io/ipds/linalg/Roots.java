@@ -1,6 +1,7 @@
 package io.ipds.linalg;
 
 import java.util.function.DoubleUnaryOperator;
+
 /** Roots of monotone functions of one variable. */
 public final class Roots {
   private Roots() {}
@@ -11,8 +12,14 @@ public final class Roots {
     double right = high;
     for (int i = 0; i < 200; i++) {
       double middle = left / 2 + right / 2;
-      if (middle <= left || middle >= right) { break; }
-      if (function.applyAsDouble(middle) > 0) { left = middle; } else { right = middle; }
+      if (middle <= left || middle >= right) {
+        break;
+      }
+      if (function.applyAsDouble(middle) > 0) {
+        left = middle;
+      } else {
+        right = middle;
+      }
     }
     return right;
   }

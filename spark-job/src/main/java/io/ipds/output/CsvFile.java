@@ -1,35 +1,103 @@
 package io.ipds.output;
 
-import java.util.stream.Collectors;
-import java.util.Iterator;
-import java.util.List;
-import java.io.OutputStreamWriter;
-import io.ipds.solver.Progress;
-import java.util.stream.Stream;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ipds.data.text.CsvRecords;
+import io.ipds.data.text.Numbers;
+import io.ipds.solver.Progress;
+import io.ipds.solver.Refusal;
+import java.io.OutputStreamWriter;
 import java.io.Writer;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
 /** Writes CSV as RFC 4180 has it. Names are written exactly, so that programs can match them. */
 public final class CsvFile {
+  private static final String SOLUTION = "solution.csv";
+
   private CsvFile() {}
 
   public static void write(Folder folder, String name, List<String> header, Stream<List<?>> rows) {
-    folder.write(name, out -> {
-      Writer writer = new OutputStreamWriter(out, UTF_8);
-      for (Iterator<List<?>> each = Stream.concat(Stream.of(header), rows).iterator(); each.hasNext(); ) {
-        writer.write(each.next().stream().map(CsvFile::cell).collect(Collectors.joining(",", "", "\n")));
-      }
-      writer.flush();
-    });
+    folder.write(
+        name,
+        out -> {
+          Writer writer = new OutputStreamWriter(out, UTF_8);
+          for (Iterator<List<?>> each = Stream.concat(Stream.of(header), rows).iterator();
+              each.hasNext(); ) {
+            writer.write(
+                each.next().stream().map(CsvFile::cell).collect(Collectors.joining(",", "", "\n")));
+          }
+          writer.flush();
+        });
+  }
+
+  /** The rows below the header. */
+  public static List<List<String>> read(Folder folder, String name) {
+    if (!folder.has(name)) {
+      throw new Refusal(
+          folder + " has no " + name + ": name the output folder of a solve that wrote one");
+    }
+    return CsvRecords.all(folder + "/" + name, folder.text(name)).stream().skip(1).toList();
   }
 
   private static String cell(Object value) {
-    if (value instanceof Double number && !Double.isFinite(number)) { return ""; }
+    if (value instanceof Double number && !Double.isFinite(number)) {
+      return "";
+    }
     String text = value.toString();
-    return text.chars().anyMatch(c -> c == ',' || c == '"' || c == '\n' || c == '\r') ? '"' + text.replace("\"", "\"\"") + '"' : text;
+    return text.chars().anyMatch(c -> c == ',' || c == '"' || c == '\n' || c == '\r')
+        ? '"' + text.replace("\"", "\"\"") + '"'
+        : text;
+  }
+
+  public static void writeSolution(Folder folder, IntFunction<String> names, double[] x) {
+    write(
+        folder,
+        SOLUTION,
+        List.of("variable", "value"),
+        IntStream.range(0, x.length).mapToObj(j -> List.of(names.apply(j), x[j] + 0.0)));
+  }
+
+  /** The values by variable, in the file's order; NaN where one is not a number. */
+  public static Map<String, Double> readSolution(Folder folder) {
+    Map<String, Double> values = new LinkedHashMap<>();
+    read(folder, SOLUTION)
+        .forEach(row -> values.put(row.get(0), Numbers.parse(row.get(row.size() - 1), '.')));
+    return values;
   }
 
   public static void writeTrace(Folder folder, List<Progress> trace) {
-    write(folder, "trace.csv", List.of("iteration", "objective", "lowerBound", "gap", "maxViolation", "rho", "passes", "rounds", "seconds"),
-        trace.stream().map(p -> List.of(p.iteration(), p.objective(), p.lowerBound(), p.gap(), p.violation(), p.rho(), p.passes(), p.rounds(), p.seconds())));
+    write(
+        folder,
+        "trace.csv",
+        List.of(
+            "iteration",
+            "objective",
+            "lowerBound",
+            "gap",
+            "maxViolation",
+            "rho",
+            "passes",
+            "rounds",
+            "seconds"),
+        trace.stream()
+            .map(
+                p ->
+                    List.of(
+                        p.iteration(),
+                        p.objective(),
+                        p.lowerBound(),
+                        p.gap(),
+                        p.violation(),
+                        p.rho(),
+                        p.passes(),
+                        p.rounds(),
+                        p.seconds())));
   }
 }

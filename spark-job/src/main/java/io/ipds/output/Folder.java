@@ -1,24 +1,25 @@
 package io.ipds.output;
 
-import java.util.Arrays;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.ipds.data.DataFile;
+import io.ipds.data.Names;
+import io.ipds.data.text.Encodings;
+import io.ipds.engine.Causes;
+import io.ipds.solver.Refusal;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
-import io.ipds.engine.Causes;
-import org.apache.hadoop.conf.Configuration;
-import io.ipds.data.DataFile;
-import io.ipds.data.text.Encodings;
-import org.apache.hadoop.fs.FileSystem;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.List;
-import io.ipds.data.Names;
 import java.io.OutputStream;
-import org.apache.hadoop.fs.Path;
-import io.ipds.solver.Refusal;
-import java.util.Set;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.UncheckedIOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.LocalFileSystem;
+import org.apache.hadoop.fs.Path;
 
 /** A folder on any Hadoop file system. Failures are unchecked, and name the file. */
 public final class Folder {
@@ -27,12 +28,18 @@ public final class Folder {
   private final Path path;
 
   /** Writes to a stream. */
-  public interface Content { void writeTo(OutputStream out) throws IOException; }
+  public interface Content {
+    void writeTo(OutputStream out) throws IOException;
+  }
 
   /** Reads from a stream. */
-  public interface Parser<T> { T readFrom(InputStream in) throws IOException; }
+  public interface Parser<T> {
+    T readFrom(InputStream in) throws IOException;
+  }
 
-  private interface Action<T> { T run() throws IOException; }
+  private interface Action<T> {
+    T run() throws IOException;
+  }
 
   public Folder(Configuration hadoop, String location) {
     this.hadoop = hadoop;
@@ -51,17 +58,24 @@ public final class Folder {
     try {
       return action.run();
     } catch (IOException e) {
-      throw new UncheckedIOException(new IOException(DataFile.shown(at(name).toString()) + ": " + Causes.describe(e)));
+      throw new UncheckedIOException(
+          new IOException(DataFile.shown(at(name).toString()) + ": " + Causes.describe(e)));
     }
   }
 
   // Built from a URI's parts, so that a colon in a name is not taken for a scheme.
-  private Path at(String name) { return name.isEmpty() ? path : new Path(path, new Path(null, null, "./" + name)); }
+  private Path at(String name) {
+    return name.isEmpty() ? path : new Path(path, new Path(null, null, "./" + name));
+  }
 
-  public Folder child(String name) { return other(at(name).toString()); }
+  public Folder child(String name) {
+    return other(at(name).toString());
+  }
 
   /** Any other folder or file, with the same Hadoop settings. */
-  public Folder other(String location) { return new Folder(hadoop, location); }
+  public Folder other(String location) {
+    return new Folder(hadoop, location);
+  }
 
   /** A path made absolute, relative to this folder or else to the working folder. */
   public String resolve(String location, boolean fromWorkingFolder) {
@@ -72,54 +86,97 @@ public final class Folder {
     }
   }
 
-  public Folder parent() { return path.isRoot() ? this : new Folder(hadoop, path.getParent().toString()); }
+  public Folder parent() {
+    return path.isRoot() ? this : new Folder(hadoop, path.getParent().toString());
+  }
 
-  public String name() { return path.getName(); }
+  public String name() {
+    return path.getName();
+  }
 
-  public String location() { return path.toString(); }
+  public String location() {
+    return path.toString();
+  }
 
   /** The empty name stands for the folder itself, here and below. */
-  public boolean has(String name) { return attempt(name, () -> files.exists(at(name))); }
+  public boolean has(String name) {
+    return attempt(name, () -> files.exists(at(name)));
+  }
 
-  public boolean isFile() { return has("") && attempt("", () -> files.getFileStatus(path).isFile()); }
+  public boolean isFile() {
+    return has("") && attempt("", () -> files.getFileStatus(path).isFile());
+  }
 
-  public long length(String name) { return attempt(name, () -> files.getFileStatus(at(name)).getLen()); }
+  public long length(String name) {
+    return attempt(name, () -> files.getFileStatus(at(name)).getLen());
+  }
 
   /** The names inside, in order; none if the folder does not exist. */
   public List<String> list() {
-    return has("") ? attempt("", () -> Arrays.stream(files.listStatus(path)).map(status -> status.getPath().getName()).sorted().toList()) : List.of();
+    return has("")
+        ? attempt(
+            "",
+            () ->
+                Arrays.stream(files.listStatus(path))
+                    .map(status -> status.getPath().getName())
+                    .sorted()
+                    .toList())
+        : List.of();
   }
 
   public void write(String name, Content content) {
-    attempt(name, () -> {
-      try (OutputStream out = new BufferedOutputStream(files.create(at(name), true), 1 << 16)) { content.writeTo(out); }
-      return true;
-    });
+    attempt(
+        name,
+        () -> {
+          try (OutputStream out = new BufferedOutputStream(files.create(at(name), true), 1 << 16)) {
+            content.writeTo(out);
+          }
+          return true;
+        });
   }
 
-  public void write(String name, String text) { write(name, out -> out.write(text.getBytes(UTF_8))); }
+  public void write(String name, String text) {
+    write(name, out -> out.write(text.getBytes(UTF_8)));
+  }
 
   public <T> T read(String name, Parser<T> parser) {
-    return attempt(name, () -> {
-      try (InputStream in = new BufferedInputStream(files.open(at(name)), 1 << 16)) { return parser.readFrom(in); }
-    });
+    return attempt(
+        name,
+        () -> {
+          try (InputStream in = new BufferedInputStream(files.open(at(name)), 1 << 16)) {
+            return parser.readFrom(in);
+          }
+        });
   }
 
-  public String text(String name) { return read(name, in -> Encodings.decode(in.readAllBytes())); }
+  public String text(String name) {
+    return read(name, in -> Encodings.decode(in.readAllBytes()));
+  }
 
-  public void delete(String name) { attempt(name, () -> files.delete(at(name), true)); }
+  public void delete(String name) {
+    attempt(name, () -> files.delete(at(name), true));
+  }
 
   /** Renames an entry. The target must not exist. */
   public void move(String name, Folder to, String newName) {
-    attempt(name, () -> {
-      files.mkdirs(to.at(newName).getParent());
-      if (files.exists(to.at(newName)) || !files.rename(at(name), to.at(newName))) { throw new IOException("cannot rename it to " + to.at(newName)); }
-      return true;
-    });
+    attempt(
+        name,
+        () -> {
+          files.mkdirs(to.at(newName).getParent());
+          if (files.exists(to.at(newName)) || !files.rename(at(name), to.at(newName))) {
+            throw new IOException("cannot rename it to " + to.at(newName));
+          }
+          return true;
+        });
   }
 
   /** Whether a folder is renamed in one step. On an object store it is copied file by file. */
-  boolean renamesAtomically() { return Set.of("file", "hdfs", "viewfs", "webhdfs").contains(files.getUri().getScheme()); }
+  boolean renamesAtomically() {
+    return Set.of("file", "hdfs", "viewfs", "webhdfs").contains(files.getUri().getScheme());
+  }
 
-  @Override public String toString() { return DataFile.shown(path.toString()); }
+  @Override
+  public String toString() {
+    return DataFile.shown(path.toString());
+  }
 }

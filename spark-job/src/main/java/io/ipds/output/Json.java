@@ -1,16 +1,17 @@
 package io.ipds.output;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.engine.Causes;
 import io.ipds.linalg.Doubles;
+import io.ipds.solver.Refusal;
 import java.io.IOException;
-import java.util.stream.IntStream;
-import com.fasterxml.jackson.databind.JsonNode;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.ipds.solver.Refusal;
+import java.util.stream.IntStream;
+
 /** Strict JSON in and out, and the check of a stored file's format version. */
 public final class Json {
   /** The version of result.json, model.json, state.json and the marker. */
@@ -20,21 +21,35 @@ public final class Json {
 
   private Json() {}
 
-  public static ObjectNode object() { return MAPPER.createObjectNode(); }
+  public static ObjectNode object() {
+    return MAPPER.createObjectNode();
+  }
 
-  public static ObjectNode versioned() { return object().put("formatVersion", FORMAT_VERSION); }
+  public static ObjectNode versioned() {
+    return object().put("formatVersion", FORMAT_VERSION);
+  }
 
-  public static JsonNode tree(Object value) { return MAPPER.valueToTree(value); }
+  public static JsonNode tree(Object value) {
+    return MAPPER.valueToTree(value);
+  }
 
   /** Puts a number, or null in place of NaN and infinity. */
-  public static ObjectNode put(ObjectNode into, String name, double value) { return Double.isFinite(value) ? into.put(name, value) : into.putNull(name); }
+  public static ObjectNode put(ObjectNode into, String name, double value) {
+    return Double.isFinite(value) ? into.put(name, value) : into.putNull(name);
+  }
 
   /** A stored number; NaN where it is null or absent. */
-  public static double number(JsonNode node) { return node.isNumber() ? node.doubleValue() : Double.NaN; }
+  public static double number(JsonNode node) {
+    return node.isNumber() ? node.doubleValue() : Double.NaN;
+  }
 
-  public static double[] numbers(JsonNode array) { return Doubles.of(array.size(), i -> array.get(i).asDouble()); }
+  public static double[] numbers(JsonNode array) {
+    return Doubles.of(array.size(), i -> array.get(i).asDouble());
+  }
 
-  public static List<String> strings(JsonNode array) { return IntStream.range(0, array.size()).mapToObj(i -> array.get(i).asText()).toList(); }
+  public static List<String> strings(JsonNode array) {
+    return IntStream.range(0, array.size()).mapToObj(i -> array.get(i).asText()).toList();
+  }
 
   /** The fields of an object, in order. */
   public static Map<String, JsonNode> fields(JsonNode object) {
@@ -44,14 +59,19 @@ public final class Json {
   }
 
   public static void write(Folder folder, String name, JsonNode content) {
-    folder.write(name, out -> {
-      out.write(MAPPER.writerWithDefaultPrettyPrinter().writeValueAsBytes(content));
-      out.write('\n');
-    });
+    folder.write(
+        name,
+        out -> {
+          out.write(MAPPER.writerWithDefaultPrettyPrinter().writeValueAsBytes(content));
+          out.write('\n');
+        });
   }
 
   public static JsonNode read(Folder folder, String name) {
-    if (!folder.has(name)) { throw new Refusal(folder + " has no " + name + ": name the output folder of a solve that wrote one"); }
+    if (!folder.has(name)) {
+      throw new Refusal(
+          folder + " has no " + name + ": name the output folder of a solve that wrote one");
+    }
     try {
       JsonNode content = MAPPER.readTree(folder.text(name));
       requireVersion(folder + "/" + name, content.path("formatVersion").asInt(0));
@@ -62,7 +82,12 @@ public final class Json {
   }
 
   private static void requireVersion(String file, int version) {
-    if (version < 1) { throw new Refusal(file + " has no formatVersion, so IPDS did not write it"); }
-    if (version > FORMAT_VERSION) { throw new Refusal(file + " has format version " + version + ", from a newer IPDS: upgrade to read it"); }
+    if (version < 1) {
+      throw new Refusal(file + " has no formatVersion, so IPDS did not write it");
+    }
+    if (version > FORMAT_VERSION) {
+      throw new Refusal(
+          file + " has format version " + version + ", from a newer IPDS: upgrade to read it");
+    }
   }
 }

@@ -1,12 +1,13 @@
 package io.ipds.output;
 
-import java.time.Duration;
+import io.ipds.solver.Refusal;
+import java.io.UncheckedIOException;
 import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import io.ipds.solver.Refusal;
-import java.util.UUID;
-import java.io.UncheckedIOException;
+
 /**
  * Keeps two runs from writing one folder. The holder rewrites a file every few seconds, so that a
  * killed run's lock can be told from a live one's without comparing clocks.
@@ -17,7 +18,8 @@ final class Lock implements AutoCloseable {
   private static final int MISSED_BEATS = 5;
 
   private final Folder work;
-  private final String identity = ManagementFactory.getRuntimeMXBean().getName() + " " + UUID.randomUUID();
+  private final String identity =
+      ManagementFactory.getRuntimeMXBean().getName() + " " + UUID.randomUUID();
   private final Thread heart = new Thread(this::beatUntilClosed, "ipds-lock");
   private long beats;
   private boolean closed;
@@ -30,7 +32,10 @@ final class Lock implements AutoCloseable {
       // Of two runs that began together, the later writer wins.
       pause(Duration.ofMillis(30));
     }
-    if (!free || !isHeld()) { throw new Refusal("another run is writing " + output + ": wait for it, or choose another --output"); }
+    if (!free || !isHeld()) {
+      throw new Refusal(
+          "another run is writing " + output + ": wait for it, or choose another --output");
+    }
     heart.setDaemon(true);
     heart.start();
   }
@@ -45,10 +50,14 @@ final class Lock implements AutoCloseable {
 
   private boolean isFree() {
     String first = content();
-    if (!work.has(FILE) || isDeadProcess(first)) { return true; }
+    if (!work.has(FILE) || isDeadProcess(first)) {
+      return true;
+    }
     for (int check = 0; check < 4 * MISSED_BEATS; check++) {
       pause(BEAT.dividedBy(4));
-      if (!content().equals(first)) { return !work.has(FILE); }
+      if (!content().equals(first)) {
+        return !work.has(FILE);
+      }
     }
     return true;
   }
@@ -56,7 +65,10 @@ final class Lock implements AutoCloseable {
   /** The lock begins with pid@host. */
   private boolean isDeadProcess(String lock) {
     Matcher holder = Pattern.compile("(\\d{1,10})(@\\S+ ).*").matcher(lock);
-    return holder.matches() && identity.contains(holder.group(2)) && !work.location().contains("://") && ProcessHandle.of(Long.parseLong(holder.group(1))).isEmpty();
+    return holder.matches()
+        && identity.contains(holder.group(2))
+        && !work.location().contains("://")
+        && ProcessHandle.of(Long.parseLong(holder.group(1))).isEmpty();
   }
 
   private static void pause(Duration time) {
@@ -68,14 +80,18 @@ final class Lock implements AutoCloseable {
   }
 
   /** False once another run has taken this one for dead. */
-  synchronized boolean isHeld() { return content().startsWith(identity); }
+  synchronized boolean isHeld() {
+    return content().startsWith(identity);
+  }
 
   private synchronized void beatUntilClosed() {
     while (!closed) {
       try {
         wait(BEAT.toMillis());
         String seen = content();
-        if (!closed && (seen.isEmpty() || seen.startsWith(identity))) { work.write(FILE, identity + " " + ++beats); }
+        if (!closed && (seen.isEmpty() || seen.startsWith(identity))) {
+          work.write(FILE, identity + " " + ++beats);
+        }
       } catch (InterruptedException e) {
         return;
       } catch (UncheckedIOException passingFault) {
@@ -84,9 +100,12 @@ final class Lock implements AutoCloseable {
     }
   }
 
-  @Override public synchronized void close() {
+  @Override
+  public synchronized void close() {
     closed = true;
     notifyAll();
-    if (isHeld()) { work.delete(FILE); }
+    if (isHeld()) {
+      work.delete(FILE);
+    }
   }
 }

@@ -1,9 +1,12 @@
 package io.ipds.output;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.linalg.Doubles;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.stream.IntStream;
+
 /**
  * state.json: what a warm start and {@code verify} need beyond the answer's own file.
  *
@@ -12,6 +15,27 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
  */
 public record StateFile(double[] point, Map<String, Double> multipliers) {
   private static final String NAME = "state.json";
+
+  /** With multipliers that are named by their numbers. */
+  public static StateFile of(double[] point, double[] multipliers) {
+    Map<String, Double> named = new LinkedHashMap<>();
+    IntStream.range(0, multipliers.length)
+        .filter(i -> multipliers[i] != 0)
+        .forEach(i -> named.put(Integer.toString(i), multipliers[i]));
+    return new StateFile(point, named);
+  }
+
+  /** The inverse of {@link #of}, without the zeros at the end. */
+  public double[] numbered() {
+    int count =
+        multipliers.keySet().stream()
+                .filter(name -> name.matches("\\d{1,8}"))
+                .mapToInt(Integer::parseInt)
+                .max()
+                .orElse(-1)
+            + 1;
+    return Doubles.of(count, i -> multipliers.getOrDefault(Integer.toString(i), 0.0));
+  }
 
   public void write(Folder folder) {
     ObjectNode state = Json.versioned();
@@ -24,7 +48,8 @@ public record StateFile(double[] point, Map<String, Double> multipliers) {
   public static StateFile read(Folder folder) {
     JsonNode state = folder.has(NAME) ? Json.read(folder, NAME) : Json.object();
     Map<String, Double> multipliers = new LinkedHashMap<>();
-    Json.fields(state.path("multipliers")).forEach((name, value) -> multipliers.put(name, value.asDouble()));
+    Json.fields(state.path("multipliers"))
+        .forEach((name, value) -> multipliers.put(name, value.asDouble()));
     return new StateFile(Json.numbers(state.path("point")), multipliers);
   }
 }

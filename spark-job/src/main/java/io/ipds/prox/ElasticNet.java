@@ -8,9 +8,13 @@ record ElasticNet(double l1, double l2) implements Penalty {
     }
   }
 
-  @Override public double value(int j, double u) { return l1 * Math.abs(u) + l2 / 2 * u * u; }
+  @Override
+  public double value(int j, double u) {
+    return l1 * Math.abs(u) + l2 / 2 * u * u;
+  }
 
-  @Override public double prox(int j, double v, double weight) {
+  @Override
+  public double prox(int j, double v, double weight) {
     double size = Math.abs(v) - l1 / weight;
     return size <= 0 ? 0 : Math.copySign(size, v) * (weight / (weight + l2));
   }

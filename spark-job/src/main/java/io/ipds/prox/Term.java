@@ -2,22 +2,43 @@ package io.ipds.prox;
 
 import io.ipds.linalg.Doubles;
 import java.io.Serializable;
+
 /** A penalty on a domain, with the distance in which steps are taken. */
-public record Term(Domain domain, Penalty penalty, Distance distance) implements Geometry, Serializable {
-  public Term(Domain domain, Penalty penalty) { this(domain, penalty, Distance.euclidean(domain.dimension())); }
+public record Term(Domain domain, Penalty penalty, Distance distance)
+    implements Geometry, Serializable {
+  public Term(Domain domain, Penalty penalty) {
+    this(domain, penalty, Distance.euclidean(domain.dimension()));
+  }
 
-  @Override public double value(double[] u) { return penalty.value(u); }
+  @Override
+  public double value(double[] u) {
+    return penalty.value(u);
+  }
 
-  @Override public double between(double[] u, double[] c) { return distance.between(u, c); }
+  @Override
+  public double between(double[] u, double[] c) {
+    return distance.between(u, c);
+  }
 
-  @Override public double[] step(double[] slope, double weight, double[] c) { return distance.step(domain, penalty, slope, weight, c); }
+  @Override
+  public double[] step(double[] slope, double weight, double[] c) {
+    return distance.step(domain, penalty, slope, weight, c);
+  }
 
-  @Override public double[] mix(double tau, double[] a, double[] b) { return distance.mix(tau, a, b); }
+  @Override
+  public double[] mix(double tau, double[] a, double[] b) {
+    return distance.mix(tau, a, b);
+  }
 
-  @Override public double squaredNorm(double[] v) { return distance.squaredNorm(v); }
+  @Override
+  public double squaredNorm(double[] v) {
+    return distance.squaredNorm(v);
+  }
 
   /** The point of the domain nearest to the origin. */
-  public double[] origin() { return domain.project(new double[domain.dimension()]); }
+  public double[] origin() {
+    return domain.project(new double[domain.dimension()]);
+  }
 
   /**
    * A proved lower bound on the least value over the domain of slope.(u - c) + penalty(u) +

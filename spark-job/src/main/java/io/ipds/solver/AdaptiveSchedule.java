@@ -1,11 +1,12 @@
 package io.ipds.solver;
 
-import java.util.function.BooleanSupplier;
 import io.ipds.linalg.Doubles;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Runs Algorithm 1 in epochs, each with omega centred on the latest multipliers, and measures the
  * dual curvature L as it goes. Every rule here is a heuristic; only the certificate ends a run.
@@ -27,27 +28,41 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
   private record Seen<X, Y>(Saddle.Pair<X, Y> pair, Saddle.Probe probe) {}
 
   /** Once {@code finished} holds, the schedule does no more work than it must to return. */
-  public AdaptiveSchedule(Saddle<X, Y> saddle, BooleanSupplier finished) { this.saddle = saddle; this.finished = finished; }
+  public AdaptiveSchedule(Saddle<X, Y> saddle, BooleanSupplier finished) {
+    this.saddle = saddle;
+    this.finished = finished;
+  }
 
-  @Override public Iterate<X, Y> start() {
+  @Override
+  public Iterate<X, Y> start() {
     return beginEpoch(0, saddle.start());
   }
 
   private Iterate<X, Y> beginEpoch(long k, Saddle.Pair<X, Y> centre) {
-    if (finished.getAsBoolean()) { return new Iterate<>(k, centre.x(), centre.lambda(), curvature, Optional.empty(), centre.x()); }
+    if (finished.getAsBoolean()) {
+      return new Iterate<>(k, centre.x(), centre.lambda(), curvature, Optional.empty(), centre.x());
+    }
     saddle.recentre(centre);
     last = new Seen<>(centre, saddle.probe(centre, curvature));
-    if (best == null || last.probe().low() >= best.probe().low()) { best = last; }
+    if (best == null || last.probe().low() >= best.probe().low()) {
+      best = last;
+    }
     epochResidual = last.probe().residual();
     Y response = saddle.dualResponse(centre.x(), curvature, ACCURACY * epochResidual);
     return new Iterate<>(k, centre.x(), response, curvature, Optional.of(response), centre.x());
   }
 
-  @Override public Step step(Iterate<X, Y> now) {
+  @Override
+  public Step step(Iterate<X, Y> now) {
     Seen<X, Y> previous = Objects.requireNonNull(last);
     Seen<X, Y> highest = Objects.requireNonNull(best);
-    saddle.retain(List.of(now.x(), now.warm(), previous.pair().x(), highest.pair().x()),
-        List.of(now.lambda(), now.response().orElseThrow(), previous.pair().lambda(), highest.pair().lambda()));
+    saddle.retain(
+        List.of(now.x(), now.warm(), previous.pair().x(), highest.pair().x()),
+        List.of(
+            now.lambda(),
+            now.response().orElseThrow(),
+            previous.pair().lambda(),
+            highest.pair().lambda()));
     // With a = 1 - tau, the largest step that keeps L a^2 <= tau rho.
     double a = 2 / (1 + Math.sqrt(1 + 4 * curvature / now.rho()));
     double error = ACCURACY * a * Math.min(epochResidual, previous.probe().residual());
@@ -59,49 +74,82 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
     return low - 1e-13 * Math.abs(low);
   }
 
-  @Override public Optional<Iterate<X, Y>> review(Iterate<X, Y> now, Saddle.Pair<X, Y> response) {
+  @Override
+  public Optional<Iterate<X, Y>> review(Iterate<X, Y> now, Saddle.Pair<X, Y> response) {
     long k = now.k() + 1;
-    if (finished.getAsBoolean()) { return Optional.of(beginEpoch(k, response)); }
+    if (finished.getAsBoolean()) {
+      return Optional.of(beginEpoch(k, response));
+    }
     Seen<X, Y> highest = Objects.requireNonNull(best);
-    Saddle.Probe probe = saddle.probe(response, curvature);
+
     boolean modelled = saddle.modelsCurvature();
-    double measured = saddle.secant(Objects.requireNonNull(last).pair(), response).orElse(modelled ? 1 : curvature);
-    
-    if (!(probe.high() >= cutoff(highest))) { return Optional.of(rollBack(k, highest, measured)); }
+    double measured =
+        saddle
+            .secant(Objects.requireNonNull(last).pair(), response)
+            .orElse(modelled ? 1 : curvature);
+
+    Saddle.Probe probe = saddle.probe(response, curvature);
+    if (!(probe.high() >= cutoff(highest))) {
+      return Optional.of(rollBack(k, highest, measured));
+    }
     last = new Seen<>(response, probe);
-    if (probe.low() >= highest.probe().low()) { best = last; }
+    if (probe.low() >= highest.probe().low()) {
+      best = last;
+    }
     boolean misfit = modelled && (measured > 2 * curvature || measured < curvature / 2);
     if (misfit || probe.residual() <= RESTART * epochResidual) {
       // A model is refitted at a restart, so the secant in the old norm says little about the new.
-      curvature = modelled ? Math.max(1, Doubles.clip(measured, curvature / 4, curvature / 2)) : follow(measured);
+      curvature =
+          modelled
+              ? Math.max(1, Doubles.clip(measured, curvature / 4, curvature / 2))
+              : follow(measured);
       return Optional.of(beginEpoch(k, response));
     }
     curvature = follow(measured);
     return Optional.empty();
   }
 
-  private double follow(double measured) { return Doubles.clip(measured, Math.max(curvature / 2, 1e-100), 4 * curvature); }
+  private double follow(double measured) {
+    return Doubles.clip(measured, Math.max(curvature / 2, 1e-100), 4 * curvature);
+  }
 
   /** The dual value fell. The best one was only estimated, so it is measured again as well. */
   private Iterate<X, Y> rollBack(long k, Seen<X, Y> highest, double measured) {
     // In the middle of an epoch, momentum may be to blame rather than L.
     double least = last == highest ? 2 : 1;
     double most = (saddle.modelsCurvature() ? 8 : 100) * curvature;
-    curvature = Math.min(1e100, Double.isNaN(measured) ? most : Doubles.clip(measured, least * curvature, most));
+    curvature =
+        Math.min(
+            1e100, Double.isNaN(measured) ? most : Doubles.clip(measured, least * curvature, most));
     Saddle.Probe old = highest.probe();
     Y lambda = highest.pair().lambda();
-    X x = saddle.primalResponse(lambda, highest.pair().x(), ACCURACY * ACCURACY * old.residual(), Double.NEGATIVE_INFINITY);
+    X x =
+        saddle.primalResponse(
+            lambda,
+            highest.pair().x(),
+            ACCURACY * ACCURACY * old.residual(),
+            Double.NEGATIVE_INFINITY);
     Saddle.Pair<X, Y> again = new Saddle.Pair<>(x, lambda);
     best = null;
-    return beginEpoch(k, finished.getAsBoolean() || Double.isFinite(saddle.probe(again, curvature).high()) ? again : highest.pair());
+    return beginEpoch(
+        k,
+        finished.getAsBoolean() || Double.isFinite(saddle.probe(again, curvature).high())
+            ? again
+            : highest.pair());
   }
 
-  @Override public boolean reusesResponse() { return true; }
+  @Override
+  public boolean reusesResponse() {
+    return true;
+  }
 
-  @Override public Saddle.Pair<X, Y> resumePoint(Iterate<X, Y> now) {
+  @Override
+  public Saddle.Pair<X, Y> resumePoint(Iterate<X, Y> now) {
     return last == null ? new Saddle.Pair<>(now.x(), now.lambda()) : last.pair();
   }
 
   /** The residual of the latest response. */
-  public double residual() { return last == null ? 0 : last.probe().residual(); }
+  public double residual() {
+    return last == null ? 0 : last.probe().residual();
+  }
 }

@@ -1,7 +1,9 @@
 package io.ipds.solver;
 
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
+
 /**
  * The outer loop of Hien, Zhao and Haskell. It is their Algorithm 1 when the problem's subsolvers
  * are deterministic, and their Algorithm 2 when they are randomized.
@@ -10,23 +12,30 @@ public final class Ipds {
   private Ipds() {}
 
   /** Iterates while {@code proceed}, which sees the start and every later iterate, says so. */
-  public static <X, Y> Iterate<X, Y> iterate(Saddle<X, Y> saddle, Schedule<X, Y> schedule, Predicate<Iterate<X, Y>> proceed) {
+  public static <X, Y> Iterate<X, Y> iterate(
+      Saddle<X, Y> saddle, Schedule<X, Y> schedule, Predicate<Iterate<X, Y>> proceed) {
     Iterate<X, Y> now = schedule.start();
-    while (proceed.test(now) && !schedule.isOver(now)) { now = step(saddle, schedule, now); }
+    while (proceed.test(now) && !schedule.isOver(now)) {
+      now = step(saddle, schedule, now);
+    }
     return now;
   }
 
-  private static <X, Y> Iterate<X, Y> step(Saddle<X, Y> saddle, Schedule<X, Y> schedule, Iterate<X, Y> now) {
+  private static <X, Y> Iterate<X, Y> step(
+      Saddle<X, Y> saddle, Schedule<X, Y> schedule, Iterate<X, Y> now) {
     Schedule.Step step = schedule.step(now);
     double tau = step.tau();
     // 1. The smoothed dual response to x: (3.3).
-    Y response = now.response().orElseGet(() -> saddle.dualResponse(now.x(), now.rho(), step.eta()));
+    Y response =
+        now.response().orElseGet(() -> saddle.dualResponse(now.x(), now.rho(), step.eta()));
     // 2. Interpolate the multipliers.
     Y lambdaHat = saddle.mixDual(tau, now.lambda(), response);
     // 3. The primal response to them: (3.4).
     X xTilde = saddle.primalResponse(lambdaHat, now.warm(), step.gamma(), step.cutoff());
     Optional<Iterate<X, Y>> restart = schedule.review(now, new Saddle.Pair<>(xTilde, lambdaHat));
-    if (restart.isPresent()) { return restart.get(); }
+    if (restart.isPresent()) {
+      return restart.get();
+    }
     // 4. Interpolate the point.
     X x = saddle.mixPrimal(tau, now.x(), xTilde);
     // 5. Smooth less.
@@ -36,17 +45,38 @@ public final class Ipds {
     // 7. Interpolate the multipliers.
     Y lambda = saddle.mixDual(tau, now.lambda(), next);
     // 8. Count.
-    return new Iterate<>(now.k() + 1, x, lambda, rho, Optional.of(next).filter(y -> schedule.reusesResponse()), xTilde);
+    return new Iterate<>(
+        now.k() + 1,
+        x,
+        lambda,
+        rho,
+        Optional.of(next).filter(y -> schedule.reusesResponse()),
+        xTilde);
   }
 
   /** Solves under the run's schedule, limits and checkpoints. */
   public static <X, Y> void solve(Saddle<X, Y> saddle, Run run) {
-    Schedule<X, Y> schedule = run.settings().isPaper() ? new PaperSchedule<>(saddle, run) : new AdaptiveSchedule<>(saddle, run::finished);
-    iterate(saddle, schedule, now -> {
-      run.record(now.rho());
-      if (run.finished()) { return false; }
-      run.checkpoints().saveIfDue(folder -> saddle.snapshot(now.k(), schedule.resumePoint(now), folder));
-      return true;
-    });
+    solve(saddle, run, () -> false);
+  }
+
+  /** The same for one part of a run, which may end earlier, when {@code done} says so. */
+  public static <X, Y> void solve(Saddle<X, Y> saddle, Run run, BooleanSupplier done) {
+    Schedule<X, Y> schedule =
+        run.settings().isPaper()
+            ? new PaperSchedule<>(saddle, run)
+            : new AdaptiveSchedule<>(saddle, run::finished);
+    iterate(
+        saddle,
+        schedule,
+        now -> {
+          run.record(now.rho());
+          if (run.finished()) {
+            return false;
+          }
+          boolean ends = done.getAsBoolean();
+          run.checkpoints()
+              .saveIfDue(folder -> saddle.snapshot(now.k(), schedule.resumePoint(now), folder));
+          return !ends;
+        });
   }
 }

@@ -1,6 +1,7 @@
 package io.ipds.solver;
 
 import java.util.Optional;
+
 /**
  * The state of Algorithm 1 at the start of iteration k.
  *

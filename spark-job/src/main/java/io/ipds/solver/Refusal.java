@@ -4,5 +4,7 @@ package io.ipds.solver;
 public final class Refusal extends RuntimeException {
   private static final long serialVersionUID = 1;
 
-  public Refusal(String message) { super(message, null, false, false); }
+  public Refusal(String message) {
+    super(message, null, false, false);
+  }
 }

@@ -2,6 +2,7 @@ package io.ipds.solver;
 
 import java.util.List;
 import java.util.OptionalDouble;
+
 /**
  * A saddle point problem (1.1), as the outer loop sees it. X is a primal point with whatever the
  * problem knows there, and Y a dual point, which may live on the executors. Both are immutable.
@@ -61,7 +62,9 @@ public interface Saddle<X, Y> {
   OptionalDouble secant(Pair<X, Y> from, Pair<X, Y> to);
 
   /** Whether omega's norm is a model of the dual Hessian, so that the curvature is about 1. */
-  default boolean modelsCurvature() { return false; }
+  default boolean modelsCurvature() {
+    return false;
+  }
 
   /** Names the points still in use, so that the executors can drop all others. */
   default void retain(List<X> primal, List<Y> dual) {}

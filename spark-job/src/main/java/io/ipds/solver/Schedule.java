@@ -1,6 +1,7 @@
 package io.ipds.solver;
 
 import java.util.Optional;
+
 /** Chooses what Algorithm 1 leaves free. */
 public interface Schedule<X, Y> {
   /**
@@ -24,5 +25,7 @@ public interface Schedule<X, Y> {
   Saddle.Pair<X, Y> resumePoint(Iterate<X, Y> now);
 
   /** Whether the schedule has no more iterations to offer. */
-  default boolean isOver(Iterate<X, Y> now) { return false; }
+  default boolean isOver(Iterate<X, Y> now) {
+    return false;
+  }
 }

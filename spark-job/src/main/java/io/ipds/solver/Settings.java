@@ -1,16 +1,28 @@
 package io.ipds.solver;
 
 import java.util.function.Consumer;
+
 /** The {@code solver} section of a job. Immutable: each {@code with} method returns a copy. */
 public final class Settings {
   /** The choice of rho, tau and the subproblems' tolerances. */
-  public enum Rule { ADAPTIVE, PAPER }
+  public enum Rule {
+    ADAPTIVE,
+    PAPER
+  }
 
   /** Algorithm 1 or Algorithm 2. */
-  public enum Method { AUTO, DETERMINISTIC, RANDOMIZED }
+  public enum Method {
+    AUTO,
+    DETERMINISTIC,
+    RANDOMIZED
+  }
 
   /** Where the oracles are evaluated. */
-  public enum Placement { AUTO, DRIVER, EXECUTORS }
+  public enum Placement {
+    AUTO,
+    DRIVER,
+    EXECUTORS
+  }
 
   private Rule schedule = Rule.ADAPTIVE;
   private Method method = Method.AUTO;
@@ -26,26 +38,44 @@ public final class Settings {
 
   private Settings() {}
 
-  public static Settings defaults() { return new Settings(); }
+  public static Settings defaults() {
+    return new Settings();
+  }
 
   private Settings with(Consumer<Settings> change) {
     Settings copy = new Settings();
-    copy.schedule = schedule; copy.method = method; copy.placement = placement; copy.tolerance = tolerance;
-    copy.absoluteTolerance = absoluteTolerance; copy.maxPasses = maxPasses; copy.maxSeconds = maxSeconds;
-    copy.maxIterations = maxIterations; copy.failureProbability = failureProbability; copy.seed = seed; copy.stripes = stripes;
+    copy.schedule = schedule;
+    copy.method = method;
+    copy.placement = placement;
+    copy.tolerance = tolerance;
+    copy.absoluteTolerance = absoluteTolerance;
+    copy.maxPasses = maxPasses;
+    copy.maxSeconds = maxSeconds;
+    copy.maxIterations = maxIterations;
+    copy.failureProbability = failureProbability;
+    copy.seed = seed;
+    copy.stripes = stripes;
     change.accept(copy);
     return copy;
   }
 
   private static void require(boolean holds, String key, String range, double value) {
-    if (!holds) { throw new Refusal("solver." + key + " must be " + range + ", but is " + value); }
+    if (!holds) {
+      throw new Refusal("solver." + key + " must be " + range + ", but is " + value);
+    }
   }
 
-  public Settings withSchedule(Rule value) { return with(s -> s.schedule = value); }
+  public Settings withSchedule(Rule value) {
+    return with(s -> s.schedule = value);
+  }
 
-  public Settings withMethod(Method value) { return with(s -> s.method = value); }
+  public Settings withMethod(Method value) {
+    return with(s -> s.method = value);
+  }
 
-  public Settings withPlacement(Placement value) { return with(s -> s.placement = value); }
+  public Settings withPlacement(Placement value) {
+    return with(s -> s.placement = value);
+  }
 
   public Settings withTolerance(double value) {
     require(value >= 0 && value < 1, "tolerance", "at least 0 and below 1", value);
@@ -78,7 +108,9 @@ public final class Settings {
     return with(s -> s.failureProbability = value);
   }
 
-  public Settings withSeed(long value) { return with(s -> s.seed = value); }
+  public Settings withSeed(long value) {
+    return with(s -> s.seed = value);
+  }
 
   /** The number of components that RPD samples from; 0 chooses it. */
   public Settings withStripes(int value) {
@@ -86,33 +118,61 @@ public final class Settings {
     return with(s -> s.stripes = value);
   }
 
-  public Rule schedule() { return schedule; }
+  public Rule schedule() {
+    return schedule;
+  }
 
-  public Method method() { return method; }
+  public Method method() {
+    return method;
+  }
 
-  public Placement placement() { return placement; }
+  public Placement placement() {
+    return placement;
+  }
 
-  public double tolerance() { return tolerance; }
+  public double tolerance() {
+    return tolerance;
+  }
 
-  public double absoluteTolerance() { return absoluteTolerance; }
+  public double absoluteTolerance() {
+    return absoluteTolerance;
+  }
 
-  public double maxPasses() { return maxPasses; }
+  public double maxPasses() {
+    return maxPasses;
+  }
 
-  public double maxSeconds() { return maxSeconds; }
+  public double maxSeconds() {
+    return maxSeconds;
+  }
 
-  public long maxIterations() { return maxIterations; }
+  public long maxIterations() {
+    return maxIterations;
+  }
 
-  public double failureProbability() { return failureProbability; }
+  public double failureProbability() {
+    return failureProbability;
+  }
 
-  public long seed() { return seed; }
+  public long seed() {
+    return seed;
+  }
 
-  public int stripes() { return stripes; }
+  public int stripes() {
+    return stripes;
+  }
 
-  public boolean isPaper() { return schedule == Rule.PAPER; }
+  public boolean isPaper() {
+    return schedule == Rule.PAPER;
+  }
 
   /** {@code auto} is deterministic, unless a failure probability asks for Algorithm 2. */
-  public boolean isRandomized() { return method == Method.RANDOMIZED || (method == Method.AUTO && failureProbability < 1); }
+  public boolean isRandomized() {
+    return method == Method.RANDOMIZED || (method == Method.AUTO && failureProbability < 1);
+  }
 
   /** The error allowed in a quantity of this size: tolerance * |size| + absolute tolerance. */
-  public double allowed(double size) { return tolerance * Math.abs(size) + absoluteTolerance; }
+  public double allowed(double size) {
+    return tolerance * Math.abs(size) + absoluteTolerance;
+  }
 }

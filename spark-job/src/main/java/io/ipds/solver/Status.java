@@ -1,6 +1,7 @@
 package io.ipds.solver;
 
 import java.util.Locale;
+
 /** How a solve ended. */
 public enum Status {
   /** The gap and the violations are proved to be within the tolerances. */
@@ -18,10 +19,16 @@ public enum Status {
 
   private final int exitCode;
 
-  Status(int exitCode) { this.exitCode = exitCode; }
+  Status(int exitCode) {
+    this.exitCode = exitCode;
+  }
 
-  public int exitCode() { return exitCode; }
+  public int exitCode() {
+    return exitCode;
+  }
 
   /** The name in result.json. */
-  public String label() { return name().toLowerCase(Locale.ROOT); }
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
 }

@@ -15,13 +15,23 @@ public final class Work {
   }
 
   /** Counts one Spark job. */
-  public void round() { rounds++; }
+  public void round() {
+    rounds++;
+  }
 
-  public double passes() { return passes; }
+  public double passes() {
+    return passes;
+  }
 
-  public long rounds() { return rounds; }
+  public long rounds() {
+    return rounds;
+  }
 
-  public long primalCalls() { return primalCalls; }
+  public long primalCalls() {
+    return primalCalls;
+  }
 
-  public long dualCalls() { return dualCalls; }
+  public long dualCalls() {
+    return dualCalls;
+  }
 }

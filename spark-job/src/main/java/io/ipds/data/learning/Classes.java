@@ -1,16 +1,17 @@
 package io.ipds.data.learning;
 
-import io.ipds.problems.learning.rows.Census;
-import java.util.stream.Collectors;
-import java.util.LinkedHashMap;
-import java.util.List;
-import io.ipds.solver.Listener;
-import java.util.Locale;
-import java.util.Map;
 import io.ipds.data.Names;
 import io.ipds.data.text.Numbers;
+import io.ipds.problems.learning.rows.Census;
+import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
+
 /** Tells a classifier's positive label from its negative one. */
 final class Classes {
   private static final Set<String> POSITIVE = Set.of("1", "true", "yes");
@@ -33,7 +34,9 @@ final class Classes {
   /** +1 or -1; or 0 if the label is none of the usual ones and {@code positive} is empty. */
   static int sign(String label, String positive) {
     String name = canonical(label);
-    if (!positive.isEmpty()) { return name.equals(canonical(positive)) ? 1 : -1; }
+    if (!positive.isEmpty()) {
+      return name.equals(canonical(positive)) ? 1 : -1;
+    }
     return POSITIVE.contains(name) ? 1 : NEGATIVE.contains(name) ? -1 : 0;
   }
 
@@ -41,14 +44,29 @@ final class Classes {
   static List<String> of(Census census, Packing packing, Listener listener) {
     Map<String, String> distinct = new LinkedHashMap<>();
     census.classes().forEach(label -> distinct.putIfAbsent(canonical(label), truthFolded(label)));
-    Map<Boolean, List<String>> sides = distinct.values().stream().collect(Collectors.partitioningBy(label -> sign(label, packing.positive()) > 0));
-    String found = "column '" + packing.label() + "' holds " + distinct.values().stream().map(Names::brief).toList();
-    if (census.label().most() < 0 && !packing.positive().isEmpty() && distinct.size() > 1) { throw new Refusal("positive = " + packing.positive() + " matches no row: " + found); }
-    if (census.label().least() == census.label().most()) { throw new Refusal("label: there is one class only, and a classifier needs two: " + found); }
+    Map<Boolean, List<String>> sides =
+        distinct.values().stream()
+            .collect(Collectors.partitioningBy(label -> sign(label, packing.positive()) > 0));
+    String found =
+        "column '"
+            + packing.label()
+            + "' holds "
+            + distinct.values().stream().map(Names::brief).toList();
+    if (census.label().most() < 0 && !packing.positive().isEmpty() && distinct.size() > 1) {
+      throw new Refusal("positive = " + packing.positive() + " matches no row: " + found);
+    }
+    if (census.label().least() == census.label().most()) {
+      throw new Refusal("label: there is one class only, and a classifier needs two: " + found);
+    }
     List<String> negative = sides.getOrDefault(false, List.of());
-    if (distinct.size() > 2 && packing.positive().isEmpty()) { throw new Refusal("label: " + found + ". Name the positive class with the key positive"); }
-    if (negative.size() > 1) { listener.warn(found + "; all but '" + packing.positive() + "' count as negative"); }
-    String positive = sides.getOrDefault(true, List.of()).stream().findFirst().orElse(packing.positive());
+    if (distinct.size() > 2 && packing.positive().isEmpty()) {
+      throw new Refusal("label: " + found + ". Name the positive class with the key positive");
+    }
+    if (negative.size() > 1) {
+      listener.warn(found + "; all but '" + packing.positive() + "' count as negative");
+    }
+    String positive =
+        sides.getOrDefault(true, List.of()).stream().findFirst().orElse(packing.positive());
     return negative.size() == 1 ? List.of(positive, negative.get(0)) : List.of(positive);
   }
 }

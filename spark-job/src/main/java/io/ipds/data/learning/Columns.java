@@ -1,32 +1,33 @@
 package io.ipds.data.learning;
 
-import java.util.ArrayList;
-import org.apache.spark.sql.types.ArrayType;
-import java.util.Arrays;
 import io.ipds.data.Cell;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.Dataset;
-import java.util.HashSet;
-import io.ipds.problems.learning.rows.Inputs;
-import java.util.stream.IntStream;
-import io.ipds.problems.learning.LearningSpec;
-import io.ipds.data.text.LibsvmTable;
-import java.util.List;
-import org.apache.spark.sql.types.MapType;
 import io.ipds.data.Names;
-import org.apache.spark.sql.types.NumericType;
-import java.util.Optional;
-import java.util.regex.Pattern;
-import io.ipds.solver.Refusal;
-import org.apache.spark.sql.Row;
+import io.ipds.data.Table;
+import io.ipds.data.text.LibsvmTable;
+import io.ipds.problems.learning.LearningSpec;
 import io.ipds.problems.learning.Selection;
+import io.ipds.problems.learning.rows.Inputs;
+import io.ipds.solver.Refusal;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.MapType;
+import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import io.ipds.data.Table;
-import org.apache.spark.ml.linalg.Vector;
+
 /** Matches a learning job's names to a table's columns, and sorts the features by type. */
 final class Columns {
   /** A vector column is stored dense if it is at most this wide, and at least a quarter full. */
@@ -52,81 +53,190 @@ final class Columns {
     weight = roles.weight().map(name -> find("weight", name));
     roles.categorical().forEach(name -> codes.add(find("categorical", name)));
     known.ifPresent(inputs -> inputs.text().forEach(name -> codes.add(find("features", name))));
-    features = known.map(Columns::columnsOf).orElseGet(() -> roles.features().isEmpty() ? defaults() : roles.features()).stream().map(name -> find("features", name)).distinct().toList();
-    if (features.contains(label)) { throw new Refusal("features: '" + label + "' is the label, and cannot be a feature too: remove it"); }
+    features =
+        known
+            .map(Columns::columnsOf)
+            .orElseGet(() -> roles.features().isEmpty() ? defaults() : roles.features())
+            .stream()
+            .map(name -> find("features", name))
+            .distinct()
+            .toList();
+    if (features.contains(label)) {
+      throw new Refusal(
+          "features: '" + label + "' is the label, and cannot be a feature too: remove it");
+    }
     spec.constraints().forEach(constraint -> keys.add(constraint.key()));
-    selections = IntStream.range(0, spec.selections().size()).mapToObj(k -> resolved(spec.selections().get(k), k)).toList();
+    selections =
+        IntStream.range(0, spec.selections().size())
+            .mapToObj(k -> resolved(spec.selections().get(k), k))
+            .toList();
     Set<String> used = new HashSet<>(features);
     used.add(label);
     weight.ifPresent(used::add);
     selections.forEach(selection -> used.addAll(selection.by()));
     frame = Frames.prepare(read(used), used, selections, keys);
     weight.ifPresent(name -> requireNumeric("weight", name, "weights must be numbers"));
-    if (!spec.loss().classifies()) { requireNumeric("label", label, "loss = " + spec.loss().name() + " needs numbers; for classes use loss = logistic"); }
-    if (Cell.isVector(type(label))) { throw new Refusal("label: column '" + label + "' holds vectors: name a column of numbers or classes"); }
+    if (!spec.loss().classifies()) {
+      requireNumeric(
+          "label",
+          label,
+          "loss = " + spec.loss().name() + " needs numbers; for classes use loss = logistic");
+    }
+    if (Cell.isVector(type(label))) {
+      throw new Refusal(
+          "label: column '" + label + "' holds vectors: name a column of numbers or classes");
+    }
   }
 
   /** The table's columns that hold a model's features. */
   static List<String> columnsOf(Inputs inputs) {
-    int plain = inputs.numeric().size() - inputs.vectors().stream().filter(Inputs.VectorColumn::dense).mapToInt(Inputs.VectorColumn::size).sum();
-    return Stream.of(inputs.numeric().stream().limit(plain), inputs.text().stream(), inputs.vectors().stream().map(Inputs.VectorColumn::name)).flatMap(s -> s).toList();
+    int plain =
+        inputs.numeric().size()
+            - inputs.vectors().stream()
+                .filter(Inputs.VectorColumn::dense)
+                .mapToInt(Inputs.VectorColumn::size)
+                .sum();
+    return Stream.of(
+            inputs.numeric().stream().limit(plain),
+            inputs.text().stream(),
+            inputs.vectors().stream().map(Inputs.VectorColumn::name))
+        .flatMap(s -> s)
+        .toList();
   }
 
-  private String find(String key, String name) { return libsvm && LibsvmTable.isIndex(name) ? name : Names.column(key, name, schema); }
+  private String find(String key, String name) {
+    return libsvm && LibsvmTable.isIndex(name) ? name : Names.column(key, name, schema);
+  }
 
   private List<String> defaults() {
-    return Stream.concat(Arrays.stream(schema.fieldNames()), codes.stream().sorted()).filter(name -> !name.equals(label) && !weight.equals(Optional.of(name))).toList();
+    return Stream.concat(Arrays.stream(schema.fieldNames()), codes.stream().sorted())
+        .filter(name -> !name.equals(label) && !weight.equals(Optional.of(name)))
+        .toList();
   }
 
   private Selection resolved(Selection selection, int k) {
     List<String> by = selection.by().stream().map(name -> find(keys.get(k) + ".by", name)).toList();
-    by.stream().filter(name -> !LibsvmTable.isIndex(name) && Cell.isVector(schema.apply(name).dataType())).findFirst().ifPresent(name -> {
-      throw new Refusal(keys.get(k) + ".by: column '" + name + "' holds vectors: group by a plain column");
-    });
+    by.stream()
+        .filter(name -> !LibsvmTable.isIndex(name) && Cell.isVector(schema.apply(name).dataType()))
+        .findFirst()
+        .ifPresent(
+            name -> {
+              throw new Refusal(
+                  keys.get(k)
+                      + ".by: column '"
+                      + name
+                      + "' holds vectors: group by a plain column");
+            });
     return new Selection(selection.where(), by);
   }
 
   private Dataset<Row> read(Set<String> used) {
     Set<String> needed = new HashSet<>(used);
     Set<String> asText = new HashSet<>(codes);
-    for (String condition : selections.stream().flatMap(selection -> selection.where().stream()).toList()) {
+    for (String condition :
+        selections.stream().flatMap(selection -> selection.where().stream()).toList()) {
       needed.addAll(Frames.mentioned(condition, List.of(schema.fieldNames())));
-      if (libsvm) { Pattern.compile("`(\\d+)`").matcher(condition).results().forEach(index -> needed.add(index.group(1))); }
+      if (libsvm) {
+        Pattern.compile("`(\\d+)`")
+            .matcher(condition)
+            .results()
+            .forEach(index -> needed.add(index.group(1)));
+      }
     }
-    if (libsvm) { asText.add(label); weight.ifPresent(asText::add); }
+    if (libsvm) {
+      asText.add(label);
+      weight.ifPresent(asText::add);
+    }
     for (StructField field : schema.fields()) {
-      if (used.contains(field.name()) && (field.dataType() instanceof ArrayType || field.dataType() instanceof MapType || field.dataType() instanceof StructType)) {
-        throw new Refusal("features: column '" + field.name() + "' is of type " + field.dataType().simpleString() + ": leave it out, or make it a Spark ML vector with array_to_vector");
+      if (used.contains(field.name())
+          && (field.dataType() instanceof ArrayType
+              || field.dataType() instanceof MapType
+              || field.dataType() instanceof StructType)) {
+        throw new Refusal(
+            "features: column '"
+                + field.name()
+                + "' is of type "
+                + field.dataType().simpleString()
+                + ": leave it out, or make it a Spark ML vector with array_to_vector");
       }
     }
     return table.read(needed, asText);
   }
 
-  private DataType type(String name) { return frame.schema().apply(name).dataType(); }
-
-  private void requireNumeric(String key, String name, String remedy) {
-    if (!(type(name) instanceof NumericType)) { throw new Refusal(key + ": column '" + name + "' holds text, but " + remedy); }
+  private DataType type(String name) {
+    return frame.schema().apply(name).dataType();
   }
 
-  List<String> numeric() { return features.stream().filter(name -> type(name) instanceof NumericType && !codes.contains(name)).toList(); }
+  private void requireNumeric(String key, String name, String remedy) {
+    if (!(type(name) instanceof NumericType)) {
+      throw new Refusal(key + ": column '" + name + "' holds text, but " + remedy);
+    }
+  }
+
+  List<String> numeric() {
+    return features.stream()
+        .filter(name -> type(name) instanceof NumericType && !codes.contains(name))
+        .toList();
+  }
 
   Inputs inputs(Optional<Inputs> known) {
     List<String> numeric = new ArrayList<>(numeric());
-    List<String> text = features.stream().filter(name -> !Cell.isVector(type(name)) && (codes.contains(name) || !(type(name) instanceof NumericType))).toList();
-    List<Inputs.VectorColumn> vectors = known.map(Inputs::vectors).orElseGet(() -> features.stream().filter(name -> Cell.isVector(type(name))).map(this::vector).toList());
-    vectors.stream().filter(Inputs.VectorColumn::dense).forEach(vector -> IntStream.range(0, vector.size()).forEach(j -> numeric.add(vector.entry(j))));
+    List<String> text =
+        features.stream()
+            .filter(
+                name ->
+                    !Cell.isVector(type(name))
+                        && (codes.contains(name) || !(type(name) instanceof NumericType)))
+            .toList();
+    List<Inputs.VectorColumn> vectors =
+        known
+            .map(Inputs::vectors)
+            .orElseGet(
+                () ->
+                    features.stream()
+                        .filter(name -> Cell.isVector(type(name)))
+                        .map(this::vector)
+                        .toList());
+    vectors.stream()
+        .filter(Inputs.VectorColumn::dense)
+        .forEach(
+            vector -> IntStream.range(0, vector.size()).forEach(j -> numeric.add(vector.entry(j))));
     if (known.isPresent() && text.size() != known.get().text().size()) {
-      throw new Refusal("validation: of the columns " + text + ", only " + known.get().text() + " were text in training: give them the same types");
+      throw new Refusal(
+          "validation: of the columns "
+              + text
+              + ", only "
+              + known.get().text()
+              + " were text in training: give them the same types");
     }
     return new Inputs(List.copyOf(numeric), text, vectors);
   }
 
   private Inputs.VectorColumn vector(String name) {
-    if (libsvm) { return new Inputs.VectorColumn(name, 1 << 20, false, true); }
+    if (libsvm) {
+      return new Inputs.VectorColumn(name, 1 << 20, false, true);
+    }
     Column column = Names.quoted(name);
-    List<Vector> sample = frame.select(column).where(column.isNotNull()).takeAsList(32).stream().map(row -> (Vector) row.get(0)).toList();
+    List<Vector> sample =
+        frame.select(column).where(column.isNotNull()).takeAsList(32).stream()
+            .map(row -> (Vector) row.get(0))
+            .toList();
     int size = sample.isEmpty() ? 0 : sample.get(0).size();
-    if (size > Inputs.MOST_FEATURES) { throw new Refusal("column '" + name + "' has " + size + " entries, over the limit of " + Inputs.MOST_FEATURES + ": hash the features to fewer"); }
-    return new Inputs.VectorColumn(name, size, size <= MOST_DENSE && sample.stream().mapToInt(Vector::numNonzeros).average().orElse(0) * 4 >= size, false);
+    if (size > Inputs.MOST_FEATURES) {
+      throw new Refusal(
+          "column '"
+              + name
+              + "' has "
+              + size
+              + " entries, over the limit of "
+              + Inputs.MOST_FEATURES
+              + ": hash the features to fewer");
+    }
+    return new Inputs.VectorColumn(
+        name,
+        size,
+        size <= MOST_DENSE
+            && sample.stream().mapToInt(Vector::numNonzeros).average().orElse(0) * 4 >= size,
+        false);
   }
 }

@@ -1,17 +1,18 @@
 package io.ipds.data.learning;
 
+import io.ipds.data.Cell;
+import io.ipds.problems.learning.rows.Block;
+import io.ipds.problems.learning.rows.Groups;
 import java.util.ArrayList;
 import java.util.Arrays;
-import io.ipds.problems.learning.rows.Block;
-import io.ipds.data.Cell;
-import java.util.stream.Collectors;
-import io.ipds.problems.learning.rows.Groups;
 import java.util.HashMap;
-import org.apache.spark.sql.catalyst.InternalRow;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
+
 /** Finds the groups of a block's rows, and the order that makes equal groups adjacent. */
 final class Grouper {
   private static final String EMPTY = "(empty)";
@@ -32,7 +33,10 @@ final class Grouper {
 
   Grouper(List<Packing.Filter> selections, StructType schema, int rows) {
     for (Packing.Filter selection : selections) {
-      conditions.add(Optional.of(selection.condition()).filter(name -> !name.isEmpty()).map(name -> new Cell(schema, name)));
+      conditions.add(
+          Optional.of(selection.condition())
+              .filter(name -> !name.isEmpty())
+              .map(name -> new Cell(schema, name)));
       columns.add(selection.by().stream().map(name -> new Cell(schema, name)).toList());
       values.add(new Dictionary());
     }
@@ -44,7 +48,8 @@ final class Grouper {
     int node = 0;
     for (int k = 0, at = 0; k < columns.size(); k++) {
       Optional<Cell> condition = conditions.get(k);
-      boolean selected = condition.isEmpty() || (!condition.get().isNull(row) && condition.get().number(row) > 0);
+      boolean selected =
+          condition.isEmpty() || (!condition.get().isNull(row) && condition.get().number(row) > 0);
       path[at++] = selected ? 1 : 0;
       node = condition.isEmpty() ? node : follow(node, path[at - 1]);
       for (Cell cell : columns.get(k)) {
@@ -61,19 +66,31 @@ final class Grouper {
     segmentOf[i] = segment;
   }
 
-  private int follow(int node, int code) { return nodes.computeIfAbsent((long) node * 1_000_003 + code, edge -> nodes.size() + 1); }
+  private int follow(int node, int code) {
+    return nodes.computeIfAbsent((long) node * 1_000_003 + code, edge -> nodes.size() + 1);
+  }
 
   /** Fills {@code order} with the rows by segment, and starts afresh. */
   Block.Segments drain(char[] order) {
     int[] end = new int[paths.size()];
-    for (int i = 0; i < order.length; i++) { end[segmentOf[i]]++; }
-    for (int s = 0, before = 0; s < end.length; s++) { int size = end[s]; end[s] = before; before += size; }
-    for (int i = 0; i < order.length; i++) { order[end[segmentOf[i]]++] = (char) i; }
+    for (int i = 0; i < order.length; i++) {
+      end[segmentOf[i]]++;
+    }
+    for (int s = 0, before = 0; s < end.length; s++) {
+      int size = end[s];
+      end[s] = before;
+      before += size;
+    }
+    for (int i = 0; i < order.length; i++) {
+      order[end[segmentOf[i]]++] = (char) i;
+    }
     int[][] group = new int[end.length][columns.size()];
     String[][] keys = new String[columns.size()][];
     for (int k = 0, at = 0; k < keys.length; at += 1 + columns.get(k++).size()) {
       Dictionary found = new Dictionary();
-      for (int s = 0; s < end.length; s++) { group[s][k] = paths.get(s)[at] == 0 ? -1 : found.code(key(k, paths.get(s), at + 1)) - 1; }
+      for (int s = 0; s < end.length; s++) {
+        group[s][k] = paths.get(s)[at] == 0 ? -1 : found.code(key(k, paths.get(s), at + 1)) - 1;
+      }
       keys[k] = found.drain();
       values.get(k).drain();
     }
@@ -85,7 +102,12 @@ final class Grouper {
 
   private String key(int selection, int[] codes, int first) {
     return Arrays.stream(codes, first, first + columns.get(selection).size())
-        .mapToObj(code -> code == 0 ? EMPTY : Classes.truthFolded(values.get(selection).spelling(code)).replace(Groups.SEPARATOR, " "))
+        .mapToObj(
+            code ->
+                code == 0
+                    ? EMPTY
+                    : Classes.truthFolded(values.get(selection).spelling(code))
+                        .replace(Groups.SEPARATOR, " "))
         .collect(Collectors.joining(Groups.SEPARATOR));
   }
 }

@@ -1,14 +1,15 @@
 package io.ipds.data.learning;
 
-import java.util.Arrays;
-import java.util.function.BiFunction;
-import io.ipds.problems.learning.rows.Block;
 import io.ipds.data.Cell;
+import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.Inputs;
-import org.apache.spark.sql.catalyst.InternalRow;
-import java.util.List;
 import io.ipds.solver.Refusal;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.BiFunction;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
+
 /** Holds the entries of a block's vector columns until it is packed. */
 final class VectorStage {
   private final List<Inputs.VectorColumn> vectors;
@@ -24,20 +25,54 @@ final class VectorStage {
     start = new int[rows + 1];
   }
 
-  List<Cell> cells() { return cells; }
+  List<Cell> cells() {
+    return cells;
+  }
 
   /** Stages row i. Dense vectors go into the numeric columns from {@code firstDense} on. */
-  void add(int i, InternalRow row, double[][] numeric, int firstDense, BiFunction<String, String, Refusal> refusal) {
+  void add(
+      int i,
+      InternalRow row,
+      double[][] numeric,
+      int firstDense,
+      BiFunction<String, String, Refusal> refusal) {
     for (int k = 0, dense = firstDense, sparse = 0; k < cells.size(); k++) {
       Inputs.VectorColumn vector = vectors.get(k);
       int base = vector.dense() ? dense : sparse;
-      for (int j = 0; vector.dense() && j < vector.size(); j++) { numeric[base + j][i] = 0; }
-      int size = cells.get(k).entries(row, (j, entry) -> {
-        if (!Double.isFinite(entry)) { throw refusal.apply(vector.entry(j), entry + " is not a finite number: correct it, or remove the row"); }
-        if (vector.dense() && j < vector.size()) { numeric[base + j][i] = entry; } else if (entry != 0) { append(base + j, entry); }
-      });
-      if (size != vector.size() && !vector.libsvm()) { throw refusal.apply(vector.name(), "the vector has " + size + " entries, but others have " + vector.size() + ": make them all one size"); }
-      if (vector.dense()) { dense += size; } else { sparse += size; }
+      for (int j = 0; vector.dense() && j < vector.size(); j++) {
+        numeric[base + j][i] = 0;
+      }
+      int size =
+          cells
+              .get(k)
+              .entries(
+                  row,
+                  (j, entry) -> {
+                    if (!Double.isFinite(entry)) {
+                      throw refusal.apply(
+                          vector.entry(j),
+                          entry + " is not a finite number: correct it, or remove the row");
+                    }
+                    if (vector.dense() && j < vector.size()) {
+                      numeric[base + j][i] = entry;
+                    } else if (entry != 0) {
+                      append(base + j, entry);
+                    }
+                  });
+      if (size != vector.size() && !vector.libsvm()) {
+        throw refusal.apply(
+            vector.name(),
+            "the vector has "
+                + size
+                + " entries, but others have "
+                + vector.size()
+                + ": make them all one size");
+      }
+      if (vector.dense()) {
+        dense += size;
+      } else {
+        sparse += size;
+      }
     }
     start[i + 1] = count;
   }
@@ -52,7 +87,9 @@ final class VectorStage {
   }
 
   /** Whether the block should end early, to keep it of a sensible size. */
-  boolean isFull() { return count > 1 << 21; }
+  boolean isFull() {
+    return count > 1 << 21;
+  }
 
   Block.Sparse drain(char[] order) {
     int[] starts = new int[count == 0 ? 0 : order.length + 1];

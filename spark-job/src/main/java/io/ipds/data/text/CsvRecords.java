@@ -1,12 +1,18 @@
 package io.ipds.data.text;
 
+import io.ipds.solver.Refusal;
 import java.util.ArrayList;
-import java.util.function.Function;
+import java.util.Iterator;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Function;
 import java.util.function.Supplier;
-/** Splits lines into trimmed cells, with quotes as RFC 4180 has them. Blank rows are passed over. */
-final class CsvRecords {
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Splits lines into trimmed cells, with quotes as RFC 4180 has them. Blank rows are passed over.
+ */
+public final class CsvRecords {
   private final Supplier<@Nullable String> lines;
   private final char separator;
   private final Function<String, RuntimeException> refusal;
@@ -16,8 +22,27 @@ final class CsvRecords {
   private boolean continued;
 
   /** {@code mayContinue} says whether a quoted cell may go on in the next line. */
-  CsvRecords(Supplier<@Nullable String> lines, char separator, boolean mayContinue, Function<String, RuntimeException> refusal) {
-    this.lines = lines; this.separator = separator; this.mayContinue = mayContinue; this.refusal = refusal;
+  CsvRecords(
+      Supplier<@Nullable String> lines,
+      char separator,
+      boolean mayContinue,
+      Function<String, RuntimeException> refusal) {
+    this.lines = lines;
+    this.separator = separator;
+    this.mayContinue = mayContinue;
+    this.refusal = refusal;
+  }
+
+  /** Every row of a small, comma-separated text. */
+  public static List<List<String>> all(String place, String text) {
+    Iterator<String> each = text.lines().iterator();
+    CsvRecords records =
+        new CsvRecords(
+            () -> each.hasNext() ? each.next() : null,
+            ',',
+            true,
+            problem -> new Refusal(place + ": " + problem));
+    return Stream.generate(records::next).takeWhile(row -> !row.isEmpty()).toList();
   }
 
   /** The next row's cells; empty at the end. */
@@ -31,28 +56,43 @@ final class CsvRecords {
         blank &= cell.isEmpty();
         cells.add(cell);
       }
-      if (!blank) { return cells; }
+      if (!blank) {
+        return cells;
+      }
     }
     return List.of();
   }
 
   /** Whether any quoted cell so far has held a line break. */
-  boolean sawLineBreak() { return continued; }
+  boolean sawLineBreak() {
+    return continued;
+  }
 
-  private static boolean isSpace(char c) { return c <= ' ' || c == '\u00A0' || c == '\u202F' || c == '\u200B' || c == '\uFEFF'; }
+  private static boolean isSpace(char c) {
+    return c <= ' ' || c == '\u00A0' || c == '\u202F' || c == '\u200B' || c == '\uFEFF';
+  }
 
-  private boolean isSeparator(char c) { return c == separator || (separator == ' ' && c == '\t'); }
+  private boolean isSeparator(char c) {
+    return c == separator || (separator == ' ' && c == '\t');
+  }
 
   private void skipPadding() {
-    while (at < line.length() && isSpace(line.charAt(at)) && (separator == ' ' || line.charAt(at) != separator)) { at++; }
+    while (at < line.length()
+        && isSpace(line.charAt(at))
+        && (separator == ' ' || line.charAt(at) != separator)) {
+      at++;
+    }
   }
 
   private String cell() {
     skipPadding();
     String quoted = at < line.length() && line.charAt(at) == '"' ? quoted() : "";
     int start = at;
-    while (at < line.length() && !isSeparator(line.charAt(at))) { at++; }
-    return trimmed(quoted.isEmpty() ? line.substring(start, at) : quoted + line.substring(start, at));
+    while (at < line.length() && !isSeparator(line.charAt(at))) {
+      at++;
+    }
+    return trimmed(
+        quoted.isEmpty() ? line.substring(start, at) : quoted + line.substring(start, at));
   }
 
   private String quoted() {
@@ -73,7 +113,9 @@ final class CsvRecords {
         // A stray quote would otherwise swallow the rows up to the next one.
         int after = at;
         skipPadding();
-        if (breaks > 0 && separator != ' ' && at < line.length() && !isSeparator(line.charAt(at))) { throw unclosed(breaks); }
+        if (breaks > 0 && separator != ' ' && at < line.length() && !isSeparator(line.charAt(at))) {
+          throw unclosed(breaks);
+        }
         at = after;
         return text.toString();
       }
@@ -81,22 +123,34 @@ final class CsvRecords {
   }
 
   private String continuation(int length, int breaks) {
-    if (!mayContinue) { throw refusal.apply("a quote is not closed on this line: close it, or set data.multiline = true if cells hold line breaks"); }
+    if (!mayContinue) {
+      throw refusal.apply(
+          "a quote is not closed on this line: close it, or set data.multiline = true if cells hold line breaks");
+    }
     String next = length < Lines.MOST_BYTES ? lines.get() : null;
-    if (next == null) { throw unclosed(breaks - 1); }
+    if (next == null) {
+      throw unclosed(breaks - 1);
+    }
     continued = true;
     return next;
   }
 
   private RuntimeException unclosed(int linesAgo) {
-    return refusal.apply("a quote that opens " + (linesAgo == 0 ? "on this line" : linesAgo + " line(s) earlier") + " is not closed: close it, or double it if it is text");
+    return refusal.apply(
+        "a quote that opens "
+            + (linesAgo == 0 ? "on this line" : linesAgo + " line(s) earlier")
+            + " is not closed: close it, or double it if it is text");
   }
 
   private static String trimmed(String text) {
     int from = 0;
     int to = text.length();
-    while (from < to && isSpace(text.charAt(from))) { from++; }
-    while (to > from && isSpace(text.charAt(to - 1))) { to--; }
+    while (from < to && isSpace(text.charAt(from))) {
+      from++;
+    }
+    while (to > from && isSpace(text.charAt(to - 1))) {
+      to--;
+    }
     return text.substring(from, to);
   }
 }

@@ -5,17 +5,19 @@ import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Matcher;
 import java.util.NoSuchElementException;
-import java.util.regex.Pattern;
 import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
 /**
  * How a CSV file's first lines are laid out.
  *
  * @param titleRows rows above the header that are not data
  * @param rows the rows after those, the header included
  */
-record CsvShape(char separator, int width, int titleRows, List<List<String>> rows, boolean hasLineBreaks) {
+record CsvShape(
+    char separator, int width, int titleRows, List<List<String>> rows, boolean hasLineBreaks) {
   /** In the order that settles a tie. A comma is late, since it may be a decimal comma. */
   private static final String SEPARATORS = "\t;,| ";
 
@@ -27,32 +29,52 @@ record CsvShape(char separator, int width, int titleRows, List<List<String>> row
 
   static CsvShape of(List<String> lines, CsvOptions options) {
     Matcher declared = DECLARED.matcher(lines.isEmpty() ? "" : lines.get(0));
-    char separator = options.separator().orElseGet(() -> declared.matches() ? declared.group(1).charAt(0) : likeliest(lines, options.columns().size()));
+    char separator =
+        options
+            .separator()
+            .orElseGet(
+                () ->
+                    declared.matches()
+                        ? declared.group(1).charAt(0)
+                        : likeliest(lines, options.columns().size()));
     CsvRecords records = records(lines, separator);
     List<List<String>> rows = rows(records, Integer.MAX_VALUE);
     int width = options.columns().isEmpty() ? commonestWidth(rows) : options.columns().size();
     int titles = 0;
-    while (options.skipLines().isEmpty() && titles < Math.min(MOST_TITLE_ROWS, rows.size() - 1) && isTitle(rows.get(titles), width, options.columns().isEmpty())) { titles++; }
-    return new CsvShape(separator, width, titles, rows.subList(titles, rows.size()), records.sawLineBreak());
+    while (options.skipLines().isEmpty()
+        && titles < Math.min(MOST_TITLE_ROWS, rows.size() - 1)
+        && isTitle(rows.get(titles), width, options.columns().isEmpty())) {
+      titles++;
+    }
+    return new CsvShape(
+        separator, width, titles, rows.subList(titles, rows.size()), records.sawLineBreak());
   }
 
   /** A title fills few cells. Where there is no header to follow it, it must hold no number. */
   private static boolean isTitle(List<String> row, int width, boolean headerFollows) {
     long filled = row.stream().filter(cell -> !cell.isEmpty()).count();
-    return headerFollows ? (filled == 1 && width > 1) || filled * 2 < width || row.get(0).startsWith("# ")
-        : width > 2 && filled == 1 && row.stream().allMatch(cell -> Double.isNaN(Numbers.parse(cell, '.')));
+    return headerFollows
+        ? (filled == 1 && width > 1) || filled * 2 < width || row.get(0).startsWith("# ")
+        : width > 2
+            && filled == 1
+            && row.stream().allMatch(cell -> Double.isNaN(Numbers.parse(cell, '.')));
   }
 
   private static CsvRecords records(List<String> lines, char separator) {
     Iterator<String> each = lines.iterator();
-    return new CsvRecords(() -> each.hasNext() ? each.next() : null, separator, true, NoSuchElementException::new);
+    return new CsvRecords(
+        () -> each.hasNext() ? each.next() : null, separator, true, NoSuchElementException::new);
   }
 
   /** Stops at an unclosed quote, which the real read will refuse, with its line. */
   private static List<List<String>> rows(CsvRecords records, int most) {
     List<List<String>> rows = new ArrayList<>();
     try {
-      for (List<String> row = records.next(); !row.isEmpty() && rows.size() < most; row = records.next()) { rows.add(row); }
+      for (List<String> row = records.next();
+          !row.isEmpty() && rows.size() < most;
+          row = records.next()) {
+        rows.add(row);
+      }
       return rows;
     } catch (NoSuchElementException unclosed) {
       return rows;
@@ -62,7 +84,10 @@ record CsvShape(char separator, int width, int titleRows, List<List<String>> row
   private static int commonestWidth(List<List<String>> rows) {
     Map<Integer, Integer> counts = new TreeMap<>(Comparator.reverseOrder());
     rows.stream().limit(JUDGED_ROWS).forEach(row -> counts.merge(row.size(), 1, Integer::sum));
-    return counts.entrySet().stream().max(Map.Entry.comparingByValue()).map(Map.Entry::getKey).orElse(0);
+    return counts.entrySet().stream()
+        .max(Map.Entry.comparingByValue())
+        .map(Map.Entry::getKey)
+        .orElse(0);
   }
 
   /** The separator under which the most rows have one width, of at least two cells. */
@@ -74,7 +99,10 @@ record CsvShape(char separator, int width, int titleRows, List<List<String>> row
       int width = knownWidth > 0 ? knownWidth : commonestWidth(rows);
       double share = rows.stream().filter(row -> row.size() == width).count() / (rows.size() + 0.5);
       // Spaces also pad other separators, so they must do clearly better.
-      if (width > 1 && share > (separator == ' ' ? 2 * bestShare : bestShare)) { best = separator; bestShare = share; }
+      if (width > 1 && share > (separator == ' ' ? 2 * bestShare : bestShare)) {
+        best = separator;
+        bestShare = share;
+      }
     }
     return best;
   }

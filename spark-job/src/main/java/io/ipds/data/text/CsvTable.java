@@ -1,24 +1,26 @@
 package io.ipds.data.text;
 
-import java.util.Arrays;
-import java.nio.charset.Charset;
 import io.ipds.data.DataFile;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.Dataset;
-import java.util.stream.IntStream;
+import io.ipds.data.Names;
+import io.ipds.data.Source;
+import io.ipds.data.Table;
+import io.ipds.solver.Refusal;
+import java.nio.charset.Charset;
+import java.text.Normalizer;
+import java.util.Arrays;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import io.ipds.data.Names;
-import java.text.Normalizer;
-import io.ipds.solver.Refusal;
-import org.apache.spark.sql.Row;
 import java.util.Set;
-import io.ipds.data.Source;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import io.ipds.data.Table;
+
 /** A CSV table. Its dialect and its columns' types are judged from the start of the first file. */
 public final class CsvTable implements Table {
   static final int HEAD_BYTES = 4 << 20;
@@ -33,76 +35,190 @@ public final class CsvTable implements Table {
   private final CsvParser layout;
   private final boolean multiline;
   private final StructType schema;
+  private final Set<String> bounds = new HashSet<>();
 
   public static CsvTable open(SparkSession spark, Source source, List<DataFile> files) {
-    DataFile first = files.stream().filter(file -> file.length() > 0).findFirst().orElse(files.get(0));
-    return new CsvTable(spark, source, files, DataFile.shown(first.path()), first.head(spark.sparkContext().hadoopConfiguration(), HEAD_BYTES));
+    DataFile first =
+        files.stream().filter(file -> file.length() > 0).findFirst().orElse(files.get(0));
+    return new CsvTable(
+        spark,
+        source,
+        files,
+        DataFile.shown(first.path()),
+        first.head(spark.sparkContext().hadoopConfiguration(), HEAD_BYTES));
   }
 
-  private CsvTable(SparkSession spark, Source source, List<DataFile> files, String name, byte[] head) {
-    this.spark = spark; this.source = source; this.files = files;
+  private CsvTable(
+      SparkSession spark, Source source, List<DataFile> files, String name, byte[] head) {
+    this.spark = spark;
+    this.source = source;
+    this.files = files;
     CsvOptions options = source.csv();
     charset = options.encoding().orElseGet(() -> Encodings.detect(head));
-    List<String> lines = Encodings.withoutMark(new String(head, charset)).lines().skip(options.skipLines().orElse(0)).toList();
+    List<String> lines =
+        Encodings.withoutMark(new String(head, charset))
+            .lines()
+            .skip(options.skipLines().orElse(0))
+            .toList();
     // The head's last line may be cut short.
-    CsvShape shape = CsvShape.of(head.length < HEAD_BYTES || lines.isEmpty() ? lines : lines.subList(0, lines.size() - 1), options);
+    CsvShape shape =
+        CsvShape.of(
+            head.length < HEAD_BYTES || lines.isEmpty()
+                ? lines
+                : lines.subList(0, lines.size() - 1),
+            options);
     if (shape.rows().isEmpty()) {
-      throw new Refusal(name + (head.length < HEAD_BYTES ? " has no rows that can be read: check that it is not empty, and that its quotes are closed" : ": the first line is over 4 MB long: check that this is a CSV file with line ends"));
+      throw new Refusal(
+          name
+              + (head.length < HEAD_BYTES
+                  ? " has no rows that can be read: check that it is not empty, and that its quotes are closed"
+                  : ": the first line is over 4 MB long: check that this is a CSV file with line ends"));
     }
     boolean header = options.header().orElse(options.columns().isEmpty());
     List<List<String>> body = shape.rows().subList(header ? 1 : 0, shape.rows().size());
     List<String> headerRow = header ? shape.rows().get(0) : List.of();
-    List<String> names = options.columns().isEmpty() ? names(headerRow, shape.width(), body) : options.columns();
-    if (names.size() > MOST_COLUMNS) { throw new Refusal(name + " has " + names.size() + " columns, over the limit of " + MOST_COLUMNS + ": use LIBSVM, or Parquet with a vector column"); }
+    List<String> names =
+        options.columns().isEmpty() ? names(headerRow, shape.width(), body) : options.columns();
+    if (names.size() > MOST_COLUMNS) {
+      throw new Refusal(
+          name
+              + " has "
+              + names.size()
+              + " columns, over the limit of "
+              + MOST_COLUMNS
+              + ": use LIBSVM, or Parquet with a vector column");
+    }
     Names.requireDistinct(name, names);
     CsvCells cells = CsvCells.guess(source.key(), body, options);
-    schema = new StructType(IntStream.range(0, names.size()).mapToObj(j -> DataTypes.createStructField(names.get(j),
-        cells.isNumeric(body.stream().filter(row -> j < row.size()).map(row -> row.get(j))) ? DataTypes.DoubleType : DataTypes.StringType, true)).toArray(StructField[]::new));
-    if (header && options.header().isEmpty()) { requireHeader(name, headerRow, cells); }
+    schema =
+        new StructType(
+            IntStream.range(0, names.size())
+                .mapToObj(
+                    j ->
+                        DataTypes.createStructField(
+                            names.get(j),
+                            cells.isNumeric(
+                                    body.stream()
+                                        .filter(row -> j < row.size())
+                                        .map(row -> row.get(j)))
+                                ? DataTypes.DoubleType
+                                : DataTypes.StringType,
+                            true))
+                .toArray(StructField[]::new));
+    if (header && options.header().isEmpty()) {
+      requireHeader(name, headerRow, cells);
+    }
     multiline = options.multiline() || shape.hasLineBreaks();
-    layout = new CsvParser(shape.separator(), options.skipLines().orElse(0), shape.titleRows(), headerRow, names, cells, new int[0], new boolean[0]);
+    layout =
+        new CsvParser(
+            shape.separator(),
+            options.skipLines().orElse(0),
+            shape.titleRows(),
+            headerRow,
+            names,
+            cells,
+            new int[0],
+            new CsvParser.Type[0]);
   }
 
   /** The header's names. Unnamed columns are numbered, or dropped if they are empty and last. */
   private static List<String> names(List<String> header, int width, List<List<String>> body) {
     int count = header.isEmpty() ? width : header.size();
-    while (!header.isEmpty() && header.get(count - 1).isEmpty() && isBlank(body, count - 1)) { count--; }
-    return IntStream.range(0, count).mapToObj(j -> header.isEmpty() || header.get(j).isEmpty() ? "_c" + j : Normalizer.normalize(header.get(j), Normalizer.Form.NFC)).toList();
+    while (!header.isEmpty() && header.get(count - 1).isEmpty() && isBlank(body, count - 1)) {
+      count--;
+    }
+    return IntStream.range(0, count)
+        .mapToObj(
+            j ->
+                header.isEmpty() || header.get(j).isEmpty()
+                    ? "_c" + j
+                    : Normalizer.normalize(header.get(j), Normalizer.Form.NFC))
+        .toList();
   }
 
-  private static boolean isBlank(List<List<String>> rows, int j) { return rows.stream().allMatch(row -> j >= row.size() || row.get(j).isEmpty()); }
+  private static boolean isBlank(List<List<String>> rows, int j) {
+    return rows.stream().allMatch(row -> j >= row.size() || row.get(j).isEmpty());
+  }
 
   private void requireHeader(String name, List<String> row, CsvCells cells) {
-    int[] numeric = IntStream.range(0, schema.size()).filter(j -> schema.fields()[j].dataType().equals(DataTypes.DoubleType)).toArray();
-    if (numeric.length > 0 && Arrays.stream(numeric).noneMatch(j -> Double.isNaN(cells.number(row.get(j))))) {
-      throw new Refusal(name + ": the first row holds numbers, so there seems to be no header. Name the columns in " + source.key() + ".columns, or set " + source.key() + ".header = true");
+    int[] numeric =
+        IntStream.range(0, schema.size())
+            .filter(j -> schema.fields()[j].dataType().equals(DataTypes.DoubleType))
+            .toArray();
+    if (numeric.length > 0
+        && Arrays.stream(numeric).noneMatch(j -> Double.isNaN(cells.number(row.get(j))))) {
+      throw new Refusal(
+          name
+              + ": the first row holds numbers, so there seems to be no header. Name the columns in "
+              + source.key()
+              + ".columns, or set "
+              + source.key()
+              + ".header = true");
     }
   }
 
-  @Override public long bytes() { return DataFile.bytes(files); }
+  @Override
+  public long bytes() {
+    return DataFile.bytes(files);
+  }
 
-  @Override public StructType schema() { return schema; }
+  @Override
+  public Table withBounds(Set<String> columns) {
+    bounds.addAll(columns);
+    return this;
+  }
 
-  @Override public Dataset<Row> read(Set<String> columns, Set<String> asText) {
+  @Override
+  public StructType schema() {
+    return schema;
+  }
+
+  @Override
+  public Dataset<Row> read(Set<String> columns, Set<String> asText) {
     StructField[] fields = schema.fields();
-    int[] kept = IntStream.range(0, fields.length).filter(j -> columns.contains(fields[j].name())).toArray();
-    boolean[] numeric = new boolean[kept.length];
+    int[] kept =
+        IntStream.range(0, fields.length).filter(j -> columns.contains(fields[j].name())).toArray();
+    CsvParser.Type[] read = new CsvParser.Type[kept.length];
     StructField[] types = new StructField[kept.length];
     for (int k = 0; k < kept.length; k++) {
       StructField field = fields[kept[k]];
-      numeric[k] = field.dataType().equals(DataTypes.DoubleType) && !asText.contains(field.name());
-      types[k] = DataTypes.createStructField(field.name(), numeric[k] ? DataTypes.DoubleType : DataTypes.StringType, true);
+      boolean numeric =
+          field.dataType().equals(DataTypes.DoubleType) && !asText.contains(field.name());
+      read[k] =
+          bounds.contains(field.name())
+              ? CsvParser.Type.BOUND
+              : numeric ? CsvParser.Type.NUMBER : CsvParser.Type.TEXT;
+      types[k] =
+          DataTypes.createStructField(
+              field.name(),
+              read[k] == CsvParser.Type.TEXT ? DataTypes.StringType : DataTypes.DoubleType,
+              true);
     }
-    return spark.createDataFrame(TextRows.read(spark, files, source.csv().encoding(), !multiline, layout.keeping(kept, numeric)), new StructType(types));
+    return spark.createDataFrame(
+        TextRows.read(
+            spark, files, source.csv().encoding(), !multiline, layout.keeping(kept, read)),
+        new StructType(types));
   }
 
-  @Override public Map<String, String> guessed() {
+  @Override
+  public Map<String, String> guessed() {
     CsvOptions options = source.csv();
     Map<String, String> guessed = new LinkedHashMap<>();
-    if (options.encoding().isEmpty()) { guessed.put(source.key() + ".encoding", charset.name()); }
-    if (options.separator().isEmpty()) { guessed.put(source.key() + ".separator", Map.of('\t', "tab", ' ', "space").getOrDefault(layout.separator(), String.valueOf(layout.separator()))); }
-    if (options.decimal().isEmpty()) { guessed.put(source.key() + ".decimal", String.valueOf(layout.cells().decimal())); }
-    if (layout.titleRows() > 0) { guessed.put(source.key() + ".skip-lines", layout.titleRows() + " title row(s)"); }
+    if (options.encoding().isEmpty()) {
+      guessed.put(source.key() + ".encoding", charset.name());
+    }
+    if (options.separator().isEmpty()) {
+      guessed.put(
+          source.key() + ".separator",
+          Map.of('\t', "tab", ' ', "space")
+              .getOrDefault(layout.separator(), String.valueOf(layout.separator())));
+    }
+    if (options.decimal().isEmpty()) {
+      guessed.put(source.key() + ".decimal", String.valueOf(layout.cells().decimal()));
+    }
+    if (layout.titleRows() > 0) {
+      guessed.put(source.key() + ".skip-lines", layout.titleRows() + " title row(s)");
+    }
     return guessed;
   }
 }

@@ -1,21 +1,22 @@
 package io.ipds.data.text;
 
-import java.util.Arrays;
 import io.ipds.data.DataFile;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.Dataset;
-import io.ipds.problems.learning.rows.Inputs;
-import java.util.List;
 import io.ipds.data.Names;
+import io.ipds.data.Table;
+import io.ipds.problems.learning.rows.Inputs;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.SparseVector;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
-import org.apache.spark.ml.linalg.SQLDataTypes;
-import java.util.Set;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.ml.linalg.SparseVector;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import io.ipds.data.Table;
+
 /**
  * LIBSVM files: a label, then index:value pairs. The pairs become one sparse vector column, and any
  * index can be had as a numeric column of its own too.
@@ -24,47 +25,77 @@ public record LibsvmTable(SparkSession spark, List<DataFile> files) implements T
   public static final String LABEL = "label";
   public static final String FEATURES = "features";
 
-  @Override public long bytes() { return DataFile.bytes(files); }
+  @Override
+  public long bytes() {
+    return DataFile.bytes(files);
+  }
 
-  @Override public StructType schema() { return schemaWith(new int[0]); }
+  @Override
+  public StructType schema() {
+    return schemaWith(new int[0]);
+  }
 
   /** Whether this names one of the numbered columns. */
-  public static boolean isIndex(String name) { return name.matches("0|[1-9]\\d{0,7}"); }
+  public static boolean isIndex(String name) {
+    return name.matches("0|[1-9]\\d{0,7}");
+  }
 
   private static StructType schemaWith(int[] indices) {
-    StructType schema = new StructType().add(LABEL, DataTypes.DoubleType).add(FEATURES, SQLDataTypes.VectorType());
-    for (int index : indices) { schema = schema.add(Integer.toString(index), DataTypes.DoubleType); }
+    StructType schema =
+        new StructType().add(LABEL, DataTypes.DoubleType).add(FEATURES, SQLDataTypes.VectorType());
+    for (int index : indices) {
+      schema = schema.add(Integer.toString(index), DataTypes.DoubleType);
+    }
     return schema;
   }
 
   /** Indices that are wanted as text are left out of the vector, as they are not numbers. */
-  @Override public Dataset<Row> read(Set<String> columns, Set<String> asText) {
+  @Override
+  public Dataset<Row> read(Set<String> columns, Set<String> asText) {
     int[] indices = indices(columns);
     int[] excluded = indices(asText);
-    return spark.createDataFrame(TextRows.read(spark, files, Optional.empty(), true, lines -> () -> next(lines, indices, excluded)), schemaWith(indices));
+    return spark.createDataFrame(
+        TextRows.read(
+            spark, files, Optional.empty(), true, lines -> () -> next(lines, indices, excluded)),
+        schemaWith(indices));
   }
 
-  private static int[] indices(Set<String> names) { return names.stream().filter(LibsvmTable::isIndex).mapToInt(Integer::parseInt).sorted().toArray(); }
+  private static int[] indices(Set<String> names) {
+    return names.stream()
+        .filter(LibsvmTable::isIndex)
+        .mapToInt(Integer::parseInt)
+        .sorted()
+        .toArray();
+  }
 
   private static Optional<Row> next(Lines lines, int[] wanted, int[] excluded) {
     for (String line = lines.next(); line != null; line = lines.next()) {
       int comment = line.indexOf('#');
       String text = (comment < 0 ? line : line.substring(0, comment)).trim();
-      if (!text.isEmpty()) { return Optional.of(parse(text, lines, wanted, excluded)); }
+      if (!text.isEmpty()) {
+        return Optional.of(parse(text, lines, wanted, excluded));
+      }
     }
     return Optional.empty();
   }
 
   private static int wordEnd(String text, int from) {
     int at = from;
-    while (at < text.length() && text.charAt(at) > ' ') { at++; }
+    while (at < text.length() && text.charAt(at) > ' ') {
+      at++;
+    }
     return at;
   }
 
   private static Row parse(String text, Lines lines, int[] wanted, int[] excluded) {
     int end = wordEnd(text, 0);
     double label = Numbers.parse(text, 0, end, '.');
-    if (Double.isNaN(label)) { throw lines.refuse("the line must begin with a numeric label, not '" + Names.brief(text.substring(0, end)) + "'"); }
+    if (Double.isNaN(label)) {
+      throw lines.refuse(
+          "the line must begin with a numeric label, not '"
+              + Names.brief(text.substring(0, end))
+              + "'");
+    }
     int most = (int) text.chars().filter(c -> c == ':').count();
     // Each key holds an index above its place in the line, so that sorting keeps them together.
     long[] keys = new long[most];
@@ -72,12 +103,26 @@ public record LibsvmTable(SparkSession spark, List<DataFile> files) implements T
     int count = 0;
     for (int at = end + 1; at < text.length(); at = end + 1) {
       end = wordEnd(text, at);
-      if (end == at || text.startsWith("qid:", at)) { continue; }
+      if (end == at || text.startsWith("qid:", at)) {
+        continue;
+      }
       int colon = text.indexOf(':', at);
       double index = colon < 0 || colon > end ? Double.NaN : Numbers.parse(text, at, colon, '.');
       double value = Double.isNaN(index) ? Double.NaN : Numbers.parse(text, colon + 1, end, '.');
-      if (Double.isNaN(value) || index < 0 || index != Math.rint(index)) { throw lines.refuse("'" + Names.brief(text.substring(at, end)) + "' must be index:value, with a whole index and a finite value"); }
-      if (index >= Inputs.MOST_FEATURES) { throw lines.refuse("index " + (long) index + " is over the limit of " + Inputs.MOST_FEATURES + ": renumber the features, or hash them to fewer"); }
+      if (Double.isNaN(value) || index < 0 || index != Math.rint(index)) {
+        throw lines.refuse(
+            "'"
+                + Names.brief(text.substring(at, end))
+                + "' must be index:value, with a whole index and a finite value");
+      }
+      if (index >= Inputs.MOST_FEATURES) {
+        throw lines.refuse(
+            "index "
+                + (long) index
+                + " is over the limit of "
+                + Inputs.MOST_FEATURES
+                + ": renumber the features, or hash them to fewer");
+      }
       keys[count] = (long) index << 32 | count;
       values[count++] = value;
     }
@@ -86,19 +131,24 @@ public record LibsvmTable(SparkSession spark, List<DataFile> files) implements T
     return row(label, sorted, values, lines, wanted, excluded);
   }
 
-  private static Row row(double label, long[] keys, double[] unsorted, Lines lines, int[] wanted, int[] excluded) {
+  private static Row row(
+      double label, long[] keys, double[] unsorted, Lines lines, int[] wanted, int[] excluded) {
     int[] indices = new int[keys.length];
     double[] values = new double[keys.length];
     for (int k = 0; k < keys.length; k++) {
       indices[k] = (int) (keys[k] >> 32);
       values[k] = unsorted[(int) keys[k]];
-      if (k > 0 && indices[k] == indices[k - 1]) { throw lines.refuse("index " + indices[k] + " occurs twice: keep one"); }
+      if (k > 0 && indices[k] == indices[k - 1]) {
+        throw lines.refuse("index " + indices[k] + " occurs twice: keep one");
+      }
     }
     Object[] cells = new Object[2 + wanted.length];
     for (int k = 0; k < wanted.length; k++) {
       int at = Arrays.binarySearch(indices, wanted[k]);
       cells[2 + k] = at < 0 ? 0.0 : values[at];
-      if (at >= 0 && Arrays.binarySearch(excluded, wanted[k]) >= 0) { values[at] = 0; }
+      if (at >= 0 && Arrays.binarySearch(excluded, wanted[k]) >= 0) {
+        values[at] = 0;
+      }
     }
     cells[0] = label;
     cells[1] = new SparseVector(Inputs.MOST_FEATURES, indices, values);

@@ -1,21 +1,22 @@
 package io.ipds.data.text;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.nio.CharBuffer;
-import java.nio.charset.Charset;
-import java.io.Closeable;
-import org.apache.hadoop.conf.Configuration;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.ipds.data.DataFile;
+import io.ipds.solver.Refusal;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
-import org.jspecify.annotations.Nullable;
-import io.ipds.solver.Refusal;
 import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.Arrays;
 import org.apache.commons.io.input.ReaderInputStream;
+import org.apache.hadoop.conf.Configuration;
+import org.jspecify.annotations.Nullable;
 
 /** The lines of a file, or of one byte range of it, with any kind of line end. */
 public final class Lines implements Closeable {
@@ -38,20 +39,33 @@ public final class Lines implements Closeable {
 
   /** The lines that begin at or after {@code start} and before {@code end}. */
   public record Split(DataFile file, String charset, long start, long end) implements Serializable {
-    public static Split whole(DataFile file, Charset charset) { return new Split(file, charset.name(), 0, Long.MAX_VALUE); }
+    public static Split whole(DataFile file, Charset charset) {
+      return new Split(file, charset.name(), 0, Long.MAX_VALUE);
+    }
 
-    boolean isWhole() { return start == 0 && end == Long.MAX_VALUE; }
+    boolean isWhole() {
+      return start == 0 && end == Long.MAX_VALUE;
+    }
   }
 
   public Lines(Configuration hadoop, Split split) {
-    this.hadoop = hadoop; this.split = split;
+    this.hadoop = hadoop;
+    this.split = split;
     Charset declared = Charset.forName(split.charset());
     charset = Encodings.isWide(declared) ? UTF_8 : declared;
     position = Math.max(0, split.start() - 1);
     try {
       InputStream raw = split.file().open(hadoop, position);
-      in = Encodings.isWide(declared) ? ReaderInputStream.builder().setReader(new InputStreamReader(raw, declared)).setCharset(UTF_8).get() : raw;
-      if (split.start() > 0) { skip(lineLength()); }
+      in =
+          Encodings.isWide(declared)
+              ? ReaderInputStream.builder()
+                  .setReader(new InputStreamReader(raw, declared))
+                  .setCharset(UTF_8)
+                  .get()
+              : raw;
+      if (split.start() > 0) {
+        skip(lineLength());
+      }
     } catch (IOException e) {
       throw split.file().unreadable(e);
     }
@@ -61,7 +75,9 @@ public final class Lines implements Closeable {
   /** The next line, or null at the end. */
   public @Nullable String next() {
     try {
-      if (position >= split.end() || (from == limit && !fill())) { return null; }
+      if (position >= split.end() || (from == limit && !fill())) {
+        return null;
+      }
       number++;
       int length = lineLength();
       String line = decode(length);
@@ -76,18 +92,32 @@ public final class Lines implements Closeable {
     int length = 0;
     do {
       int at = from + length;
-      while (at < limit && buffer[at] != '\n' && buffer[at] != '\r') { at++; }
+      while (at < limit && buffer[at] != '\n' && buffer[at] != '\r') {
+        at++;
+      }
       length = at - from;
-      if (at < limit) { break; }
-      if (length >= MOST_BYTES) { throw refuse("the line is over " + (MOST_BYTES >> 20) + " MB long: check that this is a text file with line ends"); }
+      if (at < limit) {
+        break;
+      }
+      if (length >= MOST_BYTES) {
+        throw refuse(
+            "the line is over "
+                + (MOST_BYTES >> 20)
+                + " MB long: check that this is a text file with line ends");
+      }
     } while (fill());
     return length;
   }
 
   private String decode(int length) {
     String line = new String(buffer, from, length, charset);
-    if (line.indexOf('\uFFFD') >= 0 && charset.newDecoder().decode(ByteBuffer.wrap(buffer, from, length), CharBuffer.allocate(length), true).isError()) {
-      throw refuse("the text is not " + charset + ": set data.encoding, for instance to windows-1252");
+    if (line.indexOf('\uFFFD') >= 0
+        && charset
+            .newDecoder()
+            .decode(ByteBuffer.wrap(buffer, from, length), CharBuffer.allocate(length), true)
+            .isError()) {
+      throw refuse(
+          "the text is not " + charset + ": set data.encoding, for instance to windows-1252");
     }
     return line;
   }
@@ -96,39 +126,54 @@ public final class Lines implements Closeable {
   private void skip(int length) throws IOException {
     boolean carriageReturn = from + length < limit && buffer[from + length] == '\r';
     advance(Math.min(length + 1, limit - from));
-    if (carriageReturn && (from < limit || fill()) && buffer[from] == '\n') { advance(1); }
+    if (carriageReturn && (from < limit || fill()) && buffer[from] == '\n') {
+      advance(1);
+    }
   }
 
-  private void advance(int bytes) { from += bytes; position += bytes; }
+  private void advance(int bytes) {
+    from += bytes;
+    position += bytes;
+  }
 
   private boolean fill() throws IOException {
     System.arraycopy(buffer, from, buffer, 0, limit - from);
     limit -= from;
     from = 0;
-    if (limit == buffer.length) { buffer = Arrays.copyOf(buffer, 2 * limit); }
+    if (limit == buffer.length) {
+      buffer = Arrays.copyOf(buffer, 2 * limit);
+    }
     int read = in.read(buffer, limit, buffer.length - limit);
     limit += Math.max(0, read);
     return read > 0;
   }
 
-  public Split split() { return split; }
-
-  
+  public Split split() {
+    return split;
+  }
 
   /** The file and the current line. In a later split this reads the file up to there. */
   public String place() {
     long before = 0;
     if (split.start() > 0) {
-      try (Lines earlier = new Lines(hadoop, new Split(split.file(), StandardCharsets.ISO_8859_1.name(), 0, firstPosition))) {
-        while (earlier.next() != null) { before++; }
+      try (Lines earlier =
+          new Lines(
+              hadoop,
+              new Split(split.file(), StandardCharsets.ISO_8859_1.name(), 0, firstPosition))) {
+        while (earlier.next() != null) {
+          before++;
+        }
       }
     }
     return DataFile.shown(split.file().path()) + ", line " + (before + number);
   }
 
-  public Refusal refuse(String problem) { return new Refusal(place() + ": " + problem); }
+  public Refusal refuse(String problem) {
+    return new Refusal(place() + ": " + problem);
+  }
 
-  @Override public void close() {
+  @Override
+  public void close() {
     try {
       in.close();
     } catch (IOException e) {

@@ -2,15 +2,26 @@ package io.ipds.data.text;
 
 import io.ipds.linalg.Doubles;
 import java.util.regex.Pattern;
+
 /** Reads decimal numbers strictly: no hexadecimal, no type suffix, no NaN and no infinity. */
 public final class Numbers {
   private static final double[] POWERS = Doubles.of(23, i -> Double.parseDouble("1e" + i));
-  private static final Pattern PLAIN = Pattern.compile("[-+]?(\\d++\\.?\\d*+|\\.\\d++)([eE][-+]?\\d++)?");
+  private static final Pattern PLAIN =
+      Pattern.compile("[-+]?(\\d++\\.?\\d*+|\\.\\d++)([eE][-+]?\\d++)?");
 
   private Numbers() {}
 
   /** The number, or NaN if the text is not a finite one. */
-  public static double parse(String text, char decimal) { return parse(text, 0, text.length(), decimal); }
+  public static double parse(String text, char decimal) {
+    return parse(text, 0, text.length(), decimal);
+  }
+
+  /** The infinity that the text spells, or else NaN. */
+  public static double infinity(String text) {
+    return text.matches("(?i)[-+]?inf(inity)?")
+        ? Math.copySign(Double.POSITIVE_INFINITY, text.startsWith("-") ? -1 : 1)
+        : Double.NaN;
+  }
 
   static double parse(String text, int from, int to, char decimal) {
     boolean negative = from < to && text.charAt(from) == '-';
@@ -34,7 +45,9 @@ public final class Numbers {
   }
 
   private static double slowly(String text, char decimal) {
-    if (decimal != '.' && text.indexOf('.') >= 0) { return Double.NaN; }
+    if (decimal != '.' && text.indexOf('.') >= 0) {
+      return Double.NaN;
+    }
     String plain = text.replace(decimal, '.').replace('\u2212', '-');
     double value = PLAIN.matcher(plain).matches() ? Double.parseDouble(plain) : Double.NaN;
     return Double.isInfinite(value) ? Double.NaN : value;

@@ -1,25 +1,28 @@
 package io.ipds.output.report;
 
-import java.util.stream.Collectors;
-import java.util.Comparator;
-import java.util.stream.IntStream;
-import io.ipds.output.Json;
 import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.output.Json;
+import io.ipds.output.ResultFile;
+import io.ipds.output.Verdict;
+import io.ipds.solver.Progress;
+import io.ipds.solver.Status;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import io.ipds.solver.Progress;
-import io.ipds.output.ResultFile;
-import io.ipds.solver.Status;
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import io.ipds.output.Verdict;
+
 /** Lays out report.html from result.json, the trace, and the answer's largest entries. */
 public final class Report {
   public static final String NAME = "report.html";
 
   private static final int MOST_ROWS = 60;
   private static final int MOST_ENTRIES = 25;
-  private static final String HEAD = """
+  private static final String HEAD =
+      """
       <!DOCTYPE html>
       <html lang="en"><head><meta charset="utf-8">
       <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -41,82 +44,208 @@ public final class Report {
       """;
 
   /** The answer's entries, by name, under a title and a sentence that explains them. */
-  public record Entries(String title, String explanation, Stream<Map.Entry<String, Double>> values) {}
+  public record Entries(
+      String title, String explanation, Stream<Map.Entry<String, Double>> values) {
+    public static Entries ofSolution(IntFunction<String> names, double[] x) {
+      return new Entries(
+          "Largest variables",
+          "solution.csv has all " + x.length + ".",
+          IntStream.range(0, x.length).mapToObj(j -> Map.entry(names.apply(j), x[j])));
+    }
+  }
 
   private final Html html = new Html();
   private final JsonNode result;
 
-  private Report(JsonNode result) { this.result = result; }
+  private Report(JsonNode result) {
+    this.result = result;
+  }
 
   public static String of(JsonNode result, List<Progress> trace, Entries entries) {
     Report report = new Report(result);
     report.verdict();
-    report.html.element("h2", "Progress").element("p", "The gap is the distance between the objective and the proved bound, relative to the objective.").raw(TracePlot.of(trace));
+    report
+        .html
+        .element("h2", "Progress")
+        .element(
+            "p",
+            "The gap is the distance between the objective and the proved bound, relative to the objective.")
+        .raw(TracePlot.of(trace));
     report.constraints();
     report.groups("Groups", result.path("groups"));
     report.groups("Groups of the validation data", result.at("/validation/groups"));
-    if (ResultFile.status(result) != Status.INFEASIBLE) { report.entries(entries); }
+    if (ResultFile.status(result) != Status.INFEASIBLE) {
+      report.entries(entries);
+    }
     report.time();
-    report.html.element("h2", "The job").raw("<details>").element("summary", "With every default filled in").element("pre", result.path("job").toPrettyString()).raw("</details>");
+    report
+        .html
+        .element("h2", "The job")
+        .raw("<details>")
+        .element("summary", "With every default filled in")
+        .element("pre", result.path("job").toPrettyString())
+        .raw("</details>");
     return report.html.raw("</body></html>\n").toString();
   }
 
   private void verdict() {
     String status = ResultFile.status(result).label();
-    html.raw(HEAD + "<header class=\"" + status + "\">").element("h1", status).element("p", Verdict.of(result));
-    if (result.has("conflict")) { html.list(Json.strings(result.at("/conflict/constraints"))); }
+    html.raw(HEAD + "<header class=\"" + status + "\">")
+        .element("h1", status)
+        .element("p", Verdict.of(result));
+    if (result.has("conflict")) {
+      html.list(Json.strings(result.at("/conflict/constraints")));
+    }
     html.raw("</header>\n");
-    if (!result.path("warnings").isEmpty()) { html.element("h2", "Warnings").list(Json.strings(result.path("warnings"))); }
+    if (!result.path("warnings").isEmpty()) {
+      html.element("h2", "Warnings").list(Json.strings(result.path("warnings")));
+    }
   }
 
-  private static List<JsonNode> rows(JsonNode array) { return IntStream.range(0, array.size()).mapToObj(array::get).toList(); }
+  private static List<JsonNode> rows(JsonNode array) {
+    return IntStream.range(0, array.size()).mapToObj(array::get).toList();
+  }
 
   private static double largest(List<JsonNode> rows, String field) {
-    return rows.stream().mapToDouble(row -> Math.abs(Json.number(row.path(field)))).filter(Double::isFinite).max().orElse(0);
+    return rows.stream()
+        .mapToDouble(row -> Math.abs(Json.number(row.path(field))))
+        .filter(Double::isFinite)
+        .max()
+        .orElse(0);
   }
 
   private void constraints() {
     List<JsonNode> all = rows(result.path("constraints"));
-    if (all.isEmpty()) { return; }
+    if (all.isEmpty()) {
+      return;
+    }
     long count = result.path("constraintCount").asLong();
     boolean priced = ResultFile.status(result) != Status.INFEASIBLE;
-    html.element("h2", "Constraints").element("p", (priced
-        ? "A constraint's price is its multiplier: tightening the bound by a small amount worsens the objective by about the price times that amount. At a price of 0 the constraint costs nothing."
-        : "These are the values at the point that came nearest. With no answer, there are no prices.")
-        + (count > Math.min(all.size(), MOST_ROWS) ? " The tightest of " + count + " are shown." : ""));
+    html.element("h2", "Constraints")
+        .element(
+            "p",
+            (priced
+                    ? "A constraint's price is its multiplier: tightening the bound by a small amount worsens the objective by about the price times that amount. At a price of 0 the constraint costs nothing."
+                    : "These are the values at the point that came nearest. With no answer, there are no prices.")
+                + (count > Math.min(all.size(), MOST_ROWS)
+                    ? " The tightest of " + count + " are shown."
+                    : ""));
     double dearest = largest(all, "multiplier");
-    html.table(List.of("Constraint", "Value", "Must be", "Bound", "Price"), all.stream().limit(MOST_ROWS)
-        .map(c -> List.of(Html.Item.text(c.path("name").asText()), Html.Item.number(Json.number(c.path("value"))), Html.Item.text(c.path("side").asText().replace('-', ' ')),
-            Html.Item.number(Json.number(c.path("bound"))), Html.Item.bar(priced ? Json.number(c.path("multiplier")) : Double.NaN, dearest))).toList());
+    html.table(
+        List.of("Constraint", "Value", "Must be", "Bound", "Price"),
+        all.stream()
+            .limit(MOST_ROWS)
+            .map(
+                c ->
+                    List.of(
+                        Html.Item.text(c.path("name").asText()),
+                        Html.Item.number(Json.number(c.path("value"))),
+                        Html.Item.text(c.path("side").asText().replace('-', ' ')),
+                        Html.Item.number(Json.number(c.path("bound"))),
+                        Html.Item.bar(
+                            priced ? Json.number(c.path("multiplier")) : Double.NaN, dearest)))
+            .toList());
   }
 
   private void groups(String title, JsonNode array) {
     List<JsonNode> all = rows(array);
-    if (all.isEmpty()) { return; }
+    if (all.isEmpty()) {
+      return;
+    }
     html.element("h2", title);
-    if (all.size() > MOST_ROWS) { html.element("p", "These have the highest loss. result.json lists all " + all.size() + "."); }
-    List<JsonNode> shown = all.size() <= MOST_ROWS ? all : all.stream().sorted(Comparator.comparingDouble(g -> -g.path("loss").asDouble())).limit(MOST_ROWS).toList();
-    List<String> fields = Stream.of("rows", "loss", "meanScore", "accuracy", "selectionRate", "truePositiveRate", "falsePositiveRate").filter(all.get(0)::has).toList();
-    Map<String, Double> scale = fields.stream().collect(Collectors.toMap(field -> field, field -> largest(shown, field)));
-    html.table(Stream.concat(Stream.of("Group"), fields.stream().map(Report::words)).toList(), shown.stream()
-        .map(g -> Stream.concat(Stream.of(Html.Item.text(g.path("name").asText())), fields.stream().map(field -> Html.Item.bar(Json.number(g.path(field)), scale.getOrDefault(field, 0.0)))).toList()).toList());
+    if (all.size() > MOST_ROWS) {
+      html.element("p", "These have the highest loss. result.json lists all " + all.size() + ".");
+    }
+    List<JsonNode> shown =
+        all.size() <= MOST_ROWS
+            ? all
+            : all.stream()
+                .sorted(Comparator.comparingDouble(g -> -g.path("loss").asDouble()))
+                .limit(MOST_ROWS)
+                .toList();
+    List<String> fields =
+        Stream.of(
+                "rows",
+                "loss",
+                "meanScore",
+                "accuracy",
+                "selectionRate",
+                "truePositiveRate",
+                "falsePositiveRate")
+            .filter(all.get(0)::has)
+            .toList();
+    Map<String, Double> scale =
+        fields.stream().collect(Collectors.toMap(field -> field, field -> largest(shown, field)));
+    html.table(
+        Stream.concat(Stream.of("Group"), fields.stream().map(Report::words)).toList(),
+        shown.stream()
+            .map(
+                g ->
+                    Stream.concat(
+                            Stream.of(Html.Item.text(g.path("name").asText())),
+                            fields.stream()
+                                .map(
+                                    field ->
+                                        Html.Item.bar(
+                                            Json.number(g.path(field)),
+                                            scale.getOrDefault(field, 0.0))))
+                        .toList())
+            .toList());
   }
 
-  private static String words(String field) { return Character.toUpperCase(field.charAt(0)) + field.substring(1).replaceAll("([A-Z])", " $1").toLowerCase(Locale.ROOT); }
+  private static String words(String field) {
+    return Character.toUpperCase(field.charAt(0))
+        + field.substring(1).replaceAll("([A-Z])", " $1").toLowerCase(Locale.ROOT);
+  }
 
   private void entries(Entries entries) {
-    List<Map.Entry<String, Double>> top = entries.values().sorted(Comparator.comparingDouble(entry -> -Math.abs(entry.getValue()))).limit(MOST_ENTRIES).toList();
-    if (top.isEmpty()) { return; }
-    html.element("h2", entries.title()).element("p", entries.explanation()).table(List.of("Name", "Value"),
-        top.stream().map(entry -> List.of(Html.Item.text(entry.getKey()), Html.Item.bar(entry.getValue(), Math.abs(top.get(0).getValue())))).toList());
+    List<Map.Entry<String, Double>> top =
+        entries
+            .values()
+            .sorted(Comparator.comparingDouble(entry -> -Math.abs(entry.getValue())))
+            .limit(MOST_ENTRIES)
+            .toList();
+    if (top.isEmpty()) {
+      return;
+    }
+    html.element("h2", entries.title())
+        .element("p", entries.explanation())
+        .table(
+            List.of("Name", "Value"),
+            top.stream()
+                .map(
+                    entry ->
+                        List.of(
+                            Html.Item.text(entry.getKey()),
+                            Html.Item.bar(entry.getValue(), Math.abs(top.get(0).getValue()))))
+                .toList());
   }
 
   private void time() {
     Map<String, JsonNode> seconds = Json.fields(result.path("seconds"));
     double total = seconds.values().stream().mapToDouble(JsonNode::asDouble).sum();
-    Map<String, String> names = Map.of("start", "Starting Spark", "load", "Loading the data", "solve", "Solving");
-    html.element("h2", "Where the time went").element("p", Verdict.cost(result) + ". The oracles ran " + (result.path("placement").asText().equals("driver") ? "inside the driver." : "on the executors."))
-        .table(List.of("Phase", "Seconds"), Stream.of("start", "load", "solve").filter(seconds::containsKey)
-            .map(phase -> List.of(Html.Item.text(names.getOrDefault(phase, phase)), Html.Item.bar(Math.round(100 * result.path("seconds").path(phase).asDouble()) / 100.0, total))).toList());
+    Map<String, String> names =
+        Map.of("start", "Starting Spark", "load", "Loading the data", "solve", "Solving");
+    html.element("h2", "Where the time went")
+        .element(
+            "p",
+            Verdict.cost(result)
+                + ". The oracles ran "
+                + (result.path("placement").asText().equals("driver")
+                    ? "inside the driver."
+                    : "on the executors."))
+        .table(
+            List.of("Phase", "Seconds"),
+            Stream.of("start", "load", "solve")
+                .filter(seconds::containsKey)
+                .map(
+                    phase ->
+                        List.of(
+                            Html.Item.text(names.getOrDefault(phase, phase)),
+                            Html.Item.bar(
+                                Math.round(100 * result.path("seconds").path(phase).asDouble())
+                                    / 100.0,
+                                total)))
+                .toList());
   }
 }

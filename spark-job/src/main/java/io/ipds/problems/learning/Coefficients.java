@@ -1,14 +1,15 @@
 package io.ipds.problems.learning;
 
-import java.util.stream.Stream;
-import java.util.ArrayList;
-import io.ipds.problems.ConstraintValue;
 import io.ipds.linalg.Doubles;
-import java.util.stream.IntStream;
-import io.ipds.prox.L1Box;
-import java.util.List;
-import io.ipds.solver.Refusal;
+import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.rows.Space;
+import io.ipds.prox.L1Box;
+import io.ipds.solver.Refusal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
 /** The l1 penalty and the {@code coefficient} constraints, as a box in the solver's coordinates. */
 final class Coefficients {
   /** A bound in original units on coordinate j. */
@@ -23,64 +24,117 @@ final class Coefficients {
     this.space = space;
     List<Space.Feature> features = spec.bounds().isEmpty() ? List.of() : space.features();
     spec.bounds().forEach(bound -> add(bound, features));
-    box = new L1Box(Doubles.of(space.size(), j -> j == 0 ? 0 : spec.l1()),
-        Doubles.filled(space.size(), Double.NEGATIVE_INFINITY), Doubles.filled(space.size(), Double.POSITIVE_INFINITY));
+    box =
+        new L1Box(
+            Doubles.of(space.size(), j -> j == 0 ? 0 : spec.l1()),
+            Doubles.filled(space.size(), Double.NEGATIVE_INFINITY),
+            Doubles.filled(space.size(), Double.POSITIVE_INFINITY));
     for (Side side : sides) {
       int j = side.j();
       if (space.scale(j) == 0) {
-        if (side.atMost() ? side.bound() < 0 : side.bound() > 0) { contradiction.add(side.name() + ", but the feature is constant, so its coefficient is 0"); }
+        if (side.atMost() ? side.bound() < 0 : side.bound() > 0) {
+          contradiction.add(side.name() + ", but the feature is constant, so its coefficient is 0");
+        }
       } else if (side.atMost()) {
         box.upper()[j] = Math.min(box.upper()[j], side.bound() / space.scale(j));
       } else {
         box.lower()[j] = Math.max(box.lower()[j], side.bound() / space.scale(j));
       }
     }
-    sides.stream().filter(side -> box.lower()[side.j()] > box.upper()[side.j()]).forEach(side -> contradiction.add(side.name()));
+    sides.stream()
+        .filter(side -> box.lower()[side.j()] > box.upper()[side.j()])
+        .forEach(side -> contradiction.add(side.name()));
     // The run ends at once if they contradict, but it still reports on a point.
-    for (int j = 0; j < space.size(); j++) { box.upper()[j] = Math.max(box.lower()[j], box.upper()[j]); }
+    for (int j = 0; j < space.size(); j++) {
+      box.upper()[j] = Math.max(box.lower()[j], box.upper()[j]);
+    }
   }
 
   private void add(LearningSpec.CoefficientBound bound, List<Space.Feature> features) {
     boolean exact = features.stream().anyMatch(f -> f.name().equals(bound.feature()));
-    int[] matches = IntStream.range(0, features.size())
-        .filter(j -> exact ? features.get(j).name().equals(bound.feature()) : features.get(j).name().equalsIgnoreCase(bound.feature()))
-        .filter(j -> bound.level().isEmpty() || bound.level().equals(features.get(j).level())).toArray();
+    int[] matches =
+        IntStream.range(0, features.size())
+            .filter(
+                j ->
+                    exact
+                        ? features.get(j).name().equals(bound.feature())
+                        : features.get(j).name().equalsIgnoreCase(bound.feature()))
+            .filter(j -> bound.level().isEmpty() || bound.level().equals(features.get(j).level()))
+            .toArray();
     if (matches.length == 0) {
-      throw new Refusal(bound.key() + ".feature: the model has no feature '" + bound.feature() + "'" + bound.level().map(level -> " with level '" + level + "'").orElse("")
-          + "; it has " + features.stream().map(Space.Feature::name).distinct().limit(20).toList());
+      throw new Refusal(
+          bound.key()
+              + ".feature: the model has no feature '"
+              + bound.feature()
+              + "'"
+              + bound.level().map(level -> " with level '" + level + "'").orElse("")
+              + "; it has "
+              + features.stream().map(Space.Feature::name).distinct().limit(20).toList());
     }
     for (int j : matches) {
-      String name = "coefficient (" + features.get(j).name() + features.get(j).level().map(level -> " = " + level).orElse("") + ")";
-      if (Double.isFinite(bound.atLeast())) { sides.add(new Side(name + " >= " + bound.atLeast(), j + 1, bound.atLeast(), false)); }
-      if (Double.isFinite(bound.atMost())) { sides.add(new Side(name + " <= " + bound.atMost(), j + 1, bound.atMost(), true)); }
+      String name =
+          "coefficient ("
+              + features.get(j).name()
+              + features.get(j).level().map(level -> " = " + level).orElse("")
+              + ")";
+      if (Double.isFinite(bound.atLeast())) {
+        sides.add(new Side(name + " >= " + bound.atLeast(), j + 1, bound.atLeast(), false));
+      }
+      if (Double.isFinite(bound.atMost())) {
+        sides.add(new Side(name + " <= " + bound.atMost(), j + 1, bound.atMost(), true));
+      }
     }
   }
 
-  Stream<String> names() { return sides.stream().map(Side::name); }
+  Stream<String> names() {
+    return sides.stream().map(Side::name);
+  }
 
-  L1Box box() { return box; }
+  L1Box box() {
+    return box;
+  }
 
   /** The bounds that no coefficient can meet together; empty if there are none. */
-  List<String> contradiction() { return contradiction; }
+  List<String> contradiction() {
+    return contradiction;
+  }
 
-  /** How hard a slope in the solver's coordinates presses x against this bound, per original unit. */
+  /**
+   * How hard a slope in the solver's coordinates presses x against this bound, per original unit.
+   */
   private double pressure(Side side, double[] x, double[] slope, double l1) {
     int j = side.j();
-    if (space.scale(j) == 0 || x[j] != side.bound() / space.scale(j)) { return 0; }
+    if (space.scale(j) == 0 || x[j] != side.bound() / space.scale(j)) {
+      return 0;
+    }
     double outward = side.atMost() ? 1 : -1;
     return Math.max(0, -outward * slope[j] - l1 * (x[j] * outward >= 0 ? 1 : -1)) / space.scale(j);
   }
 
-  List<String> pressedBy(double[] x, double[] slope) { return sides.stream().filter(side -> pressure(side, x, slope, 0) > 0).map(Side::name).toList(); }
+  List<String> pressedBy(double[] x, double[] slope) {
+    return sides.stream().filter(side -> pressure(side, x, slope, 0) > 0).map(Side::name).toList();
+  }
 
   /** Clips what rounding in the change of units has pushed past a bound. */
   void hold(double[] original) {
     for (Side side : contradiction.isEmpty() ? sides : List.<Side>of()) {
-      original[side.j()] = side.atMost() ? Math.min(original[side.j()], side.bound()) : Math.max(original[side.j()], side.bound());
+      original[side.j()] =
+          side.atMost()
+              ? Math.min(original[side.j()], side.bound())
+              : Math.max(original[side.j()], side.bound());
     }
   }
 
   List<ConstraintValue> report(double[] x, double[] original, double[] slope) {
-    return sides.stream().map(side -> new ConstraintValue(side.name(), original[side.j()], side.bound(), side.atMost(), pressure(side, x, slope, box.l1()[side.j()]))).toList();
+    return sides.stream()
+        .map(
+            side ->
+                new ConstraintValue(
+                    side.name(),
+                    original[side.j()],
+                    side.bound(),
+                    side.atMost(),
+                    pressure(side, x, slope, box.l1()[side.j()])))
+        .toList();
   }
 }

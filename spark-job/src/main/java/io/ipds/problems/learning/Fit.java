@@ -1,15 +1,16 @@
 package io.ipds.problems.learning;
 
-import java.util.Arrays;
-import io.ipds.solver.Candidate;
 import io.ipds.linalg.Doubles;
-import java.util.function.Function;
-import java.util.OptionalDouble;
 import io.ipds.problems.learning.risk.RowVectors;
-import io.ipds.solver.Run;
-import io.ipds.solver.inner.Subproblem;
 import io.ipds.prox.Term;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Run;
 import io.ipds.solver.Work;
+import io.ipds.solver.inner.Subproblem;
+import java.util.Arrays;
+import java.util.OptionalDouble;
+import java.util.function.Function;
+
 /** What the parts of one learning solve share, and the certificate that each pass gives them. */
 final class Fit {
   final TrainingSet data;
@@ -26,7 +27,9 @@ final class Fit {
 
   /** With a {@code stride} above 1 it reads a sample, so its run's certificate proves nothing. */
   Fit(TrainingSet data, LearningSpec spec, Run run, Work work, int stride) {
-    this.data = data; this.spec = spec; this.run = run;
+    this.data = data;
+    this.spec = spec;
+    this.run = run;
     functions = new Functions(spec, data.groups());
     coefficients = new Coefficients(spec, data.space());
     oracle = new Oracle(data, spec, functions, work, stride);
@@ -37,28 +40,48 @@ final class Fit {
 
   /** Step 3's problem, whose smooth part is evaluated by {@code read}. */
   Subproblem<Lagrangian> subproblem(double[] lambda, Function<double[], Lagrangian> read) {
-    int stripes = run.settings().stripes() > 0 ? run.settings().stripes() : data.blocks().onExecutors() ? 8 : 32;
-    return new Subproblem<>(read, oracle.stripes(lambda, stripes), regulariser, spec.l2(), origin, OptionalDouble.empty(), Double.POSITIVE_INFINITY);
+    int stripes =
+        run.settings().stripes() > 0
+            ? run.settings().stripes()
+            : data.blocks().onExecutors() ? 8 : 32;
+    return new Subproblem<>(
+        read,
+        oracle.stripes(lambda, stripes),
+        regulariser,
+        spec.l2(),
+        origin,
+        OptionalDouble.empty(),
+        Double.POSITIVE_INFINITY);
   }
 
-  double penalty(double[] x) { return spec.l2() / 2 * Doubles.dot(x, x) + regulariser.value(x); }
+  double penalty(double[] x) {
+    return spec.l2() / 2 * Doubles.dot(x, x) + regulariser.value(x);
+  }
 
   /** Offers what a pass proves: a bound, and the point too, unless its risk is still unknown. */
   Lagrangian certified(Lagrangian at) {
     double[] x = at.point();
     double[] slope = Doubles.plus(at.gradient(), spec.l2(), x);
     // Weak duality, and the Lagrangian's strong convexity around x.
-    double bound = at.value() + spec.l2() / 2 * Doubles.dot(x, x) + regulariser.least(slope, spec.l2(), x);
+    double bound =
+        at.value() + spec.l2() / 2 * Doubles.dot(x, x) + regulariser.least(slope, spec.l2(), x);
     if (at.rows().isPresent()) {
       RowVectors.Weighted rows = at.rows().get();
       // Rescaling q to mean 1 exactly would move the bound by less than this.
       double drift = Math.abs(rows.meanWeight() - 1);
-      double size = at.values()[0] + Math.abs(at.value()) + Math.abs(bound) + 2 * Math.abs(rows.penalty()) + spec.risk().orElseThrow().strength();
+      double size =
+          at.values()[0]
+              + Math.abs(at.value())
+              + Math.abs(bound)
+              + 2 * Math.abs(rows.penalty())
+              + spec.risk().orElseThrow().strength();
       bound = drift < 1e-6 ? bound - rows.penalty() - 4 * drift * size : Double.NEGATIVE_INFINITY;
     } else {
       offer(at, Arrays.stream(at.values(), 0, functions.simplex()).max().orElseThrow());
     }
-    if (run.certificate().offerBound(bound, at.lambda())) { provingSlope = slope; }
+    if (run.certificate().offerBound(bound, at.lambda())) {
+      provingSlope = slope;
+    }
     return at;
   }
 
@@ -68,10 +91,17 @@ final class Fit {
     double excess = 0;
     for (int j = functions.simplex(); j < functions.count(); j++) {
       violation = Math.max(violation, at.values()[j]);
-      excess = Math.max(excess, Candidate.excess(at.values()[j], run.settings().allowed(functions.bound(j))));
+      excess =
+          Math.max(
+              excess, Candidate.excess(at.values()[j], run.settings().allowed(functions.bound(j))));
     }
-    return run.certificate().offer(new Candidate(at.point(), dataTerm + penalty(at.point()), violation, excess, at.values()));
+    return run.certificate()
+        .offer(
+            new Candidate(
+                at.point(), dataTerm + penalty(at.point()), violation, excess, at.values()));
   }
 
-  double[] provingSlope() { return provingSlope; }
+  double[] provingSlope() {
+    return provingSlope;
+  }
 }

@@ -2,21 +2,25 @@ package io.ipds.problems.learning;
 
 import io.ipds.problems.learning.rows.GroupScores;
 import io.ipds.problems.learning.rows.Groups;
+import java.io.Serializable;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.io.Serializable;
+
 /**
  * How a model does on one group. Every mean and rate is weighted.
  *
  * @param rates for a classifier: accuracy, selectionRate, and the true and false positive rates
  *     where the group has such rows
  */
-public record GroupReport(String name, long rows, double weight, double loss, double meanScore, Map<String, Double> rates) implements Serializable {
+public record GroupReport(
+    String name, long rows, double weight, double loss, double meanScore, Map<String, Double> rates)
+    implements Serializable {
 
   /** All rows first, then each distinct group of the objective and the constraints. */
   public static List<GroupReport> of(TrainingSet data, LearningSpec spec, double[] x) {
-    double[][] sums = data.blocks().reduce("score the groups", GroupScores.at(data.layout(), spec.loss(), x));
+    double[][] sums =
+        data.blocks().reduce("score the groups", GroupScores.at(data.layout(), spec.loss(), x));
     Groups groups = data.groups();
     List<Selection> selections = spec.selections();
     Map<String, GroupReport> reports = new LinkedHashMap<>();
@@ -25,8 +29,15 @@ public record GroupReport(String name, long rows, double weight, double loss, do
       for (int g = groups.first(k); g < groups.first(k + 1); g++) {
         String name = selections.get(k).describe(groups.values(g));
         double weight = groups.weight(g);
-        reports.putIfAbsent(name, new GroupReport(name, groups.rows(g), weight, sums[g][GroupScores.LOSS] / weight, sums[g][GroupScores.SCORE] / weight,
-            spec.loss().classifies() ? rates(sums[g], weight) : Map.of()));
+        reports.putIfAbsent(
+            name,
+            new GroupReport(
+                name,
+                groups.rows(g),
+                weight,
+                sums[g][GroupScores.LOSS] / weight,
+                sums[g][GroupScores.SCORE] / weight,
+                spec.loss().classifies() ? rates(sums[g], weight) : Map.of()));
       }
     }
     return List.copyOf(reports.values());
@@ -39,8 +50,12 @@ public record GroupReport(String name, long rows, double weight, double loss, do
     Map<String, Double> rates = new LinkedHashMap<>();
     rates.put("accuracy", 1 - (positive - hits + falseAlarms) / weight);
     rates.put("selectionRate", sums[GroupScores.SELECTED] / weight);
-    if (positive > 0) { rates.put("truePositiveRate", hits / positive); }
-    if (weight - positive > 1e-12 * weight) { rates.put("falsePositiveRate", falseAlarms / (weight - positive)); }
+    if (positive > 0) {
+      rates.put("truePositiveRate", hits / positive);
+    }
+    if (weight - positive > 1e-12 * weight) {
+      rates.put("falsePositiveRate", falseAlarms / (weight - positive));
+    }
     return rates;
   }
 }

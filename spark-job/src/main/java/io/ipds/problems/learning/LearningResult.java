@@ -1,11 +1,12 @@
 package io.ipds.problems.learning;
 
 import io.ipds.problems.ConstraintValue;
-import org.apache.spark.api.java.JavaRDD;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Row;
+
 /**
  * A learning solve's answer, beside the certificate in its {@link Run}.
  *
@@ -14,7 +15,16 @@ import org.apache.spark.sql.Row;
  * @param rowMultipliers (row, multiplier) for the objectives that have them; it can be computed
  *     until this result is closed
  */
-public record LearningResult(LinearModel model, double[] x, List<ConstraintValue> constraints, Map<String, Double> multipliers,
-    Optional<JavaRDD<Row>> rowMultipliers, Runnable release) implements AutoCloseable {
-  @Override public void close() { release.run(); }
+public record LearningResult(
+    LinearModel model,
+    double[] x,
+    List<ConstraintValue> constraints,
+    Map<String, Double> multipliers,
+    Optional<JavaRDD<Row>> rowMultipliers,
+    Runnable release)
+    implements AutoCloseable {
+  @Override
+  public void close() {
+    release.run();
+  }
 }

@@ -1,32 +1,54 @@
 package io.ipds.problems.learning;
 
 import io.ipds.linalg.Doubles;
-import java.util.HashMap;
 import io.ipds.problems.learning.rows.Inputs;
+import io.ipds.problems.learning.rows.Space;
+import java.io.Serializable;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import java.io.Serializable;
-import io.ipds.problems.learning.rows.Space;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A fitted model in original units: score = intercept + the sum of value * raw feature.
  *
  * @param classes a classifier's positive label, then its negative one if there is only one
  * @param means what empty numeric cells stood for in training; empty unless they were filled
  */
-public record LinearModel(String loss, double intercept, List<Coefficient> coefficients, Inputs inputs, List<String> classes, Map<String, Double> means) implements Serializable {
+public record LinearModel(
+    String loss,
+    double intercept,
+    List<Coefficient> coefficients,
+    Inputs inputs,
+    List<String> classes,
+    Map<String, Double> means)
+    implements Serializable {
 
   /** The coefficient of a numeric feature, or of one level of a text feature. */
-  public record Coefficient(String feature, @Nullable String level, double value) implements Serializable {}
+  public record Coefficient(String feature, @Nullable String level, double value)
+      implements Serializable {}
 
   /** The intercept and the coefficients in a space's order; what the model lacks is 0. */
   public double[] in(Space space) {
     Map<Space.Feature, Double> values = new HashMap<>();
-    coefficients.forEach(c -> values.put(new Space.Feature(c.feature().toLowerCase(Locale.ROOT), Optional.ofNullable(c.level())), c.value()));
+    coefficients.forEach(
+        c ->
+            values.put(
+                new Space.Feature(
+                    c.feature().toLowerCase(Locale.ROOT), Optional.ofNullable(c.level())),
+                c.value()));
     List<Space.Feature> features = space.features();
-    return Doubles.of(space.size(), j -> j == 0 ? intercept
-        : values.getOrDefault(new Space.Feature(features.get(j - 1).name().toLowerCase(Locale.ROOT), features.get(j - 1).level()), 0.0));
+    return Doubles.of(
+        space.size(),
+        j ->
+            j == 0
+                ? intercept
+                : values.getOrDefault(
+                    new Space.Feature(
+                        features.get(j - 1).name().toLowerCase(Locale.ROOT),
+                        features.get(j - 1).level()),
+                    0.0));
   }
 }

@@ -1,17 +1,18 @@
 package io.ipds.problems.learning;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.rows.HessianSample;
-import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.util.Optional;
-import io.ipds.problems.learning.rows.Pass;
 import io.ipds.problems.learning.risk.RowVector;
 import io.ipds.problems.learning.risk.RowVectors;
-import io.ipds.solver.inner.Stripes;
+import io.ipds.problems.learning.rows.HessianSample;
+import io.ipds.problems.learning.rows.Pass;
 import io.ipds.problems.learning.rows.Sums;
 import io.ipds.solver.Work;
+import io.ipds.solver.inner.Stripes;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
 /** The primal and dual oracles of a learning problem: turns a point and multipliers into passes. */
 final class Oracle {
   /** Each function's gradient is kept if all of them hold at most this many numbers. */
@@ -36,51 +37,96 @@ final class Oracle {
   static final class GroupMissing extends RuntimeException {
     private static final long serialVersionUID = 1;
 
-    GroupMissing() { super("a group has no rows among those read: the data changed while it was being solved"); }
+    GroupMissing() {
+      super("a group has no rows among those read: the data changed while it was being solved");
+    }
   }
 
   private record RowWeights(RowVectors store, RowVector q) {}
 
   /** Reads one in every {@code stride} blocks. */
   Oracle(TrainingSet data, LearningSpec spec, Functions functions, Work work, int stride) {
-    this.data = data; this.spec = spec; this.functions = functions; this.work = work; this.stride = stride;
+    this.data = data;
+    this.spec = spec;
+    this.functions = functions;
+    this.work = work;
+    this.stride = stride;
     double m = functions.count();
     double d = data.space().size();
     // The dual step factors a matrix of the lesser order, and only a dense Hessian offers order d.
     double order = data.space().hasDenseHessian() ? Math.min(m, d) : m;
     keepsJacobian = m <= 8 || (m * d <= MOST_JACOBIAN && order * order * Math.max(m, order) <= 2e9);
-    double curvature = Double.isFinite(spec.loss().mostCurvature()) ? spec.loss().mostCurvature() : data.census().label().mean();
+    double curvature =
+        Double.isFinite(spec.loss().mostCurvature())
+            ? spec.loss().mostCurvature()
+            : data.census().label().mean();
     importance = curvature * Pass.leverage(data.space()) / 2 / stride;
   }
 
-  boolean keepsJacobian() { return keepsJacobian; }
+  boolean keepsJacobian() {
+    return keepsJacobian;
+  }
 
   /** From now on, the objective's rows count with these multipliers. */
-  void weighRowsBy(RowVectors store, RowVector q) { weighted = Optional.of(new RowWeights(store, q)); }
+  void weighRowsBy(RowVectors store, RowVector q) {
+    weighted = Optional.of(new RowWeights(store, q));
+  }
 
   Lagrangian read(double[] x, double[] lambda, boolean withHessian) {
     boolean[] ofScore = functions.ofScore();
     int[] slot = new int[keepsJacobian ? ofScore.length : 0];
-    for (int g = 0, next = 0; g < slot.length; g++) { slot[g] = g < functions.usedGroups() && (!ofScore[g] || scoreGradients == null) ? next++ : -1; }
-    double mass = IntStream.range(0, lambda.length).filter(j -> !ofScore[functions.group(j)]).mapToDouble(j -> lambda[j]).sum();
+    for (int g = 0, next = 0; g < slot.length; g++) {
+      slot[g] = g < functions.usedGroups() && (!ofScore[g] || scoreGradients == null) ? next++ : -1;
+    }
+    double mass =
+        IntStream.range(0, lambda.length)
+            .filter(j -> !ofScore[functions.group(j)])
+            .mapToDouble(j -> lambda[j])
+            .sum();
     double[] factors = Doubles.times(stride, functions.factors(lambda));
-    Pass plain = Pass.at(data.layout(), spec.loss(), x, new Pass.Plan(factors, ofScore, slot), new Pass.Part(0, 1, stride));
-    Pass pass = withHessian ? plain.withHessian(data.census().rows() / stride, importance * mass * stride) : plain;
+    Pass plain =
+        Pass.at(
+            data.layout(),
+            spec.loss(),
+            x,
+            new Pass.Plan(factors, ofScore, slot),
+            new Pass.Part(0, 1, stride));
+    Pass pass =
+        withHessian
+            ? plain.withHessian(data.census().rows() / stride, importance * mass * stride)
+            : plain;
     Optional<RowVectors.Weighted> rows = weighted.map(by -> by.store().pass(pass, by.q()));
-    Sums sums = rows.map(RowVectors.Weighted::sums).orElseGet(() -> data.blocks().reduce("pass " + (1 + (long) work.passes()), pass));
+    Sums sums =
+        rows.map(RowVectors.Weighted::sums)
+            .orElseGet(() -> data.blocks().reduce("pass " + (1 + (long) work.passes()), pass));
     work.read(sums.rows(), data.census().rows(), true, true);
-    if (IntStream.range(0, functions.usedGroups()).anyMatch(g -> sums.weight(g) == 0)) { throw new GroupMissing(); }
+    if (IntStream.range(0, functions.usedGroups()).anyMatch(g -> sums.weight(g) == 0)) {
+      throw new GroupMissing();
+    }
     Optional<HessianSample> sample = sums.hessian().filter(h -> Double.isFinite(h.importance()));
-    sample.filter(h -> h.importance() > 0).ifPresent(h -> importance = Math.min(30 * importance, h.importance() / mass / stride));
+    sample
+        .filter(h -> h.importance() > 0)
+        .ifPresent(h -> importance = Math.min(30 * importance, h.importance() / mass / stride));
     double[][] jacobian = keepsJacobian ? jacobian(sums, slot) : new double[0][];
-    double[] gradient = keepsJacobian ? Lagrangian.combine(jacobian, lambda) : sums.gradient(data.space(), 0, 1);
-    return new Lagrangian(x, lambda, functions.values(sums), gradient, jacobian, sample.map(h -> h.finish(data.space(), spec.l2())), rows);
+    double[] gradient =
+        keepsJacobian ? Lagrangian.combine(jacobian, lambda) : sums.gradient(data.space(), 0, 1);
+    return new Lagrangian(
+        x,
+        lambda,
+        functions.values(sums),
+        gradient,
+        jacobian,
+        sample.map(h -> h.finish(data.space(), spec.l2())),
+        rows);
   }
 
   private double[][] jacobian(Sums sums, int[] slot) {
     double[][] byGroup = new double[functions.usedGroups()][];
     for (int g = 0; g < byGroup.length; g++) {
-      byGroup[g] = slot[g] >= 0 ? sums.gradient(data.space(), slot[g], 1 / sums.weight(g)) : Objects.requireNonNull(scoreGradients)[g];
+      byGroup[g] =
+          slot[g] >= 0
+              ? sums.gradient(data.space(), slot[g], 1 / sums.weight(g))
+              : Objects.requireNonNull(scoreGradients)[g];
     }
     scoreGradients = byGroup;
     return functions.jacobian(byGroup);
@@ -90,11 +136,18 @@ final class Oracle {
   Stripes stripes(double[] lambda, int count) {
     Pass.Plan plan = new Pass.Plan(functions.factors(lambda), functions.ofScore(), new int[0]);
     return new Stripes() {
-      @Override public int count() { return count; }
+      @Override
+      public int count() {
+        return count;
+      }
 
-      @Override public double[] gradient(int i, double[] u) {
+      @Override
+      public double[] gradient(int i, double[] u) {
         Pass pass = Pass.at(data.layout(), spec.loss(), u, plan, new Pass.Part(i, count, 1));
-        Sums sums = weighted.map(by -> by.store().read(pass, by.q())).orElseGet(() -> data.blocks().reduce("sampled stripe", pass));
+        Sums sums =
+            weighted
+                .map(by -> by.store().read(pass, by.q()))
+                .orElseGet(() -> data.blocks().reduce("sampled stripe", pass));
         work.read(sums.rows(), data.census().rows(), true, false);
         return sums.gradient(data.space(), 0, 1);
       }

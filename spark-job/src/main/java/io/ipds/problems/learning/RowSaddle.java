@@ -1,18 +1,19 @@
 package io.ipds.problems.learning;
 
-import io.ipds.solver.AdaptiveSchedule;
 import io.ipds.linalg.Doubles;
-import io.ipds.solver.Ipds;
-import io.ipds.solver.Iterate;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.util.OptionalDouble;
 import io.ipds.problems.learning.risk.RowVector;
 import io.ipds.problems.learning.risk.RowVectors;
+import io.ipds.solver.AdaptiveSchedule;
+import io.ipds.solver.Ipds;
+import io.ipds.solver.Iterate;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
+import java.util.List;
+import java.util.Objects;
+import java.util.OptionalDouble;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A learning problem's saddle over a multiplier q for each row. The constraints belong to the
  * domain X: step 3 meets them by the same outer loop, run on the {@link GroupSaddle}.
@@ -35,37 +36,51 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   private @Nullable Compared compared;
   private RowVector answer;
 
-  private record Compared(Pair<Point, RowVector> from, Pair<Point, RowVector> to, RowVectors.Comparison result) {}
+  private record Compared(
+      Pair<Point, RowVector> from, Pair<Point, RowVector> to, RowVectors.Comparison result) {}
 
   /** With {@code nearlyOptimal}, the first multipliers are those that respond to x. */
   RowSaddle(Fit fit, RowVectors rows, double[] x, double[] lambda, boolean nearlyOptimal) {
     this.nearlyOptimal = nearlyOptimal;
-    this.fit = fit; this.rows = rows;
+    this.fit = fit;
+    this.rows = rows;
     paper = fit.run.settings().isPaper();
     inner = new GroupSaddle(fit, false, x, lambda);
     answer = rows.first();
   }
 
-  @Override public Pair<Point, RowVector> start() {
+  @Override
+  public Pair<Point, RowVector> start() {
     RowVector q = rows.first();
     fit.oracle.weighRowsBy(rows, q);
     GroupSaddle.Point first = inner.start().x();
     Point point = judged(first, first.error(), q);
     scale = 2 * Math.max(first.value(), 1e-100);
-    if (!nearlyOptimal || fit.run.finished()) { return new Pair<>(point, q); }
+    if (!nearlyOptimal || fit.run.finished()) {
+      return new Pair<>(point, q);
+    }
     RowVector fitted = rows.respond(q, point.losses(), 1e-2 * scale);
-    return new Pair<>(primalResponse(fitted, point, Double.POSITIVE_INFINITY, Double.NEGATIVE_INFINITY), fitted);
+    return new Pair<>(
+        primalResponse(fitted, point, Double.POSITIVE_INFINITY, Double.NEGATIVE_INFINITY), fitted);
   }
 
-  @Override public RowVector dualResponse(Point x, double rho, double eta) { return rows.respond(centre, x.losses(), rho * scale); }
+  @Override
+  public RowVector dualResponse(Point x, double rho, double eta) {
+    return rows.respond(centre, x.losses(), rho * scale);
+  }
 
-  @Override public Point primalResponse(RowVector q, Point warm, double gamma, double cutoff) {
+  @Override
+  public Point primalResponse(RowVector q, Point warm, double gamma, double cutoff) {
     fit.oracle.weighRowsBy(rows, q);
-    inner.resumeAt(warm.inner().at(), Math.min(1, 20 * gamma / Math.max(Math.abs(warm.inner().value()), 1e-100)));
+    inner.resumeAt(
+        warm.inner().at(),
+        Math.min(1, 20 * gamma / Math.max(Math.abs(warm.inner().value()), 1e-100)));
     Constrained solved = fit.functions.count() == 1 ? unconstrained(gamma) : constrained(gamma);
     GroupSaddle.Point at = solved.point();
     // Only the latest pass's losses are still stored.
-    if (!rows.holds(at.at().rows().orElseThrow().losses())) { at = reread(at); }
+    if (!rows.holds(at.at().rows().orElseThrow().losses())) {
+      at = reread(at);
+    }
     return judged(at, solved.error(), q);
   }
 
@@ -75,13 +90,23 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     Pair<GroupSaddle.Point, double[]> from = inner.start();
     // A step is taken even from an accurate point, or the multipliers' change would show no effect.
     double accuracy = Math.min(gamma, 0.5 * from.x().error());
-    GroupSaddle.Point point = fit.run.finished() ? from.x() : inner.primalResponse(from.lambda(), from.x(), accuracy, Double.NEGATIVE_INFINITY);
+    GroupSaddle.Point point =
+        fit.run.finished()
+            ? from.x()
+            : inner.primalResponse(from.lambda(), from.x(), accuracy, Double.NEGATIVE_INFINITY);
     return new Constrained(point, point.error());
   }
 
   private Constrained constrained(double gamma) {
-    AdaptiveSchedule<GroupSaddle.Point, double[]> schedule = new AdaptiveSchedule<>(inner, fit.run::finished);
-    Iterate<GroupSaddle.Point, double[]> last = Ipds.iterate(inner, schedule, now -> !fit.run.finished() && (now.k() == 0 || (schedule.residual() > gamma && now.k() < 30)));
+    AdaptiveSchedule<GroupSaddle.Point, double[]> schedule =
+        new AdaptiveSchedule<>(inner, fit.run::finished);
+    Iterate<GroupSaddle.Point, double[]> last =
+        Ipds.iterate(
+            inner,
+            schedule,
+            now ->
+                !fit.run.finished()
+                    && (now.k() == 0 || (schedule.residual() > gamma && now.k() < 30)));
     return new Constrained(schedule.resumePoint(last).x(), schedule.residual());
   }
 
@@ -94,58 +119,93 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   private Point judged(GroupSaddle.Point at, double error, RowVector q) {
     Point point = new Point(at, at.at().rows().orElseThrow().losses(), error);
     Pair<Point, RowVector> now = new Pair<>(point, q);
-    Pair<Point, RowVector> before = previous != null && rows.holds(previous.x().losses()) && rows.holds(previous.lambda()) ? previous : now;
-    compared = new Compared(before, now, rows.compare(q, point.losses(), before.lambda(), before.x().losses()));
+    Pair<Point, RowVector> before =
+        previous != null && rows.holds(previous.x().losses()) && rows.holds(previous.lambda())
+            ? previous
+            : now;
+    compared =
+        new Compared(
+            before, now, rows.compare(q, point.losses(), before.lambda(), before.x().losses()));
     fit.offer(at.at(), compared.result().risk());
     previous = now;
     answer = q;
     return point;
   }
 
-  @Override public Point mixPrimal(double tau, Point a, Point b) {
-    if (!paper || fit.run.finished()) { return new Point(b.inner(), RowVector.mix(tau, a.losses(), b.losses()), b.error()); }
+  @Override
+  public Point mixPrimal(double tau, Point a, Point b) {
+    if (!paper || fit.run.finished()) {
+      return new Point(b.inner(), RowVector.mix(tau, a.losses(), b.losses()), b.error());
+    }
     rows.retainAlso(b.losses());
-    GroupSaddle.Point at = inner.exactlyAt(Doubles.mix(tau, a.inner().at().point(), b.inner().at().point()), b.inner().at().lambda());
+    GroupSaddle.Point at =
+        inner.exactlyAt(
+            Doubles.mix(tau, a.inner().at().point(), b.inner().at().point()),
+            b.inner().at().lambda());
     return judged(at, Double.POSITIVE_INFINITY, answer);
   }
 
-  @Override public RowVector mixDual(double tau, RowVector a, RowVector b) { return RowVector.mix(tau, a, b); }
+  @Override
+  public RowVector mixDual(double tau, RowVector a, RowVector b) {
+    return RowVector.mix(tau, a, b);
+  }
 
-  @Override public Constants constants() { return new Smoothness(fit).ofRows(scale); }
+  @Override
+  public Constants constants() {
+    return new Smoothness(fit).ofRows(scale);
+  }
 
-  @Override public void recentre(Pair<Point, RowVector> pair) { centre = pair.lambda(); }
+  @Override
+  public void recentre(Pair<Point, RowVector> pair) {
+    centre = pair.lambda();
+  }
 
   /** The residual is the gap, since every response is feasible. */
-  @Override public Probe probe(Pair<Point, RowVector> response, double curvature) {
+  @Override
+  public Probe probe(Pair<Point, RowVector> response, double curvature) {
     Point x = response.x();
     Lagrangian at = x.inner().at();
     double penalty = at.rows().orElseThrow().penalty();
     double value = x.inner().value() - penalty;
     double gap = Math.max(0, comparison(response, response).risk() - (at.values()[0] - penalty));
-    return new Probe(value - 3 * x.error(), value + (fit.functions.count() > 1 ? x.error() : 0), gap + x.error());
+    return new Probe(
+        value - 3 * x.error(),
+        value + (fit.functions.count() > 1 ? x.error() : 0),
+        gap + x.error());
   }
 
   private RowVectors.Comparison comparison(Pair<Point, RowVector> from, Pair<Point, RowVector> to) {
     Compared known = Objects.requireNonNull(compared);
-    return known.to().equals(to) && (from.equals(to) || known.from().equals(from)) ? known.result()
+    return known.to().equals(to) && (from.equals(to) || known.from().equals(from))
+        ? known.result()
         : rows.compare(to.lambda(), to.x().losses(), from.lambda(), from.x().losses());
   }
 
-  @Override public OptionalDouble secant(Pair<Point, RowVector> from, Pair<Point, RowVector> to) {
+  @Override
+  public OptionalDouble secant(Pair<Point, RowVector> from, Pair<Point, RowVector> to) {
     RowVectors.Comparison step = comparison(from, to);
-    return step.distance() > 0 && step.bend() > 0 ? OptionalDouble.of(step.bend() / (scale * step.distance())) : OptionalDouble.empty();
+    return step.distance() > 0 && step.bend() > 0
+        ? OptionalDouble.of(step.bend() / (scale * step.distance()))
+        : OptionalDouble.empty();
   }
 
-  @Override public void retain(List<Point> primal, List<RowVector> dual) {
-    rows.retain(Stream.of(primal.stream().map(Point::losses), dual.stream(), Stream.of(centre)).flatMap(s -> s).toList());
+  @Override
+  public void retain(List<Point> primal, List<RowVector> dual) {
+    rows.retain(
+        Stream.of(primal.stream().map(Point::losses), dual.stream(), Stream.of(centre))
+            .flatMap(s -> s)
+            .toList());
   }
 
-  @Override public Snapshot snapshot(long k, Pair<Point, RowVector> pair, String folder) {
+  @Override
+  public Snapshot snapshot(long k, Pair<Point, RowVector> pair, String folder) {
     rows.save(pair.lambda(), folder);
     Lagrangian at = pair.x().inner().at();
     return new Snapshot(k, at.point(), at.lambda(), folder);
   }
 
   /** The multipliers of the last response. */
-  RowVector answer() { return answer; }
+  RowVector answer() {
+    return answer;
+  }
 }

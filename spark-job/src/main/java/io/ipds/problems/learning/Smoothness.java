@@ -1,11 +1,12 @@
 package io.ipds.problems.learning;
 
 import io.ipds.linalg.Doubles;
-import java.util.stream.IntStream;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.rows.Moments;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Saddle;
+import java.util.stream.IntStream;
+
 /**
  * Proved constants for the paper's schedule, on the ball that strong convexity gives: no minimiser
  * is farther from the origin than sqrt(2 F(0) / l2), F being the objective.
@@ -21,34 +22,55 @@ final class Smoothness {
     Loss loss = fit.spec.loss();
     curvature = loss.mostCurvature();
     if (Double.isInfinite(curvature)) {
-      throw new Refusal("solver.schedule = paper needs a loss with a Lipschitz slope, which " + loss.name() + " lacks: use adaptive");
+      throw new Refusal(
+          "solver.schedule = paper needs a loss with a Lipschitz slope, which "
+              + loss.name()
+              + " lacks: use adaptive");
     }
     Moments labels = fit.data.census().label();
     double[] values = new double[2];
-    loss.evaluate(2, Doubles.filled(2, loss.interceptCentre(labels.mean())), new double[] {labels.least(), labels.most()}, values, new double[2], new double[2]);
+    loss.evaluate(
+        2,
+        Doubles.filled(2, loss.interceptCentre(labels.mean())),
+        new double[] {labels.least(), labels.most()},
+        values,
+        new double[2],
+        new double[2]);
     worstLoss = Doubles.maxAbs(values);
     radius = Math.sqrt(2 * worstLoss / fit.spec.l2());
   }
 
   /** A bound on the gradient of the mean loss or score of rows with this total weight. */
   private double gradient(double weight, boolean ofScore) {
-    double norm = Math.sqrt(fit.data.space().squaredNorm() * fit.data.census().label().weight() / weight);
+    double norm =
+        Math.sqrt(fit.data.space().squaredNorm() * fit.data.census().label().weight() / weight);
     // A smooth loss that is never negative has slope^2 <= 2 * curvature * loss.
-    double slope = Math.min(fit.spec.loss().mostSlope(), Math.sqrt(2 * curvature * worstLoss) + curvature * norm * radius);
+    double slope =
+        Math.min(
+            fit.spec.loss().mostSlope(),
+            Math.sqrt(2 * curvature * worstLoss) + curvature * norm * radius);
     return norm * (ofScore ? 2 : slope);
   }
 
   /** (5.4), with the root of the sum of squares for M. */
   Saddle.Constants ofGroups() {
     Functions functions = fit.functions;
-    double squares = IntStream.range(functions.simplex() == 1 ? 1 : 0, functions.count()).map(functions::group)
-        .mapToDouble(g -> Math.pow(gradient(fit.data.groups().weight(g), functions.ofScore()[g]), 2)).sum();
-    return new Saddle.Constants(2 * squares / fit.spec.l2(), functions.count() > functions.simplex() ? Double.POSITIVE_INFINITY : 1);
+    double squares =
+        IntStream.range(functions.simplex() == 1 ? 1 : 0, functions.count())
+            .map(functions::group)
+            .mapToDouble(
+                g -> Math.pow(gradient(fit.data.groups().weight(g), functions.ofScore()[g]), 2))
+            .sum();
+    return new Saddle.Constants(
+        2 * squares / fit.spec.l2(),
+        functions.count() > functions.simplex() ? Double.POSITIVE_INFINITY : 1);
   }
 
   /** For row multipliers with mean 1, in the mean-square norm or the entropy's, times a scale. */
   Saddle.Constants ofRows(double scale) {
     double least = fit.data.census().leastWeight();
-    return new Saddle.Constants(2 * Math.pow(gradient(least, false), 2) / fit.spec.l2() / scale, scale * fit.data.groups().weight(0) / least);
+    return new Saddle.Constants(
+        2 * Math.pow(gradient(least, false), 2) / fit.spec.l2() / scale,
+        scale * fit.data.groups().weight(0) / least);
   }
 }

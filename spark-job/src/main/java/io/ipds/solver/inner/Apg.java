@@ -1,8 +1,9 @@
 package io.ipds.solver.inner;
 
-import io.ipds.solver.Counts;
 import io.ipds.linalg.Doubles;
 import io.ipds.prox.Geometry;
+import io.ipds.solver.Counts;
+
 /**
  * The accelerated proximal gradient method of section 3.2, in its Bregman form: one gradient an
  * iteration when the smoothness is known, and two, with backtracking, when it is not.
@@ -10,7 +11,8 @@ import io.ipds.prox.Geometry;
 public final class Apg implements Subsolver {
   private double estimate = 1;
 
-  @Override public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
+  @Override
+  public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
     Solution<T> best = problem.judge(start);
     Geometry geometry = problem.geometry();
     double mu = problem.modulus();
@@ -19,11 +21,15 @@ public final class Apg implements Subsolver {
     double[] z = u;
     // Nesterov's A / (1 + mu A): unlike A itself, it cannot overflow.
     double weight = 0;
-    double limit = aPriori(problem, goal);
+    double limit = aPriori(problem, Math.min(problem.reach(), best.error() / mu), goal);
     for (long k = 0, bestAt = 0; !goal.isMet(best); k++) {
       double smoothness = Math.max(problem.smoothness().orElse(estimate), 1e-12 * mu);
-      if (k >= limit) { return problem.judge(problem.smooth().apply(u)); }
-      if (k - bestAt > 50 + 20 * Math.sqrt(smoothness / mu)) { break; } // Rounding has the last word.
+      if (k >= limit) {
+        return problem.judge(problem.smooth().apply(u));
+      }
+      if (k - bestAt > 50 + 20 * Math.sqrt(smoothness / mu)) {
+        break;
+      } // Rounding has the last word.
       double a = (1 + Math.sqrt(1 + 4 * smoothness * weight)) / (2 * smoothness);
       double tau = weight / (weight + a);
       T y = weight == 0 ? start : problem.smooth().apply(Doubles.mix(tau, u, z));
@@ -31,12 +37,19 @@ public final class Apg implements Subsolver {
       double[] nextU = Doubles.mix(tau, u, nextZ);
       T seen = y;
       if (!known) {
-        if (goal.finished().getAsBoolean()) { break; }
+        if (goal.finished().getAsBoolean()) {
+          break;
+        }
         seen = problem.smooth().apply(nextU);
-        if (!fitsEstimate(geometry, y, seen)) { continue; }
+        if (!fitsEstimate(geometry, y, seen)) {
+          continue;
+        }
       }
       Solution<T> solution = problem.judge(seen);
-      if (solution.error() < best.error() || solution.value() < goal.cutoff()) { best = solution; bestAt = k; }
+      if (solution.error() < best.error() || solution.value() < goal.cutoff()) {
+        best = solution;
+        bestAt = k;
+      }
       u = nextU;
       z = nextZ;
       weight = (weight + a) / (1 + mu * a);
@@ -45,9 +58,15 @@ public final class Apg implements Subsolver {
   }
 
   /** (3.9) counts iterations of two gradients each, so twice as many of these are as good. */
-  private static double aPriori(Subproblem<?> problem, Goal goal) {
-    return problem.smoothness().isEmpty() ? Double.POSITIVE_INFINITY
-        : 2 * Counts.apg(problem.smoothness().getAsDouble(), problem.modulus(), 2 * Math.sqrt(problem.reach()), goal.accuracy());
+  private static double aPriori(Subproblem<?> problem, double distance, Goal goal) {
+    return problem.smoothness().isEmpty()
+        ? Double.POSITIVE_INFINITY
+        : 2
+            * Counts.apg(
+                problem.smoothness().getAsDouble(),
+                problem.modulus(),
+                2 * Math.sqrt(distance),
+                goal.accuracy());
   }
 
   /** Compares gradients rather than values, whose differences drown in rounding much sooner. */
@@ -55,10 +74,15 @@ public final class Apg implements Subsolver {
     double[] step = Doubles.minus(to.point(), from.point());
     double bend = Doubles.dot(Doubles.minus(to.gradient(), from.gradient()), step);
     double room = 2 * geometry.between(to.point(), from.point());
-    if (Doubles.maxAbs(step) <= 1e-15 * Doubles.maxAbs(from.point())) { return true; }
+    if (Doubles.maxAbs(step) <= 1e-15 * Doubles.maxAbs(from.point())) {
+      return true;
+    }
     boolean fits = bend <= estimate * room && Double.isFinite(to.value());
     double measured = Double.isFinite(bend / room) ? bend / room : 10 * estimate;
-    estimate = fits ? Math.max(0.8 * estimate, Math.min(estimate, 1.1 * measured)) : Doubles.clip(measured, 2 * estimate, 100 * estimate);
+    estimate =
+        fits
+            ? Math.max(0.8 * estimate, Math.min(estimate, 1.1 * measured))
+            : Doubles.clip(measured, 2 * estimate, 100 * estimate);
     return fits;
   }
 }

@@ -1,6 +1,7 @@
 package io.ipds.solver.inner;
 
 import java.util.function.UnaryOperator;
+
 /** The positive definite matrix B of the norm in which multipliers are smoothed. */
 public interface DualHessian {
   double[] diagonal();
@@ -14,8 +15,12 @@ public interface DualHessian {
   UnaryOperator<double[]> inverse(double[] extra);
 
   /** B = matrix + diag(ridge), for a full symmetric matrix. */
-  static DualHessian dense(double[][] matrix, double[] ridge) { return new DenseDualHessian(matrix, ridge); }
+  static DualHessian dense(double[][] matrix, double[] ridge) {
+    return new DenseDualHessian(matrix, ridge);
+  }
 
   /** B = WW' + diag(ridge), for rows of W that are many and short, or empty. */
-  static DualHessian lowRank(double[][] rows, double[] ridge) { return new LowRankDualHessian(rows, ridge); }
+  static DualHessian lowRank(double[][] rows, double[] ridge) {
+    return new LowRankDualHessian(rows, ridge);
+  }
 }

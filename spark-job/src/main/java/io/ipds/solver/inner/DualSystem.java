@@ -1,8 +1,9 @@
 package io.ipds.solver.inner;
 
-import java.util.Arrays;
 import io.ipds.linalg.Doubles;
+import java.util.Arrays;
 import java.util.function.UnaryOperator;
+
 /** The linear systems of the dual step: (B + diag(extra)) d + price e = right, with e.d given. */
 final class DualSystem {
   /** A solution d, and the multiplier of the simplex's sum. */
@@ -16,19 +17,26 @@ final class DualSystem {
 
   /** e is 1 on the first {@code simplex} coordinates. An infinite extra holds d at 0. */
   DualSystem(DualHessian hessian, double[] extra, int simplex) {
-    this.hessian = hessian; this.extra = extra; this.simplex = simplex;
+    this.hessian = hessian;
+    this.extra = extra;
+    this.simplex = simplex;
     inverse = hessian.inverse(extra);
-    ofOnes = simplex == 0 ? new double[0] : solve(Doubles.of(extra.length, j -> j < simplex ? 1 : 0));
+    ofOnes =
+        simplex == 0 ? new double[0] : solve(Doubles.of(extra.length, j -> j < simplex ? 1 : 0));
   }
 
   Step solve(double[] right, double total) {
     double[] change = solve(right);
-    if (simplex == 0) { return new Step(change, 0); }
+    if (simplex == 0) {
+      return new Step(change, 0);
+    }
     double price = (headSum(change) - total) / headSum(ofOnes);
     return new Step(Doubles.plus(change, -price, ofOnes), price);
   }
 
-  private double headSum(double[] v) { return Arrays.stream(v, 0, simplex).sum(); }
+  private double headSum(double[] v) {
+    return Arrays.stream(v, 0, simplex).sum();
+  }
 
   /** Conjugate gradients mend what regularisation and rounding did to the inverse. */
   private double[] solve(double[] right) {
@@ -40,9 +48,13 @@ final class DualSystem {
     double now = first;
     for (int k = 0; k < 40 && now > 1e-26 * first; k++) {
       double[] image = hessian.times(direction);
-      for (int j = 0; j < size; j++) { image[j] = Double.isFinite(extra[j]) ? image[j] + extra[j] * direction[j] : 0; }
+      for (int j = 0; j < size; j++) {
+        image[j] = Double.isFinite(extra[j]) ? image[j] + extra[j] * direction[j] : 0;
+      }
       double bend = Doubles.dot(direction, image);
-      if (!(bend > 0)) { break; }
+      if (!(bend > 0)) {
+        break;
+      }
       Doubles.add(x, now / bend, direction);
       Doubles.add(residual, -now / bend, image);
       double[] steered = inverse.apply(residual);

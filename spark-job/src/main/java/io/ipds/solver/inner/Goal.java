@@ -1,6 +1,7 @@
 package io.ipds.solver.inner;
 
 import java.util.function.BooleanSupplier;
+
 /** A subsolver stops at this accuracy, below this value, or when the run has finished. */
 public record Goal(double accuracy, double cutoff, BooleanSupplier finished) {
   public boolean isMet(Solution<?> solution) {

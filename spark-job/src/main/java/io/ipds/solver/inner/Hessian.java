@@ -1,11 +1,12 @@
 package io.ipds.solver.inner;
 
-import java.util.Arrays;
 import io.ipds.linalg.Cholesky;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Gram;
-import java.util.stream.IntStream;
 import io.ipds.prox.L1Box;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
 /**
  * A positive definite estimate of a Hessian: dense among a few coordinates, its head, and diagonal
  * on the rest. So wide data never forms a matrix of features x features.
@@ -19,31 +20,52 @@ public final class Hessian {
 
   /** Takes ownership of its arguments. {@code block} is the head's full symmetric matrix. */
   public Hessian(int[] head, double[][] block, double[] diagonal) {
-    this.head = head; this.block = block; this.diagonal = diagonal;
-    for (int a = 0; a < head.length; a++) { diagonal[head[a]] = block[a][a]; }
+    this.head = head;
+    this.block = block;
+    this.diagonal = diagonal;
+    for (int a = 0; a < head.length; a++) {
+      diagonal[head[a]] = block[a][a];
+    }
   }
 
-  public static Hessian identity(int size) { return new Hessian(new int[0], new double[0][], Doubles.filled(size, 1)); }
+  public static Hessian dense(double[][] matrix) {
+    return new Hessian(
+        IntStream.range(0, matrix.length).toArray(), matrix, new double[matrix.length]);
+  }
+
+  public static Hessian identity(int size) {
+    return new Hessian(new int[0], new double[0][], Doubles.filled(size, 1));
+  }
 
   /** Whether the head is everything. */
-  public boolean isComplete() { return head.length == diagonal.length; }
+  public boolean isComplete() {
+    return head.length == diagonal.length;
+  }
 
-  public double diagonal(int j) { return diagonal[j]; }
+  public double diagonal(int j) {
+    return diagonal[j];
+  }
 
   public double[] times(double[] v) {
     double[] result = Doubles.of(v.length, j -> diagonal[j] * v[j]);
     double[] part = Doubles.of(head.length, a -> v[head[a]]);
-    for (int a = 0; a < head.length; a++) { result[head[a]] = Doubles.dot(block[a], part); }
+    for (int a = 0; a < head.length; a++) {
+      result[head[a]] = Doubles.dot(block[a], part);
+    }
     return result;
   }
 
   /** Solves on the coordinates that are not fixed; the others are 0 in the result. */
   public double[] solve(double[] v, boolean[] fixed) {
     double[] result = new double[v.length];
-    for (int j = 0; j < v.length; j++) { result[j] = fixed[j] ? 0 : v[j] / diagonal[j]; }
+    for (int j = 0; j < v.length; j++) {
+      result[j] = fixed[j] ? 0 : v[j] / diagonal[j];
+    }
     int[] free = factorFor(fixed);
     double[] part = factor.solve(Doubles.of(free.length, a -> v[head[free[a]]]));
-    for (int a = 0; a < free.length; a++) { result[head[free[a]]] = part[a]; }
+    for (int a = 0; a < free.length; a++) {
+      result[head[free[a]]] = part[a];
+    }
     return result;
   }
 
@@ -58,12 +80,19 @@ public final class Hessian {
     if (!Arrays.equals(free, factored)) {
       double[][] lower = Gram.triangle(free.length);
       for (int a = 0; a < free.length; a++) {
-        for (int b = 0; b <= a; b++) { lower[a][b] = block[free[a]][free[b]]; }
+        for (int b = 0; b <= a; b++) {
+          lower[a][b] = block[free[a]][free[b]];
+        }
       }
       factor = Cholesky.damped(lower);
       factored = free;
     }
     return free;
+  }
+
+  /** Minimises g(u) + slope.(u - c) + |u - c|_H^2 / 2. */
+  public double[] minimize(L1Box g, double[] slope, double[] c) {
+    return new HessianGeometry(this, g).step(slope, 1, c);
   }
 
   /** One sweep of coordinate descent on a model with this matrix; updates u and its slope. */
@@ -74,7 +103,9 @@ public final class Hessian {
       double change = next - u[j];
       u[j] = next;
       if (a < head.length && head[a] == j) {
-        for (int b = 0; change != 0 && b < head.length; b++) { slope[head[b]] += weight * block[a][b] * change; }
+        for (int b = 0; change != 0 && b < head.length; b++) {
+          slope[head[b]] += weight * block[a][b] * change;
+        }
         a++;
       } else {
         slope[j] += curvature * change;

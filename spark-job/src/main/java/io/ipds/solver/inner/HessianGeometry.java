@@ -1,25 +1,41 @@
 package io.ipds.solver.inner;
 
-import java.util.Arrays;
 import io.ipds.linalg.Doubles;
 import io.ipds.prox.Geometry;
 import io.ipds.prox.L1Box;
+import java.util.Arrays;
+
 /** An l1 penalty on a box, with the distance |u - c|_H^2 / 2. Its step reads no data. */
 record HessianGeometry(Hessian hessian, L1Box g) implements Geometry {
   private static final int MOST_FACES = 60;
 
-  @Override public double value(double[] u) { return g.value(u); }
+  @Override
+  public double value(double[] u) {
+    return g.value(u);
+  }
 
-  @Override public double between(double[] u, double[] c) { return squaredNorm(Doubles.minus(u, c)) / 2; }
+  @Override
+  public double between(double[] u, double[] c) {
+    return squaredNorm(Doubles.minus(u, c)) / 2;
+  }
 
-  @Override public double squaredNorm(double[] v) { return Doubles.dot(v, hessian.times(v)); }
+  @Override
+  public double squaredNorm(double[] v) {
+    return Doubles.dot(v, hessian.times(v));
+  }
 
-  @Override public double[] mix(double tau, double[] a, double[] b) { return Doubles.mix(tau, a, b); }
+  @Override
+  public double[] mix(double tau, double[] a, double[] b) {
+    return Doubles.mix(tau, a, b);
+  }
 
   /** Coordinate descent picks a face, and Newton's method solves on it, until the face stays. */
-  @Override public double[] step(double[] slope, double weight, double[] c) {
+  @Override
+  public double[] step(double[] slope, double weight, double[] c) {
     int size = c.length;
-    if (g.isZero()) { return Doubles.plus(c, -1 / weight, hessian.solve(slope, new boolean[size])); }
+    if (g.isZero()) {
+      return Doubles.plus(c, -1 / weight, hessian.solve(slope, new boolean[size]));
+    }
     double[] u = c.clone();
     boolean[] solvedOn = new boolean[0];
     for (int round = 0; round < MOST_FACES; round++) {
@@ -32,7 +48,9 @@ record HessianGeometry(Hessian hessian, L1Box g) implements Geometry {
         fixed[j] = g.isCorner(j, u[j]);
         least[j] = g.leastSlope(j, u[j], now[j]);
       }
-      if (Arrays.equals(fixed, solvedOn)) { break; }
+      if (Arrays.equals(fixed, solvedOn)) {
+        break;
+      }
       double[] direction = Doubles.times(-1 / weight, hessian.solve(least, fixed));
       solvedOn = advance(u, direction, least, weight) ? fixed : new boolean[0];
     }
@@ -45,13 +63,16 @@ record HessianGeometry(Hessian hessian, L1Box g) implements Geometry {
     double firstKink = 1;
     for (int j = 0; j < u.length; j++) {
       double held = g.onPiece(j, u[j], least[j], whole[j]);
-      if (held != whole[j]) { firstKink = Math.min(firstKink, (held - u[j]) / direction[j]); }
+      if (held != whole[j]) {
+        firstKink = Math.min(firstKink, (held - u[j]) / direction[j]);
+      }
     }
     // A long step that is cut back fixes many coordinates at once. The first kink is always safe.
     for (double length = 1; ; length /= 2) {
       boolean safe = length <= firstKink || length < 1e-3;
       double taken = safe ? Math.min(1, firstKink * (1 + 1e-12)) : length;
-      double[] to = Doubles.of(u.length, j -> g.onPiece(j, u[j], least[j], u[j] + taken * direction[j]));
+      double[] to =
+          Doubles.of(u.length, j -> g.onPiece(j, u[j], least[j], u[j] + taken * direction[j]));
       double[] change = Doubles.minus(to, u);
       if (safe || Doubles.dot(least, change) + weight * squaredNorm(change) / 2 < 0) {
         System.arraycopy(to, 0, u, 0, u.length);

@@ -1,9 +1,10 @@
 package io.ipds.solver.inner;
 
+import io.ipds.linalg.Doubles;
 import java.util.Arrays;
 import java.util.function.BooleanSupplier;
-import io.ipds.linalg.Doubles;
 import java.util.stream.IntStream;
+
 /** Mehrotra's predictor-corrector method for a {@link DualStep}. */
 final class InteriorPoint {
   private static final int MOST_ITERATIONS = 150;
@@ -27,14 +28,20 @@ final class InteriorPoint {
 
   /** Minimises |lambda - centre|_B^2 / 2 - target.lambda. */
   InteriorPoint(DualStep problem, double[] target) {
-    this.problem = problem; this.target = target;
+    this.problem = problem;
+    this.target = target;
     size = target.length;
     diagonal = problem.hessian().diagonal();
     bounded = (int) IntStream.range(0, size).filter(this::isBounded).count();
     double scale = Double.MIN_NORMAL;
     for (int j = 0; j < size; j++) {
       double root = Math.sqrt(diagonal[j]);
-      scale = Math.max(scale, Math.max((isBounded(j) ? target[j] : Math.abs(target[j])) / root, Math.abs(problem.centre()[j]) * root));
+      scale =
+          Math.max(
+              scale,
+              Math.max(
+                  (isBounded(j) ? target[j] : Math.abs(target[j])) / root,
+                  Math.abs(problem.centre()[j]) * root));
     }
     lambda = problem.centre().clone();
     slack = new double[size];
@@ -48,7 +55,9 @@ final class InteriorPoint {
     }
   }
 
-  private boolean isBounded(int j) { return !problem.free()[j]; }
+  private boolean isBounded(int j) {
+    return !problem.free()[j];
+  }
 
   /** Iterates until the duality gap is this share of the gain, or no step helps. */
   void advance(double accuracy, BooleanSupplier finished) {
@@ -56,19 +65,45 @@ final class InteriorPoint {
       double[] change = Doubles.minus(lambda, problem.centre());
       double[] pull = problem.hessian().times(change);
       double gap = Doubles.dot(lambda, slack);
-      if (infeasibility <= accuracy && gap <= accuracy * Doubles.dot(change, pull) + Double.MIN_NORMAL) { return; }
-      double[] residual = Doubles.of(size, j -> target[j] - pull[j] + slack[j] - (j < problem.simplex() ? price : 0));
-      DualSystem system = new DualSystem(problem.hessian(), Doubles.of(size, j -> isBounded(j) ? slack[j] / lambda[j] : 0), problem.simplex());
+      if (infeasibility <= accuracy
+          && gap <= accuracy * Doubles.dot(change, pull) + Double.MIN_NORMAL) {
+        return;
+      }
+      double[] residual =
+          Doubles.of(
+              size, j -> target[j] - pull[j] + slack[j] - (j < problem.simplex() ? price : 0));
+      DualSystem system =
+          new DualSystem(
+              problem.hessian(),
+              Doubles.of(size, j -> isBounded(j) ? slack[j] / lambda[j] : 0),
+              problem.simplex());
       Direction affine = direction(system, residual, Doubles.of(size, j -> -lambda[j] * slack[j]));
       double reach = Math.min(1, longest(affine));
-      double after = Doubles.dot(Doubles.plus(lambda, reach, affine.lambda()), Doubles.plus(slack, reach, affine.slack()));
+      double after =
+          Doubles.dot(
+              Doubles.plus(lambda, reach, affine.lambda()),
+              Doubles.plus(slack, reach, affine.slack()));
       double centring = bounded == 0 ? 0 : Math.min(1, Math.pow(after / gap, 3)) * gap / bounded;
       // The second-order term misleads when the predictor could hardly move.
       double trust = reach < 0.1 ? reach : 1;
-      Direction step = direction(system, residual, Doubles.of(size, j -> centring - lambda[j] * slack[j] - trust * affine.lambda()[j] * affine.slack()[j]));
+      Direction step =
+          direction(
+              system,
+              residual,
+              Doubles.of(
+                  size,
+                  j ->
+                      centring
+                          - lambda[j] * slack[j]
+                          - trust * affine.lambda()[j] * affine.slack()[j]));
       double length = Math.min(1, 0.995 * longest(step));
-      if (!(length > 1e-12) || !Doubles.finite(step.lambda()) || !Doubles.finite(step.slack())) { return; }
-      shrinkage = Doubles.of(size, j -> isBounded(j) ? step.slack()[j] / slack[j] - step.lambda()[j] / lambda[j] : 0);
+      if (!(length > 1e-12) || !Doubles.finite(step.lambda()) || !Doubles.finite(step.slack())) {
+        return;
+      }
+      shrinkage =
+          Doubles.of(
+              size,
+              j -> isBounded(j) ? step.slack()[j] / slack[j] - step.lambda()[j] / lambda[j] : 0);
       Doubles.add(lambda, length, step.lambda());
       Doubles.add(slack, length, step.slack());
       price += length * step.price();
@@ -78,15 +113,26 @@ final class InteriorPoint {
 
   private Direction direction(DualSystem system, double[] residual, double[] products) {
     double owed = 1 - Arrays.stream(lambda, 0, problem.simplex()).sum();
-    DualSystem.Step step = system.solve(Doubles.of(size, j -> residual[j] + (isBounded(j) ? products[j] / lambda[j] : 0)), owed);
-    return new Direction(step.change(), Doubles.of(size, j -> isBounded(j) ? (products[j] - slack[j] * step.change()[j]) / lambda[j] : 0), step.price());
+    DualSystem.Step step =
+        system.solve(
+            Doubles.of(size, j -> residual[j] + (isBounded(j) ? products[j] / lambda[j] : 0)),
+            owed);
+    return new Direction(
+        step.change(),
+        Doubles.of(
+            size, j -> isBounded(j) ? (products[j] - slack[j] * step.change()[j]) / lambda[j] : 0),
+        step.price());
   }
 
   private double longest(Direction step) {
     double length = Double.POSITIVE_INFINITY;
     for (int j = 0; j < size; j++) {
-      if (isBounded(j) && step.lambda()[j] < 0) { length = Math.min(length, -lambda[j] / step.lambda()[j]); }
-      if (isBounded(j) && step.slack()[j] < 0) { length = Math.min(length, -slack[j] / step.slack()[j]); }
+      if (isBounded(j) && step.lambda()[j] < 0) {
+        length = Math.min(length, -lambda[j] / step.lambda()[j]);
+      }
+      if (isBounded(j) && step.slack()[j] < 0) {
+        length = Math.min(length, -slack[j] / step.slack()[j]);
+      }
     }
     return length;
   }
@@ -94,11 +140,14 @@ final class InteriorPoint {
   /** The multipliers that were falling faster than their slacks: a test that no scaling fools. */
   boolean[] zeros() {
     boolean[] zero = new boolean[size];
-    for (int j = 0; j < size; j++) { zero[j] = shrinkage[j] > 0; }
+    for (int j = 0; j < size; j++) {
+      zero[j] = shrinkage[j] > 0;
+    }
     return zero;
   }
 
   double[] multipliers() {
-    return Doubles.of(size, j -> shrinkage[j] > 0 && lambda[j] * diagonal[j] < 1e-6 * slack[j] ? 0 : lambda[j]);
+    return Doubles.of(
+        size, j -> shrinkage[j] > 0 && lambda[j] * diagonal[j] < 1e-6 * slack[j] ? 0 : lambda[j]);
   }
 }

@@ -1,10 +1,11 @@
 package io.ipds.solver.inner;
 
+import io.ipds.linalg.Doubles;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import io.ipds.linalg.Doubles;
 import java.util.List;
+
 /** A limited-memory BFGS inverse whose first matrix is a sampled Hessian. */
 final class Lbfgs {
   private record Secant(double[] step, double[] change) {}
@@ -19,11 +20,15 @@ final class Lbfgs {
     first = Hessian.identity(size);
   }
 
-  Hessian first() { return first; }
+  Hessian first() {
+    return first;
+  }
 
   /** A complete Hessian knows more than old secants do. A diagonal one does not. */
   void restart(Hessian fresh) {
-    if (fresh.isComplete()) { secants.clear(); }
+    if (fresh.isComplete()) {
+      secants.clear();
+    }
     first = fresh;
   }
 
@@ -35,7 +40,9 @@ final class Lbfgs {
 
   void learn(double[] step, double[] change) {
     if (Doubles.dot(step, change) > 1e-12 * Doubles.norm(step) * Doubles.norm(change)) {
-      if (secants.size() == memory) { secants.removeLast(); }
+      if (secants.size() == memory) {
+        secants.removeLast();
+      }
       secants.addFirst(new Secant(step, change));
     }
   }
@@ -62,15 +69,24 @@ final class Lbfgs {
       result = Doubles.times(bends[0] / Doubles.dot(change, first.solve(change, fixed)), result);
     }
     for (int k = used.size() - 1; k >= 0; k--) {
-      Doubles.add(result, shares[k] - dot(used.get(k).change(), result, fixed) / bends[k], used.get(k).step());
+      Doubles.add(
+          result,
+          shares[k] - dot(used.get(k).change(), result, fixed) / bends[k],
+          used.get(k).step());
     }
-    for (int j = 0; j < v.length; j++) { result[j] = fixed[j] ? 0 : result[j]; }
+    for (int j = 0; j < v.length; j++) {
+      result[j] = fixed[j] ? 0 : result[j];
+    }
     return result;
   }
 
   private static double dot(double[] a, double[] b, boolean[] fixed) {
     double sum = 0;
-    for (int j = 0; j < a.length; j++) { if (!fixed[j]) { sum += a[j] * b[j]; } }
+    for (int j = 0; j < a.length; j++) {
+      if (!fixed[j]) {
+        sum += a[j] * b[j];
+      }
+    }
     return sum;
   }
 }

@@ -3,6 +3,7 @@ package io.ipds.solver.inner;
 import io.ipds.linalg.Doubles;
 import java.util.Optional;
 import java.util.SplittableRandom;
+
 /**
  * RPD in the norm of a sampled Hessian H. The strong convexity that RPD needs must be explicit in
  * that norm, so each stage adds (PULL / 2) |u - x|_H^2 around the present point x. The condition
@@ -17,25 +18,36 @@ public final class PreconditionedRpd implements Subsolver {
   private double[] estimates = new double[0];
 
   /** The model supplies H, and the estimate of the error at which to stop. */
-  public PreconditionedRpd(QuasiNewton model, SplittableRandom random) { this.model = model; this.random = random; }
+  public PreconditionedRpd(QuasiNewton model, SplittableRandom random) {
+    this.model = model;
+    this.random = random;
+  }
 
-  @Override public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
+  @Override
+  public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
     return model.descend(problem, start, goal, from -> stage(problem, from, goal));
   }
 
-  private <T extends Tangent> Optional<T> stage(Subproblem<T> problem, Solution<T> from, Goal goal) {
+  private <T extends Tangent> Optional<T> stage(
+      Subproblem<T> problem, Solution<T> from, Goal goal) {
     int m = problem.stripes().count();
-    if (estimates.length != m) { estimates = Doubles.filled(m, 2.0 / m); }
+    if (estimates.length != m) {
+      estimates = Doubles.filled(m, 2.0 / m);
+    }
     double[] x = from.at().point();
     for (int attempt = 0; attempt < 8; attempt++) {
       RpdState state = new RpdState(withRidge(problem), model.geometry(), PULL, x, x, estimates);
       state.advance(PERIODS * state.period(), random, goal.finished());
-      if (goal.finished().getAsBoolean()) { break; }
+      if (goal.finished().getAsBoolean()) {
+        break;
+      }
       double[] assumed = estimates;
       estimates = state.revised(assumed);
       if (Doubles.finite(state.point())) {
         T to = problem.smooth().apply(state.point());
-        if (problem.value(to) <= from.value() + QuasiNewton.rounding(from)) { return Optional.of(to); }
+        if (problem.value(to) <= from.value() + QuasiNewton.rounding(from)) {
+          return Optional.of(to);
+        }
       }
       estimates = Doubles.of(m, i -> Math.max(estimates[i], 4 * assumed[i]));
     }
@@ -46,10 +58,15 @@ public final class PreconditionedRpd implements Subsolver {
   private static Stripes withRidge(Subproblem<?> problem) {
     Stripes plain = problem.stripes();
     return new Stripes() {
-      @Override public int count() { return plain.count(); }
+      @Override
+      public int count() {
+        return plain.count();
+      }
 
-      @Override public double[] gradient(int i, double[] u) {
-        return Doubles.plus(plain.gradient(i, u), problem.modulus() / count(), Doubles.minus(u, problem.anchor()));
+      @Override
+      public double[] gradient(int i, double[] u) {
+        return Doubles.plus(
+            plain.gradient(i, u), problem.modulus() / count(), Doubles.minus(u, problem.anchor()));
       }
     };
   }

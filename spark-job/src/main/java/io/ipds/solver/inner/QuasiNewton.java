@@ -1,13 +1,14 @@
 package io.ipds.solver.inner;
 
-import java.util.stream.IntStream;
-import java.util.Arrays;
 import io.ipds.linalg.Doubles;
-import java.util.function.Function;
 import io.ipds.prox.Geometry;
 import io.ipds.prox.L1Box;
-import org.jspecify.annotations.Nullable;
+import java.util.Arrays;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The curvature-aware subsolver: proximal L-BFGS on a sampled Hessian, for Euclidean subproblems
  * whose simple part is an {@link L1Box}. Its estimate of the error steers, and proves nothing.
@@ -31,43 +32,67 @@ public final class QuasiNewton implements Subsolver {
   }
 
   /** Whether the next evaluation should bring a fresh Hessian. */
-  public boolean wantsHessian() { return drift > 0.01; }
+  public boolean wantsHessian() {
+    return drift > 0.01;
+  }
 
   /** Tells the model that the objective itself has changed by this share of its value. */
-  public void disturb(double share) { drift += Math.sqrt(Math.abs(share)); }
+  public void disturb(double share) {
+    drift += Math.sqrt(Math.abs(share));
+  }
 
-  public Hessian hessian() { return inverse.first(); }
+  public Hessian hessian() {
+    return inverse.first();
+  }
 
   /** The coordinates that the last predicted step leaves at a kink or a bound. */
-  public boolean[] fixed() { return fixed; }
+  public boolean[] fixed() {
+    return fixed;
+  }
 
-  public boolean hasFixed() { return !smooth && IntStream.range(0, fixed.length).anyMatch(j -> fixed[j]); }
+  public boolean hasFixed() {
+    return !smooth && IntStream.range(0, fixed.length).anyMatch(j -> fixed[j]);
+  }
 
   /** Frees the fixed coordinates that a step from x under this slope would move; true if any. */
   public boolean free(double[] x, double[] slope) {
     double[] to = isExactProx() ? geometry().step(slope, 1, x) : x;
     boolean[] before = fixed;
     fixed = new boolean[x.length];
-    for (int j = 0; j < x.length; j++) { fixed[j] = before[j] && (isExactProx() ? g.isCorner(j, to[j]) : g.leastSlope(j, x[j], slope[j]) == 0); }
+    for (int j = 0; j < x.length; j++) {
+      fixed[j] =
+          before[j]
+              && (isExactProx() ? g.isCorner(j, to[j]) : g.leastSlope(j, x[j], slope[j]) == 0);
+    }
     return !Arrays.equals(before, fixed);
   }
 
   /** The model's inverse Hessian on the other coordinates, times v. */
-  public double[] solve(double[] v) { return isExactProx() ? hessian().solve(v, fixed) : inverse.solve(v, fixed); }
+  public double[] solve(double[] v) {
+    return isExactProx() ? hessian().solve(v, fixed) : inverse.solve(v, fixed);
+  }
 
   /** Drops the secants, so that {@link #solve} is that of {@link #hessian}. */
-  public void forgetSecants() { inverse.forget(); }
+  public void forgetSecants() {
+    inverse.forget();
+  }
 
-  private boolean isExactProx() { return !smooth && hessian().isComplete(); }
+  private boolean isExactProx() {
+    return !smooth && hessian().isComplete();
+  }
 
-  Geometry geometry() { return new HessianGeometry(hessian(), g); }
+  Geometry geometry() {
+    return new HessianGeometry(hessian(), g);
+  }
 
-  @Override public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
+  @Override
+  public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
     return descend(problem, start, goal, from -> search(problem, from, goal));
   }
 
   /** Takes the steps that {@code advance} finds, and learns the curvature from them. */
-  <T extends Tangent> Solution<T> descend(Subproblem<T> problem, T start, Goal goal, Function<Solution<T>, Optional<T>> advance) {
+  <T extends Tangent> Solution<T> descend(
+      Subproblem<T> problem, T start, Goal goal, Function<Solution<T>, Optional<T>> advance) {
     adopt(start);
     Solution<T> now = predict(problem, start);
     for (int idle = 0; idle < 5 && !goal.isMet(now); ) {
@@ -75,17 +100,29 @@ public final class QuasiNewton implements Subsolver {
       Optional<T> next = advance.apply(now);
       if (next.isEmpty()) {
         drift = Double.POSITIVE_INFINITY;
-        if (!inverse.forget()) { break; }
+        if (!inverse.forget()) {
+          break;
+        }
         now = predict(problem, now.at());
         continue;
       }
       T to = next.get();
+      if (goal.finished().getAsBoolean()) {
+        return new Solution<>(to, problem.value(to), now.error(), new double[fixed.length]);
+      }
       if (!adopt(to) || !hessian().isComplete()) {
-        inverse.learn(Doubles.minus(to.point(), now.at().point()), Doubles.minus(slope(problem, to), slope(problem, now.at())));
+        inverse.learn(
+            Doubles.minus(to.point(), now.at().point()),
+            Doubles.minus(slope(problem, to), slope(problem, now.at())));
       }
       Solution<T> after = predict(problem, to);
-      if (after.error() > 0.1 * now.error() && hessian().isComplete()) { drift = Double.POSITIVE_INFINITY; }
-      idle = after.value() < now.value() - rounding(now) || after.error() < 0.9 * now.error() ? 0 : idle + 1;
+      if (after.error() > 0.1 * now.error() && hessian().isComplete()) {
+        drift = Double.POSITIVE_INFINITY;
+      }
+      idle =
+          after.value() < now.value() - rounding(now) || after.error() < 0.9 * now.error()
+              ? 0
+              : idle + 1;
       now = after;
     }
     return now;
@@ -93,12 +130,18 @@ public final class QuasiNewton implements Subsolver {
 
   private boolean adopt(Tangent at) {
     Optional<Hessian> fresh = at.hessian().filter(h -> !h.equals(adopted));
-    fresh.ifPresent(h -> { adopted = h; inverse.restart(h); drift = 0; });
+    fresh.ifPresent(
+        h -> {
+          adopted = h;
+          inverse.restart(h);
+          drift = 0;
+        });
     return fresh.isPresent();
   }
 
   private static double[] slope(Subproblem<?> problem, Tangent at) {
-    return Doubles.plus(at.gradient(), problem.modulus(), Doubles.minus(at.point(), problem.anchor()));
+    return Doubles.plus(
+        at.gradient(), problem.modulus(), Doubles.minus(at.point(), problem.anchor()));
   }
 
   private <T extends Tangent> Solution<T> predict(Subproblem<T> problem, T at) {
@@ -107,16 +150,23 @@ public final class QuasiNewton implements Subsolver {
     fixed = new boolean[x.length];
     if (isExactProx()) {
       double[] to = geometry().step(slope, 1, x);
-      for (int j = 0; j < x.length; j++) { fixed[j] = g.isCorner(j, to[j]); }
+      for (int j = 0; j < x.length; j++) {
+        fixed[j] = g.isCorner(j, to[j]);
+      }
       double[] step = Doubles.minus(to, x);
       double bend = geometry().squaredNorm(step) / 2;
-      return new Solution<>(at, problem.value(at), Math.max(bend, -linearChange(slope, x, to) - bend), step);
+      return new Solution<>(
+          at, problem.value(at), Math.max(bend, -linearChange(slope, x, to) - bend), step);
     }
     double[] least = smooth ? slope : Doubles.of(x.length, j -> g.leastSlope(j, x[j], slope[j]));
-    for (int j = 0; !smooth && j < x.length; j++) { fixed[j] = least[j] == 0 && g.isCorner(j, x[j]); }
+    for (int j = 0; !smooth && j < x.length; j++) {
+      fixed[j] = least[j] == 0 && g.isCorner(j, x[j]);
+    }
     double[] step = Doubles.times(-1, inverse.solve(least, fixed));
     for (int j = 0; !smooth && j < x.length; j++) {
-      if (g.isCorner(j, x[j]) && step[j] * least[j] > 0) { step[j] = 0; }
+      if (g.isCorner(j, x[j]) && step[j] * least[j] > 0) {
+        step[j] = 0;
+      }
     }
     return new Solution<>(at, problem.value(at), Math.max(0, -Doubles.dot(least, step) / 2), step);
   }
@@ -124,25 +174,40 @@ public final class QuasiNewton implements Subsolver {
   /** The change from x to {@code to} of the tangent plus g. */
   private double linearChange(double[] slope, double[] x, double[] to) {
     double sum = 0;
-    for (int j = 0; j < x.length; j++) { sum += slope[j] * (to[j] - x[j]) + g.l1()[j] * (Math.abs(to[j]) - Math.abs(x[j])); }
+    for (int j = 0; j < x.length; j++) {
+      sum += slope[j] * (to[j] - x[j]) + g.l1()[j] * (Math.abs(to[j]) - Math.abs(x[j]));
+    }
     return sum;
   }
 
   /** Backtracks until Armijo's rule holds, by values or, where rounding hides them, by slopes. */
-  private <T extends Tangent> Optional<T> search(Subproblem<T> problem, Solution<T> from, Goal goal) {
+  private <T extends Tangent> Optional<T> search(
+      Subproblem<T> problem, Solution<T> from, Goal goal) {
     double[] slope = slope(problem, from.at());
     double[] x = from.at().point();
     double length = 1;
     for (int trial = 0; trial < 40 && !goal.finished().getAsBoolean(); trial++) {
       double[] point = along(from, slope, length);
-      if (Arrays.equals(point, x)) { break; }
+      if (Arrays.equals(point, x)) {
+        break;
+      }
       double promised = linearChange(slope, x, point);
-      if (!(promised < 0)) { length /= 2; continue; }
+      if (!(promised < 0)) {
+        length /= 2;
+        continue;
+      }
       T to = problem.smooth().apply(point);
       double change = problem.value(to) - from.value();
-      if (Math.abs(change) <= rounding(from)) { change = (promised + linearChange(slope(problem, to), x, point)) / 2; }
-      if (change <= 1e-4 * promised) { return Optional.of(to); }
-      length *= Double.isFinite(change) ? Doubles.clip(-promised / (2 * (change - promised)), 0.05, 0.5) : 0.05;
+      if (Math.abs(change) <= rounding(from)) {
+        change = (promised + linearChange(slope(problem, to), x, point)) / 2;
+      }
+      if (change <= 1e-4 * promised) {
+        return Optional.of(to);
+      }
+      length *=
+          Double.isFinite(change)
+              ? Doubles.clip(-promised / (2 * (change - promised)), 0.05, 0.5)
+              : 0.05;
     }
     return Optional.empty();
   }
@@ -151,10 +216,15 @@ public final class QuasiNewton implements Subsolver {
     double[] x = from.at().point();
     double[] to = Doubles.plus(x, length, from.remaining());
     for (int j = 0; !smooth && j < x.length; j++) {
-      to[j] = isExactProx() ? Doubles.clip(to[j], g.lower()[j], g.upper()[j]) : g.onPiece(j, x[j], g.leastSlope(j, x[j], slope[j]), to[j]);
+      to[j] =
+          isExactProx()
+              ? Doubles.clip(to[j], g.lower()[j], g.upper()[j])
+              : g.onPiece(j, x[j], g.leastSlope(j, x[j], slope[j]), to[j]);
     }
     return to;
   }
 
-  static double rounding(Solution<?> at) { return 1e-13 * Math.max(Math.abs(at.value()), Math.abs(at.at().value())); }
+  static double rounding(Solution<?> at) {
+    return 1e-13 * Math.max(Math.abs(at.value()), Math.abs(at.at().value()));
+  }
 }

@@ -1,9 +1,10 @@
 package io.ipds.solver.inner;
 
-import io.ipds.solver.Counts;
 import io.ipds.linalg.Doubles;
+import io.ipds.solver.Counts;
 import java.util.Optional;
 import java.util.SplittableRandom;
+
 /**
  * RPD as the subsolver of section 4.1. It makes the draws that (4.10) asks for, unless a full pass
  * proves the accuracy sooner. Constants that are not given are measured.
@@ -12,41 +13,68 @@ public final class Rpd implements Subsolver {
   private final SplittableRandom random;
   private double[] estimates = new double[0];
 
-  public Rpd(SplittableRandom random) { this.random = random; }
-
-  @Override public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
-    Solution<T> best = problem.judge(start);
-    if (goal.isMet(best)) { return best; }
-    Optional<double[]> known = problem.stripes().smoothness();
-    return known.isPresent() ? withConstants(problem, best, goal, known.get()) : measuring(problem, best, goal);
+  public Rpd(SplittableRandom random) {
+    this.random = random;
   }
 
-  private <T extends Tangent> Solution<T> withConstants(Subproblem<T> problem, Solution<T> start, Goal goal, double[] smoothness) {
+  @Override
+  public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
+    Solution<T> best = problem.judge(start);
+    if (goal.isMet(best)) {
+      return best;
+    }
+    Optional<double[]> known = problem.stripes().smoothness();
+    return known.isPresent()
+        ? withConstants(problem, best, goal, known.get())
+        : measuring(problem, best, goal);
+  }
+
+  private <T extends Tangent> Solution<T> withConstants(
+      Subproblem<T> problem, Solution<T> start, Goal goal, double[] smoothness) {
     RpdState state = begin(problem, start, smoothness);
     // Strong convexity turns the starting error into a distance.
     double distance = Math.min(problem.reach(), start.error() / problem.modulus());
-    double left = Counts.rpd(smoothness.length, Doubles.sum(smoothness), problem.modulus(), distance, Math.max(goal.accuracy(), 1e-30 * start.error()));
+    double left =
+        Counts.rpd(
+            smoothness.length,
+            Doubles.sum(smoothness),
+            problem.modulus(),
+            distance,
+            Math.max(goal.accuracy(), 1e-30 * start.error()));
     Solution<T> now = start;
     do {
       double draws = Math.min(left, Math.ceil(state.period()));
       state.advance(draws, random, goal.finished());
-      if (goal.finished().getAsBoolean()) { break; }
+      if (goal.finished().getAsBoolean()) {
+        break;
+      }
       now = problem.judge(problem.smooth().apply(state.point()));
       left -= draws;
     } while (left > 0 && !goal.isMet(now));
     return now;
   }
 
-  private <T extends Tangent> Solution<T> measuring(Subproblem<T> problem, Solution<T> start, Goal goal) {
+  private <T extends Tangent> Solution<T> measuring(
+      Subproblem<T> problem, Solution<T> start, Goal goal) {
     int m = problem.stripes().count();
-    if (estimates.length != m) { estimates = Doubles.filled(m, problem.modulus() / m); }
+    if (estimates.length != m) {
+      estimates = Doubles.filled(m, problem.modulus() / m);
+    }
     Solution<T> best = start;
     RpdState state = begin(problem, best, estimates);
     for (int idle = 0; idle < 20 && !goal.isMet(best); idle++) {
       state.advance(state.period(), random, goal.finished());
-      if (goal.finished().getAsBoolean()) { break; }
-      Solution<T> now = Doubles.finite(state.point()) ? problem.judge(problem.smooth().apply(state.point())) : best;
-      if (now.error() < best.error()) { best = now; idle = 0; }
+      if (goal.finished().getAsBoolean()) {
+        break;
+      }
+      Solution<T> now =
+          Doubles.finite(state.point())
+              ? problem.judge(problem.smooth().apply(state.point()))
+              : best;
+      if (now.error() < best.error()) {
+        best = now;
+        idle = 0;
+      }
       boolean diverged = !Doubles.finite(state.point()) || !(now.error() < 1e4 * best.error());
       if (!goal.isMet(best) && (diverged || state.contradicts(estimates))) {
         estimates = Doubles.times(diverged ? 4 : 1, state.revised(estimates));
@@ -57,6 +85,12 @@ public final class Rpd implements Subsolver {
   }
 
   private static RpdState begin(Subproblem<?> problem, Solution<?> from, double[] smoothness) {
-    return new RpdState(problem.stripes(), problem.geometry(), problem.modulus(), problem.anchor(), from.at().point(), smoothness);
+    return new RpdState(
+        problem.stripes(),
+        problem.geometry(),
+        problem.modulus(),
+        problem.anchor(),
+        from.at().point(),
+        smoothness);
   }
 }

@@ -1,9 +1,11 @@
 package io.ipds.solver.inner;
 
-import java.util.function.BooleanSupplier;
 import io.ipds.linalg.Doubles;
 import io.ipds.prox.Geometry;
+import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.function.BooleanSupplier;
+
 /**
  * Lan and Zhou's randomized primal-dual gradient method on one subproblem. Every draw is made here,
  * on the driver, so a retried task cannot change the result.
@@ -14,6 +16,7 @@ final class RpdState {
   private final double mu;
   private final double[] anchor;
   private final double[] chance;
+  private final double[] cumulative;
   private final double[][] points;
   private final double[][] gradients;
   private final double[] sum;
@@ -23,12 +26,25 @@ final class RpdState {
   private double[] previous;
 
   /** Reads every stripe once, at the start. */
-  RpdState(Stripes stripes, Geometry geometry, double mu, double[] anchor, double[] start, double[] smoothness) {
+  RpdState(
+      Stripes stripes,
+      Geometry geometry,
+      double mu,
+      double[] anchor,
+      double[] start,
+      double[] smoothness) {
     int m = stripes.count();
     double total = Math.max(Doubles.sum(smoothness), Double.MIN_NORMAL);
-    this.stripes = stripes; this.geometry = geometry; this.mu = mu; this.anchor = anchor;
+    this.stripes = stripes;
+    this.geometry = geometry;
+    this.mu = mu;
+    this.anchor = anchor;
     double[] shares = Doubles.of(m, i -> 1.0 / m + smoothness[i] / total);
     chance = Doubles.times(1 / Doubles.sum(shares), shares);
+    cumulative = chance.clone();
+    for (int i = 1; i < m; i++) {
+      cumulative[i] += cumulative[i - 1];
+    }
     spread = Math.sqrt((m - 1.0) * (m - 1.0) + 32 * m * total / mu);
     points = new double[m][];
     gradients = new double[m][];
@@ -44,7 +60,9 @@ final class RpdState {
   }
 
   /** The draws in which the expected error falls by a factor of e. */
-  double period() { return chance.length + 1 + spread; }
+  double period() {
+    return chance.length + 1 + spread;
+  }
 
   void advance(double draws, SplittableRandom random, BooleanSupplier finished) {
     int m = chance.length;
@@ -67,20 +85,25 @@ final class RpdState {
   }
 
   private int draw(SplittableRandom random) {
-    double left = random.nextDouble();
-    int i = 0;
-    while (i < chance.length - 1 && left >= chance[i]) { left -= chance[i++]; }
-    return i;
+    int found = Arrays.binarySearch(cumulative, random.nextDouble());
+    return Math.min(chance.length - 1, found < 0 ? -found - 1 : found);
   }
 
   private void observe(int i, double[] step, double[] change) {
     double secant = Doubles.dot(step, change) / geometry.squaredNorm(step);
-    if (Double.isFinite(secant) && Doubles.maxAbs(step) > 1e-11 * Doubles.maxAbs(x)) { observed[i] = Math.max(observed[i], secant); }
+    if (Double.isFinite(secant) && Doubles.maxAbs(step) > 1e-11 * Doubles.maxAbs(x)) {
+      observed[i] = Math.max(observed[i], secant);
+    }
   }
 
   /** Estimates of the stripes' smoothness, moved toward the steepest secants seen. */
   double[] revised(double[] assumed) {
-    return Doubles.of(observed.length, i -> observed[i] > 0 ? Doubles.clip(1.2 * observed[i], assumed[i] / 4, 100 * assumed[i]) : assumed[i]);
+    return Doubles.of(
+        observed.length,
+        i ->
+            observed[i] > 0
+                ? Doubles.clip(1.2 * observed[i], assumed[i] / 4, 100 * assumed[i])
+                : assumed[i]);
   }
 
   /** Whether the secants show that the assumed constants are far off. */
@@ -89,5 +112,7 @@ final class RpdState {
     return ratio > 1.5 || (ratio > 0 && ratio < 0.1);
   }
 
-  double[] point() { return x; }
+  double[] point() {
+    return x;
+  }
 }

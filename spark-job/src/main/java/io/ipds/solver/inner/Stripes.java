@@ -1,6 +1,8 @@
 package io.ipds.solver.inner;
 
 import java.util.Optional;
+import java.util.function.Function;
+
 /** A smooth convex function as a sum of parts that can be sampled: (4.9). */
 public interface Stripes {
   int count();
@@ -9,5 +11,22 @@ public interface Stripes {
   double[] gradient(int i, double[] u);
 
   /** Proved Lipschitz constants of those gradients, where they are known. */
-  default Optional<double[]> smoothness() { return Optional.empty(); }
+  default Optional<double[]> smoothness() {
+    return Optional.empty();
+  }
+
+  /** A function that has no parts. */
+  static Stripes whole(Function<double[], ? extends Tangent> smooth) {
+    return new Stripes() {
+      @Override
+      public int count() {
+        return 1;
+      }
+
+      @Override
+      public double[] gradient(int i, double[] u) {
+        return smooth.apply(u).gradient();
+      }
+    };
+  }
 }

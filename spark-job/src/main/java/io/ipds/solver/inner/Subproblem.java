@@ -1,9 +1,10 @@
 package io.ipds.solver.inner;
 
 import io.ipds.linalg.Doubles;
-import java.util.function.Function;
 import io.ipds.prox.Geometry;
 import java.util.OptionalDouble;
+import java.util.function.Function;
+
 /**
  * (3.6): minimise smooth(u) + g(u) + modulus * between(u, anchor), with a convex smooth part.
  *
@@ -11,11 +12,22 @@ import java.util.OptionalDouble;
  * @param smoothness a proved Lipschitz constant of the smooth part's gradient, if known
  * @param reach a bound on the Bregman distance from the start to the solution; may be infinite
  */
-public record Subproblem<T extends Tangent>(Function<double[], T> smooth, Stripes stripes, Geometry geometry, double modulus, double[] anchor, OptionalDouble smoothness, double reach) {
+public record Subproblem<T extends Tangent>(
+    Function<double[], T> smooth,
+    Stripes stripes,
+    Geometry geometry,
+    double modulus,
+    double[] anchor,
+    OptionalDouble smoothness,
+    double reach) {
 
-  public double value(Tangent at) { return at.value() + simplePart(at.point()); }
+  public double value(Tangent at) {
+    return at.value() + simplePart(at.point());
+  }
 
-  private double simplePart(double[] u) { return geometry.value(u) + modulus * geometry.between(u, anchor); }
+  private double simplePart(double[] u) {
+    return geometry.value(u) + modulus * geometry.between(u, anchor);
+  }
 
   /** The point with its proved error: the smooth part lies above its tangent. */
   public Solution<T> judge(T at) {
@@ -26,6 +38,10 @@ public record Subproblem<T extends Tangent>(Function<double[], T> smooth, Stripe
     // Below the rounding of that difference, only the step's length still shows progress.
     double least = modulus * geometry.between(v, u);
     double rounding = 1e-14 * (Math.abs(simple) + Doubles.norm(at.gradient()) * Doubles.norm(u));
-    return new Solution<>(at, at.value() + simple, error > rounding ? Math.max(error, least) : least, new double[u.length]);
+    return new Solution<>(
+        at,
+        at.value() + simple,
+        error > rounding ? Math.max(error, least) : least,
+        new double[u.length]);
   }
 }

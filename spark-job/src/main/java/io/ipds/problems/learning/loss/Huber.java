@@ -2,15 +2,23 @@ package io.ipds.problems.learning.loss;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.solver.Refusal;
+
 /** (s - y)^2 / 2 up to an error of delta, and linear beyond. */
 record Huber(double delta) implements Loss {
   Huber {
-    if (!(delta > 0 && Double.isFinite(delta))) { throw new Refusal("huber-delta must be above 0, but is " + delta); }
+    if (!(delta > 0 && Double.isFinite(delta))) {
+      throw new Refusal("huber-delta must be above 0, but is " + delta);
+    }
   }
 
-  @Override public String name() { return "huber"; }
+  @Override
+  public String name() {
+    return "huber";
+  }
 
-  @Override public void evaluate(int n, double[] score, double[] label, double[] value, double[] slope, double[] curvature) {
+  @Override
+  public void evaluate(
+      int n, double[] score, double[] label, double[] value, double[] slope, double[] curvature) {
     for (int i = 0; i < n; i++) {
       double error = score[i] - label[i];
       double clipped = Doubles.clip(error, -delta, delta);
@@ -21,7 +29,13 @@ record Huber(double delta) implements Loss {
     }
   }
 
-  @Override public double mostCurvature() { return 1; }
+  @Override
+  public double mostCurvature() {
+    return 1;
+  }
 
-  @Override public double mostSlope() { return delta; }
+  @Override
+  public double mostSlope() {
+    return delta;
+  }
 }

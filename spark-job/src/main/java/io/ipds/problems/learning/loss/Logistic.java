@@ -1,8 +1,9 @@
 package io.ipds.problems.learning.loss;
 
-import java.util.Arrays;
 import io.ipds.linalg.Doubles;
+import java.util.Arrays;
 import java.util.stream.IntStream;
+
 /**
  * log(1 + exp(-ys)).
  *
@@ -14,14 +15,22 @@ record Logistic() implements Loss {
   private static final double WIDEST_MARGIN = 40;
 
   /** Taylor's series of exp, highest power first. It is applied to a 64th of the argument. */
-  private static final double[] EXP = Doubles.of(17, i -> 1 / IntStream.rangeClosed(1, 16 - i).asDoubleStream().reduce(1, (a, b) -> a * b));
+  private static final double[] EXP =
+      Doubles.of(
+          17,
+          i -> 1 / IntStream.rangeClosed(1, 16 - i).asDoubleStream().reduce(1, (a, b) -> a * b));
 
   /** log1p(e) = u (2 + 2 u^2 / 3 + ...), with u = e / (2 + e) at most a third. */
   private static final double[] ATANH = Doubles.of(17, i -> 2.0 / (2 * (16 - i) + 1));
 
-  @Override public String name() { return "logistic"; }
+  @Override
+  public String name() {
+    return "logistic";
+  }
 
-  @Override public void evaluate(int n, double[] score, double[] label, double[] value, double[] slope, double[] curvature) {
+  @Override
+  public void evaluate(
+      int n, double[] score, double[] label, double[] value, double[] slope, double[] curvature) {
     // Until their turn comes, the outputs serve as scratch: curvature holds e = exp(-|s|).
     shrink(n, score, slope);
     polynomial(n, EXP, slope, curvature);
@@ -34,15 +43,20 @@ record Logistic() implements Loss {
   }
 
   private static void shrink(int n, double[] score, double[] out) {
-    for (int i = 0; i < n; i++) { out[i] = Math.min(Math.abs(score[i]), WIDEST_MARGIN) * (-1.0 / 64); }
+    for (int i = 0; i < n; i++) {
+      out[i] = Math.min(Math.abs(score[i]), WIDEST_MARGIN) * (-1.0 / 64);
+    }
   }
 
   private static void polynomial(int n, double[] c, double[] x, double[] out) {
     Arrays.fill(out, 0, n, c[0]);
-    for (int k = 1; k < c.length; k += 4) { horner(n, c[k], c[k + 1], c[k + 2], c[k + 3], x, out); }
+    for (int k = 1; k < c.length; k += 4) {
+      horner(n, c[k], c[k + 1], c[k + 2], c[k + 3], x, out);
+    }
   }
 
-  private static void horner(int n, double a, double b, double c, double d, double[] x, double[] out) {
+  private static void horner(
+      int n, double a, double b, double c, double d, double[] x, double[] out) {
     for (int i = 0; i < n; i++) {
       double t = x[i];
       out[i] = (((out[i] * t + a) * t + b) * t + c) * t + d;
@@ -52,7 +66,10 @@ record Logistic() implements Loss {
   private static void power64(int n, double[] e) {
     for (int i = 0; i < n; i++) {
       double p = e[i] * e[i];
-      p *= p; p *= p; p *= p; p *= p;
+      p *= p;
+      p *= p;
+      p *= p;
+      p *= p;
       e[i] = p * p;
     }
   }
@@ -65,7 +82,9 @@ record Logistic() implements Loss {
   }
 
   private static void values(int n, double[] score, double[] label, double[] e, double[] series) {
-    for (int i = 0; i < n; i++) { series[i] = series[i] * e[i] / (2 + e[i]) + Math.max(0.0, -label[i] * score[i]); }
+    for (int i = 0; i < n; i++) {
+      series[i] = series[i] * e[i] / (2 + e[i]) + Math.max(0.0, -label[i] * score[i]);
+    }
   }
 
   private static void slopes(int n, double[] score, double[] label, double[] e, double[] out) {
@@ -76,14 +95,28 @@ record Logistic() implements Loss {
   }
 
   private static void curvatures(int n, double[] e) {
-    for (int i = 0; i < n; i++) { e[i] = e[i] / ((1 + e[i]) * (1 + e[i])); }
+    for (int i = 0; i < n; i++) {
+      e[i] = e[i] / ((1 + e[i]) * (1 + e[i]));
+    }
   }
 
-  @Override public boolean classifies() { return true; }
+  @Override
+  public boolean classifies() {
+    return true;
+  }
 
-  @Override public double mostCurvature() { return 0.25; }
+  @Override
+  public double mostCurvature() {
+    return 0.25;
+  }
 
-  @Override public double mostSlope() { return 1; }
+  @Override
+  public double mostSlope() {
+    return 1;
+  }
 
-  @Override public double probability(double score) { return 1 / (1 + Math.exp(-score)); }
+  @Override
+  public double probability(double score) {
+    return 1 / (1 + Math.exp(-score));
+  }
 }

@@ -1,11 +1,17 @@
 package io.ipds.problems.learning.loss;
 
 import io.ipds.solver.Refusal;
+
 /** exp(s) - ys - y + y log y. */
 record Poisson() implements Loss {
-  @Override public String name() { return "poisson"; }
+  @Override
+  public String name() {
+    return "poisson";
+  }
 
-  @Override public void evaluate(int n, double[] score, double[] label, double[] value, double[] slope, double[] curvature) {
+  @Override
+  public void evaluate(
+      int n, double[] score, double[] label, double[] value, double[] slope, double[] curvature) {
     for (int i = 0; i < n; i++) {
       double y = label[i];
       double mean = Math.exp(score[i]);
@@ -17,14 +23,27 @@ record Poisson() implements Loss {
     }
   }
 
-  @Override public double interceptCentre(double meanLabel) {
-    if (!(meanLabel > 0)) { throw new Refusal("every label is 0, so a poisson model has nothing to fit: check the label column"); }
+  @Override
+  public double interceptCentre(double meanLabel) {
+    if (!(meanLabel > 0)) {
+      throw new Refusal(
+          "every label is 0, so a poisson model has nothing to fit: check the label column");
+    }
     return Math.log(meanLabel);
   }
 
-  @Override public double leastLabel() { return 0; }
+  @Override
+  public double leastLabel() {
+    return 0;
+  }
 
-  @Override public double mostCurvature() { return Double.POSITIVE_INFINITY; }
+  @Override
+  public double mostCurvature() {
+    return Double.POSITIVE_INFINITY;
+  }
 
-  @Override public double predict(double score) { return Math.exp(score); }
+  @Override
+  public double predict(double score) {
+    return Math.exp(score);
+  }
 }

@@ -1,11 +1,17 @@
 package io.ipds.problems.learning.loss;
 
 import java.util.Arrays;
+
 /** (s - y)^2 / 2. */
 record Squared() implements Loss {
-  @Override public String name() { return "squared"; }
+  @Override
+  public String name() {
+    return "squared";
+  }
 
-  @Override public void evaluate(int n, double[] score, double[] label, double[] value, double[] slope, double[] curvature) {
+  @Override
+  public void evaluate(
+      int n, double[] score, double[] label, double[] value, double[] slope, double[] curvature) {
     for (int i = 0; i < n; i++) {
       double error = score[i] - label[i];
       value[i] = 0.5 * error * error;
@@ -14,5 +20,8 @@ record Squared() implements Loss {
     Arrays.fill(curvature, 0, n, 1);
   }
 
-  @Override public double mostCurvature() { return 1; }
+  @Override
+  public double mostCurvature() {
+    return 1;
+  }
 }

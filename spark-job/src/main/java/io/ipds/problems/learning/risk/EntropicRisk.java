@@ -1,24 +1,34 @@
 package io.ipds.problems.learning.risk;
 
-import java.util.Iterator;
 import io.ipds.engine.Task;
+import java.util.Iterator;
+
 /** Weights at a cost of strength * q log q, smoothed by the entropy, in which steps are closed. */
 record EntropicRisk(double strength) implements Risk {
-  private static double log(double q) { return Math.log(Math.max(q, 1e-300)); }
+  private static double log(double q) {
+    return Math.log(Math.max(q, 1e-300));
+  }
 
-  @Override public double weight(double centre, double loss, double rho, double t) {
+  @Override
+  public double weight(double centre, double loss, double rho, double t) {
     // Rows outside the objective have no share, and their weights must only stay finite.
     return Math.exp(Math.min(600, (loss + rho * log(centre) - t) / (strength + rho)));
   }
 
-  @Override public double threshold(RowVectors rows, RowVector centre, RowVector losses, double rho) {
-    double[] sum = rows.reduce("normalise the row weights", new LogSumExp(centre.formula(), rho, losses.formula(), strength + rho));
+  @Override
+  public double threshold(RowVectors rows, RowVector centre, RowVector losses, double rho) {
+    double[] sum =
+        rows.reduce(
+            "normalise the row weights",
+            new LogSumExp(centre.formula(), rho, losses.formula(), strength + rho));
     return (strength + rho) * (sum[0] + Math.log(sum[1]));
   }
 
   /** Returns the largest exponent, and the sum of exponentials with that taken out. */
-  private record LogSumExp(Formula centre, double rho, Formula losses, double width) implements Task<RowState, double[]> {
-    @Override public double[] run(Iterator<RowState> states) {
+  private record LogSumExp(Formula centre, double rho, Formula losses, double width)
+      implements Task<RowState, double[]> {
+    @Override
+    public double[] run(Iterator<RowState> states) {
       double[] sum = {-Double.MAX_VALUE, 0};
       while (states.hasNext()) {
         RowState state = states.next();
@@ -26,7 +36,9 @@ record EntropicRisk(double strength) implements Risk {
         double[] centres = centre.values(state);
         double[] loss = losses.values(state);
         for (int i = 0; i < share.length; i++) {
-          if (share[i] > 0) { add(sum, (loss[i] + (rho > 0 ? rho * log(centres[i]) : 0)) / width, share[i]); }
+          if (share[i] > 0) {
+            add(sum, (loss[i] + (rho > 0 ? rho * log(centres[i]) : 0)) / width, share[i]);
+          }
         }
       }
       return sum;
@@ -41,12 +53,25 @@ record EntropicRisk(double strength) implements Risk {
       }
     }
 
-    @Override public double[] merge(double[] earlier, double[] later) { add(earlier, later[0], later[1]); return earlier; }
+    @Override
+    public double[] merge(double[] earlier, double[] later) {
+      add(earlier, later[0], later[1]);
+      return earlier;
+    }
   }
 
-  @Override public double conjugate(double excess) { return strength * Math.expm1(excess / strength); }
+  @Override
+  public double conjugate(double excess) {
+    return strength * Math.expm1(excess / strength);
+  }
 
-  @Override public double penalty(double q) { return strength * q * log(q); }
+  @Override
+  public double penalty(double q) {
+    return strength * q * log(q);
+  }
 
-  @Override public double divergence(double a, double b) { return (a - b) * (log(a) - log(b)); }
+  @Override
+  public double divergence(double a, double b) {
+    return (a - b) * (log(a) - log(b));
+  }
 }

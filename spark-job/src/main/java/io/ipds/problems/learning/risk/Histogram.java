@@ -1,14 +1,24 @@
 package io.ipds.problems.learning.risk;
 
+import io.ipds.engine.SumTask;
 import io.ipds.linalg.Doubles;
 import java.util.Iterator;
-import io.ipds.engine.Task;
+
 /**
  * One round of the search for the t at which mean(clip((u - t) / width, 0, cap)) = 1, where u =
  * shift + rho * centre + loss. That mean is piecewise linear in t, and sums over the kinks in each
  * bin give its exact value at every edge, so a round narrows the search a thousandfold.
  */
-record Histogram(Formula centre, double rho, Formula losses, double shift, double width, double cap, double low, double high) implements Task<RowState, double[]> {
+record Histogram(
+    Formula centre,
+    double rho,
+    Formula losses,
+    double shift,
+    double width,
+    double cap,
+    double low,
+    double high)
+    implements SumTask<RowState> {
   private static final int BINS = 2048;
 
   // After three sums for each bin come the mean at the high end, and the share sloping there.
@@ -23,9 +33,12 @@ record Histogram(Formula centre, double rho, Formula losses, double shift, doubl
    */
   record Crossing(double t, double low, double high, double mass, double doubt) {}
 
-  Histogram within(double from, double to) { return new Histogram(centre, rho, losses, shift, width, cap, from, to); }
+  Histogram within(double from, double to) {
+    return new Histogram(centre, rho, losses, shift, width, cap, from, to);
+  }
 
-  @Override public double[] run(Iterator<RowState> states) {
+  @Override
+  public double[] run(Iterator<RowState> states) {
     double[] sums = new double[SLOPING + 1];
     while (states.hasNext()) {
       RowState state = states.next();
@@ -49,7 +62,9 @@ record Histogram(Formula centre, double rho, Formula losses, double shift, doubl
         } else {
           kink(sums, high - u, share[i]);
         }
-        if (u - ramp > low) { kink(sums, (high - u) + ramp, -share[i]); }
+        if (u - ramp > low) {
+          kink(sums, (high - u) + ramp, -share[i]);
+        }
       }
     }
     sums[MEAN] += full > 0 ? full * cap : 0;
@@ -64,8 +79,6 @@ record Histogram(Formula centre, double rho, Formula losses, double shift, doubl
     sums[3 * bin + 2] += Math.abs(change);
   }
 
-  @Override public double[] merge(double[] earlier, double[] later) { Doubles.add(earlier, 1, later); return earlier; }
-
   Crossing cross(double[] sums) {
     double size = (high - low) / BINS;
     double mean = sums[MEAN];
@@ -75,12 +88,19 @@ record Histogram(Formula centre, double rho, Formula losses, double shift, doubl
       if (next >= 1 || bin == BINS - 1) {
         double part = next > mean ? Doubles.clip((1 - mean) / (next - mean), 0, 1) : 0;
         double mass = sums[3 * bin + 2];
-        return new Crossing(high - (bin + part) * size, high - (bin + 1) * size, high - bin * size, mass, mass * size / width);
+        return new Crossing(
+            high - (bin + part) * size,
+            high - (bin + 1) * size,
+            high - bin * size,
+            mass,
+            mass * size / width);
       }
       mean = next;
       sloping += sums[3 * bin];
       // Rounding must not leave a slope where every ramp has ended.
-      if (sloping < 1e-14) { sloping = 0; }
+      if (sloping < 1e-14) {
+        sloping = 0;
+      }
     }
   }
 }

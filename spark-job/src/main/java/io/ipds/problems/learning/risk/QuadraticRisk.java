@@ -1,32 +1,57 @@
 package io.ipds.problems.learning.risk;
 
 import io.ipds.linalg.Doubles;
+
 /** Weights up to a cap, at a cost of (strength / 2)(q - 1)^2, smoothed in the mean-square norm. */
 record QuadraticRisk(double cap, double strength) implements Risk {
-  @Override public double weight(double centre, double loss, double rho, double t) {
+  @Override
+  public double weight(double centre, double loss, double rho, double t) {
     return Math.max(0.0, Math.min(cap, (strength + rho * centre + loss - t) / (strength + rho)));
   }
 
-  @Override public double threshold(RowVectors rows, RowVector centre, RowVector losses, double rho) {
+  @Override
+  public double threshold(RowVectors rows, RowVector centre, RowVector losses, double rho) {
     double top = strength + rho * centre.most() + losses.most();
     // Unsmoothed CVaR jumps at each loss. A ramp too narrow to matter stands in for the jump.
     double width = strength + rho > 0 ? strength + rho : Math.max(1e-13 * top / cap, 1e-300);
-    Histogram search = new Histogram(centre.formula(), rho, losses.formula(), strength, width, cap, -width, top + width);
+    Histogram search =
+        new Histogram(
+            centre.formula(), rho, losses.formula(), strength, width, cap, -width, top + width);
     for (int round = 0; ; round++) {
-      Histogram.Crossing crossing = search.cross(rows.reduce("find the threshold of the row weights", search));
+      Histogram.Crossing crossing =
+          search.cross(rows.reduce("find the threshold of the row weights", search));
       // The weights' mean must be 1 to the last digits. The risk is flat around its best t.
-      boolean exact = rho > 0 ? crossing.doubt() <= 1e-14 : Math.min(crossing.doubt(), crossing.mass() * cap) * (crossing.high() - crossing.low()) <= 1e-11 * Math.abs(crossing.t());
-      if (exact || round == 5 || crossing.high() - crossing.low() <= 1e-15 * Math.abs(crossing.t())) { return crossing.t(); }
+      boolean exact =
+          rho > 0
+              ? crossing.doubt() <= 1e-14
+              : Math.min(crossing.doubt(), crossing.mass() * cap)
+                      * (crossing.high() - crossing.low())
+                  <= 1e-11 * Math.abs(crossing.t());
+      if (exact
+          || round == 5
+          || crossing.high() - crossing.low() <= 1e-15 * Math.abs(crossing.t())) {
+        return crossing.t();
+      }
       search = search.within(crossing.low(), crossing.high());
     }
   }
 
-  @Override public double conjugate(double excess) {
-    double q = strength > 0 ? Doubles.clip(1 + excess / strength, 0, cap) : cap * Math.max(0, Math.signum(excess));
+  @Override
+  public double conjugate(double excess) {
+    double q =
+        strength > 0
+            ? Doubles.clip(1 + excess / strength, 0, cap)
+            : cap * Math.max(0, Math.signum(excess));
     return q * excess - penalty(q);
   }
 
-  @Override public double penalty(double q) { return strength / 2 * (q - 1) * (q - 1); }
+  @Override
+  public double penalty(double q) {
+    return strength / 2 * (q - 1) * (q - 1);
+  }
 
-  @Override public double divergence(double a, double b) { return (a - b) * (a - b); }
+  @Override
+  public double divergence(double a, double b) {
+    return (a - b) * (a - b);
+  }
 }

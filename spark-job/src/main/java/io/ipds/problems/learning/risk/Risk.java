@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.risk;
 
 import java.io.Serializable;
+
 /**
  * The largest mean(q loss) - mean(penalty(q)) over row weights q with mean 1. Given the multiplier
  * t of that mean, each row's weight has a closed form.
@@ -12,7 +13,9 @@ public interface Risk extends Serializable {
   /** The t at which those weights have mean 1. It takes a few rounds, and reads no features. */
   double threshold(RowVectors rows, RowVector centre, RowVector losses, double rho);
 
-  /** The largest q * excess - penalty(q). For any t, t + mean(conjugate(loss - t)) bounds the risk. */
+  /**
+   * The largest q * excess - penalty(q). For any t, t + mean(conjugate(loss - t)) bounds the risk.
+   */
   double conjugate(double excess);
 
   double penalty(double q);
@@ -23,9 +26,15 @@ public interface Risk extends Serializable {
   /** The weight of the penalty; 0 for CVaR. */
   double strength();
 
-  static Risk cvar(double tail) { return new QuadraticRisk(1 / tail, 0); }
+  static Risk cvar(double tail) {
+    return new QuadraticRisk(1 / tail, 0);
+  }
 
-  static Risk chiSquare(double penalty) { return new QuadraticRisk(Double.POSITIVE_INFINITY, penalty); }
+  static Risk chiSquare(double penalty) {
+    return new QuadraticRisk(Double.POSITIVE_INFINITY, penalty);
+  }
 
-  static Risk kl(double penalty) { return new EntropicRisk(penalty); }
+  static Risk kl(double penalty) {
+    return new EntropicRisk(penalty);
+  }
 }

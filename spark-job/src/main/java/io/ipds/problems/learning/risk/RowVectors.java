@@ -1,28 +1,30 @@
 package io.ipds.problems.learning.risk;
 
-import java.util.Arrays;
 import io.ipds.engine.Beside;
-import io.ipds.problems.learning.rows.Block;
-import java.util.function.Consumer;
+import io.ipds.engine.Shards;
+import io.ipds.engine.SumTask;
+import io.ipds.engine.Task;
+import io.ipds.engine.Update;
 import io.ipds.linalg.Doubles;
-import java.util.HashSet;
-import java.util.stream.IntStream;
-import java.util.Iterator;
-import org.apache.spark.api.java.JavaRDD;
-import java.util.List;
-import java.util.Optional;
+import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.Pass;
 import io.ipds.problems.learning.rows.PassReader;
+import io.ipds.problems.learning.rows.Sums;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
-import java.io.Serializable;
-import java.util.Set;
-import io.ipds.engine.Shards;
-import java.util.stream.Stream;
-import io.ipds.problems.learning.rows.Sums;
-import io.ipds.engine.Task;
-import java.util.function.UnaryOperator;
-import io.ipds.engine.Update;
+
 /** The vectors beside the rows: which are stored, and the rounds that work on them. */
 public final class RowVectors implements AutoCloseable {
   /** In a saved state, the id of the multipliers. */
@@ -43,41 +45,68 @@ public final class RowVectors implements AutoCloseable {
    */
   public record Weighted(Sums sums, RowVector losses, double meanWeight, double penalty) {}
 
-  public RowVectors(Shards<Block> blocks, double totalWeight, Risk risk, Optional<String> saved, Optional<String> scratch) {
+  public RowVectors(
+      Shards<Block> blocks,
+      double totalWeight,
+      Risk risk,
+      Optional<String> saved,
+      Optional<String> scratch) {
     this.risk = risk;
-    states = blocks.beside(block -> new RowState(block.objectiveShares(totalWeight), new int[0], new double[0][]), saved, scratch);
-    first = saved.isEmpty() ? RowVector.ones() : new RowVector(states.reduce("resume the multipliers", new Largest()), () -> new Formula.Stored(SAVED));
+    states =
+        blocks.beside(
+            block -> new RowState(block.objectiveShares(totalWeight), new int[0], new double[0][]),
+            saved,
+            scratch);
+    first =
+        saved.isEmpty()
+            ? RowVector.ones()
+            : new RowVector(
+                states.reduce("resume the multipliers", new Largest()),
+                () -> new Formula.Stored(SAVED));
   }
 
   /** The saved multipliers, or else those of the plain mean. */
-  public RowVector first() { return first; }
+  public RowVector first() {
+    return first;
+  }
 
   /** From the next pass on, only these vectors stay, with that pass's multipliers and losses. */
-  public void retain(List<RowVector> vectors) { retained = vectors; }
+  public void retain(List<RowVector> vectors) {
+    retained = vectors;
+  }
 
   /** Adds one vector to those that stay. */
-  public void retainAlso(RowVector vector) { retained = Stream.concat(retained.stream(), Stream.of(vector)).toList(); }
+  public void retainAlso(RowVector vector) {
+    retained = Stream.concat(retained.stream(), Stream.of(vector)).toList();
+  }
 
-  <R> R reduce(String what, Task<RowState, R> task) { return states.reduce(what, task); }
+  <R> R reduce(String what, Task<RowState, R> task) {
+    return states.reduce(what, task);
+  }
 
   /** The smoothed dual response to these losses. */
   public RowVector respond(RowVector centre, RowVector losses, double rho) {
     double t = risk.threshold(this, centre, losses, rho);
-    return new RowVector(risk.weight(centre.most(), losses.most(), rho, t), () -> new Formula.Response(risk, centre.formula(), losses.formula(), rho, t));
+    return new RowVector(
+        risk.weight(centre.most(), losses.most(), rho, t),
+        () -> new Formula.Response(risk, centre.formula(), losses.formula(), rho, t));
   }
 
   /** Reads the rows, and in the same round stores the losses and every retained formula. */
   public Weighted pass(Pass pass, RowVector q) {
     Keep keep = keep(q);
     int lossesId = ++lastId;
-    Result result = states.update("pass with row multipliers", new WeightedPass(pass, risk, keep, lossesId));
+    Result result =
+        states.update("pass with row multipliers", new WeightedPass(pass, risk, keep, lossesId));
     RowVector losses = new RowVector(result.most(), () -> new Formula.Stored(lossesId));
     stored.add(losses);
     return new Weighted(result.sums(), losses, result.meanWeight(), result.penalty());
   }
 
   /** Reads some of the rows, and stores nothing. */
-  public Sums read(Pass pass, RowVector q) { return states.read("sampled stripe", new Stripe(pass, q.formula())); }
+  public Sums read(Pass pass, RowVector q) {
+    return states.read("sampled stripe", new Stripe(pass, q.formula()));
+  }
 
   /** The formulas to store, q first. Handles refer to the stored vectors from now on. */
   private Keep keep(RowVector q) {
@@ -90,7 +119,7 @@ public final class RowVectors implements AutoCloseable {
       ids[k] = formulas.get(k) instanceof Formula.Stored held ? held.id() : ++lastId;
       vectors.get(k).storedAs(ids[k]);
     }
-    
+
     return new Keep(ids, formulas);
   }
 
@@ -100,9 +129,19 @@ public final class RowVectors implements AutoCloseable {
   }
 
   /** The risk of these losses, and how the pair differs from an earlier one. */
-  public Comparison compare(RowVector q, RowVector losses, RowVector earlierQ, RowVector earlierLosses) {
+  public Comparison compare(
+      RowVector q, RowVector losses, RowVector earlierQ, RowVector earlierLosses) {
     double t = risk.threshold(this, RowVector.ones(), losses, 0);
-    double[] sums = states.reduce("evaluate the risk", new Compare(risk, t, q.formula(), losses.formula(), earlierQ.formula(), earlierLosses.formula()));
+    double[] sums =
+        states.reduce(
+            "evaluate the risk",
+            new Compare(
+                risk,
+                t,
+                q.formula(),
+                losses.formula(),
+                earlierQ.formula(),
+                earlierLosses.formula()));
     return new Comparison(t + sums[0], sums[1], sums[2]);
   }
 
@@ -115,27 +154,41 @@ public final class RowVectors implements AutoCloseable {
   public record Comparison(double risk, double bend, double distance) {}
 
   /** Whether the vector was stored by the latest pass. */
-  public boolean holds(RowVector vector) { return stored.contains(vector); }
+  public boolean holds(RowVector vector) {
+    return stored.contains(vector);
+  }
 
   /** Each of the objective's rows as (its number in the input, its entry of q). */
   public JavaRDD<Row> table(RowVector q, long[] partitionStarts) {
     Formula formula = q.formula();
-    return states.pairs().flatMap(pair -> {
-      double[] shares = pair._2().shares();
-      double[] values = formula.values(pair._2());
-      return IntStream.range(0, shares.length).filter(i -> shares[i] > 0)
-          .mapToObj(i -> RowFactory.create(pair._1().rowNumber(i, partitionStarts), values[i])).iterator();
-    });
+    return states
+        .pairs()
+        .flatMap(
+            pair -> {
+              double[] shares = pair._2().shares();
+              double[] values = formula.values(pair._2());
+              return IntStream.range(0, shares.length)
+                  .filter(i -> shares[i] > 0)
+                  .mapToObj(
+                      i -> RowFactory.create(pair._1().rowNumber(i, partitionStarts), values[i]))
+                  .iterator();
+            });
   }
 
-  @Override public void close() { states.close(); }
+  @Override
+  public void close() {
+    states.close();
+  }
 
   private record Keep(int[] ids, List<Formula> formulas) implements Serializable {}
 
-  private record Result(Sums sums, double most, double meanWeight, double penalty) implements Serializable {}
+  private record Result(Sums sums, double most, double meanWeight, double penalty)
+      implements Serializable {}
 
-  private record WeightedPass(Pass pass, Risk risk, Keep keep, int lossesId) implements Update<Block, RowState, Result> {
-    @Override public Result run(Iterator<Block> blocks, Iterator<RowState> states, Consumer<RowState> next) {
+  private record WeightedPass(Pass pass, Risk risk, Keep keep, int lossesId)
+      implements Update<Block, RowState, Result> {
+    @Override
+    public Result run(Iterator<Block> blocks, Iterator<RowState> states, Consumer<RowState> next) {
       PassReader reader = new PassReader(pass);
       int count = keep.ids().length;
       int[] ids = Arrays.copyOf(keep.ids(), count + 1);
@@ -145,7 +198,9 @@ public final class RowVectors implements AutoCloseable {
         Block block = blocks.next();
         RowState state = states.next();
         double[][] vectors = new double[count + 1][];
-        for (int k = 0; k < count; k++) { vectors[k] = keep.formulas().get(k).values(state); }
+        for (int k = 0; k < count; k++) {
+          vectors[k] = keep.formulas().get(k).values(state);
+        }
         reader.read(block, vectors[0]);
         vectors[count] = reader.losses(block);
         tally(state.shares(), vectors[0], vectors[count], totals);
@@ -160,7 +215,9 @@ public final class RowVectors implements AutoCloseable {
       double penalty = 0;
       for (int i = 0; i < shares.length; i++) {
         if (shares[i] > 0) {
-          if (losses[i] > most) { most = losses[i]; }
+          if (losses[i] > most) {
+            most = losses[i];
+          }
           weight += shares[i] * q[i];
           penalty += shares[i] * risk.penalty(q[i]);
         }
@@ -170,33 +227,65 @@ public final class RowVectors implements AutoCloseable {
       totals[2] += penalty;
     }
 
-    @Override public Result merge(Result a, Result b) {
-      return new Result(a.sums().merge(b.sums()), Math.max(a.most(), b.most()), a.meanWeight() + b.meanWeight(), a.penalty() + b.penalty());
+    @Override
+    public Result merge(Result a, Result b) {
+      return new Result(
+          a.sums().merge(b.sums()),
+          Math.max(a.most(), b.most()),
+          a.meanWeight() + b.meanWeight(),
+          a.penalty() + b.penalty());
     }
 
-    @Override public long carried() { return pass.carried(); }
+    @Override
+    public long carried() {
+      return pass.carried();
+    }
 
-    @Override public long returned() { return pass.returned(); }
+    @Override
+    public long returned() {
+      return pass.returned();
+    }
   }
 
   private record Stripe(Pass pass, Formula q) implements Update<Block, RowState, Sums> {
-    @Override public Sums run(Iterator<Block> blocks, Iterator<RowState> states, Consumer<RowState> next) {
+    @Override
+    public Sums run(Iterator<Block> blocks, Iterator<RowState> states, Consumer<RowState> next) {
       PassReader reader = new PassReader(pass);
       blocks.forEachRemaining(block -> reader.read(block, q.values(states.next())));
       return reader.finish();
     }
 
-    @Override public Sums merge(Sums earlier, Sums later) { return earlier.merge(later); }
+    @Override
+    public Sums merge(Sums earlier, Sums later) {
+      return earlier.merge(later);
+    }
   }
 
-  private record Compare(Risk risk, double t, Formula q, Formula losses, Formula earlierQ, Formula earlierLosses) implements Task<RowState, double[]> {
-    @Override public double[] run(Iterator<RowState> states) {
+  private record Compare(
+      Risk risk, double t, Formula q, Formula losses, Formula earlierQ, Formula earlierLosses)
+      implements SumTask<RowState> {
+    @Override
+    public double[] run(Iterator<RowState> states) {
       double[] sums = new double[3];
-      states.forEachRemaining(state -> add(state.shares(), q.values(state), losses.values(state), earlierQ.values(state), earlierLosses.values(state), sums));
+      states.forEachRemaining(
+          state ->
+              add(
+                  state.shares(),
+                  q.values(state),
+                  losses.values(state),
+                  earlierQ.values(state),
+                  earlierLosses.values(state),
+                  sums));
       return sums;
     }
 
-    private void add(double[] share, double[] weight, double[] loss, double[] oldWeight, double[] oldLoss, double[] sums) {
+    private void add(
+        double[] share,
+        double[] weight,
+        double[] loss,
+        double[] oldWeight,
+        double[] oldLoss,
+        double[] sums) {
       double excess = 0;
       double bend = 0;
       double distance = 0;
@@ -209,21 +298,28 @@ public final class RowVectors implements AutoCloseable {
       }
       Doubles.add(sums, 1, new double[] {excess, bend, distance});
     }
-
-    @Override public double[] merge(double[] earlier, double[] later) { Doubles.add(earlier, 1, later); return earlier; }
   }
 
   private record Only(Formula q) implements UnaryOperator<RowState>, Serializable {
-    @Override public RowState apply(RowState state) { return new RowState(state.shares(), new int[] {SAVED}, new double[][] {q.values(state)}); }
+    @Override
+    public RowState apply(RowState state) {
+      return new RowState(state.shares(), new int[] {SAVED}, new double[][] {q.values(state)});
+    }
   }
 
   private record Largest() implements Task<RowState, Double> {
-    @Override public Double run(Iterator<RowState> states) {
+    @Override
+    public Double run(Iterator<RowState> states) {
       double most = 0;
-      while (states.hasNext()) { most = Math.max(most, Doubles.maxAbs(states.next().vector(SAVED))); }
+      while (states.hasNext()) {
+        most = Math.max(most, Doubles.maxAbs(states.next().vector(SAVED)));
+      }
       return most;
     }
 
-    @Override public Double merge(Double earlier, Double later) { return Math.max(earlier, later); }
+    @Override
+    public Double merge(Double earlier, Double later) {
+      return Math.max(earlier, later);
+    }
   }
 }

@@ -1,9 +1,10 @@
 package io.ipds.problems.learning.rows;
 
-import java.util.Arrays;
 import io.ipds.linalg.Doubles;
-import org.jspecify.annotations.Nullable;
 import java.io.Serializable;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A few thousand rows, packed once, by column and in original units. Rows with the same groups are
  * adjacent and form a segment. Levels and groups are numbered within the block, so that loading
@@ -36,11 +37,15 @@ public final class Block implements Serializable {
       // Within a factor of two of the first cell, subtracting it is exact, and saves digits later.
       boolean near = !hasGaps && moments.most - moments.least <= Math.abs(first) / 2;
       offset = near ? first : 0;
-      for (int i = 0; near && i < cells.length; i++) { cells[i] -= first; }
+      for (int i = 0; near && i < cells.length; i++) {
+        cells[i] -= first;
+      }
       values = near && moments.most == moments.least ? new double[0] : cells;
     }
 
-    public boolean isComplete() { return !hasGaps && Double.isFinite(moments.squares); }
+    public boolean isComplete() {
+      return !hasGaps && Double.isFinite(moments.squares);
+    }
   }
 
   /** A text column. Code 0 is an empty cell, and code k is levels[k - 1]. */
@@ -49,7 +54,10 @@ public final class Block implements Serializable {
     final char[] codes;
     final String[] levels;
 
-    public Text(char[] codes, String[] levels) { this.codes = codes; this.levels = levels; }
+    public Text(char[] codes, String[] levels) {
+      this.codes = codes;
+      this.levels = levels;
+    }
   }
 
   /** Sparse columns, by row: the entries of row i are those from start[i] up to start[i + 1]. */
@@ -59,17 +67,28 @@ public final class Block implements Serializable {
     final int[] index;
     final double[] value;
 
-    public Sparse(int[] start, int[] index, double[] value) { this.start = start; this.index = index; this.value = value; }
+    public Sparse(int[] start, int[] index, double[] value) {
+      this.start = start;
+      this.index = index;
+      this.value = value;
+    }
   }
 
-  /** Segment s ends before row end[s]; under selection k its group is keys[k][group[s][k]], or none for -1. */
+  /**
+   * Segment s ends before row end[s]; under selection k its group is keys[k][group[s][k]], or none
+   * for -1.
+   */
   public static final class Segments implements Serializable {
     private static final long serialVersionUID = 1;
     final int[] end;
     final int[][] group;
     final String[][] keys;
 
-    public Segments(int[] end, int[][] group, String[][] keys) { this.end = end; this.group = group; this.keys = keys; }
+    public Segments(int[] end, int[][] group, String[][] keys) {
+      this.end = end;
+      this.group = group;
+      this.keys = keys;
+    }
   }
 
   /** Where the rows came from: row i was number first + step[i] of its input partition. */
@@ -88,7 +107,12 @@ public final class Block implements Serializable {
     final String[] classes;
 
     public Origin(int partition, long first, char[] step, int read, int dropped, String[] classes) {
-      this.partition = partition; this.first = first; this.step = step; this.read = read; this.dropped = dropped; this.classes = classes;
+      this.partition = partition;
+      this.first = first;
+      this.step = step;
+      this.read = read;
+      this.dropped = dropped;
+      this.classes = classes;
     }
   }
 
@@ -103,25 +127,46 @@ public final class Block implements Serializable {
   private transient volatile @Nullable View view;
 
   /** {@code weight} is empty where all are 1. No row has weight 0. */
-  public Block(double[] label, double[] weight, Numbers[] numbers, Text[] text, Sparse sparse, Segments segments, Origin origin) {
-    this.rows = label.length; this.label = label; this.weight = weight; this.numbers = numbers; this.text = text;
-    this.sparse = sparse; this.segments = segments; this.origin = origin;
+  public Block(
+      double[] label,
+      double[] weight,
+      Numbers[] numbers,
+      Text[] text,
+      Sparse sparse,
+      Segments segments,
+      Origin origin) {
+    this.rows = label.length;
+    this.label = label;
+    this.weight = weight;
+    this.numbers = numbers;
+    this.text = text;
+    this.sparse = sparse;
+    this.segments = segments;
+    this.origin = origin;
   }
 
-  public int rows() { return rows; }
+  public int rows() {
+    return rows;
+  }
 
   /** At least {@link #rows} weights, not to be changed. */
-  double[] weights() { return weight.length == 0 ? ONES : weight; }
+  double[] weights() {
+    return weight.length == 0 ? ONES : weight;
+  }
 
   /** Row i's number in the whole input, given where each input partition begins. */
-  public long rowNumber(int i, long[] partitionStarts) { return partitionStarts[origin.partition] + origin.first + origin.step[i]; }
+  public long rowNumber(int i, long[] partitionStarts) {
+    return partitionStarts[origin.partition] + origin.first + origin.step[i];
+  }
 
   /** Each row's share of the weight of the first selection, which must be a single group. */
   public double[] objectiveShares(double total) {
     double[] shares = new double[rows];
     double[] weights = weights();
     for (int s = 0, i = 0; s < segments.end.length; s++) {
-      for (; i < segments.end[s]; i++) { shares[i] = segments.group[s][0] < 0 ? 0 : weights[i] / total; }
+      for (; i < segments.end[s]; i++) {
+        shares[i] = segments.group[s][0] < 0 ? 0 : weights[i] / total;
+      }
     }
     return shares;
   }
@@ -138,6 +183,8 @@ public final class Block implements Serializable {
 
   long bytes() {
     long columns = 1 + Arrays.stream(numbers).filter(column -> column.values.length > 0).count();
-    return rows * (8 * columns + 2L * text.length + 2) + 8L * weight.length + 12L * sparse.value.length;
+    return rows * (8 * columns + 2L * text.length + 2)
+        + 8L * weight.length
+        + 12L * sparse.value.length;
   }
 }

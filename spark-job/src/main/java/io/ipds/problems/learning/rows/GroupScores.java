@@ -1,21 +1,29 @@
 package io.ipds.problems.learning.rows;
 
-import io.ipds.linalg.Doubles;
-import java.util.Iterator;
-import io.ipds.problems.learning.loss.Loss;
 import io.ipds.engine.Shared;
 import io.ipds.engine.Task;
-/** Scores a finished model by group. Each group's sums are weighted, and indexed by the constants. */
-public record GroupScores(Shared<Layout> layout, Loss loss, double[] coefficients) implements Task<Block, double[][]> {
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Kernels;
+import io.ipds.problems.learning.loss.Loss;
+import java.util.Iterator;
+
+/**
+ * Scores a finished model by group. Each group's sums are weighted, and indexed by the constants.
+ */
+public record GroupScores(Shared<Layout> layout, Loss loss, double[] coefficients)
+    implements Task<Block, double[][]> {
   public static final int LOSS = 0;
   public static final int SCORE = 1;
   public static final int POSITIVE = 2;
   public static final int SELECTED = 3;
   public static final int TRUE_POSITIVE = 4;
 
-  public static GroupScores at(Shared<Layout> layout, Loss loss, double[] x) { return new GroupScores(layout, loss, layout.get().space().forScoring(x)); }
+  public static GroupScores at(Shared<Layout> layout, Loss loss, double[] x) {
+    return new GroupScores(layout, loss, layout.get().space().forScoring(x));
+  }
 
-  @Override public double[][] run(Iterator<Block> blocks) {
+  @Override
+  public double[][] run(Iterator<Block> blocks) {
     double[][] sums = new double[layout.get().groups().count()][TRUE_POSITIVE + 1];
     double[][] buffers = new double[4][Block.MOST_ROWS];
     double[] score = buffers[0];
@@ -27,7 +35,9 @@ public record GroupScores(Shared<Layout> layout, Loss loss, double[] coefficient
       loss.evaluate(block.rows, score, block.label, value, buffers[2], buffers[3]);
       for (int s = 0, from = 0; s < view.groups.length; from = block.segments.end[s++]) {
         double[] segment = sum(block, score, value, from, block.segments.end[s]);
-        for (int group : view.groups[s]) { Doubles.add(sums[group], 1, segment); }
+        for (int group : view.groups[s]) {
+          Doubles.add(sums[group], 1, segment);
+        }
       }
     }
     return sums;
@@ -48,10 +58,16 @@ public record GroupScores(Shared<Layout> layout, Loss loss, double[] coefficient
     return sums;
   }
 
-  @Override public double[][] merge(double[][] earlier, double[][] later) {
-    for (int g = 0; g < earlier.length; g++) { Doubles.add(earlier[g], 1, later[g]); }
+  @Override
+  public double[][] merge(double[][] earlier, double[][] later) {
+    for (int g = 0; g < earlier.length; g++) {
+      Doubles.add(earlier[g], 1, later[g]);
+    }
     return earlier;
   }
 
-  @Override public long carried() { return coefficients.length; }
+  @Override
+  public long carried() {
+    return coefficients.length;
+  }
 }

@@ -2,11 +2,14 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Gram;
+import io.ipds.linalg.Kernels;
 import io.ipds.solver.inner.Hessian;
 import java.io.Serializable;
+
 /**
  * A Hessian built during a pass from rows drawn by curvature times leverage, so that rare levels
- * and outliers are not missed. The diagonal of levels and sparse columns is exact: outside the head it is all there is, and inside it mends what the sample missed.
+ * and outliers are not missed. The diagonal of levels and sparse columns is exact: outside the head
+ * it is all there is, and inside it mends what the sample missed.
  */
 public final class HessianSample implements Serializable {
   private static final long serialVersionUID = 1;
@@ -21,7 +24,9 @@ public final class HessianSample implements Serializable {
     exact = new double[space.size + 1];
   }
 
-  public double importance() { return importance; }
+  public double importance() {
+    return importance;
+  }
 
   /** Draws rows into a sample. The draw is systematic, so it needs no random numbers. */
   static final class Drawer {
@@ -35,7 +40,8 @@ public final class HessianSample implements Serializable {
 
     /** A row is drawn with chance rate * curvature * leverage. */
     Drawer(HessianSample sample, Space space, double rate) {
-      this.sample = sample; this.rate = rate;
+      this.sample = sample;
+      this.rate = rate;
       dense = new double[Math.min(space.head.length, 1 + space.means.length)];
       gram = new Gram(sample.lower, dense.length);
       places = new int[space.head.length];
@@ -53,7 +59,10 @@ public final class HessianSample implements Serializable {
           add(view, i, curvature[i]);
         } else {
           owed += chance;
-          if (owed >= 1) { owed -= 1; add(view, i, curvature[i] / chance); }
+          if (owed >= 1) {
+            owed -= 1;
+            add(view, i, curvature[i] / chance);
+          }
         }
       }
       sample.importance += total;
@@ -72,7 +81,10 @@ public final class HessianSample implements Serializable {
       for (int a = 0; a < count; a++) {
         double scaled = weight * entries[a];
         Doubles.add(sample.lower[places[a]], scaled, dense);
-        for (int b = 0; b <= a; b++) { sample.lower[Math.max(places[a], places[b])][Math.min(places[a], places[b])] += scaled * entries[b]; }
+        for (int b = 0; b <= a; b++) {
+          sample.lower[Math.max(places[a], places[b])][Math.min(places[a], places[b])] +=
+              scaled * entries[b];
+        }
       }
     }
 
@@ -81,22 +93,34 @@ public final class HessianSample implements Serializable {
       int count = 0;
       for (int j = 0; j < view.levelCoordinate.length; j++) {
         int place = view.space.headPlace[view.levelCoordinate[j][view.block.text[j].codes[i]]];
-        if (place >= 0) { places[count] = place; entries[count++] = 1; }
+        if (place >= 0) {
+          places[count] = place;
+          entries[count++] = 1;
+        }
       }
       Block.Sparse sparse = view.block.sparse;
-      if (sparse.value.length == 0) { return count; }
+      if (sparse.value.length == 0) {
+        return count;
+      }
       for (int at = sparse.start[i]; at < sparse.start[i + 1]; at++) {
         int place = view.space.headPlace[view.entryCoordinate[at]];
-        if (place >= 0) { places[count] = place; entries[count++] = sparse.value[at]; }
+        if (place >= 0) {
+          places[count] = place;
+          entries[count++] = sparse.value[at];
+        }
       }
       return count;
     }
 
-    void finish() { gram.flush(); }
+    void finish() {
+      gram.flush();
+    }
   }
 
   HessianSample merge(HessianSample other) {
-    for (int a = 0; a < lower.length; a++) { Doubles.add(lower[a], 1, other.lower[a]); }
+    for (int a = 0; a < lower.length; a++) {
+      Doubles.add(lower[a], 1, other.lower[a]);
+    }
     Doubles.add(exact, 1, other.exact);
     importance += other.importance;
     return this;
@@ -105,21 +129,29 @@ public final class HessianSample implements Serializable {
   /** The estimate in the solver's coordinates, with the penalty's l2 on its diagonal. */
   public Hessian finish(Space space, double l2) {
     int[] head = space.head;
-    double[] centre = Doubles.of(head.length, a -> head[a] < space.firstSparse ? 0 : space.centre[head[a]]);
+    double[] centre =
+        Doubles.of(head.length, a -> head[a] < space.firstSparse ? 0 : space.centre[head[a]]);
     double[][] block = new double[head.length][head.length];
     for (int a = 0; a < head.length; a++) {
       for (int b = 0; b <= a; b++) {
-        double centred = lower[a][b] - centre[a] * lower[b][0] - centre[b] * lower[a][0] + centre[a] * centre[b] * lower[0][0];
+        double centred =
+            lower[a][b]
+                - centre[a] * lower[b][0]
+                - centre[b] * lower[a][0]
+                + centre[a] * centre[b] * lower[0][0];
         block[a][b] = centred * space.scale[head[a]] * space.scale[head[b]];
         block[b][a] = block[a][b];
       }
-      double missed = head[a] > space.means.length ? Math.max(0, 0.7 * exact[head[a]] - lower[a][a]) : 0;
+      double missed =
+          head[a] > space.means.length ? Math.max(0, 0.7 * exact[head[a]] - lower[a][a]) : 0;
       block[a][a] = Math.max(0, block[a][a]) + missed * Math.pow(space.scale[head[a]], 2) + l2;
     }
     double[] diagonal = new double[space.size];
     for (int j = 1; j < space.size; j++) {
-      double sum = j <= space.means.length ? exact[0] * (space.spread[j] + Math.pow(space.means[j - 1] - space.centre[j], 2))
-          : exact[j] + exact[0] * space.centre[j] * space.centre[j];
+      double sum =
+          j <= space.means.length
+              ? exact[0] * (space.spread[j] + Math.pow(space.means[j - 1] - space.centre[j], 2))
+              : exact[j] + exact[0] * space.centre[j] * space.centre[j];
       diagonal[j] = l2 + sum * space.scale[j] * space.scale[j];
     }
     return new Hessian(head, block, diagonal);

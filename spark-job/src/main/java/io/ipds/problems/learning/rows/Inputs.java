@@ -1,13 +1,15 @@
 package io.ipds.problems.learning.rows;
 
-import java.util.List;
 import java.io.Serializable;
+import java.util.List;
+
 /**
  * The feature columns, in the order in which blocks hold them.
  *
  * @param numeric plain columns, then the entries of the dense vector columns
  */
-public record Inputs(List<String> numeric, List<String> text, List<VectorColumn> vectors) implements Serializable {
+public record Inputs(List<String> numeric, List<String> text, List<VectorColumn> vectors)
+    implements Serializable {
   /** The most entries of a sparse vector, and the largest LIBSVM index. */
   public static final int MOST_FEATURES = 20_000_000;
 
@@ -17,15 +19,20 @@ public record Inputs(List<String> numeric, List<String> text, List<VectorColumn>
    * @param dense whether its entries are stored as numeric columns
    * @param libsvm whether its entries are named by their index alone; its size is then only a guess
    */
-  public record VectorColumn(String name, int size, boolean dense, boolean libsvm) implements Serializable {
-    public String entry(int index) { return libsvm ? Integer.toString(index) : name + "[" + index + "]"; }
+  public record VectorColumn(String name, int size, boolean dense, boolean libsvm)
+      implements Serializable {
+    public String entry(int index) {
+      return libsvm ? Integer.toString(index) : name + "[" + index + "]";
+    }
   }
 
   /** The name of a sparse column. The sparse vectors' entries are numbered one after another. */
   public String sparseName(int index) {
     int left = index;
     for (VectorColumn vector : vectors) {
-      if (!vector.dense() && (left < vector.size() || vector.libsvm())) { return vector.entry(left); }
+      if (!vector.dense() && (left < vector.size() || vector.libsvm())) {
+        return vector.entry(left);
+      }
       left -= vector.dense() ? 0 : vector.size();
     }
     throw new IndexOutOfBoundsException(index);

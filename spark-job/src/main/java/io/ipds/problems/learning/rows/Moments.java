@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.rows;
 
 import java.io.Serializable;
+
 /** The weighted mean and spread of some numbers, in a form that merges without cancellation. */
 public final class Moments implements Serializable {
   private static final long serialVersionUID = 1;
@@ -17,10 +18,14 @@ public final class Moments implements Serializable {
   /** Of the cells that are not NaN; {@code weights} is empty where all are 1. */
   static Moments of(double[] cells, double[] weights) {
     Moments result = new Moments();
-    if (weights.length == 0 && cells.length > 0 && result.fill(cells)) { return result; }
+    if (weights.length == 0 && cells.length > 0 && result.fill(cells)) {
+      return result;
+    }
     result = new Moments();
     for (int i = 0; i < cells.length; i++) {
-      if (!Double.isNaN(cells[i])) { result.add(cells[i], weights.length == 0 ? 1 : weights[i]); }
+      if (!Double.isNaN(cells[i])) {
+        result.add(cells[i], weights.length == 0 ? 1 : weights[i]);
+      }
     }
     return result;
   }
@@ -36,8 +41,12 @@ public final class Moments implements Serializable {
       double step = cell - first;
       sum += step;
       sumOfSquares += step * step;
-      if (cell < low) { low = cell; }
-      if (cell > high) { high = cell; }
+      if (cell < low) {
+        low = cell;
+      }
+      if (cell > high) {
+        high = cell;
+      }
     }
     count = cells.length;
     weight = cells.length;
@@ -48,13 +57,18 @@ public final class Moments implements Serializable {
     return !Double.isNaN(sum);
   }
 
-  void add(double value, double valueWeight) { absorb(1, valueWeight, value, 0, value, value); }
-
-  void merge(Moments other) {
-    if (other.count > 0) { absorb(other.count, other.weight, other.mean, other.squares, other.least, other.most); }
+  void add(double value, double valueWeight) {
+    absorb(1, valueWeight, value, 0, value, value);
   }
 
-  private void absorb(long rows, double mass, double centre, double spread, double low, double high) {
+  void merge(Moments other) {
+    if (other.count > 0) {
+      absorb(other.count, other.weight, other.mean, other.squares, other.least, other.most);
+    }
+  }
+
+  private void absorb(
+      long rows, double mass, double centre, double spread, double low, double high) {
     double step = centre - mean;
     double share = mass / (weight + mass);
     squares += spread + (weight > 0 ? step * step * weight * share : 0);
@@ -65,13 +79,23 @@ public final class Moments implements Serializable {
     most = Math.max(most, high);
   }
 
-  public double mean() { return mean; }
+  public double mean() {
+    return mean;
+  }
 
-  public double weight() { return weight; }
+  public double weight() {
+    return weight;
+  }
 
-  public long count() { return count; }
+  public long count() {
+    return count;
+  }
 
-  public double least() { return least; }
+  public double least() {
+    return least;
+  }
 
-  public double most() { return most; }
+  public double most() {
+    return most;
+  }
 }

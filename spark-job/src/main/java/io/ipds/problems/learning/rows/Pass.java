@@ -1,18 +1,26 @@
 package io.ipds.problems.learning.rows;
 
-import java.util.Arrays;
-import java.util.Iterator;
-import io.ipds.problems.learning.loss.Loss;
-import java.io.Serializable;
 import io.ipds.engine.Shared;
 import io.ipds.engine.Task;
+import io.ipds.problems.learning.loss.Loss;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Iterator;
+
 /**
  * One read of the rows: every group's loss and mean score, and the gradients that are asked for.
  *
  * @param coefficients from {@link Space#forScoring}
  * @param hessianRate see {@link HessianSample.Drawer}; 0 for no Hessian
  */
-public record Pass(Shared<Layout> layout, Loss loss, double[] coefficients, Plan plan, Part part, double hessianRate) implements Task<Block, Sums> {
+public record Pass(
+    Shared<Layout> layout,
+    Loss loss,
+    double[] coefficients,
+    Plan plan,
+    Part part,
+    double hessianRate)
+    implements Task<Block, Sums> {
 
   /**
    * What to differentiate.
@@ -23,7 +31,9 @@ public record Pass(Shared<Layout> layout, Loss loss, double[] coefficients, Plan
    *     this is empty, slot 0 gets the Lagrangian's gradient.
    */
   public record Plan(double[] factor, boolean[] ofScore, int[] slot) implements Serializable {
-    int gradients() { return slot.length == 0 ? 1 : Arrays.stream(slot).max().orElse(-1) + 1; }
+    int gradients() {
+      return slot.length == 0 ? 1 : Arrays.stream(slot).max().orElse(-1) + 1;
+    }
   }
 
   /** Which rows to read: one of {@code stripes} slices, of one in every {@code stride} blocks. */
@@ -35,26 +45,46 @@ public record Pass(Shared<Layout> layout, Loss loss, double[] coefficients, Plan
     return new Pass(layout, loss, layout.get().space().forScoring(x), plan, part, 0);
   }
 
-  /** The same pass with a Hessian, given what {@link HessianSample#importance} is expected to be. */
+  /**
+   * The same pass with a Hessian, given what {@link HessianSample#importance} is expected to be.
+   */
   public Pass withHessian(long rows, double importance) {
     double wanted = layout.get().space().hessianRows(rows);
-    return new Pass(layout, loss, coefficients, plan, part, (wanted >= rows ? 1e6 : 1) * wanted / Math.max(importance, 1e-200));
+    return new Pass(
+        layout,
+        loss,
+        coefficients,
+        plan,
+        part,
+        (wanted >= rows ? 1e6 : 1) * wanted / Math.max(importance, 1e-200));
   }
 
   /** The sum of leverages, for a first guess at the importance. */
-  public static double leverage(Space space) { return space.head.length; }
+  public static double leverage(Space space) {
+    return space.head.length;
+  }
 
-  @Override public Sums run(Iterator<Block> blocks) {
+  @Override
+  public Sums run(Iterator<Block> blocks) {
     PassReader reader = new PassReader(this);
-    while (blocks.hasNext()) { reader.read(blocks.next(), PassReader.NONE); }
+    while (blocks.hasNext()) {
+      reader.read(blocks.next(), PassReader.NONE);
+    }
     return reader.finish();
   }
 
-  @Override public Sums merge(Sums earlier, Sums later) { return earlier.merge(later); }
+  @Override
+  public Sums merge(Sums earlier, Sums later) {
+    return earlier.merge(later);
+  }
 
-  @Override public long carried() { return coefficients.length + 2L * plan.factor().length; }
+  @Override
+  public long carried() {
+    return coefficients.length + 2L * plan.factor().length;
+  }
 
-  @Override public long returned() {
+  @Override
+  public long returned() {
     long head = layout.get().space().head.length;
     return (plan.gradients() + 1L) * coefficients.length + (hessianRate > 0 ? head * head / 2 : 0);
   }

@@ -1,8 +1,10 @@
 package io.ipds.problems.learning.rows;
 
+import io.ipds.linalg.Kernels;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+
 /** Runs a {@link Pass} over one partition. Its buffers are made once; no row allocates. */
 public final class PassReader {
   /** In place of row multipliers, where there are none. */
@@ -40,19 +42,25 @@ public final class PassReader {
   public void read(Block block, double[] q) {
     Pass.Part part = pass.part();
     int number = blocksSeen++;
-    if (number % part.stride() != part.stride() / 2) { return; }
+    if (number % part.stride() != part.stride() / 2) {
+      return;
+    }
     // Slices rotate from block to block, because rows are sorted by group within a block.
     int slice = (part.stripe() + number) % part.stripes();
     int from = (int) ((long) block.rows * slice / part.stripes());
     int to = (int) ((long) block.rows * (slice + 1) / part.stripes());
-    if (from == to) { return; }
+    if (from == to) {
+      return;
+    }
     View view = block.view(layout);
     view.score(pass.coefficients(), from, to, score, scratch);
     evaluateLoss(block, from, to);
     sums.rows += to - from;
     for (int s = 0, start = 0; start < to; start = block.segments.end[s++]) {
       int end = Math.min(to, block.segments.end[s]);
-      if (end > from && view.groups[s].length > 0) { readSegment(view, view.groups[s], Math.max(start, from), end, q); }
+      if (end > from && view.groups[s].length > 0) {
+        readSegment(view, view.groups[s], Math.max(start, from), end, q);
+      }
     }
   }
 
@@ -66,7 +74,9 @@ public final class PassReader {
     System.arraycopy(score, from, score, 0, n);
     System.arraycopy(block.label, from, rowWeight, 0, n);
     pass.loss().evaluate(n, score, rowWeight, value, slope, curvature);
-    for (double[] buffer : List.of(score, value, slope, curvature)) { System.arraycopy(buffer, 0, buffer, from, n); }
+    for (double[] buffer : List.of(score, value, slope, curvature)) {
+      System.arraycopy(buffer, 0, buffer, from, n);
+    }
   }
 
   private void readSegment(View view, int[] groups, int from, int to, double[] q) {
@@ -86,7 +96,11 @@ public final class PassReader {
         sums.loss[g] += Kernels.dot(rowWeight, value, from, to);
       } else {
         sums.loss[g] += loss;
-        if (plan.ofScore()[g]) { ofScore += plan.factor()[g]; } else { ofLoss += plan.factor()[g]; }
+        if (plan.ofScore()[g]) {
+          ofScore += plan.factor()[g];
+        } else {
+          ofLoss += plan.factor()[g];
+        }
       }
     }
     double ofRobust = robust ? plan.factor()[0] : 0;
@@ -104,16 +118,30 @@ public final class PassReader {
   }
 
   /** rowWeight = weight * (derivative * (plain + robust * q) + constant). */
-  private void combine(double[] weight, double[] derivative, double plain, double robust, double[] q, double constant, int from, int to) {
+  private void combine(
+      double[] weight,
+      double[] derivative,
+      double plain,
+      double robust,
+      double[] q,
+      double constant,
+      int from,
+      int to) {
     double[] out = rowWeight;
     if (robust == 0) {
-      for (int i = from; i < to; i++) { out[i] = weight[i] * (derivative[i] * plain + constant); }
+      for (int i = from; i < to; i++) {
+        out[i] = weight[i] * (derivative[i] * plain + constant);
+      }
     } else {
-      for (int i = from; i < to; i++) { out[i] = weight[i] * (derivative[i] * (plain + robust * q[i]) + constant); }
+      for (int i = from; i < to; i++) {
+        out[i] = weight[i] * (derivative[i] * (plain + robust * q[i]) + constant);
+      }
     }
   }
 
-  /** The segment's numeric columns are multiplied once for all the groups that need the same sum. */
+  /**
+   * The segment's numeric columns are multiplied once for all the groups that need the same sum.
+   */
   private void gatherByGroup(View view, int[] groups, int from, int to, double[] q) {
     double[] weight = view.block.weights();
     int first = q.length > 0 ? 1 : 0;
@@ -128,23 +156,33 @@ public final class PassReader {
       view.gather(rowWeight, from, to, targets, count, scratch);
     }
     count = aim(groups, first, true);
-    if (count > 0) { view.gather(weight, from, to, targets, count, scratch); }
+    if (count > 0) {
+      view.gather(weight, from, to, targets, count, scratch);
+    }
   }
 
   private int aim(int[] groups, int first, boolean ofScore) {
-    if (targets.length < groups.length) { targets = new double[groups.length][]; }
+    if (targets.length < groups.length) {
+      targets = new double[groups.length][];
+    }
     int count = 0;
     for (int k = first; k < groups.length; k++) {
-      if (plan.ofScore()[groups[k]] == ofScore && plan.slot()[groups[k]] >= 0) { targets[count++] = sums.gradients[plan.slot()[groups[k]]]; }
+      if (plan.ofScore()[groups[k]] == ofScore && plan.slot()[groups[k]] >= 0) {
+        targets[count++] = sums.gradients[plan.slot()[groups[k]]];
+      }
     }
     return count;
   }
 
   /** The losses of the block that was just read whole. */
-  public double[] losses(Block block) { return Arrays.copyOf(value, block.rows); }
+  public double[] losses(Block block) {
+    return Arrays.copyOf(value, block.rows);
+  }
 
   public Sums finish() {
-    if (drawer != null) { drawer.finish(); }
+    if (drawer != null) {
+      drawer.finish();
+    }
     return sums;
   }
 }

@@ -1,16 +1,17 @@
 package io.ipds.problems.learning.rows;
 
+import io.ipds.linalg.Doubles;
+import io.ipds.solver.Refusal;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
-import io.ipds.linalg.Doubles;
-import java.util.stream.IntStream;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import io.ipds.solver.Refusal;
-import java.io.Serializable;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
+
 /**
  * The solver's coordinates, and the one place that knows how they map to original units. They are
  * the intercept less b0, the numeric columns, the levels, and the sparse columns that occur.
@@ -59,7 +60,8 @@ public final class Space implements Serializable {
     this.interceptCentre = interceptCentre;
     int numeric = inputs.numeric().size();
     firstSparse = 1 + numeric + census.levels.stream().mapToInt(Map::size).sum();
-    size = firstSparse + (int) Arrays.stream(census.sparse.count).filter(count -> count > 0).count();
+    size =
+        firstSparse + (int) Arrays.stream(census.sparse.count).filter(count -> count > 0).count();
     centre = new double[size];
     scale = Doubles.filled(size, 1);
     spread = Doubles.filled(size, 1);
@@ -76,16 +78,40 @@ public final class Space implements Serializable {
     head = chooseHead(numeric, presence);
     headPlace = new int[size + 1];
     Arrays.fill(headPlace, -1);
-    for (int a = 0; a < head.length; a++) { headPlace[head[a]] = a; }
+    for (int a = 0; a < head.length; a++) {
+      headPlace[head[a]] = a;
+    }
     headEntries = Arrays.stream(head).mapToDouble(j -> presence[j]).sum();
-    squaredNorm = IntStream.range(0, size).mapToDouble(j -> scale[j] * scale[j] * (spread[j] + (j >= 1 && j <= numeric ? Math.pow(means[j - 1] - centre[j], 2) : 0))).sum();
-    reach = IntStream.range(0, size).filter(j -> scale[j] > 0).mapToDouble(j -> Math.sqrt(presence[j] / spread[j]) / scale[j]).max().orElse(1);
+    squaredNorm =
+        IntStream.range(0, size)
+            .mapToDouble(
+                j ->
+                    scale[j]
+                        * scale[j]
+                        * (spread[j]
+                            + (j >= 1 && j <= numeric ? Math.pow(means[j - 1] - centre[j], 2) : 0)))
+            .sum();
+    reach =
+        IntStream.range(0, size)
+            .filter(j -> scale[j] > 0)
+            .mapToDouble(j -> Math.sqrt(presence[j] / spread[j]) / scale[j])
+            .max()
+            .orElse(1);
   }
 
   private void scaleColumn(int j, double mean, double variance, boolean standardize) {
-    if (!Double.isFinite(variance)) { throw new Refusal("feature '" + features().get(j - 1).name() + "' holds numbers too large to square: rescale it"); }
+    if (!Double.isFinite(variance)) {
+      throw new Refusal(
+          "feature '"
+              + features().get(j - 1).name()
+              + "' holds numbers too large to square: rescale it");
+    }
     centre[j] = standardize ? mean : 0;
-    if (variance == 0) { scale[j] = 0; } else if (standardize) { scale[j] = 1 / Math.sqrt(variance); }
+    if (variance == 0) {
+      scale[j] = 0;
+    } else if (standardize) {
+      scale[j] = 1 / Math.sqrt(variance);
+    }
   }
 
   private void addLevels(Census census, double[] presence) {
@@ -106,41 +132,62 @@ public final class Space implements Serializable {
     for (int index = 0, j = firstSparse; index < stored.width; index++) {
       sparseCoordinate[index] = stored.count[index] > 0 ? j : size;
       if (stored.count[index] > 0) {
-        double share = stored.count[index] >= census.rows() ? 1 : stored.weight[index] / census.label.weight;
+        double share =
+            stored.count[index] >= census.rows() ? 1 : stored.weight[index] / census.label.weight;
         double mean = stored.mean[index];
         double within = stored.squares[index] / census.label.weight;
         spread[j] = within + share * mean * mean;
         presence[j] = share;
-        scaleColumn(j++, share * mean, within + Math.max(0, share * (1 - share)) * mean * mean, standardize);
+        scaleColumn(
+            j++,
+            share * mean,
+            within + Math.max(0, share * (1 - share)) * mean * mean,
+            standardize);
       }
     }
   }
 
   private int[] chooseHead(int numeric, double[] presence) {
-    if (size <= WHOLE_HEAD) { return IntStream.range(0, size).toArray(); }
+    if (size <= WHOLE_HEAD) {
+      return IntStream.range(0, size).toArray();
+    }
     int dense = Math.min(WHOLE_HEAD, 1 + numeric);
     double[] sorted = Arrays.copyOfRange(presence, 1 + numeric, size);
     Arrays.sort(sorted);
     int extra = Math.min(sorted.length, Math.min(PARTIAL_HEAD, WHOLE_HEAD - dense));
     // Columns that share the threshold would be an arbitrary choice, so none of them is taken.
     double threshold = extra < sorted.length ? sorted[sorted.length - 1 - extra] : 0;
-    return IntStream.range(0, size).filter(j -> j < dense || (j > numeric && presence[j] > threshold)).toArray();
+    return IntStream.range(0, size)
+        .filter(j -> j < dense || (j > numeric && presence[j] > threshold))
+        .toArray();
   }
 
-  public int size() { return size; }
+  public int size() {
+    return size;
+  }
 
-  public Inputs inputs() { return inputs; }
+  public Inputs inputs() {
+    return inputs;
+  }
 
-  public boolean hasDenseHessian() { return head.length == size; }
+  public boolean hasDenseHessian() {
+    return head.length == size;
+  }
 
   /** A bound on the mean of |z|^2 over the rows. */
-  public double squaredNorm() { return squaredNorm; }
+  public double squaredNorm() {
+    return squaredNorm;
+  }
 
   /** The largest coordinate that it takes to move a typical score by 1. */
-  public double reach() { return reach; }
+  public double reach() {
+    return reach;
+  }
 
   /** The rows that a Hessian is built from: enough for its size, and about a quarter of a pass. */
-  double hessianRows(long rows) { return Math.max(Math.max(10_000, 30.0 * head.length), 2 * rows / headEntries); }
+  double hessianRows(long rows) {
+    return Math.max(Math.max(10_000, 30.0 * head.length), 2 * rows / headEntries);
+  }
 
   /** The features of coordinates 1, 2, and so on. */
   public List<Feature> features() {
@@ -151,15 +198,21 @@ public final class Space implements Serializable {
       levels.get(j).keySet().forEach(level -> features.add(new Feature(name, Optional.of(level))));
     }
     for (int index = 0; index < sparseCoordinate.length; index++) {
-      if (sparseCoordinate[index] < size) { features.add(new Feature(inputs.sparseName(index), Optional.empty())); }
+      if (sparseCoordinate[index] < size) {
+        features.add(new Feature(inputs.sparseName(index), Optional.empty()));
+      }
     }
     return features;
   }
 
   /** The coefficient in original units is the coordinate times this; 0 for a constant column. */
-  public double scale(int j) { return scale[j]; }
+  public double scale(int j) {
+    return scale[j];
+  }
 
-  public double mean(int numericColumn) { return means[numericColumn]; }
+  public double mean(int numericColumn) {
+    return means[numericColumn];
+  }
 
   /** The intercept, then the coefficients, in original units. */
   public double[] toOriginal(double[] x) {
@@ -178,16 +231,22 @@ public final class Space implements Serializable {
   /** What a {@link View} multiplies by: it centres numeric columns itself, but not sparse ones. */
   double[] forScoring(double[] x) {
     double[] coefficients = new double[size + 1];
-    for (int j = 0; j < size; j++) { coefficients[j] = x[j] * scale[j]; }
+    for (int j = 0; j < size; j++) {
+      coefficients[j] = x[j] * scale[j];
+    }
     coefficients[0] += interceptCentre;
-    for (int j = firstSparse; j < size; j++) { coefficients[0] -= coefficients[j] * centre[j]; }
+    for (int j = firstSparse; j < size; j++) {
+      coefficients[0] -= coefficients[j] * centre[j];
+    }
     return coefficients;
   }
 
   /** The gradient in these coordinates, from a view's sums. */
   double[] gradient(double[] sums, double factor) {
     double[] gradient = new double[size];
-    for (int j = 0; j < size; j++) { gradient[j] = factor * scale[j] * (j < firstSparse ? sums[j] : sums[j] - centre[j] * sums[0]); }
+    for (int j = 0; j < size; j++) {
+      gradient[j] = factor * scale[j] * (j < firstSparse ? sums[j] : sums[j] - centre[j] * sums[0]);
+    }
     return gradient;
   }
 }

@@ -1,7 +1,8 @@
 package io.ipds.problems.learning.rows;
 
-import java.util.Arrays;
 import java.io.Serializable;
+import java.util.Arrays;
+
 /** {@link Moments} of the stored entries of every sparse column, in arrays that grow. */
 final class SparseMoments implements Serializable {
   private static final long serialVersionUID = 1;
@@ -14,7 +15,9 @@ final class SparseMoments implements Serializable {
   int width;
 
   void add(int j, int rows, double mass, double centre, double spread) {
-    if (j >= count.length) { resize(Math.max(j + 1, count.length + count.length / 2)); }
+    if (j >= count.length) {
+      resize(Math.max(j + 1, count.length + count.length / 2));
+    }
     width = Math.max(width, j + 1);
     double step = centre - mean[j];
     double share = mass / (weight[j] + mass);
@@ -33,7 +36,9 @@ final class SparseMoments implements Serializable {
 
   void merge(SparseMoments other) {
     for (int j = other.width - 1; j >= 0; j--) {
-      if (other.count[j] > 0) { add(j, other.count[j], other.weight[j], other.mean[j], other.squares[j]); }
+      if (other.count[j] > 0) {
+        add(j, other.count[j], other.weight[j], other.mean[j], other.squares[j]);
+      }
     }
   }
 }

@@ -1,9 +1,10 @@
 package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import java.io.Serializable;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
 /** What a pass returns: sums by group, gradients, and perhaps a Hessian. */
 public final class Sums implements Serializable {
   private static final long serialVersionUID = 1;
@@ -25,23 +26,39 @@ public final class Sums implements Serializable {
     Doubles.add(weight, 1, other.weight);
     Doubles.add(loss, 1, other.loss);
     Doubles.add(score, 1, other.score);
-    for (int k = 0; k < gradients.length; k++) { Doubles.add(gradients[k], 1, other.gradients[k]); }
-    if (hessian != null && other.hessian != null) { hessian.merge(other.hessian); }
+    for (int k = 0; k < gradients.length; k++) {
+      Doubles.add(gradients[k], 1, other.gradients[k]);
+    }
+    if (hessian != null && other.hessian != null) {
+      hessian.merge(other.hessian);
+    }
     rows += other.rows;
     return this;
   }
 
-  public double weight(int group) { return weight[group]; }
+  public double weight(int group) {
+    return weight[group];
+  }
 
-  public double meanLoss(int group) { return loss[group] / weight[group]; }
+  public double meanLoss(int group) {
+    return loss[group] / weight[group];
+  }
 
-  public double meanScore(int group) { return score[group] / weight[group]; }
+  public double meanScore(int group) {
+    return score[group] / weight[group];
+  }
 
   /** The gradient in a slot, in the solver's coordinates, times a factor. */
-  public double[] gradient(Space space, int slot, double factor) { return space.gradient(gradients[slot], factor); }
+  public double[] gradient(Space space, int slot, double factor) {
+    return space.gradient(gradients[slot], factor);
+  }
 
-  public Optional<HessianSample> hessian() { return Optional.ofNullable(hessian); }
+  public Optional<HessianSample> hessian() {
+    return Optional.ofNullable(hessian);
+  }
 
   /** The rows whose features were read. */
-  public long rows() { return rows; }
+  public long rows() {
+    return rows;
+  }
 }

@@ -1,17 +1,28 @@
 package io.ipds.problems.learning.rows;
 
 import java.io.Serializable;
+
 /** Rows and their weight. */
 public final class Tally implements Serializable {
   private static final long serialVersionUID = 1;
   private long rows;
   private double weight;
 
-  Tally add(long moreRows, double moreWeight) { rows += moreRows; weight += moreWeight; return this; }
+  Tally add(long moreRows, double moreWeight) {
+    rows += moreRows;
+    weight += moreWeight;
+    return this;
+  }
 
-  Tally merge(Tally other) { return add(other.rows, other.weight); }
+  Tally merge(Tally other) {
+    return add(other.rows, other.weight);
+  }
 
-  public long rows() { return rows; }
+  public long rows() {
+    return rows;
+  }
 
-  public double weight() { return weight; }
+  public double weight() {
+    return weight;
+  }
 }

@@ -1,0 +1,141 @@
+package io.ipds.data;
+
+import io.ipds.engine.ExecutorShards;
+import io.ipds.engine.Task;
+import io.ipds.solver.Refusal;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** Collects a small table to the driver, with each cell checked where it is read. */
+public final class Records {
+  private Records() {}
+
+  /** Turns one row into a value, refusing through the cells. */
+  public interface Reader<T> extends Serializable {
+    T read(Cells cells);
+  }
+
+  /** The current row's cells, by the name of their column. */
+  public static final class Cells {
+    private final Map<String, Cell> columns = new HashMap<>();
+    private final Place place = new Place();
+    private @Nullable InternalRow row;
+    private long number = -1;
+
+    Cells(StructType schema) {
+      Arrays.stream(schema.fieldNames()).forEach(name -> columns.put(name, new Cell(schema, name)));
+    }
+
+    private Optional<Cell> filled(String column) {
+      return Optional.ofNullable(columns.get(column))
+          .filter(cell -> !cell.isNull(Objects.requireNonNull(row)));
+    }
+
+    private Cell required(String column) {
+      return filled(column).orElseThrow(() -> refuse(column, "the cell is empty: fill it"));
+    }
+
+    public String text(String column) {
+      return Names.level(required(column).value(Objects.requireNonNull(row)));
+    }
+
+    public double number(String column) {
+      double value = required(column).number(Objects.requireNonNull(row));
+      if (!Double.isFinite(value)) {
+        throw refuse(column, value + " is not a finite number: correct it");
+      }
+      return value;
+    }
+
+    /** See {@link Cell#bound}; the column may be absent. */
+    public double bound(String column, double none) {
+      return filled(column)
+          .map(
+              cell ->
+                  cell.bound(Objects.requireNonNull(row), none, problem -> refuse(column, problem)))
+          .orElse(none);
+    }
+
+    public Refusal refuse(String column, String problem) {
+      return place.refuse(number, column, problem);
+    }
+  }
+
+  /**
+   * Each row of these columns, read by the reader. Those that are not wanted {@code asText} must be
+   * numeric.
+   */
+  public static <T> JavaRDD<T> map(
+      Table table, String key, List<String> columns, Set<String> asText, Reader<T> reader) {
+    Dataset<Row> frame = table.read(new HashSet<>(columns), asText);
+    for (String column : columns) {
+      DataType type = frame.schema().apply(column).dataType();
+      if (!asText.contains(column) && !(type instanceof NumericType)) {
+        throw new Refusal(
+            key + ": column '" + column + "' must hold numbers, but holds " + type.simpleString());
+      }
+    }
+    return Scan.pack(
+        frame.select(
+            columns.stream()
+                .map(column -> Cell.plain(frame.schema().apply(column)))
+                .toArray(Column[]::new)),
+        (partition, schema, output) -> {
+          Cells cells = new Cells(schema);
+          return new Scan.Packer<T>() {
+            @Override
+            public void add(InternalRow row) {
+              cells.row = row;
+              cells.place.enter(++cells.number);
+              output.accept(reader.read(cells));
+            }
+
+            @Override
+            public void finish() {}
+          };
+        });
+  }
+
+  /** Refuses more than {@code most} rows, before the driver has to hold them. */
+  public static <T extends Serializable> List<T> collect(JavaRDD<T> rows, String key, int most) {
+    try (ExecutorShards<T> shards = new ExecutorShards<>(rows)) {
+      return shards.reduce("read " + key, new Collect<>(key, most));
+    }
+  }
+
+  private record Collect<T>(String key, int most) implements Task<T, List<T>> {
+    @Override
+    public List<T> run(Iterator<T> rows) {
+      List<T> all = new ArrayList<>();
+      rows.forEachRemaining(row -> merge(all, List.of(row)));
+      return all;
+    }
+
+    @Override
+    public List<T> merge(List<T> earlier, List<T> later) {
+      earlier.addAll(later);
+      if (earlier.size() > most) {
+        throw new Refusal(key + " has over " + most + " rows, which is the limit");
+      }
+      return earlier;
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** From a table of objects in samples to kernel matrices. */
+package io.ipds.data.clustering;

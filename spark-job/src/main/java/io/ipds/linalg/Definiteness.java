@@ -1,0 +1,82 @@
+package io.ipds.linalg;
+
+import java.util.Arrays;
+
+/** Proves that a sparse symmetric matrix is positive definite, or tests that it is semidefinite. */
+public final class Definiteness {
+  private static final double ROUNDING = Math.ulp(1.0);
+
+  private Definiteness() {}
+
+  /**
+   * A proved mu with A - mu diag(A) positive semidefinite; 0 if no positive one can be proved.
+   *
+   * <p>If the factorisation of a matrix with unit diagonal, less a shift, runs to its end in
+   * floating point, then its least eigenvalue is at least the shift less (terms + 2) * size * 2^-52
+   * (Rump, 2006).
+   */
+  public static double relativeModulus(int size, Triplets matrix) {
+    double[] diagonal = matrix.diagonal(size);
+    if (!Arrays.stream(diagonal).allMatch(entry -> entry > 0)) {
+      return 0;
+    }
+    Triplets scaled = unitDiagonal(matrix, diagonal);
+    double discs = gershgorin(size, scaled);
+    if (discs > 0.01) {
+      return discs * (1 - 1e-9);
+    }
+    SparseLdl pattern = new SparseLdl(size, scaled);
+    for (double shift = 0.25; shift > size * ROUNDING; shift /= 8) {
+      SparseLdl.Factor factor = pattern.factor(shifted(scaled, size, -shift), size);
+      if (factor.isSound()) {
+        return Math.max(0, shift - (factor.longestRow() + 4.0) * size * ROUNDING);
+      }
+    }
+    return 0;
+  }
+
+  /** Whether the matrix is positive semidefinite, to within rounding. */
+  public static boolean isSemidefinite(int size, Triplets matrix) {
+    double[] diagonal = matrix.diagonal(size);
+    for (int k = 0; k < matrix.count(); k++) {
+      if (diagonal[matrix.row(k)] < 0
+          || (matrix.value(k) != 0 && diagonal[matrix.row(k)] * diagonal[matrix.column(k)] <= 0)) {
+        return false;
+      }
+    }
+    Triplets scaled = unitDiagonal(matrix, diagonal);
+    return gershgorin(size, scaled) >= 0
+        || new SparseLdl(size, scaled).factor(shifted(scaled, size, 1e-13 * size), size).isSound();
+  }
+
+  /** The entries off the diagonal, scaled, and then the diagonal's ones. */
+  private static Triplets unitDiagonal(Triplets matrix, double[] diagonal) {
+    Triplets scaled = new Triplets();
+    for (int k = 0; k < matrix.count(); k++) {
+      int i = matrix.row(k);
+      int j = matrix.column(k);
+      if (i != j && matrix.value(k) != 0) {
+        scaled.add(i, j, matrix.value(k) / Math.sqrt(diagonal[i]) / Math.sqrt(diagonal[j]));
+      }
+    }
+    for (int i = 0; i < diagonal.length; i++) {
+      scaled.add(i, i, 1);
+    }
+    return scaled;
+  }
+
+  private static double[] shifted(Triplets scaled, int size, double shift) {
+    double[] values = scaled.values();
+    Arrays.fill(values, values.length - size, values.length, 1 + shift);
+    return values;
+  }
+
+  private static double gershgorin(int size, Triplets scaled) {
+    double[] radius = new double[size];
+    for (int k = 0; k < scaled.count() - size; k++) {
+      radius[scaled.row(k)] += Math.abs(scaled.value(k));
+      radius[scaled.column(k)] += Math.abs(scaled.value(k));
+    }
+    return 1 - Doubles.maxAbs(radius);
+  }
+}

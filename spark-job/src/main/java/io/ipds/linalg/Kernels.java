@@ -1,0 +1,130 @@
+package io.ipds.linalg;
+
+/**
+ * The inner loops over numeric columns, four columns at a time. Each is a small method in which
+ * every array has the same index, which is what the JIT compiler needs to make vector code.
+ */
+public final class Kernels {
+  private Kernels() {}
+
+  /**
+   * score += the sum of coefficient[k] * column[k], on the rows from {@code from} up to {@code to}.
+   */
+  public static void addColumns(
+      double[][] column, double[] coefficient, int from, int to, double[] score) {
+    int k = 0;
+    for (; k + 4 <= column.length; k += 4) {
+      addFour(
+          column[k], column[k + 1], column[k + 2], column[k + 3], coefficient, k, from, to, score);
+    }
+    for (; k < column.length; k++) {
+      addOne(column[k], coefficient[k], from, to, score);
+    }
+  }
+
+  private static void addFour(
+      double[] a,
+      double[] b,
+      double[] c,
+      double[] d,
+      double[] coefficient,
+      int k,
+      int from,
+      int to,
+      double[] score) {
+    double p = coefficient[k];
+    double q = coefficient[k + 1];
+    double r = coefficient[k + 2];
+    double s = coefficient[k + 3];
+    for (int i = from; i < to; i++) {
+      score[i] += (p * a[i] + q * b[i]) + (r * c[i] + s * d[i]);
+    }
+  }
+
+  private static void addOne(double[] a, double p, int from, int to, double[] score) {
+    for (int i = from; i < to; i++) {
+      score[i] += p * a[i];
+    }
+  }
+
+  /** out[k] = column[k].weight, on the rows from {@code from} up to {@code to}. */
+  public static void dotColumns(
+      double[][] column, double[] weight, int from, int to, double[] out) {
+    int k = column.length;
+    // Backwards, since the last columns that were scored are still in the nearest cache.
+    for (; k % 4 != 0; k--) {
+      out[k - 1] = dot(column[k - 1], weight, from, to);
+    }
+    for (k -= 4; k >= 0; k -= 4) {
+      dotFour(column[k], column[k + 1], column[k + 2], column[k + 3], weight, from, to, out, k);
+    }
+  }
+
+  private static void dotFour(
+      double[] a,
+      double[] b,
+      double[] c,
+      double[] d,
+      double[] weight,
+      int from,
+      int to,
+      double[] out,
+      int k) {
+    double p = 0;
+    double q = 0;
+    double r = 0;
+    double s = 0;
+    int i = from;
+    for (; i < to - 1; i += 2) {
+      double w = weight[i];
+      double v = weight[i + 1];
+      p += a[i] * w + a[i + 1] * v;
+      q += b[i] * w + b[i + 1] * v;
+      r += c[i] * w + c[i + 1] * v;
+      s += d[i] * w + d[i + 1] * v;
+    }
+    double w = i < to ? weight[i] : 0;
+    int last = Math.min(i, to - 1);
+    out[k] = p + a[last] * w;
+    out[k + 1] = q + b[last] * w;
+    out[k + 2] = r + c[last] * w;
+    out[k + 3] = s + d[last] * w;
+  }
+
+  public static double dot(double[] a, double[] b, int from, int to) {
+    double p = 0;
+    int i = from;
+    for (; i < to - 3; i += 4) {
+      p += (a[i] * b[i] + a[i + 1] * b[i + 1]) + (a[i + 2] * b[i + 2] + a[i + 3] * b[i + 3]);
+    }
+    for (; i < to; i++) {
+      p += a[i] * b[i];
+    }
+    return p;
+  }
+
+  public static double sum(double[] a, int from, int to) {
+    double p = 0;
+    int i = from;
+    for (; i < to - 3; i += 4) {
+      p += (a[i] + a[i + 1]) + (a[i + 2] + a[i + 3]);
+    }
+    for (; i < to; i++) {
+      p += a[i];
+    }
+    return p;
+  }
+
+  public static void multiply(double[] a, double[] b, int from, int to, double[] out) {
+    for (int i = from; i < to; i++) {
+      out[i] = a[i] * b[i];
+    }
+  }
+
+  /** out += factor * (a + shift)^2. */
+  public static void addSquares(double[] a, double shift, double factor, int rows, double[] out) {
+    for (int i = 0; i < rows; i++) {
+      out[i] += factor * (a[i] + shift) * (a[i] + shift);
+    }
+  }
+}

@@ -1,0 +1,180 @@
+package io.ipds.linalg;
+
+import java.util.Arrays;
+
+/**
+ * Sparse LDL' without pivoting, for definite and quasi-definite matrices: those whose leading block
+ * is positive definite and whose trailing block is negative definite. A pattern is analysed once,
+ * and then factored with many sets of values.
+ */
+public final class SparseLdl {
+  private final int size;
+  private final int[] order;
+
+  /** The permuted upper triangle by column: for each entry, its row and its place in the input. */
+  private final int[] columnStart;
+
+  private final int[] entryRow;
+  private final int[] entrySource;
+  private final int[] parent;
+  private final int[] factorStart;
+
+  /** The factor would not fit in memory. */
+  public static final class TooDense extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    TooDense(long entries) {
+      super("its sparse factor would have " + entries + " entries");
+    }
+  }
+
+  public SparseLdl(int size, Triplets pattern) {
+    this.size = size;
+    order = MinimumDegree.order(size, pattern);
+    int[] place = new int[size];
+    for (int k = 0; k < size; k++) {
+      place[order[k]] = k;
+    }
+    columnStart = new int[size + 1];
+    for (int k = 0; k < pattern.count(); k++) {
+      columnStart[1 + Math.max(place[pattern.row(k)], place[pattern.column(k)])]++;
+    }
+    for (int j = 0; j < size; j++) {
+      columnStart[j + 1] += columnStart[j];
+    }
+    entryRow = new int[pattern.count()];
+    entrySource = new int[pattern.count()];
+    int[] free = columnStart.clone();
+    for (int k = 0; k < pattern.count(); k++) {
+      int a = place[pattern.row(k)];
+      int b = place[pattern.column(k)];
+      entryRow[free[Math.max(a, b)]] = Math.min(a, b);
+      entrySource[free[Math.max(a, b)]++] = k;
+    }
+    parent = new int[size];
+    factorStart = new int[size + 1];
+    buildTree();
+  }
+
+  /** The elimination tree, and the length of each column of L. */
+  private void buildTree() {
+    int[] visited = new int[size];
+    long total = 0;
+    for (int j = 0; j < size; j++) {
+      parent[j] = -1;
+      visited[j] = j;
+      for (int at = columnStart[j]; at < columnStart[j + 1]; at++) {
+        for (int i = entryRow[at]; visited[i] != j; i = parent[i]) {
+          if (parent[i] < 0) {
+            parent[i] = j;
+          }
+          factorStart[i + 1]++;
+          total++;
+          visited[i] = j;
+        }
+      }
+    }
+    if (total > Math.min(Integer.MAX_VALUE / 2, Runtime.getRuntime().maxMemory() / 48)) {
+      throw new TooDense(total);
+    }
+    for (int j = 0; j < size; j++) {
+      factorStart[j + 1] += factorStart[j];
+    }
+  }
+
+  /**
+   * Factors the values of the pattern's entries. The first {@code positives} pivots should be
+   * positive.
+   */
+  public Factor factor(double[] values, int positives) {
+    return new Factor(values, positives);
+  }
+
+  /** One numeric factorisation, computed a row at a time. */
+  public final class Factor {
+    private final int[] row = new int[factorStart[size]];
+    private final double[] value = new double[factorStart[size]];
+    private final double[] pivot = new double[size];
+    private boolean mended;
+    private int longestRow;
+
+    private Factor(double[] values, int positives) {
+      int[] end = Arrays.copyOf(factorStart, size);
+      int[] visited = new int[size];
+      int[] stack = new int[size];
+      double[] work = new double[size];
+      for (int j = 0; j < size; j++) {
+        int top = reach(j, values, work, visited, stack);
+        longestRow = Math.max(longestRow, size - top);
+        double diagonal = work[j];
+        double scale = Math.abs(diagonal);
+        work[j] = 0;
+        for (; top < size; top++) {
+          int i = stack[top];
+          double y = work[i];
+          work[i] = 0;
+          for (int at = factorStart[i], last = end[i]; at < last; at++) {
+            work[row[at]] -= value[at] * y;
+          }
+          double entry = y / pivot[i];
+          diagonal -= entry * y;
+          scale += Math.abs(entry * y);
+          row[end[i]] = j;
+          value[end[i]++] = entry;
+        }
+        double sign = order[j] < positives ? 1 : -1;
+        // A pivot that rounding has swallowed is replaced, and the factor then only preconditions.
+        boolean sound = sign * diagonal > 1e-16 * scale;
+        mended |= !sound;
+        pivot[j] = sound ? diagonal : sign * Math.max(1e-14 * scale, 1e-200);
+      }
+    }
+
+    /** Scatters column j, and stacks the columns of L that touch row j, in the order of use. */
+    private int reach(int j, double[] values, double[] work, int[] visited, int[] stack) {
+      int top = size;
+      visited[j] = j;
+      for (int at = columnStart[j]; at < columnStart[j + 1]; at++) {
+        work[entryRow[at]] += values[entrySource[at]];
+        int depth = 0;
+        for (int i = entryRow[at]; visited[i] != j; i = parent[i]) {
+          stack[depth++] = i;
+          visited[i] = j;
+        }
+        while (depth > 0) {
+          stack[--top] = stack[--depth];
+        }
+      }
+      return top;
+    }
+
+    /** Whether every pivot had the expected sign. */
+    public boolean isSound() {
+      return !mended;
+    }
+
+    /** The most terms in one inner product, on which the rounding error depends. */
+    public int longestRow() {
+      return longestRow;
+    }
+
+    public double[] solve(double[] b) {
+      double[] x = Doubles.of(size, k -> b[order[k]]);
+      for (int j = 0; j < size; j++) {
+        for (int at = factorStart[j]; at < factorStart[j + 1]; at++) {
+          x[row[at]] -= value[at] * x[j];
+        }
+      }
+      double[] result = new double[size];
+      for (int j = size - 1; j >= 0; j--) {
+        double sum = x[j] / pivot[j];
+        for (int at = factorStart[j]; at < factorStart[j + 1]; at++) {
+          sum -= value[at] * x[row[at]];
+        }
+        x[j] = sum;
+        result[order[j]] = sum;
+      }
+      return result;
+    }
+  }
+}

@@ -1,0 +1,112 @@
+package io.ipds.ml;
+
+import java.util.Objects;
+import org.apache.spark.ml.classification.ProbabilisticClassificationModel;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.ml.util.MLWritable;
+import org.apache.spark.ml.util.MLWriter;
+import org.jspecify.annotations.Nullable;
+
+/** What {@link IpdsClassifier} fits. The score is intercept + coefficients.features. */
+public final class IpdsClassificationModel
+    extends ProbabilisticClassificationModel<Vector, IpdsClassificationModel>
+    implements IpdsParams<IpdsClassificationModel>, MLWritable {
+  private static final long serialVersionUID = 1;
+  private final @Nullable String uid;
+  private @Nullable Fitted fitted;
+
+  /** For Spark's reader alone: the model has no coefficients yet. */
+  public IpdsClassificationModel(String uid) {
+    this(Stages.announce(uid));
+  }
+
+  private IpdsClassificationModel(boolean unusedAnnouncement) {
+    uid = Stages.uid(null);
+    Stages.setDefaults(this, "logistic");
+  }
+
+  @Override
+  public String uid() {
+    return Stages.uid(uid);
+  }
+
+  IpdsClassificationModel holding(Fitted model) {
+    fitted = model;
+    return this;
+  }
+
+  private Fitted fitted() {
+    return Objects.requireNonNull(fitted, "the model was neither fitted nor loaded");
+  }
+
+  public Vector coefficients() {
+    return Vectors.dense(fitted().coefficients.clone());
+  }
+
+  public double intercept() {
+    return fitted().intercept;
+  }
+
+  /** A loaded model has none. */
+  public boolean hasSummary() {
+    return fitted().summary().isPresent();
+  }
+
+  public IpdsSummary summary() {
+    return fitted()
+        .summary()
+        .orElseThrow(() -> new IllegalStateException("a loaded model has no training summary"));
+  }
+
+  @Override
+  public int numFeatures() {
+    return fitted().coefficients.length;
+  }
+
+  @Override
+  public int numClasses() {
+    return 2;
+  }
+
+  @Override
+  public Vector predictRaw(Vector features) {
+    double score = fitted().score(features);
+    return Vectors.dense(new double[] {-score, score});
+  }
+
+  @Override
+  public Vector raw2probabilityInPlace(Vector raw) {
+    double[] values = raw.toDense().values();
+    values[1] = fitted().loss.probability(values[1]);
+    values[0] = 1 - values[1];
+    return Vectors.dense(values);
+  }
+
+  /** Java cannot inherit this Scala method without restating it. */
+  @SuppressWarnings({"rawtypes", "unchecked", "MissingOverride"})
+  public scala.Tuple3 findSummaryModel() {
+    return new scala.Tuple3<>(this, getProbabilityCol(), getPredictionCol());
+  }
+
+  @Override
+  public IpdsClassificationModel copy(ParamMap extra) {
+    return copyValues(new IpdsClassificationModel(uid()).holding(fitted()), extra)
+        .setParent(parent());
+  }
+
+  @Override
+  public MLWriter write() {
+    return Stages.writer(this, fitted()::save);
+  }
+
+  public static MLReader<IpdsClassificationModel> read() {
+    return Stages.reader((model, folder) -> model.holding(Fitted.load(folder)));
+  }
+
+  public static IpdsClassificationModel load(String path) {
+    return read().load(path);
+  }
+}

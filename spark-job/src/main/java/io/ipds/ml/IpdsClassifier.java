@@ -1,0 +1,64 @@
+package io.ipds.ml;
+
+import org.apache.spark.ml.classification.ProbabilisticClassifier;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.util.Identifiable;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.ml.util.MLWritable;
+import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.Dataset;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A linear classifier for labels 0 and 1, under constraints and robust objectives. Their columns
+ * must be in the dataset that is fitted.
+ */
+public final class IpdsClassifier
+    extends ProbabilisticClassifier<Vector, IpdsClassifier, IpdsClassificationModel>
+    implements IpdsParams<IpdsClassifier>, MLWritable {
+  private static final long serialVersionUID = 1;
+  private final @Nullable String uid;
+
+  public IpdsClassifier() {
+    this(Identifiable.randomUID("ipds"));
+  }
+
+  public IpdsClassifier(String uid) {
+    this(Stages.announce(uid));
+  }
+
+  private IpdsClassifier(boolean unusedAnnouncement) {
+    uid = Stages.uid(null);
+    Stages.setDefaults(this, "logistic");
+  }
+
+  @Override
+  public String uid() {
+    return Stages.uid(uid);
+  }
+
+  @Override
+  public IpdsClassificationModel train(Dataset<?> dataset) {
+    return new IpdsClassificationModel(uid())
+        .holding(Fitted.train(this, dataset, getFeaturesCol(), getLabelCol(), true));
+  }
+
+  @Override
+  public IpdsClassifier copy(ParamMap extra) {
+    return copyValues(new IpdsClassifier(uid()), extra);
+  }
+
+  @Override
+  public MLWriter write() {
+    return Stages.writer(this, folder -> {});
+  }
+
+  public static MLReader<IpdsClassifier> read() {
+    return Stages.reader((stage, folder) -> stage);
+  }
+
+  public static IpdsClassifier load(String path) {
+    return read().load(path);
+  }
+}

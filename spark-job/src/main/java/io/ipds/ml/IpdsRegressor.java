@@ -1,0 +1,63 @@
+package io.ipds.ml;
+
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.regression.Regressor;
+import org.apache.spark.ml.util.Identifiable;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.ml.util.MLWritable;
+import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.Dataset;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A linear regressor, under constraints and robust objectives. Their columns must be in the dataset
+ * that is fitted.
+ */
+public final class IpdsRegressor extends Regressor<Vector, IpdsRegressor, IpdsRegressionModel>
+    implements IpdsParams<IpdsRegressor>, MLWritable {
+  private static final long serialVersionUID = 1;
+  private final @Nullable String uid;
+
+  public IpdsRegressor() {
+    this(Identifiable.randomUID("ipds"));
+  }
+
+  public IpdsRegressor(String uid) {
+    this(Stages.announce(uid));
+  }
+
+  private IpdsRegressor(boolean unusedAnnouncement) {
+    uid = Stages.uid(null);
+    Stages.setDefaults(this, "squared");
+  }
+
+  @Override
+  public String uid() {
+    return Stages.uid(uid);
+  }
+
+  @Override
+  public IpdsRegressionModel train(Dataset<?> dataset) {
+    return new IpdsRegressionModel(uid())
+        .holding(Fitted.train(this, dataset, getFeaturesCol(), getLabelCol(), false));
+  }
+
+  @Override
+  public IpdsRegressor copy(ParamMap extra) {
+    return copyValues(new IpdsRegressor(uid()), extra);
+  }
+
+  @Override
+  public MLWriter write() {
+    return Stages.writer(this, folder -> {});
+  }
+
+  public static MLReader<IpdsRegressor> read() {
+    return Stages.reader((stage, folder) -> stage);
+  }
+
+  public static IpdsRegressor load(String path) {
+    return read().load(path);
+  }
+}

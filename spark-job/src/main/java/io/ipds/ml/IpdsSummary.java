@@ -1,0 +1,27 @@
+package io.ipds.ml;
+
+import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.GroupReport;
+import io.ipds.solver.Status;
+import java.io.Serializable;
+import java.util.List;
+
+/**
+ * A fit's certificate and cost, with its constraints and groups on the training data. The fields
+ * are those of result.json.
+ */
+public record IpdsSummary(
+    Status status,
+    double objective,
+    double lowerBound,
+    double maxViolation,
+    long iterations,
+    double passes,
+    long rounds,
+    List<ConstraintValue> constraints,
+    List<GroupReport> groups)
+    implements Serializable {
+  public double gap() {
+    return objective - lowerBound;
+  }
+}

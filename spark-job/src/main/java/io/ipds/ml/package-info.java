@@ -1,0 +1,2 @@
+/** Spark ML estimators and models, for pipelines and cross-validation. */
+package io.ipds.ml;

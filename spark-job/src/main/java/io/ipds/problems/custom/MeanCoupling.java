@@ -1,0 +1,131 @@
+package io.ipds.problems.custom;
+
+import io.ipds.engine.SumTask;
+import io.ipds.linalg.Doubles;
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Settings;
+import io.ipds.solver.Work;
+import io.ipds.solver.inner.Tangent;
+import java.util.Iterator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Phi as the mean of cached components: (1.5). */
+final class MeanCoupling implements Coupling {
+  private final Bundles<Component> components;
+  private final Work work;
+  private final int stripes;
+  private final List<Component.Lipschitz> lipschitz;
+
+  MeanCoupling(Bundles<Component> components, Parts parts, Settings settings, Work work) {
+    if (components.count() == 0) {
+      throw new Refusal("there are no components: the RDD is empty");
+    }
+    this.components = components;
+    this.work = work;
+    stripes =
+        settings.isRandomized()
+            ? components.stripes(
+                settings, parts.primal().domain().dimension() + parts.dual().domain().dimension())
+            : 1;
+    // The adaptive schedule does better with what it measures than with proved constants.
+    double[] sums =
+        settings.isPaper()
+            ? Doubles.times(
+                1.0 / components.count(),
+                components
+                    .shards()
+                    .reduce(
+                        "sum the Lipschitz constants", new Constants(components.starts(), stripes)))
+            : new double[] {Double.NaN};
+    lipschitz =
+        Doubles.finite(sums)
+            ? IntStream.range(0, stripes)
+                .mapToObj(
+                    i -> new Component.Lipschitz(sums[3 * i], sums[3 * i + 1], sums[3 * i + 2]))
+                .toList()
+            : List.of();
+  }
+
+  @Override
+  public Tangent primal(double[] x, double[] lambda) {
+    return read(new Evaluation(true, x, lambda), 0, 1, true);
+  }
+
+  @Override
+  public Tangent dual(double[] x, double[] lambda) {
+    return read(new Evaluation(false, x, lambda), 0, 1, true);
+  }
+
+  @Override
+  public int stripes() {
+    return stripes;
+  }
+
+  @Override
+  public double[] stripe(int i, boolean inX, double[] x, double[] lambda) {
+    return read(new Evaluation(inX, x, lambda), i, stripes, false).gradient();
+  }
+
+  private Tangent read(Evaluation evaluation, int stripe, int of, boolean withValue) {
+    long count = components.count();
+    work.read((count - stripe + of - 1) / of, count, evaluation.inX(), !evaluation.inX());
+    return evaluation.mean(
+        components
+            .shards()
+            .reduce(
+                evaluation.inX() ? "primal oracle" : "dual oracle",
+                new Read(evaluation, components.starts(), stripe, of, withValue)),
+        count);
+  }
+
+  @Override
+  public List<Component.Lipschitz> lipschitz() {
+    return lipschitz;
+  }
+
+  private record Read(
+      Evaluation evaluation, long[] starts, int stripe, int stripes, boolean withValue)
+      implements SumTask<Bundles.Bundle<Component>> {
+    @Override
+    public double[] run(Iterator<Bundles.Bundle<Component>> bundles) {
+      return evaluation.over(
+          withValue,
+          each ->
+              Bundles.visit(
+                  bundles, starts, stripe, stripes, (number, component) -> each.accept(component)));
+    }
+
+    @Override
+    public long carried() {
+      return evaluation.carried();
+    }
+
+    @Override
+    public long returned() {
+      return evaluation.carried();
+    }
+  }
+
+  private record Constants(long[] starts, int stripes)
+      implements SumTask<Bundles.Bundle<Component>> {
+    @Override
+    public double[] run(Iterator<Bundles.Bundle<Component>> bundles) {
+      double[] sums = new double[3 * stripes];
+      Bundles.visit(
+          bundles,
+          starts,
+          0,
+          1,
+          (number, component) -> {
+            Component.Lipschitz own =
+                component.lipschitz().orElse(new Component.Lipschitz(Double.NaN, 0, 0));
+            int at = 3 * (int) (number % stripes);
+            sums[at] += own.xx();
+            sums[at + 1] += own.lambdaX();
+            sums[at + 2] += own.lambdaLambda();
+          });
+      return sums;
+    }
+  }
+}

@@ -1,0 +1,56 @@
+package io.ipds.problems.custom;
+
+import io.ipds.solver.Checkpoints;
+import io.ipds.solver.Listener;
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * A problem of your own. Build one with {@link SaddleProblem}, {@link ConstrainedProblem} or {@link
+ * SampledProblem}.
+ */
+public abstract sealed class Problem permits SaddleProblem, ConstrainedProblem, SampledProblem {
+  Problem() {}
+
+  /** Checks the gradients, solves, and frees what was cached. */
+  public final Result solve(Settings settings) {
+    return solve(settings, Listener.SILENT);
+  }
+
+  /** The same, with progress and notes going to the listener. */
+  public final Result solve(Settings settings, Listener listener) {
+    Run run = new Run(settings, listener, Checkpoints.NONE);
+    try (Prepared prepared = prepare(run)) {
+      run.begin();
+      return prepared.solve(run, Optional.empty());
+    }
+  }
+
+  /**
+   * Compares the gradients of f and of the first few components with finite differences, and tests
+   * what was declared about them. Returns what is wrong; {@code solve} refuses if anything is.
+   */
+  public abstract List<String> checkGradients();
+
+  /** For the job runner: loads the components. Not part of the supported API. */
+  public final Prepared prepare(Run run) {
+    List<String> faults = checkGradients();
+    if (!faults.isEmpty()) {
+      throw new Refusal(String.join("; ", faults));
+    }
+    return load(run);
+  }
+
+  abstract Prepared load(Run run);
+
+  static Objective stronglyConvex(Objective f) {
+    if (!(f.modulus() > 0 && Double.isFinite(f.modulus()))) {
+      throw new Refusal(
+          "f must be strongly convex, but its modulus is " + f.modulus() + ": add a ridge to it");
+    }
+    return f;
+  }
+}

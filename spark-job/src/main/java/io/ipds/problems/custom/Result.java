@@ -1,0 +1,71 @@
+package io.ipds.problems.custom;
+
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Certificate;
+import io.ipds.solver.Conflict;
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Run;
+import io.ipds.solver.Status;
+import io.ipds.solver.Work;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The answer to a problem of your own.
+ *
+ * @param objective a proved upper bound on the largest S(x, .); with constraints, f + r at x
+ * @param lowerBound proved by {@code lambda}; minus infinity for a sampled problem
+ * @param constraints each constraint's value at x; empty for a saddle problem
+ * @param conflict for an infeasible problem, the constraints that conflict
+ * @param confidence for a sampled problem, where its optimum lies
+ */
+public record Result(
+    Status status,
+    double[] x,
+    double[] lambda,
+    double objective,
+    double lowerBound,
+    double maxViolation,
+    double[] constraints,
+    List<String> conflict,
+    Optional<Confidence> confidence,
+    long iterations,
+    double passes,
+    long rounds,
+    long primalCalls,
+    long dualCalls) {
+
+  /**
+   * An interval from fresh samples, which holds the optimum with at least about this chance.
+   *
+   * @param violation a bound, at the same level, on the largest constraint's expectation
+   */
+  public record Confidence(double level, double low, double high, double violation) {}
+
+  static Result of(Run run, double[] lambda, Optional<Confidence> confidence) {
+    Certificate certificate = run.certificate();
+    Candidate best =
+        certificate
+            .best()
+            .orElseThrow(
+                () ->
+                    new Refusal(
+                        "the problem's value is not finite at the starting point: check f and the components there"));
+    Work work = run.work();
+    return new Result(
+        run.status(),
+        best.x(),
+        lambda,
+        best.objective(),
+        certificate.lowerBound(),
+        best.violation(),
+        best.values(),
+        certificate.conflict().map(Conflict::names).orElse(List.of()),
+        confidence,
+        run.iterations(),
+        work.passes(),
+        work.rounds(),
+        work.primalCalls(),
+        work.dualCalls());
+  }
+}

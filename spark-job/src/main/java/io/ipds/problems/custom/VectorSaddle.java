@@ -1,0 +1,357 @@
+package io.ipds.problems.custom;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.prox.Distance;
+import io.ipds.prox.L1Box;
+import io.ipds.prox.Penalty;
+import io.ipds.prox.Term;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Conflict;
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Run;
+import io.ipds.solver.Saddle;
+import io.ipds.solver.Settings;
+import io.ipds.solver.Snapshot;
+import io.ipds.solver.inner.Apg;
+import io.ipds.solver.inner.Goal;
+import io.ipds.solver.inner.QuasiNewton;
+import io.ipds.solver.inner.Rpd;
+import io.ipds.solver.inner.Solution;
+import io.ipds.solver.inner.Stripes;
+import io.ipds.solver.inner.Subproblem;
+import io.ipds.solver.inner.Subsolver;
+import io.ipds.solver.inner.Tangent;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.SplittableRandom;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** (1.1) with x and lambda as arrays on the driver, and Phi behind a {@link Coupling}. */
+final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
+  /** A conflict is proved for norms up to this many times the point's, where X is unbounded. */
+  private static final double REACH = 1e6;
+
+  /**
+   * A primal point. For a response, {@code value} is S there and {@code error} its distance from
+   * the least.
+   */
+  static final class Point {
+    final double[] x;
+    final double value;
+    final double error;
+
+    /** The latest tangent in lambda here. Where Phi is linear in lambda it serves for all. */
+    private @Nullable Tangent inLambda;
+
+    Point(double[] x, double value, double error) {
+      this.x = x;
+      this.value = value;
+      this.error = error;
+    }
+  }
+
+  /** N1 and N2, or M1 and M2. */
+  record Subsolvers(Subsolver dual, Subsolver primal) {
+    static Subsolvers of(Parts parts, Settings settings) {
+      SplittableRandom random = new SplittableRandom(settings.seed());
+      if (settings.isRandomized()) {
+        return new Subsolvers(new Rpd(random), new Rpd(random));
+      }
+      return new Subsolvers(
+          new Apg(),
+          L1Box.of(parts.primal())
+              .filter(box -> !settings.isPaper())
+              .<Subsolver>map(QuasiNewton::new)
+              .orElseGet(Apg::new));
+    }
+  }
+
+  private final Parts parts;
+  private final Coupling coupling;
+  private final Run run;
+  private final Subsolvers subsolvers;
+  private final Snapshot first;
+  private double[] centre;
+  private double[] lastResponse;
+
+  /** omega is centred on {@code centre} until the first restart. */
+  VectorSaddle(
+      Parts parts,
+      Coupling coupling,
+      Run run,
+      Subsolvers subsolvers,
+      Snapshot first,
+      double[] centre) {
+    this.parts = parts;
+    this.coupling = coupling;
+    this.run = run;
+    this.subsolvers = subsolvers;
+    this.first = first;
+    this.centre = centre;
+    lastResponse = first.multipliers();
+  }
+
+  /** Starts from the run's checkpoint, or from {@code start}, or from the origin. */
+  static VectorSaddle of(Parts parts, Coupling coupling, Run run, Optional<Snapshot> start) {
+    Snapshot first =
+        run.checkpoints()
+            .latest()
+            .or(() -> start)
+            .orElseGet(() -> new Snapshot(0, parts.primal().origin(), parts.dual().origin(), ""));
+    if (first.x().length != parts.primal().domain().dimension()) {
+      throw new Refusal(
+          "solver.warm-start: the earlier x has "
+              + first.x().length
+              + " entries, but this problem's has "
+              + parts.primal().domain().dimension());
+    }
+    double[] lambda = Arrays.copyOf(first.multipliers(), parts.dual().domain().dimension());
+    Snapshot inside =
+        new Snapshot(
+            0,
+            parts.primal().domain().project(first.x()),
+            parts.dual().domain().project(lambda),
+            "");
+    return new VectorSaddle(
+        parts, coupling, run, Subsolvers.of(parts, run.settings()), inside, parts.dual().origin());
+  }
+
+  @Override
+  public Pair<Point, double[]> start() {
+    double[] lambda = first.multipliers();
+    Point given = new Point(first.x(), Double.NaN, Double.NaN);
+    inLambda(given, lambda);
+    Point start = primalResponse(lambda, given, Double.POSITIVE_INFINITY, Double.NEGATIVE_INFINITY);
+    start.inLambda = given.inLambda;
+    return new Pair<>(start, lambda);
+  }
+
+  /** Phi's tangent in lambda, which also certifies the point. */
+  private Tangent inLambda(Point point, double[] lambda) {
+    Tangent known = point.inLambda;
+    if (known != null && (parts.linear() || Arrays.equals(known.point(), lambda))) {
+      return known;
+    }
+    Tangent tangent = coupling.dual(point.x, lambda);
+    point.inLambda = tangent;
+    if (parts.constraints()) {
+      double violation = Math.max(0, Arrays.stream(tangent.gradient()).max().orElse(0));
+      run.certificate()
+          .offer(
+              new Candidate(
+                  point.x,
+                  parts.primalValue(point.x),
+                  violation,
+                  Candidate.excess(violation, run.settings().allowed(1)),
+                  tangent.gradient()));
+    } else {
+      run.certificate().offer(new Candidate(point.x, parts.upper(point.x, tangent)));
+    }
+    return tangent;
+  }
+
+  @Override
+  public double[] dualResponse(Point x, double rho, double eta) {
+    if (parts.linear()) {
+      return parts.dual().step(Doubles.times(-1, inLambda(x, centre).gradient()), rho, centre);
+    } // (5.5)
+    double floor = parts.dual().distance().euclideanFloor();
+    Optional<double[]> known = constantsOf(own -> own.lambdaLambda() / floor);
+    Function<double[], Tangent> smooth =
+        lambda -> {
+          Tangent at = inLambda(x, lambda);
+          return new Tangent.Plain(lambda, -at.value(), Doubles.times(-1, at.gradient()));
+        };
+    Subproblem<Tangent> problem =
+        new Subproblem<>(
+            smooth,
+            stripes(
+                known, (i, lambda) -> Doubles.times(-1, coupling.stripe(i, false, x.x, lambda))),
+            parts.dual(),
+            rho,
+            centre,
+            total(known),
+            Double.POSITIVE_INFINITY);
+    if (run.finished()) {
+      return lastResponse;
+    }
+    lastResponse =
+        subsolvers
+            .dual()
+            .minimize(
+                problem,
+                smooth.apply(lastResponse),
+                new Goal(eta, Double.NEGATIVE_INFINITY, run::finished))
+            .at()
+            .point();
+    return lastResponse;
+  }
+
+  @Override
+  public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
+    Objective f = parts.f();
+    double mu = f.modulus();
+    // The subsolvers want f's strong convexity apart from the smooth part.
+    UnaryOperator<double[]> rest = x -> Doubles.plus(f.gradient(x), -mu, Doubles.minus(x, warm.x));
+    Function<double[], Tangent> smooth =
+        x -> {
+          Tangent at = certified(coupling.primal(x, lambda), lambda);
+          return new Tangent.Plain(
+              x,
+              f.value(x) - mu * parts.primal().between(x, warm.x) + at.value(),
+              Doubles.plus(at.gradient(), 1, rest.apply(x)));
+        };
+    double share = 1.0 / coupling.stripes();
+    Optional<double[]> known =
+        constantsOf(own -> own.xx() + share * (f.smoothness().orElse(Double.NaN) - mu))
+            .filter(Doubles::finite);
+    Subproblem<Tangent> problem =
+        new Subproblem<>(
+            smooth,
+            stripes(
+                known,
+                (i, x) -> Doubles.plus(coupling.stripe(i, true, x, lambda), share, rest.apply(x))),
+            parts.primal(),
+            mu,
+            warm.x,
+            total(known),
+            parts.primal().distance().reach(parts.primal().domain(), warm.x));
+    double h = parts.dual().value(lambda);
+    Solution<Tangent> solution =
+        subsolvers
+            .primal()
+            .minimize(problem, smooth.apply(warm.x), new Goal(gamma, cutoff + h, run::finished));
+    return new Point(solution.at().point(), solution.value() - h, solution.error());
+  }
+
+  private Optional<double[]> constantsOf(ToDoubleFunction<Component.Lipschitz> constant) {
+    return Optional.of(coupling.lipschitz())
+        .filter(all -> !all.isEmpty())
+        .map(all -> all.stream().mapToDouble(constant).toArray());
+  }
+
+  private static OptionalDouble total(Optional<double[]> constants) {
+    return constants.stream().mapToDouble(Doubles::sum).findFirst();
+  }
+
+  private Stripes stripes(
+      Optional<double[]> constants, BiFunction<Integer, double[], double[]> gradient) {
+    return new Stripes() {
+      @Override
+      public int count() {
+        return coupling.stripes();
+      }
+
+      @Override
+      public double[] gradient(int i, double[] u) {
+        return gradient.apply(i, u);
+      }
+
+      @Override
+      public Optional<double[]> smoothness() {
+        return constants;
+      }
+    };
+  }
+
+  private Tangent certified(Tangent inX, double[] lambda) {
+    run.certificate().offerBound(parts.lower(inX, lambda), lambda);
+    double margin =
+        parts.constraints() ? inX.value() - Doubles.sum(lambda) * run.settings().allowed(1) : 0;
+    if (margin > 0) {
+      // The combination of constraints is convex, so it lies above its tangent: on X, or on a ball.
+      double[] x = inX.point();
+      Term domain = new Term(parts.primal().domain(), Penalty.none());
+      boolean bounded = Double.isFinite(domain.domain().diameter());
+      double radius = REACH * (1 + Doubles.norm(x));
+      double modulus = bounded ? 0 : margin / (4 * radius * radius);
+      if (margin / 2 + domain.least(inX.gradient(), modulus, x) > 0) {
+
+        run.certificate()
+            .prove(
+                new Conflict(
+                    IntStream.range(0, lambda.length)
+                        .filter(i -> lambda[i] > 0)
+                        .boxed()
+                        .sorted(Comparator.comparingDouble(i -> -lambda[i]))
+                        .map(i -> "constraint " + i)
+                        .toList(),
+                    bounded ? Double.POSITIVE_INFINITY : radius));
+      }
+    }
+    return inX;
+  }
+
+  @Override
+  public Point mixPrimal(double tau, Point a, Point b) {
+    return new Point(Doubles.mix(tau, a.x, b.x), Double.NaN, Double.NaN);
+  }
+
+  @Override
+  public double[] mixDual(double tau, double[] a, double[] b) {
+    return Doubles.mix(tau, a, b);
+  }
+
+  @Override
+  public Constants constants() {
+    double cross =
+        coupling
+            .crossSmoothness()
+            .orElseThrow(
+                () ->
+                    new Refusal(
+                        "solver.schedule = paper needs every component's lipschitz(), or every constraint's smoothness(): give them, or use adaptive"));
+    double own = coupling.lipschitz().stream().mapToDouble(Component.Lipschitz::lambdaLambda).sum();
+    Distance omega = parts.dual().distance();
+    return new Constants(
+        (own + 2 * cross * cross / parts.f().modulus()) / omega.euclideanFloor(),
+        omega.reach(parts.dual().domain(), centre)); // (2.15)
+  }
+
+  @Override
+  public void recentre(Pair<Point, double[]> pair) {
+    centre = pair.lambda();
+  }
+
+  /** The residual is what one dual proximal step predicts, plus the response's own error. */
+  @Override
+  public Probe probe(Pair<Point, double[]> response, double curvature) {
+    Point x = response.x();
+    double[] lambda = response.lambda();
+    double[] slope = inLambda(x, lambda).gradient();
+    Term dual = parts.dual();
+    double[] next = dual.step(Doubles.times(-1, slope), curvature, lambda);
+    double bend = curvature * dual.between(next, lambda);
+    double gain =
+        Doubles.dot(slope, Doubles.minus(next, lambda))
+            - (dual.value(next) - dual.value(lambda))
+            - bend;
+    double rounding = 1e-14 * (Math.abs(x.value) + Doubles.norm(slope) * Doubles.norm(lambda));
+    return new Probe(
+        x.value - 3 * x.error, x.value, (gain > rounding ? Math.max(gain, bend) : bend) + x.error);
+  }
+
+  @Override
+  public OptionalDouble secant(Pair<Point, double[]> from, Pair<Point, double[]> to) {
+    double[] fall =
+        Doubles.minus(
+            inLambda(from.x(), from.lambda()).gradient(), inLambda(to.x(), to.lambda()).gradient());
+    double measured =
+        Doubles.dot(fall, Doubles.minus(to.lambda(), from.lambda()))
+            / (parts.dual().between(to.lambda(), from.lambda())
+                + parts.dual().between(from.lambda(), to.lambda()));
+    return Double.isFinite(measured) ? OptionalDouble.of(measured) : OptionalDouble.empty();
+  }
+
+  @Override
+  public Snapshot snapshot(long k, Pair<Point, double[]> pair, String folder) {
+    return new Snapshot(k, pair.x().x, pair.lambda(), "");
+  }
+}

@@ -1,0 +1,126 @@
+package io.ipds.problems.program;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Triplets;
+import io.ipds.solver.Conflict;
+import io.ipds.solver.Settings;
+import io.ipds.solver.inner.DualStep;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+
+/**
+ * Proves a program infeasible. For multipliers y, G = sum y_j G_j is convex, so G(x) - |grad G(x)|
+ * (R + |x|) > 0 rules out every point of norm up to R. To keep a badly scaled but feasible program
+ * from passing, the gradient must also vanish by cancellation, in every linear variable.
+ */
+final class Farkas {
+  /** R is at least this many times the size of the point and of the conflicting rows' bounds. */
+  private static final double REACH = 1e6;
+
+  private static final double CANCELLATION = 1e-11;
+
+  private final int size;
+  private final List<Side> sides;
+  private final Settings settings;
+  private final Watch watch;
+  private final Function<Side, String> names;
+
+  Farkas(int size, List<Side> sides, Settings settings, Watch watch, Function<Side, String> names) {
+    this.size = size;
+    this.sides = sides;
+    this.settings = settings;
+    this.watch = watch;
+    this.names = names;
+  }
+
+  /** Tries the multipliers' last change, which is where they are heading. */
+  void consider(double[] x, double[] values, double[] lambda, DualStep step) {
+    double[] diagonal = step.hessian().diagonal();
+    double[] y =
+        Doubles.of(
+            lambda.length,
+            j ->
+                step.free()[j]
+                    ? lambda[j] - step.centre()[j]
+                    : Math.max(0, lambda[j] - step.centre()[j]));
+    double margin = Doubles.dot(y, values);
+    // In a conflict the rows stay violated, though the step should have met them.
+    if (!(margin > 0.1 * step.squaredNorm(y))) {
+      return;
+    }
+    for (int round = 0; round < 4; round++) {
+      double[] now = y;
+      double least =
+          1e-9 * Doubles.maxAbs(Doubles.of(now.length, j -> now[j] * Math.sqrt(diagonal[j])));
+      double[] pruned =
+          Doubles.of(
+              now.length, j -> Math.abs(now[j]) * Math.sqrt(diagonal[j]) > least ? now[j] : 0);
+      if (!(Doubles.dot(pruned, values) > 0.1 * margin) || proves(x, values, pruned)) {
+        return;
+      }
+      y = polished(pruned, step);
+    }
+  }
+
+  /** Projects y, on its own rows, toward the multipliers whose gradients cancel. */
+  private static double[] polished(double[] y, DualStep step) {
+    UnaryOperator<double[]> inverse =
+        step.hessian().inverse(Doubles.of(y.length, j -> y[j] == 0 ? Double.POSITIVE_INFINITY : 0));
+    double[] diagonal = step.hessian().diagonal();
+    // Inverse iteration: the vectors that B nearly annuls grow the most.
+    double[] grown = inverse.apply(Doubles.of(y.length, j -> diagonal[j] * y[j]));
+    double factor = Doubles.maxAbs(y) / Doubles.maxAbs(grown);
+    return Doubles.of(
+        y.length, j -> step.free()[j] ? factor * grown[j] : Math.max(0, factor * grown[j]));
+  }
+
+  private boolean proves(double[] x, double[] values, double[] y) {
+    double[] gradient = new double[size];
+    double[] terms = new double[size];
+    boolean[] curved = new boolean[size];
+    int[] used = IntStream.range(0, y.length).filter(j -> y[j] != 0).toArray();
+    double margin = 0;
+    double allowed = 0;
+    double scale = Doubles.norm(x);
+    for (int j : used) {
+      Side side = sides.get(j);
+      side.gradient(
+          x,
+          (index, value) -> {
+            gradient[index] += y[j] * value;
+            terms[index] += Math.abs(y[j] * value);
+          });
+      Triplets p = side.row().curvature();
+      for (int k = 0; k < p.count(); k++) {
+        curved[p.row(k)] = true;
+      }
+      margin += y[j] * values[j] - Math.abs(y[j]) * 1e-13 * side.magnitude(x);
+      allowed += Math.abs(y[j]) * side.allowed(settings);
+      scale =
+          Math.max(
+              scale, side.row().largest() > 0 ? Math.abs(side.bound()) / side.row().largest() : 0);
+    }
+    double radius =
+        margin / (Doubles.norm(gradient) + Math.ulp(1.0) * Doubles.norm(terms)) - Doubles.norm(x);
+    boolean proved =
+        margin > 0
+            && radius >= REACH * scale
+            && IntStream.range(0, size)
+                .allMatch(i -> curved[i] || Math.abs(gradient[i]) <= CANCELLATION * terms[i]);
+    if (proved) {
+      watch.conflict(
+          new Conflict(Arrays.stream(used).mapToObj(j -> describe(sides.get(j))).toList(), radius),
+          margin <= allowed);
+    }
+    return proved;
+  }
+
+  private String describe(Side side) {
+    return names.apply(side)
+        + (side.equality() ? " = " : side.sign() > 0 ? " <= " : " >= ")
+        + side.bound();
+  }
+}

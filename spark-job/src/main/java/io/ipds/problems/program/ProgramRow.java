@@ -1,0 +1,126 @@
+package io.ipds.problems.program;
+
+import io.ipds.linalg.Definiteness;
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Triplets;
+import java.io.Serializable;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/**
+ * One constraint: lower <= the sum of value * x[index] + x'Px / 2 <= upper.
+ *
+ * @param id its partition times 2^40, plus its number there; for a variable's bounds, -1 - the
+ *     variable
+ * @param name empty if it has none
+ * @param curvature P, with each pair once
+ */
+public record ProgramRow(
+    long id,
+    String name,
+    int[] index,
+    double[] value,
+    Triplets curvature,
+    double lower,
+    double upper)
+    implements Serializable {
+  static final int PARTITION_SHIFT = 40;
+
+  /** A bound of this size or more means that there is none. */
+  private static final double UNBOUNDED = 1e20;
+
+  public static long id(int partition, long number) {
+    return ((long) partition << PARTITION_SHIFT) + number;
+  }
+
+  public static double lowerBound(double bound) {
+    return bound <= -UNBOUNDED ? Double.NEGATIVE_INFINITY : bound;
+  }
+
+  public static double upperBound(double bound) {
+    return bound >= UNBOUNDED ? Double.POSITIVE_INFINITY : bound;
+  }
+
+  /** P for the sum of value * x[row] * x[column] over the given entries, which need no symmetry. */
+  public static Triplets curvature(Triplets products) {
+    Map<Long, Double> sums = new TreeMap<>();
+    for (int k = 0; k < products.count(); k++) {
+      long low = Math.min(products.row(k), products.column(k));
+      long high = Math.max(products.row(k), products.column(k));
+      sums.merge(high << 32 | low, (low == high ? 2 : 1) * products.value(k), Double::sum);
+    }
+    Triplets curvature = new Triplets();
+    sums.forEach(
+        (place, value) -> {
+          if (value != 0) {
+            curvature.add((int) (place >> 32), place.intValue(), value);
+          }
+        });
+    return curvature;
+  }
+
+  /** Why the row is not convex, if it is not. */
+  public Optional<String> nonConvexity() {
+    if (curvature.count() == 0 || (Double.isInfinite(lower) && Double.isInfinite(upper))) {
+      return Optional.empty();
+    }
+    if (Double.isFinite(lower) && Double.isFinite(upper)) {
+      return Optional.of(
+          "the row is not convex: a quadratic row can have an upper or a lower bound, but not both");
+    }
+    Map<Integer, Integer> local = new HashMap<>();
+    Triplets compact = new Triplets();
+    for (int k = 0; k < curvature.count(); k++) {
+      compact.add(
+          local.computeIfAbsent(curvature.row(k), j -> local.size()),
+          local.computeIfAbsent(curvature.column(k), j -> local.size()),
+          (Double.isFinite(upper) ? 1 : -1) * curvature.value(k));
+    }
+    return Definiteness.isSemidefinite(local.size(), compact)
+        ? Optional.empty()
+        : Optional.of(
+            "the row is not convex: its quadratic part must be "
+                + (Double.isFinite(upper)
+                    ? "positive semidefinite under an upper bound"
+                    : "negative semidefinite over a lower bound")
+                + ". If rounded digits are the cause, write more of them");
+  }
+
+  double at(double[] x) {
+    double sum = curvature.halfForm(x);
+    for (int k = 0; k < index.length; k++) {
+      sum += value[k] * x[index[k]];
+    }
+    return sum;
+  }
+
+  /** The largest |coefficient|, which with the bound sets the row's tolerance. */
+  double largest() {
+    double largest = Doubles.maxAbs(value);
+    for (int k = 0; k < curvature.count(); k++) {
+      largest = Math.max(largest, Math.abs(curvature.value(k)) / 2);
+    }
+    return largest;
+  }
+
+  /** Equal for rows that say the same, whatever their names. */
+  long content() {
+    long hash = Double.doubleToLongBits(lower) * 31 + Double.doubleToLongBits(upper);
+    for (int k = 0; k < index.length; k++) {
+      hash = stir(stir(hash, index[k]), Double.doubleToLongBits(value[k]));
+    }
+    for (int k = 0; k < curvature.count(); k++) {
+      hash =
+          stir(
+              stir(hash, (long) curvature.row(k) << 32 | curvature.column(k)),
+              Double.doubleToLongBits(curvature.value(k)));
+    }
+    return hash;
+  }
+
+  private static long stir(long hash, long more) {
+    return Long.rotateLeft((hash ^ more) * 0x9E3779B97F4A7C15L, 29);
+  }
+}

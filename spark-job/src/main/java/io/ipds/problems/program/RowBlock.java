@@ -1,0 +1,170 @@
+package io.ipds.problems.program;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Kernels;
+import io.ipds.linalg.Triplets;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * A few thousand constraints, packed: by column where every row has every variable, else by row.
+ */
+public final class RowBlock implements Serializable {
+  public static final int MOST_ROWS = 2048;
+
+  private static final long serialVersionUID = 1;
+
+  /** The first row's id; the others follow it. */
+  final long first;
+
+  final double[] lower;
+  final double[] upper;
+
+  /** Each row's Euclidean norm and largest |coefficient|. */
+  final double[] norm;
+
+  final double[] largest;
+  private final String[] names;
+  private final double[][] columns;
+
+  /**
+   * Row i's entries are those from start[i] up to start[i + 1]. A linear one has no second index.
+   */
+  private final int[] start;
+
+  private final int[] index;
+  private final int[] second;
+  private final double[] value;
+
+  /** Dense linear rows. {@code names} may be empty. */
+  public RowBlock(long first, String[] names, double[][] columns, double[] lower, double[] upper) {
+    this.first = first;
+    this.names = names;
+    this.columns = columns;
+    this.lower = lower;
+    this.upper = upper;
+    start = new int[0];
+    index = start;
+    second = start;
+    value = new double[0];
+    norm = new double[lower.length];
+    largest = new double[lower.length];
+    for (double[] column : columns) {
+      measure(column);
+    }
+    Arrays.setAll(norm, i -> Math.sqrt(norm[i]));
+  }
+
+  private void measure(double[] column) {
+    Kernels.addSquares(column, 0, 1, column.length, norm);
+    for (int i = 0; i < column.length; i++) {
+      largest[i] = Math.max(largest[i], Math.abs(column[i]));
+    }
+  }
+
+  /** Rows with consecutive ids. */
+  public RowBlock(List<ProgramRow> rows) {
+    first = rows.get(0).id();
+    names =
+        rows.stream().allMatch(row -> row.name().isEmpty())
+            ? new String[0]
+            : rows.stream().map(ProgramRow::name).toArray(String[]::new);
+    columns = new double[0][];
+    lower = rows.stream().mapToDouble(ProgramRow::lower).toArray();
+    upper = rows.stream().mapToDouble(ProgramRow::upper).toArray();
+    largest = rows.stream().mapToDouble(ProgramRow::largest).toArray();
+    norm =
+        rows.stream()
+            .mapToDouble(
+                row ->
+                    Math.hypot(Doubles.norm(row.value()), Doubles.norm(row.curvature().values())))
+            .toArray();
+    start = new int[rows.size() + 1];
+    for (int i = 0; i < rows.size(); i++) {
+      start[i + 1] = start[i] + rows.get(i).index().length + rows.get(i).curvature().count();
+    }
+    index = new int[start[rows.size()]];
+    value = new double[index.length];
+    second = new int[rows.stream().anyMatch(row -> row.curvature().count() > 0) ? index.length : 0];
+    Arrays.fill(second, -1);
+    for (int i = 0; i < rows.size(); i++) {
+      put(rows.get(i), start[i]);
+    }
+  }
+
+  private void put(ProgramRow row, int from) {
+    System.arraycopy(row.index(), 0, index, from, row.index().length);
+    System.arraycopy(row.value(), 0, value, from, row.index().length);
+    for (int k = 0, at = from + row.index().length; k < row.curvature().count(); k++, at++) {
+      index[at] = row.curvature().row(k);
+      second[at] = row.curvature().column(k);
+      value[at] = row.curvature().value(k);
+    }
+  }
+
+  int rows() {
+    return lower.length;
+  }
+
+  long entries() {
+    return value.length + (long) columns.length * rows();
+  }
+
+  long bytes() {
+    return 8 * entries() + 4L * (index.length + second.length) + 36L * rows() + 60L * names.length;
+  }
+
+  /** Whether every coefficient is finite. */
+  public boolean isFinite() {
+    return Doubles.finite(largest);
+  }
+
+  void evaluate(double[] x, double[] out) {
+    Arrays.fill(out, 0, rows(), 0);
+    Kernels.addColumns(columns, x, 0, rows(), out);
+    for (int i = 0; i < start.length - 1; i++) {
+      double sum = 0;
+      for (int at = start[i]; at < start[i + 1]; at++) {
+        double term = value[at] * x[index[at]];
+        sum +=
+            second.length == 0 || second[at] < 0
+                ? term
+                : term * x[second[at]] * (second[at] == index[at] ? 0.5 : 1);
+      }
+      out[i] = sum;
+    }
+  }
+
+  ProgramRow row(int i) {
+    String name = names.length == 0 ? "" : names[i];
+    Triplets curvature = new Triplets();
+    if (start.length == 0) {
+      int[] used = IntStream.range(0, columns.length).filter(j -> columns[j][i] != 0).toArray();
+      return new ProgramRow(
+          first + i,
+          name,
+          used,
+          Doubles.of(used.length, k -> columns[used[k]][i]),
+          curvature,
+          lower[i],
+          upper[i]);
+    }
+    int end = start[i];
+    while (end < start[i + 1] && (second.length == 0 || second[end] < 0)) {
+      end++;
+    }
+    for (int at = end; at < start[i + 1]; at++) {
+      curvature.add(index[at], second[at], value[at]);
+    }
+    return new ProgramRow(
+        first + i,
+        name,
+        Arrays.copyOfRange(index, start[i], end),
+        Arrays.copyOfRange(value, start[i], end),
+        curvature,
+        lower[i],
+        upper[i]);
+  }
+}

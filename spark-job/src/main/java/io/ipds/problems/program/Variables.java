@@ -1,0 +1,66 @@
+package io.ipds.problems.program;
+
+import io.ipds.linalg.Definiteness;
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Triplets;
+import io.ipds.solver.Refusal;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * A program's variables, with their bounds and the objective constant + linear.x + x'Qx / 2, which
+ * is minimised.
+ */
+public record Variables(
+    List<String> names,
+    double[] linear,
+    Triplets quadratic,
+    double constant,
+    double[] lower,
+    double[] upper) {
+  /** The most variables of a program. */
+  public static final int MOST = 2_000_000;
+
+  public int count() {
+    return names.size();
+  }
+
+  /** The same with mu |x|^2 / 2 added. */
+  public Variables regularized(double mu) {
+    Triplets sum = new Triplets();
+    sum.add(1, quadratic);
+    for (int j = 0; j < count() && mu > 0; j++) {
+      sum.add(j, j, mu);
+    }
+    return new Variables(names, linear, sum, constant, lower, upper);
+  }
+
+  double objective(double[] x) {
+    return constant + Doubles.dot(linear, x) + quadratic.halfForm(x);
+  }
+
+  double[] clip(double[] x) {
+    return Doubles.of(x.length, j -> Doubles.clip(x[j], lower[j], upper[j]));
+  }
+
+  /** A proved mu with Q - mu diag(Q) semidefinite. */
+  double modulus() {
+    double modulus = Definiteness.relativeModulus(count(), quadratic);
+    if (modulus > 0) {
+      return modulus;
+    }
+    double[] diagonal = quadratic.diagonal(count());
+    String cause =
+        !Definiteness.isSemidefinite(count(), quadratic)
+            ? "it is not even convex, since Q has a negative eigenvalue"
+            : IntStream.range(0, count())
+                .filter(j -> diagonal[j] <= 0)
+                .mapToObj(j -> "variable '" + names.get(j) + "' has no quadratic term")
+                .findFirst()
+                .orElse("Q is singular, or too nearly so to prove otherwise");
+    throw new Refusal(
+        "the objective is not strongly convex: "
+            + cause
+            + ". Set regularize = mu, such as 1e-6, to add mu |x|^2 / 2 to it");
+  }
+}
