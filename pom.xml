@@ -94,7 +94,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
-            <argLine>-Xmx3g -XX:+UseParallelGC</argLine>
+            <argLine>-Xmx3g -XX:+UseParallelGC -Ddev.ludovic.netlib.blas.allowNative=false -Ddev.ludovic.netlib.lapack.allowNative=false</argLine>
             <environmentVariables>
               <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
             </environmentVariables>
@@ -118,6 +118,12 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>scripts</id>
+      <modules>
+        <module>scripts/java</module>
+      </modules>
+    </profile>
     <!-- Error Prone on all code, NullAway on the main source; a warning fails the build. -->
     <profile>
       <id>lint</id>

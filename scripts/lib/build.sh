@@ -44,12 +44,21 @@ build() {
     exit 1
   fi
   echo "Building IPDS; the first time, Maven also fetches Spark ..." >&2
-  if ! log=$(cd "$ROOT" && mvn -B -q -Dmaven.test.skip package 2>&1); then
+  if ! log=$(cd "$ROOT" && mvn -B -q -Dmaven.test.skip "$@" package 2>&1); then
     echo "$log" >&2
     exit 1
   fi
   archive_classes
   touch "$TARGET/built"
+}
+
+# Builds the Java side of the benchmarks and of the cluster check too.
+ensure_scripts_built() {
+  local jar=$ROOT/scripts/java/target/ipds-scripts.jar
+  if [[ ! -e $jar || -n $(find "$ROOT/scripts/java/src" "$ROOT/scripts/java/pom.xml" -newer "$jar" -print -quit) ]]; then
+    build -Pscripts
+  fi
+  ensure_built
 }
 
 ensure_built() {

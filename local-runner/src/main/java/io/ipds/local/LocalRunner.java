@@ -16,7 +16,8 @@ public final class LocalRunner {
 
   private LocalRunner() {}
 
-  static void setDefaults() {
+  /** Sets the Spark properties of a local run, where they are not set already. */
+  public static void setDefaults() {
     DEFAULTS.forEach(System.getProperties()::putIfAbsent);
   }
 

@@ -82,7 +82,7 @@ public final class Main {
             Boolean.getBoolean("ipds.terminal"));
     // YARN fails an application that never starts Spark, as a recognised rerun would not.
     if (code == 0 && "cluster".equals(System.getProperty("spark.submit.deployMode"))) {
-      spark.get();
+      spark.get().stop();
     }
     started.forEach(SparkSession::stop);
     if (code != 0) {

@@ -16,8 +16,10 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.execution.FileSourceScanExec;
 import org.apache.spark.sql.execution.ProjectExec;
 import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
 
@@ -26,6 +28,9 @@ import org.apache.spark.sql.vectorized.ColumnarBatch;
  * batches come as they are, with no copy into rows.
  */
 public final class Scan {
+  private static final String MOST_FIELDS = "spark.sql.codegen.maxFields";
+  private static final int MOST_BATCH_COLUMNS = 2000;
+
   private Scan() {}
 
   /** Packs one partition. It is given rows or batches, whichever the scan has. */
@@ -49,16 +54,21 @@ public final class Scan {
   }
 
   public static <B> JavaRDD<B> pack(Dataset<Row> frame, Packers<B> packers) {
-    SparkPlan plan = frame.queryExecution().sparkPlan();
-    // A projection that only reorders the scan's columns can be passed over.
-    SparkPlan scan =
-        plan instanceof ProjectExec project && names(project.child()).equals(names(project))
-            ? project.child()
-            : plan;
-    if (scan instanceof org.apache.spark.sql.execution.FileSourceScanExec
-        && scan.supportsColumnar()) {
-      StructType columns = scan.schema();
-      return scan.executeColumnar()
+    // Spark plans no batches for over 100 columns, to spare its generated code. Packers need none.
+    SQLConf settings = frame.sparkSession().sessionState().conf();
+    String before = settings.getConfString(MOST_FIELDS);
+    Optional<SparkPlan> scan;
+    try {
+      settings.setConfString(
+          MOST_FIELDS, Integer.toString(Math.max(MOST_BATCH_COLUMNS, Integer.parseInt(before))));
+      scan = bareScan(frame.queryExecution().sparkPlan());
+    } finally {
+      settings.setConfString(MOST_FIELDS, before);
+    }
+    if (scan.isPresent()) {
+      StructType columns = scan.get().schema();
+      return scan.get()
+          .executeColumnar()
           .toJavaRDD()
           .mapPartitionsWithIndex(
               (index, batches) -> drain(batches, index, columns, packers, Packer::add), false);
@@ -70,6 +80,16 @@ public final class Scan {
         .toJavaRDD()
         .mapPartitionsWithIndex(
             (index, rows) -> drain(rows, index, columns, packers, Packer::add), false);
+  }
+
+  private static Optional<SparkPlan> bareScan(SparkPlan plan) {
+    // A projection that only reorders the scan's columns can be passed over.
+    SparkPlan scan =
+        plan instanceof ProjectExec project && names(project.child()).equals(names(project))
+            ? project.child()
+            : plan;
+    return Optional.of(scan)
+        .filter(leaf -> leaf instanceof FileSourceScanExec && leaf.supportsColumnar());
   }
 
   /** The identities of a plan's output columns: a computed column has a new one. */

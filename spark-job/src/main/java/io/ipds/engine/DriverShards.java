@@ -9,6 +9,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.function.Function;
 import scala.Tuple2;
 
 /** Small data inside the driver, with the partitions that it had, so that the sums are the same. */
@@ -37,9 +38,7 @@ final class DriverShards<B> implements Shards<B> {
 
   @Override
   public <S extends Serializable> Beside<B, S> beside(
-      org.apache.spark.api.java.function.Function<B, S> first,
-      Optional<String> saved,
-      Optional<String> scratch) {
+      Function<B, S> first, Optional<String> saved, Optional<String> scratch) {
     List<List<S>> states = new ArrayList<>();
     for (List<B> part : parts) {
       states.add(

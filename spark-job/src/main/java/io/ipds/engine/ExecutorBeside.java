@@ -14,6 +14,8 @@ import org.apache.hadoop.fs.Path;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.function.FlatMapFunction2;
+import org.apache.spark.api.java.function.Function;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.storage.StorageLevel;
 import org.apache.spark.util.SerializableConfiguration;
@@ -59,7 +61,7 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
   ExecutorBeside(
       JavaRDD<B> blocks,
       Rounds rounds,
-      org.apache.spark.api.java.function.Function<B, S> first,
+      Function<B, S> first,
       Optional<String> saved,
       Optional<String> scratch) {
     JavaSparkContext spark = JavaSparkContext.fromSparkContext(blocks.context());
@@ -184,8 +186,7 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
   }
 
   private record Updater<B, S, R>(Update<B, S, R> update)
-      implements org.apache.spark.api.java.function.FlatMapFunction2<
-          Iterator<B>, Iterator<Part<S>>, Part<S>> {
+      implements FlatMapFunction2<Iterator<B>, Iterator<Part<S>>, Part<S>> {
     @Override
     public Iterator<Part<S>> call(Iterator<B> part, Iterator<Part<S>> old) {
       List<S> next = new ArrayList<>();

@@ -11,6 +11,7 @@ import java.util.Optional;
 import org.apache.spark.Partitioner;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.function.Function;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.storage.StorageLevel;
 
@@ -80,9 +81,7 @@ public final class ExecutorShards<B> implements Shards<B> {
 
   @Override
   public <S extends Serializable> Beside<B, S> beside(
-      org.apache.spark.api.java.function.Function<B, S> first,
-      Optional<String> saved,
-      Optional<String> scratch) {
+      Function<B, S> first, Optional<String> saved, Optional<String> scratch) {
     return new ExecutorBeside<>(blocks, rounds, first, saved, scratch);
   }
 

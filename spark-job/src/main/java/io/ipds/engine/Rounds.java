@@ -11,6 +11,7 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import scala.Tuple2;
+import scala.collection.Iterator;
 import scala.reflect.ClassTag$;
 import scala.runtime.AbstractFunction2;
 
@@ -141,8 +142,7 @@ final class Rounds {
 
   /** A named class, because Spark spends milliseconds a job on cleaning a lambda. */
   private static final class Runner<B, R>
-      extends AbstractFunction2<TaskContext, scala.collection.Iterator<B>, Sealed<R>>
-      implements Serializable {
+      extends AbstractFunction2<TaskContext, Iterator<B>, Sealed<R>> implements Serializable {
     private static final long serialVersionUID = 1;
     private final Shared<Task<B, R>> task;
 
@@ -151,7 +151,7 @@ final class Rounds {
     }
 
     @Override
-    public Sealed<R> apply(TaskContext context, scala.collection.Iterator<B> blocks) {
+    public Sealed<R> apply(TaskContext context, Iterator<B> blocks) {
       return new Sealed<>(task.get().run(Iterators.of(blocks)));
     }
   }

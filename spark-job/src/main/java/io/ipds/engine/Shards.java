@@ -2,6 +2,7 @@ package io.ipds.engine;
 
 import java.io.Serializable;
 import java.util.Optional;
+import org.apache.spark.api.java.function.Function;
 
 /** Immutable blocks in fixed partitions. The same tasks run on either placement. */
 public interface Shards<B> extends AutoCloseable {
@@ -13,9 +14,7 @@ public interface Shards<B> extends AutoCloseable {
 
   /** Puts a state beside each block: the saved one, if a folder is given. */
   <S extends Serializable> Beside<B, S> beside(
-      org.apache.spark.api.java.function.Function<B, S> first,
-      Optional<String> saved,
-      Optional<String> scratch);
+      Function<B, S> first, Optional<String> saved, Optional<String> scratch);
 
   boolean onExecutors();
 

@@ -3,6 +3,7 @@ package io.ipds.engine;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
+import java.io.ObjectInputFilter;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.UncheckedIOException;
@@ -14,13 +15,13 @@ import java.util.function.UnaryOperator;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.spark.api.java.function.Function;
 
 /** The states of one partition's blocks, as a file. */
 final class StateFiles {
   private StateFiles() {}
 
-  static <B, S> List<S> first(
-      Iterator<B> blocks, org.apache.spark.api.java.function.Function<B, S> first) {
+  static <B, S> List<S> first(Iterator<B> blocks, Function<B, S> first) {
     List<S> states = new ArrayList<>();
     try {
       while (blocks.hasNext()) {
@@ -66,7 +67,7 @@ final class StateFiles {
         new ObjectInputStream(
             new BufferedInputStream(source.getFileSystem(hadoop).open(source), 1 << 16))) {
       // Whoever can write to the folder must not be able to make the job load other classes.
-      in.setObjectInputFilter(java.io.ObjectInputFilter.Config.createFilter("io.ipds.**;!*"));
+      in.setObjectInputFilter(ObjectInputFilter.Config.createFilter("io.ipds.**;!*"));
       List<S> states = new ArrayList<>();
       for (int left = in.readInt(); left > 0; left--) {
         states.add((S) in.readObject());

@@ -4,6 +4,7 @@ import com.typesafe.config.Config;
 import com.typesafe.config.ConfigException;
 import com.typesafe.config.ConfigFactory;
 import com.typesafe.config.ConfigRenderOptions;
+import com.typesafe.config.ConfigUtil;
 import com.typesafe.config.ConfigValueType;
 import io.ipds.data.Names;
 import io.ipds.data.text.Numbers;
@@ -248,8 +249,7 @@ public final class Section {
                   .forEach(
                       entry ->
                           entries.put(
-                              String.join(
-                                  ".", com.typesafe.config.ConfigUtil.splitPath(entry.getKey())),
+                              String.join(".", ConfigUtil.splitPath(entry.getKey())),
                               inner.getString(entry.getKey())));
               return entries;
             })

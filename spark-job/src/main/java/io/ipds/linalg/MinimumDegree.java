@@ -165,7 +165,7 @@ final class MinimumDegree {
   private void update(int i, int pivot, int remaining) {
     int[] list = adjacent[i];
     int kept = 0;
-    long bound = length[pivot] - 1;
+    long bound = length[pivot] - 1L;
     for (int at = 0; at < length[i]; at++) {
       int e = list[at];
       if (eliminated[e] && e != pivot && outside[e] == 0) {

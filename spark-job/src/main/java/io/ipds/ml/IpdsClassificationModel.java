@@ -9,6 +9,7 @@ import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
 import org.jspecify.annotations.Nullable;
+import scala.Tuple3;
 
 /** What {@link IpdsClassifier} fits. The score is intercept + coefficients.features. */
 public final class IpdsClassificationModel
@@ -87,8 +88,8 @@ public final class IpdsClassificationModel
 
   /** Java cannot inherit this Scala method without restating it. */
   @SuppressWarnings({"rawtypes", "unchecked", "MissingOverride"})
-  public scala.Tuple3 findSummaryModel() {
-    return new scala.Tuple3<>(this, getProbabilityCol(), getPredictionCol());
+  public Tuple3 findSummaryModel() {
+    return new Tuple3<>(this, getProbabilityCol(), getPredictionCol());
   }
 
   @Override

@@ -110,13 +110,13 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
   }
 
   private double follow(double measured) {
-    return Doubles.clip(measured, Math.max(curvature / 2, 1e-100), 4 * curvature);
+    return Doubles.clip(measured, Math.max(curvature / 4, 1e-100), 4 * curvature);
   }
 
   /** The dual value fell. The best one was only estimated, so it is measured again as well. */
   private Iterate<X, Y> rollBack(long k, Seen<X, Y> highest, double measured) {
     // In the middle of an epoch, momentum may be to blame rather than L.
-    double least = last == highest ? 2 : 1;
+    double least = highest.equals(last) ? 2 : 1;
     double most = (saddle.modelsCurvature() ? 8 : 100) * curvature;
     curvature =
         Math.min(

@@ -26,7 +26,7 @@ public final class Certificate {
     }
     boolean better =
         best == null
-            || (best.feasible() && candidate.feasible()
+            || ((best.feasible() && candidate.feasible())
                 ? isNearer(candidate.objective(), best.objective())
                 : candidate.excess() <= best.excess());
     if (better) {
@@ -37,7 +37,7 @@ public final class Certificate {
 
   // A point that is feasible only within the tolerance can lie below the bound, and far below it.
   private boolean isNearer(double offered, double held) {
-    return held >= lowerBound && offered >= lowerBound
+    return Math.min(held, offered) >= lowerBound
         ? offered < held
         : Math.abs(offered - lowerBound) < Math.abs(held - lowerBound);
   }

@@ -151,7 +151,7 @@ public record Samples(Shards<Sample> shards, List<String> objects, int count, Li
                 samples.size(),
                 Math.max(
                     entries.context().defaultParallelism(),
-                    8L * samples.size() * objects.size() * objects.size() >> 27));
+                    (8L * samples.size() * objects.size() * objects.size()) >> 27));
     String[] sampleNames = samples.toArray(String[]::new);
     Map<String, Integer> places =
         IntStream.range(0, objects.size())

@@ -20,6 +20,7 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.LongAccumulator;
@@ -92,7 +93,7 @@ public final class Predictions {
       List<String> classes,
       LongAccumulator unscored,
       Map<String, LongAccumulator> unseen)
-      implements org.apache.spark.sql.api.java.UDF1<Row, Row> {
+      implements UDF1<Row, Row> {
     @Override
     public Row call(Row features) {
       Scorer.Scored scored = scorer.value().get().score(features);

@@ -86,7 +86,7 @@ public final class VariableTables {
   }
 
   private static void addEntries(
-      Table table, HashMap<String, Integer> numbers, List<String> names, Triplets matrix) {
+      Table table, Map<String, Integer> numbers, List<String> names, Triplets matrix) {
     String row = Names.column("quadratic", "row", table.schema());
     String column = Names.column("quadratic", "column", table.schema());
     String value = Names.column("quadratic", "value", table.schema());

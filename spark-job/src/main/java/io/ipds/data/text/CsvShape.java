@@ -19,7 +19,7 @@ import java.util.regex.Pattern;
 record CsvShape(
     char separator, int width, int titleRows, List<List<String>> rows, boolean hasLineBreaks) {
   /** In the order that settles a tie. A comma is late, since it may be a decimal comma. */
-  private static final String SEPARATORS = "\t;,| ";
+  private static final List<Character> SEPARATORS = List.of('\t', ';', ',', '|', ' ');
 
   private static final int JUDGED_ROWS = 200;
   private static final int MOST_TITLE_ROWS = 30;
@@ -94,7 +94,7 @@ record CsvShape(
   private static char likeliest(List<String> lines, int knownWidth) {
     char best = ',';
     double bestShare = 0;
-    for (char separator : SEPARATORS.toCharArray()) {
+    for (char separator : SEPARATORS) {
       List<List<String>> rows = rows(records(lines, separator), JUDGED_ROWS);
       int width = knownWidth > 0 ? knownWidth : commonestWidth(rows);
       double share = rows.stream().filter(row -> row.size() == width).count() / (rows.size() + 0.5);

@@ -88,7 +88,7 @@ public final class CsvTable implements Table {
               + MOST_COLUMNS
               + ": use LIBSVM, or Parquet with a vector column");
     }
-    Names.requireDistinct(name, names);
+
     CsvCells cells = CsvCells.guess(source.key(), body, options);
     schema =
         new StructType(
@@ -108,6 +108,7 @@ public final class CsvTable implements Table {
     if (header && options.header().isEmpty()) {
       requireHeader(name, headerRow, cells);
     }
+    Names.requireDistinct(name, names);
     multiline = options.multiline() || shape.hasLineBreaks();
     layout =
         new CsvParser(

@@ -60,6 +60,10 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
       return new Pair<>(point, q);
     }
     RowVector fitted = rows.respond(q, point.losses(), 1e-2 * scale);
+    // Near CVaR's optimum few weights still move, and the dual curvature is that much lower.
+    if (fit.spec.risk().orElseThrow().strength() == 0) {
+      scale *= 0.03;
+    }
     return new Pair<>(
         primalResponse(fitted, point, Double.POSITIVE_INFINITY, Double.NEGATIVE_INFINITY), fitted);
   }

@@ -1,0 +1,101 @@
+"""Solve a job on each day's data, and publish the model only when it is proved optimal.
+
+Under IPDS_ROOT, a day's data is in data/DATE, its output goes to runs/DATE, and its model is
+published as published/DATE/model.json. See docs/airflow.md.
+"""
+
+import json
+import os
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from airflow.providers.apache.spark.operators.spark_submit import SparkSubmitOperator
+from airflow.sdk import DAG, Context, ObjectStoragePath, task
+from airflow.sdk.exceptions import AirflowException, AirflowFailException
+
+ROOT = os.environ.get("IPDS_ROOT", "file:///srv/ipds")
+JAR = os.environ.get("IPDS_JAR", f"{ROOT}/ipds-spark-job.jar")
+JOB = os.environ.get("IPDS_JOB", f"{ROOT}/job.conf")
+CONNECTION = os.environ.get("IPDS_SPARK_CONNECTION", "spark_ipds")
+
+
+def read_result(date: str) -> dict[str, Any] | None:
+    """That day's result.json, if its output is whole."""
+    run = ObjectStoragePath(ROOT) / "runs" / date
+    if not (run / "_SUCCESS").exists():
+        return None
+    result: dict[str, Any] = json.loads((run / "result.json").read_text())
+    return result
+
+
+class SolveOperator(SparkSubmitOperator):
+    """Succeeds when the run wrote a verdict, and otherwise fails so that a retry resumes it.
+
+    The exit code cannot tell: `infeasible` is non-zero like a crash, and in standalone cluster
+    mode a crash may look like success.
+    """
+
+    def execute(self, context: Context) -> None:
+        before = read_result(context["ds"])
+        try:
+            super().execute(context)
+        except AirflowException:
+            if read_result(context["ds"]) == before:
+                raise
+        if read_result(context["ds"]) == before:
+            raise AirflowException("the job ended without a result: see the driver's log")
+
+
+@task
+def last_good_run(ds: str = "") -> str:
+    """The latest earlier run that was published, or null, which leaves the key unset."""
+    root = ObjectStoragePath(ROOT)
+    published = (model.parent.name for model in (root / "published").glob("*/model.json"))
+    for date in sorted((date for date in published if date < ds), reverse=True):
+        if (read_result(date) or {}).get("status") == "optimal":
+            return f"{ROOT}/runs/{date}"
+    return "null"
+
+
+@task
+def publish(ds: str = "") -> None:
+    """Copy an optimal model into place. Any other verdict would only repeat, so it is final."""
+    result = read_result(ds) or {"status": "missing"}
+    if result["status"] != "optimal":
+        detail = result.get("conflict", {}).get("constraints", f"gap {result.get('gap')}")
+        raise AirflowFailException(f"the result is {result['status']}: {detail}")
+    root = ObjectStoragePath(ROOT)
+    folder = root / "published" / ds
+    folder.mkdir(parents=True, exist_ok=True)
+    draft = folder / ".model.json"
+    draft.write_bytes((root / "runs" / ds / "model.json").read_bytes())
+    draft.replace(folder / "model.json")
+
+
+with DAG(
+    "ipds_nightly",
+    schedule="@daily",
+    start_date=datetime(2026, 1, 1, tzinfo=UTC),
+    catchup=False,
+    max_active_runs=1,
+    default_args={"retries": 3, "retry_delay": timedelta(minutes=5)},
+):
+    solve = SolveOperator(
+        task_id="solve",
+        conn_id=CONNECTION,
+        application=JAR,
+        java_class="io.ipds.command.Main",
+        name="ipds-{{ ds }}",
+        application_args=[
+            "solve",
+            JOB,
+            "--output",
+            ROOT + "/runs/{{ ds }}",
+            "--overwrite",
+            "--set",
+            "data.path=" + ROOT + "/data/{{ ds }}",
+            "--set",
+            "solver.warm-start={{ ti.xcom_pull(task_ids='last_good_run') }}",
+        ],
+    )
+    last_good_run() >> solve >> publish()

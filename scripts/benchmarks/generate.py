@@ -1,0 +1,158 @@
+"""Seeded synthetic data, as awkward as real data. Each table is written once and then reused."""
+
+import os
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+DATA = Path(os.environ["BENCHMARK_DATA"])
+SEGMENT_SHARES = [0.5, 0.25, 0.15, 0.07, 0.02, 0.008, 0.0018, 0.0002]
+GROUP_SHARES = [0.62, 0.25, 0.1, 0.03]
+FILES = 4
+
+Columns = dict[str, Any]
+Chunk = Callable[[np.random.Generator, int], Columns]
+
+
+def names(count: int) -> list[str]:
+    return [f"x{j}" for j in range(count)]
+
+
+def table(name: str, rows: int, chunk: Chunk) -> Path:
+    """A Parquet folder, in files of equal size and row groups of at most 125,000 rows."""
+    folder = DATA / f"{name}-{rows}"
+    if not folder.exists():
+        draft = DATA / "draft"
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir(parents=True)
+        size = min(125_000, rows // FILES)
+        for file in range(FILES):
+            random = np.random.default_rng([1, file])
+            part = pa.table(chunk(random, size))
+            texts = [field.name for field in part.schema if pa.types.is_string(field.type)]
+            with pq.ParquetWriter(
+                draft / f"{file}.parquet", part.schema, use_dictionary=texts
+            ) as out:
+                out.write_table(part)
+                for _ in range(rows // FILES // size - 1):
+                    out.write_table(pa.table(chunk(random, size)))
+        draft.rename(folder)
+    return folder
+
+
+def correlated(random: np.random.Generator, rows: int, width: int) -> Any:
+    """One row for each column. Five common factors explain from half to 99% of each."""
+    fixed = np.random.default_rng(0)
+    loadings = fixed.normal(size=(width, 5))
+    loadings /= np.linalg.norm(loadings, axis=1, keepdims=True)
+    own = np.geomspace(0.1, 1, width)[fixed.permutation(width), None]
+    return loadings @ random.normal(size=(5, rows)) + own * random.normal(size=(width, rows))
+
+
+def learning(rows: int, width: int = 100) -> Path:
+    """Columns scaled from 1e-3 to 1e3, a tenth of them skewed; rare levels; unequal groups."""
+    fixed = np.random.default_rng(2)
+    scale, truth = 10 ** fixed.uniform(-3, 3, width), fixed.normal(size=width) * 2 / width**0.5
+
+    def chunk(random: np.random.Generator, size: int) -> Columns:
+        group = random.choice(len(GROUP_SHARES), size, p=GROUP_SHARES)
+        segment = random.choice(len(SEGMENT_SHARES), size, p=SEGMENT_SHARES)
+        z = (
+            correlated(random, size, width)
+            + 0.15 * np.outer(np.sign(truth), group) / (width / 25) ** 0.5
+        )
+        z[::10] = np.exp(z[::10] / 2)
+        score = truth @ z + 0.5 * np.cos(segment) - 1
+        columns = dict(zip(names(width), (z + 3) * scale[:, None], strict=True))
+        return columns | {
+            "segment": pa.array([f"s{k}" for k in range(len(SEGMENT_SHARES))]).take(segment),
+            "group": group.astype(np.int32),
+            "label": (random.logistic(size=size) < score).astype(np.float64),
+            "amount": score + random.normal(size=size) * (1 + 0.2 * group),
+        }
+
+    return table(f"learning{width}", rows, chunk)
+
+
+def lists(matrix: Any) -> Any:
+    rows, width = matrix.shape
+    return pa.ListArray.from_arrays(np.arange(rows + 1, dtype=np.int32) * width, matrix.ravel())
+
+
+def wide(rows: int, width: int) -> Path:
+    """LIBSVM rows of about 40 features, from very common ones to some that occur once."""
+    path = DATA / f"wide-{rows}.svm"
+    if not path.exists():
+        random = np.random.default_rng(3)
+        truth = random.normal(size=width + 1)
+        draws = np.hstack(
+            [width ** random.random((rows, 20)), 1 + width * random.random((rows, 20))]
+        )
+        with (DATA / "draft.svm").open("w") as out:
+            for row, noise in zip(draws.astype(np.int64), random.logistic(size=rows), strict=True):
+                used = np.unique(row)
+                label = int(truth[used].sum() / 3 + noise > 2)
+                out.write(f"{label} {':0.16 '.join(map(str, used.tolist()))}:0.16\n")
+        (DATA / "draft.svm").rename(path)
+    return path
+
+
+def objective(width: int) -> tuple[Any, Any]:
+    """A program's c, and the diagonal of its Q."""
+    fixed = np.random.default_rng(4)
+    return 5 * fixed.normal(size=width), 10 ** fixed.uniform(-1, 1, width)
+
+
+def variables(width: int) -> Path:
+    path = DATA / f"variables-{width}.csv"
+    rows = zip(names(width), *objective(width), strict=True)
+    path.write_text("name,linear,quadratic\n" + "".join(f"{n},{c},{q}\n" for n, c, q in rows))
+    return path
+
+
+def linear_rows(rows: int, width: int = 50) -> Path:
+    """Correlated constraints, each scaled by between 1e-2 and 1e2."""
+
+    def chunk(random: np.random.Generator, size: int) -> Columns:
+        scale = 10 ** random.uniform(-2, 2, size)
+        columns = dict(zip(names(width), correlated(random, size, width) * scale, strict=True))
+        return columns | {"upper": scale * random.uniform(1, 3, size)}
+
+    return table("linear", rows, chunk)
+
+
+def quadratic_rows(rows: int, width: int = 50) -> Path:
+    """Each has ten linear terms, and a convex form in three of their variables."""
+
+    def chunk(random: np.random.Generator, size: int) -> Columns:
+        scale = 10 ** random.uniform(-2, 2, (size, 1))
+        used = random.random((size, width)).argsort(axis=1)[:, :10].astype(np.int32)
+        factor = random.normal(size=(size, 3, 3))
+        return {
+            "indices": lists(used),
+            "values": lists(scale * random.normal(size=(size, 10))),
+            "q_rows": lists(np.repeat(used[:, :3], 3, axis=1)),
+            "q_columns": lists(np.tile(used[:, :3], 3)),
+            "q_values": lists(scale * (factor @ factor.transpose(0, 2, 1)).reshape(size, 9)),
+            "upper": scale[:, 0] * random.uniform(1, 3, size),
+        }
+
+    return table("quadratic", rows, chunk)
+
+
+def samples(objects: int, count: int) -> Path:
+    """Two overlapping clouds of objects in eight dimensions, each seen with noise in every sample."""
+    random = np.random.default_rng(5)
+    points = random.normal(size=(objects, 8))
+    points[::2, 0] += 5
+    seen = np.tile(points, (count, 1)) + 0.3 * random.normal(size=(objects * count, 8))
+    rows = np.arange(objects * count)
+    path = DATA / f"samples-{objects}.parquet"
+    columns = {"sample": rows // objects, "object": rows % objects}
+    pq.write_table(pa.table(columns | dict(zip(names(8), seen.T, strict=True))), path)
+    return path

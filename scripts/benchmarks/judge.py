@@ -1,0 +1,109 @@
+"""The problems written plainly in NumPy. Every side's answer is judged here."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow.parquet as pq
+from scipy.special import expit
+
+import generate
+
+L2 = 1e-4
+GAP = 0.1
+TAIL = 0.7
+LEVELS = [f"s{k}" for k in range(len(generate.SEGMENT_SHARES))]
+
+
+@dataclass
+class Learning:
+    """A learning table, standardised. A model is the intercept, the numbers, then the levels."""
+
+    z: Any
+    sign: Any
+    group: Any
+    mean: Any
+    deviation: Any
+
+    @staticmethod
+    def read(path: Path, width: int = 100) -> "Learning":
+        data = pq.read_table(path)
+        z = np.ones((data.num_rows, 1 + width + len(LEVELS)), order="F")
+        mean, deviation = np.zeros(z.shape[1]), np.ones(z.shape[1])
+        for j, name in enumerate(generate.names(width), 1):
+            column = data[name].to_numpy()
+            mean[j], deviation[j] = column.mean(), column.std()
+            z[:, j] = (column - mean[j]) / deviation[j]
+        segment = data["segment"].to_numpy()
+        for k, level in enumerate(LEVELS, 1 + width):
+            z[:, k] = segment == level
+        return Learning(
+            z, 2 * data["label"].to_numpy() - 1, data["group"].to_numpy(), mean, deviation
+        )
+
+    def standardised(self, intercept: float, coefficients: list[float]) -> Any:
+        original = np.array([intercept, *coefficients])
+        return np.array([intercept + self.mean @ original, *(original * self.deviation)[1:]])
+
+    def from_model(self, model: dict[str, Any]) -> Any:
+        return self.standardised(model["intercept"], [c["value"] for c in model["coefficients"]])
+
+    def members(self) -> list[Any]:
+        return [self.group == g for g in np.unique(self.group)]
+
+    def gaps(self) -> Any:
+        """The matrix that gives each group's mean score, less that of all rows."""
+        return np.array(
+            [rows @ self.z / rows.sum() - self.z.mean(axis=0) for rows in self.members()]
+        )
+
+    def losses(self, x: Any) -> Any:
+        return np.logaddexp(0, -self.sign * (self.z @ x))
+
+    def judge(self, kind: str, x: Any) -> tuple[float, float]:
+        """The objective, and the largest violation relative to its bound."""
+        losses = self.losses(x)
+        if kind == "worst-group":
+            risk = max(losses[rows].mean() for rows in self.members())
+        else:
+            risk = (
+                np.sort(losses)[-round(TAIL * len(losses)) :].mean()
+                if kind == "cvar"
+                else losses.mean()
+            )
+        violation = np.abs(self.gaps() @ x).max() / GAP - 1 if kind == "parity" else 0
+        return float(risk + L2 / 2 * x @ x), max(0.0, float(violation))
+
+    def error(self, x: Any, ridge: Any) -> float:
+        """How far a mean loss plus this ridge is above its minimum, by Newton's method from x."""
+
+        def value(u: Any) -> float:
+            return float(self.losses(u).mean() + ridge @ u**2 / 2)
+
+        best = x
+        for _ in range(4):
+            wrong = expit(-self.sign * (self.z @ best))
+            root = self.z * np.sqrt(wrong * (1 - wrong) / len(wrong))[:, None]
+            gradient = ridge * best - (self.sign * wrong) @ self.z / len(wrong)
+            best = best - np.linalg.solve(root.T @ root + np.diag(ridge), gradient)
+        return value(x) / value(best) - 1
+
+    def mllib_ridge(self) -> Any:
+        """MLlib leaves the intercept free, and standardises the levels too."""
+        return L2 * self.z.var(axis=0, ddof=1)
+
+
+def program(path: Path, width: int = 50) -> tuple[Any, Any]:
+    data = pq.read_table(path)
+    matrix = np.array([data[name].to_numpy() for name in generate.names(width)]).T
+    return matrix, data["upper"].to_numpy()
+
+
+def judge_program(matrix: Any, upper: Any, x: Any) -> tuple[float, float]:
+    """The objective, and the largest violation relative to its row's size."""
+    linear, quadratic = generate.objective(len(x))
+    size = np.maximum(np.abs(upper), np.abs(matrix).max(axis=1))
+    return float(linear @ x + quadratic @ x**2 / 2), max(
+        0.0, float(((matrix @ x - upper) / size).max())
+    )

@@ -1,0 +1,80 @@
+"""Runs the named benchmarks, or all of them, and rewrites docs/performance.md."""
+
+import argparse
+import os
+import subprocess
+from importlib.metadata import version
+from pathlib import Path
+
+import costs
+import fairness
+import generate
+import oracles
+import page
+import races
+
+BENCHMARKS = {
+    run.__name__: run
+    for run in (
+        races.mllib,
+        races.cvxpy,
+        races.programs,
+        fairness.fairlearn,
+        costs.overheads,
+        costs.scaling,
+        costs.large,
+        costs.clustering,
+        costs.warm_start,
+        oracles.oracles,
+    )
+}
+
+
+def machine() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    processor = next(
+        (line.split(": ")[1] for line in lines if line.startswith("model name")), "unknown"
+    )
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    java = subprocess.check_output(
+        [os.environ["BENCHMARK_JAVA"].split()[0], "--version"], text=True
+    ).splitlines()[0]
+    peers = ", ".join(
+        f"{name} {version(name)}"
+        for name in (
+            "cvxpy",
+            "clarabel",
+            "scs",
+            "osqp",
+            "piqp",
+            "highspy",
+            "fairlearn",
+            "scikit-learn",
+        )
+    )
+    spark = Path(os.environ["BENCHMARK_SPARK"]).parent.name
+    return page.table(
+        ["", ""],
+        [
+            ["Machine", f"{os.cpu_count()} cores ({processor}), {memory:.0f} GB"],
+            ["Java", f"{java}; {spark}"],
+            ["Peers", peers],
+        ],
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    names = parser.parse_args().names or list(BENCHMARKS)
+    if unknown := set(names) - set(BENCHMARKS):
+        parser.error(f"no benchmark is named {', '.join(unknown)}")
+    generate.DATA.mkdir(parents=True, exist_ok=True)
+    page.write("machine", machine())
+    for name in names:
+        BENCHMARKS[name]()
+    races.overview()
+
+
+if __name__ == "__main__":
+    main()

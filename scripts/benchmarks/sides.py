@@ -1,0 +1,137 @@
+"""Runs each side as a process of its own, and times it from start to end."""
+
+import csv
+import json
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+PEER_MEMORY = 11 << 30
+
+Json = dict[str, Any]
+
+
+@dataclass
+class Timed:
+    """`failure` says why there is no answer; `seconds` is then only a lower bound."""
+
+    seconds: float
+    report: Json = field(default_factory=dict)
+    failure: str = ""
+
+    def phases(self) -> list[str]:
+        """Start-up (with whatever else is neither), loading, solving, and the total."""
+        if self.failure:
+            return ["", "", "", f"{self.failure} after {self.seconds:.0f}"]
+        load, solve = self.report["load"], self.report["solve"]
+        return [f"{part:.1f}" for part in (self.seconds - load - solve, load, solve, self.seconds)]
+
+
+def ipds(
+    job: Json, java_options: str = "", cluster: bool = False, keep: Path | None = None
+) -> Timed:
+    """Solves to `optimal`. With `cluster`, a 1 GB driver has two executor processes."""
+    command = [str(ROOT / "scripts/ipds")]
+    if cluster:
+        command = [
+            os.environ["BENCHMARK_SPARK"] + "/bin/spark-submit",
+            "--master",
+            "local-cluster[2,1,8192]",
+        ]
+        command += [
+            "--driver-memory",
+            "1g",
+            "--executor-memory",
+            "8g",
+            "--conf",
+            "spark.ui.enabled=false",
+        ]
+        command += [
+            "--conf",
+            "spark.driver.host=127.0.0.1",
+            "--conf",
+            "spark.scheduler.minRegisteredResourcesRatio=1",
+        ]
+        command += ["--conf", "spark.executor.extraJavaOptions=-XX:+UseParallelGC -Xms8g"]
+        command += [str(ROOT / "spark-job/target/ipds-spark-job.jar")]
+    with tempfile.TemporaryDirectory() as scratch:
+        file, output = Path(scratch, "job.json"), keep or Path(scratch, "out")
+        file.write_text(json.dumps(job, default=str))
+        settings = {
+            "IPDS_JAVA_OPTS": java_options,
+            "SPARK_HOME": os.environ["BENCHMARK_SPARK"],
+            "SPARK_SCALA_VERSION": "2.13",
+        }
+        began = time.perf_counter()
+        run = subprocess.run(
+            [*command, "solve", file, "--output", output],
+            capture_output=True,
+            text=True,
+            env=os.environ | settings,
+            check=False,
+        )
+        seconds = time.perf_counter() - began
+        if run.returncode != 0:
+            raise RuntimeError(
+                f"IPDS exited with {run.returncode}: {run.stdout}{run.stderr[-3000:]}"
+            )
+        report = json.loads((output / "result.json").read_text())
+        if (output / "model.json").exists():
+            report["model"] = json.loads((output / "model.json").read_text())
+        if (output / "solution.csv").exists():
+            report["x"] = [
+                float(row["value"])
+                for row in csv.DictReader((output / "solution.csv").read_text().splitlines())
+            ]
+    return Timed(seconds, report | report["seconds"])
+
+
+def fastest(job: Json, java_options: str = "") -> Timed:
+    """The better of two runs, which leaves the files in the page cache for every side."""
+    return min((ipds(job, java_options) for _ in range(2)), key=lambda run: run.seconds)
+
+
+def java(main: str, *arguments: object, options: str = "") -> Timed:
+    command = [
+        *os.environ["BENCHMARK_JAVA"].split(),
+        *options.split(),
+        "-cp",
+        os.environ["BENCHMARK_CLASSPATH"],
+    ]
+    began = time.perf_counter()
+    run = subprocess.run(
+        [*command, f"io.ipds.{main}", *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        text=True,
+        check=True,
+    )
+    return Timed(time.perf_counter() - began, json.loads(run.stdout.splitlines()[-1]))
+
+
+def peer(kind: str, solver: str, path: Path, cap: float) -> Timed:
+    """A peer on one core, stopped at the cap on its time or its memory."""
+    command = [sys.executable, str(Path(__file__).with_name("peers.py")), kind, solver, str(path)]
+    threads = {"OPENBLAS_NUM_THREADS": "1", "RAYON_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    began = time.perf_counter()
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=os.environ | threads
+    ) as process:
+        resource.prlimit(process.pid, resource.RLIMIT_DATA, (PEER_MEMORY, PEER_MEMORY))
+        try:
+            printed, errors = process.communicate(timeout=cap)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            return Timed(cap, failure="timed out")
+    seconds = time.perf_counter() - began
+    if process.returncode != 0:
+        print(errors[-500:], file=sys.stderr)
+        starved = any(word in errors for word in ("MemoryError", "alloc"))
+        return Timed(seconds, failure="out of memory" if starved else "failed")
+    return Timed(seconds, json.loads(printed.splitlines()[-1]))

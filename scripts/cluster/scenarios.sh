@@ -1,0 +1,187 @@
+# shellcheck shell=bash
+# The scenarios of scripts/cluster/check. Needs services.sh.
+
+PASSED=0
+
+pass() {
+  PASSED=$((PASSED + 1))
+  echo "ok    $* (at $SECONDS s)"
+}
+
+# The examples, with the rows repeated until they fill several blocks, here and on HDFS.
+# The jar is used from a copy, outside the checkout.
+stage_files() {
+  local table file
+  cp "$ROOT/spark-job/target/ipds-spark-job.jar" "$WORK/ipds.jar"
+  cp -r "$ROOT/conf/examples" "$WORK/jobs"
+  for table in loans deliveries; do
+    for _ in 1 2 3 4 5; do tail -n +2 "$ROOT/conf/examples/data/$table.csv"; done >>"$WORK/jobs/data/$table.csv"
+  done
+  for file in "$WORK"/jobs/*.conf "$WORK"/jobs/data/*; do hdfs CREATE "${file#"$WORK"}" --upload-file "$file"; done
+}
+
+# The first value of a field in the JSON on standard input.
+field() {
+  awk -F ' : ' -v name="\"$1\"" '!found && $1 ~ name { gsub(/[",]/, "", $2); print $2; found = 1 }'
+}
+
+holds() {
+  awk "BEGIN { exit !($1) }"
+}
+
+# reference NAME JOB [OPTIONS...]: solves locally, once.
+reference() {
+  local name=$1 job=$2
+  shift 2
+  [[ -e $WORK/local/$name ]] || IPDS_JAVA_OPTS=$BRIEF_LOCAL "$ROOT/scripts/ipds" solve "$WORK/jobs/$job.conf" \
+    --output "$WORK/local/$name" --set data.partitions=2 "$@" >"$WORK/last.log" 2>&1 || fail "the local run of $name"
+}
+BRIEF_LOCAL=-XX:TieredStopAtLevel=1
+
+# arguments OUTPUT JOB: leaves the words that solve a job from HDFS to HDFS in WORDS.
+arguments() {
+  WORDS=("$WORK/ipds.jar" solve "$HDFS/jobs/$2.conf" --output "$HDFS/out/$1"
+    --set solver.placement=executors --set data.partitions=2)
+}
+
+submit() {
+  "$SPARK_HOME/bin/spark-submit" "$@" >"$WORK/last.log" 2>&1 || fail "spark-submit $*"
+}
+
+# same_optimum OUTPUT REFERENCE
+same_optimum() {
+  local result found expected
+  result=$(hdfs OPEN "/out/$1/result.json") || fail "$1 has no result"
+  found=$(field objective <<<"$result")
+  expected=$(field objective <"$WORK/local/$2/result.json")
+  [[ $(field status <<<"$result") == optimal && $(field rounds <<<"$result") -gt 0 ]] || fail "$1 is not optimal on executors"
+  holds "(($found) / ($expected) - 1) ^ 2 < 4e-12" || fail "$1 has objective $found, not $expected"
+}
+
+check_kinds() {
+  local job
+  for job in parity cvar portfolio; do
+    reference "$job" "$job"
+    arguments "$job" "$job"
+    submit --conf spark.serializer=org.apache.spark.serializer.KryoSerializer "${WORDS[@]}"
+    same_optimum "$job" "$job"
+    pass "$job gives the local optimum on the cluster, from HDFS to HDFS"
+  done
+}
+
+check_cluster_mode() {
+  reference parity parity
+  arguments deployed parity
+  submit --deploy-mode cluster --conf spark.standalone.submit.waitAppCompletion=true "${WORDS[@]}"
+  same_optimum deployed parity
+  pass "parity gives the local optimum in cluster deploy mode"
+}
+
+check_old_spark() {
+  start_spark 3.5.10 2.12
+  reference parity parity
+  arguments old parity
+  submit "${WORDS[@]}"
+  same_optimum old parity
+  [[ $(hdfs OPEN /out/old/result.json | field spark) == 3.5.10 ]] || fail "the run was not on Spark 3.5"
+  pass "parity gives the local optimum on Spark 3.5"
+}
+
+# Starts WORDS in the background, with the driver's process id in DRIVER.
+launch() {
+  : >"$WORK/last.log"
+  "$SPARK_HOME/bin/spark-submit" "${WORDS[@]}" "$@" >>"$WORK/last.log" 2>&1 &
+  DRIVER=$!
+  SERVICES+=("$DRIVER")
+}
+
+# kill_executor NAME JOB ITERATION [OPTIONS...]
+kill_executor() {
+  local name=$1 job=$2 iteration=$3 executor
+  shift 3
+  reference "$name" "$job" "$@"
+  arguments "killed-$name" "$job"
+  launch "$@"
+  await "iteration $iteration" grep -q "^iteration $iteration " "$WORK/last.log"
+  kill -STOP "$DRIVER"
+  ! grep -q "^iteration $(field iterations <"$WORK/local/$name/result.json") " "$WORK/last.log" || fail "$name ended before the kill"
+  executor=$(pgrep -P "${WORKERS[0]}" -f CoarseGrainedExecutorBackend) || fail "the first worker has no executor"
+  kill -KILL "$executor"
+  kill -CONT "$DRIVER"
+  wait "$DRIVER" || fail "$name did not survive its executor"
+  hdfs OPEN "/out/killed-$name/model.json" | cmp -s - "$WORK/local/$name/model.json" || fail "$name has another model"
+  pass "$name gives the same bits after an executor is killed"
+}
+
+check_executor_kills() {
+  kill_executor worst-group worst-group 1
+  kill_executor randomized parity 1 --set solver.method=randomized --set solver.stripes=2 --set solver.tolerance=1e-4
+  kill_executor cvar cvar 18
+}
+
+# kill_driver NAME COMMAND...: kills the driver once the command succeeds, and runs it again.
+kill_driver() {
+  local name=$1 passes fresh
+  shift
+  arguments "$name" cvar
+  launch --set solver.checkpoint-interval=1
+  await "the moment to kill the driver" "$@"
+  kill -KILL "$DRIVER"
+  wait "$DRIVER" 2>/dev/null || true
+  ! hdfs GETFILESTATUS "/out/$name" >/dev/null || fail "the driver killed $name left an output"
+  submit "${WORDS[@]}"
+  same_optimum "$name" cvar
+  passes=$(hdfs OPEN "/out/$name/result.json" | field passes)
+  fresh=$(field passes <"$WORK/local/cvar/result.json")
+  holds "$passes < $fresh" || fail "the rerun took $passes passes, and a fresh start $fresh"
+  pass "a driver killed $name leaves no output, and resumes in $passes passes against $fresh"
+}
+
+check_driver_kills() {
+  reference cvar cvar
+  kill_driver mid-solve grep -q '^iteration 15 ' "$WORK/last.log"
+  kill_driver while-writing hdfs GETFILESTATUS /out/.while-writing.ipds/staged/model.json --output /dev/null
+}
+
+check_airflow_dag() {
+  local airflow nightly=$WORK/nightly day
+  airflow=$(python_env airflow "$HERE/requirements.txt")/bin/airflow
+  export AIRFLOW_HOME=$WORK/airflow AIRFLOW__CORE__DAGS_FOLDER=$ROOT/conf/airflow AIRFLOW__CORE__LOAD_EXAMPLES=False
+  export AIRFLOW_CONN_SPARK_IPDS="{\"conn_type\": \"spark\", \"host\": \"${MASTER%:*}\", \"port\": ${MASTER##*:}}"
+  export IPDS_ROOT=file://$nightly IPDS_JAR=$WORK/ipds.jar IPDS_JOB=$WORK/jobs/parity.conf PYTHONDONTWRITEBYTECODE=1
+  export PATH=$SPARK_HOME/bin:$PATH
+  for day in 1 2 3; do
+    mkdir -p "$nightly/data/2026-03-0$day"
+    head -n $((2700 + 100 * day)) "$ROOT/conf/examples/data/loans.csv" >"$nightly/data/2026-03-0$day/loans.csv"
+  done
+  "$airflow" db migrate >"$WORK/last.log" 2>&1 || fail "airflow db migrate"
+  for day in 1 2; do
+    "$airflow" dags test ipds_nightly "2026-03-0$day" >"$WORK/last.log" 2>&1 || fail "the DAG on day $day"
+    cmp -s "$nightly"/{runs,published}/"2026-03-0$day/model.json" || fail "day $day published nothing"
+  done
+  [[ $(field warm-start <"$nightly/runs/2026-03-02/result.json") == */runs/2026-03-01 ]] || fail "day 2 was not warm-started"
+  pass "the DAG publishes two days, the second from a warm start"
+  ! IPDS_JOB=$WORK/jobs/infeasible.conf "$airflow" dags test ipds_nightly 2026-03-03 >"$WORK/last.log" 2>&1 || fail "an infeasible job passed"
+  grep -q 'the result is infeasible' "$WORK/last.log" || fail "the infeasible job failed for another reason"
+  ! grep -qi 'up_for_retry' "$WORK/last.log" || fail "the infeasible job was retried"
+  [[ ! -e $nightly/published/2026-03-03 ]] || fail "an infeasible job published a model"
+  pass "an infeasible job fails without retries, and publishes nothing"
+}
+
+# A project of its own builds the library example against the installed artifact.
+check_library() {
+  local project=$WORK/project jar=$ROOT/spark-job/target/ipds-spark-job.jar
+  mkdir -p "$project/src/main/java"
+  cp "$ROOT/conf/examples/library/pom.xml" "$project"
+  sed 's/^package .*/package depot;/' "$ROOT/local-runner/src/main/java/io/ipds/examples/FairDepot.java" >"$project/src/main/java/FairDepot.java"
+  {
+    mvn -B -q -f "$ROOT/pom.xml" -N install &&
+      mvn -B -q -f "$project/pom.xml" org.apache.maven.plugins:maven-install-plugin:3.1.4:install-file \
+        "-Dfile=$jar" "-DpomFile=$ROOT/spark-job/target/reduced-pom.xml" package
+  } >"$WORK/last.log" 2>&1 || fail "the separate project does not build"
+  reference custom custom
+  arguments library custom
+  submit --jars "$project/target/depot-1.jar" "${WORDS[@]}" --set class=depot.FairDepot
+  same_optimum library custom
+  pass "a separate Maven project compiles the library example, and the cluster runs it"
+}

@@ -1,0 +1,72 @@
+package io.ipds.scripts;
+
+import io.ipds.data.Source;
+import io.ipds.data.Table;
+import io.ipds.data.learning.LearningData;
+import io.ipds.data.learning.Roles;
+import io.ipds.linalg.Doubles;
+import io.ipds.local.LocalRunner;
+import io.ipds.problems.learning.LearningSpec;
+import io.ipds.problems.learning.Selection;
+import io.ipds.problems.learning.TrainingSet;
+import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.rows.Pass;
+import io.ipds.solver.Run;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import org.apache.spark.sql.SparkSession;
+
+/** What the Java benchmarks share. Each prints one line of JSON. */
+public final class Benchmarks {
+  private Benchmarks() {}
+
+  /** With the local runner's settings, so that every side gets the same Spark. */
+  public static SparkSession spark() {
+    LocalRunner.setDefaults();
+    return SparkSession.builder().appName("benchmark").getOrCreate();
+  }
+
+  public static double median(double[] values) {
+    return Arrays.stream(values).sorted().toArray()[values.length / 2];
+  }
+
+  public static double secondsOf(Runnable work) {
+    long start = System.nanoTime();
+    work.run();
+    return (System.nanoTime() - start) / 1e9;
+  }
+
+  public static LearningSpec logistic() {
+    return new LearningSpec(
+        Loss.named("logistic", 1),
+        1e-4,
+        0,
+        true,
+        Selection.ALL,
+        Optional.empty(),
+        List.of(),
+        List.of());
+  }
+
+  public static LearningData load(
+      Table table, String label, List<String> features, LearningSpec spec, Run run) {
+    return LearningData.load(
+        table,
+        new LearningData.Options(Source.Missing.ERROR, OptionalInt.empty()),
+        new Roles(label, Optional.empty(), Optional.empty(), features, List.of()),
+        spec,
+        run);
+  }
+
+  /** The loss and its gradient, at a point where the scores are of order 1. */
+  public static Pass pass(TrainingSet set, LearningSpec spec) {
+    return Pass.at(
+        set.layout(),
+        spec.loss(),
+        Doubles.of(set.space().size(), j -> 0.2 * Math.sin(j)),
+        new Pass.Plan(new double[] {1, 0}, new boolean[2], new int[] {0, -1}),
+        Pass.Part.ALL);
+  }
+}

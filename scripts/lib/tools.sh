@@ -1,0 +1,28 @@
+# shellcheck shell=bash
+# Installs what the checks and benchmarks need into one folder, once. Needs build.sh.
+
+TOOLS=${IPDS_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/ipds}
+
+# python_env NAME REQUIREMENTS: prints the path of a virtual environment with those packages.
+python_env() {
+  local folder=$TOOLS/$1
+  if ! cmp -s "$2" "$folder/requirements.txt"; then
+    rm -rf "$folder"
+    python3 -m venv "$folder" >&2 &&
+      "$folder/bin/pip" install --quiet --disable-pip-version-check -r "$2" >&2 &&
+      cp "$2" "$folder/requirements.txt" || return 1
+  fi
+  echo "$folder"
+}
+
+# spark_home VERSION: prints the path of the Spark distribution that the pyspark package holds.
+spark_home() {
+  local folder=$TOOLS/spark-$1
+  if [[ ! -e $folder/installed ]]; then
+    rm -rf "$folder"
+    python3 -m pip install --quiet --disable-pip-version-check --root-user-action=ignore \
+      --no-deps --no-compile --target "$folder" "pyspark==$1" >&2 || return 1
+    touch "$folder/pyspark/RELEASE" "$folder/installed"
+  fi
+  echo "$folder/pyspark"
+}

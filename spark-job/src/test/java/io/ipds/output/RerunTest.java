@@ -1,0 +1,167 @@
+package io.ipds.output;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.job.Context;
+import io.ipds.job.Job;
+import io.ipds.job.Solve;
+import io.ipds.solver.Listener;
+import io.ipds.solver.Progress;
+import io.ipds.testing.People;
+import io.ipds.testing.TestSpark;
+import io.ipds.testing.Workspace;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.hadoop.conf.Configuration;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class RerunTest {
+  private Workspace work;
+  private Path output;
+
+  @BeforeEach
+  void open(@TempDir Path folder) {
+    work = new Workspace(folder);
+    output = folder.resolve("out");
+    People.draw(200, 1).savedIn(work);
+  }
+
+  private Folder folder(Path path) {
+    return new Folder(new Configuration(), path.toString());
+  }
+
+  @Test
+  void aFinishedRunIsRecognisedAndExitsAsItDid() {
+    String job = People.CLASSIFY + "solver.max-passes = 2";
+    JsonNode first = work.solveInto(output, job).result();
+    Workspace.Outcome again = work.solveInto(output, job);
+    assertEquals(4, again.code());
+    assertEquals(first, again.result());
+    assertTrue(again.err().contains("already holds"));
+    work.solveInto(output, job, "l2=1").refused("another job", "--overwrite");
+    People.draw(201, 1).savedIn(work);
+    work.solveInto(output, job).refused("--overwrite");
+    assertEquals(first, again.result());
+  }
+
+  @Test
+  void overwritingReplacesOurFilesAndKeepsAllOthers() {
+    work.solveInto(output, People.CLASSIFY + "objective { type = kl, penalty = 1 }").optimal();
+    Path notes = work.write("out/notes.txt", "mine");
+    double plain = work.solveInto(output, People.CLASSIFY, "--overwrite").optimal().objective();
+    assertEquals("mine", work.read(notes));
+    assertFalse(Files.exists(output.resolve("multipliers")));
+    Workspace.Outcome failed =
+        work.solveInto(output, People.CLASSIFY, "--overwrite", "label=absent");
+    assertEquals(List.of(2, plain), List.of(failed.code(), failed.objective()));
+    work.write("theirs/model.json", "precious");
+    work.solveInto(work.root().resolve("theirs"), People.CLASSIFY, "--overwrite")
+        .refused("model.json was not written by IPDS");
+  }
+
+  @Test
+  void aCommitThatWasCutShortIsFinishedByTheNextRun() throws IOException {
+    work.solveInto(output, People.CLASSIFY).optimal();
+    // The state after a kill on an object store: some files have moved in, and the marker has not.
+    Path staged = Files.createDirectories(work.root().resolve(".out.ipds/staged"));
+    for (String name : List.of("_SUCCESS", "model.json", "trace.csv")) {
+      Files.move(output.resolve(name), staged.resolve(name));
+    }
+    assertTrue(work.solveInto(output, People.CLASSIFY).optimal().err().contains("already holds"));
+    assertTrue(Files.exists(output.resolve("model.json")) && !Files.exists(staged.getParent()));
+  }
+
+  @Test
+  void twoRunsDoNotShareAFolder() {
+    try (OutputFolder held = new OutputFolder(folder(output))) {
+      held.staged().write("result.json", "first");
+      work.solveInto(output, People.CLASSIFY).refused("another run is writing");
+      held.commit("first");
+    }
+    assertEquals("first", work.read(output.resolve("result.json")));
+  }
+
+  /** Solves until some iteration, and then dies, leaving its checkpoints behind. */
+  private void crash(String job, int iteration) {
+    Context context =
+        new Context(
+            new Configuration(),
+            () -> TestSpark.SESSION,
+            new Listener() {
+              @Override
+              public void progress(Progress progress) {
+                if (progress.iteration() == iteration) {
+                  throw new IllegalStateException("killed");
+                }
+              }
+            });
+    Solve solve =
+        new Solve(
+            context,
+            Job.read(folder(work.write("job.conf", job)), List.of("solver.checkpoint-interval=0")));
+    assertThrows(IllegalStateException.class, () -> solve.into(folder(output), false));
+    assertFalse(Files.exists(output));
+  }
+
+  static Stream<Arguments> jobs() {
+    String examples = "include \"" + Path.of("../conf/examples").toAbsolutePath().normalize() + "/";
+    String data = Path.of("../conf/examples/data").toAbsolutePath().normalize().toString();
+    return Stream.of(
+        Arguments.of(People.CLASSIFY + "objective { type = worst-group, by = [town, hired] }", 4),
+        Arguments.of(People.REGRESS + "objective { type = cvar, tail = 0.5 }", 12),
+        Arguments.of(
+            People.REGRESS + "objective { type = kl, penalty = 3 }\nsolver.placement = executors",
+            6),
+        Arguments.of(examples + "blend.conf\"\ndata.path = \"" + data + "/blend.qps\"", 4),
+        Arguments.of(examples + "clustering.conf\"\ndata.path = \"" + data + "/sensors.csv\"", 10));
+  }
+
+  @ParameterizedTest
+  @MethodSource("jobs")
+  void aRerunResumesAndNeedsFewerPasses(String job, int iteration) {
+    Workspace.Outcome fresh = work.solve(job).optimal();
+    crash(job, iteration);
+    Workspace.Outcome resumed = work.solveInto(output, job).optimal();
+    assertTrue(
+        resumed.result().get("resumed").asBoolean() && resumed.passes() < fresh.passes(),
+        resumed.passes() + " against " + fresh.passes());
+    assertEquals(fresh.objective(), resumed.objective(), 2e-6 * Math.abs(fresh.objective()));
+    assertFalse(Files.exists(work.root().resolve(".out.ipds")));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"state", "rows/part-0"})
+  void aDamagedCheckpointFallsBackToTheOneBefore(String file) throws IOException {
+    String job = People.REGRESS + "objective { type = cvar, tail = 0.5 }";
+    crash(job, 6);
+    Path damaged = work.root().resolve(".out.ipds/checkpoints/000000006").resolve(file);
+    byte[] bytes = Files.readAllBytes(damaged);
+    bytes[bytes.length / 2] ^= 1;
+    Files.write(damaged, bytes);
+    String log = work.solveInto(output, job).optimal().err();
+    assertTrue(
+        log.contains("000000006 is damaged") && log.contains("checkpoint of iteration 4"), log);
+  }
+
+  @Test
+  void aCheckpointOfChangedDataIsNotUsed() {
+    crash(People.CLASSIFY, 2);
+    People.draw(210, 2).savedIn(work);
+    Workspace.Outcome outcome = work.solveInto(output, People.CLASSIFY).optimal();
+    assertTrue(
+        outcome.err().contains("is not used") && !outcome.result().get("resumed").asBoolean());
+  }
+}

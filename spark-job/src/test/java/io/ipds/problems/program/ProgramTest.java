@@ -1,0 +1,241 @@
+package io.ipds.problems.program;
+
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.ipds.data.program.MpsFile;
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Triplets;
+import io.ipds.solver.Progress;
+import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
+import io.ipds.solver.Status;
+import io.ipds.testing.TestSpark;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class ProgramTest {
+  private static final double INFINITY = Double.POSITIVE_INFINITY;
+
+  /** A random program built around a point that meets its optimality conditions. */
+  private record Planted(Variables variables, List<ProgramRow> rows, double[] x) {
+    static Planted draw(Random random, int count, boolean curved) {
+      int size = 2 + random.nextInt(12);
+      double[] x = Doubles.of(size, j -> random.nextGaussian());
+      Triplets q = new Triplets();
+      for (int j = 0; j < size; j++) {
+        q.add(j, j, 2.1 + random.nextDouble());
+        if (j > 0) {
+          q.add(j, j - 1, 1);
+        }
+      }
+      double[] c = new double[size];
+      q.addTimes(c, -1, x);
+      List<ProgramRow> rows = new ArrayList<>();
+      double[] a = new double[size];
+      for (int i = 0; i < count; i++) {
+        // A row is new, a copy of the last, or close to dependent on it.
+        double[] before = a;
+        int kind = i == 0 ? 0 : random.nextInt(5);
+        a =
+            Doubles.of(
+                size,
+                j ->
+                    kind == 3
+                        ? before[j]
+                        : kind == 4 ? 2 * before[j] + (j == 0 ? 1 : 0) : random.nextGaussian());
+        rows.add(
+            row(
+                random,
+                i,
+                Doubles.times(Math.pow(10, random.nextInt(13) - 6) / Doubles.norm(a), a),
+                x,
+                c,
+                curved,
+                i < 2 * size));
+      }
+      List<String> names = IntStream.range(0, size).mapToObj(j -> "x" + j).toList();
+      return new Planted(
+          new Variables(
+              names,
+              c,
+              q,
+              0,
+              Doubles.of(size, j -> j == 0 ? x[j] : -INFINITY),
+              Doubles.filled(size, 10)),
+          rows,
+          x);
+    }
+
+    /** An active row has a multiplier, or is degenerate and has none. */
+    private static ProgramRow row(
+        Random random, int i, double[] a, double[] x, double[] c, boolean curved, boolean active) {
+      double scale = Doubles.norm(a);
+      Triplets p = new Triplets();
+      if (curved && i % 3 == 1) {
+        p.add(i % x.length, i % x.length, scale);
+      }
+      double value = Doubles.dot(a, x) + p.halfForm(x);
+      double multiplier =
+          active && i < x.length && random.nextBoolean() ? random.nextDouble() / scale : 0;
+      Doubles.add(c, -multiplier, a);
+      p.addTimes(c, -multiplier, x);
+      double lower =
+          p.count() > 0 || random.nextInt(3) > 0 ? -INFINITY : i < 2 ? value : value - scale;
+      return new ProgramRow(
+          i,
+          "",
+          IntStream.range(0, x.length).toArray(),
+          a,
+          p,
+          lower,
+          value + (active ? 0 : scale * random.nextDouble()));
+    }
+  }
+
+  private static Run solve(Variables variables, List<ProgramRow> rows, Settings settings) {
+    Run run = new Run(settings);
+    Program program =
+        new Program(
+            variables,
+            () ->
+                Constraints.load(
+                    new MpsFile(variables, rows, false, false, List.of())
+                        .blocks(TestSpark.SESSION, OptionalInt.of(2)),
+                    run));
+    program.solve(run, Optional.empty());
+    program.constraints().close();
+    return run;
+  }
+
+  @Test
+  void plantedOptimaAreFoundAndNoBoundEverExceedsThem() {
+    for (int seed = 0; seed < 150; seed++) {
+      Random random = new Random(seed);
+      Planted planted =
+          Planted.draw(random, seed % 10 == 0 ? 5000 : 1 + random.nextInt(60), seed % 3 == 0);
+      Run run =
+          solve(
+              planted.variables(),
+              planted.rows(),
+              Settings.defaults()
+                  .withPlacement(
+                      seed % 20 == 0 ? Settings.Placement.EXECUTORS : Settings.Placement.DRIVER));
+      double optimum = planted.variables().objective(planted.x());
+      assertEquals(Status.OPTIMAL, run.status(), "seed " + seed);
+      assertArrayEquals(
+          planted.x(), run.certificate().best().orElseThrow().x(), 3e-3, "seed " + seed);
+      for (Progress step : run.trace()) {
+        assertTrue(
+            step.lowerBound() <= optimum + 1e-11 * (1 + Math.abs(optimum)),
+            "seed " + seed + ": " + step);
+      }
+    }
+  }
+
+  @Test
+  void aContradictionAmongManyRowsIsProvedAndNamed() {
+    for (int seed = 0; seed < 30; seed++) {
+      Planted planted = Planted.draw(new Random(seed), seed % 10 == 0 ? 3000 : 40, seed % 2 == 0);
+      List<ProgramRow> rows = new ArrayList<>(planted.rows());
+      ProgramRow first = rows.get(0);
+      rows.add(
+          new ProgramRow(
+              rows.size(),
+              "opposed",
+              first.index(),
+              first.value(),
+              new Triplets(),
+              first.upper() + 1e-3 * Doubles.norm(first.value()) + 1e-6,
+              INFINITY));
+      Run run = solve(planted.variables(), rows, Settings.defaults());
+      assertEquals(Status.INFEASIBLE, run.status(), "seed " + seed);
+      assertTrue(
+          run.certificate().conflict().orElseThrow().names().stream()
+              .anyMatch(name -> name.startsWith("opposed >= ")),
+          "seed " + seed);
+    }
+  }
+
+  private static Run solvePlane(double[]... rows) {
+    Triplets identity = new Triplets();
+    identity.add(0, 0, 1);
+    identity.add(1, 1, 1);
+    return solve(
+        new Variables(
+            List.of("x", "y"),
+            new double[] {1, 0},
+            identity,
+            0,
+            Doubles.filled(2, -INFINITY),
+            Doubles.filled(2, INFINITY)),
+        IntStream.range(0, rows.length)
+            .mapToObj(
+                i ->
+                    new ProgramRow(
+                        i,
+                        "",
+                        new int[] {0, 1},
+                        Arrays.copyOf(rows[i], 2),
+                        new Triplets(),
+                        rows[i][2],
+                        rows[i][3]))
+            .toList(),
+        Settings.defaults());
+  }
+
+  @Test
+  void smallConflictsAreProved() {
+    assertEquals(
+        List.of("row 1 <= 0.0", "row 2 >= 1.0E-4"),
+        solvePlane(new double[] {1, 0, -INFINITY, 0}, new double[] {1, 0, 1e-4, INFINITY})
+            .certificate()
+            .conflict()
+            .orElseThrow()
+            .names());
+    assertEquals(Status.INFEASIBLE, solvePlane(new double[] {1, 1, 2, 1}).status());
+    assertEquals(Status.INFEASIBLE, solvePlane(new double[] {0, 0, 1, INFINITY}).status());
+  }
+
+  @Test
+  void answersThatLieVeryFarAwayAreNotCalledInfeasible() {
+    assertEquals(
+        0.5e14,
+        solvePlane(new double[] {1, 1e-7, 1, INFINITY}, new double[] {1, 0, -INFINITY, 0})
+            .certificate()
+            .lowerBound(),
+        1e9);
+    assertEquals(
+        Status.OPTIMAL,
+        solvePlane(new double[] {1, -1, 1, INFINITY}, new double[] {1, -1 - 1e-6, -INFINITY, 0})
+            .status());
+  }
+
+  @Test
+  void thePaperScheduleSolvesAProgramToo() {
+    Triplets q = new Triplets();
+    q.add(0, 0, 1);
+    Run run =
+        solve(
+            new Variables(
+                List.of("x"),
+                new double[1],
+                q,
+                0,
+                new double[] {-INFINITY},
+                new double[] {INFINITY}),
+            List.of(
+                new ProgramRow(
+                    0, "", new int[] {0}, new double[] {1}, new Triplets(), 2, INFINITY)),
+            Settings.defaults().withSchedule(Settings.Rule.PAPER).withTolerance(1e-4));
+    assertEquals(Status.OPTIMAL, run.status());
+    assertEquals(2, run.certificate().lowerBound(), 1e-3);
+  }
+}
