@@ -39,7 +39,7 @@ class SolveOperator(SparkSubmitOperator):
         before = read_result(context["ds"])
         try:
             super().execute(context)
-        except AirflowException:
+        except (AirflowException, RuntimeError):
             if read_result(context["ds"]) == before:
                 raise
         if read_result(context["ds"]) == before:
@@ -47,7 +47,7 @@ class SolveOperator(SparkSubmitOperator):
 
 
 @task
-def last_good_run(ds: str = "") -> str:
+def last_good_run(ds: str) -> str:
     """The latest earlier run that was published, or null, which leaves the key unset."""
     root = ObjectStoragePath(ROOT)
     published = (model.parent.name for model in (root / "published").glob("*/model.json"))
@@ -58,7 +58,7 @@ def last_good_run(ds: str = "") -> str:
 
 
 @task
-def publish(ds: str = "") -> None:
+def publish(ds: str) -> None:
     """Copy an optimal model into place. Any other verdict would only repeat, so it is final."""
     result = read_result(ds) or {"status": "missing"}
     if result["status"] != "optimal":
@@ -85,6 +85,8 @@ with DAG(
         conn_id=CONNECTION,
         application=JAR,
         java_class="io.ipds.command.Main",
+        # A retry submits anew and resumes from the checkpoint, so no driver need be found again.
+        durable=False,
         name="ipds-{{ ds }}",
         application_args=[
             "solve",

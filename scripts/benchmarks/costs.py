@@ -1,5 +1,6 @@
 """What a pass, a round and a start cost, and how IPDS scales."""
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -23,7 +24,7 @@ def overheads() -> None:
     dense = sides.java(
         "problems.learning.rows.PassBenchmark", generate.learning(2_000_000), *generate.names(100)
     ).report
-    tiny = sides.java("scripts.RoundBenchmark", EXAMPLE / "data/loans.csv").report
+    tiny = sides.java("scripts.RoundBenchmark", EXAMPLE / "data/loans.csv", 10_000, 1).report
     job: Json = {
         "problem": "learning",
         "data": {"path": EXAMPLE / "data/loans.csv"},
@@ -66,6 +67,34 @@ def overheads() -> None:
         ),
     ]
     page.write("overheads", page.table(COMPARISON, rows))
+    cost_model(dense["pass"] / 2_000_000)
+
+
+def cost_model(row_seconds: float) -> None:
+    """Extends rounds on two executor processes to sizes that were not measured."""
+    options = f"-Dspark.master=local-cluster[2,1,1024] -Dspark.executor.extraClassPath={os.environ['BENCHMARK_CLASSPATH']}"
+    few, many = (
+        sides.java(
+            "scripts.RoundBenchmark", EXAMPLE / "data/loans.csv", rounds, parts, options=options
+        ).report["round"]
+        for rounds, parts in ((600, 2), (120, 32))
+    )
+    task = (many - few) / 30
+    rows = [
+        [
+            executors,
+            *(
+                f"{few + 4 * executors * task + count * row_seconds / (4 * executors):.2f}"
+                for count in (1e8, 1e9, 1e10)
+            ),
+        ]
+        for executors in (10, 30, 100, 300, 1000)
+    ]
+    measured = f"Measured: round = {1e3 * few:.0f} ms, task = {1e3 * task:.1f} ms, row = {1e9 * row_seconds:.0f} ns."
+    header = ["Executors of 4 cores", "1e8 rows: seconds a pass", "1e9 rows", "1e10 rows"]
+    page.write(
+        "model", f"{measured}\n\n{page.table(header, rows)}", page.PAGE.with_name("clusters.md")
+    )
 
 
 def scaling() -> None:

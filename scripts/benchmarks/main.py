@@ -52,7 +52,7 @@ def machine() -> str:
             "scikit-learn",
         )
     )
-    spark = Path(os.environ["BENCHMARK_SPARK"]).parent.name
+    spark = Path(os.environ["SPARK_HOME"]).parent.name
     return page.table(
         ["", ""],
         [

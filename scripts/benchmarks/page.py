@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -20,12 +21,12 @@ def block(name: str) -> re.Pattern[str]:
     return re.compile(f"(<!-- {name} -->\n)(.*?)(<!-- end -->)", re.DOTALL)
 
 
-def write(name: str, text: str) -> None:
+def write(name: str, text: str, file: Path = PAGE) -> None:
     print(text, end="\n\n", flush=True)
-    page, count = block(name).subn(lambda found: f"{found[1]}{text}\n{found[3]}", PAGE.read_text())
+    page, count = block(name).subn(lambda found: f"{found[1]}{text}\n{found[3]}", file.read_text())
     if count != 1:
-        raise LookupError(f"{PAGE} has no block named {name}")
-    PAGE.write_text(page)
+        raise LookupError(f"{file} has no block named {name}")
+    file.write_text(page)
 
 
 def rows(name: str) -> list[list[str]]:

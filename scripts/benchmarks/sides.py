@@ -41,7 +41,7 @@ def ipds(
     command = [str(ROOT / "scripts/ipds")]
     if cluster:
         command = [
-            os.environ["BENCHMARK_SPARK"] + "/bin/spark-submit",
+            os.environ["SPARK_HOME"] + "/bin/spark-submit",
             "--master",
             "local-cluster[2,1,8192]",
         ]
@@ -64,11 +64,7 @@ def ipds(
     with tempfile.TemporaryDirectory() as scratch:
         file, output = Path(scratch, "job.json"), keep or Path(scratch, "out")
         file.write_text(json.dumps(job, default=str))
-        settings = {
-            "IPDS_JAVA_OPTS": java_options,
-            "SPARK_HOME": os.environ["BENCHMARK_SPARK"],
-            "SPARK_SCALA_VERSION": "2.13",
-        }
+        settings = {"IPDS_JAVA_OPTS": java_options}
         began = time.perf_counter()
         run = subprocess.run(
             [*command, "solve", file, "--output", output],

@@ -5,7 +5,11 @@ ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 JAVA=${JAVA_HOME:+$JAVA_HOME/bin/}java
 TARGET=$ROOT/local-runner/target
 ARCHIVE=$TARGET/classes.jsa
-JVM_OPTIONS=(-XX:+UseParallelGC -Xlog:disable -XX:MaxRAMPercentage=60 -XX:InitialRAMPercentage=12)
+# Loading is bound by page faults, so the young generation is small and its pages are huge. Raised
+# thresholds keep the optimising compiler off the start-up code that Spark runs only once.
+JVM_OPTIONS=(-XX:+IgnoreUnrecognizedVMOptions -Xlog:disable -XX:+UseParallelGC -XX:NewRatio=12
+  -XX:MaxRAMPercentage=60 -XX:InitialRAMPercentage=60 -XX:+UseTransparentHugePages
+  -XX:MetaspaceSize=512m -XX:Tier4InvocationThreshold=50000 -XX:Tier4CompileThreshold=100000)
 if [[ -n ${IPDS_MEMORY:-} ]]; then JVM_OPTIONS+=("-Xmx$IPDS_MEMORY"); fi
 # netlib's native bridge prints an error where the machine has no such library to load.
 for library in blas lapack; do

@@ -38,7 +38,11 @@ public final class Names {
         .orElseThrow(
             () ->
                 new Refusal(
-                    key + ": the data has no column '" + name + "'. " + suggestion(name, known)));
+                    key
+                        + ": the data has no column '"
+                        + brief(name)
+                        + "'. "
+                        + suggestion(name, known)));
   }
 
   /** A sentence with the nearest known name, or a list if none is near. */

@@ -186,6 +186,14 @@ class CsvFormsTest {
   }
 
   @Test
+  void levelsThatDifferOnlyByASlipDrawAWarning() {
+    for (String slip : List.of("KÖLN", "Köln.", "Ko\u0308ln")) {
+      work.write("people.csv", CLEAN.replaceFirst("Köln", slip));
+      assertTrue(work.solve(JOB).optimal().err().contains("count as different levels"), slip);
+    }
+  }
+
+  @Test
   void codesBecomeLevelsAndLikelyIdentifiersDrawAWarning() {
     work.write(
         "people.csv",

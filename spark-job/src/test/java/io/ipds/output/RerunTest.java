@@ -126,7 +126,7 @@ class RerunTest {
             People.REGRESS + "objective { type = kl, penalty = 3 }\nsolver.placement = executors",
             6),
         Arguments.of(examples + "blend.conf\"\ndata.path = \"" + data + "/blend.qps\"", 4),
-        Arguments.of(examples + "clustering.conf\"\ndata.path = \"" + data + "/sensors.csv\"", 10));
+        Arguments.of(examples + "clustering.conf\"\ndata.path = \"" + data + "/sensors.csv\"", 45));
   }
 
   @ParameterizedTest

@@ -51,10 +51,15 @@ public final class Benchmarks {
   }
 
   public static LearningData load(
-      Table table, String label, List<String> features, LearningSpec spec, Run run) {
+      Table table,
+      OptionalInt partitions,
+      String label,
+      List<String> features,
+      LearningSpec spec,
+      Run run) {
     return LearningData.load(
         table,
-        new LearningData.Options(Source.Missing.ERROR, OptionalInt.empty()),
+        new LearningData.Options(Source.Missing.ERROR, partitions),
         new Roles(label, Optional.empty(), Optional.empty(), features, List.of()),
         spec,
         run);

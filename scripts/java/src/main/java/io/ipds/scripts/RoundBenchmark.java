@@ -11,29 +11,45 @@ import io.ipds.problems.learning.LearningSpec;
 import io.ipds.problems.learning.rows.Pass;
 import io.ipds.solver.Run;
 import io.ipds.solver.Settings;
+import java.io.Serializable;
 import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
+import scala.reflect.ClassTag$;
+import scala.runtime.AbstractFunction2;
 
 /**
  * Times rounds on a tiny table against empty Spark jobs, and watches the heap over many of them.
  */
 public final class RoundBenchmark {
-  private static final int ROUNDS = 10_000;
-  private static final int TIMED = 500;
 
   private RoundBenchmark() {}
 
-  /** The path of the example's loans. */
+  /** The quickest job there is: a named function, on an RDD with no lineage. */
+  private static final class Nothing
+      extends AbstractFunction2<TaskContext, scala.collection.Iterator<Integer>, Integer>
+      implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    @Override
+    public Integer apply(TaskContext context, scala.collection.Iterator<Integer> rows) {
+      return 0;
+    }
+  }
+
+  /** The path of the example's loans, the number of rounds, and the number of partitions. */
   public static void main(String[] arguments) throws InterruptedException {
     // Spark's own record of past jobs is bounded by these, and would otherwise be all that shows.
     List.of("spark.ui.retainedJobs", "spark.ui.retainedStages")
         .forEach(key -> System.setProperty(key, "50"));
+    int rounds = Integer.parseInt(arguments[1]);
+    int timed = rounds / 20;
     SparkSession spark = Benchmarks.spark();
     LearningSpec spec = Benchmarks.logistic();
     Table table =
@@ -53,20 +69,27 @@ public final class RoundBenchmark {
     try (LearningData data =
         Benchmarks.load(
             table,
+            OptionalInt.of(Integer.parseInt(arguments[2])),
             "repaid",
             List.of(),
             spec,
             new Run(Settings.defaults().withPlacement(Settings.Placement.EXECUTORS)))) {
       Pass pass = Benchmarks.pass(data.set(), spec);
-      double[][] seconds = new double[2][TIMED];
+      double[][] seconds = new double[2][timed];
       ObjectNode result = Json.object();
-      for (int round = 1; round <= ROUNDS; round++) {
-        seconds[0][round % TIMED] =
+      for (int round = 1; round <= rounds; round++) {
+        seconds[0][round % timed] =
             Benchmarks.secondsOf(() -> data.set().blocks().reduce("pass", pass));
-        if (round > ROUNDS - 3 * TIMED) {
-          seconds[1][round % TIMED] = Benchmarks.secondsOf(empty::count);
+        if (round > rounds - 3 * timed) {
+          seconds[1][round % timed] =
+              Benchmarks.secondsOf(
+                  () ->
+                      spark
+                          .sparkContext()
+                          .runJob(
+                              empty.rdd(), new Nothing(), ClassTag$.MODULE$.apply(Integer.class)));
         }
-        if (round == 100 || round == ROUNDS) {
+        if (round == 100 || round == rounds) {
           result.put("heap" + round, heapAfterCleaning());
         }
       }

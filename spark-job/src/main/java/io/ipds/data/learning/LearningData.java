@@ -1,5 +1,6 @@
 package io.ipds.data.learning;
 
+import io.ipds.data.Names;
 import io.ipds.data.Scan;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
@@ -19,10 +20,15 @@ import io.ipds.problems.learning.rows.Space;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Run;
+import java.text.Normalizer;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
@@ -37,6 +43,8 @@ public record LearningData(TrainingSet set, List<String> classes, boolean filled
       Pattern.compile("\\d{4}[-/.]\\d{1,2}[-/.]\\d{1,2}.*|\\d{1,2}[-/.]\\d{1,2}[-/.]\\d{2,4}.*");
   private static final Pattern IDENTIFIER =
       Pattern.compile("(?i:(.*[_ .-])?(id|uuid|key|index)|_c0|unnamed: 0|timestamp)|.*[a-z]I[Dd]");
+
+  private static final int MOST_COMPARED = 10_000;
 
   /** How to treat the rows of a table. */
   public record Options(Source.Missing missing, OptionalInt partitions) {}
@@ -138,6 +146,9 @@ public record LearningData(TrainingSet set, List<String> classes, boolean filled
                 + ". Check the spelling and the letter case of its values");
       }
     }
+    for (int j = 0; j < census.inputs().text().size(); j++) {
+      warnOfNearLevels(census.inputs().text().get(j), census.levels(j), listener);
+    }
     if (census.dropped() > 0) {
       listener.warn(
           "dropped "
@@ -155,6 +166,30 @@ public record LearningData(TrainingSet set, List<String> classes, boolean filled
                 + "': "
                 + empty
                 + " empty cell(s) take the column's mean");
+      }
+    }
+  }
+
+  /** Levels are kept as they are spelled, so a slip of the keyboard makes a level of its own. */
+  private static void warnOfNearLevels(String column, Set<String> levels, Listener listener) {
+    Map<String, String> seen = new HashMap<>();
+    for (String level : levels.size() > MOST_COMPARED ? Set.<String>of() : new TreeSet<>(levels)) {
+      String other =
+          seen.put(
+              Normalizer.normalize(level, Normalizer.Form.NFKC)
+                  .toLowerCase(Locale.ROOT)
+                  .replaceAll("[\\s.\uFFFD]+$|\\s", ""),
+              level);
+      if (other != null) {
+        listener.warn(
+            "column '"
+                + column
+                + "' has both '"
+                + Names.brief(other)
+                + "' and '"
+                + Names.brief(level)
+                + "', which count as different levels: spell them alike if they are one");
+        return;
       }
     }
   }

@@ -76,6 +76,11 @@ public final class CsvTable implements Table {
     }
     boolean header = options.header().orElse(options.columns().isEmpty());
     List<List<String>> body = shape.rows().subList(header ? 1 : 0, shape.rows().size());
+    if (body.isEmpty()
+        && files.size() == 1
+        && lines.stream().filter(line -> !line.isBlank()).count() == 1) {
+      throw new Refusal(name + " has a header but no rows");
+    }
     List<String> headerRow = header ? shape.rows().get(0) : List.of();
     List<String> names =
         options.columns().isEmpty() ? names(headerRow, shape.width(), body) : options.columns();

@@ -52,7 +52,7 @@ public final class Encodings {
 
   public static boolean isBinary(byte[] head) {
     return wide(head).isEmpty()
-        && IntStream.range(0, Math.min(head.length, 512)).anyMatch(i -> head[i] == 0);
+        && IntStream.range(0, Math.min(head.length, 512)).filter(i -> head[i] == 0).count() > 1;
   }
 
   /** The text, without a byte-order mark. */

@@ -69,7 +69,7 @@ public final class Report {
         .element("h2", "Progress")
         .element(
             "p",
-            "The gap is the distance between the objective and the proved bound, relative to the objective.")
+            "The gap is the distance between the objective and the proved bound, relative to the objective. Both lines follow the best point so far, and a 0 lies on the bottom edge.")
         .raw(TracePlot.of(trace));
     report.constraints();
     report.groups("Groups", result.path("groups"));
@@ -175,7 +175,14 @@ public final class Report {
             .filter(all.get(0)::has)
             .toList();
     Map<String, Double> scale =
-        fields.stream().collect(Collectors.toMap(field -> field, field -> largest(shown, field)));
+        fields.stream()
+            .collect(
+                Collectors.toMap(
+                    field -> field,
+                    field ->
+                        field.equals("accuracy") || field.endsWith("Rate")
+                            ? 1
+                            : largest(shown, field)));
     html.table(
         Stream.concat(Stream.of("Group"), fields.stream().map(Report::words)).toList(),
         shown.stream()

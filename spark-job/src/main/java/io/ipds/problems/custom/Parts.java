@@ -18,6 +18,11 @@ import java.util.OptionalDouble;
  */
 record Parts(
     Objective f, Term primal, Term dual, boolean linear, double concavity, boolean constraints) {
+  static Parts saddle(Objective f, Domain x, Domain lambda) {
+    return new Parts(
+        f, new Term(x, Penalty.none()), new Term(lambda, Penalty.none()), false, 0, false);
+  }
+
   static Parts constrained(Objective f, Term primal, int count) {
     return new Parts(f, primal, new Term(Domain.orthant(count), Penalty.none()), true, 0, true);
   }

@@ -3,7 +3,6 @@ package io.ipds.problems.custom;
 import io.ipds.prox.Distance;
 import io.ipds.prox.Domain;
 import io.ipds.prox.Penalty;
-import io.ipds.prox.Term;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Run;
 import java.util.List;
@@ -26,14 +25,7 @@ public final class SaddleProblem extends Problem {
   public static SaddleProblem of(
       Objective f, Domain x, Domain lambda, JavaRDD<? extends Component> components) {
     return new SaddleProblem(
-        new Parts(
-            stronglyConvex(f),
-            new Term(x, Penalty.none()),
-            new Term(lambda, Penalty.none()),
-            false,
-            0,
-            false),
-        components.map(component -> component));
+        Parts.saddle(stronglyConvex(f), x, lambda), components.map(component -> component));
   }
 
   public SaddleProblem withPrimalPenalty(Penalty g) {

@@ -54,16 +54,7 @@ public final class SampledProblem extends Problem {
       Domain x,
       Domain lambda,
       Sampler<? extends Component> sampler) {
-    return of(
-        spark,
-        new Parts(
-            stronglyConvex(f),
-            new Term(x, Penalty.none()),
-            new Term(lambda, Penalty.none()),
-            false,
-            0,
-            false),
-        sampler);
+    return of(spark, Parts.saddle(stronglyConvex(f), x, lambda), sampler);
   }
 
   /** Minimises f(x), subject to E[G_j(x)] <= 0 for each sampler's G_j. */

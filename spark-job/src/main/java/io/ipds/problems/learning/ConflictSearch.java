@@ -34,7 +34,8 @@ final class ConflictSearch {
         IntStream.range(0, fit.functions.simplex())
             .mapToDouble(j -> at.lambda()[j] * at.values()[j])
             .sum();
-    return (at.value() - objective) / Math.max(1e-100, objective + fit.penalty(at.point()));
+    return (at.value() - objective)
+        / Math.max(1e-100, Math.abs(objective) + fit.penalty(at.point()));
   }
 
   /** The primal accuracy at which a response's gradient falls as fast as the multipliers grow. */

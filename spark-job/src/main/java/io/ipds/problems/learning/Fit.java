@@ -70,12 +70,13 @@ final class Fit {
       // Rescaling q to mean 1 exactly would move the bound by less than this.
       double drift = Math.abs(rows.meanWeight() - 1);
       double size =
-          at.values()[0]
+          Math.abs(at.values()[0])
+              + rows.smoothing()
               + Math.abs(at.value())
               + Math.abs(bound)
               + 2 * Math.abs(rows.penalty())
               + spec.risk().orElseThrow().strength();
-      bound = drift < 1e-6 ? bound - rows.penalty() - 4 * drift * size : Double.NEGATIVE_INFINITY;
+      bound = drift < 1e-6 ? bound + rows.smoothing() - 4 * drift * size : Double.NEGATIVE_INFINITY;
     } else {
       offer(at, Arrays.stream(at.values(), 0, functions.simplex()).max().orElseThrow());
     }

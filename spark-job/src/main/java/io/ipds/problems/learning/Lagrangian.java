@@ -11,7 +11,7 @@ import java.util.Optional;
  * The sum of lambda_j G_j, from one pass at a point. Where the pass kept each function's gradient,
  * other multipliers need no new pass.
  *
- * @param values every G_j
+ * @param values every G_j; the objective's is net of any cost of its row multipliers
  * @param jacobian their gradients; empty where there are too many to keep
  * @param rows present when the objective has a multiplier for each row
  */

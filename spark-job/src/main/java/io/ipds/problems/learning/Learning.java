@@ -122,7 +122,13 @@ public final class Learning {
               start.x(),
               start.multipliers(),
               savedRows.isEmpty() && (saved.isPresent() || warm.isPresent()));
-      Ipds.solve(saddle, run);
+      // RPD samples the rows under fixed multipliers, so it keeps to the plain iterations.
+      boolean switches = !run.settings().isPaper() && !run.settings().isRandomized();
+      Ipds.solve(
+          saddle, run, () -> switches && run.iterations() >= SmoothedEpochs.afterIterations(fit));
+      if (switches) {
+        SmoothedEpochs.run(fit, saddle, run.trace().get(run.trace().size() - 1).rho());
+      }
       return result(
           classes,
           filled,

@@ -42,7 +42,12 @@ final class Oracle {
     }
   }
 
-  private record RowWeights(RowVectors store, RowVector q) {}
+  /** With rho above 0, q is the centre of the smoothing. */
+  private record RowWeights(RowVectors store, RowVector q, double rho) {
+    RowVectors.Weighted read(Pass pass) {
+      return rho > 0 ? store.smoothedPass(pass, q, rho) : store.pass(pass, q);
+    }
+  }
 
   /** Reads one in every {@code stride} blocks. */
   Oracle(TrainingSet data, LearningSpec spec, Functions functions, Work work, int stride) {
@@ -67,9 +72,12 @@ final class Oracle {
     return keepsJacobian;
   }
 
-  /** From now on, the objective's rows count with these multipliers. */
-  void weighRowsBy(RowVectors store, RowVector q) {
-    weighted = Optional.of(new RowWeights(store, q));
+  /**
+   * From now on the objective's rows count with q; or, with rho above 0, with the smoothed response
+   * around q.
+   */
+  void weighRowsBy(RowVectors store, RowVector q, double rho) {
+    weighted = Optional.of(new RowWeights(store, q, rho));
   }
 
   Lagrangian read(double[] x, double[] lambda, boolean withHessian) {
@@ -95,11 +103,16 @@ final class Oracle {
         withHessian
             ? plain.withHessian(data.census().rows() / stride, importance * mass * stride)
             : plain;
-    Optional<RowVectors.Weighted> rows = weighted.map(by -> by.store().pass(pass, by.q()));
+    Optional<RowVectors.Weighted> rows = weighted.map(by -> by.read(pass));
     Sums sums =
         rows.map(RowVectors.Weighted::sums)
             .orElseGet(() -> data.blocks().reduce("pass " + (1 + (long) work.passes()), pass));
     work.read(sums.rows(), data.census().rows(), true, true);
+    weighted
+        .filter(by -> by.rho() > 0)
+        .ifPresent(by -> work.read(sums.rows(), data.census().rows(), false, true));
+    double[] values = functions.values(sums);
+    rows.ifPresent(found -> values[0] -= found.penalty() + found.smoothing());
     if (IntStream.range(0, functions.usedGroups()).anyMatch(g -> sums.weight(g) == 0)) {
       throw new GroupMissing();
     }
@@ -113,7 +126,7 @@ final class Oracle {
     return new Lagrangian(
         x,
         lambda,
-        functions.values(sums),
+        values,
         gradient,
         jacobian,
         sample.map(h -> h.finish(data.space(), spec.l2())),

@@ -34,7 +34,6 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   private @Nullable Pair<Point, RowVector> previous;
   private @Nullable Compared compared;
-  private RowVector answer;
 
   private record Compared(
       Pair<Point, RowVector> from, Pair<Point, RowVector> to, RowVectors.Comparison result) {}
@@ -46,15 +45,14 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     this.rows = rows;
     paper = fit.run.settings().isPaper();
     inner = new GroupSaddle(fit, false, x, lambda);
-    answer = rows.first();
   }
 
   @Override
   public Pair<Point, RowVector> start() {
     RowVector q = rows.first();
-    fit.oracle.weighRowsBy(rows, q);
+    fit.oracle.weighRowsBy(rows, q, 0);
     GroupSaddle.Point first = inner.start().x();
-    Point point = judged(first, first.error(), q);
+    Point point = judged(first, first.error());
     scale = 2 * Math.max(first.value(), 1e-100);
     if (!nearlyOptimal || fit.run.finished()) {
       return new Pair<>(point, q);
@@ -75,7 +73,20 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   @Override
   public Point primalResponse(RowVector q, Point warm, double gamma, double cutoff) {
-    fit.oracle.weighRowsBy(rows, q);
+    fit.oracle.weighRowsBy(rows, q, 0);
+    return minimize(warm, gamma);
+  }
+
+  /**
+   * Minimises the smoothed primal function, with omega centred on the last response's multipliers.
+   */
+  Pair<Point, RowVector> minimizeSmoothed(double rho, double gamma) {
+    Pair<Point, RowVector> last = Objects.requireNonNull(previous);
+    fit.oracle.weighRowsBy(rows, last.lambda(), rho * scale);
+    return new Pair<>(minimize(last.x(), gamma), answer());
+  }
+
+  private Point minimize(Point warm, double gamma) {
     inner.resumeAt(
         warm.inner().at(),
         Math.min(1, 20 * gamma / Math.max(Math.abs(warm.inner().value()), 1e-100)));
@@ -85,7 +96,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     if (!rows.holds(at.at().rows().orElseThrow().losses())) {
       at = reread(at);
     }
-    return judged(at, solved.error(), q);
+    return judged(at, solved.error());
   }
 
   private record Constrained(GroupSaddle.Point point, double error) {}
@@ -120,7 +131,8 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   }
 
   /** Finds the point's risk, and offers it. The same round measures the step from the last one. */
-  private Point judged(GroupSaddle.Point at, double error, RowVector q) {
+  private Point judged(GroupSaddle.Point at, double error) {
+    RowVector q = at.at().rows().orElseThrow().q();
     Point point = new Point(at, at.at().rows().orElseThrow().losses(), error);
     Pair<Point, RowVector> now = new Pair<>(point, q);
     Pair<Point, RowVector> before =
@@ -132,7 +144,6 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
             before, now, rows.compare(q, point.losses(), before.lambda(), before.x().losses()));
     fit.offer(at.at(), compared.result().risk());
     previous = now;
-    answer = q;
     return point;
   }
 
@@ -146,7 +157,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
         inner.exactlyAt(
             Doubles.mix(tau, a.inner().at().point(), b.inner().at().point()),
             b.inner().at().lambda());
-    return judged(at, Double.POSITIVE_INFINITY, answer);
+    return judged(at, Double.POSITIVE_INFINITY);
   }
 
   @Override
@@ -169,9 +180,9 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   public Probe probe(Pair<Point, RowVector> response, double curvature) {
     Point x = response.x();
     Lagrangian at = x.inner().at();
-    double penalty = at.rows().orElseThrow().penalty();
-    double value = x.inner().value() - penalty;
-    double gap = Math.max(0, comparison(response, response).risk() - (at.values()[0] - penalty));
+    double smoothing = at.rows().orElseThrow().smoothing();
+    double value = x.inner().value() + smoothing;
+    double gap = Math.max(0, comparison(response, response).risk() - at.values()[0] - smoothing);
     return new Probe(
         value - 3 * x.error(),
         value + (fit.functions.count() > 1 ? x.error() : 0),
@@ -210,6 +221,11 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   /** The multipliers of the last response. */
   RowVector answer() {
-    return answer;
+    return Objects.requireNonNull(previous).lambda();
+  }
+
+  /** The last response's own gap. */
+  double gap() {
+    return probe(Objects.requireNonNull(previous), 1).residual();
   }
 }

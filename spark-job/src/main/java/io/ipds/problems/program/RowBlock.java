@@ -1,5 +1,6 @@
 package io.ipds.problems.program;
 
+import io.ipds.engine.Sized;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Kernels;
 import io.ipds.linalg.Triplets;
@@ -11,7 +12,7 @@ import java.util.stream.IntStream;
 /**
  * A few thousand constraints, packed: by column where every row has every variable, else by row.
  */
-public final class RowBlock implements Serializable {
+public final class RowBlock implements Serializable, Sized {
   public static final int MOST_ROWS = 2048;
 
   private static final long serialVersionUID = 1;
@@ -112,7 +113,8 @@ public final class RowBlock implements Serializable {
     return value.length + (long) columns.length * rows();
   }
 
-  long bytes() {
+  @Override
+  public long bytes() {
     return 8 * entries() + 4L * (index.length + second.length) + 36L * rows() + 60L * names.length;
   }
 

@@ -130,6 +130,23 @@ class LearningTest {
   }
 
   @Test
+  void theWorstSingleRowIsFittedInHundredsOfPasses() {
+    Workspace.Outcome outcome =
+        work.solve(People.REGRESS + PARITY + "objective { type = cvar, tail = 0.001 }").optimal();
+    Map<String, Double> model = outcome.model();
+    assertEquals(
+        people.rows().stream()
+                .mapToDouble(p -> People.loss("squared", People.score(model, p), p))
+                .max()
+                .orElseThrow()
+            + people.penalty("squared", model),
+        outcome.objective(),
+        1e-9);
+    assertTrue(
+        outcome.result().get("iterations").asInt() > 40 && outcome.passes() < 1000, outcome.out());
+  }
+
+  @Test
   void ridgeAndLassoMatchTheirClosedForms() {
     work.write("line.csv", "x,noise,label\n-1,1,0\n-1,-1,0.1\n1,1,4\n1,-1,4.1\n");
     String job =
@@ -344,7 +361,7 @@ class LearningTest {
     People all = People.draw(8400, 3);
     String job =
         People.CLASSIFY
-            + "l2 = 1e-4\nobjective { type = worst-group, by = [sex, hired] }\nconstraints = [{type = score-gap, by = [town], at-most = 0.1}]";
+            + "l2 = 1e-4\nconstraints = [{type = score-gap, by = [town], at-most = 0.1}, {type = loss, where = \"hired = 'yes'\", at-most = 0.1}]";
     new People(all.rows().subList(0, 8000)).savedIn(work);
     Workspace.Outcome earlier = work.solve(job).optimal();
     all.savedIn(work);

@@ -71,7 +71,12 @@ record EntropicRisk(double strength) implements Risk {
   }
 
   @Override
-  public double divergence(double a, double b) {
-    return (a - b) * (log(a) - log(b));
+  public double distance(double q, double centre) {
+    return q * (log(q) - log(centre)) - (q - centre);
+  }
+
+  @Override
+  public double responsiveness(double q) {
+    return q;
   }
 }

@@ -51,7 +51,12 @@ record QuadraticRisk(double cap, double strength) implements Risk {
   }
 
   @Override
-  public double divergence(double a, double b) {
-    return (a - b) * (a - b);
+  public double distance(double q, double centre) {
+    return (q - centre) * (q - centre) / 2;
+  }
+
+  @Override
+  public double responsiveness(double q) {
+    return q > 0 && q < cap ? 1 : 0;
   }
 }

@@ -20,8 +20,11 @@ public interface Risk extends Serializable {
 
   double penalty(double q);
 
-  /** One row's term of the Bregman distance, there and back. */
-  double divergence(double a, double b);
+  /** One row's term of the Bregman distance from the centre. */
+  double distance(double q, double centre);
+
+  /** How fast a response q rises with its row's loss, times strength + rho. */
+  double responsiveness(double q);
 
   /** The weight of the penalty; 0 for CVaR. */
   double strength();

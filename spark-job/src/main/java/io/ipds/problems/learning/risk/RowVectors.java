@@ -11,7 +11,6 @@ import io.ipds.problems.learning.rows.Pass;
 import io.ipds.problems.learning.rows.PassReader;
 import io.ipds.problems.learning.rows.Sums;
 import java.io.Serializable;
-import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
@@ -42,8 +41,16 @@ public final class RowVectors implements AutoCloseable {
    *
    * @param meanWeight the mean of q: 1, but for rounding
    * @param penalty the mean of the risk's penalty on q
+   * @param smoothing rho omega(q), where q is the smoothed response to the pass's own losses; else
+   *     0
    */
-  public record Weighted(Sums sums, RowVector losses, double meanWeight, double penalty) {}
+  public record Weighted(
+      Sums sums,
+      RowVector q,
+      RowVector losses,
+      double meanWeight,
+      double penalty,
+      double smoothing) {}
 
   public RowVectors(
       Shards<Block> blocks,
@@ -94,13 +101,29 @@ public final class RowVectors implements AutoCloseable {
 
   /** Reads the rows, and in the same round stores the losses and every retained formula. */
   public Weighted pass(Pass pass, RowVector q) {
-    Keep keep = keep(q);
+    return pass(pass, q, q, 0);
+  }
+
+  /**
+   * The pass of the smoothed primal function. It reads the rows twice: for their losses, and then
+   * under the response to those, whose own movement counts in the Hessian.
+   */
+  public Weighted smoothedPass(Pass pass, RowVector centre, double rho) {
+    retain(List.of(centre));
+    return pass(pass, respond(centre, pass(pass.valuesOnly(), centre).losses(), rho), centre, rho);
+  }
+
+  private Weighted pass(Pass pass, RowVector q, RowVector centre, double rho) {
+    Formula around = centre.formula();
+    WeightedPass.Keep keep = keep(q);
     int lossesId = ++lastId;
-    Result result =
-        states.update("pass with row multipliers", new WeightedPass(pass, risk, keep, lossesId));
+    WeightedPass.Result result =
+        states.update(
+            "pass with row multipliers", new WeightedPass(pass, risk, keep, lossesId, around, rho));
     RowVector losses = new RowVector(result.most(), () -> new Formula.Stored(lossesId));
     stored.add(losses);
-    return new Weighted(result.sums(), losses, result.meanWeight(), result.penalty());
+    return new Weighted(
+        result.sums(), q, losses, result.means()[0], result.means()[1], rho * result.means()[2]);
   }
 
   /** Reads some of the rows, and stores nothing. */
@@ -109,7 +132,7 @@ public final class RowVectors implements AutoCloseable {
   }
 
   /** The formulas to store, q first. Handles refer to the stored vectors from now on. */
-  private Keep keep(RowVector q) {
+  private WeightedPass.Keep keep(RowVector q) {
     List<RowVector> vectors = Stream.concat(Stream.of(q), retained.stream()).distinct().toList();
     List<Formula> formulas = vectors.stream().map(RowVector::formula).toList();
     stored.clear();
@@ -120,7 +143,7 @@ public final class RowVectors implements AutoCloseable {
       vectors.get(k).storedAs(ids[k]);
     }
 
-    return new Keep(ids, formulas);
+    return new WeightedPass.Keep(ids, formulas);
   }
 
   /** Writes q so that a later run finds it as {@link #first}. */
@@ -180,78 +203,12 @@ public final class RowVectors implements AutoCloseable {
     states.close();
   }
 
-  private record Keep(int[] ids, List<Formula> formulas) implements Serializable {}
-
-  private record Result(Sums sums, double most, double meanWeight, double penalty)
-      implements Serializable {}
-
-  private record WeightedPass(Pass pass, Risk risk, Keep keep, int lossesId)
-      implements Update<Block, RowState, Result> {
-    @Override
-    public Result run(Iterator<Block> blocks, Iterator<RowState> states, Consumer<RowState> next) {
-      PassReader reader = new PassReader(pass);
-      int count = keep.ids().length;
-      int[] ids = Arrays.copyOf(keep.ids(), count + 1);
-      ids[count] = lossesId;
-      double[] totals = new double[3];
-      while (blocks.hasNext()) {
-        Block block = blocks.next();
-        RowState state = states.next();
-        double[][] vectors = new double[count + 1][];
-        for (int k = 0; k < count; k++) {
-          vectors[k] = keep.formulas().get(k).values(state);
-        }
-        reader.read(block, vectors[0]);
-        vectors[count] = reader.losses(block);
-        tally(state.shares(), vectors[0], vectors[count], totals);
-        next.accept(new RowState(state.shares(), ids, vectors));
-      }
-      return new Result(reader.finish(), totals[0], totals[1], totals[2]);
-    }
-
-    private void tally(double[] shares, double[] q, double[] losses, double[] totals) {
-      double most = 0;
-      double weight = 0;
-      double penalty = 0;
-      for (int i = 0; i < shares.length; i++) {
-        if (shares[i] > 0) {
-          if (losses[i] > most) {
-            most = losses[i];
-          }
-          weight += shares[i] * q[i];
-          penalty += shares[i] * risk.penalty(q[i]);
-        }
-      }
-      totals[0] = Math.max(totals[0], most);
-      totals[1] += weight;
-      totals[2] += penalty;
-    }
-
-    @Override
-    public Result merge(Result a, Result b) {
-      return new Result(
-          a.sums().merge(b.sums()),
-          Math.max(a.most(), b.most()),
-          a.meanWeight() + b.meanWeight(),
-          a.penalty() + b.penalty());
-    }
-
-    @Override
-    public long carried() {
-      return pass.carried();
-    }
-
-    @Override
-    public long returned() {
-      return pass.returned();
-    }
-  }
-
   private record Stripe(Pass pass, Formula q) implements Update<Block, RowState, Sums> {
     @Override
     public Sums run(Iterator<Block> blocks, Iterator<RowState> states, Consumer<RowState> next) {
       PassReader reader = new PassReader(pass);
-      blocks.forEachRemaining(block -> reader.read(block, q.values(states.next())));
+      blocks.forEachRemaining(
+          block -> reader.read(block, q.values(states.next()), PassReader.NONE));
       return reader.finish();
     }
 
@@ -293,7 +250,10 @@ public final class RowVectors implements AutoCloseable {
         if (share[i] > 0) {
           excess += share[i] * risk.conjugate(loss[i] - t);
           bend -= share[i] * (weight[i] - oldWeight[i]) * (loss[i] - oldLoss[i]);
-          distance += share[i] * risk.divergence(weight[i], oldWeight[i]);
+          distance +=
+              share[i]
+                  * (risk.distance(weight[i], oldWeight[i])
+                      + risk.distance(oldWeight[i], weight[i]));
         }
       }
       Doubles.add(sums, 1, new double[] {excess, bend, distance});

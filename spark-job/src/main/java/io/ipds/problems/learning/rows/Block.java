@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.rows;
 
+import io.ipds.engine.Sized;
 import io.ipds.linalg.Doubles;
 import java.io.Serializable;
 import java.util.Arrays;
@@ -10,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * adjacent and form a segment. Levels and groups are numbered within the block, so that loading
  * takes one scan; a {@link View} translates them. The parts are classes, as Kryo knows no records.
  */
-public final class Block implements Serializable {
+public final class Block implements Serializable, Sized {
   public static final int MOST_ROWS = 4096;
 
   private static final long serialVersionUID = 1;
@@ -181,10 +182,21 @@ public final class Block implements Serializable {
     return held;
   }
 
-  long bytes() {
-    long columns = 1 + Arrays.stream(numbers).filter(column -> column.values.length > 0).count();
-    return rows * (8 * columns + 2L * text.length + 2)
+  /** With the view that will be made of it. */
+  @Override
+  public long bytes() {
+    long columns =
+        1
+            + Arrays.stream(numbers).filter(column -> column.values.length > 0).count()
+            + Arrays.stream(numbers).filter(column -> column.hasGaps).count();
+    long names =
+        Arrays.stream(text).mapToLong(column -> column.levels.length).sum()
+            + (long) segments.end.length * segments.keys.length;
+    return rows * (8 * columns + 2L * text.length + 6)
         + 8L * weight.length
-        + 12L * sparse.value.length;
+        + 16L * sparse.value.length
+        + 4L * sparse.start.length
+        + 128L * numbers.length
+        + 64 * names;
   }
 }

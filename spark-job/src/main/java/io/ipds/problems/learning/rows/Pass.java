@@ -59,6 +59,17 @@ public record Pass(
         (wanted >= rows ? 1e6 : 1) * wanted / Math.max(importance, 1e-200));
   }
 
+  /** The same pass without any derivative. */
+  public Pass valuesOnly() {
+    return new Pass(
+        layout,
+        loss,
+        coefficients,
+        new Plan(new double[plan.factor().length], plan.ofScore(), new int[0]),
+        part,
+        0);
+  }
+
   /** The sum of leverages, for a first guess at the importance. */
   public static double leverage(Space space) {
     return space.head.length;
@@ -68,7 +79,7 @@ public record Pass(
   public Sums run(Iterator<Block> blocks) {
     PassReader reader = new PassReader(this);
     while (blocks.hasNext()) {
-      reader.read(blocks.next(), PassReader.NONE);
+      reader.read(blocks.next(), PassReader.NONE, PassReader.NONE);
     }
     return reader.finish();
   }

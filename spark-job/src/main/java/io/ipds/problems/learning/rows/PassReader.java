@@ -38,8 +38,11 @@ public final class PassReader {
     }
   }
 
-  /** Reads a block. Row multipliers q, if there are any, weigh the losses of group 0. */
-  public void read(Block block, double[] q) {
+  /**
+   * Reads a block. Row multipliers q, if there are any, weigh the losses of group 0. Where they
+   * move with the losses, {@code stiffness} is how fast, and it adds to the Hessian.
+   */
+  public void read(Block block, double[] q, double[] stiffness) {
     Pass.Part part = pass.part();
     int number = blocksSeen++;
     if (number % part.stride() != part.stride() / 2) {
@@ -59,7 +62,7 @@ public final class PassReader {
     for (int s = 0, start = 0; start < to; start = block.segments.end[s++]) {
       int end = Math.min(to, block.segments.end[s]);
       if (end > from && view.groups[s].length > 0) {
-        readSegment(view, view.groups[s], Math.max(start, from), end, q);
+        readSegment(view, view.groups[s], Math.max(start, from), end, q, stiffness);
       }
     }
   }
@@ -79,7 +82,8 @@ public final class PassReader {
     }
   }
 
-  private void readSegment(View view, int[] groups, int from, int to, double[] q) {
+  private void readSegment(
+      View view, int[] groups, int from, int to, double[] q, double[] stiffness) {
     double[] weight = view.block.weights();
     double mass = Kernels.sum(weight, from, to);
     double loss = Kernels.dot(weight, value, from, to);
@@ -113,6 +117,9 @@ public final class PassReader {
     }
     if (drawer != null && ofLoss + ofRobust > 0) {
       combine(weight, curvature, ofLoss, ofRobust, q, 0, from, to);
+      for (int i = from; i < to && stiffness.length > 0; i++) {
+        rowWeight[i] += ofRobust * weight[i] * stiffness[i] * slope[i] * slope[i];
+      }
       drawer.draw(view, rowWeight, from, to);
     }
   }

@@ -185,7 +185,7 @@ public final class Space implements Serializable {
   }
 
   /** The rows that a Hessian is built from: enough for its size, and about a quarter of a pass. */
-  double hessianRows(long rows) {
+  public double hessianRows(long rows) {
     return Math.max(Math.max(10_000, 30.0 * head.length), 2 * rows / headEntries);
   }
 

@@ -12,6 +12,7 @@ import io.ipds.solver.Settings;
 import java.lang.management.ManagementFactory;
 import java.util.Iterator;
 import java.util.List;
+import java.util.OptionalInt;
 import org.apache.spark.sql.SparkSession;
 
 /**
@@ -57,6 +58,7 @@ public final class PassBenchmark {
     try (LearningData data =
         Benchmarks.load(
             Table.of(spark.read().parquet(arguments[0])),
+            OptionalInt.empty(),
             "label",
             List.of(arguments).subList(1, arguments.length),
             spec,

@@ -1,0 +1,97 @@
+package io.ipds.problems.learning.risk;
+
+import io.ipds.engine.Update;
+import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.rows.Block;
+import io.ipds.problems.learning.rows.Pass;
+import io.ipds.problems.learning.rows.PassReader;
+import io.ipds.problems.learning.rows.Sums;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * A pass under row multipliers. It stores the vectors that are kept, and its own losses.
+ *
+ * @param rho above 0 where the multipliers are the response to these very losses, around {@code
+ *     centre}
+ */
+record WeightedPass(
+    Pass pass, Risk risk, WeightedPass.Keep keep, int lossesId, Formula centre, double rho)
+    implements Update<Block, RowState, WeightedPass.Result> {
+  /** The formulas to store under these ids. The multipliers come first. */
+  record Keep(int[] ids, List<Formula> formulas) implements Serializable {}
+
+  /** The largest loss, and the means of q, of its penalty and of its distance from the centre. */
+  record Result(Sums sums, double most, double[] means) implements Serializable {}
+
+  @Override
+  public Result run(Iterator<Block> blocks, Iterator<RowState> states, Consumer<RowState> next) {
+    PassReader reader = new PassReader(pass);
+    int count = keep.ids().length;
+    int[] ids = Arrays.copyOf(keep.ids(), count + 1);
+    ids[count] = lossesId;
+    double most = 0;
+    double[] means = new double[3];
+    while (blocks.hasNext()) {
+      Block block = blocks.next();
+      RowState state = states.next();
+      double[][] vectors = new double[count + 1][];
+      for (int k = 0; k < count; k++) {
+        vectors[k] = keep.formulas().get(k).values(state);
+      }
+      double[] q = vectors[0];
+      reader.read(
+          block,
+          q,
+          rho > 0
+              ? Doubles.of(q.length, i -> risk.responsiveness(q[i]) / (risk.strength() + rho))
+              : PassReader.NONE);
+      vectors[count] = reader.losses(block);
+      most = Math.max(most, tally(state, q, vectors[count], means));
+      next.accept(new RowState(state.shares(), ids, vectors));
+    }
+    return new Result(reader.finish(), most, means);
+  }
+
+  private double tally(RowState state, double[] q, double[] losses, double[] means) {
+    double[] shares = state.shares();
+    double[] around = rho > 0 ? centre.values(state) : q;
+    double most = 0;
+    double weight = 0;
+    double penalty = 0;
+    double distance = 0;
+    for (int i = 0; i < shares.length; i++) {
+      if (shares[i] > 0) {
+        if (losses[i] > most) {
+          most = losses[i];
+        }
+        weight += shares[i] * q[i];
+        penalty += shares[i] * risk.penalty(q[i]);
+        distance += rho > 0 ? shares[i] * risk.distance(q[i], around[i]) : 0;
+      }
+    }
+    Doubles.add(means, 1, new double[] {weight, penalty, distance});
+    return most;
+  }
+
+  @Override
+  public Result merge(Result a, Result b) {
+    return new Result(
+        a.sums().merge(b.sums()),
+        Math.max(a.most(), b.most()),
+        Doubles.plus(a.means(), 1, b.means()));
+  }
+
+  @Override
+  public long carried() {
+    return pass.carried();
+  }
+
+  @Override
+  public long returned() {
+    return pass.returned();
+  }
+}
