@@ -38,5 +38,6 @@ def rows(name: str) -> list[list[str]]:
 def save(figure: Any, name: str) -> None:
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
+    (PAGE.parent / "plots").mkdir(exist_ok=True)
     figure.savefig(PAGE.parent / "plots" / f"{name}.png", dpi=90, bbox_inches="tight")
     plt.close(figure)

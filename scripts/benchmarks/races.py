@@ -23,6 +23,11 @@ KINDS: dict[str, Json] = {
     "cvar": {"objective": {"type": "cvar", "tail": judge.TAIL}},
 }
 
+# Its BLAS gains from the Vector API, and its row conversion from generated code and a large eden.
+MLLIB_OPTIONS = (
+    "--add-modules=jdk.incubator.vector -Dspark.sql.codegen.maxFields=200 -XX:NewRatio=4"
+)
+
 Judge = Callable[[Any], tuple[float, float]]
 
 
@@ -67,23 +72,13 @@ def mllib() -> None:
     }
     ours = {kind: sides.fastest(job) for kind, job in jobs.items()}
 
-    def fit(iterations: int, block: float) -> Timed:
-        return sides.java(
-            "scripts.MllibFit",
-            path,
-            judge.L2,
-            iterations,
-            block,
-            len(judge.LEVELS),
-            *generate.names(100),
-        )
+    def fit(iterations: int) -> Timed:
+        arguments = [path, judge.L2, iterations, len(judge.LEVELS), *generate.names(100)]
+        return sides.java("scripts.MllibFit", *arguments, options=MLLIB_OPTIONS)
 
-    # A long run shows the first iteration that is accurate enough, where the timed ones then stop.
-    history = np.array(fit(150, 1).report["history"])
-    theirs = min(
-        (fit(int(np.argmax(history <= history[-1] * (1 + 1e-6))), block) for block in (0.25, 1)),
-        key=lambda run: run.seconds,
-    )
+    # A long run shows the first iteration that is accurate enough, where the timed one then stops.
+    history = np.array(fit(140).report["history"])
+    theirs = fit(int(np.argmax(history <= history[-1] * (1 + 1e-6))))
     theirs.report["load"] = theirs.seconds - theirs.report["start"] - theirs.report["solve"] - 1
     data = judge.Learning.read(path)
     x = data.standardised(theirs.report["intercept"], theirs.report["coefficients"])

@@ -14,6 +14,14 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 PEER_MEMORY = 11 << 30
+CLUSTER = [
+    "spark.master=local-cluster[2,1,8192]",
+    "spark.executor.memory=8g",
+    "spark.executor.extraJavaOptions=-XX:+UseParallelGC -XX:+UseTransparentHugePages -XX:NewRatio=7 -XX:InitialRAMPercentage=60",
+    "spark.scheduler.minRegisteredResourcesRatio=1",
+    "spark.driver.host=127.0.0.1",
+    "spark.ui.enabled=false",
+]
 
 Json = dict[str, Any]
 
@@ -40,26 +48,8 @@ def ipds(
     """Solves to `optimal`. With `cluster`, a 1 GB driver has two executor processes."""
     command = [str(ROOT / "scripts/ipds")]
     if cluster:
-        command = [
-            os.environ["SPARK_HOME"] + "/bin/spark-submit",
-            "--master",
-            "local-cluster[2,1,8192]",
-        ]
-        command += [
-            "--driver-memory",
-            "1g",
-            "--executor-memory",
-            "8g",
-            "--conf",
-            "spark.ui.enabled=false",
-        ]
-        command += [
-            "--conf",
-            "spark.driver.host=127.0.0.1",
-            "--conf",
-            "spark.scheduler.minRegisteredResourcesRatio=1",
-        ]
-        command += ["--conf", "spark.executor.extraJavaOptions=-XX:+UseParallelGC -Xms8g"]
+        command = [os.environ["SPARK_HOME"] + "/bin/spark-submit", "--driver-memory", "1g"]
+        command += [word for setting in CLUSTER for word in ("--conf", setting)]
         command += [str(ROOT / "spark-job/target/ipds-spark-job.jar")]
     with tempfile.TemporaryDirectory() as scratch:
         file, output = Path(scratch, "job.json"), keep or Path(scratch, "out")

@@ -69,6 +69,15 @@ check_kinds() {
   done
 }
 
+# With a few kilobytes for its cache, Spark must keep the blocks and the multipliers on disk.
+check_spill() {
+  reference cvar cvar
+  BRIEF_LOCAL+=" -Xmx1g -Dspark.memory.fraction=0.0001" reference spilled cvar --set solver.placement=executors --verbose
+  grep -q 'Persisting block rdd_.* to disk instead' "$WORK/last.log" || fail "nothing spilled"
+  cmp -s "$WORK"/local/{cvar,spilled}/model.json || fail "the spilled run has another model"
+  pass "data that spills to disk gives the same bits"
+}
+
 check_cluster_mode() {
   reference parity parity
   arguments deployed parity
@@ -105,7 +114,7 @@ kill_executor() {
   await "iteration $iteration" grep -q "^iteration $iteration " "$WORK/last.log"
   kill -STOP "$DRIVER"
   ! grep -q "^iteration $(field iterations <"$WORK/local/$name/result.json") " "$WORK/last.log" || fail "$name ended before the kill"
-  executor=$(pgrep -P "${WORKERS[0]}" -f CoarseGrainedExecutorBackend) || fail "the first worker has no executor"
+  executor=$(pgrep -n -P "${WORKERS[0]}" -f CoarseGrainedExecutorBackend) || fail "the first worker has no executor"
   kill -KILL "$executor"
   kill -CONT "$DRIVER"
   wait "$DRIVER" || fail "$name did not survive its executor"

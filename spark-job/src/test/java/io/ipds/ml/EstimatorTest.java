@@ -175,6 +175,23 @@ class EstimatorTest {
   }
 
   @Test
+  void paramsMeanWhatTheJobsKeysMean() {
+    IpdsRegressor regressor =
+        new IpdsRegressor()
+            .setLabelCol("visits")
+            .setLoss("huber")
+            .setHuberDelta(0.5)
+            .setL1(0.02)
+            .setObjective("type = cvar, tail = 0.8");
+    Workspace.Outcome job =
+        work.solve(
+            People.REGRESS
+                + "features = [age, income]\nl2 = 1e-4\nl1 = 0.02\nloss = huber\nhuber-delta = 0.5\nobjective { type = cvar, tail = 0.8 }");
+    assertEquals(job.optimal().objective(), regressor.fit(data).summary().objective(), 2e-6);
+    assertEquals(Status.LIMIT, regressor.setMaxPasses(2).fit(data).summary().status());
+  }
+
+  @Test
   void aStageOfFormatVersionOneStillLoads() {
     IpdsClassificationModel model =
         IpdsClassificationModel.load("src/test/resources/format-1/classifier");

@@ -21,10 +21,7 @@ import org.apache.spark.sql.SparkSession;
 public final class MllibFit {
   private MllibFit() {}
 
-  /**
-   * The table, l2, the iterations, the block size in MB, the number of levels, then the numeric
-   * columns.
-   */
+  /** The table, l2, the iterations, the number of levels, then the numeric columns. */
   public static void main(String[] arguments) {
     long began = System.nanoTime();
     SparkSession spark = Benchmarks.spark();
@@ -40,7 +37,7 @@ public final class MllibFit {
               }
             });
     List<String> levels =
-        IntStream.range(0, Integer.parseInt(arguments[4])).mapToObj(k -> "s" + k).toList();
+        IntStream.range(0, Integer.parseInt(arguments[3])).mapToObj(k -> "s" + k).toList();
     Dataset<Row> table =
         spark
             .read()
@@ -53,7 +50,7 @@ public final class MllibFit {
     Dataset<Row> rows =
         new VectorAssembler()
             .setInputCols(
-                Stream.concat(Arrays.stream(arguments, 5, arguments.length), levels.stream())
+                Stream.concat(Arrays.stream(arguments, 4, arguments.length), levels.stream())
                     .toArray(String[]::new))
             .setOutputCol("features")
             .transform(table);
@@ -62,7 +59,6 @@ public final class MllibFit {
             .setRegParam(Double.parseDouble(arguments[1]))
             .setMaxIter(Integer.parseInt(arguments[2]))
             .setTol(1e-13)
-            .setMaxBlockSizeInMB(Double.parseDouble(arguments[3]))
             .fit(rows);
     spark.stop();
     // The jobs are the schema, the statistics, a first evaluation that also caches the blocks, and

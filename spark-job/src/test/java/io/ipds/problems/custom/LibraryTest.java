@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.ipds.linalg.Doubles;
 import io.ipds.prox.Distance;
 import io.ipds.prox.Domain;
+import io.ipds.prox.Penalty;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
@@ -117,6 +118,25 @@ class LibraryTest {
       assertArrayEquals(
           new double[] {Discs.MULTIPLIER, Discs.MULTIPLIER, 0}, result.lambda(), 1e-2);
     }
+  }
+
+  /**
+   * x1 stays at the discs' corner while the penalty is light, and is a soft threshold of 2 when it
+   * is heavy.
+   */
+  @Test
+  void aPenaltyJoinsTheConstraints() {
+    assertArrayEquals(
+        Discs.SOLUTION,
+        Discs.problem(1, Domain.all(2)).withPenalty(Penalty.l1(0.5)).solve(Settings.defaults()).x(),
+        1e-4);
+    assertArrayEquals(
+        new double[] {0, 0.25},
+        Discs.problem(1, Domain.all(2))
+            .withPenalty(Penalty.elasticNet(1.5, 1))
+            .solve(Settings.defaults())
+            .x(),
+        2e-3);
   }
 
   @Test
