@@ -21,6 +21,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -31,6 +32,10 @@ import java.util.stream.Stream;
 public final class Section {
   /** The origin of values from the command line, whose paths are relative to the working folder. */
   static final String COMMAND_LINE = "--set";
+
+  /** A name such as password, or a URL that holds one. */
+  private static final Pattern SECRET =
+      Pattern.compile("(?i)(password|secret|token|credentials?|access.?key)=");
 
   private final Config config;
   private final String prefix;
@@ -236,8 +241,22 @@ public final class Section {
                 config.getValue(k).origin().description().equals(COMMAND_LINE)));
   }
 
-  /** An object's entries as text, by their dotted names. */
+  /**
+   * An object's entries as text, by their dotted names. The resolved job hides those that look
+   * secret.
+   */
   Map<String, String> entries(String key) {
+    Map<String, String> given = allEntries(key);
+    if (!given.isEmpty()) {
+      Map<String, String> shown = new TreeMap<>(given);
+      shown.replaceAll(
+          (name, value) -> SECRET.matcher(name + "=" + value).find() ? "(hidden)" : value);
+      resolved.put(key, shown);
+    }
+    return given;
+  }
+
+  private Map<String, String> allEntries(String key) {
     return read(
             key,
             "an object",

@@ -76,6 +76,17 @@ class CommandTest {
   }
 
   @Test
+  void aSourcesPasswordIsNotWrittenOut() {
+    Workspace.Outcome outcome =
+        work.solve(People.CLASSIFY + "data.options { user = reader, password = hunter2 }")
+            .optimal();
+    assertEquals(
+        "{\"password\":\"(hidden)\",\"user\":\"reader\"}",
+        outcome.result().at("/job/data/options").toString());
+    assertFalse(work.read(outcome.folder().resolve("report.html")).contains("hunter2"));
+  }
+
+  @Test
   void verifyFailsOnAnAlteredModelOrClaim() {
     String job =
         People.CLASSIFY + "constraints = [{type = coefficient, feature = age, at-least = 0}]";
