@@ -12,6 +12,7 @@ final class Baseline {
   private double[] meanLambda = lambda;
   private double weights;
   private long steps;
+  private long judgedAt;
   long primalCalls;
   long dualCalls;
   double judgingSeconds;
@@ -55,9 +56,10 @@ final class Baseline {
     meanX = Doubles.mix(weight / weights, u, meanX);
     meanLambda = Doubles.mix(weight / weights, v, meanLambda);
     long start = System.nanoTime();
-    boolean done =
-        ++steps % (1 + steps / 50) == 0
-            && Math.min(problem.gap(u, v), problem.gap(meanX, meanLambda)) <= accuracy;
+    // Judging is dear, so it is done each time the steps have grown by 2%.
+    boolean due = ++steps > judgedAt * 1.02;
+    judgedAt = due ? steps : judgedAt;
+    boolean done = due && Math.min(problem.gap(u, v), problem.gap(meanX, meanLambda)) <= accuracy;
     judgingSeconds += (System.nanoTime() - start) / 1e9;
     return done;
   }
