@@ -100,7 +100,6 @@ def fairlearn() -> None:
         for name, curve in curves.items()
         for bound, p in curve.items()
     ]
-    page.write(
-        "fairlearn",
-        page.table(["Side", "Its bound", "Real gap", "Accuracy", "Solve (s)", "Total (s)"], rows),
-    )
+    header = ["Side", "Its bound", "Real gap", "Accuracy", "Solve (s)", "Total (s)"]
+    plot = "![Held-out accuracy against the real parity gap](plots/fairness.png)"
+    page.write("fairlearn", f"{plot}\n\n{page.table(header, rows)}")
