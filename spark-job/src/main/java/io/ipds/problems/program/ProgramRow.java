@@ -107,7 +107,7 @@ public record ProgramRow(
 
   /** Equal for rows that say the same, whatever their names. */
   long content() {
-    long hash = Double.doubleToLongBits(lower) * 31 + Double.doubleToLongBits(upper);
+    long hash = stir(stir(1, Double.doubleToLongBits(lower)), Double.doubleToLongBits(upper));
     for (int k = 0; k < index.length; k++) {
       hash = stir(stir(hash, index[k]), Double.doubleToLongBits(value[k]));
     }
@@ -120,7 +120,11 @@ public record ProgramRow(
     return hash;
   }
 
+  /** Every bit of the input reaches every bit of the result, so that no two changes cancel. */
   private static long stir(long hash, long more) {
-    return Long.rotateLeft((hash ^ more) * 0x9E3779B97F4A7C15L, 29);
+    long mixed = hash ^ more;
+    mixed = (mixed ^ (mixed >>> 30)) * 0xBF58476D1CE4E5B9L;
+    mixed = (mixed ^ (mixed >>> 27)) * 0x94D049BB133111EBL;
+    return mixed ^ (mixed >>> 31);
   }
 }

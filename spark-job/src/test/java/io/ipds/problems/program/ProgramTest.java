@@ -205,6 +205,13 @@ class ProgramTest {
   }
 
   @Test
+  void rowsThatDifferOnlyInTheSignOfTheirBoundsAreNotCopies() {
+    assertEquals(
+        Status.INFEASIBLE,
+        solvePlane(new double[] {1, 1, 1, 1}, new double[] {1, 1, -1, -1}).status());
+  }
+
+  @Test
   void answersThatLieVeryFarAwayAreNotCalledInfeasible() {
     assertEquals(
         0.5e14,
