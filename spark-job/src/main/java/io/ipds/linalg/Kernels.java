@@ -103,6 +103,18 @@ public final class Kernels {
     return p;
   }
 
+  /** The sum of value[k] * x[index[k]]. */
+  public static double sparseDot(int[] index, double[] value, double[] x) {
+    double p = 0;
+    double q = 0;
+    int k = 0;
+    for (; k < index.length - 1; k += 2) {
+      p += value[k] * x[index[k]];
+      q += value[k + 1] * x[index[k + 1]];
+    }
+    return p + q + (k < index.length ? value[k] * x[index[k]] : 0);
+  }
+
   public static double sum(double[] a, int from, int to) {
     double p = 0;
     int i = from;

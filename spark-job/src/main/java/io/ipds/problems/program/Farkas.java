@@ -87,12 +87,11 @@ final class Farkas {
     double scale = Doubles.norm(x);
     for (int j : used) {
       Side side = sides.get(j);
-      side.gradient(
-          x,
-          (index, value) -> {
-            gradient[index] += y[j] * value;
-            terms[index] += Math.abs(y[j] * value);
-          });
+      Side.Gradient own = side.gradient(x);
+      own.addTo(gradient, y[j]);
+      for (int k = 0; k < own.index().length; k++) {
+        terms[own.index()[k]] += Math.abs(y[j] * own.value()[k]);
+      }
       Triplets p = side.row().curvature();
       for (int k = 0; k < p.count(); k++) {
         curved[p.row(k)] = true;

@@ -53,7 +53,10 @@ public final class Program {
   private final int wanted;
 
   /** The working set's rows by content, the variables' bounds first. */
-  private final Map<Long, ProgramRow> rows = new LinkedHashMap<>();
+  private final Map<RowContent, ProgramRow> rows = new LinkedHashMap<>();
+
+  /** Whether the working set is the whole program, so that its points need no other pass. */
+  private boolean complete;
 
   private List<Side> sides = List.of();
   private Map<Long, Double> multipliers = new HashMap<>();
@@ -124,7 +127,7 @@ public final class Program {
     for (int fruitless = 0; !run.finished(); ) {
       x = solveWorkingSet(run);
       boolean certifies =
-          !isComplete()
+          !complete
               && run.status() != Status.INFEASIBLE
               && run.work().passes() + 1 <= run.settings().maxPasses();
       fruitless = certifies && sweep(x, run) ? 0 : fruitless + 1;
@@ -158,7 +161,7 @@ public final class Program {
               variables.lower()[j],
               variables.upper()[j]);
       if (Side.of(row).findAny().isPresent()) {
-        rows.put(row.content(), row);
+        rows.put(new RowContent(row), row);
       }
       if (row.lower() > row.upper()) {
         run.certificate()
@@ -174,11 +177,6 @@ public final class Program {
     return row.id() < 0
         ? "variable " + variables.names().get((int) (-1 - row.id()))
         : row.name().isEmpty() ? "row " + (1 + constraints.size().number(row.id())) : row.name();
-  }
-
-  /** Whether a pass brings every row, so that the working set is the whole program. */
-  private boolean isComplete() {
-    return rowCount <= wanted;
   }
 
   /** Certifies x on every row, and extends the working set. True if it gained a row. */
@@ -198,8 +196,7 @@ public final class Program {
     run.work().read(rowCount, Math.max(1, rowCount), false, true);
     run.certificate()
         .offer(
-            new Candidate(
-                x, variables.objective(x), found.violation(), found.excess(), new double[0]));
+            new Candidate(x, variables.objective(x), found.violation, found.excess, new double[0]));
     if (rows.values().stream().filter(row -> row.id() >= 0).count() > 4L * wanted) {
       rows.values()
           .removeIf(
@@ -212,9 +209,10 @@ public final class Program {
                                       || proving.containsKey(side.key())));
     }
     int before = rows.size();
-    found.rows().stream()
+    found.rows.stream()
         .sorted(Comparator.comparingLong(ranked -> ranked.row().id()))
-        .forEach(ranked -> rows.putIfAbsent(ranked.content(), ranked.row()));
+        .forEach(ranked -> rows.putIfAbsent(new RowContent(ranked.row()), ranked.row()));
+    complete = found.whole;
     sides = rows.values().stream().flatMap(Side::of).toList();
     return rows.size() > before;
   }
@@ -252,7 +250,7 @@ public final class Program {
             run,
             rows.values().stream().filter(row -> row.id() >= 0).count(),
             rowCount,
-            isComplete(),
+            complete,
             lambda -> proving = byKey(lambda));
     double[] first =
         sides.stream()

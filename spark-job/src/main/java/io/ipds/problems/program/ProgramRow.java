@@ -2,6 +2,7 @@ package io.ipds.problems.program;
 
 import io.ipds.linalg.Definiteness;
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Kernels;
 import io.ipds.linalg.Triplets;
 import java.io.Serializable;
 import java.util.HashMap;
@@ -89,11 +90,7 @@ public record ProgramRow(
   }
 
   double at(double[] x) {
-    double sum = curvature.halfForm(x);
-    for (int k = 0; k < index.length; k++) {
-      sum += value[k] * x[index[k]];
-    }
-    return sum;
+    return curvature.halfForm(x) + Kernels.sparseDot(index, value, x);
   }
 
   /** The largest |coefficient|, which with the bound sets the row's tolerance. */
@@ -103,28 +100,5 @@ public record ProgramRow(
       largest = Math.max(largest, Math.abs(curvature.value(k)) / 2);
     }
     return largest;
-  }
-
-  /** Equal for rows that say the same, whatever their names. */
-  long content() {
-    long hash = stir(stir(1, Double.doubleToLongBits(lower)), Double.doubleToLongBits(upper));
-    for (int k = 0; k < index.length; k++) {
-      hash = stir(stir(hash, index[k]), Double.doubleToLongBits(value[k]));
-    }
-    for (int k = 0; k < curvature.count(); k++) {
-      hash =
-          stir(
-              stir(hash, (long) curvature.row(k) << 32 | curvature.column(k)),
-              Double.doubleToLongBits(curvature.value(k)));
-    }
-    return hash;
-  }
-
-  /** Every bit of the input reaches every bit of the result, so that no two changes cancel. */
-  private static long stir(long hash, long more) {
-    long mixed = hash ^ more;
-    mixed = (mixed ^ (mixed >>> 30)) * 0xBF58476D1CE4E5B9L;
-    mixed = (mixed ^ (mixed >>> 27)) * 0x94D049BB133111EBL;
-    return mixed ^ (mixed >>> 31);
   }
 }

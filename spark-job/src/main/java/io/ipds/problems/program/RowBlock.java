@@ -7,7 +7,6 @@ import io.ipds.linalg.Triplets;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /**
  * A few thousand constraints, packed: by column where every row has every variable, else by row.
@@ -16,6 +15,9 @@ public final class RowBlock implements Serializable, Sized {
   public static final int MOST_ROWS = 2048;
 
   private static final long serialVersionUID = 1;
+
+  /** Never changed. Linear rows share it, so that it is serialized once for all of them. */
+  private static final Triplets LINEAR = new Triplets();
 
   /** The first row's id; the others follow it. */
   final long first;
@@ -139,20 +141,31 @@ public final class RowBlock implements Serializable, Sized {
     }
   }
 
+  private ProgramRow denseRow(int i, String name) {
+    int[] used = new int[columns.length];
+    double[] entries = new double[columns.length];
+    int count = 0;
+    for (int j = 0; j < columns.length; j++) {
+      used[count] = j;
+      entries[count] = columns[j][i];
+      count += columns[j][i] != 0 ? 1 : 0;
+    }
+    return new ProgramRow(
+        first + i,
+        name,
+        Arrays.copyOf(used, count),
+        Arrays.copyOf(entries, count),
+        LINEAR,
+        lower[i],
+        upper[i]);
+  }
+
   ProgramRow row(int i) {
     String name = names.length == 0 ? "" : names[i];
-    Triplets curvature = new Triplets();
     if (start.length == 0) {
-      int[] used = IntStream.range(0, columns.length).filter(j -> columns[j][i] != 0).toArray();
-      return new ProgramRow(
-          first + i,
-          name,
-          used,
-          Doubles.of(used.length, k -> columns[used[k]][i]),
-          curvature,
-          lower[i],
-          upper[i]);
+      return denseRow(i, name);
     }
+    Triplets curvature = second.length == 0 ? LINEAR : new Triplets();
     int end = start[i];
     while (end < start[i + 1] && (second.length == 0 || second[end] < 0)) {
       end++;

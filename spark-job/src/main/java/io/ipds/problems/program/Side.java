@@ -1,7 +1,9 @@
 package io.ipds.problems.program;
 
+import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Triplets;
 import io.ipds.solver.Settings;
+import java.util.Arrays;
 import java.util.stream.Stream;
 
 /**
@@ -47,22 +49,32 @@ record Side(ProgramRow row, int sign, double bound, boolean equality) {
     return settings.allowed(Math.max(Math.abs(bound), row.largest()));
   }
 
-  /** Passes on the entries of G's gradient at x. An index may come more than once. */
-  void gradient(double[] x, Entry each) {
-    for (int k = 0; k < row.index().length; k++) {
-      each.accept(row.index()[k], sign * row.value()[k]);
-    }
+  /** G's gradient at x. */
+  Gradient gradient(double[] x) {
     Triplets p = row.curvature();
+    if (p.count() == 0) {
+      return new Gradient(row.index(), sign > 0 ? row.value() : Doubles.times(-1, row.value()));
+    }
+    int at = row.index().length;
+    int[] index = Arrays.copyOf(row.index(), at + 2 * p.count());
+    double[] value = Arrays.copyOf(row.value(), index.length);
     for (int k = 0; k < p.count(); k++) {
-      each.accept(p.row(k), sign * p.value(k) * x[p.column(k)]);
+      index[at] = p.row(k);
+      value[at++] = p.value(k) * x[p.column(k)];
       if (p.row(k) != p.column(k)) {
-        each.accept(p.column(k), sign * p.value(k) * x[p.row(k)]);
+        index[at] = p.column(k);
+        value[at++] = p.value(k) * x[p.row(k)];
       }
     }
+    return new Gradient(Arrays.copyOf(index, at), Doubles.of(at, k -> sign * value[k]));
   }
 
-  /** Receives one entry of a gradient. */
-  interface Entry {
-    void accept(int index, double value);
+  /** A sparse vector, not to be changed. An index may come more than once. */
+  record Gradient(int[] index, double[] value) {
+    void addTo(double[] sum, double factor) {
+      for (int k = 0; k < index.length; k++) {
+        sum[index[k]] += factor * value[k];
+      }
+    }
   }
 }

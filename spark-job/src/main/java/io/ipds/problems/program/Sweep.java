@@ -15,69 +15,114 @@ record Sweep(double[] x, int wanted, double tolerance, double absoluteTolerance,
     implements Task<RowBlock, Sweep.Found> {
 
   /** A row, with how far x lies beyond it. Rows sort from the least violated. */
-  record Ranked(double distance, long content, ProgramRow row)
-      implements Comparable<Ranked>, Serializable {
+  record Ranked(double distance, ProgramRow row) implements Comparable<Ranked>, Serializable {
     @Override
     public int compareTo(Ranked other) {
       return distance != other.distance
           ? Double.compare(distance, other.distance)
-          : Long.compare(content, other.content);
+          : new RowContent(row).compareTo(new RowContent(other.row));
     }
   }
 
-  /** See {@link Candidate} for the violation and the excess. */
-  record Found(TreeSet<Ranked> rows, double violation, double excess) implements Serializable {}
+  /** What a sweep has seen so far. See {@link Candidate} for the violation and the excess. */
+  static final class Found implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    final TreeSet<Ranked> rows = new TreeSet<>();
+    double violation;
+    double excess;
+
+    /** Whether every row is among these, or equals one of them, or holds at every point. */
+    boolean whole = true;
+
+    /** A row no farther beyond x than this is not wanted. */
+    private double threshold = Double.NEGATIVE_INFINITY;
+
+    private void keep(Ranked row, int wanted) {
+      rows.add(row);
+      if (rows.size() > wanted) {
+        threshold = Objects.requireNonNull(rows.pollFirst()).distance();
+        whole = false;
+      }
+    }
+  }
 
   @Override
   public Found run(Iterator<RowBlock> blocks) {
-    TreeSet<Ranked> rows = new TreeSet<>();
+    Found found = new Found();
     double[] values = new double[RowBlock.MOST_ROWS];
-    double violation = 0;
-    double excess = 0;
-    double threshold = Double.NEGATIVE_INFINITY;
+    int[] far = new int[RowBlock.MOST_ROWS];
     while (blocks.hasNext()) {
       RowBlock block = blocks.next();
       block.evaluate(x, values);
-      for (int i = 0; i < block.rows(); i++) {
-        double over = values[i] - block.upper[i];
-        double under = block.lower[i] - values[i];
-        double beyond = Math.max(over, under);
-        if (!(beyond <= 0)) {
-          violation = Math.max(violation, beyond);
-          excess =
-              Math.max(
-                  excess,
-                  Math.max(
-                      Candidate.excess(over, allowed(block.upper[i], block.largest[i])),
-                      Candidate.excess(under, allowed(block.lower[i], block.largest[i]))));
-        }
-        double distance = beyond / Math.max(block.norm[i], Double.MIN_NORMAL);
-        if (distance > threshold && (beyond > 0 || block.norm[i] > 0)) {
-          ProgramRow row = block.row(i);
-          rows.add(new Ranked(distance, row.content(), row));
-          if (rows.size() > wanted) {
-            threshold = Objects.requireNonNull(rows.pollFirst()).distance();
-          }
-        }
+      judge(block, values, found);
+      int count = measure(block, values, found.threshold, far);
+      for (int k = 0; k < count; k++) {
+        offer(block, far[k], values[far[k]], found);
       }
     }
-    return new Found(rows, violation, Double.isNaN(violation) ? Double.NaN : excess);
+    return found;
+  }
+
+  /** Turns each value into how far it is beyond its bounds. A NaN spreads to the excess. */
+  private void judge(RowBlock block, double[] values, Found found) {
+    double violation = found.violation;
+    double excess = found.excess;
+    for (int i = 0; i < block.rows(); i++) {
+      double over = values[i] - block.upper[i];
+      double under = block.lower[i] - values[i];
+      values[i] = Math.max(over, under);
+      if (!(values[i] <= 0)) {
+        violation = Math.max(violation, values[i]);
+        excess =
+            Math.max(
+                excess,
+                Math.max(
+                    Candidate.excess(over, allowed(block.upper[i], block.largest[i])),
+                    Candidate.excess(under, allowed(block.lower[i], block.largest[i]))));
+      }
+    }
+    found.violation = violation;
+    found.excess = Double.isNaN(violation) ? Double.NaN : excess;
   }
 
   private double allowed(double bound, double largest) {
     return tolerance * Math.max(Math.abs(bound), largest) + absoluteTolerance;
   }
 
+  /** Scales the values to distances, and lists the rows that are not below the threshold. */
+  private static int measure(RowBlock block, double[] values, double threshold, int[] far) {
+    int count = 0;
+    for (int i = 0; i < block.rows(); i++) {
+      values[i] /= Math.max(block.norm[i], Double.MIN_NORMAL);
+      if (!(values[i] < threshold)) {
+        far[count++] = i;
+      }
+    }
+    return count;
+  }
+
+  private void offer(RowBlock block, int i, double distance, Found found) {
+    boolean alwaysHolds =
+        (block.largest[i] == 0 && distance <= 0)
+            || (Double.isInfinite(block.lower[i]) && Double.isInfinite(block.upper[i]));
+    if (alwaysHolds) {
+      return;
+    }
+    if (distance > found.threshold) {
+      found.keep(new Ranked(distance, block.row(i)), wanted);
+    } else {
+      found.whole = false;
+    }
+  }
+
   @Override
   public Found merge(Found earlier, Found later) {
-    earlier.rows().addAll(later.rows());
-    while (earlier.rows().size() > wanted) {
-      earlier.rows().pollFirst();
-    }
-    return new Found(
-        earlier.rows(),
-        Math.max(earlier.violation(), later.violation()),
-        Math.max(earlier.excess(), later.excess()));
+    later.rows.forEach(row -> earlier.keep(row, wanted));
+    earlier.violation = Math.max(earlier.violation, later.violation);
+    earlier.excess = Math.max(earlier.excess, later.excess);
+    earlier.whole &= later.whole;
+    return earlier;
   }
 
   @Override

@@ -133,9 +133,8 @@ final class WorkingSet implements Saddle<WorkingSet.Point, double[]> {
   /** Adds the constraints' gradients, times their multipliers, to the slope. */
   private double[] pull(double[] slope, double[] x, double[] lambda) {
     for (int j = 0; j < lambda.length; j++) {
-      double multiplier = lambda[j];
-      if (multiplier != 0) {
-        sides.get(j).gradient(x, (index, value) -> slope[index] += multiplier * value);
+      if (lambda[j] != 0) {
+        sides.get(j).gradient(x).addTo(slope, lambda[j]);
       }
     }
     return slope;

@@ -7,7 +7,8 @@ import java.util.function.UnaryOperator;
 
 /** B for more multipliers than variables, inverted by Woodbury's identity. */
 record LowRankDualHessian(double[][] rows, double[] ridge) implements DualHessian {
-  private int rank() {
+  @Override
+  public int rank() {
     return rows.length == 0 ? 0 : rows[0].length;
   }
 
