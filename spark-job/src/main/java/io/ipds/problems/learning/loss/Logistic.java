@@ -51,15 +51,17 @@ record Logistic() implements Loss {
   private static void polynomial(int n, double[] c, double[] x, double[] out) {
     Arrays.fill(out, 0, n, c[0]);
     for (int k = 1; k < c.length; k += 4) {
-      horner(n, c[k], c[k + 1], c[k + 2], c[k + 3], x, out);
+      fourTerms(n, c[k], c[k + 1], c[k + 2], c[k + 3], x, out);
     }
   }
 
-  private static void horner(
+  /** In Estrin's order. The JIT compiler leaves Horner's scalar, which takes four times as long. */
+  private static void fourTerms(
       int n, double a, double b, double c, double d, double[] x, double[] out) {
     for (int i = 0; i < n; i++) {
       double t = x[i];
-      out[i] = (((out[i] * t + a) * t + b) * t + c) * t + d;
+      double square = t * t;
+      out[i] = (out[i] * square + (a * t + b)) * square + (c * t + d);
     }
   }
 

@@ -50,7 +50,7 @@ public record GroupScores(Shared<Layout> layout, Loss loss, double[] coefficient
     sums[SCORE] = Kernels.dot(weight, score, from, to);
     for (int i = from; i < to; i++) {
       double positive = Math.max(0, block.label[i]) * weight[i];
-      double selected = Math.max(0, Math.signum(score[i]));
+      double selected = Math.max(0.0, Math.min(1.0, score[i] * 1e300 * 1e300));
       sums[POSITIVE] += positive;
       sums[SELECTED] += selected * weight[i];
       sums[TRUE_POSITIVE] += selected * positive;
