@@ -49,6 +49,11 @@ public final class ArchiveRun {
             "data.path=" + scratch.resolve("rows")));
     run.accept(
         List.of("solve", examples.resolve("blend.conf"), "--output", scratch.resolve("program")));
+    run.accept(
+        List.of("solve", examples.resolve("cvar.conf"), "--output", scratch.resolve("cvar")));
+    run.accept(
+        List.of(
+            "solve", examples.resolve("portfolio.conf"), "--output", scratch.resolve("tables")));
     spark.stop();
   }
 }

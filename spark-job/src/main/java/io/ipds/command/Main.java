@@ -3,12 +3,12 @@ package io.ipds.command;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ipds.engine.Causes;
+import io.ipds.engine.Spark;
 import io.ipds.job.Context;
 import io.ipds.output.ResultFile;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Status;
 import java.io.PrintWriter;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
@@ -55,24 +55,16 @@ public final class Main {
   boolean verbose;
 
   private final Console console;
-  private final Supplier<SparkSession> spark;
+  private final Spark spark;
 
-  private Main(Console console, Supplier<SparkSession> spark) {
+  private Main(Console console, Spark spark) {
     this.console = console;
     this.spark = spark;
   }
 
   public static void main(String[] arguments) {
     Configurator.setRootLevel(List.of(arguments).contains("--verbose") ? Level.INFO : Level.OFF);
-    List<SparkSession> started = new ArrayList<>();
-    Supplier<SparkSession> spark =
-        () -> {
-          started.add(
-              SparkSession.builder()
-                  .appName(System.getProperty("spark.app.name", "IPDS"))
-                  .getOrCreate());
-          return started.get(0);
-        };
+    Spark spark = Spark.configured();
     int code =
         run(
             arguments,
@@ -82,9 +74,9 @@ public final class Main {
             Boolean.getBoolean("ipds.terminal"));
     // YARN fails an application that never starts Spark, as a recognised rerun would not.
     if (code == 0 && "cluster".equals(System.getProperty("spark.submit.deployMode"))) {
-      spark.get().stop();
+      spark.context();
     }
-    started.forEach(SparkSession::stop);
+    spark.stop();
     if (code != 0) {
       System.exit(code);
     }
@@ -97,6 +89,11 @@ public final class Main {
       PrintWriter out,
       PrintWriter err,
       boolean terminal) {
+    return run(arguments, Spark.of(spark), out, err, terminal);
+  }
+
+  private static int run(
+      String[] arguments, Spark spark, PrintWriter out, PrintWriter err, boolean terminal) {
     Main main = new Main(new Console(err, terminal), spark);
     CommandLine line =
         new CommandLine(main)

@@ -106,7 +106,7 @@ public record DataFile(String path, long length, long modified, boolean compress
     }
   }
 
-  public Refusal unreadable(IOException cause) {
+  public Refusal unreadable(Exception cause) {
     return new Refusal(
         shown(path)
             + " cannot be read: "

@@ -15,9 +15,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.NumericType;
@@ -85,19 +82,21 @@ public final class Records {
    */
   public static <T> JavaRDD<T> map(
       Table table, String key, List<String> columns, Set<String> asText, Reader<T> reader) {
-    Dataset<Row> frame = table.read(new HashSet<>(columns), asText);
+    Scan scan = table.scan(new HashSet<>(columns), asText);
     for (String column : columns) {
-      DataType type = frame.schema().apply(column).dataType();
-      if (!asText.contains(column) && !(type instanceof NumericType)) {
+      DataType type = scan.schema().apply(column).dataType();
+      if (asText.contains(column) ? Cell.isVector(type) : !(type instanceof NumericType)) {
         throw new Refusal(
-            key + ": column '" + column + "' must hold numbers, but holds " + type.simpleString());
+            key
+                + ": column '"
+                + column
+                + "' must hold "
+                + (asText.contains(column) ? "text or " : "")
+                + "numbers, but holds "
+                + table.schema().apply(column).dataType().simpleString());
       }
     }
-    return Scan.pack(
-        frame.select(
-            columns.stream()
-                .map(column -> Cell.plain(frame.schema().apply(column)))
-                .toArray(Column[]::new)),
+    return scan.pack(
         (partition, schema, output) -> {
           Cells cells = new Cells(schema);
           return new Scan.Packer<T>() {

@@ -17,6 +17,11 @@ public interface Table {
    */
   Dataset<Row> read(Set<String> columns, Set<String> asText);
 
+  /** Just these columns, to be packed. The arguments are those of {@link #read}. */
+  default Scan scan(Set<String> columns, Set<String> asText) {
+    return FrameScan.of(read(columns, asText), columns);
+  }
+
   /** Says that these numeric columns are bounds, where a text file may spell out an infinity. */
   default Table withBounds(Set<String> columns) {
     return this;

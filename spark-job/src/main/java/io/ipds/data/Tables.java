@@ -1,9 +1,11 @@
 package io.ipds.data;
 
+import io.ipds.data.parquet.ParquetTable;
 import io.ipds.data.text.CsvTable;
 import io.ipds.data.text.Encodings;
 import io.ipds.data.text.LibsvmTable;
 import io.ipds.engine.Causes;
+import io.ipds.engine.Spark;
 import io.ipds.solver.Refusal;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
@@ -19,7 +21,6 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
 
 /** Opens a source as a table, guessing its format where the job does not say. */
 public final class Tables {
@@ -29,32 +30,49 @@ public final class Tables {
 
   private Tables() {}
 
-  public static Table open(SparkSession spark, Source source) {
-    try {
-      if (source.inCatalog()) {
-        return checked(source, spark.table(source.location()));
-      }
-      Configuration hadoop = spark.sparkContext().hadoopConfiguration();
-      String format = format(hadoop, source);
-      return switch (format) {
-        case "csv" ->
-            CsvTable.open(spark, source, DataFile.list(hadoop, source.key(), source.location()));
-        case "libsvm" ->
-            new LibsvmTable(spark, DataFile.list(hadoop, source.key(), source.location()));
-        case "qps" ->
-            throw new Refusal(
-                source.key()
-                    + ".path: an MPS file states a whole program; use it as data.path with problem = program, and no variables table");
-        default ->
-            checked(
+  public static Table open(Spark spark, Source source) {
+    return refusing(
+        source,
+        () ->
+            source.inCatalog()
+                ? checked(source, spark.session().table(source.location()))
+                : inFiles(spark, source));
+  }
+
+  private static Table inFiles(Spark spark, Source source) {
+    Configuration hadoop = spark.context().hadoopConfiguration();
+    String format = format(hadoop, source);
+    Supplier<Table> planned =
+        () ->
+            refusing(
                 source,
-                spark
-                    .read()
-                    .format(format)
-                    .option("mode", "FAILFAST")
-                    .options(source.options())
-                    .load(source.location()));
-      };
+                () ->
+                    checked(
+                        source,
+                        spark
+                            .session()
+                            .read()
+                            .format(format)
+                            .option("mode", "FAILFAST")
+                            .options(source.options())
+                            .load(source.location())));
+    return switch (format) {
+      case "csv" ->
+          CsvTable.open(spark, source, DataFile.list(hadoop, source.key(), source.location()));
+      case "libsvm" ->
+          new LibsvmTable(spark, DataFile.list(hadoop, source.key(), source.location()));
+      case "parquet" -> ParquetTable.open(spark.context(), source, planned).orElseGet(planned);
+      case "qps" ->
+          throw new Refusal(
+              source.key()
+                  + ".path: an MPS file states a whole program; use it as data.path with problem = program, and no variables table");
+      default -> planned.get();
+    };
+  }
+
+  private static Table refusing(Source source, Supplier<Table> opening) {
+    try {
+      return opening.get();
     } catch (Refusal e) {
       throw e;
     } catch (Exception e) { // Scala throws checked exceptions undeclared.
@@ -81,8 +99,7 @@ public final class Tables {
   }
 
   /** The files that hold the table; none if it is not kept in files. */
-  public static List<DataFile> files(
-      Supplier<SparkSession> spark, Configuration hadoop, Source source) {
+  public static List<DataFile> files(Spark spark, Configuration hadoop, Source source) {
     if (!source.inCatalog()) {
       boolean inFiles =
           source.format().isEmpty()
@@ -92,7 +109,7 @@ public final class Tables {
         return DataFile.list(hadoop, source.key(), source.location());
       }
     }
-    return Arrays.stream(open(spark.get(), source).read(Set.of(), Set.of()).inputFiles())
+    return Arrays.stream(open(spark, source).read(Set.of(), Set.of()).inputFiles())
         .sorted()
         .flatMap(
             file ->

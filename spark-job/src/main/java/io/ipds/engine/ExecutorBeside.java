@@ -16,9 +16,7 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.FlatMapFunction2;
 import org.apache.spark.api.java.function.Function;
-import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.storage.StorageLevel;
-import org.apache.spark.util.SerializableConfiguration;
 import scala.Tuple2;
 
 /**
@@ -33,7 +31,7 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
 
   private final JavaRDD<B> blocks;
   private final Rounds rounds;
-  private final Broadcast<SerializableConfiguration> hadoop;
+  private final HadoopSettings hadoop;
   private final Optional<String> scratch;
   private JavaRDD<Part<S>> states;
   private int updates;
@@ -71,7 +69,7 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
         scratch
             .or(() -> Optional.ofNullable(spark.getCheckpointDir().orNull()))
             .or(() -> localScratch(spark));
-    hadoop = spark.broadcast(new SerializableConfiguration(spark.hadoopConfiguration()));
+    hadoop = new HadoopSettings(spark);
     states =
         saved.isPresent()
             ? read(blocks, hadoop, saved.get())
@@ -90,11 +88,10 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
   }
 
   private static <B, S> JavaRDD<Part<S>> read(
-      JavaRDD<B> blocks, Broadcast<SerializableConfiguration> hadoop, String folder) {
+      JavaRDD<B> blocks, HadoopSettings hadoop, String folder) {
     return blocks.mapPartitionsWithIndex(
         (index, unused) ->
-            List.of(new Part<S>(StateFiles.read(hadoop.value().value(), folder, index), ""))
-                .iterator(),
+            List.of(new Part<S>(StateFiles.read(hadoop.get(), folder, index), "")).iterator(),
         false);
   }
 
@@ -153,7 +150,7 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
   private void delete(String folder) {
     try {
       Path path = new Path(folder);
-      path.getFileSystem(hadoop.value().value()).delete(path, true);
+      path.getFileSystem(hadoop.get()).delete(path, true);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -182,7 +179,7 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
   public void close() {
     cached.ifPresent(rdd -> rdd.unpersist(false));
     root.ifPresent(this::delete);
-    hadoop.destroy(false);
+    hadoop.destroy();
   }
 
   private record Updater<B, S, R>(Update<B, S, R> update)
@@ -244,13 +241,12 @@ final class ExecutorBeside<B, S> implements Beside<B, S> {
     }
   }
 
-  private record Save<S>(
-      Broadcast<SerializableConfiguration> hadoop, String folder, UnaryOperator<S> part)
+  private record Save<S>(HadoopSettings hadoop, String folder, UnaryOperator<S> part)
       implements Task<Part<S>, Boolean> {
     @Override
     public Boolean run(Iterator<Part<S>> parts) {
       StateFiles.write(
-          hadoop.value().value(), folder, TaskContext.getPartitionId(), parts.next().states, part);
+          hadoop.get(), folder, TaskContext.getPartitionId(), parts.next().states, part);
       return true;
     }
 

@@ -1,11 +1,13 @@
 package io.ipds.engine;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.NoSuchElementException;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import scala.Tuple2;
 
 /** The few operations on iterators that packing and rounds need. */
@@ -20,7 +22,53 @@ public final class Iterators {
 
   /** What the source gives until it first gives nothing, fetched only when it is needed. */
   public static <T> Iterator<T> until(Supplier<Optional<T>> source) {
-    return Stream.generate(source).takeWhile(Optional::isPresent).map(Optional::get).iterator();
+    return new Iterator<>() {
+      private Optional<T> waiting = Optional.empty();
+      private boolean ended;
+
+      @Override
+      public boolean hasNext() {
+        if (waiting.isEmpty() && !ended) {
+          waiting = source.get();
+          ended = waiting.isEmpty();
+        }
+        return !ended;
+      }
+
+      @Override
+      public T next() {
+        if (!hasNext()) {
+          throw new NoSuchElementException();
+        }
+        T item = waiting.orElseThrow();
+        waiting = Optional.empty();
+        return item;
+      }
+    };
+  }
+
+  /** The items of each part in turn. A part is opened only when the one before has ended. */
+  public static <P, T> Iterator<T> joined(List<P> parts, Function<P, Iterator<T>> open) {
+    Iterator<P> rest = parts.iterator();
+    return new Iterator<>() {
+      private Iterator<T> current = Collections.emptyIterator();
+
+      @Override
+      public boolean hasNext() {
+        while (!current.hasNext() && rest.hasNext()) {
+          current = open.apply(rest.next());
+        }
+        return current.hasNext();
+      }
+
+      @Override
+      public T next() {
+        if (!hasNext()) {
+          throw new NoSuchElementException();
+        }
+        return current.next();
+      }
+    };
   }
 
   /** Scala's iterator, by the two methods that every version of Scala has. */

@@ -52,9 +52,7 @@ final class StateFiles {
           out.reset();
         }
       }
-      if (files.exists(target) || !files.rename(draft, target)) {
-        files.delete(draft, false);
-      }
+      Drafts.publish(files, draft, target);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

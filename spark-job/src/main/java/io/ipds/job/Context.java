@@ -3,39 +3,28 @@ package io.ipds.job;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.data.Tables;
+import io.ipds.engine.Spark;
 import io.ipds.output.Folder;
 import io.ipds.solver.Listener;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.spark.sql.SparkSession;
-import org.jspecify.annotations.Nullable;
 
-/**
- * What a job runs in: Spark, started when it is first needed, and the record of what was guessed.
- */
+/** What a job runs in: Spark, and the record of what was guessed. */
 public final class Context {
   private final Configuration hadoop;
-  private final Supplier<SparkSession> starter;
+  private final Spark spark;
   private final Listener listener;
   private final Map<String, String> guessed = new LinkedHashMap<>();
-  private @Nullable SparkSession spark;
-  private double startSeconds;
 
-  public Context(Configuration hadoop, Supplier<SparkSession> starter, Listener listener) {
+  public Context(Configuration hadoop, Spark spark, Listener listener) {
     this.hadoop = hadoop;
-    this.starter = starter;
+    this.spark = spark;
     this.listener = listener;
   }
 
-  public SparkSession spark() {
-    if (spark == null) {
-      long began = System.nanoTime();
-      spark = starter.get();
-      startSeconds = (System.nanoTime() - began) / 1e9;
-    }
+  Spark spark() {
     return spark;
   }
 
@@ -76,9 +65,5 @@ public final class Context {
 
   Map<String, String> guessed() {
     return guessed;
-  }
-
-  double startSeconds() {
-    return startSeconds;
   }
 }

@@ -95,7 +95,7 @@ final class CustomJob implements Kind {
       return new Data(
           type.getConstructor()
               .newInstance()
-              .define(context.spark(), frame, parameters)
+              .define(context.spark().session(), frame, parameters)
               .prepare(run));
     } catch (ReflectiveOperationException e) {
       throw new Refusal(

@@ -88,7 +88,7 @@ public record Job(
   public String dataIdentity(Context context) {
     StringBuilder identity = new StringBuilder(kind.extraIdentity());
     for (Source source : kind.sources()) {
-      List<DataFile> files = Tables.files(context::spark, context.hadoop(), source);
+      List<DataFile> files = Tables.files(context.spark(), context.hadoop(), source);
       // Data that is not in files may have changed unseen, so it never counts as the same.
       identity.append(files.isEmpty() ? UUID.randomUUID().toString() : files.toString());
     }

@@ -8,6 +8,7 @@ import io.ipds.data.learning.Roles;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.ModelFile;
+import io.ipds.output.MultiplierFiles;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
 import io.ipds.problems.ConstraintValue;
@@ -27,8 +28,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructType;
 
 /** {@code problem = learning}. */
 final class LearningJob implements Kind {
@@ -98,7 +97,6 @@ final class LearningJob implements Kind {
     try {
       // Loaded now, so that a flaw in it is refused before the solve and not after.
       return new Data(
-          context,
           training,
           validation.map(
               source -> training.alike(context.open(source), options(source), roles, spec)));
@@ -109,12 +107,11 @@ final class LearningJob implements Kind {
   }
 
   private final class Data implements Loaded {
-    private final Context context;
+
     private final LearningData training;
     private final Optional<TrainingSet> heldOut;
 
-    Data(Context context, LearningData training, Optional<TrainingSet> heldOut) {
-      this.context = context;
+    Data(LearningData training, Optional<TrainingSet> heldOut) {
       this.training = training;
       this.heldOut = heldOut;
     }
@@ -223,20 +220,7 @@ final class LearningJob implements Kind {
     public void write(Folder folder) {
       ModelFile.write(folder, result.model());
       new StateFile(new double[0], result.multipliers()).write(folder);
-      StructType columns =
-          new StructType()
-              .add("row", DataTypes.LongType, false)
-              .add("multiplier", DataTypes.DoubleType, false);
-      result
-          .rowMultipliers()
-          .ifPresent(
-              rows ->
-                  loaded
-                      .context
-                      .spark()
-                      .createDataFrame(rows, columns)
-                      .write()
-                      .parquet(folder.child("multipliers").location()));
+      result.rowMultipliers().ifPresent(rows -> MultiplierFiles.writeRows(folder, rows));
     }
 
     @Override

@@ -10,6 +10,7 @@ import io.ipds.data.program.VariableTables;
 import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
+import io.ipds.output.MultiplierFiles;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
 import io.ipds.problems.ConstraintValue;
@@ -25,12 +26,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.RowFactory;
-import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructType;
 
 /** {@code problem = program}. */
 final class ProgramJob implements Kind {
@@ -72,7 +67,6 @@ final class ProgramJob implements Kind {
           VariableTables.read(context.open(variables.get()), quadratic.map(context::open))
               .regularized(regularize);
       return new Data(
-          context,
           read,
           new Program(
               read,
@@ -95,15 +89,14 @@ final class ProgramJob implements Kind {
     file.warnings().forEach(run.listener()::warn);
     Variables read = file.variables().regularized(regularize);
     return new Data(
-        context,
         read,
         new Program(
-            read, () -> Constraints.load(file.blocks(context.spark(), data.partitions()), run)),
+            read,
+            () -> Constraints.load(file.blocks(context.spark().context(), data.partitions()), run)),
         file.maximises());
   }
 
-  private record Data(Context context, Variables variables, Program program, boolean maximises)
-      implements Loaded {
+  private record Data(Variables variables, Program program, boolean maximises) implements Loaded {
     @Override
     public Map<String, Object> facts() {
       Constraints.Size size = program.constraints().size();
@@ -187,30 +180,7 @@ final class ProgramJob implements Kind {
       Map<String, Double> named = new LinkedHashMap<>();
       active.forEach(price -> named.put(price.key(), price.constraint().multiplier()));
       new StateFile(new double[0], named).write(folder);
-      StructType columns =
-          new StructType()
-              .add("row", DataTypes.LongType)
-              .add("name", DataTypes.StringType)
-              .add("side", DataTypes.StringType)
-              .add("bound", DataTypes.DoubleType)
-              .add("multiplier", DataTypes.DoubleType);
-      List<Row> rows =
-          active.stream()
-              .map(
-                  price ->
-                      RowFactory.create(
-                          price.row() < 0 ? null : price.row(),
-                          price.constraint().name(),
-                          price.constraint().atMost() ? "at-most" : "at-least",
-                          price.constraint().bound(),
-                          price.constraint().multiplier()))
-              .toList();
-      SparkSession spark = data.context().spark();
-      spark
-          .createDataFrame(
-              JavaSparkContext.fromSparkContext(spark.sparkContext()).parallelize(rows, 1), columns)
-          .write()
-          .parquet(folder.child("multipliers").location());
+      MultiplierFiles.writePrices(folder, active);
     }
 
     @Override

@@ -7,6 +7,7 @@ import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.ModelFile;
+import io.ipds.output.MultiplierFiles;
 import io.ipds.output.OutputFolder;
 import io.ipds.output.ResultFile;
 import io.ipds.output.report.Report;
@@ -34,7 +35,7 @@ public final class Solve {
           "state.json",
           "solution.csv",
           "clusters.csv",
-          "multipliers");
+          MultiplierFiles.NAME);
 
   private final Context context;
   private final Job job;
@@ -126,13 +127,14 @@ public final class Solve {
 
   private JsonNode solve(CheckpointStore checkpoints, Optional<Folder> warm, Folder staged) {
     Run run = new Run(job.settings(), listener, checkpoints);
+    double startedBefore = context.spark().startSeconds();
     try (Kind.Loaded loaded = job.kind().load(context, run)) {
       checkpoints.loaded(loaded.packing());
-      double loadSeconds = Math.max(0, run.seconds() - context.startSeconds());
+      double loadSeconds = run.seconds() - (context.spark().startSeconds() - startedBefore);
       run.begin();
       try (Kind.Answer answer = loaded.solve(run, warm)) {
         ObjectNode result = ResultFile.of(run, answer.constraints(), loadSeconds);
-        ((ObjectNode) result.get("seconds")).put("start", context.startSeconds());
+        ((ObjectNode) result.get("seconds")).put("start", context.spark().startSeconds());
         answer.describe(result);
         result.put("placement", placement(loaded)).put("resumed", checkpoints.latest().isPresent());
         result.set("data", Json.tree(loaded.facts()));

@@ -6,6 +6,7 @@ import io.ipds.data.DataFile;
 import io.ipds.data.Names;
 import io.ipds.data.text.Encodings;
 import io.ipds.engine.Causes;
+import io.ipds.engine.Drafts;
 import io.ipds.solver.Refusal;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
@@ -16,6 +17,7 @@ import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
+import java.util.UUID;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.LocalFileSystem;
@@ -137,6 +139,18 @@ public final class Folder {
 
   public void write(String name, String text) {
     write(name, out -> out.write(text.getBytes(UTF_8)));
+  }
+
+  /** For a task that may run twice: the file appears whole, and the first to finish stays. */
+  public void writeOnce(String name, Content content) {
+    String draft = "." + UUID.randomUUID();
+    write(draft, content);
+    attempt(
+        name,
+        () -> {
+          Drafts.publish(files, at(draft), at(name));
+          return true;
+        });
   }
 
   public <T> T read(String name, Parser<T> parser) {

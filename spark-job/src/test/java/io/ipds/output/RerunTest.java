@@ -99,7 +99,7 @@ class RerunTest {
     Context context =
         new Context(
             new Configuration(),
-            () -> TestSpark.SESSION,
+            TestSpark.SPARK,
             new Listener() {
               @Override
               public void progress(Progress progress) {

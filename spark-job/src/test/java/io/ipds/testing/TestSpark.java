@@ -1,5 +1,6 @@
 package io.ipds.testing;
 
+import io.ipds.engine.Spark;
 import java.nio.file.Path;
 import java.util.UUID;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -19,6 +20,8 @@ public final class TestSpark {
           .getOrCreate();
   public static final JavaSparkContext CONTEXT =
       JavaSparkContext.fromSparkContext(SESSION.sparkContext());
+
+  public static final Spark SPARK = Spark.of(() -> SESSION);
 
   private TestSpark() {}
 }

@@ -2,6 +2,7 @@ package io.ipds.data.learning;
 
 import io.ipds.data.Cell;
 import io.ipds.data.Names;
+import io.ipds.data.Scan;
 import io.ipds.data.Table;
 import io.ipds.data.text.LibsvmTable;
 import io.ipds.problems.learning.LearningSpec;
@@ -19,8 +20,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.MapType;
@@ -41,7 +40,7 @@ final class Columns {
   final List<String> features;
   final List<Selection> selections;
   final List<String> keys = new ArrayList<>(List.of("objective"));
-  final Dataset<Row> frame;
+  final Scan scan;
   private final Set<String> codes = new HashSet<>();
 
   /** With {@code known} inputs, as for validation data, the features are those of the model. */
@@ -74,7 +73,7 @@ final class Columns {
     used.add(label);
     weight.ifPresent(used::add);
     selections.forEach(selection -> used.addAll(selection.by()));
-    frame = Frames.prepare(read(used), used, selections, keys);
+    scan = scan(used);
     weight.ifPresent(name -> requireNumeric("weight", name, "weights must be numbers"));
     if (!spec.loss().classifies()) {
       requireNumeric(
@@ -130,12 +129,12 @@ final class Columns {
     return new Selection(selection.where(), by);
   }
 
-  private Dataset<Row> read(Set<String> used) {
+  private Scan scan(Set<String> used) {
     Set<String> needed = new HashSet<>(used);
     Set<String> asText = new HashSet<>(codes);
     for (String condition :
         selections.stream().flatMap(selection -> selection.where().stream()).toList()) {
-      needed.addAll(Frames.mentioned(condition, List.of(schema.fieldNames())));
+      needed.addAll(Conditions.mentioned(condition, List.of(schema.fieldNames())));
       if (libsvm) {
         Pattern.compile("`(\\d+)`")
             .matcher(condition)
@@ -160,11 +159,13 @@ final class Columns {
                 + ": leave it out, or make it a Spark ML vector with array_to_vector");
       }
     }
-    return table.read(needed, asText);
+    return selections.stream().allMatch(selection -> selection.where().isEmpty())
+        ? table.scan(used, asText)
+        : Conditions.scan(table.read(needed, asText), used, selections, keys);
   }
 
   private DataType type(String name) {
-    return frame.schema().apply(name).dataType();
+    return scan.schema().apply(name).dataType();
   }
 
   private void requireNumeric(String key, String name, String remedy) {
@@ -218,7 +219,12 @@ final class Columns {
     }
     Column column = Names.quoted(name);
     List<Vector> sample =
-        frame.select(column).where(column.isNotNull()).takeAsList(32).stream()
+        table
+            .read(Set.of(name), Set.of())
+            .select(column)
+            .where(column.isNotNull())
+            .takeAsList(32)
+            .stream()
             .map(row -> (Vector) row.get(0))
             .toList();
     int size = sample.isEmpty() ? 0 : sample.get(0).size();

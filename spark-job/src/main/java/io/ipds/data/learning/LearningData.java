@@ -1,7 +1,6 @@
 package io.ipds.data.learning;
 
 import io.ipds.data.Names;
-import io.ipds.data.Scan;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.engine.ExecutorShards;
@@ -99,7 +98,7 @@ public record LearningData(TrainingSet set, List<String> classes, boolean filled
                   k ->
                       new Packing.Filter(
                           columns.selections.get(k).where().isPresent()
-                              ? Frames.conditionColumn(k)
+                              ? Conditions.conditionColumn(k)
                               : "",
                           columns.selections.get(k).by()))
               .toList();
@@ -114,7 +113,7 @@ public record LearningData(TrainingSet set, List<String> classes, boolean filled
               filters,
               options.missing());
       ExecutorShards<Block> blocks =
-          Scan.shards(Scan.pack(columns.frame, packing), options.partitions(), table.bytes());
+          columns.scan.cache(packing, options.partitions(), table.bytes());
       try {
         Census census = Census.take(blocks, packing.inputs(), filters.size());
         if (census.rows() == 0) {

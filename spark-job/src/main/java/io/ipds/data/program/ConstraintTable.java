@@ -1,6 +1,7 @@
 package io.ipds.data.program;
 
 import io.ipds.data.Cell;
+import io.ipds.data.FrameScan;
 import io.ipds.data.Names;
 import io.ipds.data.Scan;
 import io.ipds.data.Source;
@@ -34,6 +35,7 @@ import org.apache.spark.sql.types.StructType;
 public record ConstraintTable(Map<String, String> special, List<String> wide, int variables)
     implements Scan.Packers<RowBlock> {
 
+  private static final List<String> SCALARS = List.of("name", "lower", "upper");
   private static final List<String> SPECIAL =
       List.of(
           "name",
@@ -73,6 +75,13 @@ public record ConstraintTable(Map<String, String> special, List<String> wide, in
     List<String> wide = packed ? List.of() : wideColumns(table.schema(), variables, special);
     Set<String> used = new HashSet<>(wide);
     used.addAll(special.values());
+    for (String role : SCALARS) {
+      if (special.containsKey(role)
+          && Cell.isVector(table.schema().apply(special.get(role)).dataType())) {
+        throw new Refusal(
+            "data: column '" + special.get(role) + "' holds vectors: give it one value a row");
+      }
+    }
     for (String other : columns) {
       String hint = Names.suggestion(other, List.of("lower", "upper"));
       if (!used.contains(other)
@@ -81,22 +90,27 @@ public record ConstraintTable(Map<String, String> special, List<String> wide, in
         throw new Refusal("data: column '" + other + "' would be ignored. " + hint);
       }
     }
-    Dataset<Row> frame =
-        table
-            .withBounds(
-                new HashSet<>(
-                    List.of(special.getOrDefault("lower", ""), special.getOrDefault("upper", ""))))
-            .read(used, new HashSet<>(special.values()));
-    Dataset<Row> prepared =
+    Table bounded =
+        table.withBounds(
+            new HashSet<>(
+                List.of(special.getOrDefault("lower", ""), special.getOrDefault("upper", ""))));
+    Set<String> asText = new HashSet<>(special.values());
+    Scan scan =
+        SCALARS.containsAll(special.keySet())
+            ? bounded.scan(used, asText)
+            : withArrays(bounded.read(used, asText), used, special);
+    return scan.cache(
+        new ConstraintTable(special, wide, variables.size()), source.partitions(), table.bytes());
+  }
+
+  private static Scan withArrays(
+      Dataset<Row> frame, Set<String> used, Map<String, String> special) {
+    return new FrameScan(
         frame.select(
             Arrays.stream(frame.schema().fields())
                 .filter(field -> used.contains(field.name()))
                 .map(field -> typed(field, special))
-                .toArray(Column[]::new));
-    return Scan.shards(
-        Scan.pack(prepared, new ConstraintTable(special, wide, variables.size())),
-        source.partitions(),
-        table.bytes());
+                .toArray(Column[]::new)));
   }
 
   private static void requireTogether(Map<String, String> special, String... names) {
@@ -130,7 +144,7 @@ public record ConstraintTable(Map<String, String> special, List<String> wide, in
 
   private static Column typed(StructField field, Map<String, String> special) {
     String role = Names.folded(field.name());
-    if (!special.containsValue(field.name()) || List.of("name", "lower", "upper").contains(role)) {
+    if (!special.containsValue(field.name()) || SCALARS.contains(role)) {
       return Cell.plain(field);
     }
     if (role.equals("coefficients") && Cell.isVector(field.dataType())) {

@@ -14,7 +14,6 @@ import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.sql.SparkSession;
 
 /**
  * A program from an MPS or QPS file, which the driver reads.
@@ -56,8 +55,7 @@ public record MpsFile(
         model.variables(), model.constraints(), model.maximises, fixed, model.warnings);
   }
 
-  public ExecutorShards<RowBlock> blocks(SparkSession session, OptionalInt partitions) {
-    JavaSparkContext spark = JavaSparkContext.fromSparkContext(session.sparkContext());
+  public ExecutorShards<RowBlock> blocks(JavaSparkContext spark, OptionalInt partitions) {
     int size = Math.max(1, Math.min(RowBlock.MOST_ROWS, rows.size() / partitions.orElse(1)));
     List<RowBlock> blocks =
         IntStream.iterate(0, from -> from < rows.size(), from -> from + size)

@@ -2,8 +2,10 @@ package io.ipds.data.text;
 
 import io.ipds.data.DataFile;
 import io.ipds.data.Names;
+import io.ipds.data.Scan;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
+import io.ipds.engine.Spark;
 import io.ipds.solver.Refusal;
 import java.nio.charset.Charset;
 import java.text.Normalizer;
@@ -16,7 +18,6 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
@@ -28,7 +29,7 @@ public final class CsvTable implements Table {
   /** The most columns of a CSV file. Wider data belongs in LIBSVM or a vector column. */
   private static final int MOST_COLUMNS = 20_000;
 
-  private final SparkSession spark;
+  private final Spark spark;
   private final Source source;
   private final List<DataFile> files;
   private final Charset charset;
@@ -37,7 +38,7 @@ public final class CsvTable implements Table {
   private final StructType schema;
   private final Set<String> bounds = new HashSet<>();
 
-  public static CsvTable open(SparkSession spark, Source source, List<DataFile> files) {
+  public static CsvTable open(Spark spark, Source source, List<DataFile> files) {
     DataFile first =
         files.stream().filter(file -> file.length() > 0).findFirst().orElse(files.get(0));
     return new CsvTable(
@@ -45,11 +46,10 @@ public final class CsvTable implements Table {
         source,
         files,
         DataFile.shown(first.path()),
-        first.head(spark.sparkContext().hadoopConfiguration(), HEAD_BYTES));
+        first.head(spark.context().hadoopConfiguration(), HEAD_BYTES));
   }
 
-  private CsvTable(
-      SparkSession spark, Source source, List<DataFile> files, String name, byte[] head) {
+  private CsvTable(Spark spark, Source source, List<DataFile> files, String name, byte[] head) {
     this.spark = spark;
     this.source = source;
     this.files = files;
@@ -181,6 +181,15 @@ public final class CsvTable implements Table {
 
   @Override
   public Dataset<Row> read(Set<String> columns, Set<String> asText) {
+    return rows(columns, asText).frame();
+  }
+
+  @Override
+  public Scan scan(Set<String> columns, Set<String> asText) {
+    return rows(columns, asText).scan();
+  }
+
+  private TextRows rows(Set<String> columns, Set<String> asText) {
     StructField[] fields = schema.fields();
     int[] kept =
         IntStream.range(0, fields.length).filter(j -> columns.contains(fields[j].name())).toArray();
@@ -200,10 +209,13 @@ public final class CsvTable implements Table {
               read[k] == CsvParser.Type.TEXT ? DataTypes.StringType : DataTypes.DoubleType,
               true);
     }
-    return spark.createDataFrame(
-        TextRows.read(
-            spark, files, source.csv().encoding(), !multiline, layout.keeping(kept, read)),
-        new StructType(types));
+    return new TextRows(
+        spark,
+        files,
+        source.csv().encoding(),
+        !multiline,
+        new StructType(types),
+        layout.keeping(kept, read));
   }
 
   @Override

@@ -2,7 +2,9 @@ package io.ipds.data.text;
 
 import io.ipds.data.DataFile;
 import io.ipds.data.Names;
+import io.ipds.data.Scan;
 import io.ipds.data.Table;
+import io.ipds.engine.Spark;
 import io.ipds.problems.learning.rows.Inputs;
 import java.util.Arrays;
 import java.util.List;
@@ -13,7 +15,6 @@ import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
-import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
@@ -21,7 +22,7 @@ import org.apache.spark.sql.types.StructType;
  * LIBSVM files: a label, then index:value pairs. The pairs become one sparse vector column, and any
  * index can be had as a numeric column of its own too.
  */
-public record LibsvmTable(SparkSession spark, List<DataFile> files) implements Table {
+public record LibsvmTable(Spark spark, List<DataFile> files) implements Table {
   public static final String LABEL = "label";
   public static final String FEATURES = "features";
 
@@ -49,15 +50,27 @@ public record LibsvmTable(SparkSession spark, List<DataFile> files) implements T
     return schema;
   }
 
-  /** Indices that are wanted as text are left out of the vector, as they are not numbers. */
   @Override
   public Dataset<Row> read(Set<String> columns, Set<String> asText) {
+    return rows(columns, asText).frame();
+  }
+
+  @Override
+  public Scan scan(Set<String> columns, Set<String> asText) {
+    return rows(columns, asText).scan();
+  }
+
+  /** Indices that are wanted as text are left out of the vector, as they are not numbers. */
+  private TextRows rows(Set<String> columns, Set<String> asText) {
     int[] indices = indices(columns);
     int[] excluded = indices(asText);
-    return spark.createDataFrame(
-        TextRows.read(
-            spark, files, Optional.empty(), true, lines -> () -> next(lines, indices, excluded)),
-        schemaWith(indices));
+    return new TextRows(
+        spark,
+        files,
+        Optional.empty(),
+        true,
+        schemaWith(indices),
+        lines -> () -> next(lines, indices, excluded));
   }
 
   private static int[] indices(Set<String> names) {

@@ -2,27 +2,44 @@ package io.ipds.data.text;
 
 import io.ipds.data.DataFile;
 import io.ipds.data.Place;
+import io.ipds.data.Scan;
+import io.ipds.data.SplitScan;
+import io.ipds.engine.Generated;
 import io.ipds.engine.Iterators;
-import io.ipds.engine.Shared;
+import io.ipds.engine.Spark;
 import java.io.Serializable;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
-import org.apache.spark.util.SerializableConfiguration;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.types.UserDefinedType;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.apache.spark.util.TaskCompletionListener;
 
-/** Turns text files into an RDD of rows, through a parser of lines. */
-final class TextRows {
+/**
+ * The rows of text files, through a parser of lines.
+ *
+ * @param charset is detected for each file where it is absent
+ */
+record TextRows(
+    Spark spark,
+    List<DataFile> files,
+    Optional<Charset> charset,
+    boolean splittable,
+    StructType schema,
+    TextRows.Parser parser) {
   private static final long LEAST_SPLIT = 8 << 20;
   private static final long MOST_SPLIT = 128 << 20;
 
@@ -31,16 +48,46 @@ final class TextRows {
     Supplier<Optional<Row>> over(Lines lines);
   }
 
-  private TextRows() {}
+  Dataset<Row> frame() {
+    Parser own = parser;
+    List<List<Lines.Split>> partitions = partitions(spark.context());
+    return spark
+        .session()
+        .createDataFrame(
+            Generated.of(
+                spark.context(),
+                partitions.size(),
+                SplitScan.source(
+                    spark.context(),
+                    partitions,
+                    (hadoop, split) -> rows(new Lines(hadoop, split), own, row -> row))),
+            schema);
+  }
 
-  /** {@code charset} is detected for each file where it is absent. */
-  static JavaRDD<Row> read(
-      SparkSession session,
-      List<DataFile> files,
-      Optional<Charset> charset,
-      boolean splittable,
-      Parser parser) {
-    JavaSparkContext spark = JavaSparkContext.fromSparkContext(session.sparkContext());
+  Scan scan() {
+    Parser own = parser;
+    return new SplitScan<>(
+        spark.context(),
+        schema,
+        partitions(spark.context()),
+        (hadoop, split) -> rows(new Lines(hadoop, split), own, TextRows::internal));
+  }
+
+  @SuppressWarnings("unchecked")
+  private static InternalRow internal(Row row) {
+    Object[] cells = new Object[row.size()];
+    for (int j = 0; j < cells.length; j++) {
+      cells[j] = row.get(j);
+      if (cells[j] instanceof String text) {
+        cells[j] = UTF8String.fromString(text);
+      } else if (cells[j] instanceof Vector vector) {
+        cells[j] = ((UserDefinedType<Vector>) SQLDataTypes.VectorType()).serialize(vector);
+      }
+    }
+    return new GenericInternalRow(cells);
+  }
+
+  private List<List<Lines.Split>> partitions(JavaSparkContext spark) {
     long total = DataFile.bytes(files);
     long size = Math.max(LEAST_SPLIT, Math.min(MOST_SPLIT, total / spark.defaultParallelism() + 1));
     List<List<Lines.Split>> partitions = new ArrayList<>();
@@ -69,16 +116,10 @@ final class TextRows {
         filled += whole ? file.length() : Math.min(size, file.length() - start);
       }
     }
-    Broadcast<SerializableConfiguration> hadoop =
-        spark.broadcast(new SerializableConfiguration(spark.hadoopConfiguration()));
-    Shared<ArrayList<List<Lines.Split>>> plan = Shared.carried(new ArrayList<>(partitions));
-    return spark
-        .parallelize(IntStream.range(0, partitions.size()).boxed().toList(), partitions.size())
-        .flatMap(index -> plan.get().get(index).iterator())
-        .flatMap(split -> rows(new Lines(hadoop.value().value(), split), parser));
+    return partitions;
   }
 
-  private static Iterator<Row> rows(Lines lines, Parser parser) {
+  private static <T> Iterator<T> rows(Lines lines, Parser parser, Function<Row, T> form) {
     TaskContext.get()
         .addTaskCompletionListener(
             (TaskCompletionListener)
@@ -94,7 +135,7 @@ final class TextRows {
           if (row.isEmpty()) {
             lines.close();
           }
-          return row;
+          return row.map(form);
         });
   }
 }

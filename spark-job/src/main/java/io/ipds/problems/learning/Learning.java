@@ -25,7 +25,7 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.Row;
+import scala.Tuple2;
 
 /** Solves a learning problem: finds a start, runs IPDS, and puts the answer in original units. */
 public final class Learning {
@@ -215,7 +215,7 @@ public final class Learning {
   private LearningResult result(
       List<String> classes,
       boolean filled,
-      Optional<JavaRDD<Row>> rowMultipliers,
+      Optional<JavaRDD<Tuple2<Long, Double>>> rowMultipliers,
       Runnable release) {
     Certificate certificate = fit.run.certificate();
     Candidate best =

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.Row;
+import scala.Tuple2;
 
 /**
  * A learning solve's answer, beside the certificate in its {@link Run}.
@@ -20,7 +20,7 @@ public record LearningResult(
     double[] x,
     List<ConstraintValue> constraints,
     Map<String, Double> multipliers,
-    Optional<JavaRDD<Row>> rowMultipliers,
+    Optional<JavaRDD<Tuple2<Long, Double>>> rowMultipliers,
     Runnable release)
     implements AutoCloseable {
   @Override

@@ -148,7 +148,7 @@ class ReadersTest {
   private static void readAll(DataFile file, String format) {
     Table table =
         Tables.open(
-            TestSpark.SESSION,
+            TestSpark.SPARK,
             new Source(
                 "data",
                 file.path(),

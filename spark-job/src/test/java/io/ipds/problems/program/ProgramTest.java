@@ -108,7 +108,7 @@ class ProgramTest {
             () ->
                 Constraints.load(
                     new MpsFile(variables, rows, false, false, List.of())
-                        .blocks(TestSpark.SESSION, OptionalInt.of(2)),
+                        .blocks(TestSpark.CONTEXT, OptionalInt.of(2)),
                     run));
     program.solve(run, Optional.empty());
     program.constraints().close();

@@ -4,6 +4,7 @@ import java.io.Serializable;
 
 /**
  * The numbers kept beside one block: each row's share of the objective, and stored vectors by id.
+ * Checkpoints hold its serialized form, so its name and fields must stay.
  */
 public final class RowState implements Serializable {
   private static final long serialVersionUID = 1;

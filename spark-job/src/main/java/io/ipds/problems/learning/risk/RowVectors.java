@@ -21,8 +21,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.RowFactory;
+import scala.Tuple2;
 
 /** The vectors beside the rows: which are stored, and the rounds that work on them. */
 public final class RowVectors implements AutoCloseable {
@@ -182,7 +181,7 @@ public final class RowVectors implements AutoCloseable {
   }
 
   /** Each of the objective's rows as (its number in the input, its entry of q). */
-  public JavaRDD<Row> table(RowVector q, long[] partitionStarts) {
+  public JavaRDD<Tuple2<Long, Double>> table(RowVector q, long[] partitionStarts) {
     Formula formula = q.formula();
     return states
         .pairs()
@@ -192,8 +191,7 @@ public final class RowVectors implements AutoCloseable {
               double[] values = formula.values(pair._2());
               return IntStream.range(0, shares.length)
                   .filter(i -> shares[i] > 0)
-                  .mapToObj(
-                      i -> RowFactory.create(pair._1().rowNumber(i, partitionStarts), values[i]))
+                  .mapToObj(i -> new Tuple2<>(pair._1().rowNumber(i, partitionStarts), values[i]))
                   .iterator();
             });
   }

@@ -4,14 +4,15 @@ import static org.apache.spark.sql.functions.expr;
 import static org.apache.spark.sql.functions.lower;
 import static org.apache.spark.sql.functions.when;
 
-import io.ipds.data.Cell;
+import io.ipds.data.FrameScan;
 import io.ipds.data.Names;
+import io.ipds.data.Scan;
 import io.ipds.engine.Causes;
 import io.ipds.problems.learning.Selection;
 import io.ipds.solver.Refusal;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -23,11 +24,11 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 
-/** Prepares the frame that is packed: the columns in use, and one more for each {@code where}. */
-final class Frames {
+/** Evaluates each {@code where} with Spark SQL, as one more column of the scan. */
+final class Conditions {
   private static final Pattern TRUTH = Pattern.compile("(?i)(['\"])(yes|no|true|false)\\1");
 
-  private Frames() {}
+  private Conditions() {}
 
   static String conditionColumn(int selection) {
     return "ipds where " + selection;
@@ -49,24 +50,18 @@ final class Frames {
   }
 
   /** {@code keys} names each selection's place in the job. */
-  static Dataset<Row> prepare(
+  static Scan scan(
       Dataset<Row> table, Set<String> used, List<Selection> selections, List<String> keys) {
-    List<Column> columns = new ArrayList<>();
-    for (StructField field : table.schema().fields()) {
-      if (used.contains(field.name())) {
-        columns.add(
-            Cell.isVector(field.dataType()) ? Names.quoted(field.name()) : Cell.plain(field));
-      }
-    }
+    Set<String> columns = new HashSet<>(used);
     Dataset<Row> frame = table;
     for (int k = 0; k < selections.size(); k++) {
       if (selections.get(k).where().isPresent()) {
         frame =
             withCondition(frame, conditionColumn(k), selections.get(k).where().get(), keys.get(k));
-        columns.add(Names.quoted(conditionColumn(k)));
+        columns.add(conditionColumn(k));
       }
     }
-    return frame.select(columns.toArray(Column[]::new));
+    return FrameScan.of(frame, columns);
   }
 
   private static Dataset<Row> withCondition(

@@ -1,0 +1,83 @@
+package io.ipds.data;
+
+import io.ipds.engine.Iterators;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.execution.FileSourceScanExec;
+import org.apache.spark.sql.execution.ProjectExec;
+import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * Reads a frame's rows in Spark's own format. Where the frame is a bare scan of columnar files, its
+ * batches come as they are, with no copy into rows.
+ */
+public record FrameScan(Dataset<Row> frame) implements Scan {
+  private static final String MOST_FIELDS = "spark.sql.codegen.maxFields";
+  private static final int MOST_BATCH_COLUMNS = 2000;
+
+  /** These columns of a frame, in types that a {@link Cell} can read. */
+  public static FrameScan of(Dataset<Row> frame, Set<String> columns) {
+    return new FrameScan(
+        frame.select(
+            Arrays.stream(frame.schema().fields())
+                .filter(field -> columns.contains(field.name()))
+                .map(
+                    field ->
+                        Cell.isVector(field.dataType())
+                            ? Names.quoted(field.name())
+                            : Cell.plain(field))
+                .toArray(Column[]::new)));
+  }
+
+  @Override
+  public StructType schema() {
+    return frame.schema();
+  }
+
+  @Override
+  public <B> JavaRDD<B> pack(Packers<B> packers) {
+    Optional<SparkPlan> scan = bareScan();
+    StructType columns = scan.isPresent() ? scan.get().schema() : frame.schema();
+    RDD<?> input = scan.isPresent() ? scan.get().executeColumnar() : frame.queryExecution().toRdd();
+    return input
+        .toJavaRDD()
+        .mapPartitionsWithIndex((index, part) -> packers.drain(index, columns, part), false);
+  }
+
+  private Optional<SparkPlan> bareScan() {
+    // Spark plans no batches for over 100 columns, to spare its generated code. Packers need none.
+    SQLConf settings = frame.sparkSession().sessionState().conf();
+    String before = settings.getConfString(MOST_FIELDS);
+    try {
+      settings.setConfString(
+          MOST_FIELDS, Integer.toString(Math.max(MOST_BATCH_COLUMNS, Integer.parseInt(before))));
+      SparkPlan plan = frame.queryExecution().sparkPlan();
+      // A projection that only reorders the scan's columns can be passed over.
+      SparkPlan scan =
+          plan instanceof ProjectExec project && names(project.child()).equals(names(project))
+              ? project.child()
+              : plan;
+      return Optional.of(scan)
+          .filter(leaf -> leaf instanceof FileSourceScanExec && leaf.supportsColumnar());
+    } finally {
+      settings.setConfString(MOST_FIELDS, before);
+    }
+  }
+
+  /** The identities of a plan's output columns: a computed column has a new one. */
+  private static Set<Long> names(SparkPlan plan) {
+    Set<Long> identities = new HashSet<>();
+    Iterators.of(plan.outputSet().iterator())
+        .forEachRemaining(attribute -> identities.add(attribute.exprId().id()));
+    return identities;
+  }
+}

@@ -1,0 +1,45 @@
+package io.ipds.data;
+
+import io.ipds.engine.Generated;
+import io.ipds.engine.HadoopSettings;
+import io.ipds.engine.Iterators;
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * Reads pieces of files with no query, which spares the seconds that Spark SQL takes to start.
+ *
+ * @param partitions the pieces that each task reads, in order
+ * @param reader gives an {@link InternalRow} or a {@link ColumnarBatch} at a time
+ */
+public record SplitScan<S extends Serializable>(
+    JavaSparkContext spark, StructType schema, List<List<S>> partitions, Reader<S, ?> reader)
+    implements Scan {
+  /** Opens one piece on an executor. It must close it too, at the latest when the task ends. */
+  public interface Reader<S, T> extends Serializable {
+    Iterator<T> open(Configuration hadoop, S split);
+  }
+
+  @Override
+  public <B> JavaRDD<B> pack(Packers<B> packers) {
+    StructType columns = schema;
+    Generated.Source<?> input = source(spark, partitions, reader);
+    return Generated.of(
+        spark, partitions.size(), index -> packers.drain(index, columns, input.open(index)));
+  }
+
+  /** What the reader finds in each partition's pieces. */
+  public static <S extends Serializable, T> Generated.Source<T> source(
+      JavaSparkContext spark, List<List<S>> partitions, Reader<S, T> reader) {
+    HadoopSettings settings = new HadoopSettings(spark);
+    return index -> {
+      Configuration hadoop = settings.get();
+      return Iterators.joined(partitions.get(index), split -> reader.open(hadoop, split));
+    };
+  }
+}
