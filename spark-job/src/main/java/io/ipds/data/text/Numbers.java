@@ -1,13 +1,11 @@
 package io.ipds.data.text;
 
+import com.fasterxml.jackson.core.io.NumberInput;
 import io.ipds.linalg.Doubles;
-import java.util.regex.Pattern;
 
 /** Reads decimal numbers strictly: no hexadecimal, no type suffix, no NaN and no infinity. */
 public final class Numbers {
   private static final double[] POWERS = Doubles.of(23, i -> Double.parseDouble("1e" + i));
-  private static final Pattern PLAIN =
-      Pattern.compile("[-+]?(\\d++\\.?\\d*+|\\.\\d++)([eE][-+]?\\d++)?");
 
   private Numbers() {}
 
@@ -44,12 +42,41 @@ public final class Numbers {
     return negative ? -value : value;
   }
 
+  /** An optional sign, digits with at most one point, and an optional exponent. */
+  private static boolean isPlain(String text) {
+    int start = afterSign(text, 0);
+    int at = afterDigits(text, start);
+    boolean point = text.startsWith(".", at);
+    at = point ? afterDigits(text, at + 1) : at;
+    if (at - start == (point ? 1 : 0)) {
+      return false;
+    }
+    if (text.regionMatches(true, at, "e", 0, 1)) {
+      int exponent = afterSign(text, at + 1);
+      return exponent < text.length() && afterDigits(text, exponent) == text.length();
+    }
+    return at == text.length();
+  }
+
+  private static int afterSign(String text, int at) {
+    return text.startsWith("-", at) || text.startsWith("+", at) ? at + 1 : at;
+  }
+
+  private static int afterDigits(String text, int from) {
+    int at = from;
+    while (at < text.length() && text.charAt(at) >= '0' && text.charAt(at) <= '9') {
+      at++;
+    }
+    return at;
+  }
+
   private static double slowly(String text, char decimal) {
     if (decimal != '.' && text.indexOf('.') >= 0) {
       return Double.NaN;
     }
     String plain = text.replace(decimal, '.').replace('\u2212', '-');
-    double value = PLAIN.matcher(plain).matches() ? Double.parseDouble(plain) : Double.NaN;
+    // Jackson's parser rounds as Java's does, and is several times quicker on 17 digits.
+    double value = isPlain(plain) ? NumberInput.parseDouble(plain, true) : Double.NaN;
     return Double.isInfinite(value) ? Double.NaN : value;
   }
 }

@@ -19,6 +19,9 @@ final class GreedySupport {
   /** This share of B's diagonal is added, so that a dependent column still has a pivot. */
   private static final double RIDGE = 1e-11;
 
+  /** Dropping a member factors the later ones anew, which is too slow among more than this. */
+  private static final int MOST_RANK = 500;
+
   /** An admitted multiplier, with its column of B. */
   private record Member(int j, double[] column) {}
 
@@ -43,12 +46,14 @@ final class GreedySupport {
         IntStream.range(0, target.length)
             .filter(j -> problem.free()[j] || problem.centre()[j] != 0)
             .toArray();
-    return problem.simplex() > 0
-            || rank > 500
-            || 2 * rank > target.length
-            || first.length > 2 * rank
-        ? Optional.empty()
-        : new GreedySupport(problem, target).search(first, 20 * rank, finished);
+    boolean tall = problem.simplex() == 0 && rank <= MOST_RANK && 2 * rank <= target.length;
+    // If no other multiplier would gain, the centre's zeros are the guess already.
+    boolean grows =
+        IntStream.range(0, target.length)
+            .anyMatch(j -> !problem.free()[j] && problem.centre()[j] == 0 && target[j] > 0);
+    return tall && grows && first.length <= 2 * rank
+        ? new GreedySupport(problem, target).search(first, 20 * rank, finished)
+        : Optional.empty();
   }
 
   private Optional<boolean[]> search(int[] first, int mostSteps, BooleanSupplier finished) {
