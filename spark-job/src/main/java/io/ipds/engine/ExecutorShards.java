@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.apache.spark.Partitioner;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -34,6 +35,16 @@ public final class ExecutorShards<B> implements Shards<B> {
     rounds = new Rounds(spark, () -> counter.run());
   }
 
+  /** Runs the rounds that load the blocks, and frees the blocks if those fail. */
+  public <T> T loading(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (Exception e) { // Scala throws checked exceptions undeclared.
+      close();
+      throw e;
+    }
+  }
+
   /**
    * Ends loading: moves the blocks to where the settings want them, and counts rounds from now on.
    * Only the result may be used afterwards.
@@ -52,7 +63,7 @@ public final class ExecutorShards<B> implements Shards<B> {
               + (bytes >> 20)
               + " MB, too much for this driver: set solver.placement = executors");
     }
-    List<List<B>> parts = reduce("move small data to the driver", new Gather<>());
+    List<List<B>> parts = loading(() -> reduce("move small data to the driver", new Gather<>()));
     close();
     return new DriverShards<>(spark, parts);
   }

@@ -28,8 +28,6 @@ final class ClusteringJob implements Kind {
   static final List<String> KEYS =
       List.of("data", "object", "sample", "kernel", "l2", "alpha", "c", "balance");
 
-  private static final String CLUSTERS = "clusters.csv";
-
   private final Source data;
   private final Optional<String> object;
   private final Optional<String> sample;
@@ -114,8 +112,8 @@ final class ClusteringJob implements Kind {
       if (!Clustering.isLabelMatrix(matrix, size(), spec)) {
         return Optional.of("state.json holds no label matrix for these objects");
       }
-      return Optional.of(CLUSTERS + " does not follow from the label matrix")
-          .filter(flaw -> !CsvFile.read(output, CLUSTERS).equals(rows(matrix)));
+      return Optional.of(CsvFile.CLUSTERS + " does not follow from the label matrix")
+          .filter(flaw -> !CsvFile.read(output, CsvFile.CLUSTERS).equals(rows(matrix)));
     }
 
     @Override
@@ -125,11 +123,7 @@ final class ClusteringJob implements Kind {
               .map(StateFile::read)
               .map(state -> new Snapshot(0, state.point(), state.numbered(), ""));
       Ipds.solve(new Clustering(samples.shards(), samples.count(), size(), spec, run, warm), run);
-      double[] matrix =
-          run.certificate()
-              .best()
-              .orElseThrow(() -> new Refusal("the kernel overflows: rescale the features"))
-              .x();
+      double[] matrix = run.certificate().answer("the kernel overflows: rescale the features").x();
       return new Solved(rows(matrix), StateFile.of(matrix, run.certificate().multipliers()));
     }
 
@@ -157,7 +151,8 @@ final class ClusteringJob implements Kind {
 
     @Override
     public void write(Folder folder) {
-      CsvFile.write(folder, CLUSTERS, List.of("object", "cluster"), rows.stream().map(row -> row));
+      CsvFile.write(
+          folder, CsvFile.CLUSTERS, List.of("object", "cluster"), rows.stream().map(row -> row));
       state.write(folder);
     }
 

@@ -47,7 +47,7 @@ public record Job(
   }
 
   /** The job that a result records. */
-  public static Job recorded(Folder output, JsonNode result) {
+  static Job recorded(Folder output, JsonNode result) {
     return of(
         new Section(
             ConfigFactory.parseString(
@@ -85,7 +85,7 @@ public record Job(
   }
 
   /** What identifies the data: each file's path, size and time. */
-  public String dataIdentity(Context context) {
+  String dataIdentity(Context context) {
     StringBuilder identity = new StringBuilder(kind.extraIdentity());
     for (Source source : kind.sources()) {
       List<DataFile> files = Tables.files(context.spark(), context.hadoop(), source);

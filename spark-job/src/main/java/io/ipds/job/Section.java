@@ -29,7 +29,7 @@ import java.util.stream.Stream;
  * One object of a job file. It refuses keys that it does not know and values of the wrong kind, and
  * records each value that is read, defaults included, which gives the resolved job.
  */
-public final class Section {
+final class Section {
   /** The origin of values from the command line, whose paths are relative to the working folder. */
   static final String COMMAND_LINE = "--set";
 
@@ -90,7 +90,7 @@ public final class Section {
     return allowing(List.of(keys));
   }
 
-  public boolean has(String key) {
+  boolean has(String key) {
     return config.hasPath(key);
   }
 
@@ -124,7 +124,7 @@ public final class Section {
     return value.orElseThrow(() -> new Refusal(name(key) + " is missing: add it to the job"));
   }
 
-  public Optional<String> text(String key) {
+  Optional<String> text(String key) {
     return read(key, "text", config::getString);
   }
 
@@ -132,7 +132,7 @@ public final class Section {
     return orDefault(key, text(key), fallback);
   }
 
-  public Optional<Double> number(String key) {
+  Optional<Double> number(String key) {
     return read(
         key,
         "a finite number",
@@ -145,7 +145,7 @@ public final class Section {
         });
   }
 
-  public double number(String key, double fallback) {
+  double number(String key, double fallback) {
     return orDefault(key, number(key), fallback);
   }
 

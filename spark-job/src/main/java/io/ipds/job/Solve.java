@@ -10,6 +10,7 @@ import io.ipds.output.ModelFile;
 import io.ipds.output.MultiplierFiles;
 import io.ipds.output.OutputFolder;
 import io.ipds.output.ResultFile;
+import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
 import io.ipds.solver.Checkpoints;
 import io.ipds.solver.Listener;
@@ -31,10 +32,10 @@ public final class Solve {
           ResultFile.NAME,
           Report.NAME,
           ModelFile.NAME,
-          "trace.csv",
-          "state.json",
-          "solution.csv",
-          "clusters.csv",
+          StateFile.NAME,
+          CsvFile.TRACE,
+          CsvFile.SOLUTION,
+          CsvFile.CLUSTERS,
           MultiplierFiles.NAME);
 
   private final Context context;

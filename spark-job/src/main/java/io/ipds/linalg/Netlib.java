@@ -20,7 +20,7 @@ public final class Netlib {
     return BLAS.getInstance();
   }
 
-  public static LAPACK lapack() {
+  static LAPACK lapack() {
     return LAPACK.getInstance();
   }
 }

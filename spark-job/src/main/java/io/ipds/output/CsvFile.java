@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.ipds.data.text.CsvRecords;
 import io.ipds.data.text.Numbers;
 import io.ipds.solver.Progress;
-import io.ipds.solver.Refusal;
 import java.io.OutputStreamWriter;
 import java.io.Writer;
 import java.util.Iterator;
@@ -19,7 +18,9 @@ import java.util.stream.Stream;
 
 /** Writes CSV as RFC 4180 has it. Names are written exactly, so that programs can match them. */
 public final class CsvFile {
-  private static final String SOLUTION = "solution.csv";
+  public static final String SOLUTION = "solution.csv";
+  public static final String CLUSTERS = "clusters.csv";
+  public static final String TRACE = "trace.csv";
 
   private CsvFile() {}
 
@@ -39,10 +40,7 @@ public final class CsvFile {
 
   /** The rows below the header. */
   public static List<List<String>> read(Folder folder, String name) {
-    if (!folder.has(name)) {
-      throw new Refusal(
-          folder + " has no " + name + ": name the output folder of a solve that wrote one");
-    }
+    folder.require(name);
     return CsvRecords.all(folder + "/" + name, folder.text(name)).stream().skip(1).toList();
   }
 
@@ -75,7 +73,7 @@ public final class CsvFile {
   public static void writeTrace(Folder folder, List<Progress> trace) {
     write(
         folder,
-        "trace.csv",
+        TRACE,
         List.of(
             "iteration",
             "objective",

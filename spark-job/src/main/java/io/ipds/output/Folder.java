@@ -105,6 +105,14 @@ public final class Folder {
     return attempt(name, () -> files.exists(at(name)));
   }
 
+  /** Refuses a folder that lacks one of a solve's files. */
+  void require(String name) {
+    if (!has(name)) {
+      throw new Refusal(
+          this + " has no " + name + ": name the output folder of a solve that wrote one");
+    }
+  }
+
   public boolean isFile() {
     return has("") && attempt("", () -> files.getFileStatus(path).isFile());
   }
@@ -142,7 +150,7 @@ public final class Folder {
   }
 
   /** For a task that may run twice: the file appears whole, and the first to finish stays. */
-  public void writeOnce(String name, Content content) {
+  void writeOnce(String name, Content content) {
     String draft = "." + UUID.randomUUID();
     write(draft, content);
     attempt(

@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
 /** Strict JSON in and out, and the check of a stored file's format version. */
 public final class Json {
   /** The version of result.json, model.json, state.json and the marker. */
-  public static final int FORMAT_VERSION = 1;
+  private static final int FORMAT_VERSION = 1;
 
   static final ObjectMapper MAPPER = new ObjectMapper();
 
@@ -68,10 +68,7 @@ public final class Json {
   }
 
   public static JsonNode read(Folder folder, String name) {
-    if (!folder.has(name)) {
-      throw new Refusal(
-          folder + " has no " + name + ": name the output folder of a solve that wrote one");
-    }
+    folder.require(name);
     try {
       JsonNode content = MAPPER.readTree(folder.text(name));
       requireVersion(folder + "/" + name, content.path("formatVersion").asInt(0));

@@ -15,7 +15,7 @@ import java.util.Optional;
  * finished by the next one. The marker lists our files, so that no other file is ever deleted.
  */
 public final class OutputFolder implements AutoCloseable {
-  public static final String MARKER = "_SUCCESS";
+  static final String MARKER = "_SUCCESS";
 
   private static final String STAGED = "staged";
   private static final String REPLACED = "replaced";
@@ -25,7 +25,7 @@ public final class OutputFolder implements AutoCloseable {
   private final Lock lock;
 
   /** What a marker says: the job and data that were solved, and the files that were written. */
-  public record Marker(String fingerprint, List<String> files) {
+  private record Marker(String fingerprint, List<String> files) {
     static Optional<Marker> in(Folder folder) {
       try {
         JsonNode marker = Json.read(folder, MARKER);

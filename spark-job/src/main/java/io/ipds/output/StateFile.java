@@ -14,7 +14,7 @@ import java.util.stream.IntStream;
  * @param multipliers those that are not 0, by name
  */
 public record StateFile(double[] point, Map<String, Double> multipliers) {
-  private static final String NAME = "state.json";
+  public static final String NAME = "state.json";
 
   /** With multipliers that are named by their numbers. */
   public static StateFile of(double[] point, double[] multipliers) {

@@ -75,6 +75,11 @@ public final class Certificate {
     return Optional.ofNullable(best);
   }
 
+  /** The best point. If no point had a finite value, the job is refused for this reason. */
+  public Candidate answer(String whyNone) {
+    return best().orElseThrow(() -> new Refusal(whyNone));
+  }
+
   public double lowerBound() {
     return lowerBound;
   }

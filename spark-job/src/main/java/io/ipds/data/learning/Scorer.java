@@ -21,7 +21,7 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
 
 /** Scores Spark's rows by a model's formula. It is given the model's columns, in their order. */
-public final class Scorer implements Serializable {
+final class Scorer implements Serializable {
   private static final long serialVersionUID = 1;
   private final double intercept;
   private final List<String> columns;
@@ -32,9 +32,9 @@ public final class Scorer implements Serializable {
   private final List<double[]> vectors = new ArrayList<>();
 
   /** A score, which is NaN if a number is missing, and the text columns whose level is unseen. */
-  public record Scored(double score, List<String> unseen) {}
+  record Scored(double score, List<String> unseen) {}
 
-  public Scorer(LinearModel model) {
+  Scorer(LinearModel model) {
     Inputs inputs = model.inputs();
     intercept = model.intercept();
     columns = Columns.columnsOf(inputs);
@@ -66,14 +66,14 @@ public final class Scorer implements Serializable {
   }
 
   /** The model's columns: numeric, then text, then vectors. */
-  public List<String> columns() {
+  List<String> columns() {
     return columns;
   }
 
   /**
    * Checks the frame's columns, and gives them in the order and types that {@link #score} takes.
    */
-  public Column[] select(StructType schema) {
+  Column[] select(StructType schema) {
     Column[] selected = new Column[columns.size()];
     for (int j = 0; j < selected.length; j++) {
       String name = Names.column("the model's features", columns.get(j), schema);
@@ -92,7 +92,7 @@ public final class Scorer implements Serializable {
     return selected;
   }
 
-  public Scored score(Row features) {
+  Scored score(Row features) {
     double score = intercept;
     int at = 0;
     for (; at < numeric.length; at++) {

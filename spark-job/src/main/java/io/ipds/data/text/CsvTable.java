@@ -2,7 +2,6 @@ package io.ipds.data.text;
 
 import io.ipds.data.DataFile;
 import io.ipds.data.Names;
-import io.ipds.data.Scan;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.engine.Spark;
@@ -16,22 +15,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
 /** A CSV table. Its dialect and its columns' types are judged from the start of the first file. */
-public final class CsvTable implements Table {
+public final class CsvTable extends TextTable {
   static final int HEAD_BYTES = 4 << 20;
 
   /** The most columns of a CSV file. Wider data belongs in LIBSVM or a vector column. */
   private static final int MOST_COLUMNS = 20_000;
 
-  private final Spark spark;
   private final Source source;
-  private final List<DataFile> files;
+
   private final Charset charset;
   private final CsvParser layout;
   private final boolean multiline;
@@ -50,9 +46,8 @@ public final class CsvTable implements Table {
   }
 
   private CsvTable(Spark spark, Source source, List<DataFile> files, String name, byte[] head) {
-    this.spark = spark;
+    super(spark, files);
     this.source = source;
-    this.files = files;
     CsvOptions options = source.csv();
     charset = options.encoding().orElseGet(() -> Encodings.detect(head));
     List<String> lines =
@@ -164,11 +159,6 @@ public final class CsvTable implements Table {
   }
 
   @Override
-  public long bytes() {
-    return DataFile.bytes(files);
-  }
-
-  @Override
   public Table withBounds(Set<String> columns) {
     bounds.addAll(columns);
     return this;
@@ -180,16 +170,7 @@ public final class CsvTable implements Table {
   }
 
   @Override
-  public Dataset<Row> read(Set<String> columns, Set<String> asText) {
-    return rows(columns, asText).frame();
-  }
-
-  @Override
-  public Scan scan(Set<String> columns, Set<String> asText) {
-    return rows(columns, asText).scan();
-  }
-
-  private TextRows rows(Set<String> columns, Set<String> asText) {
+  TextRows rows(Set<String> columns, Set<String> asText) {
     StructField[] fields = schema.fields();
     int[] kept =
         IntStream.range(0, fields.length).filter(j -> columns.contains(fields[j].name())).toArray();

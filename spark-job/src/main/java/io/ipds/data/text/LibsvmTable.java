@@ -2,8 +2,6 @@ package io.ipds.data.text;
 
 import io.ipds.data.DataFile;
 import io.ipds.data.Names;
-import io.ipds.data.Scan;
-import io.ipds.data.Table;
 import io.ipds.engine.Spark;
 import io.ipds.problems.learning.rows.Inputs;
 import java.util.Arrays;
@@ -12,7 +10,6 @@ import java.util.Optional;
 import java.util.Set;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.SparseVector;
-import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataTypes;
@@ -22,13 +19,12 @@ import org.apache.spark.sql.types.StructType;
  * LIBSVM files: a label, then index:value pairs. The pairs become one sparse vector column, and any
  * index can be had as a numeric column of its own too.
  */
-public record LibsvmTable(Spark spark, List<DataFile> files) implements Table {
-  public static final String LABEL = "label";
+public final class LibsvmTable extends TextTable {
+  private static final String LABEL = "label";
   public static final String FEATURES = "features";
 
-  @Override
-  public long bytes() {
-    return DataFile.bytes(files);
+  public LibsvmTable(Spark spark, List<DataFile> files) {
+    super(spark, files);
   }
 
   @Override
@@ -50,18 +46,9 @@ public record LibsvmTable(Spark spark, List<DataFile> files) implements Table {
     return schema;
   }
 
-  @Override
-  public Dataset<Row> read(Set<String> columns, Set<String> asText) {
-    return rows(columns, asText).frame();
-  }
-
-  @Override
-  public Scan scan(Set<String> columns, Set<String> asText) {
-    return rows(columns, asText).scan();
-  }
-
   /** Indices that are wanted as text are left out of the vector, as they are not numbers. */
-  private TextRows rows(Set<String> columns, Set<String> asText) {
+  @Override
+  TextRows rows(Set<String> columns, Set<String> asText) {
     int[] indices = indices(columns);
     int[] excluded = indices(asText);
     return new TextRows(

@@ -45,18 +45,14 @@ record Bundles<T>(Shards<Bundles.Bundle<T>> shards, long[] starts, long bytes)
   static <T> Bundles<T> load(JavaRDD<T> items, Run run) {
     ExecutorShards<Bundle<T>> cached =
         new ExecutorShards<>(items.mapPartitionsWithIndex(Bundles::bundle, false));
-    try {
-      List<long[]> sizes = cached.reduce("load the components", new Measure<>());
-      long[] starts = new long[sizes.size() + 1];
-      for (int p = 0; p < sizes.size(); p++) {
-        starts[p + 1] = starts[p] + sizes.get(p)[0];
-      }
-      long bytes = sizes.stream().mapToLong(size -> size[1]).sum();
-      return new Bundles<>(cached.place(run, bytes), starts, bytes);
-    } catch (Exception e) { // Scala throws checked exceptions undeclared.
-      cached.close();
-      throw e;
+    List<long[]> sizes =
+        cached.loading(() -> cached.reduce("load the components", new Measure<>()));
+    long[] starts = new long[sizes.size() + 1];
+    for (int p = 0; p < sizes.size(); p++) {
+      starts[p + 1] = starts[p] + sizes.get(p)[0];
     }
+    long bytes = sizes.stream().mapToLong(size -> size[1]).sum();
+    return new Bundles<>(cached.place(run, bytes), starts, bytes);
   }
 
   private static <T> Iterator<Bundle<T>> bundle(int partition, Iterator<T> items) {

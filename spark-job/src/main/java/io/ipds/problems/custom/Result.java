@@ -3,7 +3,6 @@ package io.ipds.problems.custom;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Conflict;
-import io.ipds.solver.Refusal;
 import io.ipds.solver.Run;
 import io.ipds.solver.Status;
 import io.ipds.solver.Work;
@@ -45,12 +44,8 @@ public record Result(
   static Result of(Run run, double[] lambda, Optional<Confidence> confidence) {
     Certificate certificate = run.certificate();
     Candidate best =
-        certificate
-            .best()
-            .orElseThrow(
-                () ->
-                    new Refusal(
-                        "the problem's value is not finite at the starting point: check f and the components there"));
+        certificate.answer(
+            "the problem's value is not finite at the starting point: check f and the components there");
     Work work = run.work();
     return new Result(
         run.status(),

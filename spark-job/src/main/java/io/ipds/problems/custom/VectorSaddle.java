@@ -3,10 +3,8 @@ package io.ipds.problems.custom;
 import io.ipds.linalg.Doubles;
 import io.ipds.prox.Distance;
 import io.ipds.prox.L1Box;
-import io.ipds.prox.Penalty;
 import io.ipds.prox.Term;
 import io.ipds.solver.Candidate;
-import io.ipds.solver.Conflict;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Run;
 import io.ipds.solver.Saddle;
@@ -22,7 +20,6 @@ import io.ipds.solver.inner.Subproblem;
 import io.ipds.solver.inner.Subsolver;
 import io.ipds.solver.inner.Tangent;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
@@ -30,13 +27,10 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** (1.1) with x and lambda as arrays on the driver, and Phi behind a {@link Coupling}. */
 final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
-  /** A conflict is proved for norms up to this many times the point's, where X is unbounded. */
-  private static final double REACH = 1e6;
 
   /**
    * A primal point. For a response, {@code value} is S there and {@code error} its distance from
@@ -263,28 +257,9 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
 
   private Tangent certified(Tangent inX, double[] lambda) {
     run.certificate().offerBound(parts.lower(inX, lambda), lambda);
-    double margin =
-        parts.constraints() ? inX.value() - Doubles.sum(lambda) * run.settings().allowed(1) : 0;
-    if (margin > 0) {
-      // The combination of constraints is convex, so it lies above its tangent: on X, or on a ball.
-      double[] x = inX.point();
-      Term domain = new Term(parts.primal().domain(), Penalty.none());
-      boolean bounded = Double.isFinite(domain.domain().diameter());
-      double radius = REACH * (1 + Doubles.norm(x));
-      double modulus = bounded ? 0 : margin / (4 * radius * radius);
-      if (margin / 2 + domain.least(inX.gradient(), modulus, x) > 0) {
-
-        run.certificate()
-            .prove(
-                new Conflict(
-                    IntStream.range(0, lambda.length)
-                        .filter(i -> lambda[i] > 0)
-                        .boxed()
-                        .sorted(Comparator.comparingDouble(i -> -lambda[i]))
-                        .map(i -> "constraint " + i)
-                        .toList(),
-                    bounded ? Double.POSITIVE_INFINITY : radius));
-      }
+    if (parts.constraints()) {
+      Infeasibility.of(parts.primal().domain(), inX, lambda, run.settings())
+          .ifPresent(run.certificate()::prove);
     }
     return inX;
   }

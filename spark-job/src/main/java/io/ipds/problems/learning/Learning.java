@@ -10,7 +10,6 @@ import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Conflict;
 import io.ipds.solver.Ipds;
-import io.ipds.solver.Refusal;
 import io.ipds.solver.Run;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Settings;
@@ -219,12 +218,8 @@ public final class Learning {
       Runnable release) {
     Certificate certificate = fit.run.certificate();
     Candidate best =
-        certificate
-            .best()
-            .orElseThrow(
-                () ->
-                    new Refusal(
-                        "the loss overflows at the starting point: rescale the label or the features"));
+        certificate.answer(
+            "the loss overflows at the starting point: rescale the label or the features");
     Space space = fit.data.space();
     double[] original = space.toOriginal(best.x());
     fit.coefficients.hold(original);

@@ -29,13 +29,9 @@ public record Constraints(Shards<RowBlock> blocks, Size size) implements AutoClo
 
   /** Loads the blocks in one scan, and places them. */
   public static Constraints load(ExecutorShards<RowBlock> blocks, Run run) {
-    try {
-      Size size = blocks.reduce("load and count the constraints", new Measure());
-      return new Constraints(blocks.place(run, size.bytes()), size);
-    } catch (Exception e) { // Scala throws checked exceptions undeclared.
-      blocks.close();
-      throw e;
-    }
+    Size size =
+        blocks.loading(() -> blocks.reduce("load and count the constraints", new Measure()));
+    return new Constraints(blocks.place(run, size.bytes()), size);
   }
 
   private record Measure() implements Task<RowBlock, Size> {

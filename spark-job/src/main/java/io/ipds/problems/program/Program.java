@@ -141,11 +141,7 @@ public final class Program {
     }
     return prices(
         run.certificate()
-            .best()
-            .orElseThrow(
-                () ->
-                    new Refusal(
-                        "the objective overflows at the starting point: rescale the program"))
+            .answer("the objective overflows at the starting point: rescale the program")
             .x());
   }
 

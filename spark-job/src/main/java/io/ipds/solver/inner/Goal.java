@@ -4,7 +4,7 @@ import java.util.function.BooleanSupplier;
 
 /** A subsolver stops at this accuracy, below this value, or when the run has finished. */
 public record Goal(double accuracy, double cutoff, BooleanSupplier finished) {
-  public boolean isMet(Solution<?> solution) {
+  boolean isMet(Solution<?> solution) {
     return solution.error() <= accuracy || solution.value() < cutoff || finished.getAsBoolean();
   }
 }

@@ -4,7 +4,7 @@ import io.ipds.linalg.Doubles;
 import java.io.Serializable;
 
 /** How an executor gets a row vector for one block. Immutable, so a lost task can be replayed. */
-public sealed interface Formula extends Serializable {
+sealed interface Formula extends Serializable {
   /** The caller must not change the result. */
   double[] values(RowState state);
 

@@ -6,7 +6,7 @@ import java.io.Serializable;
  * The numbers kept beside one block: each row's share of the objective, and stored vectors by id.
  * Checkpoints hold its serialized form, so its name and fields must stay.
  */
-public final class RowState implements Serializable {
+final class RowState implements Serializable {
   private static final long serialVersionUID = 1;
   private final double[] shares;
   private final int[] ids;
@@ -19,7 +19,7 @@ public final class RowState implements Serializable {
   }
 
   /** Over all blocks they sum to 1. A row outside the objective has 0. */
-  public double[] shares() {
+  double[] shares() {
     return shares;
   }
 

@@ -28,7 +28,7 @@ public final class RowVector {
             () -> new Formula.Mix(tau, a.formula(), b.formula()));
   }
 
-  public Formula formula() {
+  Formula formula() {
     return formula.get();
   }
 

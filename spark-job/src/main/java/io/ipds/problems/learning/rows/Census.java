@@ -21,7 +21,7 @@ import java.util.TreeSet;
  */
 public final class Census implements Serializable {
   /** The most levels of one text feature. */
-  public static final int MOST_LEVELS = 2_000_000;
+  private static final int MOST_LEVELS = 2_000_000;
 
   /** The most groups of one {@code by}. */
   public static final int MOST_GROUPS = 100_000;
