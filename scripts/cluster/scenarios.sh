@@ -69,6 +69,22 @@ check_kinds() {
   done
 }
 
+# Parquet on a mounted disk is read with no query, and row multipliers are written with none.
+# Both lean on classes that differ between Spark's versions.
+check_parquet() {
+  local name=parquet-$SPARK_SCALA_VERSION
+  local keys=(--set "data.path=file://$WORK/scored" --set 'objective={type = kl, penalty = 1, by = []}')
+  reference parity parity
+  [[ -e $WORK/scored ]] || IPDS_JAVA_OPTS=$BRIEF_LOCAL "$ROOT/scripts/ipds" predict "$WORK/local/parity" \
+    --input "$WORK/jobs/data/loans.csv" --output "$WORK/scored" >"$WORK/last.log" 2>&1 || fail "predict"
+  reference parquet worst-group "${keys[@]}"
+  arguments "$name" worst-group
+  submit --conf spark.serializer=org.apache.spark.serializer.KryoSerializer "${WORDS[@]}" "${keys[@]}"
+  same_optimum "$name" parquet
+  [[ $(hdfs OPEN "/out/$name/multipliers/part-00001.snappy.parquet" | tail -c 4) == PAR1 ]] || fail "$name has no multipliers"
+  pass "a Parquet folder gives the local optimum, and its multipliers are written"
+}
+
 # With a few kilobytes for its cache, Spark must keep the blocks and the multipliers on disk.
 check_spill() {
   reference cvar cvar
@@ -94,6 +110,7 @@ check_old_spark() {
   same_optimum old parity
   [[ $(hdfs OPEN /out/old/result.json | field spark) == 3.5.10 ]] || fail "the run was not on Spark 3.5"
   pass "parity gives the local optimum on Spark 3.5"
+  check_parquet
 }
 
 # Starts WORDS in the background, with the driver's process id in DRIVER.
