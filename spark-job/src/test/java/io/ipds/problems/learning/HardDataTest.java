@@ -8,7 +8,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.linalg.Doubles;
 import io.ipds.testing.TestSpark;
 import io.ipds.testing.Workspace;
+import java.io.IOException;
 import java.math.BigDecimal;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
@@ -120,6 +122,22 @@ class HardDataTest {
                 })
             .toArray();
     assertArrayEquals(Doubles.filled(3, objectives[0]), objectives, 2e-6 * objectives[0]);
+  }
+
+  @Test
+  void aTailOfAFewRowsIsStillProved() throws IOException {
+    List<String> lines = Files.readAllLines(Path.of("../conf/examples/data/deliveries.csv"));
+    work.write("t.csv", String.join("\n", lines.subList(0, 300)));
+    for (double tail : new double[] {0.1, 0.02}) {
+      Workspace.Outcome outcome =
+          work.solve(
+                  JOB
+                      + "label = minutes\nloss = squared\nsolver.max-passes = 1000\nobjective { type = cvar, tail = "
+                      + tail
+                      + " }")
+              .optimal();
+      assertEquals(0, work.verify(outcome).code());
+    }
   }
 
   @Test

@@ -19,9 +19,18 @@ public final class HessianSample implements Serializable {
   /** The sum over all rows of curvature times leverage, from which the next rate is set. */
   private double importance;
 
+  /**
+   * Where row multipliers move with the losses, their mean is held at 1, and that takes pull pull'
+   * / stiffness off the Hessian. Only rows that are sure to be drawn count, so it stays definite.
+   */
+  private final double[] pull;
+
+  private double stiffness;
+
   HessianSample(Space space) {
     lower = Gram.triangle(space.head.length);
     exact = new double[space.size + 1];
+    pull = new double[space.size + 1];
   }
 
   public double importance() {
@@ -68,6 +77,26 @@ public final class HessianSample implements Serializable {
       sample.importance += total;
       sample.exact[0] += Kernels.sum(curvature, from, to);
       view.scatter(curvature, from, to, sample.exact, true);
+    }
+
+    /** After {@link #draw}, with the same curvatures, which are overwritten. */
+    void holdMean(
+        View view,
+        double[] curvature,
+        double factor,
+        double[] stiffness,
+        double[] slope,
+        int from,
+        int to) {
+      float[] leverage = view.leverage();
+      double[] weight = view.block.weights();
+      for (int i = from; i < to; i++) {
+        double own = rate * curvature[i] * leverage[i] >= 1 ? factor * weight[i] * stiffness[i] : 0;
+        sample.stiffness += own;
+        curvature[i] = own * slope[i];
+      }
+      view.gather(
+          curvature, from, to, new double[][] {sample.pull}, 1, new double[view.shift.length]);
     }
 
     private void add(View view, int i, double weight) {
@@ -122,6 +151,8 @@ public final class HessianSample implements Serializable {
       Doubles.add(lower[a], 1, other.lower[a]);
     }
     Doubles.add(exact, 1, other.exact);
+    Doubles.add(pull, 1, other.pull);
+    stiffness += other.stiffness;
     importance += other.importance;
     return this;
   }
@@ -131,6 +162,7 @@ public final class HessianSample implements Serializable {
     int[] head = space.head;
     double[] centre =
         Doubles.of(head.length, a -> head[a] < space.firstSparse ? 0 : space.centre[head[a]]);
+    double[] held = space.gradient(pull, stiffness > 0 ? Math.sqrt((1 - 1e-10) / stiffness) : 0);
     double[][] block = new double[head.length][head.length];
     for (int a = 0; a < head.length; a++) {
       for (int b = 0; b <= a; b++) {
@@ -139,7 +171,8 @@ public final class HessianSample implements Serializable {
                 - centre[a] * lower[b][0]
                 - centre[b] * lower[a][0]
                 + centre[a] * centre[b] * lower[0][0];
-        block[a][b] = centred * space.scale[head[a]] * space.scale[head[b]];
+        block[a][b] =
+            centred * space.scale[head[a]] * space.scale[head[b]] - held[head[a]] * held[head[b]];
         block[b][a] = block[a][b];
       }
       double missed =

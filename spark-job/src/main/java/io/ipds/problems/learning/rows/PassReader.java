@@ -121,6 +121,9 @@ public final class PassReader {
         rowWeight[i] += ofRobust * weight[i] * stiffness[i] * slope[i] * slope[i];
       }
       drawer.draw(view, rowWeight, from, to);
+      if (stiffness.length > 0) {
+        drawer.holdMean(view, rowWeight, ofRobust, stiffness, slope, from, to);
+      }
     }
   }
 
