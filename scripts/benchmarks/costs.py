@@ -105,8 +105,7 @@ def scaling() -> None:
     ]
     large, small = (sides.ipds(job, cluster=True).report for job in jobs)
     one, two = (
-        min(sides.ipds(jobs[0], f"-Dspark.master=local[{cores}]").report["solve"] for _ in range(2))
-        for cores in (1, 2)
+        min(sides.ipds(jobs[0], cores=cores).report["solve"] for _ in range(2)) for cores in (1, 2)
     )
     rows = [
         compared(
@@ -130,7 +129,7 @@ def scaling() -> None:
 
 def large() -> None:
     """Each must end `optimal`, with a 1 GB driver and two executor processes."""
-    cvar = races.learning_job(generate.learning(20_000_000, 10), "plain", 10)
+    cvar = races.learning_job(generate.learning(20_000_000, 10), "plain")
     cvar |= {
         "features": generate.names(10),
         "label": "amount",

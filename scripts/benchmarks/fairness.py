@@ -1,8 +1,6 @@
 """Accuracy against the real parity gap on held-out Adult rows, beside fairlearn."""
 
-import os
 import time
-from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -11,13 +9,11 @@ import pandas as pd
 from fairlearn.reductions import DemographicParity, ExponentiatedGradient
 from sklearn.linear_model import LogisticRegression
 
+import adult
 import generate
 import judge
 import page
 import sides
-
-ADULT = Path(os.environ.get("IPDS_ADULT", sides.ROOT.parent / "shared/data/learning/adult.data"))
-COLUMNS = "age workclass fnlwgt education education_num marital_status occupation relationship race sex capital_gain capital_loss hours_per_week native_country income"
 
 
 def point(held: Any, selected: Any) -> tuple[float, float]:
@@ -72,14 +68,9 @@ def with_fairlearn(train: Any, held: Any, bound: float) -> tuple[float, ...]:
 
 
 def fairlearn() -> None:
-    if not ADULT.exists():
-        print(f"fairlearn: skipped, as there is no {ADULT}; set IPDS_ADULT to UCI's adult.data")
+    if not adult.is_present():
         return
-    data = (
-        pd.read_csv(ADULT, names=COLUMNS.split(), skipinitialspace=True)
-        .drop(columns="fnlwgt")
-        .sample(frac=1, random_state=0)
-    )
+    data = adult.read().sample(frac=1, random_state=0)
     train, held = data.iloc[:22_000], data.iloc[22_000:]
     curves = {
         "IPDS": {bound: with_ipds(train, held, bound) for bound in (0.0, 0.3, 0.6, 0.9, 1.5)},

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 from scipy.special import expit
 
@@ -13,7 +14,11 @@ import generate
 L2 = 1e-4
 GAP = 0.1
 TAIL = 0.7
-LEVELS = [f"s{k}" for k in range(len(generate.SEGMENT_SHARES))]
+
+
+def features(path: Path) -> list[str]:
+    columns = pq.ParquetDataset(path).schema.names
+    return [name for name in columns if name not in ("label", "group", "amount")]
 
 
 @dataclass
@@ -27,17 +32,20 @@ class Learning:
     deviation: Any
 
     @staticmethod
-    def read(path: Path, width: int = 100) -> "Learning":
-        data = pq.read_table(path)
-        z = np.ones((data.num_rows, 1 + width + len(LEVELS)), order="F")
+    def read(path: Path) -> "Learning":
+        data, names = pq.read_table(path), features(path)
+        texts = [name for name in names if data[name].type in (pa.string(), pa.large_string())]
+        numbers = [name for name in names if name not in texts]
+        levels = [(name, v) for name in texts for v in sorted(data[name].unique().to_pylist())]
+        z = np.ones((data.num_rows, 1 + len(numbers) + len(levels)), order="F")
         mean, deviation = np.zeros(z.shape[1]), np.ones(z.shape[1])
-        for j, name in enumerate(generate.names(width), 1):
+        for j, name in enumerate(numbers, 1):
             column = data[name].to_numpy()
             mean[j], deviation[j] = column.mean(), column.std()
             z[:, j] = (column - mean[j]) / deviation[j]
-        segment = data["segment"].to_numpy()
-        for k, level in enumerate(LEVELS, 1 + width):
-            z[:, k] = segment == level
+        cells = {name: data[name].to_numpy() for name in texts}
+        for j, (name, level) in enumerate(levels, 1 + len(numbers)):
+            z[:, j] = cells[name] == level
         return Learning(
             z, 2 * data["label"].to_numpy() - 1, data["group"].to_numpy(), mean, deviation
         )

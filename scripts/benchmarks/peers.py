@@ -110,6 +110,8 @@ def with_highs(quadratic: Any, linear: Any, matrix: Any, upper: Any) -> Any:
         width, width, 1, np.arange(width + 1, dtype=np.int32), each, np.diag(quadratic).copy()
     )
     solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError(f"HiGHS ended with {solver.getModelStatus()}")
     return solver.getSolution().col_value
 
 

@@ -1,7 +1,6 @@
 """IPDS against the solvers that users would pick instead."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 
+import adult
 import generate
 import judge
 import page
@@ -23,20 +23,20 @@ KINDS: dict[str, Json] = {
     "cvar": {"objective": {"type": "cvar", "tail": judge.TAIL}},
 }
 
-# Its BLAS gains from the Vector API, and its row conversion from generated code and a large eden.
-MLLIB_OPTIONS = (
-    "--add-modules=jdk.incubator.vector -Dspark.sql.codegen.maxFields=200 -XX:NewRatio=4"
-)
+# Its BLAS gains from the Vector API, and its row conversion from a large eden.
+MLLIB_OPTIONS = "--add-modules=jdk.incubator.vector -XX:NewRatio=4"
+
+# A peer that is not held to a multiple of IPDS's time gets this many seconds.
+PATIENCE = 120
 
 Judge = Callable[[Any], tuple[float, float]]
 
 
-def learning_job(path: Path, kind: str, width: int = 100) -> Json:
-    features = [*generate.names(width), "segment"]
+def learning_job(path: Path, kind: str) -> Json:
     return {
         "problem": "learning",
         "data": {"path": path},
-        "features": features,
+        "features": judge.features(path),
         "loss": "logistic",
         "l2": judge.L2,
     } | KINDS[kind]
@@ -73,7 +73,7 @@ def mllib() -> None:
     ours = {kind: sides.fastest(job) for kind, job in jobs.items()}
 
     def fit(iterations: int) -> Timed:
-        arguments = [path, judge.L2, iterations, len(judge.LEVELS), *generate.names(100)]
+        arguments = [path, judge.L2, iterations, len(generate.SEGMENT_SHARES), *generate.names(100)]
         return sides.java("scripts.MllibFit", *arguments, options=MLLIB_OPTIONS)
 
     # A long run shows the first iteration that is accurate enough, where the timed one then stops.
@@ -119,35 +119,28 @@ def race(
     rows = [
         [work, "IPDS", *ours.phases(), f"{ours.report['passes']:.1f}", error(judged(x), bound), ""]
     ]
-    with ThreadPoolExecutor(2) as pool:
-        for name, theirs in zip(peers, pool.map(lambda run: run(), peers.values()), strict=True):
-            off = "" if theirs.failure else error(judged(np.array(theirs.report["x"])), bound)
-            rows.append([work, name, *theirs.phases(), "", off, verdict(ours, theirs)])
+    for name, run in peers.items():
+        theirs = run()
+        off = "" if theirs.failure else error(judged(np.array(theirs.report["x"])), bound)
+        rows.append([work, name, *theirs.phases(), "", off, verdict(ours, theirs)])
     return rows
 
 
 def cvxpy() -> None:
+    kinds = ("parity", "worst-group", "cvar")
+    works = [(kind, count, generate.learning(count)) for count in (200_000, 1000) for kind in kinds]
+    if adult.is_present():
+        works.append(("parity", 0, adult.table()))
     rows = []
-    for count, kind in [
-        (200_000, "parity"),
-        (200_000, "worst-group"),
-        (200_000, "cvar"),
-        (1000, "parity"),
-    ]:
-        path = generate.learning(count)
+    for kind, count, path in works:
         ours, data = sides.fastest(learning_job(path, kind)), judge.Learning.read(path)
-        peers: dict[str, Callable[[], Timed]] = {
-            name: partial(
-                sides.peer, kind, name, path, (20.5 if count > 1000 else 3) * ours.seconds
-            )
-            for name in ("Clarabel", "SCS")
-        }
+        cap = 21 * ours.seconds if count == 200_000 else PATIENCE
         rows += race(
-            f"{kind}, {count:,} rows",
+            f"{kind}, {count:,} rows" if count else f"{kind}, Adult",
             ours,
             data.from_model(ours.report["model"]),
             partial(data.judge, kind),
-            peers,
+            {name: partial(sides.peer, kind, name, path, cap) for name in ("Clarabel", "SCS")},
         )
     page.write("cvxpy", page.table(HEADER, rows))
 
@@ -158,9 +151,7 @@ def programs() -> None:
         path = generate.linear_rows(count)
         ours = sides.fastest(program_job(path))
         peers: dict[str, Callable[[], Timed]] = {
-            name: partial(
-                sides.peer, "program", name, path, (10.5 if count > 1000 else 3) * ours.seconds
-            )
+            name: partial(sides.peer, "program", name, path, PATIENCE)
             for name in ("PIQP", "HiGHS", "Clarabel", "OSQP")
         }
         rows += race(

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
-PEER_MEMORY = 11 << 30
+PEER_MEMORY = 20 << 30
 CLUSTER = [
     "spark.master=local-cluster[2,1,8192]",
     "spark.executor.memory=8g",
@@ -42,11 +42,13 @@ class Timed:
         return [f"{part:.1f}" for part in (self.seconds - load - solve, load, solve, self.seconds)]
 
 
-def ipds(
-    job: Json, java_options: str = "", cluster: bool = False, keep: Path | None = None
-) -> Timed:
-    """Solves to `optimal`. With `cluster`, a 1 GB driver has two executor processes."""
-    command = [str(ROOT / "scripts/ipds")]
+def ipds(job: Json, cluster: bool = False, cores: int = 0, keep: Path | None = None) -> Timed:
+    """Solves to `optimal`. With `cluster`, a 1 GB driver has two executor processes.
+
+    With `cores`, the whole process is held to that many, its compiler and collector too.
+    """
+    allowed = ",".join(map(str, sorted(os.sched_getaffinity(0))[: cores or None]))
+    command = ["taskset", "--cpu-list", allowed, str(ROOT / "scripts/ipds")]
     if cluster:
         command = [os.environ["SPARK_HOME"] + "/bin/spark-submit", "--driver-memory", "1g"]
         command += [word for setting in CLUSTER for word in ("--conf", setting)]
@@ -54,13 +56,11 @@ def ipds(
     with tempfile.TemporaryDirectory() as scratch:
         file, output = Path(scratch, "job.json"), keep or Path(scratch, "out")
         file.write_text(json.dumps(job, default=str))
-        settings = {"IPDS_JAVA_OPTS": java_options}
         began = time.perf_counter()
         run = subprocess.run(
             [*command, "solve", file, "--output", output],
             capture_output=True,
             text=True,
-            env=os.environ | settings,
             check=False,
         )
         seconds = time.perf_counter() - began
@@ -79,9 +79,9 @@ def ipds(
     return Timed(seconds, report | report["seconds"])
 
 
-def fastest(job: Json, java_options: str = "") -> Timed:
+def fastest(job: Json) -> Timed:
     """The better of two runs, which leaves the files in the page cache for every side."""
-    return min((ipds(job, java_options) for _ in range(2)), key=lambda run: run.seconds)
+    return min((ipds(job) for _ in range(2)), key=lambda run: run.seconds)
 
 
 def java(main: str, *arguments: object, options: str = "") -> Timed:
@@ -102,12 +102,11 @@ def java(main: str, *arguments: object, options: str = "") -> Timed:
 
 
 def peer(kind: str, solver: str, path: Path, cap: float) -> Timed:
-    """A peer on one core, stopped at the cap on its time or its memory."""
+    """A peer with the machine to itself, stopped at the cap on its time or its memory."""
     command = [sys.executable, str(Path(__file__).with_name("peers.py")), kind, solver, str(path)]
-    threads = {"OPENBLAS_NUM_THREADS": "1", "RAYON_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     began = time.perf_counter()
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=os.environ | threads
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as process:
         resource.prlimit(process.pid, resource.RLIMIT_DATA, (PEER_MEMORY, PEER_MEMORY))
         try:

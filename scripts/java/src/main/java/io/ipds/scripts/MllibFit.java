@@ -1,5 +1,9 @@
 package io.ipds.scripts;
 
+import static org.apache.spark.ml.functions.array_to_vector;
+import static org.apache.spark.sql.functions.array;
+import static org.apache.spark.sql.functions.col;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.output.Json;
 import java.util.ArrayList;
@@ -10,9 +14,9 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.ml.classification.LogisticRegression;
 import org.apache.spark.ml.classification.LogisticRegressionModel;
-import org.apache.spark.ml.feature.VectorAssembler;
 import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerJobEnd;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -36,24 +40,18 @@ public final class MllibFit {
                 jobEnds.add(end.time());
               }
             });
-    List<String> levels =
-        IntStream.range(0, Integer.parseInt(arguments[3])).mapToObj(k -> "s" + k).toList();
-    Dataset<Row> table =
+    Stream<Column> levels =
+        IntStream.range(0, Integer.parseInt(arguments[3]))
+            .mapToObj(k -> col("segment").equalTo("s" + k).cast("double"));
+    Column[] features =
+        Stream.concat(Arrays.stream(arguments, 4, arguments.length).map(name -> col(name)), levels)
+            .toArray(Column[]::new);
+    // This is quicker than VectorAssembler.
+    Dataset<Row> rows =
         spark
             .read()
             .parquet(arguments[0])
-            .selectExpr(
-                Stream.concat(
-                        Stream.of("*"),
-                        levels.stream().map(level -> "double(segment = '" + level + "') " + level))
-                    .toArray(String[]::new));
-    Dataset<Row> rows =
-        new VectorAssembler()
-            .setInputCols(
-                Stream.concat(Arrays.stream(arguments, 4, arguments.length), levels.stream())
-                    .toArray(String[]::new))
-            .setOutputCol("features")
-            .transform(table);
+            .select(col("label"), array_to_vector(array(features)).as("features"));
     LogisticRegressionModel model =
         new LogisticRegression()
             .setRegParam(Double.parseDouble(arguments[1]))
