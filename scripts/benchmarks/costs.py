@@ -35,7 +35,12 @@ def overheads() -> None:
         {"type": "score-gap", "by": ["sex"], "at-most": 0.05},
         {"type": "loss", "where": "repaid = 'yes'", "at-most": 0.4},
     ]
-    bare = min(sides.java("scripts.BareRead", EXAMPLE / "data/loans.csv").seconds for _ in range(2))
+    # The sides take turns, so that a slow spell of the machine falls on both.
+    turns = [
+        (sides.ipds(job).seconds, sides.java("scripts.BareRead", job["data"]["path"]).seconds)
+        for _ in range(3)
+    ]
+    example, bare = map(min, zip(*turns, strict=True))
     rows = [
         compared(
             "CPU of a logistic pass over 2,000,000 x 100, against reading the same blocks",
@@ -60,7 +65,7 @@ def overheads() -> None:
         ),
         compared(
             "The example, against a bare Spark program that reads its CSV",
-            sides.fastest(job).seconds,
+            example,
             bare,
             "s",
             "at most 1.3",
@@ -104,8 +109,9 @@ def scaling() -> None:
         for rows in (2_000_000, 200_000)
     ]
     large, small = (sides.ipds(job, cluster=True).report for job in jobs)
-    one, two = (
-        min(sides.ipds(jobs[0], cores=cores).report["solve"] for _ in range(2)) for cores in (1, 2)
+    one, one_task, two = (
+        min(sides.ipds(jobs[0], cores=cores, options=options).report["solve"] for _ in range(2))
+        for cores, options in ((1, ""), (2, "-Dspark.master=local[1]"), (2, ""))
     )
     rows = [
         compared(
@@ -123,6 +129,7 @@ def scaling() -> None:
             "at most 11",
         ),
         compared("The larger solve on one core, against two", one, two, "s", "at least 1.7"),
+        compared("That solve in `local[1]` on two cores, against `local[2]`", one_task, two, "s", ""),
     ]
     page.write("scaling", page.table(COMPARISON, rows))
 

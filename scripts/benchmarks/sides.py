@@ -42,7 +42,9 @@ class Timed:
         return [f"{part:.1f}" for part in (self.seconds - load - solve, load, solve, self.seconds)]
 
 
-def ipds(job: Json, cluster: bool = False, cores: int = 0, keep: Path | None = None) -> Timed:
+def ipds(
+    job: Json, cluster: bool = False, cores: int = 0, keep: Path | None = None, options: str = ""
+) -> Timed:
     """Solves to `optimal`. With `cluster`, a 1 GB driver has two executor processes.
 
     With `cores`, the whole process is held to that many, its compiler and collector too.
@@ -62,6 +64,7 @@ def ipds(job: Json, cluster: bool = False, cores: int = 0, keep: Path | None = N
             capture_output=True,
             text=True,
             check=False,
+            env=os.environ | {"IPDS_JAVA_OPTS": options},
         )
         seconds = time.perf_counter() - began
         if run.returncode != 0:
