@@ -159,15 +159,39 @@ public final class SparseLdl {
     }
 
     public double[] solve(double[] b) {
+      double[] x = forward(b);
+      return backward(Doubles.of(size, j -> x[j] / pivot[j]));
+    }
+
+    /** Mb, where M'M is the inverse of a definite matrix. */
+    public double[] half(double[] b) {
+      return byRoots(forward(b));
+    }
+
+    /** M'b, for the M of {@link #half}. */
+    public double[] otherHalf(double[] b) {
+      return backward(byRoots(b));
+    }
+
+    private double[] byRoots(double[] x) {
+      return Doubles.of(size, j -> x[j] / Math.sqrt(pivot[j]));
+    }
+
+    private double[] forward(double[] b) {
       double[] x = Doubles.of(size, k -> b[order[k]]);
       for (int j = 0; j < size; j++) {
         for (int at = factorStart[j]; at < factorStart[j + 1]; at++) {
           x[row[at]] -= value[at] * x[j];
         }
       }
+      return x;
+    }
+
+    /** Overwrites x. */
+    private double[] backward(double[] x) {
       double[] result = new double[size];
       for (int j = size - 1; j >= 0; j--) {
-        double sum = x[j] / pivot[j];
+        double sum = x[j];
         for (int at = factorStart[j]; at < factorStart[j + 1]; at++) {
           sum -= value[at] * x[row[at]];
         }

@@ -77,13 +77,24 @@ final class Farkas {
         y.length, j -> step.free()[j] ? factor * grown[j] : Math.max(0, factor * grown[j]));
   }
 
+  /** Tries given multipliers, unless their rows might still be met within the tolerances. */
+  boolean provesBeyondTolerance(double[] x, double[] values, double[] y) {
+    return Doubles.dot(y, values) > allowed(y) && proves(x, values, y);
+  }
+
+  private double allowed(double[] y) {
+    return IntStream.range(0, y.length)
+        .filter(j -> y[j] != 0)
+        .mapToDouble(j -> Math.abs(y[j]) * sides.get(j).allowed(settings))
+        .sum();
+  }
+
   private boolean proves(double[] x, double[] values, double[] y) {
     double[] gradient = new double[size];
     double[] terms = new double[size];
     boolean[] curved = new boolean[size];
     int[] used = IntStream.range(0, y.length).filter(j -> y[j] != 0).toArray();
     double margin = 0;
-    double allowed = 0;
     double scale = Doubles.norm(x);
     for (int j : used) {
       Side side = sides.get(j);
@@ -97,7 +108,6 @@ final class Farkas {
         curved[p.row(k)] = true;
       }
       margin += y[j] * values[j] - Math.abs(y[j]) * 1e-13 * side.magnitude(x);
-      allowed += Math.abs(y[j]) * side.allowed(settings);
       scale =
           Math.max(
               scale, side.row().largest() > 0 ? Math.abs(side.bound()) / side.row().largest() : 0);
@@ -112,7 +122,7 @@ final class Farkas {
     if (proved) {
       watch.conflict(
           new Conflict(Arrays.stream(used).mapToObj(j -> describe(sides.get(j))).toList(), radius),
-          margin <= allowed);
+          margin <= allowed(y));
     }
     return proved;
   }

@@ -5,6 +5,7 @@ import io.ipds.linalg.Kernels;
 import io.ipds.linalg.SparseLdl;
 import io.ipds.linalg.Triplets;
 import io.ipds.solver.inner.DualHessian;
+import io.ipds.solver.inner.DualStep;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -56,9 +57,9 @@ final class ImplicitDualHessian implements DualHessian {
     return diagonal;
   }
 
-  @Override
-  public int rank() {
-    return Math.min(size, diagonal.length);
+  /** The search for a step that has this Hessian, without its ridge. */
+  TallStep tall(DualStep step, double[] target) {
+    return new TallStep(step, jacobian, curvature.factor(), size, target);
   }
 
   @Override

@@ -3,7 +3,6 @@ package io.ipds.problems.program;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.SparseLdl;
 import io.ipds.linalg.Triplets;
-import io.ipds.solver.inner.DualHessian;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -62,7 +61,7 @@ final class Systems {
   }
 
   /** B = J H^-1 J' at a point, plus this share of its diagonal. */
-  DualHessian dualHessian(double[] x, Curvature curvature, double ridge) {
+  ImplicitDualHessian dualHessian(double[] x, Curvature curvature, double ridge) {
     if (jacobian == null || !linear) {
       jacobian = sides.stream().map(side -> side.gradient(x)).toList();
     }

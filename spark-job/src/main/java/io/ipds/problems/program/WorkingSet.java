@@ -87,10 +87,29 @@ final class WorkingSet implements Saddle<WorkingSet.Point, double[]> {
   public double[] dualResponse(Point x, double rho, double eta) {
     Answered known = answered;
     if (known == null || !known.x().equals(x) || known.rho() != rho) {
-      known = new Answered(x, rho, step.maximize(x.values(), rho, run::finished));
+      known = new Answered(x, rho, maximize(step, x, rho));
       answered = known;
     }
     return known.lambda();
+  }
+
+  /** Where the tall method finds neither multipliers nor a conflict, the ridge settles the step. */
+  private double[] maximize(DualStep problem, Point x, double rho) {
+    if (problem.hessian() instanceof ImplicitDualHessian hessian
+        && TallStep.suits(diagonal.length, sides.size())) {
+      double[] noise =
+          Doubles.of(sides.size(), j -> 16 * Math.ulp(1.0) * sides.get(j).magnitude(x.x()) / rho);
+      TallStep.Outcome outcome =
+          hessian.tall(problem, Doubles.times(1 / rho, x.values())).search(noise, run::finished);
+      if (outcome instanceof TallStep.Solved solved) {
+        return solved.lambda();
+      }
+      if (outcome instanceof TallStep.Ray ray
+          && farkas.provesBeyondTolerance(x.x(), x.values(), ray.direction())) {
+        return problem.centre();
+      }
+    }
+    return problem.maximize(x.values(), rho, run::finished);
   }
 
   @Override
@@ -115,8 +134,7 @@ final class WorkingSet implements Saddle<WorkingSet.Point, double[]> {
       active[j] = free[j] || lambda[j] != 0;
     }
     double[] change =
-        new DualStep(step.hessian(), new double[active.length], 0, active)
-            .maximize(response.values(), 1, run::finished);
+        maximize(new DualStep(step.hessian(), new double[active.length], 0, active), response, 1);
     evaluate(
         Doubles.minus(
             response.x(),

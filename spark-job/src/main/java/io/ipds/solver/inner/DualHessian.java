@@ -8,11 +8,6 @@ public interface DualHessian {
 
   double[] times(double[] v);
 
-  /** A bound on the rank of B without its ridge. */
-  default int rank() {
-    return diagonal().length;
-  }
-
   /**
    * An approximate inverse of B + diag(extra), good enough to precondition. Where extra is
    * infinite, the coordinate is left out, and is 0 in every result.

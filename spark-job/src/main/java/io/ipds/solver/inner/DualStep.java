@@ -11,9 +11,8 @@ import java.util.stream.IntStream;
  * quadratic program that reads no data. The first {@code simplex} multipliers sum to 1, and all are
  * at least 0, but for the {@code free} ones of equalities.
  *
- * <p>Given nearly the right zeros, a few active-set steps finish exactly. They are guessed by
- * {@link GreedySupport} where few multipliers can be positive, else taken from the centre, and
- * failing both found by an interior point method.
+ * <p>Near a solution the centre's zeros are nearly right, and a few active-set steps finish
+ * exactly. Otherwise an interior point method finds the zeros.
  */
 public record DualStep(DualHessian hessian, double[] centre, int simplex, boolean[] free) {
   /** The multipliers that maximise slope.lambda - rho omega(lambda). */
@@ -29,10 +28,7 @@ public record DualStep(DualHessian hessian, double[] centre, int simplex, boolea
       target[j] -= j < simplex ? level : 0;
       zero[j] = !free[j] && centre[j] == 0 && target[j] <= 0;
     }
-    Optional<double[]> exact =
-        GreedySupport.zeros(this, target, finished)
-            .flatMap(guess -> activeSet(target, guess, finished))
-            .or(() -> activeSet(target, zero, finished));
+    Optional<double[]> exact = activeSet(target, zero, finished);
     if (exact.isPresent()) {
       return exact.get();
     }

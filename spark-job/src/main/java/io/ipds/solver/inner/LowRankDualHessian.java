@@ -7,8 +7,7 @@ import java.util.function.UnaryOperator;
 
 /** B for more multipliers than variables, inverted by Woodbury's identity. */
 record LowRankDualHessian(double[][] rows, double[] ridge) implements DualHessian {
-  @Override
-  public int rank() {
+  private int rank() {
     return rows.length == 0 ? 0 : rows[0].length;
   }
 
