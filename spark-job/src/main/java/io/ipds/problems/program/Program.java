@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Solves a program by turns. A full pass certifies the point and finds the most violated rows; IPDS
@@ -205,9 +206,9 @@ public final class Program {
                                       || proving.containsKey(side.key())));
     }
     int before = rows.size();
-    found.rows.stream()
-        .sorted(Comparator.comparingLong(ranked -> ranked.row().id()))
-        .forEach(ranked -> rows.putIfAbsent(new RowContent(ranked.row()), ranked.row()));
+    Stream.concat(found.rows.stream().map(Sweep.Ranked::row), found.drawn.values().stream())
+        .sorted(Comparator.comparingLong(ProgramRow::id))
+        .forEach(row -> rows.putIfAbsent(new RowContent(row), row));
     complete = found.whole;
     sides = rows.values().stream().flatMap(Side::of).toList();
     return rows.size() > before;

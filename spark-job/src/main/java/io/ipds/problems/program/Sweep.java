@@ -5,14 +5,18 @@ import io.ipds.solver.Candidate;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.TreeSet;
 
 /**
  * The full pass: evaluates every constraint at x, and keeps the rows that are most violated, or
- * else nearest to it, with each row scaled to unit norm. Copies of one row count once.
+ * else nearest to it, with each row scaled to unit norm. Copies of one row count once. Since those
+ * may all be neighbours on one grid, it also draws a few of the violated rows evenly.
  */
 record Sweep(double[] x, int wanted, double tolerance, double absoluteTolerance, long entriesPerRow)
     implements Task<RowBlock, Sweep.Found> {
+  /** One row is drawn for each this many that are wanted. */
+  private static final int WANTED_PER_DRAW = 4;
 
   /** A row, with how far x lies beyond it. Rows sort from the least violated. */
   record Ranked(double distance, ProgramRow row) implements Comparable<Ranked>, Serializable {
@@ -29,6 +33,10 @@ record Sweep(double[] x, int wanted, double tolerance, double absoluteTolerance,
     private static final long serialVersionUID = 1;
 
     final TreeSet<Ranked> rows = new TreeSet<>();
+
+    /** The violated rows with the lowest lots. */
+    final TreeMap<Long, ProgramRow> drawn = new TreeMap<>();
+
     double violation;
     double excess;
 
@@ -37,6 +45,16 @@ record Sweep(double[] x, int wanted, double tolerance, double absoluteTolerance,
 
     /** A row no farther beyond x than this is not wanted. */
     private double threshold = Double.NEGATIVE_INFINITY;
+
+    /** A row with a higher lot than this is not drawn. */
+    private long lastLot = Long.MAX_VALUE;
+
+    private void draw(long lot, ProgramRow row, int wanted) {
+      drawn.put(lot, row);
+      if (drawn.size() > wanted / WANTED_PER_DRAW) {
+        lastLot = drawn.pollLastEntry().getKey();
+      }
+    }
 
     private void keep(Ranked row, int wanted) {
       rows.add(row);
@@ -56,6 +74,7 @@ record Sweep(double[] x, int wanted, double tolerance, double absoluteTolerance,
       RowBlock block = blocks.next();
       block.evaluate(x, values);
       judge(block, values, found);
+      drawViolated(block, values, found);
       int count = measure(block, values, found.threshold, far);
       for (int k = 0; k < count; k++) {
         offer(block, far[k], values[far[k]], found);
@@ -84,6 +103,16 @@ record Sweep(double[] x, int wanted, double tolerance, double absoluteTolerance,
     }
     found.violation = violation;
     found.excess = Double.isNaN(violation) ? Double.NaN : excess;
+  }
+
+  /** A row's lot is Fibonacci's hash of its id, which spreads any run of ids evenly. */
+  private void drawViolated(RowBlock block, double[] values, Found found) {
+    for (int i = 0; i < block.rows(); i++) {
+      long lot = (block.first + i) * 0x9E3779B97F4A7C15L;
+      if (lot < found.lastLot && values[i] > 0) {
+        found.draw(lot, block.row(i), wanted);
+      }
+    }
   }
 
   private double allowed(double bound, double largest) {
@@ -119,6 +148,7 @@ record Sweep(double[] x, int wanted, double tolerance, double absoluteTolerance,
   @Override
   public Found merge(Found earlier, Found later) {
     later.rows.forEach(row -> earlier.keep(row, wanted));
+    later.drawn.forEach((lot, row) -> earlier.draw(lot, row, wanted));
     earlier.violation = Math.max(earlier.violation, later.violation);
     earlier.excess = Math.max(earlier.excess, later.excess);
     earlier.whole &= later.whole;
@@ -132,6 +162,6 @@ record Sweep(double[] x, int wanted, double tolerance, double absoluteTolerance,
 
   @Override
   public long returned() {
-    return wanted * (2 * entriesPerRow + 20);
+    return (wanted + wanted / WANTED_PER_DRAW) * (2 * entriesPerRow + 20);
   }
 }

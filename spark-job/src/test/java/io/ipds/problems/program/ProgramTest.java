@@ -140,6 +140,38 @@ class ProgramTest {
     }
   }
 
+  /**
+   * By Chebyshev's theorem, the largest leading coefficient of a polynomial of degree d that stays
+   * within 1 on [0, 1] is 2^(2d - 1). The grid holds the points where that polynomial touches.
+   */
+  @Test
+  void aFineGridOfNearlyParallelRowsTakesAFewPasses() {
+    int degree = 8;
+    int[] index = IntStream.rangeClosed(0, degree).toArray();
+    List<ProgramRow> rows = new ArrayList<>();
+    for (int i = 0; i <= 48_000; i++) {
+      double t = (1 - Math.cos(Math.PI * i / 48_000)) / 2;
+      rows.add(
+          new ProgramRow(
+              i, "", index, Doubles.of(degree + 1, j -> Math.pow(t, j)), new Triplets(), -1, 1));
+    }
+    Triplets q = new Triplets();
+    Arrays.stream(index).forEach(j -> q.add(j, j, 1e-8));
+    Run run =
+        solve(
+            new Variables(
+                Arrays.stream(index).mapToObj(j -> "x" + j).toList(),
+                Doubles.of(degree + 1, j -> j == degree ? -1 : 0),
+                q,
+                0,
+                Doubles.filled(degree + 1, -INFINITY),
+                Doubles.filled(degree + 1, INFINITY)),
+            rows,
+            Settings.defaults().withMaxPasses(10));
+    assertEquals(Status.OPTIMAL, run.status());
+    assertEquals(1 << 15, run.certificate().best().orElseThrow().x()[degree], 0.1);
+  }
+
   @Test
   void aContradictionAmongManyRowsIsProvedAndNamed() {
     for (int seed = 0; seed < 30; seed++) {
