@@ -1,5 +1,6 @@
 package io.ipds.data;
 
+import io.ipds.data.parquet.MixedTable;
 import io.ipds.data.parquet.ParquetTable;
 import io.ipds.data.text.CsvTable;
 import io.ipds.data.text.Encodings;
@@ -42,20 +43,7 @@ public final class Tables {
   private static Table inFiles(Spark spark, Source source) {
     Configuration hadoop = spark.context().hadoopConfiguration();
     String format = format(hadoop, source);
-    Supplier<Table> planned =
-        () ->
-            refusing(
-                source,
-                () ->
-                    checked(
-                        source,
-                        spark
-                            .session()
-                            .read()
-                            .format(format)
-                            .option("mode", "FAILFAST")
-                            .options(source.options())
-                            .load(source.location())));
+    Supplier<Table> planned = () -> refusing(source, () -> planned(spark, source, format));
     return switch (format) {
       case "csv" ->
           CsvTable.open(spark, source, DataFile.list(hadoop, source.key(), source.location()));
@@ -70,6 +58,28 @@ public final class Tables {
     };
   }
 
+  private static Table planned(Spark spark, Source source, String format) {
+    Dataset<Row> frame =
+        spark
+            .session()
+            .read()
+            .format(format)
+            .option("mode", "FAILFAST")
+            .options(source.options())
+            .load(source.location());
+    Table table = checked(source, frame);
+    return format.equals("parquet")
+        ? MixedTable.checked(spark.context(), table, source.key(), paths(frame))
+        : table;
+  }
+
+  private static List<String> paths(Dataset<Row> frame) {
+    return Arrays.stream(frame.inputFiles())
+        .sorted()
+        .map(file -> new Path(URI.create(file)).toString())
+        .toList();
+  }
+
   private static Table refusing(Source source, Supplier<Table> opening) {
     try {
       return opening.get();
@@ -81,7 +91,8 @@ public final class Tables {
               + ": cannot read "
               + DataFile.shown(source.location())
               + ": "
-              + Causes.describe(e));
+              + Causes.describe(e)
+              + (Causes.describe(e).contains("footer") ? ". Check that every file is whole" : ""));
     }
   }
 
@@ -109,11 +120,8 @@ public final class Tables {
         return DataFile.list(hadoop, source.key(), source.location());
       }
     }
-    return Arrays.stream(open(spark, source).read(Set.of(), Set.of()).inputFiles())
-        .sorted()
-        .flatMap(
-            file ->
-                DataFile.list(hadoop, source.key(), new Path(URI.create(file)).toString()).stream())
+    return paths(open(spark, source).read(Set.of(), Set.of())).stream()
+        .flatMap(file -> DataFile.list(hadoop, source.key(), file).stream())
         .toList();
   }
 

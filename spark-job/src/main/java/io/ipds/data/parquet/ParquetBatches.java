@@ -69,20 +69,24 @@ record ParquetBatches(String columns) implements SplitScan.Reader<ParquetSplit, 
         return Optional.of(batch);
       }
     } catch (SchemaColumnConvertNotSupportedException e) {
-      throw new Refusal(
-          DataFile.shown(split.file().path())
-              + ": column "
-              + e.getColumn()
-              + " holds "
-              + e.getPhysicalType()
-              + ", but "
-              + e.getLogicalType()
-              + " in the first file: give it one type in every file");
+      throw mismatch(split.file().path(), e.getColumn(), e.getPhysicalType(), e.getLogicalType());
     } catch (Exception e) {
       throw split.file().unreadable(e);
     }
     close(reader, split);
     return Optional.empty();
+  }
+
+  static Refusal mismatch(String path, String column, String stored, String expected) {
+    return new Refusal(
+        DataFile.shown(path)
+            + ": column "
+            + column
+            + " holds "
+            + stored
+            + ", but "
+            + expected
+            + " in the first file: give it one type in every file");
   }
 
   private static void close(VectorizedParquetRecordReader reader, ParquetSplit split) {

@@ -41,25 +41,29 @@ final class ParquetSchema {
   private ParquetSchema() {}
 
   static Optional<StructType> of(Configuration hadoop, DataFile file) throws IOException {
+    List<StructField> fields = new ArrayList<>();
+    for (Type column : columns(hadoop, file.path())) {
+      DataType type = TYPES.get(kind(column));
+      if (type == null) {
+        return Optional.empty();
+      }
+      fields.add(DataTypes.createStructField(column.getName(), type, true));
+    }
+    return Optional.of(new StructType(fields.toArray(StructField[]::new)));
+  }
+
+  static List<Type> columns(Configuration hadoop, String path) throws IOException {
     ParquetReadOptions options =
         HadoopReadOptions.builder(hadoop)
             .withMetadataFilter(ParquetMetadataConverter.SKIP_ROW_GROUPS)
             .build();
     try (ParquetFileReader reader =
-        ParquetFileReader.open(HadoopInputFile.fromPath(new Path(file.path()), hadoop), options)) {
-      List<StructField> fields = new ArrayList<>();
-      for (Type column : reader.getFileMetaData().getSchema().getFields()) {
-        DataType type = TYPES.get(kind(column));
-        if (type == null) {
-          return Optional.empty();
-        }
-        fields.add(DataTypes.createStructField(column.getName(), type, true));
-      }
-      return Optional.of(new StructType(fields.toArray(StructField[]::new)));
+        ParquetFileReader.open(HadoopInputFile.fromPath(new Path(path), hadoop), options)) {
+      return reader.getFileMetaData().getSchema().getFields();
     }
   }
 
-  private static String kind(Type column) {
+  static String kind(Type column) {
     if (!column.isPrimitive() || column.isRepetition(Type.Repetition.REPEATED)) {
       return "nested";
     }

@@ -66,7 +66,14 @@ public final class ParquetTable implements Table {
                   schema ->
                       Arrays.stream(schema.fieldNames()).map(Names::folded).distinct().count()
                           == schema.size())
-              .map(schema -> new ParquetTable(spark, files, schema, planned));
+              .map(schema -> new ParquetTable(spark, files, schema, planned))
+              .map(
+                  table ->
+                      MixedTable.checked(
+                          spark,
+                          table,
+                          source.key(),
+                          files.stream().map(DataFile::path).sorted().toList()));
     } catch (IOException | RuntimeException leftToSparkSql) {
       return Optional.empty();
     }

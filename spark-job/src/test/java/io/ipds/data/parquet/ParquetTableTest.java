@@ -11,6 +11,9 @@ import io.ipds.data.Tables;
 import io.ipds.data.text.CsvOptions;
 import io.ipds.testing.TestSpark;
 import io.ipds.testing.Workspace;
+import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -25,6 +28,8 @@ import org.apache.spark.sql.types.StructType;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Spark SQL is the reference: any option sends the same files through it. */
 class ParquetTableTest {
@@ -138,6 +143,48 @@ class ParquetTableTest {
         .partitionBy("part")
         .parquet(work.root().resolve("t").toString());
     assertTrue(work.solve(JOB).optimal().model().containsKey("part=p1"));
+  }
+
+  /** Writes one file under a name, since the first name sets the schema. */
+  private void file(String name, String... columns) throws IOException {
+    Path folder = work.root().resolve("scratch");
+    TestSpark.SESSION
+        .range(0, 50, 1, 1)
+        .selectExpr(columns)
+        .write()
+        .mode("overwrite")
+        .parquet(folder.toString());
+    try (DirectoryStream<Path> parts = Files.newDirectoryStream(folder, "*.parquet")) {
+      work.write("t/" + name + ".parquet", Files.readAllBytes(parts.iterator().next()));
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 40})
+  void decimalsAreNeverReadAsTheIntegersThatStoreThem(int files) throws IOException {
+    file("a0", "sin(id) y", "cos(id) x", "id k");
+    for (int copy = 1; copy < files; copy++) {
+      Files.copy(
+          work.root().resolve("t/a0.parquet"), work.root().resolve("t/a" + copy + ".parquet"));
+    }
+    file("b", "sin(id) y", "cos(id) x", "cast(id as decimal(12, 0)) k");
+    work.solve(JOB).optimal();
+    file("b", "sin(id) y", "cos(id) x", "cast(id as decimal(12, 2)) k");
+    work.solve(JOB).refused("b.parquet: column k holds INT64 DECIMAL(12,2), but bigint");
+    work.solve(JOB, PLANNED).refused("b.parquet: column k");
+    work.solve(JOB, "features=[x]").optimal();
+  }
+
+  @Test
+  void aColumnThatTheFirstFileLacksIsNamed() throws IOException {
+    file("a", "sin(id) y", "cos(id) x");
+    file("b", "sin(id) y", "cos(id) x", "id k");
+    assertTrue(work.solve(JOB).optimal().err().contains("leaves out column 'k'"));
+    assertTrue(
+        work.solve(JOB, "data.options.mergeSchema=true", "data.missing=mean")
+            .optimal()
+            .model()
+            .containsKey("k"));
   }
 
   @Test

@@ -1,0 +1,113 @@
+package io.ipds.data.parquet;
+
+import io.ipds.data.Names;
+import io.ipds.engine.HadoopSettings;
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.parquet.schema.LogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.DecimalLogicalTypeAnnotation;
+import org.apache.parquet.schema.LogicalTypeAnnotation.IntLogicalTypeAnnotation;
+import org.apache.parquet.schema.Type;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.IntegralType;
+import org.jspecify.annotations.Nullable;
+
+/** A column as a Parquet file's footer states it. It is a class, as Kryo knows no records. */
+final class StoredColumn implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  /** More footers than this are read by the executors. */
+  private static final int MOST_ON_DRIVER = 32;
+
+  private final String path;
+  private final String name;
+  private final String kind;
+
+  /** A signed integer with fewer bits than this reads the column wrongly, and without an error. */
+  private final int bits;
+
+  private StoredColumn(String path, Type column) {
+    this.path = path;
+    name = column.getName();
+    kind = ParquetSchema.kind(column);
+    bits = kind.startsWith("INT") ? bits(column.getLogicalTypeAnnotation()) : 0;
+  }
+
+  private static int bits(@Nullable LogicalTypeAnnotation logical) {
+    if (logical instanceof IntLogicalTypeAnnotation integer) {
+      return integer.isSigned() ? 0 : integer.getBitWidth() + 1;
+    }
+    boolean whole =
+        logical == null
+            || logical.toString().equals("UNKNOWN")
+            || (logical instanceof DecimalLogicalTypeAnnotation decimal && decimal.getScale() == 0);
+    return whole ? 0 : Integer.MAX_VALUE;
+  }
+
+  /** Each name and kind in these files once, with the first file that has it. */
+  static List<StoredColumn> distinct(JavaSparkContext spark, List<String> paths) {
+    if (paths.size() <= MOST_ON_DRIVER) {
+      return read(spark.hadoopConfiguration(), paths.iterator());
+    }
+    HadoopSettings settings = new HadoopSettings(spark);
+    Map<List<String>, StoredColumn> seen = new LinkedHashMap<>();
+    spark
+        .parallelize(paths)
+        .mapPartitions(part -> read(settings.get(), part).iterator())
+        .collect()
+        .forEach(column -> column.addTo(seen));
+    return new ArrayList<>(seen.values());
+  }
+
+  private static List<StoredColumn> read(Configuration hadoop, Iterator<String> paths) {
+    Map<List<String>, StoredColumn> seen = new LinkedHashMap<>();
+    paths.forEachRemaining(
+        path ->
+            columns(hadoop, path).forEach(column -> new StoredColumn(path, column).addTo(seen)));
+    return new ArrayList<>(seen.values());
+  }
+
+  /** A damaged file is left to its reader, which refuses it, or passes over it if told to. */
+  private static List<Type> columns(Configuration hadoop, String path) {
+    try {
+      return ParquetSchema.columns(hadoop, path);
+    } catch (IOException | RuntimeException damaged) {
+      return List.of();
+    }
+  }
+
+  private void addTo(Map<List<String>, StoredColumn> seen) {
+    seen.putIfAbsent(List.of(name, kind), this);
+  }
+
+  String path() {
+    return path;
+  }
+
+  String name() {
+    return name;
+  }
+
+  String kind() {
+    return kind;
+  }
+
+  boolean isNamed(String other) {
+    return Names.folded(name).equals(Names.folded(other));
+  }
+
+  /** Spark 4 reads 32-bit integers as doubles too. */
+  boolean isMisreadAs(DataType type) {
+    return type instanceof IntegralType
+        ? bits > 8 * type.defaultSize()
+        : type.equals(DataTypes.DoubleType) && bits > 32;
+  }
+}
