@@ -129,7 +129,9 @@ def scaling() -> None:
             "at most 11",
         ),
         compared("The larger solve on one core, against two", one, two, "s", "at least 1.7"),
-        compared("That solve in `local[1]` on two cores, against `local[2]`", one_task, two, "s", ""),
+        compared(
+            "That solve in `local[1]` on two cores, against `local[2]`", one_task, two, "s", ""
+        ),
     ]
     page.write("scaling", page.table(COMPARISON, rows))
 
