@@ -37,6 +37,10 @@ class RerunTest {
     work = new Workspace(folder);
     output = folder.resolve("out");
     People.draw(200, 1).savedIn(work);
+    // Linear rows are solved in one step, which leaves no middle to resume from.
+    work.write(
+        "disc.qps",
+        "ROWS\n N cost\n L disc\nCOLUMNS\n x cost -6\n y cost -2\nRHS\n disc 1\nQUADOBJ\n x x 1\n y y 1\nQCMATRIX disc\n x x 1\n y y 3\nENDATA\n");
   }
 
   private Folder folder(Path path) {
@@ -125,7 +129,7 @@ class RerunTest {
         Arguments.of(
             People.REGRESS + "objective { type = kl, penalty = 3 }\nsolver.placement = executors",
             6),
-        Arguments.of(examples + "blend.conf\"\ndata.path = \"" + data + "/blend.qps\"", 4),
+        Arguments.of("problem = program\ndata.path = disc.qps", 4),
         Arguments.of(examples + "clustering.conf\"\ndata.path = \"" + data + "/sensors.csv\"", 45));
   }
 
