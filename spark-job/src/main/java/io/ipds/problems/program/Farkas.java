@@ -116,6 +116,7 @@ final class Farkas {
         margin / (Doubles.norm(gradient) + Math.ulp(1.0) * Doubles.norm(terms)) - Doubles.norm(x);
     boolean proved =
         margin > 0
+            && Arrays.stream(used).allMatch(j -> y[j] > 0 || sides.get(j).equality())
             && radius >= REACH * scale
             && IntStream.range(0, size)
                 .allMatch(i -> curved[i] || Math.abs(gradient[i]) <= CANCELLATION * terms[i]);

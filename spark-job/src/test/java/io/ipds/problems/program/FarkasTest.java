@@ -1,0 +1,40 @@
+package io.ipds.problems.program;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Triplets;
+import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class FarkasTest {
+  private static ProgramRow row(int id, double lower, double upper) {
+    return new ProgramRow(id, "", new int[] {0}, new double[] {1}, new Triplets(), lower, upper);
+  }
+
+  /** The first row is x <= 1. In every case the gradients cancel and the margin is positive. */
+  @ParameterizedTest
+  @CsvSource({
+    "2, Infinity, 1, true",
+    "2, 2, -1, true",
+    "-Infinity, 2, -1, false",
+    "1.0000001, Infinity, 1, false"
+  })
+  void aProofNeedsTheRightSignsAndMoreThanTheTolerance(
+      double lower, double upper, double multiplier, boolean proved) {
+    List<Side> sides =
+        Stream.of(row(0, Double.NEGATIVE_INFINITY, 1), row(1, lower, upper))
+            .flatMap(Side::of)
+            .toList();
+    Run run = new Run(Settings.defaults());
+    double[] x = {0};
+    new Farkas(1, sides, run.settings(), new Watch(run, 2, 2, true, lambda -> {}), side -> "row")
+        .provesBeyondTolerance(
+            x, Doubles.of(2, j -> sides.get(j).at(x)), new double[] {1, multiplier});
+    assertEquals(proved, run.certificate().conflict().isPresent());
+  }
+}
