@@ -8,7 +8,6 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileStatus;
@@ -112,7 +111,7 @@ public record DataFile(String path, long length, long modified, boolean compress
         shown(path)
             + " cannot be read: "
             + Causes.describe(cause)
-            + (ExceptionUtils.getRootCause(cause) instanceof ClassNotFoundException
+            + (Causes.innermost(cause) instanceof ClassNotFoundException
                 ? " is not on the classpath. Add its jar, or compress with snappy, gzip or zstd"
                 : ". Check that the file is whole"));
   }

@@ -43,13 +43,16 @@ public final class Tables {
   private static Table inFiles(Spark spark, Source source) {
     Configuration hadoop = spark.context().hadoopConfiguration();
     String format = format(hadoop, source);
-    Supplier<Table> planned = () -> refusing(source, () -> planned(spark, source, format));
+    Supplier<Table> planned =
+        () -> refusing(source, () -> checked(source, load(spark, source, format)));
     return switch (format) {
       case "csv" ->
           CsvTable.open(spark, source, DataFile.list(hadoop, source.key(), source.location()));
       case "libsvm" ->
           new LibsvmTable(spark, DataFile.list(hadoop, source.key(), source.location()));
-      case "parquet" -> ParquetTable.open(spark.context(), source, planned).orElseGet(planned);
+      case "parquet" ->
+          ParquetTable.open(spark.context(), source, planned)
+              .orElseGet(() -> plannedParquet(spark, source));
       case "qps" ->
           throw new Refusal(
               source.key()
@@ -58,19 +61,19 @@ public final class Tables {
     };
   }
 
-  private static Table planned(Spark spark, Source source, String format) {
-    Dataset<Row> frame =
-        spark
-            .session()
-            .read()
-            .format(format)
-            .option("mode", "FAILFAST")
-            .options(source.options())
-            .load(source.location());
-    Table table = checked(source, frame);
-    return format.equals("parquet")
-        ? MixedTable.checked(spark.context(), table, source.key(), paths(frame))
-        : table;
+  private static Dataset<Row> load(Spark spark, Source source, String format) {
+    return spark
+        .session()
+        .read()
+        .format(format)
+        .option("mode", "FAILFAST")
+        .options(source.options())
+        .load(source.location());
+  }
+
+  private static Table plannedParquet(Spark spark, Source source) {
+    Dataset<Row> frame = load(spark, source, "parquet");
+    return MixedTable.checked(spark.context(), checked(source, frame), source.key(), paths(frame));
   }
 
   private static List<String> paths(Dataset<Row> frame) {

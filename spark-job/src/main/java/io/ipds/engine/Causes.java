@@ -15,12 +15,17 @@ public final class Causes {
     }
   }
 
-  /** The first line of the innermost message. */
-  public static String describe(Throwable thrown) {
+  public static Throwable innermost(Throwable thrown) {
     Throwable cause = thrown;
     while (cause.getCause() != null) {
       cause = cause.getCause();
     }
+    return cause;
+  }
+
+  /** The first line of the innermost message. */
+  public static String describe(Throwable thrown) {
+    Throwable cause = innermost(thrown);
     String message = cause.getMessage();
     return message == null || message.isBlank()
         ? cause.toString()

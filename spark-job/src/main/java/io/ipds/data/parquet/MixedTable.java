@@ -4,12 +4,16 @@ import io.ipds.data.DataFile;
 import io.ipds.data.Names;
 import io.ipds.data.Scan;
 import io.ipds.data.Table;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -19,13 +23,33 @@ import org.apache.spark.sql.types.StructType;
  */
 public final class MixedTable implements Table {
   private final Table table;
-  private final String key;
-  private final List<StoredColumn> stored;
+
+  /** By the table's name for it, the first stored column that would be misread. */
+  private final Map<String, StoredColumn> misread = new HashMap<>();
+
+  private final Map<String, String> guessed = new HashMap<>();
 
   private MixedTable(Table table, String key, List<StoredColumn> stored) {
     this.table = table;
-    this.key = key;
-    this.stored = stored;
+    Map<String, List<StoredColumn>> kinds = new LinkedHashMap<>();
+    for (StoredColumn column : stored) {
+      kinds.computeIfAbsent(Names.folded(column.name()), name -> new ArrayList<>()).add(column);
+    }
+    for (StructField field : table.schema().fields()) {
+      List<StoredColumn> own = kinds.remove(Names.folded(field.name()));
+      if (own != null && own.size() > 1) {
+        own.stream()
+            .filter(column -> column.isMisreadAs(field.dataType()))
+            .findFirst()
+            .ifPresent(column -> misread.put(field.name(), column));
+      }
+    }
+    if (!kinds.isEmpty()) {
+      StoredColumn left = kinds.values().iterator().next().get(0);
+      guessed.put(
+          key + ".options.mergeSchema",
+          "false, which leaves out column '" + left.name() + "' of " + DataFile.shown(left.path()));
+    }
   }
 
   /** The table itself, if these files of it agree. {@code key} is its place in the job. */
@@ -34,25 +58,15 @@ public final class MixedTable implements Table {
       return table;
     }
     MixedTable mixed = new MixedTable(table, key, StoredColumn.distinct(spark, paths));
-    return mixed.guessed().isEmpty() && mixed.stored.stream().noneMatch(mixed::isMisread)
-        ? table
-        : mixed;
-  }
-
-  private boolean isMisread(StoredColumn column) {
-    return Names.find(column.name(), List.of(schema().fieldNames()))
-            .filter(name -> column.isMisreadAs(schema().apply(name).dataType()))
-            .isPresent()
-        && stored.stream().filter(other -> other.isNamed(column.name())).count() > 1;
+    return mixed.guessed.isEmpty() && mixed.misread.isEmpty() ? table : mixed;
   }
 
   private void requireReadable(Set<String> columns) {
     for (String name : columns) {
-      for (StoredColumn column : stored) {
-        if (column.isNamed(name) && isMisread(column)) {
-          throw ParquetBatches.mismatch(
-              column.path(), name, column.kind(), schema().apply(name).dataType().simpleString());
-        }
+      StoredColumn column = misread.get(name);
+      if (column != null) {
+        throw ParquetBatches.mismatch(
+            column.path(), name, column.kind(), schema().apply(name).dataType().simpleString());
       }
     }
   }
@@ -77,19 +91,7 @@ public final class MixedTable implements Table {
   /** Names a column that the schema lacks. */
   @Override
   public Map<String, String> guessed() {
-    Set<String> known = Set.of(schema().fieldNames());
-    return stored.stream()
-        .filter(column -> Names.find(column.name(), known).isEmpty())
-        .findFirst()
-        .map(
-            column ->
-                Map.of(
-                    key + ".options.mergeSchema",
-                    "false, which leaves out column '"
-                        + column.name()
-                        + "' of "
-                        + DataFile.shown(column.path())))
-        .orElse(Map.of());
+    return guessed;
   }
 
   @Override

@@ -1,6 +1,5 @@
 package io.ipds.data.parquet;
 
-import io.ipds.data.Names;
 import io.ipds.engine.HadoopSettings;
 import java.io.IOException;
 import java.io.Serializable;
@@ -98,10 +97,6 @@ final class StoredColumn implements Serializable {
 
   String kind() {
     return kind;
-  }
-
-  boolean isNamed(String other) {
-    return Names.folded(name).equals(Names.folded(other));
   }
 
   /** Spark 4 reads 32-bit integers as doubles too. */

@@ -3,6 +3,7 @@ package io.ipds.problems.program;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.SparseLdl;
 import io.ipds.linalg.Triplets;
+import io.ipds.solver.inner.DualHessian;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -61,7 +62,7 @@ final class Systems {
   }
 
   /** B = J H^-1 J' at a point, plus this share of its diagonal. */
-  ImplicitDualHessian dualHessian(double[] x, Curvature curvature, double ridge) {
+  DualHessian dualHessian(double[] x, Curvature curvature, double ridge) {
     if (jacobian == null || !linear) {
       jacobian = sides.stream().map(side -> side.gradient(x)).toList();
     }

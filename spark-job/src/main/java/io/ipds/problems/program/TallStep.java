@@ -189,7 +189,7 @@ final class TallStep {
       Side.Gradient row = jacobian.get(j);
       double own = target[j] - Kernels.sparseDot(row.index(), row.value(), shift);
       double gain = step.free()[j] ? Math.abs(own) : own;
-      slope[j] = gain > noise[j] && gain > noise[j] + blur * Math.sqrt(diagonal[j]) ? own : 0;
+      slope[j] = gain > noise[j] + blur * Math.sqrt(diagonal[j]) ? own : 0;
     }
     members.forEach(j -> slope[j] = 0);
     return slope;
