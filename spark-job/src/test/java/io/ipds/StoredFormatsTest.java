@@ -6,9 +6,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.data.DataFile;
-import io.ipds.job.Context;
 import io.ipds.job.Job;
-import io.ipds.job.Kind;
+import io.ipds.job.JobContext;
+import io.ipds.job.ProblemDefinition;
 import io.ipds.output.CheckpointStore;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
@@ -145,9 +145,9 @@ class StoredFormatsTest {
     Run resumed = new Run(job.settings(), Listener.SILENT, store);
     Run fresh = new Run(job.settings());
     for (Run run : List.of(resumed, fresh)) {
-      try (Kind.Loaded loaded =
-          job.kind()
-              .load(new Context(new Configuration(), TestSpark.SPARK, Listener.SILENT), run)) {
+      try (ProblemDefinition.Loaded loaded =
+          job.problem()
+              .load(new JobContext(new Configuration(), TestSpark.SPARK, Listener.SILENT), run)) {
         store.loaded(loaded.packing());
         loaded.solve(run, Optional.empty()).close();
       }

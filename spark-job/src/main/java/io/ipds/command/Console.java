@@ -1,7 +1,7 @@
 package io.ipds.command;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.output.Verdict;
+import io.ipds.output.ResultSummary;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Progress;
 import java.io.PrintWriter;
@@ -44,7 +44,7 @@ final class Console implements Listener {
                 ? String.format(Locale.ROOT, "%.1e", p.relativeGap())
                 : "-",
             p.violation(),
-            Verdict.number(p.passes(), 4),
+            ResultSummary.number(p.passes(), 4),
             p.seconds());
     if (terminal) {
       int filled =

@@ -3,8 +3,8 @@ package io.ipds.command;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ipds.engine.Causes;
-import io.ipds.engine.Spark;
-import io.ipds.job.Context;
+import io.ipds.engine.LazySpark;
+import io.ipds.job.JobContext;
 import io.ipds.output.ResultFile;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Status;
@@ -55,16 +55,16 @@ public final class Main {
   boolean verbose;
 
   private final Console console;
-  private final Spark spark;
+  private final LazySpark spark;
 
-  private Main(Console console, Spark spark) {
+  private Main(Console console, LazySpark spark) {
     this.console = console;
     this.spark = spark;
   }
 
   public static void main(String[] arguments) {
     Configurator.setRootLevel(List.of(arguments).contains("--verbose") ? Level.INFO : Level.OFF);
-    Spark spark = Spark.configured();
+    LazySpark spark = LazySpark.configured();
     int code =
         run(
             arguments,
@@ -89,11 +89,11 @@ public final class Main {
       PrintWriter out,
       PrintWriter err,
       boolean terminal) {
-    return run(arguments, Spark.of(spark), out, err, terminal);
+    return run(arguments, LazySpark.of(spark), out, err, terminal);
   }
 
   private static int run(
-      String[] arguments, Spark spark, PrintWriter out, PrintWriter err, boolean terminal) {
+      String[] arguments, LazySpark spark, PrintWriter out, PrintWriter err, boolean terminal) {
     Main main = new Main(new Console(err, terminal), spark);
     CommandLine line =
         new CommandLine(main)
@@ -155,8 +155,8 @@ public final class Main {
     return console;
   }
 
-  Context context() {
-    return new Context(SparkHadoopUtil.get().newConfiguration(new SparkConf()), spark, console);
+  JobContext context() {
+    return new JobContext(SparkHadoopUtil.get().newConfiguration(new SparkConf()), spark, console);
   }
 
   static final class Version implements CommandLine.IVersionProvider {

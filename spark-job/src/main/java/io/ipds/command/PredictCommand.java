@@ -1,7 +1,7 @@
 package io.ipds.command;
 
-import io.ipds.job.Context;
-import io.ipds.job.Predict;
+import io.ipds.job.JobContext;
+import io.ipds.job.PredictJob;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -48,11 +48,11 @@ final class PredictCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Context context = main.context();
+    JobContext context = main.context();
     List<String> keys =
         Stream.concat(settings.stream(), Stream.of("data.path=" + context.folder(input).location()))
             .toList();
-    Predict.run(context, context.folder(folder), keys, context.folder(output), format);
+    PredictJob.run(context, context.folder(folder), keys, context.folder(output), format);
     spec.commandLine().getOut().println("predictions in " + output);
     return 0;
   }

@@ -1,13 +1,13 @@
 package io.ipds.command;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.ipds.job.Context;
 import io.ipds.job.Job;
-import io.ipds.job.Solve;
+import io.ipds.job.JobContext;
+import io.ipds.job.JobSolver;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
-import io.ipds.output.Verdict;
+import io.ipds.output.ResultSummary;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,7 +25,7 @@ import picocli.CommandLine;
     description = "Solve a job, and write the answer with its certificate.")
 @SuppressWarnings("NullAway.Init") // picocli fills the fields.
 final class SolveCommand implements Callable<Integer> {
-  private static final int MOST_LISTED = 20;
+  private static final int MAX_LISTED = 20;
 
   @CommandLine.ParentCommand Main main;
   @CommandLine.Spec CommandLine.Model.CommandSpec spec;
@@ -57,12 +57,12 @@ final class SolveCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Context context = main.context();
+    JobContext context = main.context();
     Folder file = context.folder(jobFile);
     Job job = Job.read(file, settings);
     PrintWriter out = spec.commandLine().getOut();
     if (dryRun) {
-      new Solve(context, job)
+      new JobSolver(context, job)
           .dryRun()
           .forEach((name, value) -> out.println(Console.printable(fact(name, value))));
       return 0;
@@ -71,12 +71,12 @@ final class SolveCommand implements Callable<Integer> {
     Folder target =
         context.folder(
             output != null ? output : "out/" + file.name().replaceFirst("(?<=.)\\.\\w+$", ""));
-    JsonNode result = new Solve(context, job).into(target, overwrite);
+    JsonNode result = new JobSolver(context, job).into(target, overwrite);
     main.console().endBar();
-    out.println(ResultFile.status(result).label() + ": " + Verdict.of(result));
+    out.println(ResultFile.status(result).label() + ": " + ResultSummary.of(result));
     shortened(Json.strings(result.at("/conflict/constraints")))
         .forEach(name -> out.println("  " + Console.printable(name)));
-    out.println(Verdict.cost(result));
+    out.println(ResultSummary.cost(result));
     out.println(
         "output in "
             + Objects.requireNonNullElse(output, target.toString())
@@ -87,7 +87,7 @@ final class SolveCommand implements Callable<Integer> {
   private static String fact(String name, Object value) {
     if (name.equals("cachedBytes")) {
       return "memory: "
-          + Verdict.number(((Number) value).doubleValue() / (1 << 20), 3)
+          + ResultSummary.number(((Number) value).doubleValue() / (1 << 20), 3)
           + " MB of cached data";
     }
     String words = name.replaceAll("([A-Z])", " $1").toLowerCase(Locale.ROOT) + ":";
@@ -102,9 +102,9 @@ final class SolveCommand implements Callable<Integer> {
 
   private static List<String> shortened(List<?> items) {
     return Stream.concat(
-            items.stream().limit(MOST_LISTED).map(String::valueOf),
-            items.size() > MOST_LISTED
-                ? Stream.of("and " + (items.size() - MOST_LISTED) + " more")
+            items.stream().limit(MAX_LISTED).map(String::valueOf),
+            items.size() > MAX_LISTED
+                ? Stream.of("and " + (items.size() - MAX_LISTED) + " more")
                 : Stream.empty())
         .toList();
   }

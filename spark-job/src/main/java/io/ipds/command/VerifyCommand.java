@@ -1,7 +1,7 @@
 package io.ipds.command;
 
-import io.ipds.job.Context;
-import io.ipds.job.Verify;
+import io.ipds.job.JobContext;
+import io.ipds.job.Verifier;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -22,15 +22,15 @@ final class VerifyCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Context context = main.context();
-    List<Verify.Check> checks = Verify.run(context, context.folder(folder));
+    JobContext context = main.context();
+    List<Verifier.Check> checks = Verifier.run(context, context.folder(folder));
     main.console().endBar();
     PrintWriter out = spec.commandLine().getOut();
     checks.forEach(
         check ->
             out.println(
                 (check.holds() ? "ok     " : "WRONG  ") + Console.printable(check.finding())));
-    boolean verified = checks.stream().allMatch(Verify.Check::holds);
+    boolean verified = checks.stream().allMatch(Verifier.Check::holds);
     out.println(
         verified ? "verified" : "not verified: the output or the data has changed since the solve");
     return verified ? 0 : 1;

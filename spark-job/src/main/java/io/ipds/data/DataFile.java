@@ -98,9 +98,9 @@ public record DataFile(String path, long length, long modified, boolean compress
   }
 
   /** Up to this many of the first bytes. */
-  public byte[] head(Configuration hadoop, int most) {
+  public byte[] head(Configuration hadoop, int max) {
     try (InputStream in = open(hadoop, 0)) {
-      return in.readNBytes(most);
+      return in.readNBytes(max);
     } catch (IOException e) {
       throw unreadable(e);
     }

@@ -21,8 +21,8 @@ import org.apache.spark.sql.types.StructType;
  * batches come as they are, with no copy into rows.
  */
 public record FrameScan(Dataset<Row> frame) implements Scan {
-  private static final String MOST_FIELDS = "spark.sql.codegen.maxFields";
-  private static final int MOST_BATCH_COLUMNS = 2000;
+  private static final String MAX_FIELDS = "spark.sql.codegen.maxFields";
+  private static final int MAX_BATCH_COLUMNS = 2000;
 
   /** These columns of a frame, in types that a {@link Cell} can read. */
   public static FrameScan of(Dataset<Row> frame, Set<String> columns) {
@@ -56,10 +56,10 @@ public record FrameScan(Dataset<Row> frame) implements Scan {
   private Optional<SparkPlan> bareScan() {
     // Spark plans no batches for over 100 columns, to spare its generated code. Packers need none.
     SQLConf settings = frame.sparkSession().sessionState().conf();
-    String before = settings.getConfString(MOST_FIELDS);
+    String before = settings.getConfString(MAX_FIELDS);
     try {
       settings.setConfString(
-          MOST_FIELDS, Integer.toString(Math.max(MOST_BATCH_COLUMNS, Integer.parseInt(before))));
+          MAX_FIELDS, Integer.toString(Math.max(MAX_BATCH_COLUMNS, Integer.parseInt(before))));
       SparkPlan plan = frame.queryExecution().sparkPlan();
       // A projection that only reorders the scan's columns can be passed over.
       SparkPlan scan =
@@ -69,7 +69,7 @@ public record FrameScan(Dataset<Row> frame) implements Scan {
       return Optional.of(scan)
           .filter(leaf -> leaf instanceof FileSourceScanExec && leaf.supportsColumnar());
     } finally {
-      settings.setConfString(MOST_FIELDS, before);
+      settings.setConfString(MAX_FIELDS, before);
     }
   }
 

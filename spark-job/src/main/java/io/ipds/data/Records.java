@@ -33,7 +33,7 @@ public final class Records {
   /** The current row's cells, by the name of their column. */
   public static final class Cells {
     private final Map<String, Cell> columns = new HashMap<>();
-    private final Place place = new Place();
+    private final RowLocation location = new RowLocation();
     private @Nullable InternalRow row;
     private long number = -1;
 
@@ -72,7 +72,7 @@ public final class Records {
     }
 
     public Refusal refuse(String column, String problem) {
-      return place.refuse(number, column, problem);
+      return location.refuse(number, column, problem);
     }
   }
 
@@ -103,7 +103,7 @@ public final class Records {
             @Override
             public void add(InternalRow row) {
               cells.row = row;
-              cells.place.enter(++cells.number);
+              cells.location.enter(++cells.number);
               output.accept(reader.read(cells));
             }
 
@@ -113,14 +113,14 @@ public final class Records {
         });
   }
 
-  /** Refuses more than {@code most} rows, before the driver has to hold them. */
-  public static <T extends Serializable> List<T> collect(JavaRDD<T> rows, String key, int most) {
+  /** Refuses more than {@code max} rows, before the driver has to hold them. */
+  public static <T extends Serializable> List<T> collect(JavaRDD<T> rows, String key, int max) {
     try (ExecutorShards<T> shards = new ExecutorShards<>(rows)) {
-      return shards.reduce("read " + key, new Collect<>(key, most));
+      return shards.reduce("read " + key, new Collect<>(key, max));
     }
   }
 
-  private record Collect<T>(String key, int most) implements Task<T, List<T>> {
+  private record Collect<T>(String key, int max) implements Task<T, List<T>> {
     @Override
     public List<T> run(Iterator<T> rows) {
       List<T> all = new ArrayList<>();
@@ -131,8 +131,8 @@ public final class Records {
     @Override
     public List<T> merge(List<T> earlier, List<T> later) {
       earlier.addAll(later);
-      if (earlier.size() > most) {
-        throw new Refusal(key + " has over " + most + " rows, which is the limit");
+      if (earlier.size() > max) {
+        throw new Refusal(key + " has over " + max + " rows, which is the limit");
       }
       return earlier;
     }

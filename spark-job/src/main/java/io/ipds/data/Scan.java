@@ -71,6 +71,6 @@ public interface Scan {
                 ? cores
                 : blocks.getNumPartitions());
     return new ExecutorShards<>(
-        wanted == blocks.getNumPartitions() ? blocks : ExecutorShards.deal(blocks, wanted));
+        wanted == blocks.getNumPartitions() ? blocks : ExecutorShards.repartition(blocks, wanted));
   }
 }

@@ -1,8 +1,8 @@
 package io.ipds.data;
 
-import io.ipds.engine.Generated;
 import io.ipds.engine.HadoopSettings;
 import io.ipds.engine.Iterators;
+import io.ipds.engine.PartitionSourceRdd;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
@@ -28,13 +28,13 @@ public record SplitScan<S extends Serializable>(
   @Override
   public <B> JavaRDD<B> pack(Packers<B> packers) {
     StructType columns = schema;
-    Generated.Source<?> input = source(spark, partitions, reader);
-    return Generated.of(
+    PartitionSourceRdd.Source<?> input = source(spark, partitions, reader);
+    return PartitionSourceRdd.of(
         spark, partitions.size(), index -> packers.drain(index, columns, input.open(index)));
   }
 
   /** What the reader finds in each partition's pieces. */
-  public static <S extends Serializable, T> Generated.Source<T> source(
+  public static <S extends Serializable, T> PartitionSourceRdd.Source<T> source(
       JavaSparkContext spark, List<List<S>> partitions, Reader<S, T> reader) {
     HadoopSettings settings = new HadoopSettings(spark);
     return index -> {

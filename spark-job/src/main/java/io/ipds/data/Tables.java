@@ -6,7 +6,7 @@ import io.ipds.data.text.CsvTable;
 import io.ipds.data.text.Encodings;
 import io.ipds.data.text.LibsvmTable;
 import io.ipds.engine.Causes;
-import io.ipds.engine.Spark;
+import io.ipds.engine.LazySpark;
 import io.ipds.solver.Refusal;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
@@ -31,7 +31,7 @@ public final class Tables {
 
   private Tables() {}
 
-  public static Table open(Spark spark, Source source) {
+  public static Table open(LazySpark spark, Source source) {
     return refusing(
         source,
         () ->
@@ -40,7 +40,7 @@ public final class Tables {
                 : inFiles(spark, source));
   }
 
-  private static Table inFiles(Spark spark, Source source) {
+  private static Table inFiles(LazySpark spark, Source source) {
     Configuration hadoop = spark.context().hadoopConfiguration();
     String format = format(hadoop, source);
     Supplier<Table> planned =
@@ -61,7 +61,7 @@ public final class Tables {
     };
   }
 
-  private static Dataset<Row> load(Spark spark, Source source, String format) {
+  private static Dataset<Row> load(LazySpark spark, Source source, String format) {
     return spark
         .session()
         .read()
@@ -71,7 +71,7 @@ public final class Tables {
         .load(source.location());
   }
 
-  private static Table plannedParquet(Spark spark, Source source) {
+  private static Table plannedParquet(LazySpark spark, Source source) {
     Dataset<Row> frame = load(spark, source, "parquet");
     return MixedTable.checked(spark.context(), checked(source, frame), source.key(), paths(frame));
   }
@@ -113,7 +113,7 @@ public final class Tables {
   }
 
   /** The files that hold the table; none if it is not kept in files. */
-  public static List<DataFile> files(Spark spark, Configuration hadoop, Source source) {
+  public static List<DataFile> files(LazySpark spark, Configuration hadoop, Source source) {
     if (!source.inCatalog()) {
       boolean inFiles =
           source.format().isEmpty()

@@ -37,7 +37,7 @@ final class DriverShards<B> implements Shards<B> {
   }
 
   @Override
-  public <S extends Serializable> Beside<B, S> beside(
+  public <S extends Serializable> BlockStates<B, S> withStates(
       Function<B, S> first, Optional<String> saved, Optional<String> scratch) {
     List<List<S>> states = new ArrayList<>();
     for (List<B> part : parts) {
@@ -57,7 +57,7 @@ final class DriverShards<B> implements Shards<B> {
   @Override
   public void close() {}
 
-  private final class Held<S> implements Beside<B, S> {
+  private final class Held<S> implements BlockStates<B, S> {
     private final List<List<S>> states;
 
     Held(List<List<S>> states) {

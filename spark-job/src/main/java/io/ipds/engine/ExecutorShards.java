@@ -24,7 +24,7 @@ public final class ExecutorShards<B> implements Shards<B> {
   private final JavaSparkContext spark;
   private final JavaRDD<B> blocks;
   private final List<Broadcast<?>> broadcasts = new ArrayList<>();
-  private final Rounds rounds;
+  private final RoundRunner rounds;
   private Runnable counter = () -> {};
 
   /** Caches the blocks, which the first round will compute. */
@@ -32,7 +32,7 @@ public final class ExecutorShards<B> implements Shards<B> {
     spark = JavaSparkContext.fromSparkContext(blocks.context());
     JavaRDD<B> some = blocks.getNumPartitions() > 0 ? blocks : spark.parallelize(List.of(), 1);
     this.blocks = some.persist(StorageLevel.MEMORY_AND_DISK()).setName("IPDS blocks");
-    rounds = new Rounds(spark, () -> counter.run());
+    rounds = new RoundRunner(spark, () -> counter.run());
   }
 
   /** Runs the rounds that load the blocks, and frees the blocks if those fail. */
@@ -69,7 +69,7 @@ public final class ExecutorShards<B> implements Shards<B> {
   }
 
   /** Deals blocks out to this many partitions, in an order that is the same every time. */
-  public static <B> JavaRDD<B> deal(JavaRDD<B> blocks, int partitions) {
+  public static <B> JavaRDD<B> repartition(JavaRDD<B> blocks, int partitions) {
     return blocks
         .mapPartitionsWithIndex(
             (index, part) -> Iterators.numbered(part, ((long) index << 32) + index), false)
@@ -85,15 +85,15 @@ public final class ExecutorShards<B> implements Shards<B> {
 
   @Override
   public <T extends Serializable> Shared<T> share(T value) {
-    Broadcast<Sealed<T>> broadcast = spark.broadcast(new Sealed<>(value));
+    Broadcast<JavaSerialized<T>> broadcast = spark.broadcast(new JavaSerialized<>(value));
     broadcasts.add(broadcast);
-    return new Rounds.Sent<>(broadcast);
+    return new RoundRunner.Sent<>(broadcast);
   }
 
   @Override
-  public <S extends Serializable> Beside<B, S> beside(
+  public <S extends Serializable> BlockStates<B, S> withStates(
       Function<B, S> first, Optional<String> saved, Optional<String> scratch) {
-    return new ExecutorBeside<>(blocks, rounds, first, saved, scratch);
+    return new ExecutorBlockStates<>(blocks, rounds, first, saved, scratch);
   }
 
   @Override

@@ -13,7 +13,7 @@ public interface Shards<B> extends AutoCloseable {
   <T extends Serializable> Shared<T> share(T value);
 
   /** Puts a state beside each block: the saved one, if a folder is given. */
-  <S extends Serializable> Beside<B, S> beside(
+  <S extends Serializable> BlockStates<B, S> withStates(
       Function<B, S> first, Optional<String> saved, Optional<String> scratch);
 
   boolean onExecutors();

@@ -8,6 +8,6 @@ public interface Shared<T> extends Serializable {
 
   /** A value that travels with whatever holds it, under any of Spark's serializers. */
   static <T extends Serializable> Shared<T> carried(T value) {
-    return new Sealed<>(value);
+    return new JavaSerialized<>(value);
   }
 }

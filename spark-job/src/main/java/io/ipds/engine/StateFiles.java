@@ -52,7 +52,7 @@ final class StateFiles {
           out.reset();
         }
       }
-      Drafts.publish(files, draft, target);
+      DraftFiles.publish(files, draft, target);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

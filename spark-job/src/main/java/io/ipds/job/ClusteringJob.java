@@ -9,7 +9,7 @@ import io.ipds.output.Json;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
 import io.ipds.problems.ConstraintValue;
-import io.ipds.problems.clustering.Clustering;
+import io.ipds.problems.clustering.ClusteringSaddle;
 import io.ipds.problems.clustering.ClusteringSpec;
 import io.ipds.solver.Ipds;
 import io.ipds.solver.Refusal;
@@ -24,7 +24,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** {@code problem = clustering}. */
-final class ClusteringJob implements Kind {
+final class ClusteringJob implements ProblemDefinition {
   static final List<String> KEYS =
       List.of("data", "object", "sample", "kernel", "l2", "alpha", "c", "balance");
 
@@ -33,16 +33,16 @@ final class ClusteringJob implements Kind {
   private final Optional<String> sample;
   private final ClusteringSpec spec;
 
-  ClusteringJob(Section root) {
+  ClusteringJob(JobSection root) {
     root.allowing(Job.KEYS, KEYS);
-    data = Sources.read(root.section("data"));
+    data = SourceKeys.read(root.section("data"));
     if (data.missing() != Source.Missing.ERROR) {
       throw new Refusal(
           "data.missing does not apply to clustering, where every sample needs every object: fill the empty cells");
     }
     object = root.text("object");
     sample = root.text("sample");
-    Section kernel = root.section("kernel").allowing("type", "width");
+    JobSection kernel = root.section("kernel").allowing("type", "width");
     boolean gaussian =
         kernel.choice("type", Optional.empty(), List.of("gaussian", "linear")).equals("gaussian");
     if (!gaussian && kernel.has("width")) {
@@ -66,7 +66,7 @@ final class ClusteringJob implements Kind {
   }
 
   @Override
-  public Loaded load(Context context, Run run) {
+  public Loaded load(JobContext context, Run run) {
     if (run.settings().isRandomized()) {
       run.listener()
           .note(
@@ -100,7 +100,7 @@ final class ClusteringJob implements Kind {
     }
 
     private List<List<String>> rows(double[] matrix) {
-      int[] clusters = Clustering.clusters(matrix, size());
+      int[] clusters = ClusteringSaddle.clusters(matrix, size());
       return IntStream.range(0, size())
           .mapToObj(i -> List.of(samples.objects().get(i), Integer.toString(clusters[i])))
           .toList();
@@ -109,7 +109,7 @@ final class ClusteringJob implements Kind {
     @Override
     public Optional<String> flaw(Folder output) {
       double[] matrix = StateFile.read(output).point();
-      if (!Clustering.isLabelMatrix(matrix, size(), spec)) {
+      if (!ClusteringSaddle.isLabelMatrix(matrix, size(), spec)) {
         return Optional.of("state.json holds no label matrix for these objects");
       }
       return Optional.of(CsvFile.CLUSTERS + " does not follow from the label matrix")
@@ -122,7 +122,8 @@ final class ClusteringJob implements Kind {
           warmStart
               .map(StateFile::read)
               .map(state -> new Snapshot(0, state.point(), state.numbered(), ""));
-      Ipds.solve(new Clustering(samples.shards(), samples.count(), size(), spec, run, warm), run);
+      Ipds.solve(
+          new ClusteringSaddle(samples.shards(), samples.count(), size(), spec, run, warm), run);
       double[] matrix = run.certificate().answer("the kernel overflows: rescale the features").x();
       return new Solved(rows(matrix), StateFile.of(matrix, run.certificate().multipliers()));
     }

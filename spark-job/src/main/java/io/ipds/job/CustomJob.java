@@ -12,7 +12,7 @@ import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.custom.CustomProblem;
-import io.ipds.problems.custom.Prepared;
+import io.ipds.problems.custom.PreparedProblem;
 import io.ipds.problems.custom.Result;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Run;
@@ -36,14 +36,14 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
 /** {@code problem = custom}. */
-final class CustomJob implements Kind {
+final class CustomJob implements ProblemDefinition {
   static final List<String> KEYS = List.of("class", "data", "parameters");
 
   private final Class<? extends CustomProblem> type;
   private final Optional<Source> data;
   private final Map<String, String> parameters;
 
-  CustomJob(Section root) {
+  CustomJob(JobSection root) {
     root.allowing(Job.KEYS, KEYS);
     String name = root.required("class", root.text("class"));
     try {
@@ -58,7 +58,7 @@ final class CustomJob implements Kind {
     } catch (ClassCastException e) {
       throw new Refusal("class: " + name + " must implement " + CustomProblem.class.getName());
     }
-    data = Sources.optional(root, "data");
+    data = SourceKeys.optional(root, "data");
     parameters = root.entries("parameters");
   }
 
@@ -87,7 +87,7 @@ final class CustomJob implements Kind {
   }
 
   @Override
-  public Loaded load(Context context, Run run) {
+  public Loaded load(JobContext context, Run run) {
     Optional<Dataset<Row>> frame =
         data.map(context::open)
             .map(table -> table.read(Set.of(table.schema().fieldNames()), Set.of()));
@@ -106,7 +106,7 @@ final class CustomJob implements Kind {
     }
   }
 
-  private record Data(Prepared prepared) implements Loaded {
+  private record Data(PreparedProblem prepared) implements Loaded {
     @Override
     public Map<String, Object> facts() {
       return new TreeMap<>(

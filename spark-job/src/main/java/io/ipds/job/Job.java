@@ -26,7 +26,7 @@ import java.util.stream.Stream;
  * @param resolved the job with its defaults filled in and its paths made absolute
  */
 public record Job(
-    Kind kind,
+    ProblemDefinition problem,
     Settings settings,
     Optional<String> warmStart,
     Duration checkpointInterval,
@@ -43,41 +43,41 @@ public record Job(
 
   /** {@code settings} are KEY=VALUE, and override the file. */
   public static Job read(Folder file, List<String> settings) {
-    return of(new Section(JobText.read(file, settings), "", file.parent()));
+    return of(new JobSection(JobText.read(file, settings), "", file.parent()));
   }
 
   /** The job that a result records. */
   static Job recorded(Folder output, JsonNode result) {
     return of(
-        new Section(
+        new JobSection(
             ConfigFactory.parseString(
                 result.path("job").isObject() ? result.get("job").toString() : ""),
             "",
             output));
   }
 
-  private static Job of(Section root) {
+  private static Job of(JobSection root) {
     if (!root.has("problem")) {
       root.allowing(
           Stream.of(KEYS, LearningJob.KEYS, ProgramJob.KEYS, ClusteringJob.KEYS, CustomJob.KEYS)
               .flatMap(List::stream)
               .toList());
     }
-    Kind kind =
+    ProblemDefinition problem =
         switch (root.choice("problem", Optional.empty(), PROBLEMS)) {
           case "program" -> new ProgramJob(root);
           case "clustering" -> new ClusteringJob(root);
           case "custom" -> new CustomJob(root);
           default -> new LearningJob(root);
         };
-    Section solver = root.section("solver");
+    JobSection solver = root.section("solver");
     Settings settings = SolverKeys.read(solver);
     double interval = solver.seconds("checkpoint-interval").orElse(60.0);
     if (interval < 0) {
       throw solver.refuse("checkpoint-interval", "must be at least 0");
     }
     return new Job(
-        kind,
+        problem,
         settings,
         solver.path("warm-start"),
         Duration.ofMillis((long) (1e3 * Math.min(interval, 1e9))),
@@ -85,9 +85,9 @@ public record Job(
   }
 
   /** What identifies the data: each file's path, size and time. */
-  String dataIdentity(Context context) {
-    StringBuilder identity = new StringBuilder(kind.extraIdentity());
-    for (Source source : kind.sources()) {
+  String dataIdentity(JobContext context) {
+    StringBuilder identity = new StringBuilder(problem.extraIdentity());
+    for (Source source : problem.sources()) {
       List<DataFile> files = Tables.files(context.spark(), context.hadoop(), source);
       // Data that is not in files may have changed unseen, so it never counts as the same.
       identity.append(files.isEmpty() ? UUID.randomUUID().toString() : files.toString());

@@ -17,8 +17,8 @@ import java.util.function.Supplier;
 
 /** Parses a job file as editors save it, and applies {@code --set} to it. */
 final class JobText {
-  private static final int MOST_BYTES = 16 << 20;
-  private static final int MOST_INCLUDES = 10;
+  private static final int MAX_BYTES = 16 << 20;
+  private static final int MAX_INCLUDES = 10;
 
   private JobText() {}
 
@@ -53,7 +53,7 @@ final class JobText {
     if (!file.isFile()) {
       throw new Refusal("there is no job file at " + file);
     }
-    if (file.length("") > MOST_BYTES || depth > MOST_INCLUDES) {
+    if (file.length("") > MAX_BYTES || depth > MAX_INCLUDES) {
       throw new Refusal(file + " is too large for a job file, or includes itself");
     }
     String text = file.text("").replace("\r\n", "\n").replace('\r', '\n').replace("\u001a", "");
@@ -78,7 +78,7 @@ final class JobText {
     boolean structured = value.matches("(?s)[\\[{\"].*|null");
     return ConfigFactory.parseString(
         setting.substring(0, equals) + "=" + (structured ? value : ConfigUtil.quoteString(value)),
-        ConfigParseOptions.defaults().setOriginDescription(Section.COMMAND_LINE));
+        ConfigParseOptions.defaults().setOriginDescription(JobSection.COMMAND_LINE));
   }
 
   /** Finds included files beside the including one, on whatever file system that is. */

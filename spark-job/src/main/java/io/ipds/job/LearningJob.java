@@ -3,8 +3,8 @@ package io.ipds.job;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Source;
+import io.ipds.data.learning.ColumnRoles;
 import io.ipds.data.learning.LearningData;
-import io.ipds.data.learning.Roles;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.ModelFile;
@@ -13,12 +13,12 @@ import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.GroupReport;
-import io.ipds.problems.learning.Learning;
 import io.ipds.problems.learning.LearningResult;
+import io.ipds.problems.learning.LearningSolver;
 import io.ipds.problems.learning.LearningSpec;
 import io.ipds.problems.learning.LinearModel;
 import io.ipds.problems.learning.TrainingSet;
-import io.ipds.problems.learning.rows.Census;
+import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.Inputs;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Run;
@@ -30,7 +30,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** {@code problem = learning}. */
-final class LearningJob implements Kind {
+final class LearningJob implements ProblemDefinition {
   static final List<String> KEYS =
       List.of(
           "data",
@@ -50,21 +50,21 @@ final class LearningJob implements Kind {
 
   private final Source data;
   private final Optional<Source> validation;
-  private final Roles roles;
+  private final ColumnRoles roles;
   private final LearningSpec spec;
 
-  LearningJob(Section root) {
+  LearningJob(JobSection root) {
     root.allowing(Job.KEYS, KEYS);
-    data = Sources.read(root.section("data"));
+    data = SourceKeys.read(root.section("data"));
     validation =
         root.has("validation")
             ? Optional.of(
-                Sources.read(
+                SourceKeys.read(
                     root.section(
                         "validation", "data", List.of("path", "table", "format", "partitions"))))
             : Optional.empty();
     roles =
-        new Roles(
+        new ColumnRoles(
             root.text("label", "label"),
             root.text("positive"),
             root.text("weight"),
@@ -92,7 +92,7 @@ final class LearningJob implements Kind {
   }
 
   @Override
-  public Loaded load(Context context, Run run) {
+  public Loaded load(JobContext context, Run run) {
     LearningData training = LearningData.load(context.open(data), options(data), roles, spec, run);
     try {
       // Loaded now, so that a flaw in it is refused before the solve and not after.
@@ -118,11 +118,11 @@ final class LearningJob implements Kind {
 
     @Override
     public Map<String, Object> facts() {
-      Census census = training.set().census();
-      Inputs inputs = census.inputs();
+      DataStatistics statistics = training.set().statistics();
+      Inputs inputs = statistics.inputs();
       Map<String, Object> facts = new LinkedHashMap<>();
-      facts.put("rows", census.rows());
-      facts.put("droppedRows", census.dropped());
+      facts.put("rows", statistics.rows());
+      facts.put("droppedRows", statistics.dropped());
       facts.put(
           "label",
           roles.label()
@@ -133,11 +133,13 @@ final class LearningJob implements Kind {
       facts.put(
           "textColumns",
           IntStream.range(0, inputs.text().size())
-              .mapToObj(j -> inputs.text().get(j) + " (" + census.levels(j).size() + " levels)")
+              .mapToObj(j -> inputs.text().get(j) + " (" + statistics.levels(j).size() + " levels)")
               .toList());
-      facts.put("coefficients", training.set().space().size());
-      facts.putAll(Learning.outline(training.set(), spec));
-      facts.put("cachedBytes", census.bytes() + (spec.risk().isPresent() ? 80 * census.rows() : 0));
+      facts.put("coefficients", training.set().scaling().size());
+      facts.putAll(LearningSolver.outline(training.set(), spec));
+      facts.put(
+          "cachedBytes",
+          statistics.bytes() + (spec.risk().isPresent() ? 80 * statistics.rows() : 0));
       return facts;
     }
 
@@ -148,12 +150,12 @@ final class LearningJob implements Kind {
 
     @Override
     public String packing() {
-      return Long.toHexString(training.set().census().fingerprint());
+      return Long.toHexString(training.set().statistics().fingerprint());
     }
 
     @Override
     public Optional<String> flaw(Folder output) {
-      return Learning.flaw(training.set(), spec, ModelFile.read(output));
+      return LearningSolver.flaw(training.set(), spec, ModelFile.read(output));
     }
 
     @Override
@@ -165,7 +167,7 @@ final class LearningJob implements Kind {
               run,
               warmStart.map(
                   folder ->
-                      new Learning.WarmStart(
+                      new LearningSolver.WarmStart(
                           ModelFile.read(folder), StateFile.read(folder).multipliers()))));
     }
 
@@ -197,8 +199,8 @@ final class LearningJob implements Kind {
           set ->
               addGroups(
                   json.putObject("validation")
-                      .put("rows", set.census().rows())
-                      .put("droppedRows", set.census().dropped()),
+                      .put("rows", set.statistics().rows())
+                      .put("droppedRows", set.statistics().dropped()),
                   set));
     }
 

@@ -33,13 +33,13 @@ public final class LearningKeys {
                       constraints.stream()
                           .map(text -> ConfigFactory.parseString(text).root())
                           .toList()));
-      return read(new Section(config, "", new Folder(new Configuration(false), "file:/")));
+      return read(new JobSection(config, "", new Folder(new Configuration(false), "file:/")));
     } catch (ConfigException e) {
       throw new Refusal("the objective or a constraint cannot be parsed: " + e.getMessage());
     }
   }
 
-  static LearningSpec read(Section root) {
+  static LearningSpec read(JobSection root) {
     String name =
         root.choice("loss", Optional.empty(), Loss.all(1).stream().map(Loss::name).toList());
     if (root.has("huber-delta") && !name.equals("huber")) {
@@ -49,12 +49,12 @@ public final class LearningKeys {
     double l2 = root.number("l2", 1e-4);
     double l1 = root.number("l1", 0);
     boolean standardize = root.flag("standardize", true);
-    Section objective = root.section("objective");
+    JobSection objective = root.section("objective");
     Optional<Risk> risk = risk(objective);
     Selection rows = selection(objective);
     List<LearningSpec.GroupConstraint> constraints = new ArrayList<>();
     List<LearningSpec.CoefficientBound> bounds = new ArrayList<>();
-    for (Section constraint : root.sections("constraints")) {
+    for (JobSection constraint : root.sections("constraints")) {
       String type =
           constraint.choice("type", Optional.empty(), List.of("loss", "score-gap", "coefficient"));
       if (type.equals("coefficient")) {
@@ -66,11 +66,11 @@ public final class LearningKeys {
     return new LearningSpec(loss, l2, l1, standardize, rows, risk, constraints, bounds);
   }
 
-  private static Selection selection(Section section) {
+  private static Selection selection(JobSection section) {
     return new Selection(section.text("where"), section.texts("by"));
   }
 
-  private static Optional<Risk> risk(Section objective) {
+  private static Optional<Risk> risk(JobSection objective) {
     objective.allowing("type", "where", "by", "tail", "penalty");
     String type =
         objective.choice(
@@ -107,7 +107,8 @@ public final class LearningKeys {
     };
   }
 
-  private static LearningSpec.GroupConstraint groupConstraint(Section section, boolean onScores) {
+  private static LearningSpec.GroupConstraint groupConstraint(
+      JobSection section, boolean onScores) {
     section.allowing("type", "where", "by", "at-most");
     Selection rows = selection(section);
     if (onScores && rows.by().isEmpty()) {
@@ -119,7 +120,7 @@ public final class LearningKeys {
         section.prefix(), onScores, rows, section.required("at-most", section.number("at-most")));
   }
 
-  private static LearningSpec.CoefficientBound bound(Section section) {
+  private static LearningSpec.CoefficientBound bound(JobSection section) {
     section.allowing("type", "feature", "level", "at-least", "at-most");
     if (!section.has("at-least") && !section.has("at-most")) {
       throw new Refusal(section.prefix() + " bounds nothing: give at-least, at-most or both");

@@ -14,7 +14,7 @@ import io.ipds.output.MultiplierFiles;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
 import io.ipds.problems.ConstraintValue;
-import io.ipds.problems.program.Constraints;
+import io.ipds.problems.program.LoadedConstraints;
 import io.ipds.problems.program.Program;
 import io.ipds.problems.program.Variables;
 import io.ipds.solver.Refusal;
@@ -28,7 +28,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** {@code problem = program}. */
-final class ProgramJob implements Kind {
+final class ProgramJob implements ProblemDefinition {
   static final List<String> KEYS = List.of("data", "variables", "quadratic", "regularize");
 
   private final Source data;
@@ -36,11 +36,11 @@ final class ProgramJob implements Kind {
   private final Optional<Source> quadratic;
   private final double regularize;
 
-  ProgramJob(Section root) {
+  ProgramJob(JobSection root) {
     root.allowing(Job.KEYS, KEYS);
-    data = Sources.read(root.section("data"));
-    variables = Sources.optional(root, "variables");
-    quadratic = Sources.optional(root, "quadratic");
+    data = SourceKeys.read(root.section("data"));
+    variables = SourceKeys.optional(root, "variables");
+    quadratic = SourceKeys.optional(root, "quadratic");
     regularize = root.number("regularize", 0);
     if (regularize < 0) {
       throw root.refuse("regularize", "must be at least 0");
@@ -56,7 +56,7 @@ final class ProgramJob implements Kind {
   }
 
   @Override
-  public Loaded load(Context context, Run run) {
+  public Loaded load(JobContext context, Run run) {
     if (run.settings().isRandomized()) {
       run.listener()
           .note(
@@ -71,7 +71,7 @@ final class ProgramJob implements Kind {
           new Program(
               read,
               () ->
-                  Constraints.load(
+                  LoadedConstraints.load(
                       ConstraintTable.blocks(context.open(data), data, read.names()), run)),
           false);
     }
@@ -92,19 +92,21 @@ final class ProgramJob implements Kind {
         read,
         new Program(
             read,
-            () -> Constraints.load(file.blocks(context.spark().context(), data.partitions()), run)),
+            () ->
+                LoadedConstraints.load(
+                    file.blocks(context.spark().context(), data.partitions()), run)),
         file.maximises());
   }
 
   private record Data(Variables variables, Program program, boolean maximises) implements Loaded {
     @Override
     public Map<String, Object> facts() {
-      Constraints.Size size = program.constraints().size();
+      LoadedConstraints.Size size = program.constraints().size();
       Map<String, Object> facts = new LinkedHashMap<>();
       facts.put("variables", variables.count());
       facts.put("rows", size.rows());
       facts.put("coefficients", size.entries());
-      facts.put("leastEigenvalueAtLeast", program.leastEigenvalue());
+      facts.put("leastEigenvalueAtLeast", program.minEigenvalue());
       facts.put("cachedBytes", size.bytes());
       return facts;
     }

@@ -7,7 +7,7 @@ import io.ipds.solver.Settings;
 final class SolverKeys {
   private SolverKeys() {}
 
-  static Settings read(Section solver) {
+  static Settings read(JobSection solver) {
     solver.allowing(
         "schedule",
         "method",

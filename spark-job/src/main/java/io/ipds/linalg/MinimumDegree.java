@@ -28,7 +28,7 @@ final class MinimumDegree {
   private final int[] seen;
 
   private final int[] outside;
-  private int least;
+  private int min;
 
   private MinimumDegree(int[][] adjacent) {
     this.adjacent = adjacent;
@@ -97,7 +97,7 @@ final class MinimumDegree {
       previous[next[i]] = i;
     }
     first[degree[i]] = i;
-    least = Math.min(least, degree[i]);
+    min = Math.min(min, degree[i]);
   }
 
   private void unlink(int i) {
@@ -112,10 +112,10 @@ final class MinimumDegree {
   }
 
   private int eliminateNext(int remaining) {
-    while (first[least] < 0) {
-      least++;
+    while (first[min] < 0) {
+      min++;
     }
-    int pivot = first[least];
+    int pivot = first[min];
     unlink(pivot);
     int[] members = clique(pivot);
     eliminated[pivot] = true;

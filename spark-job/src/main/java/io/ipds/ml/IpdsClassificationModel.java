@@ -17,29 +17,29 @@ public final class IpdsClassificationModel
     implements IpdsParams<IpdsClassificationModel>, MLWritable {
   private static final long serialVersionUID = 1;
   private final @Nullable String uid;
-  private @Nullable Fitted fitted;
+  private @Nullable FittedModel fitted;
 
   /** For Spark's reader alone: the model has no coefficients yet. */
   public IpdsClassificationModel(String uid) {
-    this(Stages.announce(uid));
+    this(PipelineStages.announce(uid));
   }
 
   private IpdsClassificationModel(boolean unusedAnnouncement) {
-    uid = Stages.uid(null);
-    Stages.setDefaults(this, "logistic");
+    uid = PipelineStages.uid(null);
+    PipelineStages.setDefaults(this, "logistic");
   }
 
   @Override
   public String uid() {
-    return Stages.uid(uid);
+    return PipelineStages.uid(uid);
   }
 
-  IpdsClassificationModel holding(Fitted model) {
+  IpdsClassificationModel holding(FittedModel model) {
     fitted = model;
     return this;
   }
 
-  private Fitted fitted() {
+  private FittedModel fitted() {
     return Objects.requireNonNull(fitted, "the model was neither fitted nor loaded");
   }
 
@@ -100,11 +100,11 @@ public final class IpdsClassificationModel
 
   @Override
   public MLWriter write() {
-    return Stages.writer(this, fitted()::save);
+    return PipelineStages.writer(this, fitted()::save);
   }
 
   public static MLReader<IpdsClassificationModel> read() {
-    return Stages.reader((model, folder) -> model.holding(Fitted.load(folder)));
+    return PipelineStages.reader((model, folder) -> model.holding(FittedModel.load(folder)));
   }
 
   public static IpdsClassificationModel load(String path) {

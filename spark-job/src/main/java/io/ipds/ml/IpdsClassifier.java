@@ -25,23 +25,23 @@ public final class IpdsClassifier
   }
 
   public IpdsClassifier(String uid) {
-    this(Stages.announce(uid));
+    this(PipelineStages.announce(uid));
   }
 
   private IpdsClassifier(boolean unusedAnnouncement) {
-    uid = Stages.uid(null);
-    Stages.setDefaults(this, "logistic");
+    uid = PipelineStages.uid(null);
+    PipelineStages.setDefaults(this, "logistic");
   }
 
   @Override
   public String uid() {
-    return Stages.uid(uid);
+    return PipelineStages.uid(uid);
   }
 
   @Override
   public IpdsClassificationModel train(Dataset<?> dataset) {
     return new IpdsClassificationModel(uid())
-        .holding(Fitted.train(this, dataset, getFeaturesCol(), getLabelCol(), true));
+        .holding(FittedModel.train(this, dataset, getFeaturesCol(), getLabelCol(), true));
   }
 
   @Override
@@ -51,11 +51,11 @@ public final class IpdsClassifier
 
   @Override
   public MLWriter write() {
-    return Stages.writer(this, folder -> {});
+    return PipelineStages.writer(this, folder -> {});
   }
 
   public static MLReader<IpdsClassifier> read() {
-    return Stages.reader((stage, folder) -> stage);
+    return PipelineStages.reader((stage, folder) -> stage);
   }
 
   public static IpdsClassifier load(String path) {

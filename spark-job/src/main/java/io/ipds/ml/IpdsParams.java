@@ -64,42 +64,42 @@ public interface IpdsParams<T> extends Params {
   }
 
   default T setRegParam(double value) {
-    return Stages.with(this, regParam(), value);
+    return PipelineStages.with(this, regParam(), value);
   }
 
   default T setL1(double value) {
-    return Stages.with(this, l1(), value);
+    return PipelineStages.with(this, l1(), value);
   }
 
   default T setLoss(String value) {
-    return Stages.with(this, loss(), value);
+    return PipelineStages.with(this, loss(), value);
   }
 
   default T setHuberDelta(double value) {
-    return Stages.with(this, huberDelta(), value);
+    return PipelineStages.with(this, huberDelta(), value);
   }
 
   default T setStandardization(boolean value) {
-    return Stages.with(this, standardization(), value);
+    return PipelineStages.with(this, standardization(), value);
   }
 
   default T setWeightCol(String value) {
-    return Stages.with(this, weightCol(), value);
+    return PipelineStages.with(this, weightCol(), value);
   }
 
   default T setObjective(String value) {
-    return Stages.with(this, objective(), value);
+    return PipelineStages.with(this, objective(), value);
   }
 
   default T setConstraints(String... values) {
-    return Stages.with(this, constraints(), values.clone());
+    return PipelineStages.with(this, constraints(), values.clone());
   }
 
   default T setTol(double value) {
-    return Stages.with(this, tol(), value);
+    return PipelineStages.with(this, tol(), value);
   }
 
   default T setMaxPasses(double value) {
-    return Stages.with(this, maxPasses(), value);
+    return PipelineStages.with(this, maxPasses(), value);
   }
 }

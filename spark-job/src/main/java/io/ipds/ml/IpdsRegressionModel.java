@@ -15,29 +15,29 @@ public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegre
     implements IpdsParams<IpdsRegressionModel>, MLWritable {
   private static final long serialVersionUID = 1;
   private final @Nullable String uid;
-  private @Nullable Fitted fitted;
+  private @Nullable FittedModel fitted;
 
   /** For Spark's reader alone: the model has no coefficients yet. */
   public IpdsRegressionModel(String uid) {
-    this(Stages.announce(uid));
+    this(PipelineStages.announce(uid));
   }
 
   private IpdsRegressionModel(boolean unusedAnnouncement) {
-    uid = Stages.uid(null);
-    Stages.setDefaults(this, "squared");
+    uid = PipelineStages.uid(null);
+    PipelineStages.setDefaults(this, "squared");
   }
 
   @Override
   public String uid() {
-    return Stages.uid(uid);
+    return PipelineStages.uid(uid);
   }
 
-  IpdsRegressionModel holding(Fitted model) {
+  IpdsRegressionModel holding(FittedModel model) {
     fitted = model;
     return this;
   }
 
-  private Fitted fitted() {
+  private FittedModel fitted() {
     return Objects.requireNonNull(fitted, "the model was neither fitted nor loaded");
   }
 
@@ -77,11 +77,11 @@ public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegre
 
   @Override
   public MLWriter write() {
-    return Stages.writer(this, fitted()::save);
+    return PipelineStages.writer(this, fitted()::save);
   }
 
   public static MLReader<IpdsRegressionModel> read() {
-    return Stages.reader((model, folder) -> model.holding(Fitted.load(folder)));
+    return PipelineStages.reader((model, folder) -> model.holding(FittedModel.load(folder)));
   }
 
   public static IpdsRegressionModel load(String path) {

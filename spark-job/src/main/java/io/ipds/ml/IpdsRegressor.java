@@ -24,23 +24,23 @@ public final class IpdsRegressor extends Regressor<Vector, IpdsRegressor, IpdsRe
   }
 
   public IpdsRegressor(String uid) {
-    this(Stages.announce(uid));
+    this(PipelineStages.announce(uid));
   }
 
   private IpdsRegressor(boolean unusedAnnouncement) {
-    uid = Stages.uid(null);
-    Stages.setDefaults(this, "squared");
+    uid = PipelineStages.uid(null);
+    PipelineStages.setDefaults(this, "squared");
   }
 
   @Override
   public String uid() {
-    return Stages.uid(uid);
+    return PipelineStages.uid(uid);
   }
 
   @Override
   public IpdsRegressionModel train(Dataset<?> dataset) {
     return new IpdsRegressionModel(uid())
-        .holding(Fitted.train(this, dataset, getFeaturesCol(), getLabelCol(), false));
+        .holding(FittedModel.train(this, dataset, getFeaturesCol(), getLabelCol(), false));
   }
 
   @Override
@@ -50,11 +50,11 @@ public final class IpdsRegressor extends Regressor<Vector, IpdsRegressor, IpdsRe
 
   @Override
   public MLWriter write() {
-    return Stages.writer(this, folder -> {});
+    return PipelineStages.writer(this, folder -> {});
   }
 
   public static MLReader<IpdsRegressor> read() {
-    return Stages.reader((stage, folder) -> stage);
+    return PipelineStages.reader((stage, folder) -> stage);
   }
 
   public static IpdsRegressor load(String path) {

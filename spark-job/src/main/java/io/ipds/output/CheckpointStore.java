@@ -31,7 +31,7 @@ public final class CheckpointStore implements Checkpoints {
   private static final String ROWS = "rows";
 
   /** The executors' files are read back and summed only up to this size, and beyond it measured. */
-  private static final long MOST_SUMMED = 1L << 30;
+  private static final long MAX_SUMMED = 1L << 30;
 
   private final Folder root;
   private final Folder scratch;
@@ -141,7 +141,7 @@ public final class CheckpointStore implements Checkpoints {
   private static long summary(Folder rows) {
     List<String> parts = rows.list().stream().filter(name -> !name.startsWith(".")).toList();
     long total = parts.stream().mapToLong(rows::length).sum();
-    return total > MOST_SUMMED
+    return total > MAX_SUMMED
         ? total
         : parts.stream()
             .mapToLong(name -> rows.read(name, CheckpointStore::checksum))

@@ -6,7 +6,7 @@ import io.ipds.data.DataFile;
 import io.ipds.data.Names;
 import io.ipds.data.text.Encodings;
 import io.ipds.engine.Causes;
-import io.ipds.engine.Drafts;
+import io.ipds.engine.DraftFiles;
 import io.ipds.solver.Refusal;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
@@ -156,7 +156,7 @@ public final class Folder {
     attempt(
         name,
         () -> {
-          Drafts.publish(files, at(draft), at(name));
+          DraftFiles.publish(files, at(draft), at(name));
           return true;
         });
   }

@@ -19,7 +19,7 @@ public final class ResultFile {
   public static final String NAME = "result.json";
 
   /** Of more constraints than this, the tightest are listed. */
-  private static final int MOST_CONSTRAINTS = 200;
+  private static final int MAX_CONSTRAINTS = 200;
 
   private ResultFile() {}
 
@@ -66,9 +66,9 @@ public final class ResultFile {
     Comparator<ConstraintValue> order =
         Comparator.<ConstraintValue>comparingDouble(c -> -Math.abs(c.multiplier()))
             .thenComparingDouble(ConstraintValue::slack);
-    return all.size() <= MOST_CONSTRAINTS
+    return all.size() <= MAX_CONSTRAINTS
         ? all
-        : all.stream().sorted(order).limit(MOST_CONSTRAINTS).toList();
+        : all.stream().sorted(order).limit(MAX_CONSTRAINTS).toList();
   }
 
   public static void addVersions(ObjectNode result, String spark) {

@@ -26,11 +26,12 @@ record CappedSimplex(int dimension, double cap) implements Domain {
   /** The member of a family, falling in t, whose entries sum to 1. */
   static double[] summingToOne(DoubleFunction<double[]> family) {
     DoubleUnaryOperator excess = t -> Doubles.sum(family.apply(t)) - 1;
-    double reach = 1;
-    while (reach < 1e300 && (excess.applyAsDouble(reach) > 0 || excess.applyAsDouble(-reach) < 0)) {
-      reach *= 16;
+    double bracket = 1;
+    while (bracket < 1e300
+        && (excess.applyAsDouble(bracket) > 0 || excess.applyAsDouble(-bracket) < 0)) {
+      bracket *= 16;
     }
-    double t = Roots.ofFalling(excess, -reach, reach);
+    double t = Roots.ofFalling(excess, -bracket, bracket);
     // The sum may jump between neighbouring doubles: interpolate across the jump.
     double[] under = family.apply(t);
     double[] over = family.apply(Math.nextDown(t));

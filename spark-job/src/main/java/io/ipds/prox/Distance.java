@@ -32,7 +32,7 @@ public interface Distance extends Serializable {
 
   /** The sum of weights_j u_j^2 / 2. */
   static Distance weighted(double[] weights) {
-    return new Weighted(weights.clone());
+    return new WeightedDistance(weights.clone());
   }
 
   /** The sum of u_j log u_j, for a simplex or capped simplex with no penalty. Its norm is l1. */

@@ -6,10 +6,10 @@ import java.util.Arrays;
 /** The entropy distance on a simplex, whose Bregman step multiplies the weights. */
 record Entropy() implements Distance {
   /** Stands in for a weight that has underflowed, so that it can grow again. */
-  private static final double LEAST = 1e-300;
+  private static final double MIN_WEIGHT = 1e-300;
 
   private static double log(double u) {
-    return Math.log(Math.max(u, LEAST));
+    return Math.log(Math.max(u, MIN_WEIGHT));
   }
 
   @Override

@@ -18,7 +18,7 @@ public record L1Box(double[] l1, double[] lower, double[] upper) implements Pena
   }
 
   /** The same function as the term, where that is an l1 penalty on a box. */
-  public static Optional<L1Box> of(Term term) {
+  public static Optional<L1Box> of(PenalizedDomain term) {
     return term.domain() instanceof Box box
             && term.penalty() instanceof ElasticNet net
             && net.l2() == 0
@@ -27,8 +27,8 @@ public record L1Box(double[] l1, double[] lower, double[] upper) implements Pena
         : Optional.empty();
   }
 
-  public Term term() {
-    return new Term(new Box(lower, upper), this);
+  public PenalizedDomain term() {
+    return new PenalizedDomain(new Box(lower, upper), this);
   }
 
   /** Whether there is neither a bound nor an l1 weight. */
@@ -38,7 +38,7 @@ public record L1Box(double[] l1, double[] lower, double[] upper) implements Pena
   }
 
   /** The subgradient nearest to 0 of a smooth function with this slope, plus this one. */
-  public double leastSlope(int j, double u, double slope) {
+  public double minNormSubgradient(int j, double u, double slope) {
     double right = slope + (u < 0 ? -l1[j] : l1[j]);
     double left = slope + (u > 0 ? l1[j] : -l1[j]);
     if (right < 0 && u < upper[j]) {

@@ -116,11 +116,11 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
   /** The dual value fell. The best one was only estimated, so it is measured again as well. */
   private Iterate<X, Y> rollBack(long k, Seen<X, Y> highest, double measured) {
     // In the middle of an epoch, momentum may be to blame rather than L.
-    double least = highest.equals(last) ? 2 : 1;
-    double most = (saddle.modelsCurvature() ? 8 : 100) * curvature;
+    double min = highest.equals(last) ? 2 : 1;
+    double max = (saddle.modelsCurvature() ? 8 : 100) * curvature;
     curvature =
         Math.min(
-            1e100, Double.isNaN(measured) ? most : Doubles.clip(measured, least * curvature, most));
+            1e100, Double.isNaN(measured) ? max : Doubles.clip(measured, min * curvature, max));
     Saddle.Probe old = highest.probe();
     Y lambda = highest.pair().lambda();
     X x =

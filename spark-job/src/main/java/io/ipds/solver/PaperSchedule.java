@@ -29,10 +29,10 @@ public final class PaperSchedule<X, Y> implements Schedule<X, Y> {
             settings.allowed(run.certificate().best().map(Candidate::objective).orElse(0.0)));
     // Any upper bound on L_D is valid, and rho must be positive.
     double smoothness = Math.max(constants.smoothness(), epsilon * 1e-6);
-    bounded = Double.isFinite(constants.reach());
+    bounded = Double.isFinite(constants.omegaBound());
     count =
-        Counts.outer(
-            smoothness, bounded ? constants.reach() : 0.5, run.certificate().gap(), epsilon);
+        IterationCounts.outer(
+            smoothness, bounded ? constants.omegaBound() : 0.5, run.certificate().gap(), epsilon);
     if (settings.failureProbability() < 1) {
       strictness = settings.failureProbability() / (3 * count);
     }

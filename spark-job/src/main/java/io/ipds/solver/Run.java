@@ -17,7 +17,7 @@ public final class Run {
   private final Checkpoints checkpoints;
   private final Certificate certificate;
   private final Work work = new Work();
-  private final Stall stall = new Stall();
+  private final StallDetector stall = new StallDetector();
   private List<Progress> trace = new ArrayList<>();
   private long started = System.nanoTime();
   private long iterations = -1;

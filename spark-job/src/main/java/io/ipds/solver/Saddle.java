@@ -27,9 +27,9 @@ public interface Saddle<X, Y> {
    * What Theorem 3.5 needs to know.
    *
    * @param smoothness L_D, of (2.15)
-   * @param reach B of (3.2); infinite for functional constraints
+   * @param omegaBound B of (3.2); infinite for functional constraints
    */
-  record Constants(double smoothness, double reach) {}
+  record Constants(double smoothness, double omegaBound) {}
 
   /** Evaluates and certifies the starting point. */
   Pair<X, Y> start();

@@ -3,7 +3,7 @@ package io.ipds.data;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.ipds.data.text.Lines;
-import io.ipds.problems.learning.rows.Census;
+import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.testing.TestSpark;
 import io.ipds.testing.Workspace;
 import java.nio.file.Path;
@@ -123,13 +123,13 @@ class RefusalTest {
   @Test
   void limitsAreRefusedBeforeMemoryRunsOut() {
     TestSpark.SESSION
-        .range(0, Census.MOST_GROUPS + 10)
+        .range(0, DataStatistics.MAX_GROUPS + 10)
         .selectExpr("id x", "id % 2 label")
         .write()
         .parquet(work.root().resolve("t").toString());
     work.solve(JOB + "data.path = t\nobjective { type = worst-group, by = [x] }")
         .refused("over 100000 groups");
-    work.write("t.csv", ROWS + "1".repeat(Lines.MOST_BYTES + 1));
+    work.write("t.csv", ROWS + "1".repeat(Lines.MAX_BYTES + 1));
     work.solve(JOB).refused("line 6: the line is over 64 MB");
   }
 }

@@ -47,8 +47,9 @@ class ShardsTest {
   void longRunsKeepAShortLineageAndFreeWhatTheyCached(@TempDir Path scratch) {
     int before = TestSpark.CONTEXT.getPersistentRDDs().size();
     try (ExecutorShards<Integer> shards = numbers(3)) {
-      Beside<Integer, Tally> tallies =
-          shards.beside(block -> new Tally(), Optional.empty(), Optional.of(scratch.toString()));
+      BlockStates<Integer, Tally> tallies =
+          shards.withStates(
+              block -> new Tally(), Optional.empty(), Optional.of(scratch.toString()));
       for (int round = 1; round <= 100; round++) {
         assertEquals(3L * round, tallies.update("test", new Count()));
         assertTrue(TestSpark.CONTEXT.getPersistentRDDs().size() <= before + 2);

@@ -6,9 +6,9 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.ipds.job.Context;
 import io.ipds.job.Job;
-import io.ipds.job.Solve;
+import io.ipds.job.JobContext;
+import io.ipds.job.JobSolver;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Progress;
 import io.ipds.testing.People;
@@ -100,8 +100,8 @@ class RerunTest {
 
   /** Solves until some iteration, and then dies, leaving its checkpoints behind. */
   private void crash(String job, int iteration) {
-    Context context =
-        new Context(
+    JobContext context =
+        new JobContext(
             new Configuration(),
             TestSpark.SPARK,
             new Listener() {
@@ -112,8 +112,8 @@ class RerunTest {
                 }
               }
             });
-    Solve solve =
-        new Solve(
+    JobSolver solve =
+        new JobSolver(
             context,
             Job.read(folder(work.write("job.conf", job)), List.of("solver.checkpoint-interval=0")));
     assertThrows(IllegalStateException.class, () -> solve.into(folder(output), false));

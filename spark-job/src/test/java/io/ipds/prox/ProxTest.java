@@ -37,7 +37,8 @@ class ProxTest {
       for (Penalty penalty : List.of(Penalty.none(), Penalty.l1(0.4), Penalty.elasticNet(0.4, 2))) {
         Distance distance = Distance.weighted(Doubles.of(SIZE, j -> 0.1 + 3 * random.nextDouble()));
         for (int trial = 0; trial < 20; trial++) {
-          assertMinimises(new Term(domain, penalty, distance), gaussian(2), 0.7, gaussian(1));
+          assertMinimises(
+              new PenalizedDomain(domain, penalty, distance), gaussian(2), 0.7, gaussian(1));
         }
       }
     }
@@ -48,7 +49,7 @@ class ProxTest {
     for (Domain domain : List.of(Domain.simplex(SIZE), Domain.cappedSimplex(SIZE, 0.25))) {
       for (int trial = 0; trial < 20; trial++) {
         assertMinimises(
-            new Term(domain, Penalty.none(), Distance.entropy()),
+            new PenalizedDomain(domain, Penalty.none(), Distance.entropy()),
             gaussian(2),
             0.7,
             Doubles.mix(0.9, domain.project(gaussian(1)), Doubles.filled(SIZE, 1.0 / SIZE)));
@@ -56,7 +57,8 @@ class ProxTest {
     }
   }
 
-  private void assertMinimises(Term term, double[] slope, double weight, double[] centre) {
+  private void assertMinimises(
+      PenalizedDomain term, double[] slope, double weight, double[] centre) {
     ToDoubleFunction<double[]> value =
         u -> term.value(u) + Doubles.dot(slope, u) + weight * term.between(u, centre);
     double[] u = term.step(slope, weight, centre);
@@ -88,7 +90,9 @@ class ProxTest {
       double[] slope = gaussian(Math.pow(10, trial % 7 - 3));
       double[] centre = Domain.simplex(SIZE).project(gaussian(1));
       double exact = Arrays.stream(slope).min().orElseThrow() - Doubles.dot(slope, centre);
-      double bound = new Term(Domain.simplex(SIZE), Penalty.none()).least(slope, 0, centre);
+      double bound =
+          new PenalizedDomain(Domain.simplex(SIZE), Penalty.none())
+              .minOfQuadraticModel(slope, 0, centre);
       assertTrue(bound <= exact + 1e-14 * Doubles.norm(slope));
       assertEquals(exact, bound, 1e-8 * Doubles.norm(slope));
     }

@@ -46,10 +46,12 @@ class CertificateTest {
   @Test
   void theCountsMatchThePapersFormulas() {
     assertEquals(
-        Math.ceil(Math.sqrt(50) * Math.log(100 * 4 / 4e-6)) + 1, Counts.apg(100, 1, 2, 1e-6));
-    assertEquals(2 * 60 + 1, Counts.outer(2, 1, 4, 0.01), 1);
+        Math.ceil(Math.sqrt(50) * Math.log(100 * 4 / 4e-6)) + 1,
+        IterationCounts.apg(100, 1, 2, 1e-6));
+    assertEquals(2 * 60 + 1, IterationCounts.outer(2, 1, 4, 0.01), 1);
     assertEquals(
-        Math.ceil(2 * 50 * Math.log(2 * 21 * 21 * 50 * 3 / 1e-3)), Counts.rpd(10, 20, 1, 3, 1e-3));
-    assertEquals(1, Counts.apg(0, 1, 2, 1e-6));
+        Math.ceil(2 * 50 * Math.log(2 * 21 * 21 * 50 * 3 / 1e-3)),
+        IterationCounts.rpd(10, 20, 1, 3, 1e-3));
+    assertEquals(1, IterationCounts.apg(0, 1, 2, 1e-6));
   }
 }

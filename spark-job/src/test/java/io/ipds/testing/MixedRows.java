@@ -2,8 +2,8 @@ package io.ipds.testing;
 
 import io.ipds.data.Source;
 import io.ipds.data.Table;
+import io.ipds.data.learning.ColumnRoles;
 import io.ipds.data.learning.LearningData;
-import io.ipds.data.learning.Roles;
 import io.ipds.job.LearningKeys;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.LearningSpec;
@@ -149,7 +149,7 @@ public final class MixedRows {
     return LearningData.load(
         Table.of(frame()),
         new LearningData.Options(Source.Missing.MEAN, OptionalInt.empty()),
-        new Roles(
+        new ColumnRoles(
             "label",
             Optional.empty(),
             Optional.of("weight"),

@@ -1,6 +1,6 @@
 package io.ipds.testing;
 
-import io.ipds.engine.Spark;
+import io.ipds.engine.LazySpark;
 import java.nio.file.Path;
 import java.util.UUID;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -21,7 +21,7 @@ public final class TestSpark {
   public static final JavaSparkContext CONTEXT =
       JavaSparkContext.fromSparkContext(SESSION.sparkContext());
 
-  public static final Spark SPARK = Spark.of(() -> SESSION);
+  public static final LazySpark SPARK = LazySpark.of(() -> SESSION);
 
   private TestSpark() {}
 }

@@ -2,8 +2,8 @@ package io.ipds.scripts;
 
 import io.ipds.data.Source;
 import io.ipds.data.Table;
+import io.ipds.data.learning.ColumnRoles;
 import io.ipds.data.learning.LearningData;
-import io.ipds.data.learning.Roles;
 import io.ipds.linalg.Doubles;
 import io.ipds.local.LocalRunner;
 import io.ipds.problems.learning.LearningSpec;
@@ -60,7 +60,7 @@ public final class Benchmarks {
     return LearningData.load(
         table,
         new LearningData.Options(Source.Missing.ERROR, partitions),
-        new Roles(label, Optional.empty(), Optional.empty(), features, List.of()),
+        new ColumnRoles(label, Optional.empty(), Optional.empty(), features, List.of()),
         spec,
         run);
   }
@@ -70,7 +70,7 @@ public final class Benchmarks {
     return Pass.at(
         set.layout(),
         spec.loss(),
-        Doubles.of(set.space().size(), j -> 0.2 * Math.sin(j)),
+        Doubles.of(set.scaling().size(), j -> 0.2 * Math.sin(j)),
         new Pass.Plan(new double[] {1, 0}, new boolean[2], new int[] {0, -1}),
         Pass.Part.ALL);
   }

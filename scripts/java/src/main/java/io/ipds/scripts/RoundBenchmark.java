@@ -6,7 +6,7 @@ import io.ipds.data.Table;
 import io.ipds.data.Tables;
 import io.ipds.data.learning.LearningData;
 import io.ipds.data.text.CsvOptions;
-import io.ipds.engine.Spark;
+import io.ipds.engine.LazySpark;
 import io.ipds.output.Json;
 import io.ipds.problems.learning.LearningSpec;
 import io.ipds.problems.learning.rows.Pass;
@@ -55,7 +55,7 @@ public final class RoundBenchmark {
     LearningSpec spec = Benchmarks.logistic();
     Table table =
         Tables.open(
-            Spark.of(() -> spark),
+            LazySpark.of(() -> spark),
             new Source(
                 "data",
                 arguments[0],

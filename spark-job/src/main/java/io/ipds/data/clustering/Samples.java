@@ -191,16 +191,16 @@ public record Samples(Shards<Sample> shards, List<String> objects, int count, Li
       TreeMap<String, Integer> objects =
           index.rows().computeIfAbsent(sample, name -> new TreeMap<>());
       objects.merge(object, rows, Integer::sum);
-      if (objects.size() > ClusteringSpec.MOST_OBJECTS) {
+      if (objects.size() > ClusteringSpec.MAX_OBJECTS) {
         throw new Refusal(
             "there are over "
-                + ClusteringSpec.MOST_OBJECTS
+                + ClusteringSpec.MAX_OBJECTS
                 + " objects, which is the limit for clustering: cluster a subset");
       }
-      if ((long) index.rows().size() * objects.size() > ClusteringSpec.MOST_ROWS) {
+      if ((long) index.rows().size() * objects.size() > ClusteringSpec.MAX_ROWS) {
         throw new Refusal(
             "samples times objects is over "
-                + ClusteringSpec.MOST_ROWS
+                + ClusteringSpec.MAX_ROWS
                 + ", which is the limit for clustering: use fewer samples");
       }
     }

@@ -2,7 +2,7 @@ package io.ipds.data.learning;
 
 import io.ipds.data.Cell;
 import io.ipds.data.Names;
-import io.ipds.data.Place;
+import io.ipds.data.RowLocation;
 import io.ipds.data.Scan;
 import io.ipds.data.Source;
 import io.ipds.problems.learning.rows.Block;
@@ -19,18 +19,18 @@ import org.apache.spark.sql.vectorized.ColumnarBatch;
 final class BlockPacker implements Scan.Packer<Block> {
   private static final double[] UNWEIGHTED = new double[0];
 
-  private final Packing packing;
+  private final PackingPlan packing;
   private final int partition;
   private final Consumer<Block> output;
-  private final Place place = new Place();
+  private final RowLocation location = new RowLocation();
   private final Cell label;
   private final Optional<Cell> weight;
   private final List<Cell> numeric;
   private final List<Cell> text;
-  private final List<Dictionary> levels;
-  private final Dictionary classes = new Dictionary();
-  private final VectorStage vectors;
-  private final Grouper grouper;
+  private final List<LevelDictionary> levels;
+  private final LevelDictionary classes = new LevelDictionary();
+  private final VectorBuffer vectors;
+  private final SegmentBuilder grouper;
   private final double[] labels;
   private final double[] weights;
   private final double[] signs;
@@ -45,7 +45,7 @@ final class BlockPacker implements Scan.Packer<Block> {
   private int dropped;
   private int rows;
 
-  BlockPacker(Packing packing, int partition, StructType schema, Consumer<Block> output) {
+  BlockPacker(PackingPlan packing, int partition, StructType schema, Consumer<Block> output) {
     this.packing = packing;
     this.partition = partition;
     this.output = output;
@@ -57,9 +57,9 @@ final class BlockPacker implements Scan.Packer<Block> {
             .map(name -> new Cell(schema, name));
     numeric = packing.numeric().stream().map(name -> new Cell(schema, name)).toList();
     text = packing.inputs().text().stream().map(name -> new Cell(schema, name)).toList();
-    levels = text.stream().map(cell -> new Dictionary()).toList();
-    vectors = new VectorStage(packing.inputs().vectors(), schema, size);
-    grouper = new Grouper(packing.selections(), schema, size);
+    levels = text.stream().map(cell -> new LevelDictionary()).toList();
+    vectors = new VectorBuffer(packing.inputs().vectors(), schema, size);
+    grouper = new SegmentBuilder(packing.selections(), schema, size);
     labels = new double[size];
     weights = new double[size];
     signs = new double[size + 1];
@@ -70,7 +70,7 @@ final class BlockPacker implements Scan.Packer<Block> {
 
   @Override
   public void add(InternalRow row) {
-    place.enter(first + read);
+    location.enter(first + read);
     stage(row, true);
     if (isFull()) {
       finish();
@@ -89,7 +89,7 @@ final class BlockPacker implements Scan.Packer<Block> {
       return;
     }
     finish();
-    place.enter(first);
+    location.enter(first);
     for (int i = 0; i < batch.numRows(); i++) {
       stage(batch.getRow(i), false);
       if (isFull() || i == batch.numRows() - 1) {
@@ -149,7 +149,7 @@ final class BlockPacker implements Scan.Packer<Block> {
   }
 
   private Refusal refuse(String column, String problem) {
-    return place.refuse(first + read, column, problem);
+    return location.refuse(first + read, column, problem);
   }
 
   private void requireFilled(InternalRow row, Cell cell, String remedies) {
@@ -183,7 +183,7 @@ final class BlockPacker implements Scan.Packer<Block> {
   private double labelOf(InternalRow row) {
     if (!packing.loss().classifies()) {
       double value = numberOf(row, label, "drop");
-      if (value < packing.loss().leastLabel()) {
+      if (value < packing.loss().minLabel()) {
         throw refuse(
             label.name(),
             "a "
@@ -201,7 +201,7 @@ final class BlockPacker implements Scan.Packer<Block> {
       if (value instanceof Number number && !Double.isFinite(number.doubleValue())) {
         throw refuse(label.name(), notFinite(number.doubleValue()));
       }
-      signs[code] = Classes.sign(classes.spelling(code), packing.positive());
+      signs[code] = ClassLabels.sign(classes.spelling(code), packing.positive());
     }
     if (signs[code] == 0) {
       throw refuse(
@@ -267,7 +267,7 @@ final class BlockPacker implements Scan.Packer<Block> {
     for (int i = 0; !column.isComplete() && i < rows; i++) {
       double value = cell.number(batch.getRow(firstInBatch + origins[i]));
       if (!Double.isFinite(value)) {
-        throw place.refuse(first + origins[i], cell.name(), notFinite(value));
+        throw location.refuse(first + origins[i], cell.name(), notFinite(value));
       }
     }
     return column;

@@ -4,16 +4,16 @@ import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Shards;
-import io.ipds.problems.learning.Learning;
 import io.ipds.problems.learning.LearningResult;
+import io.ipds.problems.learning.LearningSolver;
 import io.ipds.problems.learning.LearningSpec;
 import io.ipds.problems.learning.TrainingSet;
 import io.ipds.problems.learning.rows.Block;
-import io.ipds.problems.learning.rows.Census;
-import io.ipds.problems.learning.rows.Groups;
+import io.ipds.problems.learning.rows.BlockLayout;
+import io.ipds.problems.learning.rows.DataStatistics;
+import io.ipds.problems.learning.rows.FeatureScaling;
+import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.Inputs;
-import io.ipds.problems.learning.rows.Layout;
-import io.ipds.problems.learning.rows.Space;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Run;
 import java.util.List;
@@ -32,62 +32,73 @@ public record LearningData(TrainingSet set, List<String> classes, boolean filled
   public record Options(Source.Missing missing, OptionalInt partitions) {}
 
   public static LearningData load(
-      Table table, Options options, Roles roles, LearningSpec spec, Run run) {
+      Table table, Options options, ColumnRoles roles, LearningSpec spec, Run run) {
     Scanned scanned = Scanned.of(table, options, roles, spec, Optional.empty());
     return scanned.blocks().loading(() -> placed(scanned, options, roles, spec, run));
   }
 
   private static LearningData placed(
-      Scanned scanned, Options options, Roles roles, LearningSpec spec, Run run) {
-    Census census = scanned.census();
+      Scanned scanned, Options options, ColumnRoles roles, LearningSpec spec, Run run) {
+    DataStatistics statistics = scanned.statistics();
     List<String> classes =
         spec.loss().classifies()
-            ? Classes.of(census, scanned.packing(), run.listener())
+            ? ClassLabels.of(statistics, scanned.packing(), run.listener())
             : List.of();
     requireSelected(scanned);
-    Warnings.ofCells(census, run.listener());
+    DataWarnings.ofCells(statistics, run.listener());
     if (roles.features().isEmpty()) {
-      Warnings.ofDefaults(census, run.listener());
+      DataWarnings.ofDefaults(statistics, run.listener());
     }
-    Space space =
-        new Space(census, spec.standardize(), spec.loss().interceptCentre(census.label().mean()));
-    Shards<Block> blocks = scanned.blocks().place(run, census.bytes());
+    FeatureScaling scaling =
+        new FeatureScaling(
+            statistics, spec.standardize(), spec.loss().interceptCentre(statistics.label().mean()));
+    Shards<Block> blocks = scanned.blocks().place(run, statistics.bytes());
     return new LearningData(
-        new TrainingSet(blocks, census, blocks.share(new Layout(space, new Groups(census)))),
+        new TrainingSet(
+            blocks, statistics, blocks.share(new BlockLayout(scaling, new GroupIndex(statistics)))),
         classes,
         options.missing() == Source.Missing.MEAN);
   }
 
   /** Other rows in this data's coordinates, with groups of their own. */
-  public TrainingSet alike(Table table, Options options, Roles roles, LearningSpec spec) {
-    Scanned scanned = Scanned.of(table, options, roles, spec, Optional.of(set.space().inputs()));
+  public TrainingSet alike(Table table, Options options, ColumnRoles roles, LearningSpec spec) {
+    Scanned scanned = Scanned.of(table, options, roles, spec, Optional.of(set.scaling().inputs()));
     return new TrainingSet(
         scanned.blocks(),
-        scanned.census(),
-        scanned.blocks().share(new Layout(set.space(), new Groups(scanned.census()))));
+        scanned.statistics(),
+        scanned
+            .blocks()
+            .share(new BlockLayout(set.scaling(), new GroupIndex(scanned.statistics()))));
   }
 
-  public LearningResult solve(LearningSpec spec, Run run, Optional<Learning.WarmStart> warm) {
-    return Learning.solve(set, spec, run, warm, classes, filled);
+  public LearningResult solve(LearningSpec spec, Run run, Optional<LearningSolver.WarmStart> warm) {
+    return LearningSolver.solve(set, spec, run, warm, classes, filled);
   }
 
   private record Scanned(
-      ExecutorShards<Block> blocks, Census census, Packing packing, Columns columns) {
+      ExecutorShards<Block> blocks,
+      DataStatistics statistics,
+      PackingPlan packing,
+      ResolvedColumns columns) {
     static Scanned of(
-        Table table, Options options, Roles roles, LearningSpec spec, Optional<Inputs> known) {
-      Columns columns = new Columns(table, roles, spec, known);
-      List<Packing.Filter> filters =
+        Table table,
+        Options options,
+        ColumnRoles roles,
+        LearningSpec spec,
+        Optional<Inputs> known) {
+      ResolvedColumns columns = new ResolvedColumns(table, roles, spec, known);
+      List<PackingPlan.Filter> filters =
           IntStream.range(0, columns.selections.size())
               .mapToObj(
                   k ->
-                      new Packing.Filter(
+                      new PackingPlan.Filter(
                           columns.selections.get(k).where().isPresent()
-                              ? Conditions.conditionColumn(k)
+                              ? WhereConditions.conditionColumn(k)
                               : "",
                           columns.selections.get(k).by()))
               .toList();
-      Packing packing =
-          new Packing(
+      PackingPlan packing =
+          new PackingPlan(
               columns.label,
               roles.positive().orElse(""),
               columns.weight.orElse(""),
@@ -101,26 +112,27 @@ public record LearningData(TrainingSet set, List<String> classes, boolean filled
       return new Scanned(blocks, blocks.loading(() -> counted(blocks, packing)), packing, columns);
     }
 
-    private static Census counted(ExecutorShards<Block> blocks, Packing packing) {
-      Census census = Census.take(blocks, packing.inputs(), packing.selections().size());
-      if (census.rows() == 0) {
+    private static DataStatistics counted(ExecutorShards<Block> blocks, PackingPlan packing) {
+      DataStatistics statistics =
+          DataStatistics.take(blocks, packing.inputs(), packing.selections().size());
+      if (statistics.rows() == 0) {
         throw new Refusal(
-            census.rowsRead() == 0
+            statistics.rowsRead() == 0
                 ? "the data has no rows"
                 : "the data has no rows left: of "
-                    + census.rowsRead()
+                    + statistics.rowsRead()
                     + ", "
-                    + census.dropped()
+                    + statistics.dropped()
                     + " have an empty cell, and any others have weight 0");
       }
-      return census;
+      return statistics;
     }
   }
 
   private static void requireSelected(Scanned scanned) {
-    Census census = scanned.census();
+    DataStatistics statistics = scanned.statistics();
     for (int k = 0; k < scanned.columns().keys.size(); k++) {
-      if (!census.isSelected(k)) {
+      if (!statistics.isSelected(k)) {
         throw new Refusal(
             scanned.columns().keys.get(k)
                 + ".where selects no rows: "

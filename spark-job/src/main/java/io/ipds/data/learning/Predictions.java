@@ -33,7 +33,7 @@ public final class Predictions {
 
   /** Adds score and prediction, and for a classifier probability. */
   public Predictions(Table table, LinearModel model) {
-    Scorer scorer = new Scorer(model);
+    Predictor scorer = new Predictor(model);
     boolean libsvm = table instanceof LibsvmTable;
     List<String> features =
         scorer.columns().stream()
@@ -88,7 +88,7 @@ public final class Predictions {
   }
 
   private record Predict(
-      Broadcast<Shared<Scorer>> scorer,
+      Broadcast<Shared<Predictor>> scorer,
       Loss loss,
       List<String> classes,
       LongAccumulator unscored,
@@ -96,7 +96,7 @@ public final class Predictions {
       implements UDF1<Row, Row> {
     @Override
     public Row call(Row features) {
-      Scorer.Scored scored = scorer.value().get().score(features);
+      Predictor.Scored scored = scorer.value().get().score(features);
       scored.unseen().forEach(column -> Objects.requireNonNull(unseen.get(column)).add(1));
       double score = scored.score();
       if (!Double.isFinite(score)) {

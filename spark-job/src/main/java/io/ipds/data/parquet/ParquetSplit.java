@@ -9,7 +9,7 @@ import java.util.List;
 /** The row groups of a file whose middle lies in a range of its bytes. */
 record ParquetSplit(DataFile file, long start, long length) implements Serializable {
   // Spark's defaults for spark.sql.files.maxPartitionBytes and openCostInBytes.
-  private static final long MOST_BYTES = 128 << 20;
+  private static final long MAX_BYTES = 128 << 20;
   private static final long OPENING = 4 << 20;
 
   /**
@@ -18,7 +18,7 @@ record ParquetSplit(DataFile file, long start, long length) implements Serializa
    */
   static List<List<ParquetSplit>> partitions(List<DataFile> files, int cores) {
     long total = DataFile.bytes(files) + OPENING * files.size();
-    long size = Math.min(MOST_BYTES, Math.max(OPENING, total / cores));
+    long size = Math.min(MAX_BYTES, Math.max(OPENING, total / cores));
     List<ParquetSplit> splits = new ArrayList<>();
     for (DataFile file : files) {
       for (long start = 0; start < file.length(); start += size) {

@@ -24,7 +24,7 @@ final class StoredColumn implements Serializable {
   private static final long serialVersionUID = 1;
 
   /** More footers than this are read by the executors. */
-  private static final int MOST_ON_DRIVER = 32;
+  private static final int MAX_ON_DRIVER = 32;
 
   private final String path;
   private final String name;
@@ -53,7 +53,7 @@ final class StoredColumn implements Serializable {
 
   /** Each name and kind in these files once, with the first file that has it. */
   static List<StoredColumn> distinct(JavaSparkContext spark, List<String> paths) {
-    if (paths.size() <= MOST_ON_DRIVER) {
+    if (paths.size() <= MAX_ON_DRIVER) {
       return read(spark.hadoopConfiguration(), paths.iterator());
     }
     HadoopSettings settings = new HadoopSettings(spark);

@@ -2,7 +2,7 @@ package io.ipds.data.program;
 
 import io.ipds.data.Cell;
 import io.ipds.data.Names;
-import io.ipds.data.Place;
+import io.ipds.data.RowLocation;
 import io.ipds.data.Scan;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Triplets;
@@ -30,7 +30,7 @@ final class ConstraintPacker implements Scan.Packer<RowBlock> {
   private final Map<String, Cell> special = new HashMap<>();
   private final List<Cell> wide;
   private final boolean isVector;
-  private final Place place = new Place();
+  private final RowLocation location = new RowLocation();
   private final List<ProgramRow> waiting = new ArrayList<>();
   private long entries;
 
@@ -50,7 +50,7 @@ final class ConstraintPacker implements Scan.Packer<RowBlock> {
   }
 
   private Refusal refuse(String role, String problem) {
-    return place.refuse(number, table.special().getOrDefault(role, role), problem);
+    return location.refuse(number, table.special().getOrDefault(role, role), problem);
   }
 
   private String name(InternalRow row) {
@@ -74,9 +74,9 @@ final class ConstraintPacker implements Scan.Packer<RowBlock> {
       return;
     }
     finish();
-    place.enter(number);
-    for (int from = 0; from < batch.numRows(); from += RowBlock.MOST_ROWS) {
-      addDense(batch, from, Math.min(RowBlock.MOST_ROWS, batch.numRows() - from));
+    location.enter(number);
+    for (int from = 0; from < batch.numRows(); from += RowBlock.MAX_ROWS) {
+      addDense(batch, from, Math.min(RowBlock.MAX_ROWS, batch.numRows() - from));
     }
   }
 
@@ -112,7 +112,7 @@ final class ConstraintPacker implements Scan.Packer<RowBlock> {
 
   @Override
   public void add(InternalRow row) {
-    place.enter(number);
+    location.enter(number);
     Map<Integer, Double> linear = linear(row);
     ProgramRow built =
         new ProgramRow(
@@ -134,7 +134,7 @@ final class ConstraintPacker implements Scan.Packer<RowBlock> {
     waiting.add(built);
     entries += built.index().length + built.curvature().count();
     number++;
-    if (waiting.size() == RowBlock.MOST_ROWS || entries > 1 << 20) {
+    if (waiting.size() == RowBlock.MAX_ROWS || entries > 1 << 20) {
       finish();
     }
   }

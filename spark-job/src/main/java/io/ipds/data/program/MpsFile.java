@@ -56,7 +56,7 @@ public record MpsFile(
   }
 
   public ExecutorShards<RowBlock> blocks(JavaSparkContext spark, OptionalInt partitions) {
-    int size = Math.max(1, Math.min(RowBlock.MOST_ROWS, rows.size() / partitions.orElse(1)));
+    int size = Math.max(1, Math.min(RowBlock.MAX_ROWS, rows.size() / partitions.orElse(1)));
     List<RowBlock> blocks =
         IntStream.iterate(0, from -> from < rows.size(), from -> from + size)
             .mapToObj(from -> new RowBlock(rows.subList(from, Math.min(rows.size(), from + size))))

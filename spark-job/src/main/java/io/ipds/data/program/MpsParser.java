@@ -171,8 +171,9 @@ final class MpsParser {
               + Names.brief(name)
               + "' is not in COLUMNS, so it is taken as a new one");
     }
-    if (model.columns.size() > Variables.MOST) {
-      throw lines.refuse("there are over " + Variables.MOST + " variables, which is the limit");
+    if (model.columns.size() > Variables.MAX_COUNT) {
+      throw lines.refuse(
+          "there are over " + Variables.MAX_COUNT + " variables, which is the limit");
     }
     return model.columns.computeIfAbsent(name, key -> model.columns.size());
   }

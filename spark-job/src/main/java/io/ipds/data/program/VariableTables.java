@@ -19,7 +19,7 @@ import org.apache.spark.sql.types.StructType;
 
 /** Reads a program's {@code variables} table, and its {@code quadratic} table if there is one. */
 public final class VariableTables {
-  private static final int MOST_ENTRIES = 20_000_000;
+  private static final int MAX_ENTRIES = 20_000_000;
 
   private record Variable(String name, double linear, double quadratic, double lower, double upper)
       implements Serializable {}
@@ -60,7 +60,7 @@ public final class VariableTables {
                         cells.bound(lower, Double.NEGATIVE_INFINITY),
                         cells.bound(upper, Double.POSITIVE_INFINITY))),
             "variables",
-            Variables.MOST);
+            Variables.MAX_COUNT);
     if (all.isEmpty()) {
       throw new Refusal("variables: the table has no rows: give each variable a row");
     }
@@ -111,7 +111,7 @@ public final class VariableTables {
                   return read;
                 }),
             "quadratic",
-            MOST_ENTRIES)) {
+            MAX_ENTRIES)) {
       if (!seen.add(
           (long) Math.max(entry.row(), entry.column()) << 32
               | Math.min(entry.row(), entry.column()))) {

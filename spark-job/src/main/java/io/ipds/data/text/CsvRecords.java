@@ -34,14 +34,14 @@ public final class CsvRecords {
   }
 
   /** Every row of a small, comma-separated text. */
-  public static List<List<String>> all(String place, String text) {
+  public static List<List<String>> all(String location, String text) {
     Iterator<String> each = text.lines().iterator();
     CsvRecords records =
         new CsvRecords(
             () -> each.hasNext() ? each.next() : null,
             ',',
             true,
-            problem -> new Refusal(place + ": " + problem));
+            problem -> new Refusal(location + ": " + problem));
     return Stream.generate(records::next).takeWhile(row -> !row.isEmpty()).toList();
   }
 
@@ -127,7 +127,7 @@ public final class CsvRecords {
       throw refusal.apply(
           "a quote is not closed on this line: close it, or set data.multiline = true if cells hold line breaks");
     }
-    String next = length < Lines.MOST_BYTES ? lines.get() : null;
+    String next = length < Lines.MAX_BYTES ? lines.get() : null;
     if (next == null) {
       throw unclosed(breaks - 1);
     }

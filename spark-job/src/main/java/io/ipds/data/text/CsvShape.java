@@ -22,7 +22,7 @@ record CsvShape(
   private static final List<Character> SEPARATORS = List.of('\t', ';', ',', '|', ' ');
 
   private static final int JUDGED_ROWS = 200;
-  private static final int MOST_TITLE_ROWS = 30;
+  private static final int MAX_TITLE_ROWS = 30;
 
   /** Excel's way to name the separator, in a first line of its own. */
   private static final Pattern DECLARED = Pattern.compile("(?i)\"?sep=(.)\"?\\s*");
@@ -42,7 +42,7 @@ record CsvShape(
     int width = options.columns().isEmpty() ? commonestWidth(rows) : options.columns().size();
     int titles = 0;
     while (options.skipLines().isEmpty()
-        && titles < Math.min(MOST_TITLE_ROWS, rows.size() - 1)
+        && titles < Math.min(MAX_TITLE_ROWS, rows.size() - 1)
         && isTitle(rows.get(titles), width, options.columns().isEmpty())) {
       titles++;
     }
@@ -67,11 +67,11 @@ record CsvShape(
   }
 
   /** Stops at an unclosed quote, which the real read will refuse, with its line. */
-  private static List<List<String>> rows(CsvRecords records, int most) {
+  private static List<List<String>> rows(CsvRecords records, int max) {
     List<List<String>> rows = new ArrayList<>();
     try {
       for (List<String> row = records.next();
-          !row.isEmpty() && rows.size() < most;
+          !row.isEmpty() && rows.size() < max;
           row = records.next()) {
         rows.add(row);
       }

@@ -4,7 +4,7 @@ import io.ipds.data.DataFile;
 import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
-import io.ipds.engine.Spark;
+import io.ipds.engine.LazySpark;
 import io.ipds.solver.Refusal;
 import java.nio.charset.Charset;
 import java.text.Normalizer;
@@ -24,7 +24,7 @@ public final class CsvTable extends TextTable {
   static final int HEAD_BYTES = 4 << 20;
 
   /** The most columns of a CSV file. Wider data belongs in LIBSVM or a vector column. */
-  private static final int MOST_COLUMNS = 20_000;
+  private static final int MAX_COLUMNS = 20_000;
 
   private final Source source;
 
@@ -34,7 +34,7 @@ public final class CsvTable extends TextTable {
   private final StructType schema;
   private final Set<String> bounds = new HashSet<>();
 
-  public static CsvTable open(Spark spark, Source source, List<DataFile> files) {
+  public static CsvTable open(LazySpark spark, Source source, List<DataFile> files) {
     DataFile first =
         files.stream().filter(file -> file.length() > 0).findFirst().orElse(files.get(0));
     return new CsvTable(
@@ -45,7 +45,7 @@ public final class CsvTable extends TextTable {
         first.head(spark.context().hadoopConfiguration(), HEAD_BYTES));
   }
 
-  private CsvTable(Spark spark, Source source, List<DataFile> files, String name, byte[] head) {
+  private CsvTable(LazySpark spark, Source source, List<DataFile> files, String name, byte[] head) {
     super(spark, files);
     this.source = source;
     CsvOptions options = source.csv();
@@ -79,13 +79,13 @@ public final class CsvTable extends TextTable {
     List<String> headerRow = header ? shape.rows().get(0) : List.of();
     List<String> names =
         options.columns().isEmpty() ? names(headerRow, shape.width(), body) : options.columns();
-    if (names.size() > MOST_COLUMNS) {
+    if (names.size() > MAX_COLUMNS) {
       throw new Refusal(
           name
               + " has "
               + names.size()
               + " columns, over the limit of "
-              + MOST_COLUMNS
+              + MAX_COLUMNS
               + ": use LIBSVM, or Parquet with a vector column");
     }
 

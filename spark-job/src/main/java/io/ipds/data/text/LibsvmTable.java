@@ -2,7 +2,7 @@ package io.ipds.data.text;
 
 import io.ipds.data.DataFile;
 import io.ipds.data.Names;
-import io.ipds.engine.Spark;
+import io.ipds.engine.LazySpark;
 import io.ipds.problems.learning.rows.Inputs;
 import java.util.Arrays;
 import java.util.List;
@@ -23,7 +23,7 @@ public final class LibsvmTable extends TextTable {
   private static final String LABEL = "label";
   public static final String FEATURES = "features";
 
-  public LibsvmTable(Spark spark, List<DataFile> files) {
+  public LibsvmTable(LazySpark spark, List<DataFile> files) {
     super(spark, files);
   }
 
@@ -96,10 +96,10 @@ public final class LibsvmTable extends TextTable {
               + Names.brief(text.substring(0, end))
               + "'");
     }
-    int most = (int) text.chars().filter(c -> c == ':').count();
+    int max = (int) text.chars().filter(c -> c == ':').count();
     // Each key holds an index above its place in the line, so that sorting keeps them together.
-    long[] keys = new long[most];
-    double[] values = new double[most];
+    long[] keys = new long[max];
+    double[] values = new double[max];
     int count = 0;
     for (int at = end + 1; at < text.length(); at = end + 1) {
       end = wordEnd(text, at);
@@ -115,12 +115,12 @@ public final class LibsvmTable extends TextTable {
                 + Names.brief(text.substring(at, end))
                 + "' must be index:value, with a whole index and a finite value");
       }
-      if (index >= Inputs.MOST_FEATURES) {
+      if (index >= Inputs.MAX_FEATURES) {
         throw lines.refuse(
             "index "
                 + (long) index
                 + " is over the limit of "
-                + Inputs.MOST_FEATURES
+                + Inputs.MAX_FEATURES
                 + ": renumber the features, or hash them to fewer");
       }
       keys[count] = (long) index << 32 | count;
@@ -151,7 +151,7 @@ public final class LibsvmTable extends TextTable {
       }
     }
     cells[0] = label;
-    cells[1] = new SparseVector(Inputs.MOST_FEATURES, indices, values);
+    cells[1] = new SparseVector(Inputs.MAX_FEATURES, indices, values);
     return RowFactory.create(cells);
   }
 }

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** The lines of a file, or of one byte range of it, with any kind of line end. */
 public final class Lines implements Closeable {
   /** The longest line, in bytes. */
-  public static final int MOST_BYTES = 64 << 20;
+  public static final int MAX_BYTES = 64 << 20;
 
   private final Configuration hadoop;
   private final Split split;
@@ -99,10 +99,10 @@ public final class Lines implements Closeable {
       if (at < limit) {
         break;
       }
-      if (length >= MOST_BYTES) {
+      if (length >= MAX_BYTES) {
         throw refuse(
             "the line is over "
-                + (MOST_BYTES >> 20)
+                + (MAX_BYTES >> 20)
                 + " MB long: check that this is a text file with line ends");
       }
     } while (fill());

@@ -1,12 +1,12 @@
 package io.ipds.data.text;
 
 import io.ipds.data.DataFile;
-import io.ipds.data.Place;
+import io.ipds.data.RowLocation;
 import io.ipds.data.Scan;
 import io.ipds.data.SplitScan;
-import io.ipds.engine.Generated;
 import io.ipds.engine.Iterators;
-import io.ipds.engine.Spark;
+import io.ipds.engine.LazySpark;
+import io.ipds.engine.PartitionSourceRdd;
 import java.io.Serializable;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
@@ -34,14 +34,14 @@ import org.apache.spark.util.TaskCompletionListener;
  * @param charset is detected for each file where it is absent
  */
 record TextRows(
-    Spark spark,
+    LazySpark spark,
     List<DataFile> files,
     Optional<Charset> charset,
     boolean splittable,
     StructType schema,
     TextRows.Parser parser) {
-  private static final long LEAST_SPLIT = 8 << 20;
-  private static final long MOST_SPLIT = 128 << 20;
+  private static final long MIN_SPLIT = 8 << 20;
+  private static final long MAX_SPLIT = 128 << 20;
 
   /** Makes, for some lines, the source of their rows. */
   interface Parser extends Serializable {
@@ -54,7 +54,7 @@ record TextRows(
     return spark
         .session()
         .createDataFrame(
-            Generated.of(
+            PartitionSourceRdd.of(
                 spark.context(),
                 partitions.size(),
                 SplitScan.source(
@@ -89,7 +89,7 @@ record TextRows(
 
   private List<List<Lines.Split>> partitions(JavaSparkContext spark) {
     long total = DataFile.bytes(files);
-    long size = Math.max(LEAST_SPLIT, Math.min(MOST_SPLIT, total / spark.defaultParallelism() + 1));
+    long size = Math.max(MIN_SPLIT, Math.min(MAX_SPLIT, total / spark.defaultParallelism() + 1));
     List<List<Lines.Split>> partitions = new ArrayList<>();
     long filled = size;
     for (DataFile file : files) {
@@ -124,10 +124,10 @@ record TextRows(
         .addTaskCompletionListener(
             (TaskCompletionListener)
                 context -> {
-                  Place.forget();
+                  RowLocation.forget();
                   lines.close();
                 });
-    Place.follow(lines::place);
+    RowLocation.follow(lines::place);
     Supplier<Optional<Row>> source = parser.over(lines);
     return Iterators.until(
         () -> {

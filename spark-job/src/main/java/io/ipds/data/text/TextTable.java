@@ -3,7 +3,7 @@ package io.ipds.data.text;
 import io.ipds.data.DataFile;
 import io.ipds.data.Scan;
 import io.ipds.data.Table;
-import io.ipds.engine.Spark;
+import io.ipds.engine.LazySpark;
 import java.util.List;
 import java.util.Set;
 import org.apache.spark.sql.Dataset;
@@ -11,10 +11,10 @@ import org.apache.spark.sql.Row;
 
 /** A table in text files, which gives the same rows to a query and to a scan. */
 abstract class TextTable implements Table {
-  final Spark spark;
+  final LazySpark spark;
   final List<DataFile> files;
 
-  TextTable(Spark spark, List<DataFile> files) {
+  TextTable(LazySpark spark, List<DataFile> files) {
     this.spark = spark;
     this.files = files;
   }

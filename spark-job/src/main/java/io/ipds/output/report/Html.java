@@ -1,6 +1,6 @@
 package io.ipds.output.report;
 
-import io.ipds.output.Verdict;
+import io.ipds.output.ResultSummary;
 import java.util.List;
 import java.util.Locale;
 import org.apache.commons.text.StringEscapeUtils;
@@ -21,7 +21,9 @@ final class Html {
 
     static Item bar(double value, double largest) {
       return new Item(
-          Double.isFinite(value) ? Verdict.number(value, value == Math.rint(value) ? 12 : 5) : "",
+          Double.isFinite(value)
+              ? ResultSummary.number(value, value == Math.rint(value) ? 12 : 5)
+              : "",
           true,
           largest > 0 ? Math.abs(value) / largest : 0);
     }

@@ -3,7 +3,7 @@ package io.ipds.output.report;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
-import io.ipds.output.Verdict;
+import io.ipds.output.ResultSummary;
 import io.ipds.solver.Progress;
 import io.ipds.solver.Status;
 import java.util.Comparator;
@@ -19,8 +19,8 @@ import java.util.stream.Stream;
 public final class Report {
   public static final String NAME = "report.html";
 
-  private static final int MOST_ROWS = 60;
-  private static final int MOST_ENTRIES = 25;
+  private static final int MAX_ROWS = 60;
+  private static final int MAX_ENTRIES = 25;
   private static final String HEAD =
       """
       <!DOCTYPE html>
@@ -92,7 +92,7 @@ public final class Report {
     String status = ResultFile.status(result).label();
     html.raw(HEAD + "<header class=\"" + status + "\">")
         .element("h1", status)
-        .element("p", Verdict.of(result));
+        .element("p", ResultSummary.of(result));
     if (result.has("conflict")) {
       html.list(Json.strings(result.at("/conflict/constraints")));
     }
@@ -127,14 +127,14 @@ public final class Report {
             (priced
                     ? "A constraint's price is its multiplier: tightening the bound by a small amount worsens the objective by about the price times that amount. At a price of 0 the constraint costs nothing."
                     : "These are the values at the point that came nearest. With no answer, there are no prices.")
-                + (count > Math.min(all.size(), MOST_ROWS)
+                + (count > Math.min(all.size(), MAX_ROWS)
                     ? " The tightest of " + count + " are shown."
                     : ""));
     double dearest = largest(all, "multiplier");
     html.table(
         List.of("Constraint", "Value", "Must be", "Bound", "Price"),
         all.stream()
-            .limit(MOST_ROWS)
+            .limit(MAX_ROWS)
             .map(
                 c ->
                     List.of(
@@ -153,15 +153,15 @@ public final class Report {
       return;
     }
     html.element("h2", title);
-    if (all.size() > MOST_ROWS) {
+    if (all.size() > MAX_ROWS) {
       html.element("p", "These have the highest loss. result.json lists all " + all.size() + ".");
     }
     List<JsonNode> shown =
-        all.size() <= MOST_ROWS
+        all.size() <= MAX_ROWS
             ? all
             : all.stream()
                 .sorted(Comparator.comparingDouble(g -> -g.path("loss").asDouble()))
-                .limit(MOST_ROWS)
+                .limit(MAX_ROWS)
                 .toList();
     List<String> fields =
         Stream.of(
@@ -210,7 +210,7 @@ public final class Report {
         entries
             .values()
             .sorted(Comparator.comparingDouble(entry -> -Math.abs(entry.getValue())))
-            .limit(MOST_ENTRIES)
+            .limit(MAX_ENTRIES)
             .toList();
     if (top.isEmpty()) {
       return;
@@ -236,7 +236,7 @@ public final class Report {
     html.element("h2", "Where the time went")
         .element(
             "p",
-            Verdict.cost(result)
+            ResultSummary.cost(result)
                 + ". The oracles ran "
                 + (result.path("placement").asText().equals("driver")
                     ? "inside the driver."

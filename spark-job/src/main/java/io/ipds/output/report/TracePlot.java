@@ -1,6 +1,6 @@
 package io.ipds.output.report;
 
-import io.ipds.output.Verdict;
+import io.ipds.output.ResultSummary;
 import io.ipds.solver.Progress;
 import java.util.Arrays;
 import java.util.List;
@@ -17,7 +17,7 @@ final class TracePlot {
   private static final int LEFT = 56;
   private static final int TOP = 28;
   private static final int BOTTOM = HEIGHT - 40;
-  private static final int MOST_POINTS = 400;
+  private static final int MAX_POINTS = 400;
 
   private final StringBuilder svg = new StringBuilder();
   private final List<Progress> trace;
@@ -26,7 +26,7 @@ final class TracePlot {
   private final int highest;
 
   private TracePlot(List<Progress> all) {
-    int stride = 1 + all.size() / MOST_POINTS;
+    int stride = 1 + all.size() / MAX_POINTS;
     trace =
         IntStream.range(0, all.size())
             .filter(i -> i % stride == 0 || i == all.size() - 1)
@@ -102,7 +102,7 @@ final class TracePlot {
     double decade = Math.pow(10, Math.floor(Math.log10(lastPass)));
     double step = lastPass / decade < 2 ? decade / 5 : lastPass / decade < 5 ? decade / 2 : decade;
     for (int tick = 0; tick * step <= lastPass; tick++) {
-      label(x(tick * step), BOTTOM + 18, "middle", "axis", Verdict.number(tick * step, 4));
+      label(x(tick * step), BOTTOM + 18, "middle", "axis", ResultSummary.number(tick * step, 4));
     }
     label(WIDTH / 2.0, HEIGHT - 4, "middle", "axis", "passes over the data");
   }

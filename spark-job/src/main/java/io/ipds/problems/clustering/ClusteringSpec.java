@@ -10,8 +10,8 @@ import java.util.OptionalDouble;
 public record ClusteringSpec(
     OptionalDouble width, double l2, double alpha, double c, double balance) {
   /** The most objects. Each step decomposes a matrix of this order, on the driver. */
-  public static final int MOST_OBJECTS = 500;
+  public static final int MAX_OBJECTS = 500;
 
   /** The most samples times objects, since the driver holds a multiplier for each. */
-  public static final int MOST_ROWS = 2_000_000;
+  public static final int MAX_ROWS = 2_000_000;
 }

@@ -51,8 +51,8 @@ record LabelMatrices(int size, double balance) {
 
   /** Shrinks the matrix, and fills its diagonal with J diag(d) J, for d that is not negative. */
   private double[] toppedUp(double[] matrix, double[] diagonal) {
-    double most = Doubles.maxAbs(diagonal);
-    double shrink = 1 / Math.max(1e-12, 2 * most - Arrays.stream(diagonal).min().orElseThrow());
+    double max = Doubles.maxAbs(diagonal);
+    double shrink = 1 / Math.max(1e-12, 2 * max - Arrays.stream(diagonal).min().orElseThrow());
     double[] lack = Doubles.of(size, i -> 1 - shrink * diagonal[i]);
     double shared = Doubles.sum(lack) / (size * (size - 1.0));
     double[] filler =

@@ -4,9 +4,9 @@ import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Eigen;
 import io.ipds.linalg.Gram;
 import io.ipds.prox.L1Box;
-import io.ipds.solver.inner.Goal;
 import io.ipds.solver.inner.Hessian;
 import io.ipds.solver.inner.QuasiNewton;
+import io.ipds.solver.inner.StopCondition;
 import io.ipds.solver.inner.Stripes;
 import io.ipds.solver.inner.Subproblem;
 import io.ipds.solver.inner.Tangent;
@@ -23,7 +23,7 @@ import java.util.function.BooleanSupplier;
  * certificate.
  */
 final class Projection {
-  private static final int MOST_STEPS = 200;
+  private static final int MAX_STEPS = 200;
 
   /** A member, its value, and a proved lower bound on the least value. */
   record Projected(double[] matrix, double value, double bound, double[] dual) {}
@@ -64,12 +64,12 @@ final class Projection {
         .minimize(
             problem,
             search.at(start),
-            new Goal(
+            new StopCondition(
                 0,
                 Double.NEGATIVE_INFINITY,
                 () ->
                     search.value - search.bound <= accuracy
-                        || search.steps >= MOST_STEPS
+                        || search.steps >= MAX_STEPS
                         || finished.getAsBoolean()));
     return new Projected(search.matrix, search.value, search.bound, search.dual);
   }

@@ -1,8 +1,8 @@
 package io.ipds.problems.custom;
 
 import io.ipds.prox.Domain;
+import io.ipds.prox.PenalizedDomain;
 import io.ipds.prox.Penalty;
-import io.ipds.prox.Term;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Run;
 import java.util.List;
@@ -13,13 +13,13 @@ import org.apache.spark.api.java.JavaRDD;
  * at most the tolerance, so scale each to be of order 1. The driver holds a number for each.
  */
 public final class ConstrainedProblem extends Problem {
-  private static final int MOST_CONSTRAINTS = 20_000_000;
+  private static final int MAX_CONSTRAINTS = 20_000_000;
 
   private final Objective f;
-  private final Term primal;
+  private final PenalizedDomain primal;
   private final JavaRDD<Constraint> constraints;
 
-  private ConstrainedProblem(Objective f, Term primal, JavaRDD<Constraint> constraints) {
+  private ConstrainedProblem(Objective f, PenalizedDomain primal, JavaRDD<Constraint> constraints) {
     this.f = f;
     this.primal = primal;
     this.constraints = constraints;
@@ -28,37 +28,40 @@ public final class ConstrainedProblem extends Problem {
   public static ConstrainedProblem of(
       Objective f, Domain x, JavaRDD<? extends Constraint> constraints) {
     return new ConstrainedProblem(
-        stronglyConvex(f), new Term(x, Penalty.none()), constraints.map(constraint -> constraint));
+        stronglyConvex(f),
+        new PenalizedDomain(x, Penalty.none()),
+        constraints.map(constraint -> constraint));
   }
 
   public ConstrainedProblem withPenalty(Penalty r) {
-    return new ConstrainedProblem(f, new Term(primal.domain(), r), constraints);
+    return new ConstrainedProblem(f, new PenalizedDomain(primal.domain(), r), constraints);
   }
 
   @Override
   public List<String> checkGradients() {
     return GradientCheck.of(
-        Parts.constrained(f, primal, 1),
+        SaddleDefinition.constrained(f, primal, 1),
         constraints.take(GradientCheck.SAMPLE).stream()
-            .<Component>map(one -> new Weighed(new Weighed.Zero(), List.of(one)))
+            .<Component>map(
+                one -> new LagrangianComponent(new LagrangianComponent.Zero(), List.of(one)))
             .toList(),
         "constraint");
   }
 
   @Override
-  Cached load(Run run) {
-    Bundles<Constraint> bundles = Bundles.load(constraints, run);
-    if (bundles.count() > MOST_CONSTRAINTS) {
+  CachedProblem load(Run run) {
+    ComponentBundles<Constraint> bundles = ComponentBundles.load(constraints, run);
+    if (bundles.count() > MAX_CONSTRAINTS) {
       bundles.close();
       throw new Refusal(
           "there are "
               + bundles.count()
               + " constraints, over the limit of "
-              + MOST_CONSTRAINTS
+              + MAX_CONSTRAINTS
               + ": linear and quadratic ones have no limit under problem = program");
     }
-    return new Cached(
-        Parts.constrained(f, primal, (int) bundles.count()),
+    return new CachedProblem(
+        SaddleDefinition.constrained(f, primal, (int) bundles.count()),
         bundles,
         solving -> new ConstraintCoupling(bundles, primal, solving.settings(), solving.work()));
   }

@@ -4,7 +4,7 @@ import io.ipds.engine.Iterators;
 import io.ipds.engine.SumTask;
 import io.ipds.engine.Task;
 import io.ipds.linalg.Doubles;
-import io.ipds.prox.Term;
+import io.ipds.prox.PenalizedDomain;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Work;
@@ -19,12 +19,16 @@ import java.util.stream.IntStream;
  * Phi as the sum of lambda_i g_i(x): (5.2). Only constraints with a multiplier are differentiated.
  */
 final class ConstraintCoupling implements Coupling {
-  private final Bundles<Constraint> constraints;
-  private final Term primal;
+  private final ComponentBundles<Constraint> constraints;
+  private final PenalizedDomain primal;
   private final Work work;
   private final int stripes;
 
-  ConstraintCoupling(Bundles<Constraint> constraints, Term primal, Settings settings, Work work) {
+  ConstraintCoupling(
+      ComponentBundles<Constraint> constraints,
+      PenalizedDomain primal,
+      Settings settings,
+      Work work) {
     this.constraints = constraints;
     this.primal = primal;
     this.work = work;
@@ -97,13 +101,13 @@ final class ConstraintCoupling implements Coupling {
   }
 
   private record Weigh(double[] x, int[] active, double[] multipliers, long[] starts)
-      implements SumTask<Bundles.Bundle<Constraint>> {
+      implements SumTask<ComponentBundles.Bundle<Constraint>> {
     @Override
-    public double[] run(Iterator<Bundles.Bundle<Constraint>> bundles) {
+    public double[] run(Iterator<ComponentBundles.Bundle<Constraint>> bundles) {
       double[] gradient = new double[x.length];
       double value = 0;
       while (bundles.hasNext()) {
-        Bundles.Bundle<Constraint> bundle = bundles.next();
+        ComponentBundles.Bundle<Constraint> bundle = bundles.next();
         int first = (int) (starts[bundle.partition] + bundle.offset);
         int found = Arrays.binarySearch(active, first);
         for (int k = found < 0 ? -found - 1 : found;
@@ -125,9 +129,9 @@ final class ConstraintCoupling implements Coupling {
     }
   }
 
-  private record Values(double[] x) implements Task<Bundles.Bundle<Constraint>, double[]> {
+  private record Values(double[] x) implements Task<ComponentBundles.Bundle<Constraint>, double[]> {
     @Override
-    public double[] run(Iterator<Bundles.Bundle<Constraint>> bundles) {
+    public double[] run(Iterator<ComponentBundles.Bundle<Constraint>> bundles) {
       return Iterators.toList(bundles).stream()
           .flatMap(bundle -> bundle.items.stream())
           .mapToDouble(constraint -> constraint.value(x))
@@ -141,9 +145,9 @@ final class ConstraintCoupling implements Coupling {
   }
 
   private record Gradients(double[] x, double diameter)
-      implements SumTask<Bundles.Bundle<Constraint>> {
+      implements SumTask<ComponentBundles.Bundle<Constraint>> {
     @Override
-    public double[] run(Iterator<Bundles.Bundle<Constraint>> bundles) {
+    public double[] run(Iterator<ComponentBundles.Bundle<Constraint>> bundles) {
       double[] squares = {0};
       bundles.forEachRemaining(
           bundle ->

@@ -61,15 +61,15 @@ final class FreshCoupling implements Coupling {
 
   @Override
   public Tangent primal(double[] x, double[] lambda) {
-    return read(new Evaluation(true, x, lambda));
+    return read(new ComponentSum(true, x, lambda));
   }
 
   @Override
   public Tangent dual(double[] x, double[] lambda) {
-    return read(new Evaluation(false, x, lambda));
+    return read(new ComponentSum(false, x, lambda));
   }
 
-  private Tangent read(Evaluation evaluation) {
+  private Tangent read(ComponentSum evaluation) {
     work.read(batch, perPass, evaluation.inX(), !evaluation.inX());
     return evaluation.mean(
         lanes.reduce("fresh samples", new Draw(evaluation, sampler, seeds.nextLong(), batch)),
@@ -83,7 +83,7 @@ final class FreshCoupling implements Coupling {
 
   @Override
   public double[] stripe(int i, boolean inX, double[] x, double[] lambda) {
-    return read(new Evaluation(inX, x, lambda)).gradient();
+    return read(new ComponentSum(inX, x, lambda)).gradient();
   }
 
   @Override
@@ -92,7 +92,7 @@ final class FreshCoupling implements Coupling {
   }
 
   private record Draw(
-      Evaluation evaluation, Sampler<? extends Component> sampler, long seed, long batch)
+      ComponentSum evaluation, Sampler<? extends Component> sampler, long seed, long batch)
       implements SumTask<Integer> {
     @Override
     public double[] run(Iterator<Integer> lanes) {

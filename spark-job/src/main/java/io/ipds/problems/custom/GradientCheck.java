@@ -1,7 +1,7 @@
 package io.ipds.problems.custom;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.prox.Term;
+import io.ipds.prox.PenalizedDomain;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -15,7 +15,7 @@ final class GradientCheck {
   /** How many of the components or constraints are checked. */
   static final int SAMPLE = 16;
 
-  private final Parts parts;
+  private final SaddleDefinition definition;
   private final SplittableRandom random = new SplittableRandom(1);
   private final List<String> faults = new ArrayList<>();
 
@@ -26,12 +26,12 @@ final class GradientCheck {
     }
   }
 
-  private GradientCheck(Parts parts) {
-    this.parts = parts;
+  private GradientCheck(SaddleDefinition definition) {
+    this.definition = definition;
   }
 
-  static List<String> of(Parts parts, List<Component> components, String noun) {
-    GradientCheck check = new GradientCheck(parts);
+  static List<String> of(SaddleDefinition definition, List<Component> components, String noun) {
+    GradientCheck check = new GradientCheck(definition);
     check.objective();
     for (int i = 0; i < components.size() && check.faults.isEmpty(); i++) {
       check.component(components.get(i), noun + " " + i);
@@ -39,7 +39,7 @@ final class GradientCheck {
     return check.faults;
   }
 
-  private Segment segment(Term term) {
+  private Segment segment(PenalizedDomain term) {
     double[] origin = term.origin();
     double scale = Math.min(1, term.domain().diameter() / Math.sqrt(origin.length));
     Supplier<double[]> draw =
@@ -54,8 +54,8 @@ final class GradientCheck {
   }
 
   private void objective() {
-    Objective f = parts.f();
-    Segment x = segment(parts.primal());
+    Objective f = definition.f();
+    Segment x = segment(definition.primal());
     double bend = compare("the gradient of f", x, f::value, f::gradient);
     if (faults.isEmpty() && bend < 2 * f.modulus() * Doubles.dot(x.half(), x.half()) * (1 - 1e-6)) {
       faults.add(
@@ -64,8 +64,8 @@ final class GradientCheck {
   }
 
   private void component(Component component, String name) {
-    Segment x = segment(parts.primal());
-    Segment lambda = segment(parts.dual());
+    Segment x = segment(definition.primal());
+    Segment lambda = segment(definition.dual());
     double convex =
         compare(
             "the gradient in x of " + name,
@@ -86,7 +86,7 @@ final class GradientCheck {
               + (convex < -noise ? "convex in x" : "concave in lambda")
               + ": check its sign");
     }
-    if (faults.isEmpty() && parts.linear() && concave > noise) {
+    if (faults.isEmpty() && definition.linear() && concave > noise) {
       faults.add(name + " is not linear in lambda: remove linearInLambda()");
     }
   }

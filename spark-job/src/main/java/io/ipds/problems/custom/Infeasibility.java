@@ -2,8 +2,8 @@ package io.ipds.problems.custom;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.prox.Domain;
+import io.ipds.prox.PenalizedDomain;
 import io.ipds.prox.Penalty;
-import io.ipds.prox.Term;
 import io.ipds.solver.Conflict;
 import io.ipds.solver.Settings;
 import io.ipds.solver.inner.Tangent;
@@ -18,7 +18,7 @@ import java.util.stream.IntStream;
  */
 final class Infeasibility {
   /** The ball's radius is this many times the point's norm. */
-  private static final double REACH = 1e6;
+  private static final double RADIUS_FACTOR = 1e6;
 
   private Infeasibility() {}
 
@@ -30,9 +30,12 @@ final class Infeasibility {
     }
     double[] x = inX.point();
     boolean bounded = Double.isFinite(domain.diameter());
-    double radius = REACH * (1 + Doubles.norm(x));
+    double radius = RADIUS_FACTOR * (1 + Doubles.norm(x));
     double modulus = bounded ? 0 : margin / (4 * radius * radius);
-    return margin / 2 + new Term(domain, Penalty.none()).least(inX.gradient(), modulus, x) > 0
+    return margin / 2
+                + new PenalizedDomain(domain, Penalty.none())
+                    .minOfQuadraticModel(inX.gradient(), modulus, x)
+            > 0
         ? Optional.of(new Conflict(names(lambda), bounded ? Double.POSITIVE_INFINITY : radius))
         : Optional.empty();
   }

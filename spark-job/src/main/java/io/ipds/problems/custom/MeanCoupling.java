@@ -12,12 +12,16 @@ import java.util.stream.IntStream;
 
 /** Phi as the mean of cached components: (1.5). */
 final class MeanCoupling implements Coupling {
-  private final Bundles<Component> components;
+  private final ComponentBundles<Component> components;
   private final Work work;
   private final int stripes;
   private final List<Component.Lipschitz> lipschitz;
 
-  MeanCoupling(Bundles<Component> components, Parts parts, Settings settings, Work work) {
+  MeanCoupling(
+      ComponentBundles<Component> components,
+      SaddleDefinition definition,
+      Settings settings,
+      Work work) {
     if (components.count() == 0) {
       throw new Refusal("there are no components: the RDD is empty");
     }
@@ -26,7 +30,8 @@ final class MeanCoupling implements Coupling {
     stripes =
         settings.isRandomized()
             ? components.stripes(
-                settings, parts.primal().domain().dimension() + parts.dual().domain().dimension())
+                settings,
+                definition.primal().domain().dimension() + definition.dual().domain().dimension())
             : 1;
     // The adaptive schedule does better with what it measures than with proved constants.
     double[] sums =
@@ -49,12 +54,12 @@ final class MeanCoupling implements Coupling {
 
   @Override
   public Tangent primal(double[] x, double[] lambda) {
-    return read(new Evaluation(true, x, lambda), 0, 1, true);
+    return read(new ComponentSum(true, x, lambda), 0, 1, true);
   }
 
   @Override
   public Tangent dual(double[] x, double[] lambda) {
-    return read(new Evaluation(false, x, lambda), 0, 1, true);
+    return read(new ComponentSum(false, x, lambda), 0, 1, true);
   }
 
   @Override
@@ -64,10 +69,10 @@ final class MeanCoupling implements Coupling {
 
   @Override
   public double[] stripe(int i, boolean inX, double[] x, double[] lambda) {
-    return read(new Evaluation(inX, x, lambda), i, stripes, false).gradient();
+    return read(new ComponentSum(inX, x, lambda), i, stripes, false).gradient();
   }
 
-  private Tangent read(Evaluation evaluation, int stripe, int of, boolean withValue) {
+  private Tangent read(ComponentSum evaluation, int stripe, int of, boolean withValue) {
     long count = components.count();
     work.read((count - stripe + of - 1) / of, count, evaluation.inX(), !evaluation.inX());
     return evaluation.mean(
@@ -85,14 +90,14 @@ final class MeanCoupling implements Coupling {
   }
 
   private record Read(
-      Evaluation evaluation, long[] starts, int stripe, int stripes, boolean withValue)
-      implements SumTask<Bundles.Bundle<Component>> {
+      ComponentSum evaluation, long[] starts, int stripe, int stripes, boolean withValue)
+      implements SumTask<ComponentBundles.Bundle<Component>> {
     @Override
-    public double[] run(Iterator<Bundles.Bundle<Component>> bundles) {
+    public double[] run(Iterator<ComponentBundles.Bundle<Component>> bundles) {
       return evaluation.over(
           withValue,
           each ->
-              Bundles.visit(
+              ComponentBundles.visit(
                   bundles, starts, stripe, stripes, (number, component) -> each.accept(component)));
     }
 
@@ -108,11 +113,11 @@ final class MeanCoupling implements Coupling {
   }
 
   private record Constants(long[] starts, int stripes)
-      implements SumTask<Bundles.Bundle<Component>> {
+      implements SumTask<ComponentBundles.Bundle<Component>> {
     @Override
-    public double[] run(Iterator<Bundles.Bundle<Component>> bundles) {
+    public double[] run(Iterator<ComponentBundles.Bundle<Component>> bundles) {
       double[] sums = new double[3 * stripes];
-      Bundles.visit(
+      ComponentBundles.visit(
           bundles,
           starts,
           0,

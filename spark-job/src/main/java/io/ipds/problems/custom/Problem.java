@@ -23,7 +23,7 @@ public abstract sealed class Problem permits SaddleProblem, ConstrainedProblem, 
   /** The same, with progress and notes going to the listener. */
   public final Result solve(Settings settings, Listener listener) {
     Run run = new Run(settings, listener, Checkpoints.NONE);
-    try (Prepared prepared = prepare(run)) {
+    try (PreparedProblem prepared = prepare(run)) {
       run.begin();
       return prepared.solve(run, Optional.empty());
     }
@@ -36,7 +36,7 @@ public abstract sealed class Problem permits SaddleProblem, ConstrainedProblem, 
   public abstract List<String> checkGradients();
 
   /** For the job runner: loads the components. Not part of the supported API. */
-  public final Prepared prepare(Run run) {
+  public final PreparedProblem prepare(Run run) {
     List<String> faults = checkGradients();
     if (!faults.isEmpty()) {
       throw new Refusal(String.join("; ", faults));
@@ -44,7 +44,7 @@ public abstract sealed class Problem permits SaddleProblem, ConstrainedProblem, 
     return load(run);
   }
 
-  abstract Prepared load(Run run);
+  abstract PreparedProblem load(Run run);
 
   static Objective stronglyConvex(Objective f) {
     if (!(f.modulus() > 0 && Double.isFinite(f.modulus()))) {

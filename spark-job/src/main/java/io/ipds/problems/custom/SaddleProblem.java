@@ -13,11 +13,11 @@ import org.apache.spark.api.java.JavaRDD;
  * h(lambda). Immutable: each {@code with} method returns a copy.
  */
 public final class SaddleProblem extends Problem {
-  private final Parts parts;
+  private final SaddleDefinition definition;
   private final JavaRDD<Component> components;
 
-  private SaddleProblem(Parts parts, JavaRDD<Component> components) {
-    this.parts = parts;
+  private SaddleProblem(SaddleDefinition definition, JavaRDD<Component> components) {
+    this.definition = definition;
     this.components = components;
   }
 
@@ -25,25 +25,26 @@ public final class SaddleProblem extends Problem {
   public static SaddleProblem of(
       Objective f, Domain x, Domain lambda, JavaRDD<? extends Component> components) {
     return new SaddleProblem(
-        Parts.saddle(stronglyConvex(f), x, lambda), components.map(component -> component));
+        SaddleDefinition.saddle(stronglyConvex(f), x, lambda),
+        components.map(component -> component));
   }
 
   public SaddleProblem withPrimalPenalty(Penalty g) {
-    return new SaddleProblem(parts.withPrimalPenalty(g), components);
+    return new SaddleProblem(definition.withPrimalPenalty(g), components);
   }
 
   public SaddleProblem withDualPenalty(Penalty h) {
-    return new SaddleProblem(parts.withDual(h, parts.dual().distance()), components);
+    return new SaddleProblem(definition.withDual(h, definition.dual().distance()), components);
   }
 
   /** The omega that smooths the dual. */
   public SaddleProblem withDistance(Distance omega) {
-    return new SaddleProblem(parts.withDual(parts.dual().penalty(), omega), components);
+    return new SaddleProblem(definition.withDual(definition.dual().penalty(), omega), components);
   }
 
   /** Declares L_lambda-lambda = 0, so that a dual solve takes one pass. */
   public SaddleProblem linearInLambda() {
-    return new SaddleProblem(parts.withShape(true, 0), components);
+    return new SaddleProblem(definition.withShape(true, 0), components);
   }
 
   /**
@@ -54,21 +55,21 @@ public final class SaddleProblem extends Problem {
     if (!(modulus >= 0 && Double.isFinite(modulus))) {
       throw new Refusal("the concavity must be at least 0, but is " + modulus);
     }
-    return new SaddleProblem(parts.withShape(false, modulus), components);
+    return new SaddleProblem(definition.withShape(false, modulus), components);
   }
 
   @Override
   public List<String> checkGradients() {
-    return GradientCheck.of(parts, components.take(GradientCheck.SAMPLE), "component");
+    return GradientCheck.of(definition, components.take(GradientCheck.SAMPLE), "component");
   }
 
   @Override
-  Cached load(Run run) {
-    parts.requireBoundedDual();
-    Bundles<Component> bundles = Bundles.load(components, run);
-    return new Cached(
-        parts,
+  CachedProblem load(Run run) {
+    definition.requireBoundedDual();
+    ComponentBundles<Component> bundles = ComponentBundles.load(components, run);
+    return new CachedProblem(
+        definition,
         bundles,
-        solving -> new MeanCoupling(bundles, parts, solving.settings(), solving.work()));
+        solving -> new MeanCoupling(bundles, definition, solving.settings(), solving.work()));
   }
 }

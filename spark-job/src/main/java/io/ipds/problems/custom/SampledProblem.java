@@ -1,8 +1,8 @@
 package io.ipds.problems.custom;
 
 import io.ipds.prox.Domain;
+import io.ipds.prox.PenalizedDomain;
 import io.ipds.prox.Penalty;
-import io.ipds.prox.Term;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Run;
 import java.util.List;
@@ -24,27 +24,28 @@ public final class SampledProblem extends Problem {
   }
 
   private final JavaSparkContext spark;
-  private final Parts parts;
+  private final SaddleDefinition definition;
   private final Sampler<? extends Component> sampler;
   private final long samples;
   private final Approach approach;
 
   private SampledProblem(
       JavaSparkContext spark,
-      Parts parts,
+      SaddleDefinition definition,
       Sampler<? extends Component> sampler,
       long samples,
       Approach approach) {
     this.spark = spark;
-    this.parts = parts;
+    this.definition = definition;
     this.sampler = sampler;
     this.samples = samples;
     this.approach = approach;
   }
 
   private static SampledProblem of(
-      JavaSparkContext spark, Parts parts, Sampler<? extends Component> sampler) {
-    return new SampledProblem(spark, parts, sampler, 1_000_000, Approach.STOCHASTIC_APPROXIMATION);
+      JavaSparkContext spark, SaddleDefinition definition, Sampler<? extends Component> sampler) {
+    return new SampledProblem(
+        spark, definition, sampler, 1_000_000, Approach.STOCHASTIC_APPROXIMATION);
   }
 
   /** Min over x, max over lambda, of f(x) + E[Phi(x, lambda)]. Lambda must be bounded. */
@@ -54,13 +55,13 @@ public final class SampledProblem extends Problem {
       Domain x,
       Domain lambda,
       Sampler<? extends Component> sampler) {
-    return of(spark, Parts.saddle(stronglyConvex(f), x, lambda), sampler);
+    return of(spark, SaddleDefinition.saddle(stronglyConvex(f), x, lambda), sampler);
   }
 
   /** Minimises f(x), subject to E[G_j(x)] <= 0 for each sampler's G_j. */
   public static SampledProblem constrained(
       JavaSparkContext spark, Objective f, Domain x, List<Sampler<Constraint>> constraints) {
-    return constrained(spark, f, x, random -> new Weighed.Zero(), constraints);
+    return constrained(spark, f, x, random -> new LagrangianComponent.Zero(), constraints);
   }
 
   /**
@@ -75,13 +76,15 @@ public final class SampledProblem extends Problem {
     List<Sampler<Constraint>> all = List.copyOf(constraints);
     return of(
         spark,
-        Parts.constrained(stronglyConvex(f), new Term(x, Penalty.none()), all.size()),
+        SaddleDefinition.constrained(
+            stronglyConvex(f), new PenalizedDomain(x, Penalty.none()), all.size()),
         random ->
-            new Weighed(cost.draw(random), all.stream().map(each -> each.draw(random)).toList()));
+            new LagrangianComponent(
+                cost.draw(random), all.stream().map(each -> each.draw(random)).toList()));
   }
 
   public SampledProblem withPrimalPenalty(Penalty g) {
-    return new SampledProblem(spark, parts.withPrimalPenalty(g), sampler, samples, approach);
+    return new SampledProblem(spark, definition.withPrimalPenalty(g), sampler, samples, approach);
   }
 
   /** About how many samples to solve with (default 1,000,000). The interval draws as many again. */
@@ -89,25 +92,25 @@ public final class SampledProblem extends Problem {
     if (count < 1000) {
       throw new Refusal("a sampled problem needs at least 1000 samples, but has " + count);
     }
-    return new SampledProblem(spark, parts, sampler, count, approach);
+    return new SampledProblem(spark, definition, sampler, count, approach);
   }
 
   public SampledProblem withApproach(Approach chosen) {
-    return new SampledProblem(spark, parts, sampler, samples, chosen);
+    return new SampledProblem(spark, definition, sampler, samples, chosen);
   }
 
   @Override
   public List<String> checkGradients() {
     SplittableRandom random = new SplittableRandom(1);
     return GradientCheck.of(
-        parts,
+        definition,
         Stream.<Component>generate(() -> sampler.draw(random)).limit(GradientCheck.SAMPLE).toList(),
         "sample");
   }
 
   @Override
-  Prepared load(Run run) {
-    parts.requireBoundedDual();
-    return new SampledSolve(spark, parts, sampler, samples, approach, run);
+  PreparedProblem load(Run run) {
+    definition.requireBoundedDual();
+    return new SampledSolve(spark, definition, sampler, samples, approach, run);
   }
 }

@@ -13,9 +13,9 @@ import io.ipds.solver.Run;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.Status;
-import io.ipds.solver.inner.Goal;
 import io.ipds.solver.inner.Solution;
 import io.ipds.solver.inner.StochasticApproximation;
+import io.ipds.solver.inner.StopCondition;
 import io.ipds.solver.inner.Subproblem;
 import io.ipds.solver.inner.Subsolver;
 import io.ipds.solver.inner.Tangent;
@@ -33,13 +33,13 @@ import org.apache.spark.api.java.JavaSparkContext;
  * Solves a sampled problem. The inner solves keep certificates of their own, which hold for their
  * samples alone and are thrown away.
  */
-final class SampledSolve implements Prepared {
+final class SampledSolve implements PreparedProblem {
   private static final double LEVEL = 0.95;
   private static final int BATCHES = 16;
   private static final int ITERATIONS = 40;
 
   private final JavaSparkContext spark;
-  private final Parts parts;
+  private final SaddleDefinition definition;
   private final Sampler<? extends Component> sampler;
   private final long samples;
   private final SampledProblem.Approach approach;
@@ -47,13 +47,13 @@ final class SampledSolve implements Prepared {
 
   SampledSolve(
       JavaSparkContext spark,
-      Parts parts,
+      SaddleDefinition definition,
       Sampler<? extends Component> sampler,
       long samples,
       SampledProblem.Approach approach,
       Run run) {
     this.spark = spark;
-    this.parts = parts;
+    this.definition = definition;
     this.sampler = sampler;
     this.samples = samples;
     this.approach = approach;
@@ -86,7 +86,7 @@ final class SampledSolve implements Prepared {
 
   @Override
   public Domain domain() {
-    return parts.primal().domain();
+    return definition.primal().domain();
   }
 
   @Override
@@ -97,8 +97,8 @@ final class SampledSolve implements Prepared {
     FreshCoupling fresh = new FreshCoupling(lanes, sampler, seeds, run.work(), samples);
     Snapshot end;
     // For stochastic approximation a small stored sample gives the start and the constants.
-    try (Bundles<Component> drawn =
-        Bundles.load(
+    try (ComponentBundles<Component> drawn =
+        ComponentBundles.load(
             drawn(
                 seeds.nextLong(), stored ? samples : Math.max(200, Math.min(5000, samples / 200))),
             run)) {
@@ -112,9 +112,9 @@ final class SampledSolve implements Prepared {
                       .withTolerance(1e-4)
                       .withMaxIterations(200));
       Coupling mean =
-          new MeanCoupling(drawn, parts, inner.settings(), stored ? run.work() : inner.work());
+          new MeanCoupling(drawn, definition, inner.settings(), stored ? run.work() : inner.work());
       Ipds.solve(
-          VectorSaddle.of(parts, mean, inner, start),
+          VectorSaddle.of(definition, mean, inner, start),
           inner,
           () -> {
             if (stored) {
@@ -137,10 +137,10 @@ final class SampledSolve implements Prepared {
               inner.certificate().multipliers(),
               "");
       if (!stored) {
-        fresh.assume(Secants.estimate(mean, end.x(), end.multipliers()));
+        fresh.assume(LipschitzEstimates.estimate(mean, end.x(), end.multipliers()));
       }
     }
-    return judge(run, fresh, stored ? end : approximate(run, fresh, end));
+    return withConfidenceInterval(run, fresh, stored ? end : approximate(run, fresh, end));
   }
 
   private JavaRDD<Component> drawn(long seed, long count) {
@@ -158,13 +158,13 @@ final class SampledSolve implements Prepared {
         new Subsolver() {
           @Override
           public <T extends Tangent> Solution<T> minimize(
-              Subproblem<T> problem, T start, Goal goal) {
+              Subproblem<T> problem, T start, StopCondition stop) {
             // The start's own batch is only a formality, and a linear dual step takes a whole one.
             Solution<T> solution =
-                Double.isInfinite(goal.accuracy())
-                    ? problem.judge(start)
-                    : inner.minimize(problem, start, goal);
-            fresh.setBatch(parts.linear() ? budget : budget / 32 + 1);
+                Double.isInfinite(stop.accuracy())
+                    ? problem.withProvedError(start)
+                    : inner.minimize(problem, start, stop);
+            fresh.setBatch(definition.linear() ? budget : budget / 32 + 1);
             return solution;
           }
         };
@@ -178,7 +178,8 @@ final class SampledSolve implements Prepared {
                 .withMaxIterations(Long.MAX_VALUE));
     VectorSaddle saddle =
         new VectorSaddle(
-            parts.withSmoothObjective(Secants.ofObjective(parts.f(), from.x())),
+            definition.withSmoothObjective(
+                LipschitzEstimates.ofObjective(definition.f(), from.x())),
             fresh,
             noisy,
             new VectorSaddle.Subsolvers(subsolver, subsolver),
@@ -199,23 +200,23 @@ final class SampledSolve implements Prepared {
    * Each fresh batch proves bounds for its own mean. By Jensen's inequality their expectations
    * bracket the true optimum, so Student's t over the batches gives a cautious interval.
    */
-  private Result judge(Run run, FreshCoupling fresh, Snapshot at) {
+  private Result withConfidenceInterval(Run run, FreshCoupling fresh, Snapshot at) {
     double[] x = at.x();
     double[] lambda = at.multipliers();
     fresh.setBatch(samples / (2 * BATCHES));
-    double[] lower = Doubles.of(BATCHES, k -> parts.lower(fresh.primal(x, lambda), lambda));
+    double[] lower = Doubles.of(BATCHES, k -> definition.lower(fresh.primal(x, lambda), lambda));
     List<Tangent> duals = Stream.generate(() -> fresh.dual(x, lambda)).limit(BATCHES).toList();
     double[] values =
         duals.stream()
             .mapToDouble(
                 t ->
-                    parts.primalValue(x)
+                    definition.primalValue(x)
                         + t.value()
-                        - (parts.constraints() ? Doubles.dot(lambda, t.gradient()) : 0))
+                        - (definition.constraints() ? Doubles.dot(lambda, t.gradient()) : 0))
             .toArray();
     double[] constraints =
         Doubles.of(
-            parts.constraints() ? lambda.length : 0,
+            definition.constraints() ? lambda.length : 0,
             j -> duals.stream().mapToDouble(t -> t.gradient()[j]).average().orElseThrow());
     double[] worst =
         Doubles.of(
@@ -229,9 +230,9 @@ final class SampledSolve implements Prepared {
                         constraints.length)));
     // A point that may break a constraint is charged for it, at the constraint's price.
     double high =
-        parts.constraints()
+        definition.constraints()
             ? limit(values, 1, 1) + Doubles.dot(lambda, worst)
-            : limit(duals.stream().mapToDouble(t -> parts.upper(x, t)).toArray(), 1, 1);
+            : limit(duals.stream().mapToDouble(t -> definition.upper(x, t)).toArray(), 1, 1);
     run.certificate()
         .offer(
             new Candidate(

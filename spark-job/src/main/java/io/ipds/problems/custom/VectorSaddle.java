@@ -3,7 +3,7 @@ package io.ipds.problems.custom;
 import io.ipds.linalg.Doubles;
 import io.ipds.prox.Distance;
 import io.ipds.prox.L1Box;
-import io.ipds.prox.Term;
+import io.ipds.prox.PenalizedDomain;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Run;
@@ -11,10 +11,10 @@ import io.ipds.solver.Saddle;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.inner.Apg;
-import io.ipds.solver.inner.Goal;
 import io.ipds.solver.inner.QuasiNewton;
 import io.ipds.solver.inner.Rpd;
 import io.ipds.solver.inner.Solution;
+import io.ipds.solver.inner.StopCondition;
 import io.ipds.solver.inner.Stripes;
 import io.ipds.solver.inner.Subproblem;
 import io.ipds.solver.inner.Subsolver;
@@ -53,21 +53,21 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
 
   /** N1 and N2, or M1 and M2. */
   record Subsolvers(Subsolver dual, Subsolver primal) {
-    static Subsolvers of(Parts parts, Settings settings) {
+    static Subsolvers of(SaddleDefinition definition, Settings settings) {
       SplittableRandom random = new SplittableRandom(settings.seed());
       if (settings.isRandomized()) {
         return new Subsolvers(new Rpd(random), new Rpd(random));
       }
       return new Subsolvers(
           new Apg(),
-          L1Box.of(parts.primal())
+          L1Box.of(definition.primal())
               .filter(box -> !settings.isPaper())
               .<Subsolver>map(QuasiNewton::new)
               .orElseGet(Apg::new));
     }
   }
 
-  private final Parts parts;
+  private final SaddleDefinition definition;
   private final Coupling coupling;
   private final Run run;
   private final Subsolvers subsolvers;
@@ -77,13 +77,13 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
 
   /** omega is centred on {@code centre} until the first restart. */
   VectorSaddle(
-      Parts parts,
+      SaddleDefinition definition,
       Coupling coupling,
       Run run,
       Subsolvers subsolvers,
       Snapshot first,
       double[] centre) {
-    this.parts = parts;
+    this.definition = definition;
     this.coupling = coupling;
     this.run = run;
     this.subsolvers = subsolvers;
@@ -93,28 +93,36 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
   }
 
   /** Starts from the run's checkpoint, or from {@code start}, or from the origin. */
-  static VectorSaddle of(Parts parts, Coupling coupling, Run run, Optional<Snapshot> start) {
+  static VectorSaddle of(
+      SaddleDefinition definition, Coupling coupling, Run run, Optional<Snapshot> start) {
     Snapshot first =
         run.checkpoints()
             .latest()
             .or(() -> start)
-            .orElseGet(() -> new Snapshot(0, parts.primal().origin(), parts.dual().origin(), ""));
-    if (first.x().length != parts.primal().domain().dimension()) {
+            .orElseGet(
+                () ->
+                    new Snapshot(0, definition.primal().origin(), definition.dual().origin(), ""));
+    if (first.x().length != definition.primal().domain().dimension()) {
       throw new Refusal(
           "solver.warm-start: the earlier x has "
               + first.x().length
               + " entries, but this problem's has "
-              + parts.primal().domain().dimension());
+              + definition.primal().domain().dimension());
     }
-    double[] lambda = Arrays.copyOf(first.multipliers(), parts.dual().domain().dimension());
+    double[] lambda = Arrays.copyOf(first.multipliers(), definition.dual().domain().dimension());
     Snapshot inside =
         new Snapshot(
             0,
-            parts.primal().domain().project(first.x()),
-            parts.dual().domain().project(lambda),
+            definition.primal().domain().project(first.x()),
+            definition.dual().domain().project(lambda),
             "");
     return new VectorSaddle(
-        parts, coupling, run, Subsolvers.of(parts, run.settings()), inside, parts.dual().origin());
+        definition,
+        coupling,
+        run,
+        Subsolvers.of(definition, run.settings()),
+        inside,
+        definition.dual().origin());
   }
 
   @Override
@@ -130,33 +138,33 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
   /** Phi's tangent in lambda, which also certifies the point. */
   private Tangent inLambda(Point point, double[] lambda) {
     Tangent known = point.inLambda;
-    if (known != null && (parts.linear() || Arrays.equals(known.point(), lambda))) {
+    if (known != null && (definition.linear() || Arrays.equals(known.point(), lambda))) {
       return known;
     }
     Tangent tangent = coupling.dual(point.x, lambda);
     point.inLambda = tangent;
-    if (parts.constraints()) {
+    if (definition.constraints()) {
       double violation = Math.max(0, Arrays.stream(tangent.gradient()).max().orElse(0));
       run.certificate()
           .offer(
               new Candidate(
                   point.x,
-                  parts.primalValue(point.x),
+                  definition.primalValue(point.x),
                   violation,
                   Candidate.excess(violation, run.settings().allowed(1)),
                   tangent.gradient()));
     } else {
-      run.certificate().offer(new Candidate(point.x, parts.upper(point.x, tangent)));
+      run.certificate().offer(new Candidate(point.x, definition.upper(point.x, tangent)));
     }
     return tangent;
   }
 
   @Override
   public double[] dualResponse(Point x, double rho, double eta) {
-    if (parts.linear()) {
-      return parts.dual().step(Doubles.times(-1, inLambda(x, centre).gradient()), rho, centre);
+    if (definition.linear()) {
+      return definition.dual().step(Doubles.times(-1, inLambda(x, centre).gradient()), rho, centre);
     } // (5.5)
-    double floor = parts.dual().distance().euclideanFloor();
+    double floor = definition.dual().distance().euclideanFloor();
     Optional<double[]> known = constantsOf(own -> own.lambdaLambda() / floor);
     Function<double[], Tangent> smooth =
         lambda -> {
@@ -168,7 +176,7 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
             smooth,
             stripes(
                 known, (i, lambda) -> Doubles.times(-1, coupling.stripe(i, false, x.x, lambda))),
-            parts.dual(),
+            definition.dual(),
             rho,
             centre,
             total(known),
@@ -182,7 +190,7 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
             .minimize(
                 problem,
                 smooth.apply(lastResponse),
-                new Goal(eta, Double.NEGATIVE_INFINITY, run::finished))
+                new StopCondition(eta, Double.NEGATIVE_INFINITY, run::finished))
             .at()
             .point();
     return lastResponse;
@@ -190,7 +198,7 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
 
   @Override
   public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
-    Objective f = parts.f();
+    Objective f = definition.f();
     double mu = f.modulus();
     // The subsolvers want f's strong convexity apart from the smooth part.
     UnaryOperator<double[]> rest = x -> Doubles.plus(f.gradient(x), -mu, Doubles.minus(x, warm.x));
@@ -199,7 +207,7 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
           Tangent at = certified(coupling.primal(x, lambda), lambda);
           return new Tangent.Plain(
               x,
-              f.value(x) - mu * parts.primal().between(x, warm.x) + at.value(),
+              f.value(x) - mu * definition.primal().between(x, warm.x) + at.value(),
               Doubles.plus(at.gradient(), 1, rest.apply(x)));
         };
     double share = 1.0 / coupling.stripes();
@@ -212,16 +220,17 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
             stripes(
                 known,
                 (i, x) -> Doubles.plus(coupling.stripe(i, true, x, lambda), share, rest.apply(x))),
-            parts.primal(),
+            definition.primal(),
             mu,
             warm.x,
             total(known),
-            parts.primal().distance().reach(parts.primal().domain(), warm.x));
-    double h = parts.dual().value(lambda);
+            definition.primal().distance().reach(definition.primal().domain(), warm.x));
+    double h = definition.dual().value(lambda);
     Solution<Tangent> solution =
         subsolvers
             .primal()
-            .minimize(problem, smooth.apply(warm.x), new Goal(gamma, cutoff + h, run::finished));
+            .minimize(
+                problem, smooth.apply(warm.x), new StopCondition(gamma, cutoff + h, run::finished));
     return new Point(solution.at().point(), solution.value() - h, solution.error());
   }
 
@@ -256,9 +265,9 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
   }
 
   private Tangent certified(Tangent inX, double[] lambda) {
-    run.certificate().offerBound(parts.lower(inX, lambda), lambda);
-    if (parts.constraints()) {
-      Infeasibility.of(parts.primal().domain(), inX, lambda, run.settings())
+    run.certificate().offerBound(definition.lower(inX, lambda), lambda);
+    if (definition.constraints()) {
+      Infeasibility.of(definition.primal().domain(), inX, lambda, run.settings())
           .ifPresent(run.certificate()::prove);
     }
     return inX;
@@ -284,10 +293,10 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
                     new Refusal(
                         "solver.schedule = paper needs every component's lipschitz(), or every constraint's smoothness(): give them, or use adaptive"));
     double own = coupling.lipschitz().stream().mapToDouble(Component.Lipschitz::lambdaLambda).sum();
-    Distance omega = parts.dual().distance();
+    Distance omega = definition.dual().distance();
     return new Constants(
-        (own + 2 * cross * cross / parts.f().modulus()) / omega.euclideanFloor(),
-        omega.reach(parts.dual().domain(), centre)); // (2.15)
+        (own + 2 * cross * cross / definition.f().modulus()) / omega.euclideanFloor(),
+        omega.reach(definition.dual().domain(), centre)); // (2.15)
   }
 
   @Override
@@ -301,7 +310,7 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
     Point x = response.x();
     double[] lambda = response.lambda();
     double[] slope = inLambda(x, lambda).gradient();
-    Term dual = parts.dual();
+    PenalizedDomain dual = definition.dual();
     double[] next = dual.step(Doubles.times(-1, slope), curvature, lambda);
     double bend = curvature * dual.between(next, lambda);
     double gain =
@@ -320,8 +329,8 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
             inLambda(from.x(), from.lambda()).gradient(), inLambda(to.x(), to.lambda()).gradient());
     double measured =
         Doubles.dot(fall, Doubles.minus(to.lambda(), from.lambda()))
-            / (parts.dual().between(to.lambda(), from.lambda())
-                + parts.dual().between(from.lambda(), to.lambda()));
+            / (definition.dual().between(to.lambda(), from.lambda())
+                + definition.dual().between(from.lambda(), to.lambda()));
     return Double.isFinite(measured) ? OptionalDouble.of(measured) : OptionalDouble.empty();
   }
 

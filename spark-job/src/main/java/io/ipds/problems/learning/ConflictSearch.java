@@ -17,19 +17,22 @@ import java.util.stream.Stream;
  */
 final class ConflictSearch {
   /** R is at least this many times the size of a coefficient that fits the labels. */
-  private static final double REACH = 1e6;
+  private static final double RADIUS_FACTOR = 1e6;
 
   private final Fit fit;
   private final double radius;
 
   ConflictSearch(Fit fit) {
     this.fit = fit;
-    Moments labels = fit.data.census().label();
-    radius = REACH * Math.max(1, labels.most() - labels.least()) * fit.data.space().reach();
+    Moments labels = fit.data.statistics().label();
+    radius =
+        RADIUS_FACTOR
+            * Math.max(1, labels.max() - labels.min())
+            * fit.data.scaling().unitScoreCoordinate();
   }
 
   /** How many times the constraints' part of the Lagrangian outweighs the objective. */
-  static double dominance(Fit fit, Lagrangian at) {
+  static double dominance(Fit fit, LagrangianEvaluation at) {
     double objective =
         IntStream.range(0, fit.functions.simplex())
             .mapToDouble(j -> at.lambda()[j] * at.values()[j])
@@ -39,7 +42,7 @@ final class ConflictSearch {
   }
 
   /** The primal accuracy at which a response's gradient falls as fast as the multipliers grow. */
-  double accuracy(Lagrangian last) {
+  double accuracy(LagrangianEvaluation last) {
     double dominance = dominance(fit, last);
     return dominance > 3
         ? last.value() * Math.max(1e-17, 1e-3 / (dominance * dominance))
@@ -47,8 +50,9 @@ final class ConflictSearch {
   }
 
   /** Tries the fewest constraints first, so that those named are the real conflict. */
-  void consider(Lagrangian at) {
-    if (!(dominance(fit, at) > (at.jacobian().length > 0 ? 1 : REACH)) || fit.run.finished()) {
+  void consider(LagrangianEvaluation at) {
+    if (!(dominance(fit, at) > (at.jacobian().length > 0 ? 1 : RADIUS_FACTOR))
+        || fit.run.finished()) {
       return;
     }
     int simplex = fit.functions.simplex();
@@ -61,8 +65,8 @@ final class ConflictSearch {
                     : at.lambda()[j]
                         * (Math.abs(fit.functions.bound(j)) + Math.abs(at.values()[j])));
     for (double share : at.jacobian().length > 0 ? new double[] {1e-6, 0} : new double[] {0}) {
-      double least = share * Doubles.maxAbs(force);
-      double[] lambda = Doubles.of(force.length, j -> force[j] > least ? at.lambda()[j] : 0);
+      double min = share * Doubles.maxAbs(force);
+      double[] lambda = Doubles.of(force.length, j -> force[j] > min ? at.lambda()[j] : 0);
       if (proves(at.under(lambda).orElseGet(() -> fit.oracle.read(at.point(), lambda, false)))) {
         return;
       }
@@ -73,15 +77,15 @@ final class ConflictSearch {
     }
   }
 
-  private boolean proves(Lagrangian at) {
+  private boolean proves(LagrangianEvaluation at) {
     double[] x = at.point();
     L1Box box =
         new L1Box(
             new double[x.length], fit.coefficients.box().lower(), fit.coefficients.box().upper());
     double mass = Doubles.sum(at.lambda());
-    double rounding = 1e-15 * mass * Math.sqrt(fit.data.space().squaredNorm());
+    double rounding = 1e-15 * mass * Math.sqrt(fit.data.scaling().squaredNorm());
     double slope =
-        Doubles.norm(Doubles.of(x.length, j -> box.leastSlope(j, x[j], at.gradient()[j])))
+        Doubles.norm(Doubles.of(x.length, j -> box.minNormSubgradient(j, x[j], at.gradient()[j])))
             + rounding;
     int[] used = IntStream.range(0, at.lambda().length).filter(j -> at.lambda()[j] > 0).toArray();
     // Even the points that the tolerances would accept are ruled out.

@@ -1,8 +1,8 @@
 package io.ipds.problems.learning;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.risk.RowVectors;
-import io.ipds.prox.Term;
+import io.ipds.problems.learning.risk.RowVectorStore;
+import io.ipds.prox.PenalizedDomain;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Run;
 import io.ipds.solver.Work;
@@ -16,10 +16,10 @@ final class Fit {
   final TrainingSet data;
   final LearningSpec spec;
   final Run run;
-  final Functions functions;
-  final Coefficients coefficients;
-  final Oracle oracle;
-  final Term regulariser;
+  final GroupFunctions functions;
+  final CoefficientBounds coefficients;
+  final LearningOracle oracle;
+  final PenalizedDomain regulariser;
   private final double[] origin;
 
   /** The slope of the smooth part where the best bound was proved, for pricing the box. */
@@ -30,16 +30,17 @@ final class Fit {
     this.data = data;
     this.spec = spec;
     this.run = run;
-    functions = new Functions(spec, data.groups());
-    coefficients = new Coefficients(spec, data.space());
-    oracle = new Oracle(data, spec, functions, work, stride);
+    functions = new GroupFunctions(spec, data.groups());
+    coefficients = new CoefficientBounds(spec, data.scaling());
+    oracle = new LearningOracle(data, spec, functions, work, stride);
     regulariser = coefficients.box().term();
-    origin = new double[data.space().size()];
+    origin = new double[data.scaling().size()];
     provingSlope = origin;
   }
 
   /** Step 3's problem, whose smooth part is evaluated by {@code read}. */
-  Subproblem<Lagrangian> subproblem(double[] lambda, Function<double[], Lagrangian> read) {
+  Subproblem<LagrangianEvaluation> subproblem(
+      double[] lambda, Function<double[], LagrangianEvaluation> read) {
     int stripes =
         run.settings().stripes() > 0
             ? run.settings().stripes()
@@ -59,14 +60,16 @@ final class Fit {
   }
 
   /** Offers what a pass proves: a bound, and the point too, unless its risk is still unknown. */
-  Lagrangian certified(Lagrangian at) {
+  LagrangianEvaluation certified(LagrangianEvaluation at) {
     double[] x = at.point();
     double[] slope = Doubles.plus(at.gradient(), spec.l2(), x);
     // Weak duality, and the Lagrangian's strong convexity around x.
     double bound =
-        at.value() + spec.l2() / 2 * Doubles.dot(x, x) + regulariser.least(slope, spec.l2(), x);
+        at.value()
+            + spec.l2() / 2 * Doubles.dot(x, x)
+            + regulariser.minOfQuadraticModel(slope, spec.l2(), x);
     if (at.rows().isPresent()) {
-      RowVectors.Weighted rows = at.rows().get();
+      RowVectorStore.Weighted rows = at.rows().get();
       // Rescaling q to mean 1 exactly would move the bound by less than this.
       double drift = Math.abs(rows.meanWeight() - 1);
       double size =
@@ -87,7 +90,7 @@ final class Fit {
   }
 
   /** Offers the point, given its data term. True if it is now the best. */
-  boolean offer(Lagrangian at, double dataTerm) {
+  boolean offer(LagrangianEvaluation at, double dataTerm) {
     double violation = 0;
     double excess = 0;
     for (int j = functions.simplex(); j < functions.count(); j++) {

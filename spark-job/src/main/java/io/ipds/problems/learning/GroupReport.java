@@ -1,7 +1,7 @@
 package io.ipds.problems.learning;
 
+import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.GroupScores;
-import io.ipds.problems.learning.rows.Groups;
 import java.io.Serializable;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,7 +21,7 @@ public record GroupReport(
   public static List<GroupReport> of(TrainingSet data, LearningSpec spec, double[] x) {
     double[][] sums =
         data.blocks().reduce("score the groups", GroupScores.at(data.layout(), spec.loss(), x));
-    Groups groups = data.groups();
+    GroupIndex groups = data.groups();
     List<Selection> selections = spec.selections();
     Map<String, GroupReport> reports = new LinkedHashMap<>();
     for (int turn = 0; turn < selections.size(); turn++) {

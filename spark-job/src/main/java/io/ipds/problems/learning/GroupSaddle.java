@@ -7,11 +7,11 @@ import io.ipds.solver.Snapshot;
 import io.ipds.solver.inner.Apg;
 import io.ipds.solver.inner.DualHessian;
 import io.ipds.solver.inner.DualStep;
-import io.ipds.solver.inner.Goal;
 import io.ipds.solver.inner.PreconditionedRpd;
 import io.ipds.solver.inner.QuasiNewton;
 import io.ipds.solver.inner.Rpd;
 import io.ipds.solver.inner.Solution;
+import io.ipds.solver.inner.StopCondition;
 import io.ipds.solver.inner.Subsolver;
 import java.util.Arrays;
 import java.util.OptionalDouble;
@@ -20,7 +20,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A learning problem's saddle over the multipliers that the driver holds: see {@link Functions}.
+ * A learning problem's saddle over the multipliers that the driver holds: see {@link
+ * GroupFunctions}.
  */
 final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   /**
@@ -30,7 +31,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
    *     minimiser. For an average of responses it is their average, which by convexity bounds the
    *     G_j there. That is Algorithm 1 on the problem's epigraph, and step 6 then needs no pass.
    */
-  record Point(Lagrangian at, double[] slopes, double value, double error) {}
+  record Point(LagrangianEvaluation at, double[] slopes, double value, double error) {}
 
   private final Fit fit;
   private final boolean paper;
@@ -79,7 +80,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   }
 
   /** Makes the next {@link #start} go on from here, after the objective has changed by a share. */
-  void resumeAt(Lagrangian at, double change) {
+  void resumeAt(LagrangianEvaluation at, double change) {
     startX = at.point();
     startLambda = at.lambda();
     model.disturb(change);
@@ -87,13 +88,15 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   @Override
   public Pair<Point, double[]> start() {
-    Lagrangian at = read(startX, startLambda);
+    LagrangianEvaluation at = read(startX, startLambda);
     wildValue = 1e4 * (1 + Doubles.maxAbs(at.values()));
-    return new Pair<>(solve(at, new Goal(Double.POSITIVE_INFINITY, 0, () -> true)), startLambda);
+    return new Pair<>(
+        solve(at, new StopCondition(Double.POSITIVE_INFINITY, 0, () -> true)), startLambda);
   }
 
-  private Lagrangian read(double[] x, double[] lambda) {
-    Lagrangian at = fit.certified(fit.oracle.read(x, lambda, !paper && model.wantsHessian()));
+  private LagrangianEvaluation read(double[] x, double[] lambda) {
+    LagrangianEvaluation at =
+        fit.certified(fit.oracle.read(x, lambda, !paper && model.wantsHessian()));
     if (modelsCurvature()) {
       conflicts.consider(at);
     }
@@ -122,7 +125,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   @Override
   public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
-    Lagrangian at =
+    LagrangianEvaluation at =
         warm.at()
             .under(lambda)
             .map(fit::certified)
@@ -130,18 +133,19 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
     Point response =
         solve(
             at,
-            new Goal(Math.min(gamma, conflicts.accuracy(warm.at())), cutoff, fit.run::finished));
+            new StopCondition(
+                Math.min(gamma, conflicts.accuracy(warm.at())), cutoff, fit.run::finished));
     if (!modelsCurvature()) {
       conflicts.consider(response.at());
     }
     return response;
   }
 
-  private Point solve(Lagrangian from, Goal goal) {
-    Solution<Lagrangian> solution =
+  private Point solve(LagrangianEvaluation from, StopCondition goal) {
+    Solution<LagrangianEvaluation> solution =
         subsolver.minimize(fit.subproblem(from.lambda(), x -> read(x, from.lambda())), from, goal);
     // The point keeps the Hessian that it was judged by, in case the run comes back to it.
-    Lagrangian at = paper ? solution.at() : solution.at().with(model.hessian());
+    LagrangianEvaluation at = paper ? solution.at() : solution.at().with(model.hessian());
     double[] slopes = at.values().clone();
     for (int j = 0; j < at.jacobian().length; j++) {
       slopes[j] += Doubles.dot(at.jacobian()[j], solution.remaining());
@@ -159,7 +163,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   /** A point that is no response, at the cost of a pass. */
   Point exactlyAt(double[] x, double[] lambda) {
-    Lagrangian at = read(x, lambda);
+    LagrangianEvaluation at = read(x, lambda);
     return new Point(at, at.values(), at.value() + fit.penalty(x), Double.POSITIVE_INFINITY);
   }
 
@@ -170,20 +174,20 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   @Override
   public Constants constants() {
-    return new Smoothness(fit).ofGroups();
+    return new SmoothnessBounds(fit).ofGroups();
   }
 
   @Override
   public void recentre(Pair<Point, double[]> centre) {
     Point x = centre.x();
-    step = stepAround(centre.lambda(), GroupNorm.at(fit, model, x));
+    step = stepAround(centre.lambda(), GroupDualMetric.at(fit, model, x));
     // The norm must count the coordinates that the coming step will free from a kink or a bound.
     for (int round = 0; round < 4 && modelsCurvature() && model.hasFixed(); round++) {
-      double[] gradient = Lagrangian.combine(x.at().jacobian(), maximize(x, 1));
+      double[] gradient = LagrangianEvaluation.combine(x.at().jacobian(), maximize(x, 1));
       if (!model.free(x.at().point(), Doubles.plus(gradient, fit.spec.l2(), x.at().point()))) {
         break;
       }
-      step = stepAround(centre.lambda(), GroupNorm.at(fit, model, x));
+      step = stepAround(centre.lambda(), GroupDualMetric.at(fit, model, x));
     }
     kept =
         modelsCurvature() && dropsALoss(maximize(x, 1))

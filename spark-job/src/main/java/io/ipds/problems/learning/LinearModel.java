@@ -1,8 +1,8 @@
 package io.ipds.problems.learning;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.Inputs;
-import io.ipds.problems.learning.rows.Space;
 import java.io.Serializable;
 import java.util.HashMap;
 import java.util.List;
@@ -31,22 +31,22 @@ public record LinearModel(
       implements Serializable {}
 
   /** The intercept and the coefficients in a space's order; what the model lacks is 0. */
-  public double[] in(Space space) {
-    Map<Space.Feature, Double> values = new HashMap<>();
+  public double[] in(FeatureScaling scaling) {
+    Map<FeatureScaling.Feature, Double> values = new HashMap<>();
     coefficients.forEach(
         c ->
             values.put(
-                new Space.Feature(
+                new FeatureScaling.Feature(
                     c.feature().toLowerCase(Locale.ROOT), Optional.ofNullable(c.level())),
                 c.value()));
-    List<Space.Feature> features = space.features();
+    List<FeatureScaling.Feature> features = scaling.features();
     return Doubles.of(
-        space.size(),
+        scaling.size(),
         j ->
             j == 0
                 ? intercept
                 : values.getOrDefault(
-                    new Space.Feature(
+                    new FeatureScaling.Feature(
                         features.get(j - 1).name().toLowerCase(Locale.ROOT),
                         features.get(j - 1).level()),
                     0.0));

@@ -2,7 +2,7 @@ package io.ipds.problems.learning;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.risk.RowVector;
-import io.ipds.problems.learning.risk.RowVectors;
+import io.ipds.problems.learning.risk.RowVectorStore;
 import io.ipds.solver.AdaptiveSchedule;
 import io.ipds.solver.Ipds;
 import io.ipds.solver.Iterate;
@@ -23,7 +23,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   record Point(GroupSaddle.Point inner, RowVector losses, double error) {}
 
   private final Fit fit;
-  private final RowVectors rows;
+  private final RowVectorStore rows;
   private final GroupSaddle inner;
   private final boolean paper;
   private final boolean nearlyOptimal;
@@ -36,10 +36,10 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   private @Nullable Compared compared;
 
   private record Compared(
-      Pair<Point, RowVector> from, Pair<Point, RowVector> to, RowVectors.Comparison result) {}
+      Pair<Point, RowVector> from, Pair<Point, RowVector> to, RowVectorStore.Comparison result) {}
 
   /** With {@code nearlyOptimal}, the first multipliers are those that respond to x. */
-  RowSaddle(Fit fit, RowVectors rows, double[] x, double[] lambda, boolean nearlyOptimal) {
+  RowSaddle(Fit fit, RowVectorStore rows, double[] x, double[] lambda, boolean nearlyOptimal) {
     this.nearlyOptimal = nearlyOptimal;
     this.fit = fit;
     this.rows = rows;
@@ -52,7 +52,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     RowVector q = rows.first();
     fit.oracle.weighRowsBy(rows, q, 0);
     GroupSaddle.Point first = inner.start().x();
-    Point point = judged(first, first.error());
+    Point point = withRisk(first, first.error());
     scale = 2 * Math.max(first.value(), 1e-100);
     if (!nearlyOptimal || fit.run.finished()) {
       return new Pair<>(point, q);
@@ -96,7 +96,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     if (!rows.holds(at.at().rows().orElseThrow().losses())) {
       at = reread(at);
     }
-    return judged(at, solved.error());
+    return withRisk(at, solved.error());
   }
 
   private record Constrained(GroupSaddle.Point point, double error) {}
@@ -131,7 +131,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   }
 
   /** Finds the point's risk, and offers it. The same round measures the step from the last one. */
-  private Point judged(GroupSaddle.Point at, double error) {
+  private Point withRisk(GroupSaddle.Point at, double error) {
     RowVector q = at.at().rows().orElseThrow().q();
     Point point = new Point(at, at.at().rows().orElseThrow().losses(), error);
     Pair<Point, RowVector> now = new Pair<>(point, q);
@@ -157,7 +157,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
         inner.exactlyAt(
             Doubles.mix(tau, a.inner().at().point(), b.inner().at().point()),
             b.inner().at().lambda());
-    return judged(at, Double.POSITIVE_INFINITY);
+    return withRisk(at, Double.POSITIVE_INFINITY);
   }
 
   @Override
@@ -167,7 +167,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   @Override
   public Constants constants() {
-    return new Smoothness(fit).ofRows(scale);
+    return new SmoothnessBounds(fit).ofRows(scale);
   }
 
   @Override
@@ -179,7 +179,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   @Override
   public Probe probe(Pair<Point, RowVector> response, double curvature) {
     Point x = response.x();
-    Lagrangian at = x.inner().at();
+    LagrangianEvaluation at = x.inner().at();
     double smoothing = at.rows().orElseThrow().smoothing();
     double value = x.inner().value() + smoothing;
     double gap = Math.max(0, comparison(response, response).risk() - at.values()[0] - smoothing);
@@ -189,7 +189,8 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
         gap + x.error());
   }
 
-  private RowVectors.Comparison comparison(Pair<Point, RowVector> from, Pair<Point, RowVector> to) {
+  private RowVectorStore.Comparison comparison(
+      Pair<Point, RowVector> from, Pair<Point, RowVector> to) {
     Compared known = Objects.requireNonNull(compared);
     return known.to().equals(to) && (from.equals(to) || known.from().equals(from))
         ? known.result()
@@ -198,7 +199,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   @Override
   public OptionalDouble secant(Pair<Point, RowVector> from, Pair<Point, RowVector> to) {
-    RowVectors.Comparison step = comparison(from, to);
+    RowVectorStore.Comparison step = comparison(from, to);
     return step.distance() > 0 && step.bend() > 0
         ? OptionalDouble.of(step.bend() / (scale * step.distance()))
         : OptionalDouble.empty();
@@ -215,7 +216,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   @Override
   public Snapshot snapshot(long k, Pair<Point, RowVector> pair, String folder) {
     rows.save(pair.lambda(), folder);
-    Lagrangian at = pair.x().inner().at();
+    LagrangianEvaluation at = pair.x().inner().at();
     return new Snapshot(k, at.point(), at.lambda(), folder);
   }
 

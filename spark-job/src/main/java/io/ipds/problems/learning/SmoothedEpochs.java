@@ -1,7 +1,7 @@
 package io.ipds.problems.learning;
 
 import io.ipds.problems.learning.risk.RowVector;
-import io.ipds.problems.learning.rows.Space;
+import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.solver.Run;
 import io.ipds.solver.Saddle;
 
@@ -22,9 +22,9 @@ final class SmoothedEpochs {
    * function did well with a Hessian from every row, and unevenly with a sampled one.
    */
   static int afterIterations(Fit fit) {
-    Space space = fit.data.space();
-    long rows = fit.data.census().rows();
-    return space.hasDenseHessian() && space.hessianRows(rows) >= rows ? 40 : 500;
+    FeatureScaling scaling = fit.data.scaling();
+    long rows = fit.data.statistics().rows();
+    return scaling.hasDenseHessian() && scaling.hessianRows(rows) >= rows ? 40 : 500;
   }
 
   static void run(Fit fit, RowSaddle saddle, double firstRho) {

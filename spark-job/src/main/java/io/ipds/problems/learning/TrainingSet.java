@@ -3,19 +3,20 @@ package io.ipds.problems.learning;
 import io.ipds.engine.Shards;
 import io.ipds.engine.Shared;
 import io.ipds.problems.learning.rows.Block;
-import io.ipds.problems.learning.rows.Census;
-import io.ipds.problems.learning.rows.Groups;
-import io.ipds.problems.learning.rows.Layout;
-import io.ipds.problems.learning.rows.Space;
+import io.ipds.problems.learning.rows.BlockLayout;
+import io.ipds.problems.learning.rows.DataStatistics;
+import io.ipds.problems.learning.rows.FeatureScaling;
+import io.ipds.problems.learning.rows.GroupIndex;
 
 /** Loaded rows, ready for passes. Closing it frees them. */
-public record TrainingSet(Shards<Block> blocks, Census census, Shared<Layout> layout)
+public record TrainingSet(
+    Shards<Block> blocks, DataStatistics statistics, Shared<BlockLayout> layout)
     implements AutoCloseable {
-  public Space space() {
-    return layout.get().space();
+  public FeatureScaling scaling() {
+    return layout.get().scaling();
   }
 
-  public Groups groups() {
+  public GroupIndex groups() {
     return layout.get().groups();
   }
 

@@ -18,21 +18,26 @@ import java.util.stream.IntStream;
  */
 final class Farkas {
   /** R is at least this many times the size of the point and of the conflicting rows' bounds. */
-  private static final double REACH = 1e6;
+  private static final double RADIUS_FACTOR = 1e6;
 
   private static final double CANCELLATION = 1e-11;
 
   private final int size;
-  private final List<Side> sides;
+  private final List<RowSide> sides;
   private final Settings settings;
-  private final Watch watch;
-  private final Function<Side, String> names;
+  private final WorkingSetMonitor monitor;
+  private final Function<RowSide, String> names;
 
-  Farkas(int size, List<Side> sides, Settings settings, Watch watch, Function<Side, String> names) {
+  Farkas(
+      int size,
+      List<RowSide> sides,
+      Settings settings,
+      WorkingSetMonitor monitor,
+      Function<RowSide, String> names) {
     this.size = size;
     this.sides = sides;
     this.settings = settings;
-    this.watch = watch;
+    this.monitor = monitor;
     this.names = names;
   }
 
@@ -53,11 +58,10 @@ final class Farkas {
     }
     for (int round = 0; round < 4; round++) {
       double[] now = y;
-      double least =
+      double min =
           1e-9 * Doubles.maxAbs(Doubles.of(now.length, j -> now[j] * Math.sqrt(diagonal[j])));
       double[] pruned =
-          Doubles.of(
-              now.length, j -> Math.abs(now[j]) * Math.sqrt(diagonal[j]) > least ? now[j] : 0);
+          Doubles.of(now.length, j -> Math.abs(now[j]) * Math.sqrt(diagonal[j]) > min ? now[j] : 0);
       if (!(Doubles.dot(pruned, values) > 0.1 * margin) || proves(x, values, pruned)) {
         return;
       }
@@ -97,8 +101,8 @@ final class Farkas {
     double margin = 0;
     double scale = Doubles.norm(x);
     for (int j : used) {
-      Side side = sides.get(j);
-      Side.Gradient own = side.gradient(x);
+      RowSide side = sides.get(j);
+      RowSide.Gradient own = side.gradient(x);
       own.addTo(gradient, y[j]);
       for (int k = 0; k < own.index().length; k++) {
         terms[own.index()[k]] += Math.abs(y[j] * own.value()[k]);
@@ -117,18 +121,18 @@ final class Farkas {
     boolean proved =
         margin > 0
             && Arrays.stream(used).allMatch(j -> y[j] > 0 || sides.get(j).equality())
-            && radius >= REACH * scale
+            && radius >= RADIUS_FACTOR * scale
             && IntStream.range(0, size)
                 .allMatch(i -> curved[i] || Math.abs(gradient[i]) <= CANCELLATION * terms[i]);
     if (proved) {
-      watch.conflict(
+      monitor.conflict(
           new Conflict(Arrays.stream(used).mapToObj(j -> describe(sides.get(j))).toList(), radius),
           margin <= allowed(y));
     }
     return proved;
   }
 
-  private String describe(Side side) {
+  private String describe(RowSide side) {
     return names.apply(side)
         + (side.equality() ? " = " : side.sign() > 0 ? " <= " : " >= ")
         + side.bound();

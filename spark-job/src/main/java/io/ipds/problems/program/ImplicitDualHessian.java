@@ -19,8 +19,8 @@ final class ImplicitDualHessian implements DualHessian {
   /** The factor needs a ridge of this share to be stable. Conjugate gradients remove it again. */
   private static final double STABLE = 1e-10;
 
-  private final List<Side.Gradient> jacobian;
-  private final Systems.Curvature curvature;
+  private final List<RowSide.Gradient> jacobian;
+  private final KktSystems.Curvature curvature;
   private final Function<Triplets, SparseLdl> wholePattern;
   private final int size;
   private final double ridge;
@@ -30,8 +30,8 @@ final class ImplicitDualHessian implements DualHessian {
 
   /** {@code wholePattern} analyses the matrix with all rows of J, or remembers having done so. */
   ImplicitDualHessian(
-      List<Side.Gradient> jacobian,
-      Systems.Curvature curvature,
+      List<RowSide.Gradient> jacobian,
+      KktSystems.Curvature curvature,
       int size,
       double ridge,
       Function<Triplets, SparseLdl> wholePattern) {
@@ -44,7 +44,7 @@ final class ImplicitDualHessian implements DualHessian {
     diagonal = Doubles.of(jacobian.size(), j -> squaredNorm(jacobian.get(j), primal));
   }
 
-  private static double squaredNorm(Side.Gradient row, double[] primal) {
+  private static double squaredNorm(RowSide.Gradient row, double[] primal) {
     double sum = 0;
     for (int k = 0; k < row.index().length; k++) {
       sum += row.value()[k] * row.value()[k] / primal[row.index()[k]];
@@ -58,8 +58,8 @@ final class ImplicitDualHessian implements DualHessian {
   }
 
   /** The search for a step that has this Hessian, without its ridge. */
-  TallStep tall(DualStep step, double[] target) {
-    return new TallStep(step, jacobian, curvature.factor(), size, target);
+  GoldfarbIdnaniStep tall(DualStep step, double[] target) {
+    return new GoldfarbIdnaniStep(step, jacobian, curvature.factor(), size, target);
   }
 
   @Override
@@ -73,7 +73,7 @@ final class ImplicitDualHessian implements DualHessian {
     double[] solved = curvature.factor().solve(sum);
     double[] result = new double[v.length];
     for (int j = 0; j < v.length; j++) {
-      Side.Gradient row = jacobian.get(j);
+      RowSide.Gradient row = jacobian.get(j);
       result[j] = Kernels.sparseDot(row.index(), row.value(), solved) + ridge * diagonal[j] * v[j];
     }
     return result;
@@ -110,7 +110,7 @@ final class ImplicitDualHessian implements DualHessian {
     for (int a = 0; a < rows.length; a++) {
       int j = rows[a];
       boolean kept = Double.isFinite(extra[j]);
-      Side.Gradient row = jacobian.get(j);
+      RowSide.Gradient row = jacobian.get(j);
       for (int k = 0; k < row.index().length; k++) {
         system.add(size + a, row.index()[k], kept ? row.value()[k] : 0);
       }

@@ -30,7 +30,7 @@ import java.util.stream.Stream;
  */
 public final class Program {
   /** A pass brings at most about this many coefficients to the driver. */
-  private static final long MOST_ENTRIES = 2_000_000;
+  private static final long MAX_ENTRIES = 2_000_000;
 
   /**
    * One side of a row, or of a variable's bounds, at the answer.
@@ -48,7 +48,7 @@ public final class Program {
   public record WarmStart(double[] x, Map<String, Double> multipliers) {}
 
   private final Variables variables;
-  private final Constraints constraints;
+  private final LoadedConstraints constraints;
   private final double modulus;
   private final long rowCount;
   private final int wanted;
@@ -59,12 +59,12 @@ public final class Program {
   /** Whether the working set is the whole program, so that its points need no other pass. */
   private boolean complete;
 
-  private List<Side> sides = List.of();
+  private List<RowSide> sides = List.of();
   private Map<Long, Double> multipliers = new HashMap<>();
   private Map<Long, Double> proving = new HashMap<>();
 
   /** Refuses an objective that is not strongly convex. */
-  public Program(Variables variables, Supplier<Constraints> loader) {
+  public Program(Variables variables, Supplier<LoadedConstraints> loader) {
     this.variables = variables;
     modulus = guarded(variables::modulus);
     constraints = loader.get();
@@ -73,7 +73,7 @@ public final class Program {
         (int)
             Math.max(
                 100,
-                Math.min(Math.max(1000, 20L * variables.count()), MOST_ENTRIES / entriesPerRow()));
+                Math.min(Math.max(1000, 20L * variables.count()), MAX_ENTRIES / entriesPerRow()));
   }
 
   private long entriesPerRow() {
@@ -91,12 +91,12 @@ public final class Program {
     }
   }
 
-  public Constraints constraints() {
+  public LoadedConstraints constraints() {
     return constraints;
   }
 
   /** The proved lower bound on Q's least eigenvalue. */
-  public double leastEigenvalue() {
+  public double minEigenvalue() {
     return modulus
         * Arrays.stream(variables.quadratic().diagonal(variables.count())).min().orElseThrow();
   }
@@ -115,10 +115,10 @@ public final class Program {
             () ->
                 Doubles.times(
                     -1,
-                    new Systems(variables, List.of())
+                    new KktSystems(variables, List.of())
                         .curvature(new double[0])
                         .solve(variables.linear())));
-    sweep(variables.clip(x), run);
+    scan(variables.clip(x), run);
     if (saved.isPresent()) {
       resume(saved.get().multipliers());
     } else {
@@ -131,7 +131,7 @@ public final class Program {
           !complete
               && run.status() != Status.INFEASIBLE
               && run.work().passes() + 1 <= run.settings().maxPasses();
-      fruitless = certifies && sweep(x, run) ? 0 : fruitless + 1;
+      fruitless = certifies && scan(x, run) ? 0 : fruitless + 1;
       run.record(0);
       if (fruitless > 1 && !run.finished()) {
         if (run.work().passes() + 3 > run.settings().maxPasses()) {
@@ -157,7 +157,7 @@ public final class Program {
               new Triplets(),
               variables.lower()[j],
               variables.upper()[j]);
-      if (Side.of(row).findAny().isPresent()) {
+      if (RowSide.of(row).findAny().isPresent()) {
         rows.put(new RowContent(row), row);
       }
       if (row.lower() > row.upper()) {
@@ -177,14 +177,14 @@ public final class Program {
   }
 
   /** Certifies x on every row, and extends the working set. True if it gained a row. */
-  private boolean sweep(double[] x, Run run) {
+  private boolean scan(double[] x, Run run) {
     Settings settings = run.settings();
-    Sweep.Found found =
+    ViolationScan.Found found =
         constraints
             .blocks()
             .reduce(
                 "evaluate every constraint",
-                new Sweep(
+                new ViolationScan(
                     x,
                     wanted,
                     settings.tolerance(),
@@ -199,18 +199,18 @@ public final class Program {
           .removeIf(
               row ->
                   row.id() >= 0
-                      && Side.of(row)
+                      && RowSide.of(row)
                           .noneMatch(
                               side ->
                                   multipliers.containsKey(side.key())
                                       || proving.containsKey(side.key())));
     }
     int before = rows.size();
-    Stream.concat(found.rows.stream().map(Sweep.Ranked::row), found.drawn.values().stream())
+    Stream.concat(found.rows.stream().map(ViolationScan.Ranked::row), found.drawn.values().stream())
         .sorted(Comparator.comparingLong(ProgramRow::id))
         .forEach(row -> rows.putIfAbsent(new RowContent(row), row));
     complete = found.whole;
-    sides = rows.values().stream().flatMap(Side::of).toList();
+    sides = rows.values().stream().flatMap(RowSide::of).toList();
     return rows.size() > before;
   }
 
@@ -221,7 +221,7 @@ public final class Program {
   }
 
   private void recall(Map<String, Double> named) {
-    for (Side side : sides) {
+    for (RowSide side : sides) {
       double above = named.getOrDefault(name(side.row()) + " <=", 0.0);
       double below = named.getOrDefault(name(side.row()) + " >=", 0.0);
       multipliers.put(
@@ -242,8 +242,8 @@ public final class Program {
    * point.
    */
   private double[] solveWorkingSet(Run run) {
-    Watch watch =
-        new Watch(
+    WorkingSetMonitor monitor =
+        new WorkingSetMonitor(
             run,
             rows.values().stream().filter(row -> row.id() >= 0).count(),
             rowCount,
@@ -257,10 +257,11 @@ public final class Program {
                   return side.equality() ? value : Math.max(0, value);
                 })
             .toArray();
-    WorkingSet saddle =
-        new WorkingSet(variables, modulus, sides, first, run, watch, side -> name(side.row()));
-    Ipds.solve(saddle, run, watch::isDone);
-    Certificate reached = watch.commit();
+    WorkingSetSaddle saddle =
+        new WorkingSetSaddle(
+            variables, modulus, sides, first, run, monitor, side -> name(side.row()));
+    Ipds.solve(saddle, run, monitor::isDone);
+    Certificate reached = monitor.commit();
     multipliers = byKey(reached.multipliers());
     return reached.best().orElseThrow().x();
   }

@@ -12,7 +12,7 @@ import java.util.List;
  * A few thousand constraints, packed: by column where every row has every variable, else by row.
  */
 public final class RowBlock implements Serializable, Sized {
-  public static final int MOST_ROWS = 2048;
+  public static final int MAX_ROWS = 2048;
 
   private static final long serialVersionUID = 1;
 

@@ -19,7 +19,7 @@ public record Variables(
     double[] lower,
     double[] upper) {
   /** The most variables of a program. */
-  public static final int MOST = 2_000_000;
+  public static final int MAX_COUNT = 2_000_000;
 
   public int count() {
     return names.size();

@@ -2,7 +2,7 @@ package io.ipds.solver.inner;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.prox.Geometry;
-import io.ipds.solver.Counts;
+import io.ipds.solver.IterationCounts;
 
 /**
  * The accelerated proximal gradient method of section 3.2, in its Bregman form: one gradient an
@@ -12,8 +12,9 @@ public final class Apg implements Subsolver {
   private double estimate = 1;
 
   @Override
-  public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
-    Solution<T> best = problem.judge(start);
+  public <T extends Tangent> Solution<T> minimize(
+      Subproblem<T> problem, T start, StopCondition stop) {
+    Solution<T> best = problem.withProvedError(start);
     Geometry geometry = problem.geometry();
     double mu = problem.modulus();
     boolean known = problem.smoothness().isPresent();
@@ -21,11 +22,11 @@ public final class Apg implements Subsolver {
     double[] z = u;
     // Nesterov's A / (1 + mu A): unlike A itself, it cannot overflow.
     double weight = 0;
-    double limit = aPriori(problem, Math.min(problem.reach(), best.error() / mu), goal);
-    for (long k = 0, bestAt = 0; !goal.isMet(best); k++) {
+    double limit = aPriori(problem, Math.min(problem.distanceBound(), best.error() / mu), stop);
+    for (long k = 0, bestAt = 0; !stop.isMet(best); k++) {
       double smoothness = Math.max(problem.smoothness().orElse(estimate), 1e-12 * mu);
       if (k >= limit) {
-        return problem.judge(problem.smooth().apply(u));
+        return problem.withProvedError(problem.smooth().apply(u));
       }
       if (k - bestAt > 50 + 20 * Math.sqrt(smoothness / mu)) {
         break;
@@ -37,7 +38,7 @@ public final class Apg implements Subsolver {
       double[] nextU = Doubles.mix(tau, u, nextZ);
       T seen = y;
       if (!known) {
-        if (goal.finished().getAsBoolean()) {
+        if (stop.finished().getAsBoolean()) {
           break;
         }
         seen = problem.smooth().apply(nextU);
@@ -45,8 +46,8 @@ public final class Apg implements Subsolver {
           continue;
         }
       }
-      Solution<T> solution = problem.judge(seen);
-      if (solution.error() < best.error() || solution.value() < goal.cutoff()) {
+      Solution<T> solution = problem.withProvedError(seen);
+      if (solution.error() < best.error() || solution.value() < stop.cutoff()) {
         best = solution;
         bestAt = k;
       }
@@ -58,15 +59,15 @@ public final class Apg implements Subsolver {
   }
 
   /** (3.9) counts iterations of two gradients each, so twice as many of these are as good. */
-  private static double aPriori(Subproblem<?> problem, double distance, Goal goal) {
+  private static double aPriori(Subproblem<?> problem, double distance, StopCondition stop) {
     return problem.smoothness().isEmpty()
         ? Double.POSITIVE_INFINITY
         : 2
-            * Counts.apg(
+            * IterationCounts.apg(
                 problem.smoothness().getAsDouble(),
                 problem.modulus(),
                 2 * Math.sqrt(distance),
-                goal.accuracy());
+                stop.accuracy());
   }
 
   /** Compares gradients rather than values, whose differences drown in rounding much sooner. */

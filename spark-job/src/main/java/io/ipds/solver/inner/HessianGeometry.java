@@ -7,7 +7,7 @@ import java.util.Arrays;
 
 /** An l1 penalty on a box, with the distance |u - c|_H^2 / 2. Its step reads no data. */
 record HessianGeometry(Hessian hessian, L1Box g) implements Geometry {
-  private static final int MOST_FACES = 60;
+  private static final int MAX_FACES = 60;
 
   @Override
   public double value(double[] u) {
@@ -38,31 +38,31 @@ record HessianGeometry(Hessian hessian, L1Box g) implements Geometry {
     }
     double[] u = c.clone();
     boolean[] solvedOn = new boolean[0];
-    for (int round = 0; round < MOST_FACES; round++) {
+    for (int round = 0; round < MAX_FACES; round++) {
       double[] now = Doubles.plus(slope, weight, hessian.times(Doubles.minus(u, c)));
       hessian.sweep(g, weight, u, now);
       hessian.sweep(g, weight, u, now);
       boolean[] fixed = new boolean[size];
-      double[] least = new double[size];
+      double[] subgradient = new double[size];
       for (int j = 0; j < size; j++) {
         fixed[j] = g.isCorner(j, u[j]);
-        least[j] = g.leastSlope(j, u[j], now[j]);
+        subgradient[j] = g.minNormSubgradient(j, u[j], now[j]);
       }
       if (Arrays.equals(fixed, solvedOn)) {
         break;
       }
-      double[] direction = Doubles.times(-1 / weight, hessian.solve(least, fixed));
-      solvedOn = advance(u, direction, least, weight) ? fixed : new boolean[0];
+      double[] direction = Doubles.times(-1 / weight, hessian.solve(subgradient, fixed));
+      solvedOn = advance(u, direction, subgradient, weight) ? fixed : new boolean[0];
     }
     return u;
   }
 
   /** Moves u along the direction, held to its face; true if the whole step stayed inside. */
-  private boolean advance(double[] u, double[] direction, double[] least, double weight) {
+  private boolean advance(double[] u, double[] direction, double[] subgradient, double weight) {
     double[] whole = Doubles.plus(u, 1, direction);
     double firstKink = 1;
     for (int j = 0; j < u.length; j++) {
-      double held = g.onPiece(j, u[j], least[j], whole[j]);
+      double held = g.onPiece(j, u[j], subgradient[j], whole[j]);
       if (held != whole[j]) {
         firstKink = Math.min(firstKink, (held - u[j]) / direction[j]);
       }
@@ -72,9 +72,10 @@ record HessianGeometry(Hessian hessian, L1Box g) implements Geometry {
       boolean safe = length <= firstKink || length < 1e-3;
       double taken = safe ? Math.min(1, firstKink * (1 + 1e-12)) : length;
       double[] to =
-          Doubles.of(u.length, j -> g.onPiece(j, u[j], least[j], u[j] + taken * direction[j]));
+          Doubles.of(
+              u.length, j -> g.onPiece(j, u[j], subgradient[j], u[j] + taken * direction[j]));
       double[] change = Doubles.minus(to, u);
-      if (safe || Doubles.dot(least, change) + weight * squaredNorm(change) / 2 < 0) {
+      if (safe || Doubles.dot(subgradient, change) + weight * squaredNorm(change) / 2 < 0) {
         System.arraycopy(to, 0, u, 0, u.length);
         return firstKink == 1;
       }

@@ -7,7 +7,7 @@ import java.util.stream.IntStream;
 
 /** Mehrotra's predictor-corrector method for a {@link DualStep}. */
 final class InteriorPoint {
-  private static final int MOST_ITERATIONS = 150;
+  private static final int MAX_ITERATIONS = 150;
 
   private final DualStep problem;
   private final double[] target;
@@ -61,7 +61,7 @@ final class InteriorPoint {
 
   /** Iterates until the duality gap is this share of the gain, or no step helps. */
   void advance(double accuracy, BooleanSupplier finished) {
-    for (; iterations < MOST_ITERATIONS && !finished.getAsBoolean(); iterations++) {
+    for (; iterations < MAX_ITERATIONS && !finished.getAsBoolean(); iterations++) {
       double[] change = Doubles.minus(lambda, problem.centre());
       double[] pull = problem.hessian().times(change);
       double gap = Doubles.dot(lambda, slack);
@@ -78,14 +78,14 @@ final class InteriorPoint {
               Doubles.of(size, j -> isBounded(j) ? slack[j] / lambda[j] : 0),
               problem.simplex());
       Direction affine = direction(system, residual, Doubles.of(size, j -> -lambda[j] * slack[j]));
-      double reach = Math.min(1, longest(affine));
+      double predictorLength = Math.min(1, longest(affine));
       double after =
           Doubles.dot(
-              Doubles.plus(lambda, reach, affine.lambda()),
-              Doubles.plus(slack, reach, affine.slack()));
+              Doubles.plus(lambda, predictorLength, affine.lambda()),
+              Doubles.plus(slack, predictorLength, affine.slack()));
       double centring = bounded == 0 ? 0 : Math.min(1, Math.pow(after / gap, 3)) * gap / bounded;
       // The second-order term misleads when the predictor could hardly move.
-      double trust = reach < 0.1 ? reach : 1;
+      double trust = predictorLength < 0.1 ? predictorLength : 1;
       Direction step =
           direction(
               system,

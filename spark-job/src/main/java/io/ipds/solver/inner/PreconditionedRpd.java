@@ -24,12 +24,13 @@ public final class PreconditionedRpd implements Subsolver {
   }
 
   @Override
-  public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
-    return model.descend(problem, start, goal, from -> stage(problem, from, goal));
+  public <T extends Tangent> Solution<T> minimize(
+      Subproblem<T> problem, T start, StopCondition stop) {
+    return model.descend(problem, start, stop, from -> stage(problem, from, stop));
   }
 
   private <T extends Tangent> Optional<T> stage(
-      Subproblem<T> problem, Solution<T> from, Goal goal) {
+      Subproblem<T> problem, Solution<T> from, StopCondition stop) {
     int m = problem.stripes().count();
     if (estimates.length != m) {
       estimates = Doubles.filled(m, 2.0 / m);
@@ -37,8 +38,8 @@ public final class PreconditionedRpd implements Subsolver {
     double[] x = from.at().point();
     for (int attempt = 0; attempt < 8; attempt++) {
       RpdState state = new RpdState(withRidge(problem), model.geometry(), PULL, x, x, estimates);
-      state.advance(PERIODS * state.period(), random, goal.finished());
-      if (goal.finished().getAsBoolean()) {
+      state.advance(PERIODS * state.period(), random, stop.finished());
+      if (stop.finished().getAsBoolean()) {
         break;
       }
       double[] assumed = estimates;

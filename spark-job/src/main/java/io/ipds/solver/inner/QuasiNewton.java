@@ -62,7 +62,9 @@ public final class QuasiNewton implements Subsolver {
     for (int j = 0; j < x.length; j++) {
       fixed[j] =
           before[j]
-              && (isExactProx() ? g.isCorner(j, to[j]) : g.leastSlope(j, x[j], slope[j]) == 0);
+              && (isExactProx()
+                  ? g.isCorner(j, to[j])
+                  : g.minNormSubgradient(j, x[j], slope[j]) == 0);
     }
     return !Arrays.equals(before, fixed);
   }
@@ -86,16 +88,20 @@ public final class QuasiNewton implements Subsolver {
   }
 
   @Override
-  public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
-    return descend(problem, start, goal, from -> search(problem, from, goal));
+  public <T extends Tangent> Solution<T> minimize(
+      Subproblem<T> problem, T start, StopCondition stop) {
+    return descend(problem, start, stop, from -> search(problem, from, stop));
   }
 
   /** Takes the steps that {@code advance} finds, and learns the curvature from them. */
   <T extends Tangent> Solution<T> descend(
-      Subproblem<T> problem, T start, Goal goal, Function<Solution<T>, Optional<T>> advance) {
+      Subproblem<T> problem,
+      T start,
+      StopCondition stop,
+      Function<Solution<T>, Optional<T>> advance) {
     adopt(start);
     Solution<T> now = predict(problem, start);
-    for (int idle = 0; idle < 5 && !goal.isMet(now); ) {
+    for (int idle = 0; idle < 5 && !stop.isMet(now); ) {
       disturb(now.error() / now.value());
       Optional<T> next = advance.apply(now);
       if (next.isEmpty()) {
@@ -107,7 +113,7 @@ public final class QuasiNewton implements Subsolver {
         continue;
       }
       T to = next.get();
-      if (goal.finished().getAsBoolean()) {
+      if (stop.finished().getAsBoolean()) {
         return new Solution<>(to, problem.value(to), now.error(), new double[fixed.length]);
       }
       if (!adopt(to) || !hessian().isComplete()) {
@@ -158,17 +164,19 @@ public final class QuasiNewton implements Subsolver {
       return new Solution<>(
           at, problem.value(at), Math.max(bend, -linearChange(slope, x, to) - bend), step);
     }
-    double[] least = smooth ? slope : Doubles.of(x.length, j -> g.leastSlope(j, x[j], slope[j]));
+    double[] subgradient =
+        smooth ? slope : Doubles.of(x.length, j -> g.minNormSubgradient(j, x[j], slope[j]));
     for (int j = 0; !smooth && j < x.length; j++) {
-      fixed[j] = least[j] == 0 && g.isCorner(j, x[j]);
+      fixed[j] = subgradient[j] == 0 && g.isCorner(j, x[j]);
     }
-    double[] step = Doubles.times(-1, inverse.solve(least, fixed));
+    double[] step = Doubles.times(-1, inverse.solve(subgradient, fixed));
     for (int j = 0; !smooth && j < x.length; j++) {
-      if (g.isCorner(j, x[j]) && step[j] * least[j] > 0) {
+      if (g.isCorner(j, x[j]) && step[j] * subgradient[j] > 0) {
         step[j] = 0;
       }
     }
-    return new Solution<>(at, problem.value(at), Math.max(0, -Doubles.dot(least, step) / 2), step);
+    return new Solution<>(
+        at, problem.value(at), Math.max(0, -Doubles.dot(subgradient, step) / 2), step);
   }
 
   /** The change from x to {@code to} of the tangent plus g. */
@@ -182,11 +190,11 @@ public final class QuasiNewton implements Subsolver {
 
   /** Backtracks until Armijo's rule holds, by values or, where rounding hides them, by slopes. */
   private <T extends Tangent> Optional<T> search(
-      Subproblem<T> problem, Solution<T> from, Goal goal) {
+      Subproblem<T> problem, Solution<T> from, StopCondition stop) {
     double[] slope = slope(problem, from.at());
     double[] x = from.at().point();
     double length = 1;
-    for (int trial = 0; trial < 40 && !goal.finished().getAsBoolean(); trial++) {
+    for (int trial = 0; trial < 40 && !stop.finished().getAsBoolean(); trial++) {
       double[] point = along(from, slope, length);
       if (Arrays.equals(point, x)) {
         break;
@@ -219,7 +227,7 @@ public final class QuasiNewton implements Subsolver {
       to[j] =
           isExactProx()
               ? Doubles.clip(to[j], g.lower()[j], g.upper()[j])
-              : g.onPiece(j, x[j], g.leastSlope(j, x[j], slope[j]), to[j]);
+              : g.onPiece(j, x[j], g.minNormSubgradient(j, x[j], slope[j]), to[j]);
     }
     return to;
   }

@@ -1,7 +1,7 @@
 package io.ipds.solver.inner;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.solver.Counts;
+import io.ipds.solver.IterationCounts;
 import java.util.Optional;
 import java.util.SplittableRandom;
 
@@ -18,65 +18,66 @@ public final class Rpd implements Subsolver {
   }
 
   @Override
-  public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
-    Solution<T> best = problem.judge(start);
-    if (goal.isMet(best)) {
+  public <T extends Tangent> Solution<T> minimize(
+      Subproblem<T> problem, T start, StopCondition stop) {
+    Solution<T> best = problem.withProvedError(start);
+    if (stop.isMet(best)) {
       return best;
     }
     Optional<double[]> known = problem.stripes().smoothness();
     return known.isPresent()
-        ? withConstants(problem, best, goal, known.get())
-        : measuring(problem, best, goal);
+        ? withConstants(problem, best, stop, known.get())
+        : measuring(problem, best, stop);
   }
 
   private <T extends Tangent> Solution<T> withConstants(
-      Subproblem<T> problem, Solution<T> start, Goal goal, double[] smoothness) {
+      Subproblem<T> problem, Solution<T> start, StopCondition stop, double[] smoothness) {
     RpdState state = begin(problem, start, smoothness);
     // Strong convexity turns the starting error into a distance.
-    double distance = Math.min(problem.reach(), start.error() / problem.modulus());
+    double distance = Math.min(problem.distanceBound(), start.error() / problem.modulus());
     double left =
-        Counts.rpd(
+        IterationCounts.rpd(
             smoothness.length,
             Doubles.sum(smoothness),
             problem.modulus(),
             distance,
-            Math.max(goal.accuracy(), 1e-30 * start.error()));
+            Math.max(stop.accuracy(), 1e-30 * start.error()));
     Solution<T> now = start;
     do {
       double draws = Math.min(left, Math.ceil(state.period()));
-      state.advance(draws, random, goal.finished());
-      if (goal.finished().getAsBoolean()) {
+      state.advance(draws, random, stop.finished());
+      if (stop.finished().getAsBoolean()) {
         break;
       }
-      now = problem.judge(problem.smooth().apply(state.point()));
+      now = problem.withProvedError(problem.smooth().apply(state.point()));
       left -= draws;
-    } while (left > 0 && !goal.isMet(now));
+    } while (left > 0 && !stop.isMet(now));
     return now;
   }
 
   private <T extends Tangent> Solution<T> measuring(
-      Subproblem<T> problem, Solution<T> start, Goal goal) {
+      Subproblem<T> problem, Solution<T> start, StopCondition stop) {
     int m = problem.stripes().count();
     if (estimates.length != m) {
       estimates = Doubles.filled(m, problem.modulus() / m);
     }
     Solution<T> best = start;
     RpdState state = begin(problem, best, estimates);
-    for (int idle = 0; idle < 20 && !goal.isMet(best); idle++) {
-      state.advance(state.period(), random, goal.finished());
-      if (goal.finished().getAsBoolean()) {
+    for (int idle = 0; idle < 20 && !stop.isMet(best); idle++) {
+      state.advance(state.period(), random, stop.finished());
+      if (stop.finished().getAsBoolean()) {
         break;
       }
       Solution<T> now =
           Doubles.finite(state.point())
-              ? problem.judge(problem.smooth().apply(state.point()))
+              ? problem.withProvedError(problem.smooth().apply(state.point()))
               : best;
       if (now.error() < best.error()) {
         best = now;
         idle = 0;
       }
       boolean diverged = !Doubles.finite(state.point()) || !(now.error() < 1e4 * best.error());
-      if (!goal.isMet(best) && (diverged || state.contradicts(estimates))) {
+      if (!stop.isMet(best) && (diverged || state.contradicts(estimates))) {
         estimates = Doubles.times(diverged ? 4 : 1, state.revised(estimates));
         state = begin(problem, best, estimates);
       }

@@ -8,7 +8,7 @@ import java.util.function.LongConsumer;
  * Each stage halves the expected error, with batches that grow to keep the noise below it.
  */
 public final class StochasticApproximation implements Subsolver {
-  private static final int LEAST_BATCH = 16;
+  private static final int MIN_BATCH = 16;
 
   private final LongConsumer batchSize;
   private final long budget;
@@ -25,31 +25,32 @@ public final class StochasticApproximation implements Subsolver {
   }
 
   @Override
-  public <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal) {
+  public <T extends Tangent> Solution<T> minimize(
+      Subproblem<T> problem, T start, StopCondition stop) {
     double mu = problem.modulus();
     double smoothness = Math.max(mu, problem.smoothness().orElseThrow());
     long steps = (long) Math.ceil(4 * Math.sqrt(2 * smoothness / mu));
-    long probe = Math.max(LEAST_BATCH, budget / 32);
+    long probe = Math.max(MIN_BATCH, budget / 32);
     batchSize.accept(probe);
     T first = problem.smooth().apply(start.point());
     double[] difference =
         Doubles.minus(first.gradient(), problem.smooth().apply(start.point()).gradient());
     double variance = probe * Doubles.dot(difference, difference) / 2;
-    double error = problem.judge(first).error() + variance / (probe * mu);
+    double error = problem.withProvedError(first).error() + variance / (probe * mu);
     double[] u = start.point();
     long left = budget - 2 * probe;
     do {
       // The noise adds at most 8 variance / (mu steps batch) to a stage's error.
       long batch =
           Math.max(
-              LEAST_BATCH,
+              MIN_BATCH,
               (long) Math.min(32 * variance / (mu * steps * error), (double) left / steps));
       batchSize.accept(batch);
       u = stage(problem, u, smoothness, steps);
       left -= batch * steps;
       error /= 2;
-    } while (error > goal.accuracy() && left > budget / 4 && !goal.finished().getAsBoolean());
-    batchSize.accept(LEAST_BATCH);
+    } while (error > stop.accuracy() && left > budget / 4 && !stop.finished().getAsBoolean());
+    batchSize.accept(MIN_BATCH);
     T last = problem.smooth().apply(u);
     return new Solution<>(last, problem.value(last), error, new double[u.length]);
   }

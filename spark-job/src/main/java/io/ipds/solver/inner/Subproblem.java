@@ -10,7 +10,8 @@ import java.util.function.Function;
  *
  * @param smooth reads all of the data
  * @param smoothness a proved Lipschitz constant of the smooth part's gradient, if known
- * @param reach a bound on the Bregman distance from the start to the solution; may be infinite
+ * @param distanceBound a bound on the Bregman distance from the start to the solution; may be
+ *     infinite
  */
 public record Subproblem<T extends Tangent>(
     Function<double[], T> smooth,
@@ -19,7 +20,7 @@ public record Subproblem<T extends Tangent>(
     double modulus,
     double[] anchor,
     OptionalDouble smoothness,
-    double reach) {
+    double distanceBound) {
 
   public double value(Tangent at) {
     return at.value() + simplePart(at.point());
@@ -30,18 +31,18 @@ public record Subproblem<T extends Tangent>(
   }
 
   /** The point with its proved error: the smooth part lies above its tangent. */
-  public Solution<T> judge(T at) {
+  public Solution<T> withProvedError(T at) {
     double[] u = at.point();
     double[] v = geometry.step(at.gradient(), modulus, anchor);
     double simple = simplePart(u);
     double error = simple - simplePart(v) - Doubles.dot(at.gradient(), Doubles.minus(v, u));
     // Below the rounding of that difference, only the step's length still shows progress.
-    double least = modulus * geometry.between(v, u);
+    double min = modulus * geometry.between(v, u);
     double rounding = 1e-14 * (Math.abs(simple) + Doubles.norm(at.gradient()) * Doubles.norm(u));
     return new Solution<>(
         at,
         at.value() + simple,
-        error > rounding ? Math.max(error, least) : least,
+        error > rounding ? Math.max(error, min) : min,
         new double[u.length]);
   }
 }

@@ -2,5 +2,5 @@ package io.ipds.solver.inner;
 
 /** The paper's N1, N2, M1 or M2. An instance serves one family of subproblems, and learns on it. */
 public interface Subsolver {
-  <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, Goal goal);
+  <T extends Tangent> Solution<T> minimize(Subproblem<T> problem, T start, StopCondition stop);
 }

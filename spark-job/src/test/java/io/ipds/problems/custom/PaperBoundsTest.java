@@ -7,9 +7,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ipds.prox.Domain;
 import io.ipds.solver.Candidate;
-import io.ipds.solver.Counts;
 import io.ipds.solver.Ipds;
 import io.ipds.solver.Iterate;
+import io.ipds.solver.IterationCounts;
 import io.ipds.solver.PaperSchedule;
 import io.ipds.solver.Run;
 import io.ipds.solver.Saddle;
@@ -33,11 +33,11 @@ class PaperBoundsTest {
   private record Trail(
       List<Iterate<VectorSaddle.Point, double[]>> iterates, Saddle.Constants constants) {
     static Trail of(
-        Cached problem, Settings settings, double epsilon, int length, double firstGap) {
+        CachedProblem problem, Settings settings, double epsilon, int length, double firstGap) {
       Run endless = new Run(settings.withAbsoluteTolerance(0));
       VectorSaddle saddle =
           VectorSaddle.of(
-              problem.parts(), problem.coupling().apply(endless), endless, Optional.empty());
+              problem.definition(), problem.coupling().apply(endless), endless, Optional.empty());
       Run aim = new Run(settings.withAbsoluteTolerance(epsilon));
       aim.certificate().offer(new Candidate(new double[0], firstGap));
       aim.certificate().offerBound(0, new double[0]);
@@ -59,14 +59,14 @@ class PaperBoundsTest {
 
     /** (3.23). */
     double bound(int k, double epsilon) {
-      return (32 * constants.smoothness() * constants.reach() + 2 * gap(0, false))
+      return (32 * constants.smoothness() * constants.omegaBound() + 2 * gap(0, false))
               / ((k + 1.0) * (k + 2))
           + epsilon / 2;
     }
   }
 
-  private static Cached load(Problem problem) {
-    return (Cached) problem.prepare(new Run(PAPER));
+  private static CachedProblem load(Problem problem) {
+    return (CachedProblem) problem.prepare(new Run(PAPER));
   }
 
   @Test
@@ -113,7 +113,7 @@ class PaperBoundsTest {
 
   @Test
   void algorithmTwosMeanGapObeysTheorem42() {
-    Cached problem = load(GAME.problem());
+    CachedProblem problem = load(GAME.problem());
     List<Trail> trails =
         LongStream.range(0, 30)
             .mapToObj(
@@ -142,7 +142,7 @@ class PaperBoundsTest {
 
   @Test
   void theFailureRateObeysTheorem44() {
-    Cached problem = load(GAME.problem());
+    CachedProblem problem = load(GAME.problem());
     double epsilon = 0.01;
     double firstGap = GAME.gap(new double[2], new double[2], 0);
     assertTrue(firstGap > 10 * epsilon);
@@ -157,8 +157,8 @@ class PaperBoundsTest {
               firstGap);
       int last = trail.iterates().size() - 1;
       assertEquals(
-          Counts.outer(
-              trail.constants().smoothness(), trail.constants().reach(), firstGap, epsilon),
+          IterationCounts.outer(
+              trail.constants().smoothness(), trail.constants().omegaBound(), firstGap, epsilon),
           last);
       failures += trail.gap(last, false) > epsilon ? 1 : 0;
     }

@@ -26,13 +26,18 @@ class FarkasTest {
   })
   void aProofNeedsTheRightSignsAndMoreThanTheTolerance(
       double lower, double upper, double multiplier, boolean proved) {
-    List<Side> sides =
+    List<RowSide> sides =
         Stream.of(row(0, Double.NEGATIVE_INFINITY, 1), row(1, lower, upper))
-            .flatMap(Side::of)
+            .flatMap(RowSide::of)
             .toList();
     Run run = new Run(Settings.defaults());
     double[] x = {0};
-    new Farkas(1, sides, run.settings(), new Watch(run, 2, 2, true, lambda -> {}), side -> "row")
+    new Farkas(
+            1,
+            sides,
+            run.settings(),
+            new WorkingSetMonitor(run, 2, 2, true, lambda -> {}),
+            side -> "row")
         .provesBeyondTolerance(
             x, Doubles.of(2, j -> sides.get(j).at(x)), new double[] {1, multiplier});
     assertEquals(proved, run.certificate().conflict().isPresent());

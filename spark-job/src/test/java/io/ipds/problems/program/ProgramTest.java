@@ -106,7 +106,7 @@ class ProgramTest {
         new Program(
             variables,
             () ->
-                Constraints.load(
+                LoadedConstraints.load(
                     new MpsFile(variables, rows, false, false, List.of())
                         .blocks(TestSpark.CONTEXT, OptionalInt.of(2)),
                     run));

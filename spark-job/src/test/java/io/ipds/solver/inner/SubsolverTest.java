@@ -6,7 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.prox.L1Box;
-import io.ipds.solver.Counts;
+import io.ipds.solver.IterationCounts;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
@@ -68,7 +68,9 @@ class SubsolverTest {
             2);
     Solution<Tangent> solution =
         subsolver.minimize(
-            problem, at(new double[SIZE]), new Goal(1e-12, Double.NEGATIVE_INFINITY, () -> false));
+            problem,
+            at(new double[SIZE]),
+            new StopCondition(1e-12, Double.NEGATIVE_INFINITY, () -> false));
     assertArrayEquals(ANSWER, solution.at().point(), 1e-5);
     assertEquals(problem.value(at(ANSWER)), solution.value(), 1e-10);
   }
@@ -76,14 +78,15 @@ class SubsolverTest {
   @Test
   void apgStaysWithinItsAPrioriCount() {
     solve(new Apg(), true);
-    assertTrue(gradients <= 2 * Counts.apg(22, MU, 2, 1e-12), "gradients: " + gradients);
+    assertTrue(gradients <= 2 * IterationCounts.apg(22, MU, 2, 1e-12), "gradients: " + gradients);
   }
 
   @Test
   void rpdStaysWithinItsAPrioriCount() {
     solve(new Rpd(new SplittableRandom(1)), true);
     assertTrue(
-        draws <= SIZE + Counts.rpd(SIZE, Doubles.sum(CURVATURE), MU, 2, 1e-12), "draws: " + draws);
+        draws <= SIZE + IterationCounts.rpd(SIZE, Doubles.sum(CURVATURE), MU, 2, 1e-12),
+        "draws: " + draws);
   }
 
   @Test

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.output.Json;
 import io.ipds.problems.custom.Objective;
-import io.ipds.problems.custom.Prepared;
+import io.ipds.problems.custom.PreparedProblem;
 import io.ipds.problems.custom.Problem;
 import io.ipds.problems.custom.Result;
 import io.ipds.problems.custom.SaddleProblem;
@@ -57,7 +57,7 @@ public final class OracleBenchmark {
                     .withMethod(method)
                     .withTolerance(0)
                     .withAbsoluteTolerance(accuracy));
-        try (Prepared prepared = problem.prepare(run)) {
+        try (PreparedProblem prepared = problem.prepare(run)) {
           run.begin();
           Result found = prepared.solve(run, Optional.empty());
           double seconds = run.seconds();

@@ -30,12 +30,12 @@ record Huber(double delta) implements Loss {
   }
 
   @Override
-  public double mostCurvature() {
+  public double maxCurvature() {
     return 1;
   }
 
   @Override
-  public double mostSlope() {
+  public double maxSlope() {
     return delta;
   }
 }

@@ -108,12 +108,12 @@ record Logistic() implements Loss {
   }
 
   @Override
-  public double mostCurvature() {
+  public double maxCurvature() {
     return 0.25;
   }
 
   @Override
-  public double mostSlope() {
+  public double maxSlope() {
     return 1;
   }
 

@@ -27,15 +27,15 @@ public interface Loss extends Serializable {
   }
 
   /** The least label that makes sense. */
-  default double leastLabel() {
+  default double minLabel() {
     return Double.NEGATIVE_INFINITY;
   }
 
   /** A bound on the second derivative; infinite if there is none. */
-  double mostCurvature();
+  double maxCurvature();
 
   /** A bound on the size of the slope; infinite if there is none. */
-  default double mostSlope() {
+  default double maxSlope() {
     return Double.POSITIVE_INFINITY;
   }
 

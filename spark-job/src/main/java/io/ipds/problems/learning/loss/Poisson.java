@@ -33,12 +33,12 @@ record Poisson() implements Loss {
   }
 
   @Override
-  public double leastLabel() {
+  public double minLabel() {
     return 0;
   }
 
   @Override
-  public double mostCurvature() {
+  public double maxCurvature() {
     return Double.POSITIVE_INFINITY;
   }
 

@@ -21,7 +21,7 @@ record Squared() implements Loss {
   }
 
   @Override
-  public double mostCurvature() {
+  public double maxCurvature() {
     return 1;
   }
 }

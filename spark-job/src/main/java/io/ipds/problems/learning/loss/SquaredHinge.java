@@ -26,7 +26,7 @@ record SquaredHinge() implements Loss {
   }
 
   @Override
-  public double mostCurvature() {
+  public double maxCurvature() {
     return 2;
   }
 

@@ -16,16 +16,17 @@ record EntropicRisk(double strength) implements Risk {
   }
 
   @Override
-  public double threshold(RowVectors rows, RowVector centre, RowVector losses, double rho) {
+  public double threshold(RowVectorStore rows, RowVector centre, RowVector losses, double rho) {
     double[] sum =
         rows.reduce(
             "normalise the row weights",
-            new LogSumExp(centre.formula(), rho, losses.formula(), strength + rho));
+            new LogSumExp(centre.expression(), rho, losses.expression(), strength + rho));
     return (strength + rho) * (sum[0] + Math.log(sum[1]));
   }
 
   /** Returns the largest exponent, and the sum of exponentials with that taken out. */
-  private record LogSumExp(Formula centre, double rho, Formula losses, double width)
+  private record LogSumExp(
+      RowVectorExpression centre, double rho, RowVectorExpression losses, double width)
       implements Task<RowState, double[]> {
     @Override
     public double[] run(Iterator<RowState> states) {

@@ -10,15 +10,22 @@ record QuadraticRisk(double cap, double strength) implements Risk {
   }
 
   @Override
-  public double threshold(RowVectors rows, RowVector centre, RowVector losses, double rho) {
-    double top = strength + rho * centre.most() + losses.most();
+  public double threshold(RowVectorStore rows, RowVector centre, RowVector losses, double rho) {
+    double top = strength + rho * centre.max() + losses.max();
     // Unsmoothed CVaR jumps at each loss. A ramp too narrow to matter stands in for the jump.
     double width = strength + rho > 0 ? strength + rho : Math.max(1e-13 * top / cap, 1e-300);
-    Histogram search =
-        new Histogram(
-            centre.formula(), rho, losses.formula(), strength, width, cap, -width, top + width);
+    ThresholdHistogram search =
+        new ThresholdHistogram(
+            centre.expression(),
+            rho,
+            losses.expression(),
+            strength,
+            width,
+            cap,
+            -width,
+            top + width);
     for (int round = 0; ; round++) {
-      Histogram.Crossing crossing =
+      ThresholdHistogram.Crossing crossing =
           search.cross(rows.reduce("find the threshold of the row weights", search));
       // The weights' mean must be 1 to the last digits. The risk is flat around its best t.
       boolean exact =

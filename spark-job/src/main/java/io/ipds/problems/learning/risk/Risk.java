@@ -11,7 +11,7 @@ public interface Risk extends Serializable {
   double weight(double centre, double loss, double rho, double t);
 
   /** The t at which those weights have mean 1. It takes a few rounds, and reads no features. */
-  double threshold(RowVectors rows, RowVector centre, RowVector losses, double rho);
+  double threshold(RowVectorStore rows, RowVector centre, RowVector losses, double rho);
 
   /**
    * The largest q * excess - penalty(q). For any t, t + mean(conjugate(loss - t)) bounds the risk.

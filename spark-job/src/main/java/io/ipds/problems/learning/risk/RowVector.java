@@ -7,16 +7,16 @@ import java.util.function.Supplier;
  * formula until the next pass stores it.
  */
 public final class RowVector {
-  private final double most;
-  private Supplier<Formula> formula;
+  private final double max;
+  private Supplier<RowVectorExpression> expression;
 
-  RowVector(double most, Supplier<Formula> formula) {
-    this.most = most;
-    this.formula = formula;
+  RowVector(double max, Supplier<RowVectorExpression> expression) {
+    this.max = max;
+    this.expression = expression;
   }
 
   public static RowVector ones() {
-    return new RowVector(1, Formula.Ones::new);
+    return new RowVector(1, RowVectorExpression.Ones::new);
   }
 
   /** tau a + (1 - tau) b. */
@@ -24,20 +24,20 @@ public final class RowVector {
     return a.equals(b)
         ? a
         : new RowVector(
-            tau * a.most + (1 - tau) * b.most,
-            () -> new Formula.Mix(tau, a.formula(), b.formula()));
+            tau * a.max + (1 - tau) * b.max,
+            () -> new RowVectorExpression.Mix(tau, a.expression(), b.expression()));
   }
 
-  Formula formula() {
-    return formula.get();
+  RowVectorExpression expression() {
+    return expression.get();
   }
 
   /** A bound on the entries of the objective's rows. */
-  double most() {
-    return most;
+  double max() {
+    return max;
   }
 
   void storedAs(int id) {
-    formula = () -> new Formula.Stored(id);
+    expression = () -> new RowVectorExpression.Stored(id);
   }
 }

@@ -5,7 +5,7 @@ import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.Pass;
 import io.ipds.problems.learning.rows.PassReader;
-import io.ipds.problems.learning.rows.Sums;
+import io.ipds.problems.learning.rows.PassSums;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -19,13 +19,18 @@ import java.util.function.Consumer;
  *     centre}
  */
 record WeightedPass(
-    Pass pass, Risk risk, WeightedPass.Keep keep, int lossesId, Formula centre, double rho)
+    Pass pass,
+    Risk risk,
+    WeightedPass.Keep keep,
+    int lossesId,
+    RowVectorExpression centre,
+    double rho)
     implements Update<Block, RowState, WeightedPass.Result> {
   /** The formulas to store under these ids. The multipliers come first. */
-  record Keep(int[] ids, List<Formula> formulas) implements Serializable {}
+  record Keep(int[] ids, List<RowVectorExpression> expressions) implements Serializable {}
 
   /** The largest loss, and the means of q, of its penalty and of its distance from the centre. */
-  record Result(Sums sums, double most, double[] means) implements Serializable {}
+  record Result(PassSums sums, double max, double[] means) implements Serializable {}
 
   @Override
   public Result run(Iterator<Block> blocks, Iterator<RowState> states, Consumer<RowState> next) {
@@ -33,14 +38,14 @@ record WeightedPass(
     int count = keep.ids().length;
     int[] ids = Arrays.copyOf(keep.ids(), count + 1);
     ids[count] = lossesId;
-    double most = 0;
+    double max = 0;
     double[] means = new double[3];
     while (blocks.hasNext()) {
       Block block = blocks.next();
       RowState state = states.next();
       double[][] vectors = new double[count + 1][];
       for (int k = 0; k < count; k++) {
-        vectors[k] = keep.formulas().get(k).values(state);
+        vectors[k] = keep.expressions().get(k).values(state);
       }
       double[] q = vectors[0];
       reader.read(
@@ -50,23 +55,23 @@ record WeightedPass(
               ? Doubles.of(q.length, i -> risk.responsiveness(q[i]) / (risk.strength() + rho))
               : PassReader.NONE);
       vectors[count] = reader.losses(block);
-      most = Math.max(most, tally(state, q, vectors[count], means));
+      max = Math.max(max, tally(state, q, vectors[count], means));
       next.accept(new RowState(state.shares(), ids, vectors));
     }
-    return new Result(reader.finish(), most, means);
+    return new Result(reader.finish(), max, means);
   }
 
   private double tally(RowState state, double[] q, double[] losses, double[] means) {
     double[] shares = state.shares();
     double[] around = rho > 0 ? centre.values(state) : q;
-    double most = 0;
+    double max = 0;
     double weight = 0;
     double penalty = 0;
     double distance = 0;
     for (int i = 0; i < shares.length; i++) {
       if (shares[i] > 0) {
-        if (losses[i] > most) {
-          most = losses[i];
+        if (losses[i] > max) {
+          max = losses[i];
         }
         weight += shares[i] * q[i];
         penalty += shares[i] * risk.penalty(q[i]);
@@ -74,14 +79,14 @@ record WeightedPass(
       }
     }
     Doubles.add(means, 1, new double[] {weight, penalty, distance});
-    return most;
+    return max;
   }
 
   @Override
   public Result merge(Result a, Result b) {
     return new Result(
         a.sums().merge(b.sums()),
-        Math.max(a.most(), b.most()),
+        Math.max(a.max(), b.max()),
         Doubles.plus(a.means(), 1, b.means()));
   }
 

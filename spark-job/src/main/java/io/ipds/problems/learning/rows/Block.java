@@ -9,13 +9,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * A few thousand rows, packed once, by column and in original units. Rows with the same groups are
  * adjacent and form a segment. Levels and groups are numbered within the block, so that loading
- * takes one scan; a {@link View} translates them. The parts are classes, as Kryo knows no records.
+ * takes one scan; a {@link BlockMatrix} translates them. The parts are classes, as Kryo knows no
+ * records.
  */
 public final class Block implements Serializable, Sized {
-  public static final int MOST_ROWS = 4096;
+  public static final int MAX_ROWS = 4096;
 
   private static final long serialVersionUID = 1;
-  private static final double[] ONES = Doubles.filled(MOST_ROWS, 1);
+  private static final double[] ONES = Doubles.filled(MAX_ROWS, 1);
 
   /** A numeric column. Row i holds offset + values[i], exactly; NaN marks an empty cell. */
   public static final class Numbers implements Serializable {
@@ -36,12 +37,12 @@ public final class Block implements Serializable, Sized {
       moments = Moments.of(cells, weights);
       hasGaps = moments.count < cells.length;
       // Within a factor of two of the first cell, subtracting it is exact, and saves digits later.
-      boolean near = !hasGaps && moments.most - moments.least <= Math.abs(first) / 2;
+      boolean near = !hasGaps && moments.max - moments.min <= Math.abs(first) / 2;
       offset = near ? first : 0;
       for (int i = 0; near && i < cells.length; i++) {
         cells[i] -= first;
       }
-      values = near && moments.most == moments.least ? new double[0] : cells;
+      values = near && moments.max == moments.min ? new double[0] : cells;
     }
 
     public boolean isComplete() {
@@ -125,7 +126,7 @@ public final class Block implements Serializable, Sized {
   final Segments segments;
   final Origin origin;
   private final double[] weight;
-  private transient volatile @Nullable View view;
+  private transient volatile @Nullable BlockMatrix matrix;
 
   /** {@code weight} is empty where all are 1. No row has weight 0. */
   public Block(
@@ -173,11 +174,11 @@ public final class Block implements Serializable, Sized {
   }
 
   /** The block in a layout's numbering, worked out once for as long as the block stays cached. */
-  View view(Layout layout) {
-    View held = view;
+  BlockMatrix matrix(BlockLayout layout) {
+    BlockMatrix held = matrix;
     if (held == null || !held.isFor(layout)) {
-      held = new View(this, layout);
-      view = held;
+      held = new BlockMatrix(this, layout);
+      matrix = held;
     }
     return held;
   }

@@ -10,7 +10,7 @@ import java.util.Iterator;
 /**
  * Scores a finished model by group. Each group's sums are weighted, and indexed by the constants.
  */
-public record GroupScores(Shared<Layout> layout, Loss loss, double[] coefficients)
+public record GroupScores(Shared<BlockLayout> layout, Loss loss, double[] coefficients)
     implements Task<Block, double[][]> {
   public static final int LOSS = 0;
   public static final int SCORE = 1;
@@ -18,24 +18,24 @@ public record GroupScores(Shared<Layout> layout, Loss loss, double[] coefficient
   public static final int SELECTED = 3;
   public static final int TRUE_POSITIVE = 4;
 
-  public static GroupScores at(Shared<Layout> layout, Loss loss, double[] x) {
-    return new GroupScores(layout, loss, layout.get().space().forScoring(x));
+  public static GroupScores at(Shared<BlockLayout> layout, Loss loss, double[] x) {
+    return new GroupScores(layout, loss, layout.get().scaling().forScoring(x));
   }
 
   @Override
   public double[][] run(Iterator<Block> blocks) {
     double[][] sums = new double[layout.get().groups().count()][TRUE_POSITIVE + 1];
-    double[][] buffers = new double[4][Block.MOST_ROWS];
+    double[][] buffers = new double[4][Block.MAX_ROWS];
     double[] score = buffers[0];
     double[] value = buffers[1];
     while (blocks.hasNext()) {
       Block block = blocks.next();
-      View view = block.view(layout.get());
-      view.score(coefficients, 0, block.rows, score, new double[block.numbers.length]);
+      BlockMatrix matrix = block.matrix(layout.get());
+      matrix.score(coefficients, 0, block.rows, score, new double[block.numbers.length]);
       loss.evaluate(block.rows, score, block.label, value, buffers[2], buffers[3]);
-      for (int s = 0, from = 0; s < view.groups.length; from = block.segments.end[s++]) {
+      for (int s = 0, from = 0; s < matrix.groups.length; from = block.segments.end[s++]) {
         double[] segment = sum(block, score, value, from, block.segments.end[s]);
-        for (int group : view.groups[s]) {
+        for (int group : matrix.groups[s]) {
           Doubles.add(sums[group], 1, segment);
         }
       }

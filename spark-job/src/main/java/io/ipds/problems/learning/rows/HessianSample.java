@@ -27,10 +27,10 @@ public final class HessianSample implements Serializable {
 
   private double stiffness;
 
-  HessianSample(Space space) {
-    lower = Gram.triangle(space.head.length);
-    exact = new double[space.size + 1];
-    pull = new double[space.size + 1];
+  HessianSample(FeatureScaling scaling) {
+    lower = Gram.triangle(scaling.head.length);
+    exact = new double[scaling.size + 1];
+    pull = new double[scaling.size + 1];
   }
 
   public double importance() {
@@ -48,65 +48,65 @@ public final class HessianSample implements Serializable {
     private double owed = 0.5;
 
     /** A row is drawn with chance rate * curvature * leverage. */
-    Drawer(HessianSample sample, Space space, double rate) {
+    Drawer(HessianSample sample, FeatureScaling scaling, double rate) {
       this.sample = sample;
       this.rate = rate;
-      dense = new double[Math.min(space.head.length, 1 + space.means.length)];
+      dense = new double[Math.min(scaling.head.length, 1 + scaling.means.length)];
       gram = new Gram(sample.lower, dense.length);
-      places = new int[space.head.length];
-      entries = new double[space.head.length];
+      places = new int[scaling.head.length];
+      entries = new double[scaling.head.length];
     }
 
-    void draw(View view, double[] curvature, int from, int to) {
-      float[] leverage = view.leverage();
+    void draw(BlockMatrix matrix, double[] curvature, int from, int to) {
+      float[] leverage = matrix.leverage();
       double total = 0;
       for (int i = from; i < to; i++) {
         double importance = curvature[i] * leverage[i];
         double chance = rate * importance;
         total += importance;
         if (chance >= 1) {
-          add(view, i, curvature[i]);
+          add(matrix, i, curvature[i]);
         } else {
           owed += chance;
           if (owed >= 1) {
             owed -= 1;
-            add(view, i, curvature[i] / chance);
+            add(matrix, i, curvature[i] / chance);
           }
         }
       }
       sample.importance += total;
       sample.exact[0] += Kernels.sum(curvature, from, to);
-      view.scatter(curvature, from, to, sample.exact, true);
+      matrix.scatter(curvature, from, to, sample.exact, true);
     }
 
     /** After {@link #draw}, with the same curvatures, which are overwritten. */
     void holdMean(
-        View view,
+        BlockMatrix matrix,
         double[] curvature,
         double factor,
         double[] stiffness,
         double[] slope,
         int from,
         int to) {
-      float[] leverage = view.leverage();
-      double[] weight = view.block.weights();
+      float[] leverage = matrix.leverage();
+      double[] weight = matrix.block.weights();
       for (int i = from; i < to; i++) {
         double own = rate * curvature[i] * leverage[i] >= 1 ? factor * weight[i] * stiffness[i] : 0;
         sample.stiffness += own;
         curvature[i] = own * slope[i];
       }
-      view.gather(
-          curvature, from, to, new double[][] {sample.pull}, 1, new double[view.shift.length]);
+      matrix.gather(
+          curvature, from, to, new double[][] {sample.pull}, 1, new double[matrix.shift.length]);
     }
 
-    private void add(View view, int i, double weight) {
+    private void add(BlockMatrix matrix, int i, double weight) {
       dense[0] = 1;
       for (int j = 1; j < dense.length; j++) {
-        double[] cells = view.cells[j - 1];
-        dense[j] = view.shift[j - 1] + (cells.length > 0 ? cells[i] : 0);
+        double[] cells = matrix.cells[j - 1];
+        dense[j] = matrix.shift[j - 1] + (cells.length > 0 ? cells[i] : 0);
       }
       gram.add(weight, dense);
-      int count = otherEntries(view, i);
+      int count = otherEntries(matrix, i);
       for (int a = 0; a < count; a++) {
         double scaled = weight * entries[a];
         Doubles.add(sample.lower[places[a]], scaled, dense);
@@ -118,21 +118,22 @@ public final class HessianSample implements Serializable {
     }
 
     /** Collects the row's levels and sparse entries that are in the head. */
-    private int otherEntries(View view, int i) {
+    private int otherEntries(BlockMatrix matrix, int i) {
       int count = 0;
-      for (int j = 0; j < view.levelCoordinate.length; j++) {
-        int place = view.space.headPlace[view.levelCoordinate[j][view.block.text[j].codes[i]]];
+      for (int j = 0; j < matrix.levelCoordinate.length; j++) {
+        int place =
+            matrix.scaling.headPlace[matrix.levelCoordinate[j][matrix.block.text[j].codes[i]]];
         if (place >= 0) {
           places[count] = place;
           entries[count++] = 1;
         }
       }
-      Block.Sparse sparse = view.block.sparse;
+      Block.Sparse sparse = matrix.block.sparse;
       if (sparse.value.length == 0) {
         return count;
       }
       for (int at = sparse.start[i]; at < sparse.start[i + 1]; at++) {
-        int place = view.space.headPlace[view.entryCoordinate[at]];
+        int place = matrix.scaling.headPlace[matrix.entryCoordinate[at]];
         if (place >= 0) {
           places[count] = place;
           entries[count++] = sparse.value[at];
@@ -158,11 +159,11 @@ public final class HessianSample implements Serializable {
   }
 
   /** The estimate in the solver's coordinates, with the penalty's l2 on its diagonal. */
-  public Hessian finish(Space space, double l2) {
-    int[] head = space.head;
+  public Hessian finish(FeatureScaling scaling, double l2) {
+    int[] head = scaling.head;
     double[] centre =
-        Doubles.of(head.length, a -> head[a] < space.firstSparse ? 0 : space.centre[head[a]]);
-    double[] held = space.gradient(pull, stiffness > 0 ? Math.sqrt((1 - 1e-10) / stiffness) : 0);
+        Doubles.of(head.length, a -> head[a] < scaling.firstSparse ? 0 : scaling.centre[head[a]]);
+    double[] held = scaling.gradient(pull, stiffness > 0 ? Math.sqrt((1 - 1e-10) / stiffness) : 0);
     double[][] block = new double[head.length][head.length];
     for (int a = 0; a < head.length; a++) {
       for (int b = 0; b <= a; b++) {
@@ -172,20 +173,22 @@ public final class HessianSample implements Serializable {
                 - centre[b] * lower[a][0]
                 + centre[a] * centre[b] * lower[0][0];
         block[a][b] =
-            centred * space.scale[head[a]] * space.scale[head[b]] - held[head[a]] * held[head[b]];
+            centred * scaling.scale[head[a]] * scaling.scale[head[b]]
+                - held[head[a]] * held[head[b]];
         block[b][a] = block[a][b];
       }
       double missed =
-          head[a] > space.means.length ? Math.max(0, 0.7 * exact[head[a]] - lower[a][a]) : 0;
-      block[a][a] = Math.max(0, block[a][a]) + missed * Math.pow(space.scale[head[a]], 2) + l2;
+          head[a] > scaling.means.length ? Math.max(0, 0.7 * exact[head[a]] - lower[a][a]) : 0;
+      block[a][a] = Math.max(0, block[a][a]) + missed * Math.pow(scaling.scale[head[a]], 2) + l2;
     }
-    double[] diagonal = new double[space.size];
-    for (int j = 1; j < space.size; j++) {
+    double[] diagonal = new double[scaling.size];
+    for (int j = 1; j < scaling.size; j++) {
       double sum =
-          j <= space.means.length
-              ? exact[0] * (space.spread[j] + Math.pow(space.means[j - 1] - space.centre[j], 2))
-              : exact[j] + exact[0] * space.centre[j] * space.centre[j];
-      diagonal[j] = l2 + sum * space.scale[j] * space.scale[j];
+          j <= scaling.means.length
+              ? exact[0]
+                  * (scaling.spread[j] + Math.pow(scaling.means[j - 1] - scaling.centre[j], 2))
+              : exact[j] + exact[0] * scaling.centre[j] * scaling.centre[j];
+      diagonal[j] = l2 + sum * scaling.scale[j] * scaling.scale[j];
     }
     return new Hessian(head, block, diagonal);
   }

@@ -11,7 +11,7 @@ import java.util.List;
 public record Inputs(List<String> numeric, List<String> text, List<VectorColumn> vectors)
     implements Serializable {
   /** The most entries of a sparse vector, and the largest LIBSVM index. */
-  public static final int MOST_FEATURES = 20_000_000;
+  public static final int MAX_FEATURES = 20_000_000;
 
   /**
    * A column of Spark ML vectors.

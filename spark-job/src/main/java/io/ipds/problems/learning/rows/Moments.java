@@ -12,8 +12,8 @@ public final class Moments implements Serializable {
   /** The weighted sum of squared distances from the mean: exactly 0 for a constant. */
   double squares;
 
-  double least = Double.POSITIVE_INFINITY;
-  double most = Double.NEGATIVE_INFINITY;
+  double min = Double.POSITIVE_INFINITY;
+  double max = Double.NEGATIVE_INFINITY;
 
   /** Of the cells that are not NaN; {@code weights} is empty where all are 1. */
   static Moments of(double[] cells, double[] weights) {
@@ -52,8 +52,8 @@ public final class Moments implements Serializable {
     weight = cells.length;
     mean = first + sum / weight;
     squares = Math.max(0, sumOfSquares - sum * sum / weight);
-    least = low;
-    most = high;
+    min = low;
+    max = high;
     return !Double.isNaN(sum);
   }
 
@@ -63,7 +63,7 @@ public final class Moments implements Serializable {
 
   void merge(Moments other) {
     if (other.count > 0) {
-      absorb(other.count, other.weight, other.mean, other.squares, other.least, other.most);
+      absorb(other.count, other.weight, other.mean, other.squares, other.min, other.max);
     }
   }
 
@@ -75,8 +75,8 @@ public final class Moments implements Serializable {
     mean += step * share;
     weight += mass;
     count += rows;
-    least = Math.min(least, low);
-    most = Math.max(most, high);
+    min = Math.min(min, low);
+    max = Math.max(max, high);
   }
 
   public double mean() {
@@ -91,11 +91,11 @@ public final class Moments implements Serializable {
     return count;
   }
 
-  public double least() {
-    return least;
+  public double min() {
+    return min;
   }
 
-  public double most() {
-    return most;
+  public double max() {
+    return max;
   }
 }

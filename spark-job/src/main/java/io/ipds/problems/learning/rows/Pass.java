@@ -10,17 +10,17 @@ import java.util.Iterator;
 /**
  * One read of the rows: every group's loss and mean score, and the gradients that are asked for.
  *
- * @param coefficients from {@link Space#forScoring}
+ * @param coefficients from {@link FeatureScaling#forScoring}
  * @param hessianRate see {@link HessianSample.Drawer}; 0 for no Hessian
  */
 public record Pass(
-    Shared<Layout> layout,
+    Shared<BlockLayout> layout,
     Loss loss,
     double[] coefficients,
     Plan plan,
     Part part,
     double hessianRate)
-    implements Task<Block, Sums> {
+    implements Task<Block, PassSums> {
 
   /**
    * What to differentiate.
@@ -41,15 +41,15 @@ public record Pass(
     public static final Part ALL = new Part(0, 1, 1);
   }
 
-  public static Pass at(Shared<Layout> layout, Loss loss, double[] x, Plan plan, Part part) {
-    return new Pass(layout, loss, layout.get().space().forScoring(x), plan, part, 0);
+  public static Pass at(Shared<BlockLayout> layout, Loss loss, double[] x, Plan plan, Part part) {
+    return new Pass(layout, loss, layout.get().scaling().forScoring(x), plan, part, 0);
   }
 
   /**
    * The same pass with a Hessian, given what {@link HessianSample#importance} is expected to be.
    */
   public Pass withHessian(long rows, double importance) {
-    double wanted = layout.get().space().hessianRows(rows);
+    double wanted = layout.get().scaling().hessianRows(rows);
     return new Pass(
         layout,
         loss,
@@ -71,12 +71,12 @@ public record Pass(
   }
 
   /** The sum of leverages, for a first guess at the importance. */
-  public static double leverage(Space space) {
-    return space.head.length;
+  public static double leverage(FeatureScaling scaling) {
+    return scaling.head.length;
   }
 
   @Override
-  public Sums run(Iterator<Block> blocks) {
+  public PassSums run(Iterator<Block> blocks) {
     PassReader reader = new PassReader(this);
     while (blocks.hasNext()) {
       reader.read(blocks.next(), PassReader.NONE, PassReader.NONE);
@@ -85,7 +85,7 @@ public record Pass(
   }
 
   @Override
-  public Sums merge(Sums earlier, Sums later) {
+  public PassSums merge(PassSums earlier, PassSums later) {
     return earlier.merge(later);
   }
 
@@ -96,7 +96,7 @@ public record Pass(
 
   @Override
   public long returned() {
-    long head = layout.get().space().head.length;
+    long head = layout.get().scaling().head.length;
     return (plan.gradients() + 1L) * coefficients.length + (hessianRate > 0 ? head * head / 2 : 0);
   }
 }

@@ -12,14 +12,14 @@ public final class PassReader {
 
   private final Pass pass;
   private final Pass.Plan plan;
-  private final Layout layout;
-  private final Sums sums;
+  private final BlockLayout layout;
+  private final PassSums sums;
   private final HessianSample.@Nullable Drawer drawer;
-  private final double[] score = new double[Block.MOST_ROWS];
-  private final double[] value = new double[Block.MOST_ROWS];
-  private final double[] slope = new double[Block.MOST_ROWS];
-  private final double[] curvature = new double[Block.MOST_ROWS];
-  private final double[] rowWeight = new double[Block.MOST_ROWS];
+  private final double[] score = new double[Block.MAX_ROWS];
+  private final double[] value = new double[Block.MAX_ROWS];
+  private final double[] slope = new double[Block.MAX_ROWS];
+  private final double[] curvature = new double[Block.MAX_ROWS];
+  private final double[] rowWeight = new double[Block.MAX_ROWS];
   private final double[] scratch;
   private double[][] targets = new double[1][];
   private int blocksSeen;
@@ -28,11 +28,11 @@ public final class PassReader {
     this.pass = pass;
     plan = pass.plan();
     layout = pass.layout().get();
-    sums = new Sums(layout.groups().count(), plan.gradients(), layout.space().size);
-    scratch = new double[layout.space().means.length];
+    sums = new PassSums(layout.groups().count(), plan.gradients(), layout.scaling().size);
+    scratch = new double[layout.scaling().means.length];
     if (pass.hessianRate() > 0) {
-      sums.hessian = new HessianSample(layout.space());
-      drawer = new HessianSample.Drawer(sums.hessian, layout.space(), pass.hessianRate());
+      sums.hessian = new HessianSample(layout.scaling());
+      drawer = new HessianSample.Drawer(sums.hessian, layout.scaling(), pass.hessianRate());
     } else {
       drawer = null;
     }
@@ -55,14 +55,14 @@ public final class PassReader {
     if (from == to) {
       return;
     }
-    View view = block.view(layout);
-    view.score(pass.coefficients(), from, to, score, scratch);
+    BlockMatrix matrix = block.matrix(layout);
+    matrix.score(pass.coefficients(), from, to, score, scratch);
     evaluateLoss(block, from, to);
     sums.rows += to - from;
     for (int s = 0, start = 0; start < to; start = block.segments.end[s++]) {
       int end = Math.min(to, block.segments.end[s]);
-      if (end > from && view.groups[s].length > 0) {
-        readSegment(view, view.groups[s], Math.max(start, from), end, q, stiffness);
+      if (end > from && matrix.groups[s].length > 0) {
+        readSegment(matrix, matrix.groups[s], Math.max(start, from), end, q, stiffness);
       }
     }
   }
@@ -83,8 +83,8 @@ public final class PassReader {
   }
 
   private void readSegment(
-      View view, int[] groups, int from, int to, double[] q, double[] stiffness) {
-    double[] weight = view.block.weights();
+      BlockMatrix matrix, int[] groups, int from, int to, double[] q, double[] stiffness) {
+    double[] weight = matrix.block.weights();
     double mass = Kernels.sum(weight, from, to);
     double loss = Kernels.dot(weight, value, from, to);
     double scores = Kernels.dot(weight, score, from, to);
@@ -109,20 +109,20 @@ public final class PassReader {
     }
     double ofRobust = robust ? plan.factor()[0] : 0;
     if (plan.slot().length > 0) {
-      gatherByGroup(view, groups, from, to, robust ? q : NONE);
+      gatherByGroup(matrix, groups, from, to, robust ? q : NONE);
     } else if (ofLoss != 0 || ofScore != 0 || ofRobust != 0) {
       combine(weight, slope, ofLoss, ofRobust, q, ofScore, from, to);
       targets[0] = sums.gradients[0];
-      view.gather(rowWeight, from, to, targets, 1, scratch);
+      matrix.gather(rowWeight, from, to, targets, 1, scratch);
     }
     if (drawer != null && ofLoss + ofRobust > 0) {
       combine(weight, curvature, ofLoss, ofRobust, q, 0, from, to);
       for (int i = from; i < to && stiffness.length > 0; i++) {
         rowWeight[i] += ofRobust * weight[i] * stiffness[i] * slope[i] * slope[i];
       }
-      drawer.draw(view, rowWeight, from, to);
+      drawer.draw(matrix, rowWeight, from, to);
       if (stiffness.length > 0) {
-        drawer.holdMean(view, rowWeight, ofRobust, stiffness, slope, from, to);
+        drawer.holdMean(matrix, rowWeight, ofRobust, stiffness, slope, from, to);
       }
     }
   }
@@ -152,22 +152,22 @@ public final class PassReader {
   /**
    * The segment's numeric columns are multiplied once for all the groups that need the same sum.
    */
-  private void gatherByGroup(View view, int[] groups, int from, int to, double[] q) {
-    double[] weight = view.block.weights();
+  private void gatherByGroup(BlockMatrix matrix, int[] groups, int from, int to, double[] q) {
+    double[] weight = matrix.block.weights();
     int first = q.length > 0 ? 1 : 0;
     if (first == 1) {
       combine(weight, slope, 0, 1, q, 0, from, to);
       targets[0] = sums.gradients[plan.slot()[0]];
-      view.gather(rowWeight, from, to, targets, 1, scratch);
+      matrix.gather(rowWeight, from, to, targets, 1, scratch);
     }
     int count = aim(groups, first, false);
     if (count > 0) {
       Kernels.multiply(weight, slope, from, to, rowWeight);
-      view.gather(rowWeight, from, to, targets, count, scratch);
+      matrix.gather(rowWeight, from, to, targets, count, scratch);
     }
     count = aim(groups, first, true);
     if (count > 0) {
-      view.gather(weight, from, to, targets, count, scratch);
+      matrix.gather(weight, from, to, targets, count, scratch);
     }
   }
 
@@ -189,7 +189,7 @@ public final class PassReader {
     return Arrays.copyOf(value, block.rows);
   }
 
-  public Sums finish() {
+  public PassSums finish() {
     if (drawer != null) {
       drawer.finish();
     }

@@ -31,8 +31,8 @@ class LossTest {
             loss.name());
         assertTrue(
             found[2] >= 0
-                && found[2] <= loss.mostCurvature()
-                && Math.abs(found[1]) <= loss.mostSlope());
+                && found[2] <= loss.maxCurvature()
+                && Math.abs(found[1]) <= loss.maxSlope());
       }
     }
   }

@@ -19,7 +19,7 @@ class PassTest {
   private static final TrainingSet DATA = ROWS.load(SPEC).set();
   private static final double[] X = MixedRows.point();
 
-  private static Sums read(double[] factors, int[] slots, Pass.Part part) {
+  private static PassSums read(double[] factors, int[] slots, Pass.Part part) {
     Pass.Plan plan = new Pass.Plan(factors, new boolean[] {false, true, true, false}, slots);
     return DATA.blocks().reduce("test", Pass.at(DATA.layout(), SPEC.loss(), X, plan, part));
   }
@@ -31,18 +31,18 @@ class PassTest {
 
   @Test
   void eachGroupHasItsOwnMeanAndGradient() {
-    Sums sums = read(new double[4], new int[] {0, -1, 1, -1}, Pass.Part.ALL);
+    PassSums sums = read(new double[4], new int[] {0, -1, 1, -1}, Pass.Part.ALL);
     assertEquals(ROWS.count, sums.rows());
     assertEquals(ROWS.mean(i -> true, i -> ROWS.loss(i, X)), sums.meanLoss(0), 1e-10);
     assertEquals(
         ROWS.mean(i -> ROWS.side[i] == 0, i -> ROWS.score(i, X)), sums.meanScore(1), 1e-10);
     assertArrayEquals(
         meanGradient(i -> true, i -> ROWS.slope(i, X)),
-        sums.gradient(DATA.space(), 0, 1 / sums.weight(0)),
+        sums.gradient(DATA.scaling(), 0, 1 / sums.weight(0)),
         1e-10);
     assertArrayEquals(
         meanGradient(i -> ROWS.side[i] == 1, i -> 1),
-        sums.gradient(DATA.space(), 1, 1 / sums.weight(2)),
+        sums.gradient(DATA.scaling(), 1, 1 / sums.weight(2)),
         1e-10);
   }
 
@@ -50,8 +50,8 @@ class PassTest {
   void stripesAddUpToTheCombinedGradient() {
     double[] sum = new double[MixedRows.SIZE];
     for (int stripe = 0; stripe < 7; stripe++) {
-      Sums sums = read(new double[] {2, -3, 0.5, 0}, new int[0], new Pass.Part(stripe, 7, 1));
-      Doubles.add(sum, 1, sums.gradient(DATA.space(), 0, 1 / Doubles.sum(ROWS.weight)));
+      PassSums sums = read(new double[] {2, -3, 0.5, 0}, new int[0], new Pass.Part(stripe, 7, 1));
+      Doubles.add(sum, 1, sums.gradient(DATA.scaling(), 0, 1 / Doubles.sum(ROWS.weight)));
     }
     assertArrayEquals(
         meanGradient(i -> true, i -> 2 * ROWS.slope(i, X) + (ROWS.side[i] == 0 ? -3 : 0.5)),

@@ -28,7 +28,7 @@ public final class PassBenchmark {
   private record Read() implements SumTask<Block> {
     @Override
     public double[] run(Iterator<Block> blocks) {
-      double[] sums = new double[Block.MOST_ROWS];
+      double[] sums = new double[Block.MAX_ROWS];
       blocks.forEachRemaining(
           block -> {
             for (int j = 0; j + 4 <= block.numbers.length; j += 4) {

@@ -1,0 +1,71 @@
+package io.ipds.engine;
+
+import java.util.function.Supplier;
+import org.apache.spark.SparkConf;
+import org.apache.spark.SparkContext;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Spark, started when it is first needed. A session takes seconds longer to start than its context,
+ * so whatever needs no query asks for the context alone.
+ */
+public final class LazySpark {
+  private final Supplier<SparkContext> contextStarter;
+  private final Supplier<SparkSession> sessionStarter;
+  private @Nullable JavaSparkContext context;
+  private @Nullable SparkSession session;
+  private double startSeconds;
+
+  private LazySpark(Supplier<SparkContext> contextStarter, Supplier<SparkSession> sessionStarter) {
+    this.contextStarter = contextStarter;
+    this.sessionStarter = sessionStarter;
+  }
+
+  /** The Spark that this process is configured for, as by spark-submit. */
+  public static LazySpark configured() {
+    return new LazySpark(
+        () -> SparkContext.getOrCreate(new SparkConf().setIfMissing("spark.app.name", "IPDS")),
+        () -> SparkSession.builder().getOrCreate());
+  }
+
+  /** A session that the caller owns. */
+  public static LazySpark of(Supplier<SparkSession> session) {
+    return new LazySpark(() -> session.get().sparkContext(), session);
+  }
+
+  public JavaSparkContext context() {
+    if (context == null) {
+      context = JavaSparkContext.fromSparkContext(timed(contextStarter));
+    }
+    return context;
+  }
+
+  public SparkSession session() {
+    if (session == null) {
+      context();
+      session = timed(sessionStarter);
+    }
+    return session;
+  }
+
+  private <T> T timed(Supplier<T> starter) {
+    long began = System.nanoTime();
+    T started = starter.get();
+    startSeconds += (System.nanoTime() - began) / 1e9;
+    return started;
+  }
+
+  /** The time spent so far on starting. */
+  public double startSeconds() {
+    return startSeconds;
+  }
+
+  /** Stops Spark, if it was started. */
+  public void stop() {
+    if (context != null) {
+      context.stop();
+    }
+  }
+}

@@ -1,0 +1,69 @@
+package io.ipds.job;
+
+import io.ipds.data.Source;
+import io.ipds.data.Table;
+import io.ipds.data.Tables;
+import io.ipds.engine.LazySpark;
+import io.ipds.output.Folder;
+import io.ipds.solver.Listener;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.apache.hadoop.conf.Configuration;
+
+/** What a job runs in: Spark, and the record of what was guessed. */
+public final class JobContext {
+  private final Configuration hadoop;
+  private final LazySpark spark;
+  private final Listener listener;
+  private final Map<String, String> guessed = new LinkedHashMap<>();
+
+  public JobContext(Configuration hadoop, LazySpark spark, Listener listener) {
+    this.hadoop = hadoop;
+    this.spark = spark;
+    this.listener = listener;
+  }
+
+  LazySpark spark() {
+    return spark;
+  }
+
+  public Configuration hadoop() {
+    return hadoop;
+  }
+
+  public Listener listener() {
+    return listener;
+  }
+
+  public Folder folder(String location) {
+    return new Folder(hadoop, location);
+  }
+
+  public Table open(Source source) {
+    Table table = Tables.open(spark(), source);
+    Map<String, String> guesses = new LinkedHashMap<>();
+    if (source.format().isEmpty() && !source.inCatalog()) {
+      guesses.put(source.key() + ".format", Tables.format(hadoop, source));
+    }
+    guesses.putAll(table.guessed());
+    guess(guesses);
+    return table;
+  }
+
+  /** Logs and records guesses, by the keys that would settle them. */
+  void guess(Map<String, String> guesses) {
+    if (!guesses.isEmpty()) {
+      listener.note(
+          "guessed "
+              + guesses.entrySet().stream()
+                  .map(guess -> guess.getKey() + " = \"" + guess.getValue() + "\"")
+                  .collect(Collectors.joining(", ")));
+    }
+    guessed.putAll(guesses);
+  }
+
+  Map<String, String> guessed() {
+    return guessed;
+  }
+}

@@ -1,0 +1,310 @@
+package io.ipds.job;
+
+import com.typesafe.config.Config;
+import com.typesafe.config.ConfigException;
+import com.typesafe.config.ConfigFactory;
+import com.typesafe.config.ConfigRenderOptions;
+import com.typesafe.config.ConfigUtil;
+import com.typesafe.config.ConfigValueType;
+import io.ipds.data.Names;
+import io.ipds.data.text.Numbers;
+import io.ipds.output.Folder;
+import io.ipds.solver.Refusal;
+import java.math.BigDecimal;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * One object of a job file. It refuses keys that it does not know and values of the wrong kind, and
+ * records each value that is read, defaults included, which gives the resolved job.
+ */
+final class JobSection {
+  /** The origin of values from the command line, whose paths are relative to the working folder. */
+  static final String COMMAND_LINE = "--set";
+
+  /** A name such as password, or a URL that holds one. */
+  private static final Pattern SECRET =
+      Pattern.compile("(?i)(password|secret|token|credentials?|access.?key)=");
+
+  private final Config config;
+  private final String prefix;
+  private final Folder home;
+  private final Map<String, Object> resolved = new LinkedHashMap<>();
+
+  /** Paths are relative to {@code home}. */
+  JobSection(Config config, String prefix, Folder home) {
+    this.config = config;
+    this.prefix = prefix;
+    this.home = home;
+  }
+
+  /** The key's full name, for messages. */
+  String name(String key) {
+    return prefix.isEmpty() ? key : prefix + "." + key;
+  }
+
+  String prefix() {
+    return prefix;
+  }
+
+  Map<String, Object> resolved() {
+    return resolved;
+  }
+
+  JobSection allowing(Collection<String> keys) {
+    for (String key : new TreeSet<>(config.root().keySet())) {
+      if (!keys.contains(key)) {
+        String hint =
+            key.contains(".")
+                ? "Write a dotted key without quotes, or as nested objects."
+                : Names.suggestion(key, new TreeSet<>(keys));
+        throw new Refusal(
+            "unknown key '"
+                + Names.brief(name(key))
+                + "'. "
+                + (Set.of("tolerance", "max-passes", "max-time", "seed", "warm-start").contains(key)
+                        && prefix.isEmpty()
+                    ? "Did you mean 'solver." + key + "'?"
+                    : hint));
+      }
+    }
+    return this;
+  }
+
+  JobSection allowing(List<String> common, List<String> own) {
+    return allowing(Stream.concat(common.stream(), own.stream()).toList());
+  }
+
+  JobSection allowing(String... keys) {
+    return allowing(List.of(keys));
+  }
+
+  boolean has(String key) {
+    return config.hasPath(key);
+  }
+
+  private <T> Optional<T> read(String key, String kind, Function<String, T> getter) {
+    try {
+      Optional<T> value = has(key) ? Optional.of(getter.apply(key)) : Optional.empty();
+      value.ifPresent(v -> resolved.put(key, v));
+      return value;
+    } catch (ConfigException | NumberFormatException e) {
+      throw refuse(key, "must be " + kind);
+    }
+  }
+
+  Refusal refuse(String key, String problem) {
+    return new Refusal(
+        name(key)
+            + " "
+            + problem
+            + (has(key)
+                ? ", but is "
+                    + Names.brief(config.getValue(key).render(ConfigRenderOptions.concise()))
+                : ""));
+  }
+
+  private <T> T orDefault(String key, Optional<T> value, T fallback) {
+    resolved.putIfAbsent(key, fallback);
+    return value.orElse(fallback);
+  }
+
+  <T> T required(String key, Optional<T> value) {
+    return value.orElseThrow(() -> new Refusal(name(key) + " is missing: add it to the job"));
+  }
+
+  Optional<String> text(String key) {
+    return read(key, "text", config::getString);
+  }
+
+  String text(String key, String fallback) {
+    return orDefault(key, text(key), fallback);
+  }
+
+  Optional<Double> number(String key) {
+    return read(
+        key,
+        "a finite number",
+        k -> {
+          double value = Numbers.parse(config.getString(k), '.');
+          if (Double.isNaN(value)) {
+            throw new NumberFormatException();
+          }
+          return value;
+        });
+  }
+
+  double number(String key, double fallback) {
+    return orDefault(key, number(key), fallback);
+  }
+
+  double positive(String key) {
+    double value = required(key, number(key));
+    if (value <= 0) {
+      throw refuse(key, "must be above 0");
+    }
+    return value;
+  }
+
+  double positive(String key, double fallback) {
+    return has(key) ? positive(key) : number(key, fallback);
+  }
+
+  Optional<Long> whole(String key, long min, long max) {
+    return read(
+        key,
+        "a whole number from " + min + " to " + max,
+        k -> {
+          BigDecimal value = new BigDecimal(config.getString(k));
+          if (value.compareTo(BigDecimal.valueOf(min)) < 0
+              || value.compareTo(BigDecimal.valueOf(max)) > 0
+              || value.stripTrailingZeros().scale() > 0) {
+            throw new NumberFormatException();
+          }
+          return value.longValue();
+        });
+  }
+
+  Optional<Boolean> flag(String key) {
+    return read(key, "true or false", config::getBoolean);
+  }
+
+  boolean flag(String key, boolean fallback) {
+    return orDefault(key, flag(key), fallback);
+  }
+
+  /** A number of seconds, or a time with a unit, such as 10m. */
+  Optional<Double> seconds(String key) {
+    return read(
+        key,
+        "a time, such as 90, 90s, 10m or 2h",
+        k -> {
+          double plain = Numbers.parse(config.getString(k), '.');
+          return Double.isNaN(plain) ? config.getDuration(k).toMillis() / 1e3 : plain;
+        });
+  }
+
+  /** A list of text; one word stands for a list of one. */
+  List<String> texts(String key) {
+    return read(
+            key,
+            "a list, such as [a, b]",
+            k ->
+                config.getValue(k).valueType() == ConfigValueType.LIST
+                    ? config.getStringList(k)
+                    : List.of(config.getString(k)))
+        .orElse(List.of());
+  }
+
+  String choice(String key, Optional<String> fallback, List<String> choices) {
+    Optional<String> given = text(key).or(() -> fallback);
+    String value =
+        Names.folded(
+            given.orElseThrow(
+                () -> new Refusal(name(key) + " is missing: set it to one of " + choices)));
+    if (!choices.contains(value)) {
+      throw refuse(key, "must be one of " + choices);
+    }
+    resolved.put(key, value);
+    return value;
+  }
+
+  <E extends Enum<E>> E choice(String key, E fallback) {
+    Class<E> type = fallback.getDeclaringClass();
+    List<String> names =
+        Arrays.stream(type.getEnumConstants())
+            .map(constant -> Names.folded(constant.name()))
+            .toList();
+    return type.getEnumConstants()[
+        names.indexOf(choice(key, Optional.of(Names.folded(fallback.name())), names))];
+  }
+
+  /** An absolute path or URI. */
+  Optional<String> path(String key) {
+    return read(
+        key,
+        "a path",
+        k ->
+            home.resolve(
+                config.getString(k),
+                config.getValue(k).origin().description().equals(COMMAND_LINE)));
+  }
+
+  /**
+   * An object's entries as text, by their dotted names. The resolved job hides those that look
+   * secret.
+   */
+  Map<String, String> entries(String key) {
+    Map<String, String> given = allEntries(key);
+    if (!given.isEmpty()) {
+      Map<String, String> shown = new TreeMap<>(given);
+      shown.replaceAll(
+          (name, value) -> SECRET.matcher(name + "=" + value).find() ? "(hidden)" : value);
+      resolved.put(key, shown);
+    }
+    return given;
+  }
+
+  private Map<String, String> allEntries(String key) {
+    return read(
+            key,
+            "an object",
+            k -> {
+              Map<String, String> entries = new TreeMap<>();
+              Config inner = config.getConfig(k);
+              inner
+                  .entrySet()
+                  .forEach(
+                      entry ->
+                          entries.put(
+                              String.join(".", ConfigUtil.splitPath(entry.getKey())),
+                              inner.getString(entry.getKey())));
+              return entries;
+            })
+        .orElse(Map.of());
+  }
+
+  /** An inner object, which is empty if it is absent. */
+  JobSection section(String key) {
+    JobSection inner =
+        new JobSection(
+            read(key, "an object, in braces", config::getConfig).orElse(ConfigFactory.empty()),
+            name(key),
+            home);
+    resolved.put(key, inner.resolved);
+    return inner;
+  }
+
+  /** An inner object that takes what it lacks from a sibling, but for the keys that are its own. */
+  JobSection section(String key, String sibling, List<String> own) {
+    Config shared = config.getConfig(sibling);
+    for (String name : own) {
+      shared = shared.withoutPath(name);
+    }
+    JobSection inner = new JobSection(section(key).config.withFallback(shared), name(key), home);
+    resolved.put(key, inner.resolved);
+    return inner;
+  }
+
+  List<JobSection> sections(String key) {
+    List<? extends Config> objects =
+        read(key, "a list of objects, such as [{ ... }]", config::getConfigList).orElse(List.of());
+    List<JobSection> inner =
+        IntStream.range(0, objects.size())
+            .mapToObj(i -> new JobSection(objects.get(i), name(key) + "[" + i + "]", home))
+            .toList();
+    resolved.put(key, inner.stream().map(JobSection::resolved).toList());
+    return inner;
+  }
+}

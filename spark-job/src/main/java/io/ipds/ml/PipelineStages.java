@@ -1,0 +1,84 @@
+package io.ipds.ml;
+
+import io.ipds.output.Folder;
+import io.ipds.output.Json;
+import io.ipds.solver.Settings;
+import java.util.Objects;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import org.apache.spark.ml.param.Param;
+import org.apache.spark.ml.util.DefaultParamsReader;
+import org.apache.spark.ml.util.DefaultParamsWriter;
+import org.apache.spark.ml.util.MLReader;
+import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/** What the four stages share: their identities, defaults, and storage. */
+final class PipelineStages {
+  private static final String VERSION_FILE = "ipds.json";
+
+  /** Spark's constructors ask for the uid before a Java subclass can store it, so it waits here. */
+  private static final ThreadLocal<@Nullable String> PENDING = new ThreadLocal<>();
+
+  private PipelineStages() {}
+
+  /** For the argument of a constructor's {@code this(...)} call. */
+  static boolean announce(String uid) {
+    PENDING.set(uid);
+    return true;
+  }
+
+  static String uid(@Nullable String stored) {
+    return stored != null ? stored : Objects.requireNonNull(PENDING.get());
+  }
+
+  @SuppressWarnings("unchecked")
+  static <T, V> T with(IpdsParams<T> stage, Param<V> param, V value) {
+    stage.set(param, value);
+    return (T) stage;
+  }
+
+  static void setDefaults(IpdsParams<?> stage, String loss) {
+    stage.setDefault(stage.regParam(), 1e-4);
+    stage.setDefault(stage.l1(), 0.0);
+    stage.setDefault(stage.loss(), loss);
+    stage.setDefault(stage.huberDelta(), 1.0);
+    stage.setDefault(stage.standardization(), true);
+    stage.setDefault(stage.weightCol(), "");
+    stage.setDefault(stage.objective(), "type = mean");
+    stage.setDefault(stage.constraints(), new String[0]);
+    stage.setDefault(stage.tol(), Settings.defaults().tolerance());
+    stage.setDefault(stage.maxPasses(), 1e9);
+  }
+
+  private static Folder folder(SparkSession spark, String path) {
+    return new Folder(spark.sparkContext().hadoopConfiguration(), path);
+  }
+
+  /** Writes Spark's usual metadata, our format's version, and whatever else the stage has. */
+  static MLWriter writer(IpdsParams<?> stage, Consumer<Folder> rest) {
+    return new MLWriter() {
+      @Override
+      public void saveImpl(String path) {
+        DefaultParamsWriter params = new DefaultParamsWriter(stage);
+        params.session(sparkSession());
+        params.saveImpl(path);
+        Json.write(folder(sparkSession(), path), VERSION_FILE, Json.versioned());
+        rest.accept(folder(sparkSession(), path));
+      }
+    };
+  }
+
+  static <S> MLReader<S> reader(BiFunction<S, Folder, S> rest) {
+    return new MLReader<>() {
+      @Override
+      public S load(String path) {
+        Json.read(folder(sparkSession(), path), VERSION_FILE);
+        DefaultParamsReader<S> params = new DefaultParamsReader<>();
+        params.session(sparkSession());
+        return rest.apply(params.load(path), folder(sparkSession(), path));
+      }
+    };
+  }
+}

@@ -1,0 +1,87 @@
+package io.ipds.output;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.Locale;
+
+/** A result in plain words, for the terminal and the report. */
+public final class ResultSummary {
+  private ResultSummary() {}
+
+  /** A number to this many digits, without an exponent where it is of ordinary size. */
+  public static String number(double value, int digits) {
+    if (!Double.isFinite(value)) {
+      return "none";
+    }
+    BigDecimal rounded =
+        BigDecimal.valueOf(value).round(new MathContext(digits)).stripTrailingZeros();
+    return value == 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e10)
+        ? rounded.toPlainString()
+        : String.format(Locale.ROOT, "%." + (digits - 1) + "e", value).replaceFirst("\\.?0*e", "e");
+  }
+
+  public static String of(JsonNode result) {
+    String objective = number(Json.number(result.path("objective")), 9);
+    double gap = Json.number(result.path("gap"));
+    double violation = Json.number(result.path("maxViolation"));
+    boolean constrained = result.path("constraintCount").asLong() > 0;
+    String standing =
+        "The best point found has objective "
+            + objective
+            + (Double.isNaN(gap)
+                ? ", and no bound on the optimum was proved"
+                : ", which is " + number(Math.abs(gap), 2) + " from the proved bound")
+            + (violation > 0 ? ". It breaks a constraint by " + number(violation, 2) + "." : ".");
+    return switch (ResultFile.status(result)) {
+      case OPTIMAL ->
+          "The answer is optimal. Its objective, "
+              + objective
+              + ", is proved to be within "
+              + number(Math.abs(gap), 2)
+              + " of the best possible"
+              + (constrained ? ", and it meets every constraint to within the tolerance." : ".");
+      case INFEASIBLE ->
+          "No answer exists: the constraints conflict"
+              + radius(result)
+              + ". Relax one of those listed.";
+      case LIMIT ->
+          "The solver reached a limit before it could prove an answer. "
+              + standing
+              + " Raise the limit, or go on with solver.warm-start.";
+      case STALLED ->
+          "The solver stopped making progress before it could prove an answer. "
+              + standing
+              + " A looser solver.tolerance or a stronger regulariser may help.";
+      case SAMPLED ->
+          "The problem is known only through samples, so nothing is proved. The objective is about "
+              + objective
+              + ", and the optimum lies between "
+              + number(Json.number(result.at("/confidence/low")), 6)
+              + " and "
+              + number(Json.number(result.at("/confidence/high")), 6)
+              + " with "
+              + number(100 * Json.number(result.at("/confidence/level")), 3)
+              + "% confidence.";
+      case FAILED -> "The run failed.";
+    };
+  }
+
+  private static String radius(JsonNode result) {
+    double radius = Json.number(result.at("/conflict/radius"));
+    return Double.isNaN(radius)
+        ? ""
+        : ", as is proved for every point of norm up to " + number(radius, 2);
+  }
+
+  public static String cost(JsonNode result) {
+    return String.format(
+        Locale.ROOT,
+        "%d iterations, %s passes, %d rounds; %.1f s to load and %.1f s to solve",
+        result.path("iterations").asLong(),
+        number(result.path("passes").asDouble(), 4),
+        result.path("rounds").asLong(),
+        result.at("/seconds/load").asDouble(),
+        result.at("/seconds/solve").asDouble());
+  }
+}

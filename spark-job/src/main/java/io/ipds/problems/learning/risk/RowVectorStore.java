@@ -1,0 +1,292 @@
+package io.ipds.problems.learning.risk;
+
+import io.ipds.engine.BlockStates;
+import io.ipds.engine.Shards;
+import io.ipds.engine.SumTask;
+import io.ipds.engine.Task;
+import io.ipds.engine.Update;
+import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.rows.Block;
+import io.ipds.problems.learning.rows.Pass;
+import io.ipds.problems.learning.rows.PassReader;
+import io.ipds.problems.learning.rows.PassSums;
+import java.io.Serializable;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import scala.Tuple2;
+
+/** The vectors beside the rows: which are stored, and the rounds that work on them. */
+public final class RowVectorStore implements AutoCloseable {
+  /** In a saved state, the id of the multipliers. */
+  private static final int SAVED = 0;
+
+  private final BlockStates<Block, RowState> states;
+  private final Risk risk;
+  private final RowVector first;
+  private List<RowVector> retained = List.of();
+  private final Set<RowVector> stored = new HashSet<>();
+  private int lastId = SAVED;
+
+  /**
+   * A pass under row multipliers q.
+   *
+   * @param meanWeight the mean of q: 1, but for rounding
+   * @param penalty the mean of the risk's penalty on q
+   * @param smoothing rho omega(q), where q is the smoothed response to the pass's own losses; else
+   *     0
+   */
+  public record Weighted(
+      PassSums sums,
+      RowVector q,
+      RowVector losses,
+      double meanWeight,
+      double penalty,
+      double smoothing) {}
+
+  public RowVectorStore(
+      Shards<Block> blocks,
+      double totalWeight,
+      Risk risk,
+      Optional<String> saved,
+      Optional<String> scratch) {
+    this.risk = risk;
+    states =
+        blocks.withStates(
+            block -> new RowState(block.objectiveShares(totalWeight), new int[0], new double[0][]),
+            saved,
+            scratch);
+    first =
+        saved.isEmpty()
+            ? RowVector.ones()
+            : new RowVector(
+                states.reduce("resume the multipliers", new Largest()),
+                () -> new RowVectorExpression.Stored(SAVED));
+  }
+
+  /** The saved multipliers, or else those of the plain mean. */
+  public RowVector first() {
+    return first;
+  }
+
+  /** From the next pass on, only these vectors stay, with that pass's multipliers and losses. */
+  public void retain(List<RowVector> vectors) {
+    retained = vectors;
+  }
+
+  /** Adds one vector to those that stay. */
+  public void retainAlso(RowVector vector) {
+    retained = Stream.concat(retained.stream(), Stream.of(vector)).toList();
+  }
+
+  <R> R reduce(String what, Task<RowState, R> task) {
+    return states.reduce(what, task);
+  }
+
+  /** The smoothed dual response to these losses. */
+  public RowVector respond(RowVector centre, RowVector losses, double rho) {
+    double t = risk.threshold(this, centre, losses, rho);
+    return new RowVector(
+        risk.weight(centre.max(), losses.max(), rho, t),
+        () ->
+            new RowVectorExpression.Response(
+                risk, centre.expression(), losses.expression(), rho, t));
+  }
+
+  /** Reads the rows, and in the same round stores the losses and every retained formula. */
+  public Weighted pass(Pass pass, RowVector q) {
+    return pass(pass, q, q, 0);
+  }
+
+  /**
+   * The pass of the smoothed primal function. It reads the rows twice: for their losses, and then
+   * under the response to those, whose own movement counts in the Hessian.
+   */
+  public Weighted smoothedPass(Pass pass, RowVector centre, double rho) {
+    retain(List.of(centre));
+    return pass(pass, respond(centre, pass(pass.valuesOnly(), centre).losses(), rho), centre, rho);
+  }
+
+  private Weighted pass(Pass pass, RowVector q, RowVector centre, double rho) {
+    RowVectorExpression around = centre.expression();
+    WeightedPass.Keep keep = keep(q);
+    int lossesId = ++lastId;
+    WeightedPass.Result result =
+        states.update(
+            "pass with row multipliers", new WeightedPass(pass, risk, keep, lossesId, around, rho));
+    RowVector losses = new RowVector(result.max(), () -> new RowVectorExpression.Stored(lossesId));
+    stored.add(losses);
+    return new Weighted(
+        result.sums(), q, losses, result.means()[0], result.means()[1], rho * result.means()[2]);
+  }
+
+  /** Reads some of the rows, and stores nothing. */
+  public PassSums read(Pass pass, RowVector q) {
+    return states.read("sampled stripe", new Stripe(pass, q.expression()));
+  }
+
+  /** The formulas to store, q first. Handles refer to the stored vectors from now on. */
+  private WeightedPass.Keep keep(RowVector q) {
+    List<RowVector> vectors = Stream.concat(Stream.of(q), retained.stream()).distinct().toList();
+    List<RowVectorExpression> expressions = vectors.stream().map(RowVector::expression).toList();
+    stored.clear();
+    stored.addAll(vectors);
+    int[] ids = new int[vectors.size()];
+    for (int k = 0; k < ids.length; k++) {
+      ids[k] = expressions.get(k) instanceof RowVectorExpression.Stored held ? held.id() : ++lastId;
+      vectors.get(k).storedAs(ids[k]);
+    }
+
+    return new WeightedPass.Keep(ids, expressions);
+  }
+
+  /** Writes q so that a later run finds it as {@link #first}. */
+  public void save(RowVector q, String folder) {
+    states.save(folder, new Only(q.expression()));
+  }
+
+  /** The risk of these losses, and how the pair differs from an earlier one. */
+  public Comparison compare(
+      RowVector q, RowVector losses, RowVector earlierQ, RowVector earlierLosses) {
+    double t = risk.threshold(this, RowVector.ones(), losses, 0);
+    double[] sums =
+        states.reduce(
+            "evaluate the risk",
+            new Compare(
+                risk,
+                t,
+                q.expression(),
+                losses.expression(),
+                earlierQ.expression(),
+                earlierLosses.expression()));
+    return new Comparison(t + sums[0], sums[1], sums[2]);
+  }
+
+  /**
+   * See {@link #compare}.
+   *
+   * @param bend minus the mean of the change in q times the change in the losses
+   * @param distance the Bregman distance between the two q, there and back
+   */
+  public record Comparison(double risk, double bend, double distance) {}
+
+  /** Whether the vector was stored by the latest pass. */
+  public boolean holds(RowVector vector) {
+    return stored.contains(vector);
+  }
+
+  /** Each of the objective's rows as (its number in the input, its entry of q). */
+  public JavaRDD<Tuple2<Long, Double>> table(RowVector q, long[] partitionStarts) {
+    RowVectorExpression expression = q.expression();
+    return states
+        .pairs()
+        .flatMap(
+            pair -> {
+              double[] shares = pair._2().shares();
+              double[] values = expression.values(pair._2());
+              return IntStream.range(0, shares.length)
+                  .filter(i -> shares[i] > 0)
+                  .mapToObj(i -> new Tuple2<>(pair._1().rowNumber(i, partitionStarts), values[i]))
+                  .iterator();
+            });
+  }
+
+  @Override
+  public void close() {
+    states.close();
+  }
+
+  private record Stripe(Pass pass, RowVectorExpression q)
+      implements Update<Block, RowState, PassSums> {
+    @Override
+    public PassSums run(
+        Iterator<Block> blocks, Iterator<RowState> states, Consumer<RowState> next) {
+      PassReader reader = new PassReader(pass);
+      blocks.forEachRemaining(
+          block -> reader.read(block, q.values(states.next()), PassReader.NONE));
+      return reader.finish();
+    }
+
+    @Override
+    public PassSums merge(PassSums earlier, PassSums later) {
+      return earlier.merge(later);
+    }
+  }
+
+  private record Compare(
+      Risk risk,
+      double t,
+      RowVectorExpression q,
+      RowVectorExpression losses,
+      RowVectorExpression earlierQ,
+      RowVectorExpression earlierLosses)
+      implements SumTask<RowState> {
+    @Override
+    public double[] run(Iterator<RowState> states) {
+      double[] sums = new double[3];
+      states.forEachRemaining(
+          state ->
+              add(
+                  state.shares(),
+                  q.values(state),
+                  losses.values(state),
+                  earlierQ.values(state),
+                  earlierLosses.values(state),
+                  sums));
+      return sums;
+    }
+
+    private void add(
+        double[] share,
+        double[] weight,
+        double[] loss,
+        double[] oldWeight,
+        double[] oldLoss,
+        double[] sums) {
+      double excess = 0;
+      double bend = 0;
+      double distance = 0;
+      for (int i = 0; i < share.length; i++) {
+        if (share[i] > 0) {
+          excess += share[i] * risk.conjugate(loss[i] - t);
+          bend -= share[i] * (weight[i] - oldWeight[i]) * (loss[i] - oldLoss[i]);
+          distance +=
+              share[i]
+                  * (risk.distance(weight[i], oldWeight[i])
+                      + risk.distance(oldWeight[i], weight[i]));
+        }
+      }
+      Doubles.add(sums, 1, new double[] {excess, bend, distance});
+    }
+  }
+
+  private record Only(RowVectorExpression q) implements UnaryOperator<RowState>, Serializable {
+    @Override
+    public RowState apply(RowState state) {
+      return new RowState(state.shares(), new int[] {SAVED}, new double[][] {q.values(state)});
+    }
+  }
+
+  private record Largest() implements Task<RowState, Double> {
+    @Override
+    public Double run(Iterator<RowState> states) {
+      double max = 0;
+      while (states.hasNext()) {
+        max = Math.max(max, Doubles.maxAbs(states.next().vector(SAVED)));
+      }
+      return max;
+    }
+
+    @Override
+    public Double merge(Double earlier, Double later) {
+      return Math.max(earlier, later);
+    }
+  }
+}

@@ -1,0 +1,200 @@
+package io.ipds.problems.learning.rows;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Kernels;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A block in a layout's numbering: its matrix times a vector, and its transpose times a vector.
+ * Vectors of coordinates have one spare entry at the end, for levels and columns that have none.
+ */
+final class BlockMatrix {
+  private final UUID identity;
+  final Block block;
+  final FeatureScaling scaling;
+
+  /**
+   * Numeric column j, centred, is shift[j] + cells[j], or only shift[j] where cells[j] is empty.
+   */
+  final double[] shift;
+
+  final double[][] cells;
+
+  /** The columns that are not empty, and their coordinates. */
+  private final double[][] varying;
+
+  private final int[] varyingCoordinate;
+
+  /** The coordinate of each code of each text column, and of each sparse entry. */
+  final int[][] levelCoordinate;
+
+  final int[] entryCoordinate;
+
+  /** The groups that each segment belongs to. */
+  final int[][] groups;
+
+  private volatile float @Nullable [] leverage;
+
+  BlockMatrix(Block block, BlockLayout layout) {
+    this.identity = layout.identity();
+    this.block = block;
+    scaling = layout.scaling();
+    shift = Doubles.of(block.numbers.length, j -> block.numbers[j].offset - scaling.centre[1 + j]);
+    cells = IntStream.range(0, shift.length).mapToObj(this::withoutGaps).toArray(double[][]::new);
+    varyingCoordinate =
+        IntStream.rangeClosed(1, shift.length).filter(j -> cells[j - 1].length > 0).toArray();
+    varying = Arrays.stream(varyingCoordinate).mapToObj(j -> cells[j - 1]).toArray(double[][]::new);
+    levelCoordinate = new int[block.text.length][];
+    for (int j = 0; j < block.text.length; j++) {
+      Map<String, Integer> known = scaling.levels.get(j);
+      levelCoordinate[j] =
+          IntStream.concat(
+                  IntStream.of(scaling.size),
+                  Arrays.stream(block.text[j].levels)
+                      .mapToInt(level -> known.getOrDefault(level, scaling.size)))
+              .toArray();
+    }
+    entryCoordinate = new int[block.sparse.index.length];
+    for (int at = 0; at < entryCoordinate.length; at++) {
+      int index = block.sparse.index[at];
+      entryCoordinate[at] =
+          index < scaling.sparseCoordinate.length ? scaling.sparseCoordinate[index] : scaling.size;
+    }
+    groups =
+        Arrays.stream(block.segments.group)
+            .map(
+                local ->
+                    IntStream.range(0, local.length)
+                        .filter(k -> local[k] >= 0)
+                        .map(k -> layout.groups().number(k, block.segments.keys[k][local[k]]))
+                        .toArray())
+            .toArray(int[][]::new);
+  }
+
+  private double[] withoutGaps(int j) {
+    double[] values = block.numbers[j].values;
+    if (!block.numbers[j].hasGaps) {
+      return values;
+    }
+    shift[j] = scaling.means[j] - scaling.centre[1 + j];
+    return Doubles.of(
+        values.length, i -> Double.isNaN(values[i]) ? 0 : values[i] - scaling.means[j]);
+  }
+
+  boolean isFor(BlockLayout layout) {
+    return identity.equals(layout.identity());
+  }
+
+  /** Writes the scores of the rows from {@code from} up to {@code to}. */
+  void score(double[] coefficients, int from, int to, double[] score, double[] scratch) {
+    double base = coefficients[0];
+    for (int j = 0; j < shift.length; j++) {
+      base += coefficients[1 + j] * shift[j];
+    }
+    Arrays.fill(score, from, to, base);
+    for (int k = 0; k < varying.length; k++) {
+      scratch[k] = coefficients[varyingCoordinate[k]];
+    }
+    Kernels.addColumns(varying, scratch, from, to, score);
+    for (int j = 0; j < levelCoordinate.length; j++) {
+      char[] codes = block.text[j].codes;
+      int[] coordinate = levelCoordinate[j];
+      for (int i = from; i < to; i++) {
+        score[i] += coefficients[coordinate[codes[i]]];
+      }
+    }
+    if (entryCoordinate.length > 0) {
+      scoreSparse(coefficients, from, to, score);
+    }
+  }
+
+  private void scoreSparse(double[] coefficients, int from, int to, double[] score) {
+    int[] start = block.sparse.start;
+    double[] value = block.sparse.value;
+    for (int i = from; i < to; i++) {
+      double sum = 0;
+      for (int at = start[i]; at < start[i + 1]; at++) {
+        sum += coefficients[entryCoordinate[at]] * value[at];
+      }
+      score[i] += sum;
+    }
+  }
+
+  /** Adds the sum of weight[i] times row i to each of the first {@code count} targets. */
+  void gather(double[] weight, int from, int to, double[][] targets, int count, double[] scratch) {
+    double total = Kernels.sum(weight, from, to);
+    Kernels.dotColumns(varying, weight, from, to, scratch);
+    for (int t = 0; t < count; t++) {
+      double[] target = targets[t];
+      target[0] += total;
+      for (int j = 0; j < shift.length; j++) {
+        target[1 + j] += total * shift[j];
+      }
+      for (int k = 0; k < varying.length; k++) {
+        target[varyingCoordinate[k]] += scratch[k];
+      }
+      scatter(weight, from, to, target, false);
+    }
+  }
+
+  /** The text and sparse part of {@link #gather}, of the entries or of their squares. */
+  void scatter(double[] weight, int from, int to, double[] target, boolean squared) {
+    for (int j = 0; j < levelCoordinate.length; j++) {
+      char[] codes = block.text[j].codes;
+      int[] coordinate = levelCoordinate[j];
+      for (int i = from; i < to; i++) {
+        target[coordinate[codes[i]]] += weight[i];
+      }
+    }
+    int[] start = block.sparse.start;
+    double[] value = block.sparse.value;
+    for (int i = from; i < to && value.length > 0; i++) {
+      double w = weight[i];
+      for (int at = start[i]; at < start[i + 1]; at++) {
+        target[entryCoordinate[at]] += w * (squared ? value[at] * value[at] : value[at]);
+      }
+    }
+  }
+
+  /** How unusual each row is among the head's coordinates: high for rare levels and outliers. */
+  float[] leverage() {
+    float[] held = leverage;
+    if (held != null) {
+      return held;
+    }
+    double[] sum = Doubles.filled(block.rows, 1);
+    for (int k = 0; k < varying.length; k++) {
+      int j = varyingCoordinate[k];
+      if (scaling.spread[j] > 0) {
+        Kernels.addSquares(
+            varying[k],
+            shift[j - 1] + scaling.centre[j] - scaling.means[j - 1],
+            1 / scaling.spread[j],
+            block.rows,
+            sum);
+      }
+    }
+    held = new float[block.rows];
+    for (int i = 0; i < block.rows; i++) {
+      for (int j = 0; j < levelCoordinate.length; j++) {
+        sum[i] += rarity(levelCoordinate[j][block.text[j].codes[i]]);
+      }
+      for (int at = entryCoordinate.length == 0 ? 0 : block.sparse.start[i];
+          entryCoordinate.length > 0 && at < block.sparse.start[i + 1];
+          at++) {
+        sum[i] += rarity(entryCoordinate[at]) * block.sparse.value[at] * block.sparse.value[at];
+      }
+      held[i] = (float) Math.min(sum[i], 1e30);
+    }
+    leverage = held;
+    return held;
+  }
+
+  private double rarity(int j) {
+    return scaling.headPlace[j] >= 0 && scaling.spread[j] > 0 ? 1 / scaling.spread[j] : 0;
+  }
+}

@@ -1,0 +1,264 @@
+package io.ipds.problems.learning.rows;
+
+import io.ipds.engine.Shards;
+import io.ipds.engine.Task;
+import io.ipds.solver.Refusal;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+
+/**
+ * What one scan of the blocks finds: moments, levels and groups. Its size does not grow with the
+ * rows.
+ */
+public final class DataStatistics implements Serializable {
+  /** The most levels of one text feature. */
+  private static final int MAX_LEVELS = 2_000_000;
+
+  /** The most groups of one {@code by}. */
+  public static final int MAX_GROUPS = 100_000;
+
+  private static final long serialVersionUID = 1;
+  private static final int MAX_CLASSES = 12;
+
+  private final Inputs inputs;
+  final Moments label = new Moments();
+  final List<Moments> numbers = new ArrayList<>();
+  final List<Map<String, Tally>> levels = new ArrayList<>();
+  final List<Map<String, Tally>> groups = new ArrayList<>();
+  final SparseMoments sparse = new SparseMoments();
+  private final Set<String> classes = new TreeSet<>();
+  private final Map<Integer, Long> readByPartition = new TreeMap<>();
+  private double minWeight = Double.POSITIVE_INFINITY;
+  private long dropped;
+  private long bytes;
+  private long blocks;
+  private long fingerprint;
+
+  private DataStatistics(Inputs inputs, int selections) {
+    this.inputs = inputs;
+    inputs.numeric().forEach(name -> numbers.add(new Moments()));
+    inputs.text().forEach(name -> levels.add(new HashMap<>()));
+    for (int k = 0; k < selections; k++) {
+      groups.add(new HashMap<>());
+    }
+  }
+
+  public static DataStatistics take(Shards<Block> blocks, Inputs inputs, int selections) {
+    return blocks.reduce("load and count the rows", new Count(inputs, selections));
+  }
+
+  private record Count(Inputs inputs, int selections) implements Task<Block, DataStatistics> {
+    @Override
+    public DataStatistics run(Iterator<Block> blocks) {
+      DataStatistics statistics = new DataStatistics(inputs, selections);
+      blocks.forEachRemaining(statistics::add);
+      statistics.sparse.resize(statistics.sparse.width);
+      return statistics;
+    }
+
+    @Override
+    public DataStatistics merge(DataStatistics earlier, DataStatistics later) {
+      return earlier.merge(later);
+    }
+
+    @Override
+    public long returned() {
+      return 4
+              * inputs.vectors().stream()
+                  .filter(v -> !v.dense())
+                  .mapToLong(Inputs.VectorColumn::size)
+                  .sum()
+          + 20_000L * inputs.text().size();
+    }
+  }
+
+  private void add(Block block) {
+    double[] weights = block.weights();
+    label.merge(Moments.of(block.label, weights.length == block.rows ? weights : new double[0]));
+    for (int j = 0; j < numbers.size(); j++) {
+      numbers.get(j).merge(block.numbers[j].moments);
+    }
+    for (int j = 0; j < levels.size(); j++) {
+      countLevels(block.text[j], weights, levels.get(j));
+    }
+    for (int i = 0; i < block.rows && block.sparse.value.length > 0; i++) {
+      for (int at = block.sparse.start[i]; at < block.sparse.start[i + 1]; at++) {
+        sparse.add(block.sparse.index[at], 1, weights[i], block.sparse.value[at], 0);
+      }
+    }
+    countGroups(block.segments, weights);
+    addClasses(Arrays.asList(block.origin.classes));
+    readByPartition.merge(block.origin.partition, (long) block.origin.read, Long::sum);
+    dropped += block.origin.dropped;
+    bytes += block.bytes();
+    blocks++;
+    fingerprint =
+        31 * fingerprint
+            + Arrays.hashCode(block.origin.step)
+            + 17L * Arrays.hashCode(block.label)
+            + Double.hashCode(block.rows == 0 ? 0 : weights[0]);
+    checkLimits();
+  }
+
+  private static void countLevels(Block.Text text, double[] weights, Map<String, Tally> found) {
+    int[] rows = new int[text.levels.length + 1];
+    double[] mass = new double[rows.length];
+    for (int i = 0; i < text.codes.length; i++) {
+      rows[text.codes[i]]++;
+      mass[text.codes[i]] += weights[i];
+    }
+    for (int code = 1; code < rows.length; code++) {
+      if (rows[code] > 0) {
+        found
+            .computeIfAbsent(text.levels[code - 1], level -> new Tally())
+            .add(rows[code], mass[code]);
+      }
+    }
+  }
+
+  private void countGroups(Block.Segments segments, double[] weights) {
+    for (int s = 0, from = 0; s < segments.end.length; from = segments.end[s++]) {
+      double mass = 0;
+      for (int i = from; i < segments.end[s]; i++) {
+        mass += weights[i];
+        minWeight = Math.min(minWeight, weights[i]);
+      }
+      for (int k = 0; k < groups.size(); k++) {
+        if (segments.group[s][k] >= 0) {
+          groups
+              .get(k)
+              .computeIfAbsent(segments.keys[k][segments.group[s][k]], key -> new Tally())
+              .add(segments.end[s] - from, mass);
+        }
+      }
+    }
+  }
+
+  private void addClasses(Collection<String> more) {
+    for (String name : more) {
+      if (classes.size() < MAX_CLASSES) {
+        classes.add(name);
+      }
+    }
+  }
+
+  private DataStatistics merge(DataStatistics later) {
+    label.merge(later.label);
+    for (int j = 0; j < numbers.size(); j++) {
+      numbers.get(j).merge(later.numbers.get(j));
+    }
+    mergeTallies(levels, later.levels);
+    mergeTallies(groups, later.groups);
+    sparse.merge(later.sparse);
+    addClasses(later.classes);
+    later.readByPartition.forEach(
+        (partition, rows) -> readByPartition.merge(partition, rows, Long::sum));
+    minWeight = Math.min(minWeight, later.minWeight);
+    dropped += later.dropped;
+    bytes += later.bytes;
+    blocks += later.blocks;
+    fingerprint = 1_000_003 * fingerprint + later.fingerprint + later.blocks;
+    checkLimits();
+    return this;
+  }
+
+  private static void mergeTallies(List<Map<String, Tally>> into, List<Map<String, Tally>> from) {
+    for (int j = 0; j < into.size(); j++) {
+      Map<String, Tally> target = into.get(j);
+      from.get(j).forEach((key, tally) -> target.merge(key, tally, Tally::merge));
+    }
+  }
+
+  private void checkLimits() {
+    for (int j = 0; j < levels.size(); j++) {
+      if (levels.get(j).size() > MAX_LEVELS) {
+        throw new Refusal(
+            "column '"
+                + inputs.text().get(j)
+                + "' has over "
+                + MAX_LEVELS
+                + " levels: leave it out of features, or merge its rare levels");
+      }
+    }
+    if (groups.stream().anyMatch(found -> found.size() > MAX_GROUPS)) {
+      throw new Refusal(
+          "a 'by' list makes over " + MAX_GROUPS + " groups: group by columns with fewer values");
+    }
+  }
+
+  public Inputs inputs() {
+    return inputs;
+  }
+
+  /** The rows that count: those with a positive weight that were not dropped. */
+  public long rows() {
+    return label.count;
+  }
+
+  public long rowsRead() {
+    return readByPartition.values().stream().mapToLong(Long::longValue).sum();
+  }
+
+  public long dropped() {
+    return dropped;
+  }
+
+  public long bytes() {
+    return bytes;
+  }
+
+  public long blocks() {
+    return blocks;
+  }
+
+  public double minWeight() {
+    return minWeight;
+  }
+
+  public Moments label() {
+    return label;
+  }
+
+  public Moments numeric(int j) {
+    return numbers.get(j);
+  }
+
+  public Set<String> levels(int j) {
+    return levels.get(j).keySet();
+  }
+
+  public boolean isSelected(int selection) {
+    return !groups.get(selection).isEmpty();
+  }
+
+  /** The first few distinct labels of a classifier. */
+  public List<String> classes() {
+    return List.copyOf(classes);
+  }
+
+  /** Changes with the order and packing of the rows, on which saved row multipliers depend. */
+  public long fingerprint() {
+    return fingerprint;
+  }
+
+  /** The number of input rows before each input partition. */
+  public long[] partitionStarts() {
+    long[] starts =
+        new long[readByPartition.keySet().stream().mapToInt(p -> p + 1).max().orElse(0)];
+    long before = 0;
+    for (Map.Entry<Integer, Long> part : readByPartition.entrySet()) {
+      starts[part.getKey()] = before;
+      before += part.getValue();
+    }
+    return starts;
+  }
+}

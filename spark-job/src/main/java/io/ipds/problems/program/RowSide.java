@@ -1,0 +1,81 @@
+package io.ipds.problems.program;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Triplets;
+import io.ipds.solver.Settings;
+import java.util.Arrays;
+import java.util.stream.Stream;
+
+/**
+ * One side of a row, as the function G(x) = sign * (row(x) - bound) <= 0. An equality is one side
+ * whose multiplier may have either sign.
+ */
+record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
+  static Stream<RowSide> of(ProgramRow row) {
+    if (row.lower() == row.upper()) {
+      return Stream.of(new RowSide(row, 1, row.upper(), true));
+    }
+    return Stream.of(
+            new RowSide(row, -1, row.lower(), false), new RowSide(row, 1, row.upper(), false))
+        .filter(side -> Double.isFinite(side.bound));
+  }
+
+  /** The same in every working set. */
+  long key() {
+    return 2 * row.id() + (sign > 0 ? 1 : 0);
+  }
+
+  double at(double[] x) {
+    return sign * (row.at(x) - bound);
+  }
+
+  /** The sum of the sizes of G's terms, to which its rounding error is proportional. */
+  double magnitude(double[] x) {
+    double sum = Math.abs(bound);
+    for (int k = 0; k < row.index().length; k++) {
+      sum += Math.abs(row.value()[k] * x[row.index()[k]]);
+    }
+    Triplets p = row.curvature();
+    for (int k = 0; k < p.count(); k++) {
+      sum += Math.abs(p.value(k) * x[p.row(k)] * x[p.column(k)]);
+    }
+    return sum;
+  }
+
+  double violation(double value) {
+    return equality ? Math.abs(value) : value;
+  }
+
+  double allowed(Settings settings) {
+    return settings.allowed(Math.max(Math.abs(bound), row.largest()));
+  }
+
+  /** G's gradient at x. */
+  Gradient gradient(double[] x) {
+    Triplets p = row.curvature();
+    if (p.count() == 0) {
+      return new Gradient(row.index(), sign > 0 ? row.value() : Doubles.times(-1, row.value()));
+    }
+    int at = row.index().length;
+    int[] index = Arrays.copyOf(row.index(), at + 2 * p.count());
+    double[] value = Arrays.copyOf(row.value(), index.length);
+    for (int k = 0; k < p.count(); k++) {
+      index[at] = p.row(k);
+      value[at++] = p.value(k) * x[p.column(k)];
+      if (p.row(k) != p.column(k)) {
+        index[at] = p.column(k);
+        value[at++] = p.value(k) * x[p.row(k)];
+      }
+    }
+    return new Gradient(Arrays.copyOf(index, at), Doubles.of(at, k -> sign * value[k]));
+  }
+
+  /** A sparse vector, not to be changed. An index may come more than once. */
+  record Gradient(int[] index, double[] value) {
+    void addTo(double[] sum, double factor) {
+      for (int k = 0; k < index.length; k++) {
+        sum[index[k]] += factor * value[k];
+      }
+    }
+  }
+}

@@ -1,0 +1,168 @@
+package io.ipds.problems.program;
+
+import io.ipds.engine.Task;
+import io.ipds.solver.Candidate;
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.TreeSet;
+
+/**
+ * The full pass: evaluates every constraint at x, and keeps the rows that are most violated, or
+ * else nearest to it, with each row scaled to unit norm. Copies of one row count once. Since those
+ * may all be neighbours on one grid, it also draws a few of the violated rows evenly.
+ */
+record ViolationScan(
+    double[] x, int wanted, double tolerance, double absoluteTolerance, long entriesPerRow)
+    implements Task<RowBlock, ViolationScan.Found> {
+  /** One row is drawn for each this many that are wanted. */
+  private static final int WANTED_PER_DRAW = 4;
+
+  /** A row, with how far x lies beyond it. Rows sort from the least violated. */
+  record Ranked(double distance, ProgramRow row) implements Comparable<Ranked>, Serializable {
+    @Override
+    public int compareTo(Ranked other) {
+      return distance != other.distance
+          ? Double.compare(distance, other.distance)
+          : new RowContent(row).compareTo(new RowContent(other.row));
+    }
+  }
+
+  /** What a sweep has seen so far. See {@link Candidate} for the violation and the excess. */
+  static final class Found implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    final TreeSet<Ranked> rows = new TreeSet<>();
+
+    /** The violated rows with the lowest lots. */
+    final TreeMap<Long, ProgramRow> drawn = new TreeMap<>();
+
+    double violation;
+    double excess;
+
+    /** Whether every row is among these, or equals one of them, or holds at every point. */
+    boolean whole = true;
+
+    /** A row no farther beyond x than this is not wanted. */
+    private double threshold = Double.NEGATIVE_INFINITY;
+
+    /** A row with a higher lot than this is not drawn. */
+    private long lastLot = Long.MAX_VALUE;
+
+    private void draw(long lot, ProgramRow row, int wanted) {
+      drawn.put(lot, row);
+      if (drawn.size() > wanted / WANTED_PER_DRAW) {
+        lastLot = drawn.pollLastEntry().getKey();
+      }
+    }
+
+    private void keep(Ranked row, int wanted) {
+      rows.add(row);
+      if (rows.size() > wanted) {
+        threshold = Objects.requireNonNull(rows.pollFirst()).distance();
+        whole = false;
+      }
+    }
+  }
+
+  @Override
+  public Found run(Iterator<RowBlock> blocks) {
+    Found found = new Found();
+    double[] values = new double[RowBlock.MAX_ROWS];
+    int[] far = new int[RowBlock.MAX_ROWS];
+    while (blocks.hasNext()) {
+      RowBlock block = blocks.next();
+      block.evaluate(x, values);
+      recordViolations(block, values, found);
+      drawViolated(block, values, found);
+      int count = measure(block, values, found.threshold, far);
+      for (int k = 0; k < count; k++) {
+        offer(block, far[k], values[far[k]], found);
+      }
+    }
+    return found;
+  }
+
+  /** Turns each value into how far it is beyond its bounds. A NaN spreads to the excess. */
+  private void recordViolations(RowBlock block, double[] values, Found found) {
+    double violation = found.violation;
+    double excess = found.excess;
+    for (int i = 0; i < block.rows(); i++) {
+      double over = values[i] - block.upper[i];
+      double under = block.lower[i] - values[i];
+      values[i] = Math.max(over, under);
+      if (!(values[i] <= 0)) {
+        violation = Math.max(violation, values[i]);
+        excess =
+            Math.max(
+                excess,
+                Math.max(
+                    Candidate.excess(over, allowed(block.upper[i], block.largest[i])),
+                    Candidate.excess(under, allowed(block.lower[i], block.largest[i]))));
+      }
+    }
+    found.violation = violation;
+    found.excess = Double.isNaN(violation) ? Double.NaN : excess;
+  }
+
+  /** A row's lot is Fibonacci's hash of its id, which spreads any run of ids evenly. */
+  private void drawViolated(RowBlock block, double[] values, Found found) {
+    for (int i = 0; i < block.rows(); i++) {
+      long lot = (block.first + i) * 0x9E3779B97F4A7C15L;
+      if (lot < found.lastLot && values[i] > 0) {
+        found.draw(lot, block.row(i), wanted);
+      }
+    }
+  }
+
+  private double allowed(double bound, double largest) {
+    return tolerance * Math.max(Math.abs(bound), largest) + absoluteTolerance;
+  }
+
+  /** Scales the values to distances, and lists the rows that are not below the threshold. */
+  private static int measure(RowBlock block, double[] values, double threshold, int[] far) {
+    int count = 0;
+    for (int i = 0; i < block.rows(); i++) {
+      values[i] /= Math.max(block.norm[i], Double.MIN_NORMAL);
+      if (!(values[i] < threshold)) {
+        far[count++] = i;
+      }
+    }
+    return count;
+  }
+
+  private void offer(RowBlock block, int i, double distance, Found found) {
+    boolean alwaysHolds =
+        (block.largest[i] == 0 && distance <= 0)
+            || (Double.isInfinite(block.lower[i]) && Double.isInfinite(block.upper[i]));
+    if (alwaysHolds) {
+      return;
+    }
+    if (distance > found.threshold) {
+      found.keep(new Ranked(distance, block.row(i)), wanted);
+    } else {
+      found.whole = false;
+    }
+  }
+
+  @Override
+  public Found merge(Found earlier, Found later) {
+    later.rows.forEach(row -> earlier.keep(row, wanted));
+    later.drawn.forEach((lot, row) -> earlier.draw(lot, row, wanted));
+    earlier.violation = Math.max(earlier.violation, later.violation);
+    earlier.excess = Math.max(earlier.excess, later.excess);
+    earlier.whole &= later.whole;
+    return earlier;
+  }
+
+  @Override
+  public long carried() {
+    return x.length;
+  }
+
+  @Override
+  public long returned() {
+    return (wanted + wanted / WANTED_PER_DRAW) * (2 * entriesPerRow + 20);
+  }
+}

@@ -1,0 +1,122 @@
+package io.ipds.problems.program;
+
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Certificate;
+import io.ipds.solver.Conflict;
+import io.ipds.solver.Run;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/**
+ * Judges one working set's solve, and passes on to the run what holds for the whole program.
+ *
+ * <p>A point can meet the tolerances long before the multipliers are right: where these are huge,
+ * violations of 1e-9 can be worth a third of the objective. So a solve goes on past its first
+ * optimal point, until the violations are down to rounding or the bound has stopped rising.
+ */
+final class WorkingSetMonitor {
+  /** The solve ends after this many iterations that bring it no nearer to optimal. */
+  private static final int PATIENCE = 30;
+
+  /** A violation of this share of its allowance is taken for rounding. */
+  private static final double ROUNDING = 1e-8;
+
+  private final Run run;
+  private final long held;
+  private final long total;
+  private final boolean complete;
+  private final Consumer<double[]> onBestBound;
+  private Certificate local;
+
+  /** The first certificate that was optimal. While there is one, the run is told nothing more. */
+  private Optional<Certificate> early = Optional.empty();
+
+  private boolean settled;
+  private double nearest = Double.POSITIVE_INFINITY;
+  private double highest = Double.NEGATIVE_INFINITY;
+  private int idle;
+  private int flat;
+
+  /**
+   * Watches a set of {@code held} of the {@code total} rows.
+   *
+   * @param complete whether it has every distinct row
+   * @param onBestBound receives the multipliers of each bound that is the run's best
+   */
+  WorkingSetMonitor(
+      Run run, long held, long total, boolean complete, Consumer<double[]> onBestBound) {
+    this.run = run;
+    this.held = held;
+    this.total = Math.max(1, total);
+    this.complete = complete;
+    this.onBestBound = onBestBound;
+    local = new Certificate(run.settings());
+  }
+
+  void bound(double bound, double[] lambda) {
+    local.offerBound(bound, lambda);
+    passOn();
+  }
+
+  void point(Candidate candidate) {
+    run.work().read(held, total, true, true);
+    local.offer(candidate);
+    passOn();
+  }
+
+  private void passOn() {
+    if (early.isEmpty() && local.isOptimal()) {
+      Certificate copy = new Certificate(run.settings());
+      copy.offerBound(local.lowerBound(), local.multipliers());
+      local.best().ifPresent(copy::offer);
+      early = Optional.of(copy);
+    }
+    if (early.isEmpty()) {
+      commit();
+    }
+  }
+
+  /** Rows that conflict by less than the tolerances, as rounded data does, still have an answer. */
+  void conflict(Conflict conflict, boolean withinTolerance) {
+    settled = withinTolerance && early.isPresent();
+    if (settled) {
+      local = early.get();
+    } else {
+      run.certificate().prove(conflict);
+    }
+  }
+
+  /** Gives the run the best that this solve has, and returns that. */
+  Certificate commit() {
+    if (run.certificate().offerBound(local.lowerBound(), local.multipliers())) {
+      onBestBound.accept(local.multipliers());
+    }
+    if (complete) {
+      local.best().ifPresent(run.certificate()::offer);
+    }
+    return local;
+  }
+
+  /** Whether the bound has stopped rising short of an optimal point. */
+  boolean isStuck() {
+    return flat > 0 && !local.isOptimal();
+  }
+
+  /** Called once an iteration. */
+  boolean isDone() {
+    Candidate best = local.best().orElseThrow();
+    double allowed = run.settings().allowed(best.objective());
+    double distance = Math.max(best.excess(), Math.abs(local.gap()) / allowed);
+    flat = local.lowerBound() > highest + 1e-3 * allowed ? 0 : flat + 1;
+    idle = distance < 0.9 * nearest || flat == 0 ? 0 : idle + 1;
+    nearest = Math.min(nearest, distance);
+    highest = local.lowerBound();
+    // One pass is kept in hand, to certify the point that the working set has reached.
+    boolean outOfPasses =
+        !complete && run.work().passes() + 1 + 2.0 * held / total > run.settings().maxPasses();
+    return settled
+        || outOfPasses
+        || (local.isOptimal() && (best.excess() <= ROUNDING || flat >= 2))
+        || (idle > PATIENCE && !run.settings().isPaper());
+  }
+}

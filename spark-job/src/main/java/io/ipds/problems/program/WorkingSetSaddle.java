@@ -1,0 +1,292 @@
+package io.ipds.problems.program;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Run;
+import io.ipds.solver.Saddle;
+import io.ipds.solver.Snapshot;
+import io.ipds.solver.inner.DualHessian;
+import io.ipds.solver.inner.DualStep;
+import java.util.Arrays;
+import java.util.List;
+import java.util.OptionalDouble;
+import java.util.function.Function;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Section 5's Lagrangian on some of a program's rows, held by the driver. Step 3 is a linear solve,
+ * and omega's norm is the dual Hessian, so the work lies in the dual step. Multipliers that are 0
+ * on all other rows prove a bound for the whole program.
+ */
+final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]> {
+  /** The ridge shrinks from epoch to epoch. A large one first keeps dependent rows harmless. */
+  private static final double FIRST_RIDGE = 1e-10;
+
+  private static final double LAST_RIDGE = 1e-15;
+
+  /**
+   * A point with every G_j there, and the Lagrangian's value and Hessian where it is a response.
+   */
+  record Point(
+      double[] x, double[] values, double value, double rounding, KktSystems.Curvature curvature) {}
+
+  private final Variables variables;
+  private final List<RowSide> sides;
+  private final double modulus;
+  private final Run run;
+  private final WorkingSetMonitor monitor;
+  private final KktSystems systems;
+  private final Farkas farkas;
+  private final double[] first;
+  private final double[] diagonal;
+  private final boolean[] free;
+  private double ridge = FIRST_RIDGE * 100;
+  private DualStep step;
+  private @Nullable Answered answered;
+
+  private record Answered(Point x, double rho, double[] lambda) {}
+
+  /** {@code modulus} is that of {@link Variables#modulus}. */
+  WorkingSetSaddle(
+      Variables variables,
+      double modulus,
+      List<RowSide> sides,
+      double[] first,
+      Run run,
+      WorkingSetMonitor monitor,
+      Function<RowSide, String> names) {
+    this.variables = variables;
+    this.modulus = modulus;
+    this.sides = sides;
+    this.first = first;
+    this.run = run;
+    this.monitor = monitor;
+    systems = new KktSystems(variables, sides);
+    farkas = new Farkas(variables.count(), sides, run.settings(), monitor, names);
+    diagonal = variables.quadratic().diagonal(variables.count());
+    free = new boolean[sides.size()];
+    for (int j = 0; j < free.length; j++) {
+      free[j] = sides.get(j).equality();
+    }
+    step =
+        new DualStep(
+            DualHessian.lowRank(new double[free.length][0], Doubles.filled(free.length, 1)),
+            new double[free.length],
+            0,
+            free);
+  }
+
+  @Override
+  public Pair<Point, double[]> start() {
+    return new Pair<>(respond(first), first);
+  }
+
+  @Override
+  public double[] dualResponse(Point x, double rho, double eta) {
+    Answered known = answered;
+    if (known == null || !known.x().equals(x) || known.rho() != rho) {
+      known = new Answered(x, rho, maximize(step, x, rho));
+      answered = known;
+    }
+    return known.lambda();
+  }
+
+  /** Where the tall method finds neither multipliers nor a conflict, the ridge settles the step. */
+  private double[] maximize(DualStep problem, Point x, double rho) {
+    if (problem.hessian() instanceof ImplicitDualHessian hessian
+        && GoldfarbIdnaniStep.suits(diagonal.length, sides.size())) {
+      double[] noise =
+          Doubles.of(sides.size(), j -> 16 * Math.ulp(1.0) * sides.get(j).magnitude(x.x()) / rho);
+      GoldfarbIdnaniStep.Outcome outcome =
+          hessian.tall(problem, Doubles.times(1 / rho, x.values())).search(noise, run::finished);
+      if (outcome instanceof GoldfarbIdnaniStep.Solved solved) {
+        return solved.lambda();
+      }
+      if (outcome instanceof GoldfarbIdnaniStep.Ray ray
+          && farkas.provesBeyondTolerance(x.x(), x.values(), ray.direction())) {
+        return problem.centre();
+      }
+    }
+    return problem.maximize(x.values(), rho, run::finished);
+  }
+
+  @Override
+  public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
+    Point response = respond(lambda);
+    if (!run.settings().isPaper() && !run.finished()) {
+      farkas.consider(response.x(), response.values(), lambda, step);
+      if (monitor.isStuck()) {
+        offerMended(response, lambda);
+      }
+    }
+    return response;
+  }
+
+  /**
+   * The last digit of a huge multiplier moves x by more than the tolerance. The step that mends x
+   * is then taken on x itself, where it is not lost to rounding.
+   */
+  private void offerMended(Point response, double[] lambda) {
+    boolean[] active = new boolean[lambda.length];
+    for (int j = 0; j < active.length; j++) {
+      active[j] = free[j] || lambda[j] != 0;
+    }
+    double[] change =
+        maximize(new DualStep(step.hessian(), new double[active.length], 0, active), response, 1);
+    evaluate(
+        Doubles.minus(
+            response.x(),
+            response.curvature().solve(pull(new double[diagonal.length], response.x(), change))));
+  }
+
+  /** The Lagrangian's gradient. */
+  private double[] slope(double[] x, double[] lambda) {
+    double[] slope = variables.linear().clone();
+    variables.quadratic().addTimes(slope, 1, x);
+    return pull(slope, x, lambda);
+  }
+
+  /** Adds the constraints' gradients, times their multipliers, to the slope. */
+  private double[] pull(double[] slope, double[] x, double[] lambda) {
+    for (int j = 0; j < lambda.length; j++) {
+      if (lambda[j] != 0) {
+        sides.get(j).gradient(x).addTo(slope, lambda[j]);
+      }
+    }
+    return slope;
+  }
+
+  private Point respond(double[] lambda) {
+    KktSystems.Curvature curvature = systems.curvature(lambda);
+    double[] x = Doubles.times(-1, curvature.solve(slope(new double[diagonal.length], lambda)));
+    double[] values = evaluate(x);
+    double objective = variables.objective(x);
+    double magnitude = Math.abs(objective) + Math.abs(variables.constant());
+    for (int j = 0; j < lambda.length; j++) {
+      magnitude += lambda[j] == 0 ? 0 : Math.abs(lambda[j]) * sides.get(j).magnitude(x);
+    }
+    double[] slope = slope(x, lambda);
+    double unsolved =
+        IntStream.range(0, x.length).mapToDouble(i -> slope[i] * slope[i] / diagonal[i]).sum()
+            / (2 * modulus);
+    // Large multipliers magnify the rounding of G, and that must not pass for a higher bound.
+    Point point =
+        new Point(
+            x,
+            values,
+            objective + Doubles.dot(lambda, values),
+            4 * Math.ulp(1.0) * magnitude + unsolved,
+            curvature);
+    monitor.bound(point.value() - point.rounding(), lambda);
+    return point;
+  }
+
+  /** Every G_j at x. The point is offered too, moved into the variables' bounds. */
+  private double[] evaluate(double[] x) {
+    double[] inside = variables.clip(x);
+    double[] values = Doubles.of(sides.size(), j -> sides.get(j).at(x));
+    boolean moved = !Arrays.equals(inside, x);
+    double violation = 0;
+    double excess = 0;
+    for (int j = 0; j < values.length; j++) {
+      RowSide side = sides.get(j);
+      double amount = side.violation(moved ? side.at(inside) : values[j]);
+      violation = Math.max(violation, amount);
+      if (amount > 0) {
+        excess = Math.max(excess, Candidate.excess(amount, side.allowed(run.settings())));
+      }
+    }
+    monitor.point(
+        new Candidate(inside, variables.objective(inside), violation, excess, new double[0]));
+    return values;
+  }
+
+  @Override
+  public Point mixPrimal(double tau, Point a, Point b) {
+    double[] x = Doubles.mix(tau, a.x(), b.x());
+    return new Point(x, evaluate(x), b.value(), b.rounding(), b.curvature());
+  }
+
+  @Override
+  public double[] mixDual(double tau, double[] a, double[] b) {
+    return Doubles.mix(tau, a, b);
+  }
+
+  /** (5.3) and (5.4). X is a ball around the first point, which matters only to quadratic rows. */
+  @Override
+  public Constants constants() {
+    double[] x = respond(first).x();
+    double diameter = 4 * (1 + Doubles.norm(x));
+    double squares =
+        sides.stream()
+            .map(RowSide::row)
+            .mapToDouble(
+                row ->
+                    Math.pow(
+                        Doubles.norm(row.value())
+                            + 2 * Doubles.norm(row.curvature().values()) * diameter,
+                        2))
+            .sum();
+    return new Constants(
+        2 * squares / (modulus * Arrays.stream(diagonal).min().orElseThrow()),
+        Double.POSITIVE_INFINITY);
+  }
+
+  @Override
+  public void recentre(Pair<Point, double[]> centre) {
+    ridge = Math.max(LAST_RIDGE, ridge / 100);
+    step =
+        new DualStep(
+            systems.dualHessian(centre.x().x(), centre.x().curvature(), ridge),
+            centre.lambda(),
+            0,
+            free);
+    answered = null;
+  }
+
+  /**
+   * A dual step is too dear to take only for its gain. The model is close to exact, so the residual
+   * is called 0, and every iteration begins an epoch.
+   */
+  @Override
+  public Probe probe(Pair<Point, double[]> response, double curvature) {
+    Point x = response.x();
+    return new Probe(
+        x.value() - x.rounding(),
+        Double.isFinite(x.value()) ? x.value() + x.rounding() : Double.NEGATIVE_INFINITY,
+        0);
+  }
+
+  @Override
+  public OptionalDouble secant(Pair<Point, double[]> from, Pair<Point, double[]> to) {
+    double[] change = Doubles.minus(to.lambda(), from.lambda());
+    double measured =
+        Doubles.dot(change, Doubles.minus(from.x().values(), to.x().values()))
+            / step.squaredNorm(change);
+    return systems.isLinear() || !Double.isFinite(measured)
+        ? OptionalDouble.empty()
+        : OptionalDouble.of(measured);
+  }
+
+  @Override
+  public boolean modelsCurvature() {
+    return true;
+  }
+
+  /** The multipliers go as pairs: a side's key, then its value. */
+  @Override
+  public Snapshot snapshot(long k, Pair<Point, double[]> pair, String folder) {
+    double[] lambda = pair.lambda();
+    return new Snapshot(
+        k,
+        pair.x().x(),
+        IntStream.range(0, lambda.length)
+            .filter(j -> lambda[j] != 0)
+            .boxed()
+            .flatMapToDouble(j -> DoubleStream.of((double) sides.get(j).key(), lambda[j]))
+            .toArray(),
+        "");
+  }
+}
