@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.command.ProblemTypes;
 import io.ipds.data.DataFile;
 import io.ipds.job.Job;
 import io.ipds.job.JobContext;
@@ -110,7 +111,8 @@ class StoredFormatsTest {
     DataFile file =
         new DataFile(
             "file:/data/" + data, Files.size(work.root().resolve("data/" + data)), 1000, false);
-    return Job.read(folder("data/" + job + ".conf"), List.of("data.path=" + file.path()))
+    return Job.read(
+            folder("data/" + job + ".conf"), List.of("data.path=" + file.path()), ProblemTypes.ALL)
         .fingerprint(List.of(file).toString(), withLimits);
   }
 
@@ -134,7 +136,7 @@ class StoredFormatsTest {
   }
 
   private Checkpoints assertResumes(String jobFile, String checkpoints, String fingerprint) {
-    Job job = Job.read(folder(jobFile), List.of());
+    Job job = Job.read(folder(jobFile), List.of(), ProblemTypes.ALL);
     CheckpointStore store =
         new CheckpointStore(
             folder(checkpoints),

@@ -59,7 +59,7 @@ final class SolveCommand implements Callable<Integer> {
   public Integer call() {
     JobContext context = main.context();
     Folder file = context.folder(jobFile);
-    Job job = Job.read(file, settings);
+    Job job = Job.read(file, settings, ProblemTypes.ALL);
     PrintWriter out = spec.commandLine().getOut();
     if (dryRun) {
       new JobSolver(context, job)

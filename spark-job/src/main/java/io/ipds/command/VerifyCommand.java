@@ -23,7 +23,7 @@ final class VerifyCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     JobContext context = main.context();
-    List<Verifier.Check> checks = Verifier.run(context, context.folder(folder));
+    List<Verifier.Check> checks = Verifier.run(context, context.folder(folder), ProblemTypes.ALL);
     main.console().endBar();
     PrintWriter out = spec.commandLine().getOut();
     checks.forEach(

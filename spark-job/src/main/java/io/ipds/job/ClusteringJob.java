@@ -7,7 +7,7 @@ import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.StateFile;
-import io.ipds.output.report.Report;
+import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.clustering.ClusteringSaddle;
 import io.ipds.problems.clustering.ClusteringSpec;
@@ -24,17 +24,22 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** {@code problem = clustering}. */
-final class ClusteringJob implements ProblemDefinition {
-  static final List<String> KEYS =
-      List.of("data", "object", "sample", "kernel", "l2", "alpha", "c", "balance");
+public final class ClusteringJob implements ProblemDefinition {
+  private static final String CLUSTERS = "clusters.csv";
+
+  public static final ProblemType TYPE =
+      new ProblemType(
+          "clustering",
+          List.of("data", "object", "sample", "kernel", "l2", "alpha", "c", "balance"),
+          List.of(CLUSTERS),
+          ClusteringJob::new);
 
   private final Source data;
   private final Optional<String> object;
   private final Optional<String> sample;
   private final ClusteringSpec spec;
 
-  ClusteringJob(JobSection root) {
-    root.allowing(Job.KEYS, KEYS);
+  private ClusteringJob(JobSection root) {
     data = SourceKeys.read(root.section("data"));
     if (data.missing() != Source.Missing.ERROR) {
       throw new Refusal(
@@ -112,8 +117,8 @@ final class ClusteringJob implements ProblemDefinition {
       if (!ClusteringSaddle.isLabelMatrix(matrix, size(), spec)) {
         return Optional.of("state.json holds no label matrix for these objects");
       }
-      return Optional.of(CsvFile.CLUSTERS + " does not follow from the label matrix")
-          .filter(flaw -> !CsvFile.read(output, CsvFile.CLUSTERS).equals(rows(matrix)));
+      return Optional.of(CLUSTERS + " does not follow from the label matrix")
+          .filter(flaw -> !CsvFile.read(output, CLUSTERS).equals(rows(matrix)));
     }
 
     @Override
@@ -152,18 +157,20 @@ final class ClusteringJob implements ProblemDefinition {
 
     @Override
     public void write(Folder folder) {
-      CsvFile.write(
-          folder, CsvFile.CLUSTERS, List.of("object", "cluster"), rows.stream().map(row -> row));
+      CsvFile.write(folder, CLUSTERS, List.of("object", "cluster"), rows.stream().map(row -> row));
       state.write(folder);
     }
 
     @Override
-    public Report.Entries entries() {
-      return new Report.Entries(
+    public ReportTable largestEntries() {
+      return ReportTable.largest(
           "Clusters",
           "The objects in each. clusters.csv names them.",
           sizes().entrySet().stream()
-              .map(size -> Map.entry("cluster " + size.getKey(), size.getValue().doubleValue())));
+              .map(
+                  size ->
+                      new ReportTable.Line(
+                          "cluster " + size.getKey(), size.getValue().doubleValue())));
     }
   }
 }

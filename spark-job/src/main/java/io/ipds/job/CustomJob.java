@@ -9,7 +9,7 @@ import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.StateFile;
-import io.ipds.output.report.Report;
+import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.custom.CustomProblem;
 import io.ipds.problems.custom.PreparedProblem;
@@ -36,15 +36,19 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
 /** {@code problem = custom}. */
-final class CustomJob implements ProblemDefinition {
-  static final List<String> KEYS = List.of("class", "data", "parameters");
+public final class CustomJob implements ProblemDefinition {
+  public static final ProblemType TYPE =
+      new ProblemType(
+          "custom",
+          List.of("class", "data", "parameters"),
+          List.of(CsvFile.SOLUTION),
+          CustomJob::new);
 
   private final Class<? extends CustomProblem> type;
   private final Optional<Source> data;
   private final Map<String, String> parameters;
 
-  CustomJob(JobSection root) {
-    root.allowing(Job.KEYS, KEYS);
+  private CustomJob(JobSection root) {
     String name = root.required("class", root.text("class"));
     try {
       type =
@@ -183,8 +187,8 @@ final class CustomJob implements ProblemDefinition {
     }
 
     @Override
-    public Report.Entries entries() {
-      return Report.Entries.ofSolution(j -> "x" + j, result.x());
+    public ReportTable largestEntries() {
+      return ReportTable.ofSolution(j -> "x" + j, result.x());
     }
   }
 }

@@ -26,50 +26,44 @@ import java.util.stream.Stream;
  * @param resolved the job with its defaults filled in and its paths made absolute
  */
 public record Job(
+    ProblemType type,
     ProblemDefinition problem,
     Settings settings,
     Optional<String> warmStart,
     Duration checkpointInterval,
     JsonNode resolved) {
-  private static final List<String> PROBLEMS =
-      List.of("learning", "program", "clustering", "custom");
 
   /** The keys of every kind of problem. */
-  static final List<String> KEYS = List.of("problem", "solver");
+  private static final List<String> KEYS = List.of("problem", "solver");
 
   /** These say when to stop or how often to save, so a checkpoint serves whatever they are. */
   private static final List<String> LIMITS =
       List.of("max-passes", "max-time", "max-iterations", "checkpoint-interval");
 
   /** {@code settings} are KEY=VALUE, and override the file. */
-  public static Job read(Folder file, List<String> settings) {
-    return of(new JobSection(JobText.read(file, settings), "", file.parent()));
+  public static Job read(Folder file, List<String> settings, List<ProblemType> types) {
+    return of(new JobSection(JobText.read(file, settings), "", file.parent()), types);
   }
 
   /** The job that a result records. */
-  static Job recorded(Folder output, JsonNode result) {
-    return of(
-        new JobSection(
-            ConfigFactory.parseString(
-                result.path("job").isObject() ? result.get("job").toString() : ""),
-            "",
-            output));
+  static Job recorded(Folder output, JsonNode result, List<ProblemType> types) {
+    String job = result.path("job").isObject() ? result.get("job").toString() : "";
+    return of(new JobSection(ConfigFactory.parseString(job), "", output), types);
   }
 
-  private static Job of(JobSection root) {
+  private static List<String> keysOf(List<ProblemType> types) {
+    return Stream.concat(KEYS.stream(), types.stream().flatMap(type -> type.keys().stream()))
+        .toList();
+  }
+
+  private static Job of(JobSection root, List<ProblemType> types) {
     if (!root.has("problem")) {
-      root.allowing(
-          Stream.of(KEYS, LearningJob.KEYS, ProgramJob.KEYS, ClusteringJob.KEYS, CustomJob.KEYS)
-              .flatMap(List::stream)
-              .toList());
+      // The key may be there but misspelled, which is the more useful thing to say.
+      root.allowing(keysOf(types));
     }
-    ProblemDefinition problem =
-        switch (root.choice("problem", Optional.empty(), PROBLEMS)) {
-          case "program" -> new ProgramJob(root);
-          case "clustering" -> new ClusteringJob(root);
-          case "custom" -> new CustomJob(root);
-          default -> new LearningJob(root);
-        };
+    List<String> names = types.stream().map(ProblemType::name).toList();
+    ProblemType type = types.get(names.indexOf(root.choice("problem", Optional.empty(), names)));
+    ProblemDefinition problem = type.reader().apply(root.allowing(keysOf(List.of(type))));
     JobSection solver = root.section("solver");
     Settings settings = SolverKeys.read(solver);
     double interval = solver.seconds("checkpoint-interval").orElse(60.0);
@@ -77,6 +71,7 @@ public record Job(
       throw solver.refuse("checkpoint-interval", "must be at least 0");
     }
     return new Job(
+        type,
         problem,
         settings,
         solver.path("warm-start"),

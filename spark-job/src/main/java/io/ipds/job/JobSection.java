@@ -23,7 +23,6 @@ import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * One object of a job file. It refuses keys that it does not know and values of the wrong kind, and
@@ -80,10 +79,6 @@ final class JobSection {
       }
     }
     return this;
-  }
-
-  JobSection allowing(List<String> common, List<String> own) {
-    return allowing(Stream.concat(common.stream(), own.stream()).toList());
   }
 
   JobSection allowing(String... keys) {

@@ -6,12 +6,11 @@ import io.ipds.output.CheckpointStore;
 import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
-import io.ipds.output.ModelFile;
-import io.ipds.output.MultiplierFiles;
 import io.ipds.output.OutputFolder;
 import io.ipds.output.ResultFile;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
+import io.ipds.output.report.ReportTable;
 import io.ipds.solver.Checkpoints;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Progress;
@@ -23,20 +22,13 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Runs a job into an output folder, or finds that an earlier run has done so. */
 public final class JobSolver {
-  /** Every name that some kind of problem writes. */
-  private static final List<String> FILES =
-      List.of(
-          ResultFile.NAME,
-          Report.NAME,
-          ModelFile.NAME,
-          StateFile.NAME,
-          CsvFile.TRACE,
-          CsvFile.SOLUTION,
-          CsvFile.CLUSTERS,
-          MultiplierFiles.NAME);
+  /** The files that every kind of problem writes. */
+  private static final List<String> COMMON_FILES =
+      List.of(ResultFile.NAME, Report.NAME, StateFile.NAME, CsvFile.TRACE);
 
   private final JobContext context;
   private final Job job;
@@ -91,7 +83,8 @@ public final class JobSolver {
                 + " already holds the result of this job on this data; --overwrite solves it again");
         return Json.read(target, ResultFile.NAME);
       }
-      output.requireWritable(overwrite, FILES);
+      output.requireWritable(
+          overwrite, Stream.concat(COMMON_FILES.stream(), job.type().files().stream()).toList());
       Optional<Folder> warm = job.warmStart().map(context::folder);
       warm.ifPresent(this::requireSameKind);
       CheckpointStore checkpoints =
@@ -143,12 +136,14 @@ public final class JobSolver {
         result.set("warnings", Json.tree(warnings));
         result.set("job", job.resolved());
         ResultFile.addVersions(result, org.apache.spark.package$.MODULE$.SPARK_VERSION());
+        List<ReportTable> tables = new ArrayList<>(answer.diagnostics());
         // An infeasible job has no answer, so nothing is written that could be taken for one.
         if (run.status() != Status.INFEASIBLE) {
           answer.write(staged);
+          tables.add(answer.largestEntries());
         }
         CsvFile.writeTrace(staged, run.trace());
-        staged.write(Report.NAME, Report.of(result, run.trace(), answer.entries()));
+        staged.write(Report.NAME, Report.of(result, run.trace(), tables));
         Json.write(staged, ResultFile.NAME, result);
         return result;
       }

@@ -1,16 +1,14 @@
 package io.ipds.job;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Source;
 import io.ipds.data.learning.ColumnRoles;
 import io.ipds.data.learning.LearningData;
 import io.ipds.output.Folder;
-import io.ipds.output.Json;
 import io.ipds.output.ModelFile;
 import io.ipds.output.MultiplierFiles;
 import io.ipds.output.StateFile;
-import io.ipds.output.report.Report;
+import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.GroupReport;
 import io.ipds.problems.learning.LearningResult;
@@ -30,31 +28,34 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** {@code problem = learning}. */
-final class LearningJob implements ProblemDefinition {
-  static final List<String> KEYS =
-      List.of(
-          "data",
-          "validation",
-          "label",
-          "positive",
-          "weight",
-          "features",
-          "categorical",
-          "standardize",
-          "loss",
-          "huber-delta",
-          "l2",
-          "l1",
-          "objective",
-          "constraints");
+public final class LearningJob implements ProblemDefinition {
+  public static final ProblemType TYPE =
+      new ProblemType(
+          "learning",
+          List.of(
+              "data",
+              "validation",
+              "label",
+              "positive",
+              "weight",
+              "features",
+              "categorical",
+              "standardize",
+              "loss",
+              "huber-delta",
+              "l2",
+              "l1",
+              "objective",
+              "constraints"),
+          List.of(ModelFile.NAME, MultiplierFiles.NAME),
+          LearningJob::new);
 
   private final Source data;
   private final Optional<Source> validation;
   private final ColumnRoles roles;
   private final LearningSpec spec;
 
-  LearningJob(JobSection root) {
-    root.allowing(Job.KEYS, KEYS);
+  private LearningJob(JobSection root) {
     data = SourceKeys.read(root.section("data"));
     validation =
         root.has("validation")
@@ -181,10 +182,14 @@ final class LearningJob implements ProblemDefinition {
   private final class Fitted implements Answer {
     private final Data loaded;
     private final LearningResult result;
+    private final List<GroupReport> groups;
+    private final Optional<List<GroupReport>> heldOutGroups;
 
     Fitted(Data loaded, LearningResult result) {
       this.loaded = loaded;
       this.result = result;
+      groups = GroupReport.of(loaded.training.set(), spec, result.x());
+      heldOutGroups = loaded.heldOut.map(set -> GroupReport.of(set, spec, result.x()));
     }
 
     @Override
@@ -194,41 +199,36 @@ final class LearningJob implements ProblemDefinition {
 
     @Override
     public void describe(ObjectNode json) {
-      addGroups(json, loaded.training.set());
+      GroupTables.addTo(json, groups);
       loaded.heldOut.ifPresent(
           set ->
-              addGroups(
+              GroupTables.addTo(
                   json.putObject("validation")
                       .put("rows", set.statistics().rows())
                       .put("droppedRows", set.statistics().dropped()),
-                  set));
+                  heldOutGroups.orElseThrow()));
     }
 
-    private void addGroups(ObjectNode json, TrainingSet set) {
-      ArrayNode groups = json.putArray("groups");
-      for (GroupReport group : GroupReport.of(set, spec, result.x())) {
-        ObjectNode entry =
-            groups
-                .addObject()
-                .put("name", group.name())
-                .put("rows", group.rows())
-                .put("weight", group.weight());
-        Json.put(Json.put(entry, "loss", group.loss()), "meanScore", group.meanScore());
-        group.rates().forEach(entry::put);
-      }
+    @Override
+    public List<ReportTable> diagnostics() {
+      return Stream.concat(
+              Stream.of(GroupTables.table("Groups", groups)),
+              heldOutGroups.stream()
+                  .map(held -> GroupTables.table("Groups of the validation data", held)))
+          .toList();
     }
 
     @Override
     public void write(Folder folder) {
       ModelFile.write(folder, result.model());
       new StateFile(new double[0], result.multipliers()).write(folder);
-      result.rowMultipliers().ifPresent(rows -> MultiplierFiles.writeRows(folder, rows));
+      result.rowMultipliers().ifPresent(rows -> RowMultiplierFiles.write(folder, rows));
     }
 
     @Override
-    public Report.Entries entries() {
+    public ReportTable largestEntries() {
       List<LinearModel.Coefficient> all = result.model().coefficients();
-      return new Report.Entries(
+      return ReportTable.largest(
           "Largest coefficients",
           spec.standardize()
               ? "What each adds to the score: a level when it is present, and a numeric feature for each standard deviation. model.json has them in original units."
@@ -236,7 +236,7 @@ final class LearningJob implements ProblemDefinition {
           IntStream.range(0, all.size())
               .mapToObj(
                   j ->
-                      Map.entry(
+                      new ReportTable.Line(
                           all.get(j).feature()
                               + (all.get(j).level() == null ? "" : " = " + all.get(j).level()),
                           result.x()[j + 1])));

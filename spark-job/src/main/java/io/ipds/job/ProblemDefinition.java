@@ -3,7 +3,7 @@ package io.ipds.job;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Source;
 import io.ipds.output.Folder;
-import io.ipds.output.report.Report;
+import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.solver.Run;
 import java.util.List;
@@ -54,7 +54,13 @@ public interface ProblemDefinition {
     /** Writes this kind's own files. */
     void write(Folder folder);
 
-    Report.Entries entries();
+    /** The answer's largest entries, for the report. */
+    ReportTable largestEntries();
+
+    /** Tables for the report that are shown even if there is no answer. */
+    default List<ReportTable> diagnostics() {
+      return List.of();
+    }
 
     @Override
     default void close() {}

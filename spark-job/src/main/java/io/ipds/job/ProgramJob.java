@@ -12,7 +12,7 @@ import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.MultiplierFiles;
 import io.ipds.output.StateFile;
-import io.ipds.output.report.Report;
+import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.program.LoadedConstraints;
 import io.ipds.problems.program.Program;
@@ -28,16 +28,20 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** {@code problem = program}. */
-final class ProgramJob implements ProblemDefinition {
-  static final List<String> KEYS = List.of("data", "variables", "quadratic", "regularize");
+public final class ProgramJob implements ProblemDefinition {
+  public static final ProblemType TYPE =
+      new ProblemType(
+          "program",
+          List.of("data", "variables", "quadratic", "regularize"),
+          List.of(CsvFile.SOLUTION, MultiplierFiles.NAME),
+          ProgramJob::new);
 
   private final Source data;
   private final Optional<Source> variables;
   private final Optional<Source> quadratic;
   private final double regularize;
 
-  ProgramJob(JobSection root) {
-    root.allowing(Job.KEYS, KEYS);
+  private ProgramJob(JobSection root) {
     data = SourceKeys.read(root.section("data"));
     variables = SourceKeys.optional(root, "variables");
     quadratic = SourceKeys.optional(root, "quadratic");
@@ -182,12 +186,12 @@ final class ProgramJob implements ProblemDefinition {
       Map<String, Double> named = new LinkedHashMap<>();
       active.forEach(price -> named.put(price.key(), price.constraint().multiplier()));
       new StateFile(new double[0], named).write(folder);
-      MultiplierFiles.writePrices(folder, active);
+      PriceFiles.write(folder, active);
     }
 
     @Override
-    public Report.Entries entries() {
-      return Report.Entries.ofSolution(data.variables().names()::get, x);
+    public ReportTable largestEntries() {
+      return ReportTable.ofSolution(data.variables().names()::get, x);
     }
   }
 }

@@ -33,14 +33,14 @@ public final class Verifier {
     this.settings = settings;
   }
 
-  public static List<Check> run(JobContext context, Folder output) {
+  public static List<Check> run(JobContext context, Folder output, List<ProblemType> types) {
     JsonNode claimed = Json.read(output, ResultFile.NAME);
     Status status = ResultFile.status(claimed);
     if (status == Status.SAMPLED) {
       throw new Refusal(
           output + " holds a sampled result, which claims no proof, so there is nothing to verify");
     }
-    Job job = Job.recorded(output, claimed);
+    Job job = Job.recorded(output, claimed, types);
     Settings asked = job.settings();
     Settings strict =
         Settings.defaults()

@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 /** Writes CSV as RFC 4180 has it. Names are written exactly, so that programs can match them. */
 public final class CsvFile {
   public static final String SOLUTION = "solution.csv";
-  public static final String CLUSTERS = "clusters.csv";
+
   public static final String TRACE = "trace.csv";
 
   private CsvFile() {}

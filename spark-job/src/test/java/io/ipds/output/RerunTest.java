@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.command.ProblemTypes;
 import io.ipds.job.Job;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSolver;
@@ -115,7 +116,10 @@ class RerunTest {
     JobSolver solve =
         new JobSolver(
             context,
-            Job.read(folder(work.write("job.conf", job)), List.of("solver.checkpoint-interval=0")));
+            Job.read(
+                folder(work.write("job.conf", job)),
+                List.of("solver.checkpoint-interval=0"),
+                ProblemTypes.ALL));
     assertThrows(IllegalStateException.class, () -> solve.into(folder(output), false));
     assertFalse(Files.exists(output));
   }

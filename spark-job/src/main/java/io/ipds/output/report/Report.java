@@ -6,21 +6,17 @@ import io.ipds.output.ResultFile;
 import io.ipds.output.ResultSummary;
 import io.ipds.solver.Progress;
 import io.ipds.solver.Status;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.function.IntFunction;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Lays out report.html from result.json, the trace, and the answer's largest entries. */
+/** Lays out report.html from result.json, the trace, and the problem's own tables. */
 public final class Report {
   public static final String NAME = "report.html";
 
   private static final int MAX_ROWS = 60;
-  private static final int MAX_ENTRIES = 25;
+
   private static final String HEAD =
       """
       <!DOCTYPE html>
@@ -43,17 +39,6 @@ public final class Report {
       </style></head><body>
       """;
 
-  /** The answer's entries, by name, under a title and a sentence that explains them. */
-  public record Entries(
-      String title, String explanation, Stream<Map.Entry<String, Double>> values) {
-    public static Entries ofSolution(IntFunction<String> names, double[] x) {
-      return new Entries(
-          "Largest variables",
-          "solution.csv has all " + x.length + ".",
-          IntStream.range(0, x.length).mapToObj(j -> Map.entry(names.apply(j), x[j])));
-    }
-  }
-
   private final Html html = new Html();
   private final JsonNode result;
 
@@ -61,7 +46,7 @@ public final class Report {
     this.result = result;
   }
 
-  public static String of(JsonNode result, List<Progress> trace, Entries entries) {
+  public static String of(JsonNode result, List<Progress> trace, List<ReportTable> tables) {
     Report report = new Report(result);
     report.verdict();
     report
@@ -72,11 +57,7 @@ public final class Report {
             "The gap is the distance between the objective and the proved bound, relative to the objective. Both lines follow the best point so far, and a 0 lies on the bottom edge.")
         .raw(TracePlot.of(trace));
     report.constraints();
-    report.groups("Groups", result.path("groups"));
-    report.groups("Groups of the validation data", result.at("/validation/groups"));
-    if (ResultFile.status(result) != Status.INFEASIBLE) {
-      report.entries(entries);
-    }
+    tables.forEach(report::table);
     report.time();
     report
         .html
@@ -147,85 +128,24 @@ public final class Report {
             .toList());
   }
 
-  private void groups(String title, JsonNode array) {
-    List<JsonNode> all = rows(array);
-    if (all.isEmpty()) {
+  private void table(ReportTable table) {
+    if (table.lines().isEmpty()) {
       return;
     }
-    html.element("h2", title);
-    if (all.size() > MAX_ROWS) {
-      html.element("p", "These have the highest loss. result.json lists all " + all.size() + ".");
+    html.element("h2", table.title());
+    if (!table.explanation().isEmpty()) {
+      html.element("p", table.explanation());
     }
-    List<JsonNode> shown =
-        all.size() <= MAX_ROWS
-            ? all
-            : all.stream()
-                .sorted(Comparator.comparingDouble(g -> -g.path("loss").asDouble()))
-                .limit(MAX_ROWS)
-                .toList();
-    List<String> fields =
-        Stream.of(
-                "rows",
-                "loss",
-                "meanScore",
-                "accuracy",
-                "selectionRate",
-                "truePositiveRate",
-                "falsePositiveRate")
-            .filter(all.get(0)::has)
-            .toList();
-    Map<String, Double> scale =
-        fields.stream()
-            .collect(
-                Collectors.toMap(
-                    field -> field,
-                    field ->
-                        field.equals("accuracy") || field.endsWith("Rate")
-                            ? 1
-                            : largest(shown, field)));
     html.table(
-        Stream.concat(Stream.of("Group"), fields.stream().map(Report::words)).toList(),
-        shown.stream()
-            .map(
-                g ->
-                    Stream.concat(
-                            Stream.of(Html.Item.text(g.path("name").asText())),
-                            fields.stream()
-                                .map(
-                                    field ->
-                                        Html.Item.bar(
-                                            Json.number(g.path(field)),
-                                            scale.getOrDefault(field, 0.0))))
-                        .toList())
-            .toList());
+        table.header(), table.lines().stream().map(line -> cells(line, table.fullBars())).toList());
   }
 
-  private static String words(String field) {
-    return Character.toUpperCase(field.charAt(0))
-        + field.substring(1).replaceAll("([A-Z])", " $1").toLowerCase(Locale.ROOT);
-  }
-
-  private void entries(Entries entries) {
-    List<Map.Entry<String, Double>> top =
-        entries
-            .values()
-            .sorted(Comparator.comparingDouble(entry -> -Math.abs(entry.getValue())))
-            .limit(MAX_ENTRIES)
-            .toList();
-    if (top.isEmpty()) {
-      return;
-    }
-    html.element("h2", entries.title())
-        .element("p", entries.explanation())
-        .table(
-            List.of("Name", "Value"),
-            top.stream()
-                .map(
-                    entry ->
-                        List.of(
-                            Html.Item.text(entry.getKey()),
-                            Html.Item.bar(entry.getValue(), Math.abs(top.get(0).getValue()))))
-                .toList());
+  private static List<Html.Item> cells(ReportTable.Line line, double[] fullBars) {
+    return Stream.concat(
+            Stream.of(Html.Item.text(line.name())),
+            IntStream.range(0, fullBars.length)
+                .mapToObj(j -> Html.Item.bar(line.values()[j], fullBars[j])))
+        .toList();
   }
 
   private void time() {

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assertions.fail;
 
+import io.ipds.command.ProblemTypes;
 import io.ipds.data.DataFile;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
@@ -176,7 +177,7 @@ class ReadersTest {
         People.CLASSIFY
             + "objective { type = cvar, tail = 0.5 }\nconstraints = [{type = loss, where = \"a = 'b'\", by = [c], at-most = 1}]\nsolver { max-time = 1m, seed = 3 }",
         3000,
-        file -> Job.read(new Folder(HADOOP, file.path()), List.of()));
+        file -> Job.read(new Folder(HADOOP, file.path()), List.of(), ProblemTypes.ALL));
   }
 
   @Test
