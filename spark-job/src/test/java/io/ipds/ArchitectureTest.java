@@ -1,10 +1,12 @@
 package io.ipds;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -14,33 +16,45 @@ class ArchitectureTest {
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("io.ipds");
 
-  @Test
-  void importsPointOneWay() {
-    List<String> layers =
-        List.of(
-            "linalg",
-            "prox",
-            "solver",
-            "engine",
-            "problems",
-            "data",
-            "output",
-            "job",
-            "ml",
-            "command");
-    for (int i = 0; i < layers.size() - 1; i++) {
+  private static final List<String> KINDS = List.of("learning", "program", "clustering", "custom");
+
+  /**
+   * No layer may use a later one. Each is a package name under io.ipds, as ArchUnit matches them.
+   */
+  private static void assertLayers(String... layers) {
+    String[] packages = Arrays.stream(layers).map(name -> "io.ipds." + name).toArray(String[]::new);
+    for (int i = 0; i < packages.length - 1; i++) {
       noClasses()
           .that()
-          .resideInAPackage("io.ipds." + layers.get(i) + "..")
+          .resideInAPackage(packages[i])
           .should()
           .dependOnClassesThat()
-          .resideInAnyPackage(
-              layers.stream()
-                  .skip(i + 1L)
-                  .map(name -> "io.ipds." + name + "..")
-                  .toArray(String[]::new))
+          .resideInAnyPackage(Arrays.copyOfRange(packages, i + 1, packages.length))
           .check(CODE);
     }
+  }
+
+  @Test
+  void importsPointOneWayAndTheSharedPackagesKnowNoKindOfProblem() {
+    for (String kind : KINDS) {
+      assertLayers(
+          "linalg..",
+          "prox..",
+          "solver..",
+          "engine..",
+          "data..",
+          "problems",
+          "output..",
+          "job..",
+          "problems." + kind + "..",
+          "ml..",
+          "command..");
+    }
+  }
+
+  @Test
+  void noKindOfProblemKnowsAnother() {
+    slices().matching("io.ipds.problems.(*)..").should().notDependOnEachOther().check(CODE);
   }
 
   @Test

@@ -1,7 +1,7 @@
 package io.ipds.command;
 
 import io.ipds.job.JobContext;
-import io.ipds.job.PredictJob;
+import io.ipds.problems.learning.model.PredictJob;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;

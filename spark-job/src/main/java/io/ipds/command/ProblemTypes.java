@@ -1,10 +1,10 @@
 package io.ipds.command;
 
-import io.ipds.job.ClusteringJob;
-import io.ipds.job.CustomJob;
-import io.ipds.job.LearningJob;
 import io.ipds.job.ProblemType;
-import io.ipds.job.ProgramJob;
+import io.ipds.problems.clustering.ClusteringJob;
+import io.ipds.problems.custom.CustomJob;
+import io.ipds.problems.learning.LearningJob;
+import io.ipds.problems.program.ProgramJob;
 import java.util.List;
 
 /** The kinds of problem that the command solves. */

@@ -24,7 +24,7 @@ public final class JobContext {
     this.listener = listener;
   }
 
-  LazySpark spark() {
+  public LazySpark spark() {
     return spark;
   }
 
@@ -52,7 +52,7 @@ public final class JobContext {
   }
 
   /** Logs and records guesses, by the keys that would settle them. */
-  void guess(Map<String, String> guesses) {
+  public void guess(Map<String, String> guesses) {
     if (!guesses.isEmpty()) {
       listener.note(
           "guessed "

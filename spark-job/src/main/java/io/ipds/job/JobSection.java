@@ -28,7 +28,7 @@ import java.util.stream.IntStream;
  * One object of a job file. It refuses keys that it does not know and values of the wrong kind, and
  * records each value that is read, defaults included, which gives the resolved job.
  */
-final class JobSection {
+public final class JobSection {
   /** The origin of values from the command line, whose paths are relative to the working folder. */
   static final String COMMAND_LINE = "--set";
 
@@ -42,18 +42,18 @@ final class JobSection {
   private final Map<String, Object> resolved = new LinkedHashMap<>();
 
   /** Paths are relative to {@code home}. */
-  JobSection(Config config, String prefix, Folder home) {
+  public JobSection(Config config, String prefix, Folder home) {
     this.config = config;
     this.prefix = prefix;
     this.home = home;
   }
 
   /** The key's full name, for messages. */
-  String name(String key) {
+  public String name(String key) {
     return prefix.isEmpty() ? key : prefix + "." + key;
   }
 
-  String prefix() {
+  public String prefix() {
     return prefix;
   }
 
@@ -61,7 +61,7 @@ final class JobSection {
     return resolved;
   }
 
-  JobSection allowing(Collection<String> keys) {
+  public JobSection allowing(Collection<String> keys) {
     for (String key : new TreeSet<>(config.root().keySet())) {
       if (!keys.contains(key)) {
         String hint =
@@ -81,11 +81,11 @@ final class JobSection {
     return this;
   }
 
-  JobSection allowing(String... keys) {
+  public JobSection allowing(String... keys) {
     return allowing(List.of(keys));
   }
 
-  boolean has(String key) {
+  public boolean has(String key) {
     return config.hasPath(key);
   }
 
@@ -99,7 +99,7 @@ final class JobSection {
     }
   }
 
-  Refusal refuse(String key, String problem) {
+  public Refusal refuse(String key, String problem) {
     return new Refusal(
         name(key)
             + " "
@@ -115,19 +115,19 @@ final class JobSection {
     return value.orElse(fallback);
   }
 
-  <T> T required(String key, Optional<T> value) {
+  public <T> T required(String key, Optional<T> value) {
     return value.orElseThrow(() -> new Refusal(name(key) + " is missing: add it to the job"));
   }
 
-  Optional<String> text(String key) {
+  public Optional<String> text(String key) {
     return read(key, "text", config::getString);
   }
 
-  String text(String key, String fallback) {
+  public String text(String key, String fallback) {
     return orDefault(key, text(key), fallback);
   }
 
-  Optional<Double> number(String key) {
+  public Optional<Double> number(String key) {
     return read(
         key,
         "a finite number",
@@ -140,11 +140,11 @@ final class JobSection {
         });
   }
 
-  double number(String key, double fallback) {
+  public double number(String key, double fallback) {
     return orDefault(key, number(key), fallback);
   }
 
-  double positive(String key) {
+  public double positive(String key) {
     double value = required(key, number(key));
     if (value <= 0) {
       throw refuse(key, "must be above 0");
@@ -152,7 +152,7 @@ final class JobSection {
     return value;
   }
 
-  double positive(String key, double fallback) {
+  public double positive(String key, double fallback) {
     return has(key) ? positive(key) : number(key, fallback);
   }
 
@@ -171,11 +171,11 @@ final class JobSection {
         });
   }
 
-  Optional<Boolean> flag(String key) {
+  public Optional<Boolean> flag(String key) {
     return read(key, "true or false", config::getBoolean);
   }
 
-  boolean flag(String key, boolean fallback) {
+  public boolean flag(String key, boolean fallback) {
     return orDefault(key, flag(key), fallback);
   }
 
@@ -191,7 +191,7 @@ final class JobSection {
   }
 
   /** A list of text; one word stands for a list of one. */
-  List<String> texts(String key) {
+  public List<String> texts(String key) {
     return read(
             key,
             "a list, such as [a, b]",
@@ -202,7 +202,7 @@ final class JobSection {
         .orElse(List.of());
   }
 
-  String choice(String key, Optional<String> fallback, List<String> choices) {
+  public String choice(String key, Optional<String> fallback, List<String> choices) {
     Optional<String> given = text(key).or(() -> fallback);
     String value =
         Names.folded(
@@ -215,7 +215,7 @@ final class JobSection {
     return value;
   }
 
-  <E extends Enum<E>> E choice(String key, E fallback) {
+  public <E extends Enum<E>> E choice(String key, E fallback) {
     Class<E> type = fallback.getDeclaringClass();
     List<String> names =
         Arrays.stream(type.getEnumConstants())
@@ -240,7 +240,7 @@ final class JobSection {
    * An object's entries as text, by their dotted names. The resolved job hides those that look
    * secret.
    */
-  Map<String, String> entries(String key) {
+  public Map<String, String> entries(String key) {
     Map<String, String> given = allEntries(key);
     if (!given.isEmpty()) {
       Map<String, String> shown = new TreeMap<>(given);
@@ -271,7 +271,7 @@ final class JobSection {
   }
 
   /** An inner object, which is empty if it is absent. */
-  JobSection section(String key) {
+  public JobSection section(String key) {
     JobSection inner =
         new JobSection(
             read(key, "an object, in braces", config::getConfig).orElse(ConfigFactory.empty()),
@@ -282,7 +282,7 @@ final class JobSection {
   }
 
   /** An inner object that takes what it lacks from a sibling, but for the keys that are its own. */
-  JobSection section(String key, String sibling, List<String> own) {
+  public JobSection section(String key, String sibling, List<String> own) {
     Config shared = config.getConfig(sibling);
     for (String name : own) {
       shared = shared.withoutPath(name);
@@ -292,7 +292,7 @@ final class JobSection {
     return inner;
   }
 
-  List<JobSection> sections(String key) {
+  public List<JobSection> sections(String key) {
     List<? extends Config> objects =
         read(key, "a list of objects, such as [{ ... }]", config::getConfigList).orElse(List.of());
     List<JobSection> inner =

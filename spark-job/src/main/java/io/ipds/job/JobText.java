@@ -16,7 +16,7 @@ import java.util.Objects;
 import java.util.function.Supplier;
 
 /** Parses a job file as editors save it, and applies {@code --set} to it. */
-final class JobText {
+public final class JobText {
   private static final int MAX_BYTES = 16 << 20;
   private static final int MAX_INCLUDES = 10;
 
@@ -26,7 +26,7 @@ final class JobText {
     return combine(() -> parse(file, 0), settings);
   }
 
-  static Config overlay(Config base, List<String> settings) {
+  public static Config overlay(Config base, List<String> settings) {
     return combine(() -> base, settings);
   }
 

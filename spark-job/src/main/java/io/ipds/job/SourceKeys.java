@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 
 /** Reads the sections that say where a table is. */
-final class SourceKeys {
+public final class SourceKeys {
   private static final List<String> KEYS =
       List.of(
           "path",
@@ -31,11 +31,11 @@ final class SourceKeys {
 
   private SourceKeys() {}
 
-  static Optional<Source> optional(JobSection root, String key) {
+  public static Optional<Source> optional(JobSection root, String key) {
     return root.has(key) ? Optional.of(read(root.section(key))) : Optional.empty();
   }
 
-  static Source read(JobSection section) {
+  public static Source read(JobSection section) {
     section.allowing(KEYS);
     if (section.has("path") == section.has("table")) {
       throw new Refusal(

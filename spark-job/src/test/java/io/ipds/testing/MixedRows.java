@@ -2,11 +2,11 @@ package io.ipds.testing;
 
 import io.ipds.data.Source;
 import io.ipds.data.Table;
-import io.ipds.data.learning.ColumnRoles;
-import io.ipds.data.learning.LearningData;
-import io.ipds.job.LearningKeys;
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.LearningSpec;
+import io.ipds.problems.learning.load.LearningData;
+import io.ipds.problems.learning.spec.ColumnRoles;
+import io.ipds.problems.learning.spec.LearningKeys;
+import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.solver.Run;
 import io.ipds.solver.Settings;
 import java.util.List;

@@ -3,7 +3,7 @@ package io.ipds.data.text;
 import io.ipds.data.DataFile;
 import io.ipds.data.Names;
 import io.ipds.engine.LazySpark;
-import io.ipds.problems.learning.rows.Inputs;
+import io.ipds.problems.learning.features.Inputs;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;

@@ -2,6 +2,9 @@ package io.ipds.problems.learning;
 
 import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.GroupScores;
+import io.ipds.problems.learning.rows.TrainingSet;
+import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.spec.Selection;
 import java.io.Serializable;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -4,7 +4,6 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.ipds.data.program.MpsFile;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Triplets;
 import io.ipds.solver.Progress;

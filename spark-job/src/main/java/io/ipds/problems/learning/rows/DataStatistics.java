@@ -2,6 +2,7 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
+import io.ipds.problems.learning.features.Inputs;
 import io.ipds.solver.Refusal;
 import java.io.Serializable;
 import java.util.ArrayList;

@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.features.Inputs;
 import io.ipds.solver.Refusal;
 import java.io.Serializable;
 import java.util.ArrayList;

@@ -3,8 +3,7 @@ package io.ipds.problems.learning.rows;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.LearningSpec;
-import io.ipds.problems.learning.TrainingSet;
+import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.solver.inner.Hessian;
 import io.ipds.testing.MixedRows;
 import java.util.Random;

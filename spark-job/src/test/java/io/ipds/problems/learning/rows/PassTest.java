@@ -4,8 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.LearningSpec;
-import io.ipds.problems.learning.TrainingSet;
+import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.testing.MixedRows;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;

@@ -1,11 +1,11 @@
 package io.ipds.problems.learning.rows;
 
 import io.ipds.data.Table;
-import io.ipds.data.learning.LearningData;
 import io.ipds.engine.SumTask;
 import io.ipds.engine.Task;
 import io.ipds.output.Json;
-import io.ipds.problems.learning.LearningSpec;
+import io.ipds.problems.learning.load.LearningData;
+import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.scripts.Benchmarks;
 import io.ipds.solver.Run;
 import io.ipds.solver.Settings;

@@ -1,0 +1,178 @@
+package io.ipds.problems.clustering;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.data.Source;
+import io.ipds.job.JobContext;
+import io.ipds.job.JobSection;
+import io.ipds.job.ProblemDefinition;
+import io.ipds.job.ProblemType;
+import io.ipds.job.SourceKeys;
+import io.ipds.output.CsvFile;
+import io.ipds.output.Folder;
+import io.ipds.output.Json;
+import io.ipds.output.StateFile;
+import io.ipds.output.report.ReportTable;
+import io.ipds.problems.ConstraintValue;
+import io.ipds.solver.Ipds;
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Run;
+import io.ipds.solver.Snapshot;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** {@code problem = clustering}. */
+public final class ClusteringJob implements ProblemDefinition {
+  private static final String CLUSTERS = "clusters.csv";
+
+  public static final ProblemType TYPE =
+      new ProblemType(
+          "clustering",
+          List.of("data", "object", "sample", "kernel", "l2", "alpha", "c", "balance"),
+          List.of(CLUSTERS),
+          ClusteringJob::new);
+
+  private final Source data;
+  private final Optional<String> object;
+  private final Optional<String> sample;
+  private final ClusteringSpec spec;
+
+  private ClusteringJob(JobSection root) {
+    data = SourceKeys.read(root.section("data"));
+    if (data.missing() != Source.Missing.ERROR) {
+      throw new Refusal(
+          "data.missing does not apply to clustering, where every sample needs every object: fill the empty cells");
+    }
+    object = root.text("object");
+    sample = root.text("sample");
+    JobSection kernel = root.section("kernel").allowing("type", "width");
+    boolean gaussian =
+        kernel.choice("type", Optional.empty(), List.of("gaussian", "linear")).equals("gaussian");
+    if (!gaussian && kernel.has("width")) {
+      throw new Refusal("kernel.width applies only to type = gaussian: remove it");
+    }
+    spec =
+        new ClusteringSpec(
+            gaussian ? OptionalDouble.of(kernel.positive("width")) : OptionalDouble.empty(),
+            root.positive("l2", 0.01),
+            root.positive("alpha", 0.1),
+            root.positive("c", 10),
+            root.required("balance", root.number("balance")));
+    if (spec.balance() < 0) {
+      throw root.refuse("balance", "must be at least 0");
+    }
+  }
+
+  @Override
+  public List<Source> sources() {
+    return List.of(data);
+  }
+
+  @Override
+  public Loaded load(JobContext context, Run run) {
+    if (run.settings().isRandomized()) {
+      run.listener()
+          .note(
+              "clustering's subproblems are solved by Newton's method, so the randomized method has nothing to sample");
+    }
+    return new Data(Samples.load(context.open(data), object, sample, spec, run), spec);
+  }
+
+  private record Data(Samples samples, ClusteringSpec spec) implements Loaded {
+    private int size() {
+      return samples.objects().size();
+    }
+
+    @Override
+    public Map<String, Object> facts() {
+      return new TreeMap<>(
+          Map.of(
+              "objects",
+              size(),
+              "samples",
+              samples.count(),
+              "numericColumns",
+              samples.features(),
+              "cachedBytes",
+              8L * samples.count() * size() * size()));
+    }
+
+    @Override
+    public boolean onExecutors() {
+      return samples.shards().onExecutors();
+    }
+
+    private List<List<String>> rows(double[] matrix) {
+      int[] clusters = ClusteringSaddle.clusters(matrix, size());
+      return IntStream.range(0, size())
+          .mapToObj(i -> List.of(samples.objects().get(i), Integer.toString(clusters[i])))
+          .toList();
+    }
+
+    @Override
+    public Optional<String> flaw(Folder output) {
+      double[] matrix = StateFile.read(output).point();
+      if (!ClusteringSaddle.isLabelMatrix(matrix, size(), spec)) {
+        return Optional.of("state.json holds no label matrix for these objects");
+      }
+      return Optional.of(CLUSTERS + " does not follow from the label matrix")
+          .filter(flaw -> !CsvFile.read(output, CLUSTERS).equals(rows(matrix)));
+    }
+
+    @Override
+    public Answer solve(Run run, Optional<Folder> warmStart) {
+      Optional<Snapshot> warm =
+          warmStart
+              .map(StateFile::read)
+              .map(state -> new Snapshot(0, state.point(), state.numbered(), ""));
+      Ipds.solve(
+          new ClusteringSaddle(samples.shards(), samples.count(), size(), spec, run, warm), run);
+      double[] matrix = run.certificate().answer("the kernel overflows: rescale the features").x();
+      return new Solved(rows(matrix), StateFile.of(matrix, run.certificate().multipliers()));
+    }
+
+    @Override
+    public void close() {
+      samples.close();
+    }
+  }
+
+  private record Solved(List<List<String>> rows, StateFile state) implements Answer {
+    @Override
+    public List<ConstraintValue> constraints() {
+      return List.of();
+    }
+
+    private Map<String, Long> sizes() {
+      return rows.stream()
+          .collect(Collectors.groupingBy(row -> row.get(1), TreeMap::new, Collectors.counting()));
+    }
+
+    @Override
+    public void describe(ObjectNode result) {
+      result.set("clusterSizes", Json.tree(sizes().values()));
+    }
+
+    @Override
+    public void write(Folder folder) {
+      CsvFile.write(folder, CLUSTERS, List.of("object", "cluster"), rows.stream().map(row -> row));
+      state.write(folder);
+    }
+
+    @Override
+    public ReportTable largestEntries() {
+      return ReportTable.largest(
+          "Clusters",
+          "The objects in each. clusters.csv names them.",
+          sizes().entrySet().stream()
+              .map(
+                  size ->
+                      new ReportTable.Line(
+                          "cluster " + size.getKey(), size.getValue().doubleValue())));
+    }
+  }
+}

@@ -1,0 +1,52 @@
+package io.ipds.problems.learning.features;
+
+import java.io.Serializable;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * The feature columns, in the order in which blocks hold them.
+ *
+ * @param numeric plain columns, then the entries of the dense vector columns
+ */
+public record Inputs(List<String> numeric, List<String> text, List<VectorColumn> vectors)
+    implements Serializable {
+  /** The most entries of a sparse vector, and the largest LIBSVM index. */
+  public static final int MAX_FEATURES = 20_000_000;
+
+  /**
+   * A column of Spark ML vectors.
+   *
+   * @param dense whether its entries are stored as numeric columns
+   * @param libsvm whether its entries are named by their index alone; its size is then only a guess
+   */
+  public record VectorColumn(String name, int size, boolean dense, boolean libsvm)
+      implements Serializable {
+    public String entry(int index) {
+      return libsvm ? Integer.toString(index) : name + "[" + index + "]";
+    }
+  }
+
+  /** The table's columns that hold these features: numeric, then text, then vectors. */
+  public List<String> columns() {
+    int plain =
+        numeric.size()
+            - vectors.stream().filter(VectorColumn::dense).mapToInt(VectorColumn::size).sum();
+    return Stream.of(
+            numeric.stream().limit(plain), text.stream(), vectors.stream().map(VectorColumn::name))
+        .flatMap(s -> s)
+        .toList();
+  }
+
+  /** The name of a sparse column. The sparse vectors' entries are numbered one after another. */
+  public String sparseName(int index) {
+    int left = index;
+    for (VectorColumn vector : vectors) {
+      if (!vector.dense() && (left < vector.size() || vector.libsvm())) {
+        return vector.entry(left);
+      }
+      left -= vector.dense() ? 0 : vector.size();
+    }
+    throw new IndexOutOfBoundsException(index);
+  }
+}

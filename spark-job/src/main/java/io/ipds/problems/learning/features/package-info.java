@@ -1,0 +1,2 @@
+/** Which column or level each coefficient belongs to. */
+package io.ipds.problems.learning.features;

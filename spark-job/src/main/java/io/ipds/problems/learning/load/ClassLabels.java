@@ -1,0 +1,74 @@
+package io.ipds.problems.learning.load;
+
+import io.ipds.data.Names;
+import io.ipds.data.text.Numbers;
+import io.ipds.problems.learning.rows.DataStatistics;
+import io.ipds.solver.Listener;
+import io.ipds.solver.Refusal;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** Tells a classifier's positive label from its negative one. */
+final class ClassLabels {
+  private static final Set<String> POSITIVE = Set.of("1", "true", "yes");
+  private static final Set<String> NEGATIVE = Set.of("0", "-1", "false", "no");
+
+  private ClassLabels() {}
+
+  /** One spelling for each class: 1.0 and +1 are 1, and YES is yes. */
+  static String canonical(String label) {
+    double number = Numbers.parse(label.strip(), '.');
+    return Double.isNaN(number) ? Names.folded(label) : Names.level(number);
+  }
+
+  /** yes, no, true and false in lower case; anything else as it is. */
+  static String truthFolded(String text) {
+    String lower = text.toLowerCase(Locale.ROOT);
+    return POSITIVE.contains(lower) || NEGATIVE.contains(lower) ? lower : text;
+  }
+
+  /** +1 or -1; or 0 if the label is none of the usual ones and {@code positive} is empty. */
+  static int sign(String label, String positive) {
+    String name = canonical(label);
+    if (!positive.isEmpty()) {
+      return name.equals(canonical(positive)) ? 1 : -1;
+    }
+    return POSITIVE.contains(name) ? 1 : NEGATIVE.contains(name) ? -1 : 0;
+  }
+
+  /** Checks the labels that were found. Returns the positive one, and the negative if it is one. */
+  static List<String> of(DataStatistics statistics, PackingPlan packing, Listener listener) {
+    Map<String, String> distinct = new LinkedHashMap<>();
+    statistics
+        .classes()
+        .forEach(label -> distinct.putIfAbsent(canonical(label), truthFolded(label)));
+    Map<Boolean, List<String>> sides =
+        distinct.values().stream()
+            .collect(Collectors.partitioningBy(label -> sign(label, packing.positive()) > 0));
+    String found =
+        "column '"
+            + packing.label()
+            + "' holds "
+            + distinct.values().stream().map(Names::brief).toList();
+    if (statistics.label().max() < 0 && !packing.positive().isEmpty() && distinct.size() > 1) {
+      throw new Refusal("positive = " + packing.positive() + " matches no row: " + found);
+    }
+    if (statistics.label().min() == statistics.label().max()) {
+      throw new Refusal("label: there is one class only, and a classifier needs two: " + found);
+    }
+    List<String> negative = sides.getOrDefault(false, List.of());
+    if (distinct.size() > 2 && packing.positive().isEmpty()) {
+      throw new Refusal("label: " + found + ". Name the positive class with the key positive");
+    }
+    if (negative.size() > 1) {
+      listener.warn(found + "; all but '" + packing.positive() + "' count as negative");
+    }
+    String positive =
+        sides.getOrDefault(true, List.of()).stream().findFirst().orElse(packing.positive());
+    return negative.size() == 1 ? List.of(positive, negative.get(0)) : List.of(positive);
+  }
+}

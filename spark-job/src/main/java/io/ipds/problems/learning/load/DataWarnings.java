@@ -1,0 +1,115 @@
+package io.ipds.problems.learning.load;
+
+import io.ipds.data.Names;
+import io.ipds.problems.learning.rows.DataStatistics;
+import io.ipds.problems.learning.rows.Moments;
+import io.ipds.solver.Listener;
+import java.text.Normalizer;
+import java.util.HashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+
+/** What a user should hear about training data that is accepted, but may not be what they meant. */
+final class DataWarnings {
+  private static final Pattern DATE =
+      Pattern.compile("\\d{4}[-/.]\\d{1,2}[-/.]\\d{1,2}.*|\\d{1,2}[-/.]\\d{1,2}[-/.]\\d{2,4}.*");
+  private static final Pattern IDENTIFIER =
+      Pattern.compile("(?i:(.*[_ .-])?(id|uuid|key|index)|_c0|unnamed: 0|timestamp)|.*[a-z]I[Dd]");
+
+  private static final int MAX_COMPARED = 10_000;
+
+  private DataWarnings() {}
+
+  static void ofCells(DataStatistics statistics, Listener listener) {
+    for (int j = 0; j < statistics.inputs().text().size(); j++) {
+      ofNearLevels(statistics.inputs().text().get(j), statistics.levels(j), listener);
+    }
+    if (statistics.dropped() > 0) {
+      listener.warn(
+          "dropped "
+              + statistics.dropped()
+              + " of "
+              + statistics.rowsRead()
+              + " rows for an empty cell, as data.missing = drop asks");
+    }
+    for (int j = 0; j < statistics.inputs().numeric().size(); j++) {
+      long empty = statistics.rows() - statistics.numeric(j).count();
+      if (empty > 0) {
+        listener.warn(
+            "column '"
+                + statistics.inputs().numeric().get(j)
+                + "': "
+                + empty
+                + " empty cell(s) take the column's mean");
+      }
+    }
+  }
+
+  /** Levels are kept as they are spelled, so a slip of the keyboard makes a level of its own. */
+  private static void ofNearLevels(String column, Set<String> levels, Listener listener) {
+    Map<String, String> seen = new HashMap<>();
+    for (String level : levels.size() > MAX_COMPARED ? Set.<String>of() : new TreeSet<>(levels)) {
+      String other =
+          seen.put(
+              Normalizer.normalize(level, Normalizer.Form.NFKC)
+                  .toLowerCase(Locale.ROOT)
+                  .replaceAll("[\\s.\uFFFD]+$|\\s", ""),
+              level);
+      if (other != null) {
+        listener.warn(
+            "column '"
+                + column
+                + "' has both '"
+                + Names.brief(other)
+                + "' and '"
+                + Names.brief(level)
+                + "', which count as different levels: spell them alike if they are one");
+        return;
+      }
+    }
+  }
+
+  /** For a job that lists no features, and so takes every column. */
+  static void ofDefaults(DataStatistics statistics, Listener listener) {
+    String remedy = "; it is a feature only by default. List the features, to leave it out";
+    for (int j = 0; j < statistics.inputs().text().size(); j++) {
+      Set<String> levels = statistics.levels(j);
+      String column = "column '" + statistics.inputs().text().get(j) + "' looks like ";
+      if (!levels.isEmpty()
+          && levels.stream().limit(20).allMatch(level -> DATE.matcher(level).matches())) {
+        listener.warn(
+            column
+                + "a date, and each of its "
+                + levels.size()
+                + " values gets a coefficient"
+                + remedy);
+      } else if (levels.size() > 20 && levels.size() > statistics.rows() / 2) {
+        listener.warn(
+            column
+                + "an identifier, with "
+                + levels.size()
+                + " values in "
+                + statistics.rows()
+                + " rows"
+                + remedy);
+      }
+    }
+    for (int j = 0; j < statistics.inputs().numeric().size(); j++) {
+      Moments column = statistics.numeric(j);
+      boolean counts =
+          statistics.rows() > 20
+              && column.max() - column.min() + 1 == (double) statistics.rows()
+              && column.min() == Math.rint(column.min());
+      if (counts || IDENTIFIER.matcher(statistics.inputs().numeric().get(j)).matches()) {
+        listener.warn(
+            "column '"
+                + statistics.inputs().numeric().get(j)
+                + "' looks like an identifier"
+                + remedy);
+      }
+    }
+  }
+}

@@ -1,0 +1,44 @@
+package io.ipds.problems.learning.load;
+
+import io.ipds.data.Scan;
+import io.ipds.data.Source;
+import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.rows.Block;
+import java.io.Serializable;
+import java.util.List;
+import java.util.function.Consumer;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * How to pack the rows of a prepared frame. Every name is one of its columns.
+ *
+ * @param weight empty if there is none
+ * @param positive empty if the usual spellings apply
+ */
+record PackingPlan(
+    String label,
+    String positive,
+    String weight,
+    Loss loss,
+    List<String> numeric,
+    Inputs inputs,
+    List<Filter> selections,
+    Source.Missing missing)
+    implements Scan.Packers<Block> {
+
+  /** A selection: the name of its condition's column, or empty, and its {@code by} columns. */
+  record Filter(String condition, List<String> by) implements Serializable {}
+
+  @Override
+  public Scan.Packer<Block> open(int partition, StructType columns, Consumer<Block> output) {
+    return new BlockPacker(this, partition, columns, output);
+  }
+
+  /** As many rows as keep a block within a processor's cache; a power of two, like a batch. */
+  int blockRows() {
+    return Math.max(
+        256,
+        Math.min(Block.MAX_ROWS, Integer.highestOneBit((1 << 18) / (1 + inputs.numeric().size()))));
+  }
+}

@@ -1,0 +1,233 @@
+package io.ipds.problems.learning.load;
+
+import io.ipds.data.Cell;
+import io.ipds.data.Names;
+import io.ipds.data.Scan;
+import io.ipds.data.Table;
+import io.ipds.data.text.LibsvmTable;
+import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.spec.ColumnRoles;
+import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.spec.Selection;
+import io.ipds.solver.Refusal;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.MapType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+
+/** Matches a learning job's names to a table's columns, and sorts the features by type. */
+final class ResolvedColumns {
+  /** A vector column is stored dense if it is at most this wide, and at least a quarter full. */
+  private static final int MAX_DENSE = 4096;
+
+  private final Table table;
+  private final StructType schema;
+  private final boolean libsvm;
+  final String label;
+  final Optional<String> weight;
+  final List<String> features;
+  final List<Selection> selections;
+  final List<String> keys = new ArrayList<>(List.of("objective"));
+  final Scan scan;
+  private final Set<String> codes = new HashSet<>();
+
+  /** With {@code known} inputs, as for validation data, the features are those of the model. */
+  ResolvedColumns(Table table, ColumnRoles roles, LearningSpec spec, Optional<Inputs> known) {
+    this.table = table;
+    schema = table.schema();
+    libsvm = table instanceof LibsvmTable;
+    label = find("label", roles.label());
+    weight = roles.weight().map(name -> find("weight", name));
+    roles.categorical().forEach(name -> codes.add(find("categorical", name)));
+    known.ifPresent(inputs -> inputs.text().forEach(name -> codes.add(find("features", name))));
+    features =
+        known
+            .map(Inputs::columns)
+            .orElseGet(() -> roles.features().isEmpty() ? defaults() : roles.features())
+            .stream()
+            .map(name -> find("features", name))
+            .distinct()
+            .toList();
+    if (features.contains(label)) {
+      throw new Refusal(
+          "features: '" + label + "' is the label, and cannot be a feature too: remove it");
+    }
+    spec.constraints().forEach(constraint -> keys.add(constraint.key()));
+    selections =
+        IntStream.range(0, spec.selections().size())
+            .mapToObj(k -> resolved(spec.selections().get(k), k))
+            .toList();
+    Set<String> used = new HashSet<>(features);
+    used.add(label);
+    weight.ifPresent(used::add);
+    selections.forEach(selection -> used.addAll(selection.by()));
+    scan = scan(used);
+    weight.ifPresent(name -> requireNumeric("weight", name, "weights must be numbers"));
+    if (!spec.loss().classifies()) {
+      requireNumeric(
+          "label",
+          label,
+          "loss = " + spec.loss().name() + " needs numbers; for classes use loss = logistic");
+    }
+    if (Cell.isVector(type(label))) {
+      throw new Refusal(
+          "label: column '" + label + "' holds vectors: name a column of numbers or classes");
+    }
+  }
+
+  private String find(String key, String name) {
+    return libsvm && LibsvmTable.isIndex(name) ? name : Names.column(key, name, schema);
+  }
+
+  private List<String> defaults() {
+    return Stream.concat(Arrays.stream(schema.fieldNames()), codes.stream().sorted())
+        .filter(name -> !name.equals(label) && !weight.equals(Optional.of(name)))
+        .toList();
+  }
+
+  private Selection resolved(Selection selection, int k) {
+    List<String> by = selection.by().stream().map(name -> find(keys.get(k) + ".by", name)).toList();
+    by.stream()
+        .filter(name -> !LibsvmTable.isIndex(name) && Cell.isVector(schema.apply(name).dataType()))
+        .findFirst()
+        .ifPresent(
+            name -> {
+              throw new Refusal(
+                  keys.get(k)
+                      + ".by: column '"
+                      + name
+                      + "' holds vectors: group by a plain column");
+            });
+    return new Selection(selection.where(), by);
+  }
+
+  private Scan scan(Set<String> used) {
+    Set<String> needed = new HashSet<>(used);
+    Set<String> asText = new HashSet<>(codes);
+    for (String condition :
+        selections.stream().flatMap(selection -> selection.where().stream()).toList()) {
+      needed.addAll(WhereConditions.mentioned(condition, List.of(schema.fieldNames())));
+      if (libsvm) {
+        Pattern.compile("`(\\d+)`")
+            .matcher(condition)
+            .results()
+            .forEach(index -> needed.add(index.group(1)));
+      }
+    }
+    if (libsvm) {
+      asText.add(label);
+      weight.ifPresent(asText::add);
+    }
+    for (StructField field : schema.fields()) {
+      if (used.contains(field.name())
+          && (field.dataType() instanceof ArrayType
+              || field.dataType() instanceof MapType
+              || field.dataType() instanceof StructType)) {
+        throw new Refusal(
+            "features: column '"
+                + field.name()
+                + "' is of type "
+                + field.dataType().simpleString()
+                + ": leave it out, or make it a Spark ML vector with array_to_vector");
+      }
+    }
+    return selections.stream().allMatch(selection -> selection.where().isEmpty())
+        ? table.scan(used, asText)
+        : WhereConditions.scan(table.read(needed, asText), used, selections, keys);
+  }
+
+  private DataType type(String name) {
+    return scan.schema().apply(name).dataType();
+  }
+
+  private void requireNumeric(String key, String name, String remedy) {
+    if (!(type(name) instanceof NumericType)) {
+      throw new Refusal(key + ": column '" + name + "' holds text, but " + remedy);
+    }
+  }
+
+  List<String> numeric() {
+    return features.stream()
+        .filter(name -> type(name) instanceof NumericType && !codes.contains(name))
+        .toList();
+  }
+
+  Inputs inputs(Optional<Inputs> known) {
+    List<String> numeric = new ArrayList<>(numeric());
+    List<String> text =
+        features.stream()
+            .filter(
+                name ->
+                    !Cell.isVector(type(name))
+                        && (codes.contains(name) || !(type(name) instanceof NumericType)))
+            .toList();
+    List<Inputs.VectorColumn> vectors =
+        known
+            .map(Inputs::vectors)
+            .orElseGet(
+                () ->
+                    features.stream()
+                        .filter(name -> Cell.isVector(type(name)))
+                        .map(this::vector)
+                        .toList());
+    vectors.stream()
+        .filter(Inputs.VectorColumn::dense)
+        .forEach(
+            vector -> IntStream.range(0, vector.size()).forEach(j -> numeric.add(vector.entry(j))));
+    if (known.isPresent() && text.size() != known.get().text().size()) {
+      throw new Refusal(
+          "validation: of the columns "
+              + text
+              + ", only "
+              + known.get().text()
+              + " were text in training: give them the same types");
+    }
+    return new Inputs(List.copyOf(numeric), text, vectors);
+  }
+
+  private Inputs.VectorColumn vector(String name) {
+    if (libsvm) {
+      return new Inputs.VectorColumn(name, 1 << 20, false, true);
+    }
+    Column column = Names.quoted(name);
+    List<Vector> sample =
+        table
+            .read(Set.of(name), Set.of())
+            .select(column)
+            .where(column.isNotNull())
+            .takeAsList(32)
+            .stream()
+            .map(row -> (Vector) row.get(0))
+            .toList();
+    int size = sample.isEmpty() ? 0 : sample.get(0).size();
+    if (size > Inputs.MAX_FEATURES) {
+      throw new Refusal(
+          "column '"
+              + name
+              + "' has "
+              + size
+              + " entries, over the limit of "
+              + Inputs.MAX_FEATURES
+              + ": hash the features to fewer");
+    }
+    return new Inputs.VectorColumn(
+        name,
+        size,
+        size <= MAX_DENSE
+            && sample.stream().mapToInt(Vector::numNonzeros).average().orElse(0) * 4 >= size,
+        false);
+  }
+}

@@ -1,0 +1,142 @@
+package io.ipds.problems.learning.model;
+
+import io.ipds.data.Names;
+import io.ipds.data.Table;
+import io.ipds.data.text.LibsvmTable;
+import io.ipds.engine.Shared;
+import io.ipds.problems.learning.loss.Loss;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.apache.spark.SparkContext;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.util.LongAccumulator;
+
+/** A table with a model's output beside its own columns, computed on the executors. */
+public final class Predictions {
+  private final Dataset<Row> frame;
+  private final LongAccumulator unscored;
+  private final Map<String, LongAccumulator> unseen = new LinkedHashMap<>();
+
+  /** Adds score and prediction, and for a classifier probability. */
+  public Predictions(Table table, LinearModel model) {
+    Predictor scorer = new Predictor(model);
+    boolean libsvm = table instanceof LibsvmTable;
+    List<String> features =
+        scorer.columns().stream()
+            .map(
+                name ->
+                    libsvm && LibsvmTable.isIndex(name)
+                        ? name
+                        : Names.column("the model's features", name, table.schema()))
+            .toList();
+    Set<String> all = new HashSet<>(features);
+    all.addAll(List.of(table.schema().fieldNames()));
+    // Every column but the numeric features passes through as it is spelled.
+    Set<String> asText = new HashSet<>(all);
+    features.stream()
+        .filter(name -> Names.find(name, model.inputs().text()).isEmpty())
+        .forEach(asText::remove);
+    Dataset<Row> input = table.read(all, asText);
+    SparkContext spark = input.sparkSession().sparkContext();
+    unscored = spark.longAccumulator();
+    model.inputs().text().forEach(name -> unseen.put(name, spark.longAccumulator()));
+    Loss loss = Loss.named(model.loss(), 1);
+    StructType added = new StructType().add("score", DataTypes.DoubleType);
+    added =
+        loss.classifies()
+            ? added.add("probability", DataTypes.DoubleType).add("prediction", DataTypes.StringType)
+            : added.add("prediction", DataTypes.DoubleType);
+    Predict predict =
+        new Predict(
+            JavaSparkContext.fromSparkContext(spark).broadcast(Shared.carried(scorer)),
+            loss,
+            model.classes(),
+            unscored,
+            unseen);
+    Column output =
+        org.apache
+            .spark
+            .sql
+            .functions
+            .udf(predict, added)
+            .asNondeterministic()
+            .apply(org.apache.spark.sql.functions.struct(scorer.select(input.schema())));
+    Dataset<Row> result = input.withColumn("ipds output", output);
+    for (String name : added.fieldNames()) {
+      String free = name;
+      while (Names.find(free, all).isPresent()) {
+        free = "ipds_" + free;
+      }
+      result = result.withColumn(free, Names.quoted("ipds output").getField(name));
+    }
+    frame =
+        libsvm ? result.drop("ipds output").drop(LibsvmTable.FEATURES) : result.drop("ipds output");
+  }
+
+  private record Predict(
+      Broadcast<Shared<Predictor>> scorer,
+      Loss loss,
+      List<String> classes,
+      LongAccumulator unscored,
+      Map<String, LongAccumulator> unseen)
+      implements UDF1<Row, Row> {
+    @Override
+    public Row call(Row features) {
+      Predictor.Scored scored = scorer.value().get().score(features);
+      scored.unseen().forEach(column -> Objects.requireNonNull(unseen.get(column)).add(1));
+      double score = scored.score();
+      if (!Double.isFinite(score)) {
+        unscored.add(1);
+        return RowFactory.create(new Object[loss.classifies() ? 3 : 2]);
+      }
+      if (!loss.classifies()) {
+        return RowFactory.create(score, loss.predict(score));
+      }
+      return RowFactory.create(
+          score,
+          loss.probability(score),
+          score > 0
+              ? classes.get(0)
+              : classes.size() > 1 ? classes.get(1) : "not " + classes.get(0));
+    }
+  }
+
+  public Dataset<Row> frame() {
+    return frame;
+  }
+
+  /** What the user should know, once the frame has been written. */
+  public List<String> warnings() {
+    List<String> warnings = new ArrayList<>();
+    unseen.forEach(
+        (column, count) -> {
+          if (count.sum() > 0) {
+            warnings.add(
+                "column '"
+                    + column
+                    + "': "
+                    + count.sum()
+                    + " row(s) have a level unseen in training, which counts as 0");
+          }
+        });
+    if (unscored.sum() > 0) {
+      warnings.add(
+          unscored.sum()
+              + " row(s) have an empty or non-finite numeric feature, and so an empty prediction");
+    }
+    return warnings;
+  }
+}

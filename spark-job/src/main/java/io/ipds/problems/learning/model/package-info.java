@@ -1,0 +1,2 @@
+/** A fitted model: its file, and its predictions. */
+package io.ipds.problems.learning.model;

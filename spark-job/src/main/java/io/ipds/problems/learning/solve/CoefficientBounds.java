@@ -1,0 +1,143 @@
+package io.ipds.problems.learning.solve;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.rows.FeatureScaling;
+import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.prox.L1Box;
+import io.ipds.solver.Refusal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The l1 penalty and the {@code coefficient} constraints, as a box in the solver's coordinates. */
+final class CoefficientBounds {
+  /** A bound in original units on coordinate j. */
+  private record Side(String name, int j, double bound, boolean atMost) {}
+
+  private final FeatureScaling scaling;
+  private final List<Side> sides = new ArrayList<>();
+  private final List<String> contradiction = new ArrayList<>();
+  private final L1Box box;
+
+  CoefficientBounds(LearningSpec spec, FeatureScaling scaling) {
+    this.scaling = scaling;
+    List<FeatureScaling.Feature> features =
+        spec.bounds().isEmpty() ? List.of() : scaling.features();
+    spec.bounds().forEach(bound -> add(bound, features));
+    box =
+        new L1Box(
+            Doubles.of(scaling.size(), j -> j == 0 ? 0 : spec.l1()),
+            Doubles.filled(scaling.size(), Double.NEGATIVE_INFINITY),
+            Doubles.filled(scaling.size(), Double.POSITIVE_INFINITY));
+    for (Side side : sides) {
+      int j = side.j();
+      if (scaling.scale(j) == 0) {
+        if (side.atMost() ? side.bound() < 0 : side.bound() > 0) {
+          contradiction.add(side.name() + ", but the feature is constant, so its coefficient is 0");
+        }
+      } else if (side.atMost()) {
+        box.upper()[j] = Math.min(box.upper()[j], side.bound() / scaling.scale(j));
+      } else {
+        box.lower()[j] = Math.max(box.lower()[j], side.bound() / scaling.scale(j));
+      }
+    }
+    sides.stream()
+        .filter(side -> box.lower()[side.j()] > box.upper()[side.j()])
+        .forEach(side -> contradiction.add(side.name()));
+    // The run ends at once if they contradict, but it still reports on a point.
+    for (int j = 0; j < scaling.size(); j++) {
+      box.upper()[j] = Math.max(box.lower()[j], box.upper()[j]);
+    }
+  }
+
+  private void add(LearningSpec.CoefficientBound bound, List<FeatureScaling.Feature> features) {
+    boolean exact = features.stream().anyMatch(f -> f.name().equals(bound.feature()));
+    int[] matches =
+        IntStream.range(0, features.size())
+            .filter(
+                j ->
+                    exact
+                        ? features.get(j).name().equals(bound.feature())
+                        : features.get(j).name().equalsIgnoreCase(bound.feature()))
+            .filter(j -> bound.level().isEmpty() || bound.level().equals(features.get(j).level()))
+            .toArray();
+    if (matches.length == 0) {
+      throw new Refusal(
+          bound.key()
+              + ".feature: the model has no feature '"
+              + bound.feature()
+              + "'"
+              + bound.level().map(level -> " with level '" + level + "'").orElse("")
+              + "; it has "
+              + features.stream().map(FeatureScaling.Feature::name).distinct().limit(20).toList());
+    }
+    for (int j : matches) {
+      String name =
+          "coefficient ("
+              + features.get(j).name()
+              + features.get(j).level().map(level -> " = " + level).orElse("")
+              + ")";
+      if (Double.isFinite(bound.atLeast())) {
+        sides.add(new Side(name + " >= " + bound.atLeast(), j + 1, bound.atLeast(), false));
+      }
+      if (Double.isFinite(bound.atMost())) {
+        sides.add(new Side(name + " <= " + bound.atMost(), j + 1, bound.atMost(), true));
+      }
+    }
+  }
+
+  Stream<String> names() {
+    return sides.stream().map(Side::name);
+  }
+
+  L1Box box() {
+    return box;
+  }
+
+  /** The bounds that no coefficient can meet together; empty if there are none. */
+  List<String> contradiction() {
+    return contradiction;
+  }
+
+  /**
+   * How hard a slope in the solver's coordinates presses x against this bound, per original unit.
+   */
+  private double pressure(Side side, double[] x, double[] slope, double l1) {
+    int j = side.j();
+    if (scaling.scale(j) == 0 || x[j] != side.bound() / scaling.scale(j)) {
+      return 0;
+    }
+    double outward = side.atMost() ? 1 : -1;
+    return Math.max(0, -outward * slope[j] - l1 * (x[j] * outward >= 0 ? 1 : -1))
+        / scaling.scale(j);
+  }
+
+  List<String> pressedBy(double[] x, double[] slope) {
+    return sides.stream().filter(side -> pressure(side, x, slope, 0) > 0).map(Side::name).toList();
+  }
+
+  /** Clips what rounding in the change of units has pushed past a bound. */
+  void hold(double[] original) {
+    for (Side side : contradiction.isEmpty() ? sides : List.<Side>of()) {
+      original[side.j()] =
+          side.atMost()
+              ? Math.min(original[side.j()], side.bound())
+              : Math.max(original[side.j()], side.bound());
+    }
+  }
+
+  List<ConstraintValue> report(double[] x, double[] original, double[] slope) {
+    return sides.stream()
+        .map(
+            side ->
+                new ConstraintValue(
+                    side.name(),
+                    original[side.j()],
+                    side.bound(),
+                    side.atMost(),
+                    pressure(side, x, slope, box.l1()[side.j()])))
+        .toList();
+  }
+}

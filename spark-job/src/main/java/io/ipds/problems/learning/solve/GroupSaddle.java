@@ -1,0 +1,246 @@
+package io.ipds.problems.learning.solve;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.solver.Saddle;
+import io.ipds.solver.Settings;
+import io.ipds.solver.Snapshot;
+import io.ipds.solver.inner.Apg;
+import io.ipds.solver.inner.DualHessian;
+import io.ipds.solver.inner.DualStep;
+import io.ipds.solver.inner.PreconditionedRpd;
+import io.ipds.solver.inner.QuasiNewton;
+import io.ipds.solver.inner.Rpd;
+import io.ipds.solver.inner.Solution;
+import io.ipds.solver.inner.StopCondition;
+import io.ipds.solver.inner.Subsolver;
+import java.util.Arrays;
+import java.util.OptionalDouble;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A learning problem's saddle over the multipliers that the driver holds: see {@link
+ * GroupFunctions}.
+ */
+final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
+  /**
+   * A primal point.
+   *
+   * @param slopes the dual gradient that steers: for a response, the G_j predicted at the exact
+   *     minimiser. For an average of responses it is their average, which by convexity bounds the
+   *     G_j there. That is Algorithm 1 on the problem's epigraph, and step 6 then needs no pass.
+   */
+  record Point(LagrangianEvaluation at, double[] slopes, double value, double error) {}
+
+  private final Fit fit;
+  private final boolean paper;
+  private final QuasiNewton model;
+  private final Subsolver subsolver;
+  private final ConflictSearch conflicts;
+  private double[] startX;
+  private double[] startLambda;
+  private double wildValue;
+
+  /**
+   * In this epoch each multiplier keeps at least this share of its value at the centre. A group
+   * whose multiplier is 0 adds no curvature, so the dual function falls off a cliff there. The
+   * share goes to 0 with the gap.
+   */
+  private double kept;
+
+  private DualStep step;
+  private @Nullable Response lastResponse;
+
+  private record Response(DualStep step, double[] slopes, double rho, double[] lambda) {}
+
+  GroupSaddle(Fit fit, boolean paper, double[] x, double[] lambda) {
+    this.fit = fit;
+    this.paper = paper;
+    startX = x;
+    startLambda = lambda;
+    model = new QuasiNewton(fit.coefficients.box());
+    conflicts = new ConflictSearch(fit);
+    Settings settings = fit.run.settings();
+    SplittableRandom random = new SplittableRandom(settings.seed());
+    if (settings.isRandomized()) {
+      subsolver = paper ? new Rpd(random) : new PreconditionedRpd(model, random);
+    } else {
+      subsolver = paper ? new Apg() : model;
+    }
+    int count = lambda.length;
+    step =
+        stepAround(
+            fit.functions.plainMultipliers(),
+            DualHessian.lowRank(new double[count][0], Doubles.filled(count, 1)));
+  }
+
+  private DualStep stepAround(double[] centre, DualHessian norm) {
+    return new DualStep(norm, centre, fit.functions.simplex(), new boolean[centre.length]);
+  }
+
+  /** Makes the next {@link #start} go on from here, after the objective has changed by a share. */
+  void resumeAt(LagrangianEvaluation at, double change) {
+    startX = at.point();
+    startLambda = at.lambda();
+    model.disturb(change);
+  }
+
+  @Override
+  public Pair<Point, double[]> start() {
+    LagrangianEvaluation at = read(startX, startLambda);
+    wildValue = 1e4 * (1 + Doubles.maxAbs(at.values()));
+    return new Pair<>(
+        solve(at, new StopCondition(Double.POSITIVE_INFINITY, 0, () -> true)), startLambda);
+  }
+
+  private LagrangianEvaluation read(double[] x, double[] lambda) {
+    LagrangianEvaluation at =
+        fit.certified(fit.oracle.read(x, lambda, !paper && model.wantsHessian()));
+    if (modelsCurvature()) {
+      conflicts.consider(at);
+    }
+    return at;
+  }
+
+  @Override
+  public double[] dualResponse(Point x, double rho, double eta) {
+    return kept == 0
+        ? maximize(x, rho)
+        : Doubles.mix(kept, step.centre(), maximize(x, rho * (1 - kept)));
+  }
+
+  private double[] maximize(Point x, double rho) {
+    Response known = lastResponse;
+    if (known == null
+        || !known.step().equals(step)
+        || known.rho() != rho
+        || !Arrays.equals(known.slopes(), x.slopes())) {
+      known =
+          new Response(step, x.slopes(), rho, step.maximize(x.slopes(), rho, fit.run::finished));
+      lastResponse = known;
+    }
+    return known.lambda();
+  }
+
+  @Override
+  public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
+    LagrangianEvaluation at =
+        warm.at()
+            .under(lambda)
+            .map(fit::certified)
+            .orElseGet(() -> read(warm.at().point(), lambda));
+    Point response =
+        solve(
+            at,
+            new StopCondition(
+                Math.min(gamma, conflicts.accuracy(warm.at())), cutoff, fit.run::finished));
+    if (!modelsCurvature()) {
+      conflicts.consider(response.at());
+    }
+    return response;
+  }
+
+  private Point solve(LagrangianEvaluation from, StopCondition goal) {
+    Solution<LagrangianEvaluation> solution =
+        subsolver.minimize(fit.subproblem(from.lambda(), x -> read(x, from.lambda())), from, goal);
+    // The point keeps the Hessian that it was judged by, in case the run comes back to it.
+    LagrangianEvaluation at = paper ? solution.at() : solution.at().with(model.hessian());
+    double[] slopes = at.values().clone();
+    for (int j = 0; j < at.jacobian().length; j++) {
+      slopes[j] += Doubles.dot(at.jacobian()[j], solution.remaining());
+    }
+    return new Point(at, slopes, solution.value(), solution.error());
+  }
+
+  @Override
+  public Point mixPrimal(double tau, Point a, Point b) {
+    if (!paper || fit.run.finished()) {
+      return new Point(b.at(), Doubles.mix(tau, a.slopes(), b.slopes()), b.value(), b.error());
+    }
+    return exactlyAt(Doubles.mix(tau, a.at().point(), b.at().point()), b.at().lambda());
+  }
+
+  /** A point that is no response, at the cost of a pass. */
+  Point exactlyAt(double[] x, double[] lambda) {
+    LagrangianEvaluation at = read(x, lambda);
+    return new Point(at, at.values(), at.value() + fit.penalty(x), Double.POSITIVE_INFINITY);
+  }
+
+  @Override
+  public double[] mixDual(double tau, double[] a, double[] b) {
+    return Doubles.mix(tau, a, b);
+  }
+
+  @Override
+  public Constants constants() {
+    return new SmoothnessBounds(fit).ofGroups();
+  }
+
+  @Override
+  public void recentre(Pair<Point, double[]> centre) {
+    Point x = centre.x();
+    step = stepAround(centre.lambda(), GroupDualMetric.at(fit, model, x));
+    // The norm must count the coordinates that the coming step will free from a kink or a bound.
+    for (int round = 0; round < 4 && modelsCurvature() && model.hasFixed(); round++) {
+      double[] gradient = LagrangianEvaluation.combine(x.at().jacobian(), maximize(x, 1));
+      if (!model.free(x.at().point(), Doubles.plus(gradient, fit.spec.l2(), x.at().point()))) {
+        break;
+      }
+      step = stepAround(centre.lambda(), GroupDualMetric.at(fit, model, x));
+    }
+    kept =
+        modelsCurvature() && dropsALoss(maximize(x, 1))
+            ? Math.min(
+                0.1,
+                10
+                    * step.gain(x.slopes(), 1, maximize(x, 1))
+                    / Math.max(Math.abs(x.value()), 1e-100))
+            : 0;
+  }
+
+  private boolean dropsALoss(double[] lambda) {
+    return IntStream.range(0, lambda.length)
+        .anyMatch(
+            j ->
+                lambda[j] < 0.1 * step.centre()[j]
+                    && !fit.functions.ofScore()[fit.functions.group(j)]);
+  }
+
+  @Override
+  public Probe probe(Pair<Point, double[]> response, double curvature) {
+    Point x = response.x();
+    // A group that has lost its multiplier can have a loss so large that no model of it is finite.
+    if (!(Doubles.maxAbs(x.slopes()) <= wildValue)) {
+      return new Probe(Double.NEGATIVE_INFINITY, Double.NEGATIVE_INFINITY, 0);
+    }
+    DualStep here = stepAround(response.lambda(), step.hessian());
+    double[] next =
+        Arrays.equals(here.centre(), step.centre())
+            ? maximize(x, curvature)
+            : here.maximize(x.slopes(), curvature, fit.run::finished);
+    return new Probe(
+        x.value() - 3 * x.error(), x.value(), here.gain(x.slopes(), curvature, next) + x.error());
+  }
+
+  @Override
+  public OptionalDouble secant(Pair<Point, double[]> from, Pair<Point, double[]> to) {
+    double[] change = Doubles.minus(to.lambda(), from.lambda());
+    double distance = step.squaredNorm(change);
+    double bend = Doubles.dot(change, Doubles.minus(from.x().slopes(), to.x().slopes()));
+    // A step that the responses' own errors outweigh shows nothing.
+    return Math.max(distance, bend) > 4 * (from.x().error() + to.x().error()) && distance > 0
+        ? OptionalDouble.of(bend / distance)
+        : OptionalDouble.empty();
+  }
+
+  @Override
+  public boolean modelsCurvature() {
+    return fit.oracle.keepsJacobian();
+  }
+
+  @Override
+  public Snapshot snapshot(long k, Pair<Point, double[]> pair, String folder) {
+    return new Snapshot(k, pair.x().at().point(), pair.lambda(), "");
+  }
+}

@@ -1,0 +1,59 @@
+package io.ipds.problems.learning.solve;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.risk.RowVectorStore;
+import io.ipds.solver.inner.Hessian;
+import io.ipds.solver.inner.Tangent;
+import java.util.Arrays;
+import java.util.Optional;
+
+/**
+ * The sum of lambda_j G_j, from one pass at a point. Where the pass kept each function's gradient,
+ * other multipliers need no new pass.
+ *
+ * @param values every G_j; the objective's is net of any cost of its row multipliers
+ * @param jacobian their gradients; empty where there are too many to keep
+ * @param rows present when the objective has a multiplier for each row
+ */
+record LagrangianEvaluation(
+    double[] point,
+    double[] lambda,
+    double[] values,
+    double[] gradient,
+    double[][] jacobian,
+    Optional<Hessian> hessian,
+    Optional<RowVectorStore.Weighted> rows)
+    implements Tangent {
+
+  static double[] combine(double[][] jacobian, double[] lambda) {
+    double[] gradient = new double[jacobian[0].length];
+    for (int j = 0; j < lambda.length; j++) {
+      if (lambda[j] != 0) {
+        Doubles.add(gradient, lambda[j], jacobian[j]);
+      }
+    }
+    return gradient;
+  }
+
+  @Override
+  public double value() {
+    return Doubles.dot(lambda, values);
+  }
+
+  LagrangianEvaluation with(Hessian curvature) {
+    return new LagrangianEvaluation(
+        point, lambda, values, gradient, jacobian, Optional.of(curvature), rows);
+  }
+
+  /** The same pass under other multipliers, if it can tell. */
+  Optional<LagrangianEvaluation> under(double[] other) {
+    if (Arrays.equals(other, lambda)) {
+      return Optional.of(this);
+    }
+    return jacobian.length == 0
+        ? Optional.empty()
+        : Optional.of(
+            new LagrangianEvaluation(
+                point, other, values, combine(jacobian, other), jacobian, hessian, rows));
+  }
+}

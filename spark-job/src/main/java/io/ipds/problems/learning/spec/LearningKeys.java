@@ -1,0 +1,134 @@
+package io.ipds.problems.learning.spec;
+
+import com.typesafe.config.Config;
+import com.typesafe.config.ConfigException;
+import com.typesafe.config.ConfigFactory;
+import com.typesafe.config.ConfigValueFactory;
+import io.ipds.job.JobSection;
+import io.ipds.output.Folder;
+import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.risk.Risk;
+import io.ipds.solver.Refusal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.hadoop.conf.Configuration;
+
+/** Reads what a learning job is to fit. The Spark ML estimators state theirs in the same words. */
+public final class LearningKeys {
+  private LearningKeys() {}
+
+  /** From plain keys, and from the HOCON text of the objective and of each constraint. */
+  public static LearningSpec parse(
+      Map<String, Object> keys, String objective, List<String> constraints) {
+    try {
+      Config config =
+          ConfigFactory.parseMap(keys)
+              .withValue("objective", ConfigFactory.parseString(objective).root())
+              .withValue(
+                  "constraints",
+                  ConfigValueFactory.fromIterable(
+                      constraints.stream()
+                          .map(text -> ConfigFactory.parseString(text).root())
+                          .toList()));
+      return read(new JobSection(config, "", new Folder(new Configuration(false), "file:/")));
+    } catch (ConfigException e) {
+      throw new Refusal("the objective or a constraint cannot be parsed: " + e.getMessage());
+    }
+  }
+
+  public static LearningSpec read(JobSection root) {
+    String name =
+        root.choice("loss", Optional.empty(), Loss.all(1).stream().map(Loss::name).toList());
+    if (root.has("huber-delta") && !name.equals("huber")) {
+      throw new Refusal("huber-delta applies only to loss = huber: remove it");
+    }
+    Loss loss = Loss.named(name, name.equals("huber") ? root.number("huber-delta", 1) : 1);
+    double l2 = root.number("l2", 1e-4);
+    double l1 = root.number("l1", 0);
+    boolean standardize = root.flag("standardize", true);
+    JobSection objective = root.section("objective");
+    Optional<Risk> risk = risk(objective);
+    Selection rows = selection(objective);
+    List<LearningSpec.GroupConstraint> constraints = new ArrayList<>();
+    List<LearningSpec.CoefficientBound> bounds = new ArrayList<>();
+    for (JobSection constraint : root.sections("constraints")) {
+      String type =
+          constraint.choice("type", Optional.empty(), List.of("loss", "score-gap", "coefficient"));
+      if (type.equals("coefficient")) {
+        bounds.add(bound(constraint));
+      } else {
+        constraints.add(groupConstraint(constraint, type.equals("score-gap")));
+      }
+    }
+    return new LearningSpec(loss, l2, l1, standardize, rows, risk, constraints, bounds);
+  }
+
+  private static Selection selection(JobSection section) {
+    return new Selection(section.text("where"), section.texts("by"));
+  }
+
+  private static Optional<Risk> risk(JobSection objective) {
+    objective.allowing("type", "where", "by", "tail", "penalty");
+    String type =
+        objective.choice(
+            "type",
+            Optional.of("mean"),
+            List.of("mean", "worst-group", "cvar", "chi-square", "kl"));
+    String parameter =
+        Map.of("worst-group", "by", "cvar", "tail", "chi-square", "penalty", "kl", "penalty")
+            .getOrDefault(type, "");
+    for (String key : List.of("by", "tail", "penalty")) {
+      if (objective.has(key)
+          && !key.equals(parameter)
+          && !(key.equals("by") && objective.texts("by").isEmpty())) {
+        throw new Refusal(
+            objective.name(key)
+                + " does not apply to type = "
+                + type
+                + ": remove it"
+                + (key.equals("by") ? ", or use type = worst-group" : ""));
+      }
+    }
+    if (type.equals("worst-group") && objective.texts("by").isEmpty()) {
+      throw new Refusal(
+          objective.name("by") + " is missing: list the columns that make the groups");
+    }
+    if (type.equals("cvar") && objective.positive("tail") > 1) {
+      throw objective.refuse("tail", "is a fraction of the rows, so it must be at most 1");
+    }
+    return switch (type) {
+      case "cvar" -> Optional.of(Risk.cvar(objective.positive("tail")));
+      case "chi-square" -> Optional.of(Risk.chiSquare(objective.positive("penalty")));
+      case "kl" -> Optional.of(Risk.kl(objective.positive("penalty")));
+      default -> Optional.empty();
+    };
+  }
+
+  private static LearningSpec.GroupConstraint groupConstraint(
+      JobSection section, boolean onScores) {
+    section.allowing("type", "where", "by", "at-most");
+    Selection rows = selection(section);
+    if (onScores && rows.by().isEmpty()) {
+      throw new Refusal(
+          section.name("by")
+              + " is missing: a score gap compares groups, so list the columns that make them");
+    }
+    return new LearningSpec.GroupConstraint(
+        section.prefix(), onScores, rows, section.required("at-most", section.number("at-most")));
+  }
+
+  private static LearningSpec.CoefficientBound bound(JobSection section) {
+    section.allowing("type", "feature", "level", "at-least", "at-most");
+    if (!section.has("at-least") && !section.has("at-most")) {
+      throw new Refusal(section.prefix() + " bounds nothing: give at-least, at-most or both");
+    }
+    return new LearningSpec.CoefficientBound(
+        section.prefix(),
+        section.required("feature", section.text("feature")),
+        section.text("level"),
+        section.number("at-least").orElse(Double.NEGATIVE_INFINITY),
+        section.number("at-most").orElse(Double.POSITIVE_INFINITY));
+  }
+}

@@ -1,0 +1,59 @@
+package io.ipds.problems.learning.spec;
+
+import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.risk.Risk;
+import io.ipds.solver.Refusal;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * What to fit, as the job file says it.
+ *
+ * @param risk present for the objectives that have a multiplier for each row
+ * @param objective its rows; with several groups, the worst of them counts
+ */
+public record LearningSpec(
+    Loss loss,
+    double l2,
+    double l1,
+    boolean standardize,
+    Selection objective,
+    Optional<Risk> risk,
+    List<GroupConstraint> constraints,
+    List<CoefficientBound> bounds) {
+
+  /**
+   * Each group's mean loss, or the distance of its mean score from the selected rows', is bounded.
+   */
+  public record GroupConstraint(String key, boolean onScores, Selection rows, double atMost) {}
+
+  /**
+   * Bounds on a coefficient in original units; on every level of a text feature, unless one is
+   * named.
+   */
+  public record CoefficientBound(
+      String key, String feature, Optional<String> level, double atLeast, double atMost) {}
+
+  public LearningSpec {
+    if (!(l2 > 0 && Double.isFinite(l2))) {
+      throw new Refusal(
+          "l2 must be above 0, since the proof needs strong convexity, but is "
+              + l2
+              + "; try 1e-4");
+    }
+    if (!(l1 >= 0 && Double.isFinite(l1))) {
+      throw new Refusal("l1 must be at least 0, but is " + l1);
+    }
+  }
+
+  /** The objective's selection, then each constraint's, then all rows. */
+  public List<Selection> selections() {
+    return Stream.of(
+            Stream.of(objective),
+            constraints.stream().map(GroupConstraint::rows),
+            Stream.of(Selection.ALL))
+        .flatMap(s -> s)
+        .toList();
+  }
+}

@@ -1,0 +1,22 @@
+package io.ipds.problems.learning.spec;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The rows that a Spark SQL condition keeps, in one group for each value of the {@code by} columns.
+ */
+public record Selection(Optional<String> where, List<String> by) {
+  public static final Selection ALL = new Selection(Optional.empty(), List.of());
+
+  /** For instance "where y = 'yes', sex = Male". */
+  public String describe(List<String> values) {
+    List<String> parts = new ArrayList<>();
+    where.ifPresent(condition -> parts.add("where " + condition));
+    for (int k = 0; k < by.size(); k++) {
+      parts.add(by.get(k) + " = " + values.get(k));
+    }
+    return parts.isEmpty() ? "all rows" : String.join(", ", parts);
+  }
+}

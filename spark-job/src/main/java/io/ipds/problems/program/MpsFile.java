@@ -1,0 +1,66 @@
+package io.ipds.problems.program;
+
+import io.ipds.data.DataFile;
+import io.ipds.data.text.Encodings;
+import io.ipds.data.text.Lines;
+import io.ipds.engine.ExecutorShards;
+import io.ipds.solver.Refusal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.stream.IntStream;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.api.java.JavaSparkContext;
+
+/**
+ * A program from an MPS or QPS file, which the driver reads.
+ *
+ * @param maximises whether the file asks for a maximum; the objective has then been negated
+ */
+public record MpsFile(
+    Variables variables,
+    List<ProgramRow> rows,
+    boolean maximises,
+    boolean fixedFormat,
+    List<String> warnings) {
+  /** Tries the free format, and then the fixed one, in which names may hold spaces. */
+  public static MpsFile read(Configuration hadoop, DataFile file) {
+    Lines.Split whole = Lines.Split.whole(file, Encodings.detect(file.head(hadoop, 1 << 22)));
+    long furthest = -1;
+    List<Refusal> refusals = new ArrayList<>();
+    for (boolean fixed : new boolean[] {false, true}) {
+      try (Lines lines = new Lines(hadoop, whole)) {
+        MpsParser parser = new MpsParser(lines, fixed);
+        try {
+          return of(parser.parse(), fixed, file);
+        } catch (Refusal refusal) {
+          if (parser.linesRead() > furthest) {
+            furthest = parser.linesRead();
+            refusals.add(refusal);
+          }
+        }
+      }
+    }
+    throw refusals.get(refusals.size() - 1);
+  }
+
+  private static MpsFile of(MpsModel model, boolean fixed, DataFile file) {
+    if (model.columns.isEmpty()) {
+      throw new Refusal(DataFile.shown(file.path()) + " has no variables: add a COLUMNS section");
+    }
+    return new MpsFile(
+        model.variables(), model.constraints(), model.maximises, fixed, model.warnings);
+  }
+
+  public ExecutorShards<RowBlock> blocks(JavaSparkContext spark, OptionalInt partitions) {
+    int size = Math.max(1, Math.min(RowBlock.MAX_ROWS, rows.size() / partitions.orElse(1)));
+    List<RowBlock> blocks =
+        IntStream.iterate(0, from -> from < rows.size(), from -> from + size)
+            .mapToObj(from -> new RowBlock(rows.subList(from, Math.min(rows.size(), from + size))))
+            .toList();
+    return new ExecutorShards<>(
+        spark.parallelize(
+            blocks,
+            partitions.orElse(Math.max(1, Math.min(blocks.size(), spark.defaultParallelism())))));
+  }
+}

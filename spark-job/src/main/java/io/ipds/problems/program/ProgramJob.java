@@ -1,0 +1,196 @@
+package io.ipds.problems.program;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.data.DataFile;
+import io.ipds.data.Source;
+import io.ipds.data.Tables;
+import io.ipds.job.JobContext;
+import io.ipds.job.JobSection;
+import io.ipds.job.ProblemDefinition;
+import io.ipds.job.ProblemType;
+import io.ipds.job.SourceKeys;
+import io.ipds.output.CsvFile;
+import io.ipds.output.Folder;
+import io.ipds.output.Json;
+import io.ipds.output.MultiplierFiles;
+import io.ipds.output.StateFile;
+import io.ipds.output.report.ReportTable;
+import io.ipds.problems.ConstraintValue;
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Run;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** {@code problem = program}. */
+public final class ProgramJob implements ProblemDefinition {
+  public static final ProblemType TYPE =
+      new ProblemType(
+          "program",
+          List.of("data", "variables", "quadratic", "regularize"),
+          List.of(CsvFile.SOLUTION, MultiplierFiles.NAME),
+          ProgramJob::new);
+
+  private final Source data;
+  private final Optional<Source> variables;
+  private final Optional<Source> quadratic;
+  private final double regularize;
+
+  private ProgramJob(JobSection root) {
+    data = SourceKeys.read(root.section("data"));
+    variables = SourceKeys.optional(root, "variables");
+    quadratic = SourceKeys.optional(root, "quadratic");
+    regularize = root.number("regularize", 0);
+    if (regularize < 0) {
+      throw root.refuse("regularize", "must be at least 0");
+    }
+    if (quadratic.isPresent() && variables.isEmpty()) {
+      throw new Refusal("quadratic needs a variables table: add variables.path");
+    }
+  }
+
+  @Override
+  public List<Source> sources() {
+    return Stream.of(Optional.of(data), variables, quadratic).flatMap(Optional::stream).toList();
+  }
+
+  @Override
+  public Loaded load(JobContext context, Run run) {
+    if (run.settings().isRandomized()) {
+      run.listener()
+          .note(
+              "a program's subproblems are solved exactly, so the randomized method has nothing to sample");
+    }
+    if (variables.isPresent()) {
+      Variables read =
+          VariableTables.read(context.open(variables.get()), quadratic.map(context::open))
+              .regularized(regularize);
+      return new Data(
+          read,
+          new Program(
+              read,
+              () ->
+                  LoadedConstraints.load(
+                      ConstraintTable.blocks(context.open(data), data, read.names()), run)),
+          false);
+    }
+    if (data.inCatalog() || !Tables.format(context.hadoop(), data).equals("qps")) {
+      throw new Refusal(
+          "variables.path is missing: a table of constraints needs a table of variables. For an MPS file, set data.format = qps");
+    }
+    List<DataFile> files = DataFile.list(context.hadoop(), data.key(), data.location());
+    if (files.size() > 1) {
+      throw new Refusal(
+          "data.path names " + files.size() + " files, but a program is one MPS file: name that");
+    }
+    MpsFile file = MpsFile.read(context.hadoop(), files.get(0));
+    context.guess(Map.of("data.format", file.fixedFormat() ? "qps, fixed" : "qps, free"));
+    file.warnings().forEach(run.listener()::warn);
+    Variables read = file.variables().regularized(regularize);
+    return new Data(
+        read,
+        new Program(
+            read,
+            () ->
+                LoadedConstraints.load(
+                    file.blocks(context.spark().context(), data.partitions()), run)),
+        file.maximises());
+  }
+
+  private record Data(Variables variables, Program program, boolean maximises) implements Loaded {
+    @Override
+    public Map<String, Object> facts() {
+      LoadedConstraints.Size size = program.constraints().size();
+      Map<String, Object> facts = new LinkedHashMap<>();
+      facts.put("variables", variables.count());
+      facts.put("rows", size.rows());
+      facts.put("coefficients", size.entries());
+      facts.put("leastEigenvalueAtLeast", program.minEigenvalue());
+      facts.put("cachedBytes", size.bytes());
+      return facts;
+    }
+
+    @Override
+    public boolean onExecutors() {
+      return program.constraints().blocks().onExecutors();
+    }
+
+    /** A variable that the file lacks is NaN. */
+    private double[] written(Folder output) {
+      Map<String, Double> values = CsvFile.readSolution(output);
+      return variables.names().stream()
+          .mapToDouble(name -> values.getOrDefault(name.strip(), Double.NaN))
+          .toArray();
+    }
+
+    @Override
+    public Optional<String> flaw(Folder output) {
+      double[] x = written(output);
+      return IntStream.range(0, x.length)
+          .filter(j -> !(x[j] >= variables.lower()[j] && x[j] <= variables.upper()[j]))
+          .mapToObj(
+              j -> "variable '" + variables.names().get(j) + "' is missing, or outside its bounds")
+          .findFirst();
+    }
+
+    @Override
+    public Answer solve(Run run, Optional<Folder> warmStart) {
+      List<Program.Price> prices =
+          program.solve(
+              run,
+              warmStart.map(
+                  folder ->
+                      new Program.WarmStart(
+                          Arrays.stream(written(folder))
+                              .map(value -> Double.isNaN(value) ? 0 : value)
+                              .toArray(),
+                          StateFile.read(folder).multipliers())));
+      return new Solved(this, run.certificate().best().orElseThrow().x(), prices);
+    }
+
+    @Override
+    public void close() {
+      program.constraints().close();
+    }
+  }
+
+  private record Solved(Data data, double[] x, List<Program.Price> prices) implements Answer {
+    @Override
+    public List<ConstraintValue> constraints() {
+      return prices.stream()
+          .filter(price -> price.row() >= 0 || price.constraint().multiplier() > 0)
+          .map(Program.Price::constraint)
+          .toList();
+    }
+
+    @Override
+    public void describe(ObjectNode result) {
+      result.put("constraintCount", data.program().constraints().size().rows());
+      if (data.maximises()) {
+        Json.put(result, "objective", -Json.number(result.get("objective")));
+        Json.put(result, "upperBound", -Json.number(result.get("lowerBound")))
+            .putNull("lowerBound");
+      }
+    }
+
+    @Override
+    public void write(Folder folder) {
+      CsvFile.writeSolution(folder, data.variables().names()::get, x);
+      List<Program.Price> active =
+          prices.stream().filter(price -> price.constraint().multiplier() > 0).toList();
+      Map<String, Double> named = new LinkedHashMap<>();
+      active.forEach(price -> named.put(price.key(), price.constraint().multiplier()));
+      new StateFile(new double[0], named).write(folder);
+      PriceFiles.write(folder, active);
+    }
+
+    @Override
+    public ReportTable largestEntries() {
+      return ReportTable.ofSolution(data.variables().names()::get, x);
+    }
+  }
+}
