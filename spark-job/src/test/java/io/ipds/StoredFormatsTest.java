@@ -7,15 +7,16 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.command.ProblemTypes;
 import io.ipds.data.DataFile;
+import io.ipds.job.Answer;
 import io.ipds.job.Job;
 import io.ipds.job.JobContext;
-import io.ipds.job.ProblemDefinition;
+import io.ipds.job.LoadedProblem;
 import io.ipds.output.CheckpointStore;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.solver.Checkpoints;
 import io.ipds.solver.Listener;
-import io.ipds.solver.Run;
+import io.ipds.solver.SolveContext;
 import io.ipds.solver.Status;
 import io.ipds.testing.TestSpark;
 import io.ipds.testing.Workspace;
@@ -137,27 +138,26 @@ class StoredFormatsTest {
 
   private Checkpoints assertResumes(String jobFile, String checkpoints, String fingerprint) {
     Job job = Job.read(folder(jobFile), List.of(), ProblemTypes.ALL);
-    CheckpointStore store =
-        new CheckpointStore(
-            folder(checkpoints),
-            folder("scratch"),
-            fingerprint,
-            Duration.ofDays(1),
-            Listener.SILENT);
-    Run resumed = new Run(job.settings(), Listener.SILENT, store);
-    Run fresh = new Run(job.settings());
-    for (Run run : List.of(resumed, fresh)) {
-      try (ProblemDefinition.Loaded loaded =
-          job.problem()
-              .load(new JobContext(new Configuration(), TestSpark.SPARK, Listener.SILENT), run)) {
-        store.loaded(loaded.packing());
-        loaded.solve(run, Optional.empty()).close();
+    JobContext context = new JobContext(new Configuration(), TestSpark.SPARK, Listener.SILENT);
+    try (LoadedProblem loaded = job.problem().load(context, job.settings().placement())) {
+      Checkpoints store =
+          new CheckpointStore(
+              folder(checkpoints),
+              folder("scratch"),
+              fingerprint,
+              loaded.packing(),
+              Duration.ofDays(1),
+              Listener.SILENT);
+      try (Answer resumed =
+              loaded.solve(
+                  SolveContext.start(job.settings(), Listener.SILENT, store), Optional.empty());
+          Answer fresh = loaded.solve(SolveContext.start(job.settings()), Optional.empty())) {
+        assertEquals(Status.OPTIMAL, resumed.result().status());
+        assertEquals(fresh.result().lowerBound(), resumed.result().lowerBound(), 1e-5);
+        assertTrue(resumed.result().cost().passes() < fresh.result().cost().passes());
       }
+      return store;
     }
-    assertEquals(Status.OPTIMAL, resumed.status());
-    assertEquals(fresh.certificate().lowerBound(), resumed.certificate().lowerBound(), 1e-5);
-    assertTrue(resumed.work().passes() < fresh.work().passes());
-    return store;
   }
 
   @Test

@@ -1,5 +1,6 @@
 package io.ipds.engine;
 
+import io.ipds.solver.Budget;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
@@ -47,6 +48,11 @@ final class DriverShards<B> implements Shards<B> {
               : StateFiles.first(part.iterator(), first));
     }
     return new Held<>(states);
+  }
+
+  @Override
+  public Shards<B> forSolve(Budget budget) {
+    return this;
   }
 
   @Override

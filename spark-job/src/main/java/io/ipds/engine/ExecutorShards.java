@@ -1,7 +1,7 @@
 package io.ipds.engine;
 
+import io.ipds.solver.Budget;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
 import io.ipds.solver.Settings;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -25,14 +25,27 @@ public final class ExecutorShards<B> implements Shards<B> {
   private final JavaRDD<B> blocks;
   private final List<Broadcast<?>> broadcasts = new ArrayList<>();
   private final RoundRunner rounds;
-  private Runnable counter = () -> {};
+  private final boolean ownsBlocks;
 
   /** Caches the blocks, which the first round will compute. */
   public ExecutorShards(JavaRDD<B> blocks) {
     spark = JavaSparkContext.fromSparkContext(blocks.context());
     JavaRDD<B> some = blocks.getNumPartitions() > 0 ? blocks : spark.parallelize(List.of(), 1);
     this.blocks = some.persist(StorageLevel.MEMORY_AND_DISK()).setName("IPDS blocks");
-    rounds = new RoundRunner(spark, () -> counter.run());
+    rounds = new RoundRunner(spark, () -> {});
+    ownsBlocks = true;
+  }
+
+  private ExecutorShards(ExecutorShards<B> owner, Budget budget) {
+    spark = owner.spark;
+    blocks = owner.blocks;
+    rounds = new RoundRunner(spark, budget::chargeRound);
+    ownsBlocks = false;
+  }
+
+  @Override
+  public Shards<B> forSolve(Budget budget) {
+    return new ExecutorShards<>(this, budget);
   }
 
   /** Runs the rounds that load the blocks, and frees the blocks if those fail. */
@@ -46,14 +59,13 @@ public final class ExecutorShards<B> implements Shards<B> {
   }
 
   /**
-   * Ends loading: moves the blocks to where the settings want them, and counts rounds from now on.
-   * Only the result may be used afterwards.
+   * Ends loading: moves the blocks to where the settings want them. Only the result may be used
+   * afterwards.
    */
-  public Shards<B> place(Run run, long bytes) {
-    Settings.Placement placement = run.settings().placement();
+  public Shards<B> place(Settings.Placement placement, long bytes) {
     if (placement == Settings.Placement.EXECUTORS
         || (placement == Settings.Placement.AUTO && bytes > SMALL)) {
-      counter = run.work()::round;
+
       return this;
     }
     if (bytes > Runtime.getRuntime().maxMemory() / 4) {
@@ -68,7 +80,7 @@ public final class ExecutorShards<B> implements Shards<B> {
     return new DriverShards<>(spark, parts);
   }
 
-  /** Deals blocks out to this many partitions, in an order that is the same every time. */
+  /** Repartitions the blocks into this many partitions, in an order that is the same every time. */
   public static <B> JavaRDD<B> repartition(JavaRDD<B> blocks, int partitions) {
     return blocks
         .mapPartitionsWithIndex(
@@ -103,7 +115,9 @@ public final class ExecutorShards<B> implements Shards<B> {
 
   @Override
   public void close() {
-    blocks.unpersist(false);
+    if (ownsBlocks) {
+      blocks.unpersist(false);
+    }
     broadcasts.forEach(broadcast -> broadcast.destroy(false));
     broadcasts.clear();
   }

@@ -1,5 +1,6 @@
 package io.ipds.engine;
 
+import io.ipds.solver.Budget;
 import java.io.Serializable;
 import java.util.Optional;
 import org.apache.spark.api.java.function.Function;
@@ -15,6 +16,12 @@ public interface Shards<B> extends AutoCloseable {
   /** Puts a state beside each block: the saved one, if a folder is given. */
   <S extends Serializable> BlockStates<B, S> withStates(
       Function<B, S> first, Optional<String> saved, Optional<String> scratch);
+
+  /**
+   * The same blocks for one solve, whose budget is charged for each round. Closing the result frees
+   * what was shared through it, and leaves the blocks loaded.
+   */
+  Shards<B> forSolve(Budget budget);
 
   boolean onExecutors();
 

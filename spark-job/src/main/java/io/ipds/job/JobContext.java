@@ -6,22 +6,43 @@ import io.ipds.data.Tables;
 import io.ipds.engine.LazySpark;
 import io.ipds.output.Folder;
 import io.ipds.solver.Listener;
+import io.ipds.solver.Progress;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.apache.hadoop.conf.Configuration;
 
-/** What a job runs in: Spark, and the record of what was guessed. */
+/** What a job runs in: Spark, and the record of what was guessed and warned of. */
 public final class JobContext {
   private final Configuration hadoop;
   private final LazySpark spark;
   private final Listener listener;
   private final Map<String, String> guessed = new LinkedHashMap<>();
+  private final List<String> warnings = new ArrayList<>();
 
   public JobContext(Configuration hadoop, LazySpark spark, Listener listener) {
     this.hadoop = hadoop;
     this.spark = spark;
-    this.listener = listener;
+    this.listener =
+        new Listener() {
+          @Override
+          public void progress(Progress progress) {
+            listener.progress(progress);
+          }
+
+          @Override
+          public void note(String message) {
+            listener.note(message);
+          }
+
+          @Override
+          public void warn(String message) {
+            warnings.add(message);
+            listener.warn(message);
+          }
+        };
   }
 
   public LazySpark spark() {
@@ -65,5 +86,9 @@ public final class JobContext {
 
   Map<String, String> guessed() {
     return guessed;
+  }
+
+  List<String> warnings() {
+    return warnings;
   }
 }

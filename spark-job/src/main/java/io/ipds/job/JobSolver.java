@@ -12,10 +12,8 @@ import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
 import io.ipds.output.report.ReportTable;
 import io.ipds.solver.Checkpoints;
-import io.ipds.solver.Listener;
-import io.ipds.solver.Progress;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
+import io.ipds.solver.SolveContext;
 import io.ipds.solver.Status;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -32,43 +30,26 @@ public final class JobSolver {
 
   private final JobContext context;
   private final Job job;
-  private final List<String> warnings = new ArrayList<>();
-  private final Listener listener;
 
   public JobSolver(JobContext context, Job job) {
     this.context = context;
     this.job = job;
-    listener =
-        new Listener() {
-          @Override
-          public void progress(Progress progress) {
-            context.listener().progress(progress);
-          }
+  }
 
-          @Override
-          public void note(String message) {
-            context.listener().note(message);
-          }
-
-          @Override
-          public void warn(String message) {
-            warnings.add(message);
-            context.listener().warn(message);
-          }
-        };
+  private LoadedProblem load() {
+    return job.problem().load(context, job.settings().placement());
   }
 
   /** Loads the data, which checks it, and returns what a solve would work with. */
   public Map<String, Object> dryRun() {
-    try (ProblemDefinition.Loaded loaded =
-        job.problem().load(context, new Run(job.settings(), listener, Checkpoints.NONE))) {
+    try (LoadedProblem loaded = load()) {
       Map<String, Object> facts = new LinkedHashMap<>(loaded.facts());
       facts.put("placement", placement(loaded));
       return facts;
     }
   }
 
-  private static String placement(ProblemDefinition.Loaded loaded) {
+  private static String placement(LoadedProblem loaded) {
     return loaded.onExecutors() ? "executors" : "driver";
   }
 
@@ -78,23 +59,18 @@ public final class JobSolver {
     String fingerprint = job.fingerprint(data, true);
     try (OutputFolder output = new OutputFolder(target)) {
       if (!overwrite && output.isFinished(fingerprint)) {
-        listener.note(
-            target
-                + " already holds the result of this job on this data; --overwrite solves it again");
+        context
+            .listener()
+            .note(
+                target
+                    + " already holds the result of this job on this data; --overwrite solves it again");
         return Json.read(target, ResultFile.NAME);
       }
       output.requireWritable(
           overwrite, Stream.concat(COMMON_FILES.stream(), job.type().files().stream()).toList());
       Optional<Folder> warm = job.warmStart().map(context::folder);
       warm.ifPresent(this::requireSameKind);
-      CheckpointStore checkpoints =
-          new CheckpointStore(
-              output.checkpoints(),
-              output.scratch(),
-              job.fingerprint(data, false),
-              job.checkpointInterval(),
-              listener);
-      JsonNode result = solve(checkpoints, warm, output.staged());
+      JsonNode result = solve(output, job.fingerprint(data, false), warm);
       output.commit(fingerprint);
       return result;
     }
@@ -119,34 +95,52 @@ public final class JobSolver {
     }
   }
 
-  private JsonNode solve(CheckpointStore checkpoints, Optional<Folder> warm, Folder staged) {
-    Run run = new Run(job.settings(), listener, checkpoints);
-    double startedBefore = context.spark().startSeconds();
-    try (ProblemDefinition.Loaded loaded = job.problem().load(context, run)) {
-      checkpoints.loaded(loaded.packing());
-      double loadSeconds = run.seconds() - (context.spark().startSeconds() - startedBefore);
-      run.begin();
-      try (ProblemDefinition.Answer answer = loaded.solve(run, warm)) {
-        ObjectNode result = ResultFile.of(run, answer.constraints(), loadSeconds);
-        ((ObjectNode) result.get("seconds")).put("start", context.spark().startSeconds());
-        answer.describe(result);
-        result.put("placement", placement(loaded)).put("resumed", checkpoints.latest().isPresent());
-        result.set("data", Json.tree(loaded.facts()));
-        result.set("guessed", Json.tree(context.guessed()));
-        result.set("warnings", Json.tree(warnings));
-        result.set("job", job.resolved());
-        ResultFile.addVersions(result, org.apache.spark.package$.MODULE$.SPARK_VERSION());
-        List<ReportTable> tables = new ArrayList<>(answer.diagnostics());
-        // An infeasible job has no answer, so nothing is written that could be taken for one.
-        if (run.status() != Status.INFEASIBLE) {
-          answer.write(staged);
-          tables.add(answer.largestEntries());
-        }
-        CsvFile.writeTrace(staged, run.trace());
-        staged.write(Report.NAME, Report.of(result, run.trace(), tables));
-        Json.write(staged, ResultFile.NAME, result);
+  private JsonNode solve(OutputFolder output, String checkpointFingerprint, Optional<Folder> warm) {
+    long began = System.nanoTime();
+    double sparkBefore = context.spark().startSeconds();
+    try (LoadedProblem loaded = load()) {
+      double loadSeconds =
+          (System.nanoTime() - began) / 1e9 - (context.spark().startSeconds() - sparkBefore);
+      Checkpoints checkpoints =
+          new CheckpointStore(
+              output.checkpoints(),
+              output.scratch(),
+              checkpointFingerprint,
+              loaded.packing(),
+              job.checkpointInterval(),
+              context.listener());
+      try (Answer answer =
+          loaded.solve(SolveContext.start(job.settings(), context.listener(), checkpoints), warm)) {
+        ObjectNode result = describe(loaded, answer, loadSeconds, checkpoints.latest().isPresent());
+        write(answer, result, output.staged());
         return result;
       }
     }
+  }
+
+  private ObjectNode describe(
+      LoadedProblem loaded, Answer answer, double loadSeconds, boolean resumed) {
+    ObjectNode result = ResultFile.of(answer.result(), answer.constraints(), loadSeconds);
+    ((ObjectNode) result.get("seconds")).put("start", context.spark().startSeconds());
+    answer.describe(result);
+    result.put("placement", placement(loaded)).put("resumed", resumed);
+    result.set("data", Json.tree(loaded.facts()));
+    result.set("guessed", Json.tree(context.guessed()));
+    result.set("warnings", Json.tree(context.warnings()));
+    result.set("job", job.resolved());
+    ResultFile.addVersions(result, org.apache.spark.package$.MODULE$.SPARK_VERSION());
+    return result;
+  }
+
+  private static void write(Answer answer, ObjectNode result, Folder staged) {
+    List<ReportTable> tables = new ArrayList<>(answer.diagnostics());
+    // An infeasible job has no answer, so nothing is written that could be taken for one.
+    if (answer.result().status() != Status.INFEASIBLE) {
+      answer.write(staged);
+      tables.add(answer.largestEntries());
+    }
+    CsvFile.writeTrace(staged, answer.result().trace());
+    staged.write(Report.NAME, Report.of(result, answer.result().trace(), tables));
+    Json.write(staged, ResultFile.NAME, result);
   }
 }

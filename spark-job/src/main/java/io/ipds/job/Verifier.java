@@ -6,11 +6,11 @@ import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
 import io.ipds.output.ResultSummary;
 import io.ipds.solver.Candidate;
-import io.ipds.solver.Certificate;
 import io.ipds.solver.Checkpoints;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
 import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
 import io.ipds.solver.Status;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,22 +44,25 @@ public final class Verifier {
     Settings asked = job.settings();
     Settings strict =
         Settings.defaults()
-            .withPlacement(asked.placement())
             .withTolerance(asked.tolerance() / 10)
             .withAbsoluteTolerance(asked.absoluteTolerance() / 10)
             .withMaxPasses(1000 + 10 * Math.min(1e6, claimed.path("passes").asDouble()));
-    Run run = new Run(strict, context.listener(), Checkpoints.NONE);
     Verifier verify = new Verifier(claimed, asked);
-    try (ProblemDefinition.Loaded loaded = job.problem().load(context, run)) {
-      Optional<Folder> answer = Optional.of(output).filter(folder -> status != Status.INFEASIBLE);
-      answer.flatMap(loaded::flaw).ifPresent(flaw -> verify.add(false, flaw));
-      loaded.solve(run, answer).close();
+    SolveResult fresh;
+    try (LoadedProblem loaded = job.problem().load(context, asked.placement())) {
+      Optional<Folder> written = Optional.of(output).filter(folder -> status != Status.INFEASIBLE);
+      written.flatMap(loaded::flaw).ifPresent(flaw -> verify.add(false, flaw));
+      try (Answer answer =
+          loaded.solve(SolveContext.start(strict, context.listener(), Checkpoints.NONE), written)) {
+        fresh = answer.result();
+      }
     }
     if (status == Status.INFEASIBLE) {
       verify.add(
-          run.status() == Status.INFEASIBLE, "solved afresh, the job ends " + run.status().label());
+          fresh.status() == Status.INFEASIBLE,
+          "solved afresh, the job ends " + fresh.status().label());
     } else {
-      verify.compare(run.certificate(), status);
+      verify.compare(fresh, status);
     }
     return verify.checks;
   }
@@ -72,8 +75,8 @@ public final class Verifier {
     return ResultSummary.number(value, 10);
   }
 
-  private void compare(Certificate fresh, Status status) {
-    Candidate written = fresh.first().orElseThrow();
+  private void compare(SolveResult fresh, Status status) {
+    Candidate written = fresh.start();
     // The solver minimises, so a maximum's figures are turned around.
     double sign = claimed.has("upperBound") ? -1 : 1;
     double objective = sign * Json.number(claimed.path("objective"));

@@ -3,24 +3,23 @@ package io.ipds.ml;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.output.Folder;
-import io.ipds.problems.learning.GroupReport;
-import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.GroupReports;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.model.ModelFile;
+import io.ipds.problems.learning.model.Predictor;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
-import io.ipds.solver.Candidate;
-import io.ipds.solver.Certificate;
 import io.ipds.solver.Checkpoints;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Progress;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
 import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
 import io.ipds.solver.Status;
 import java.io.Serializable;
 import java.util.HashMap;
@@ -28,9 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.stream.IntStream;
 import org.apache.spark.ml.linalg.Vector;
-import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.sql.Dataset;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -41,29 +38,25 @@ final class FittedModel implements Serializable {
   private static final long serialVersionUID = 1;
   private static final Logger LOG = LoggerFactory.getLogger("io.ipds.ml");
 
-  final double intercept;
-  final double[] coefficients;
-  final Loss loss;
-  private final Inputs.VectorColumn column;
-  private final List<String> classes;
+  private final Predictor predictor;
   private final transient @Nullable IpdsSummary summary;
 
   private FittedModel(LinearModel model, @Nullable IpdsSummary summary) {
+    predictor = new Predictor(model);
     this.summary = summary;
-    intercept = model.intercept();
-    loss = Loss.named(model.loss(), 1);
-    classes = model.classes();
-    column = model.inputs().vectors().get(0);
-    coefficients = new double[column.size()];
-    model
-        .coefficients()
-        .forEach(
-            c ->
-                coefficients[
-                        Integer.parseInt(
-                            c.feature()
-                                .substring(column.name().length() + 1, c.feature().length() - 1))] =
-                    c.value());
+  }
+
+  double intercept() {
+    return predictor.model().intercept();
+  }
+
+  /** Not to be changed. */
+  double[] coefficients() {
+    return predictor.vectorCoefficients();
+  }
+
+  Loss loss() {
+    return predictor.model().loss();
   }
 
   /**
@@ -81,13 +74,10 @@ final class FittedModel implements Serializable {
                 + " needs "
                 + (classifier ? "IpdsRegressor" : "IpdsClassifier"));
       }
-      Run run =
-          new Run(
-              Settings.defaults()
-                  .withTolerance((Double) params.getOrDefault(params.tol()))
-                  .withMaxPasses((Double) params.getOrDefault(params.maxPasses())),
-              new Log(),
-              Checkpoints.NONE);
+      Settings settings =
+          Settings.defaults()
+              .withTolerance((Double) params.getOrDefault(params.tol()))
+              .withMaxPasses((Double) params.getOrDefault(params.maxPasses()));
       ColumnRoles roles =
           new ColumnRoles(
               label,
@@ -98,13 +88,17 @@ final class FittedModel implements Serializable {
       try (LearningData loaded =
               LearningData.load(
                   Table.of(data.toDF()),
-                  new LearningData.Options(Source.Missing.ERROR, OptionalInt.empty()),
+                  new LearningData.Options(
+                      Source.Missing.ERROR, OptionalInt.empty(), settings.placement()),
                   roles,
+                  List.of(spec),
+                  new Log());
+          LearningResult result =
+              loaded.solve(
                   spec,
-                  run);
-          LearningResult result = loaded.solve(spec, run, Optional.empty())) {
-        return new FittedModel(
-            result.model(), summary(run, result, GroupReport.of(loaded.set(), spec, result.x())));
+                  SolveContext.start(settings, new Log(), Checkpoints.NONE),
+                  Optional.empty())) {
+        return new FittedModel(result.model(), summary(result, spec));
       }
     } catch (Refusal e) {
       throw new IllegalArgumentException(e.getMessage(), e);
@@ -133,28 +127,25 @@ final class FittedModel implements Serializable {
         List.of(params.getOrDefault(params.constraints())));
   }
 
-  private static IpdsSummary summary(Run run, LearningResult result, List<GroupReport> groups) {
-    Certificate certificate = run.certificate();
-    certificate
-        .conflict()
-        .ifPresent(
-            conflict -> {
-              throw new Refusal("infeasible: these constraints conflict: " + conflict.names());
-            });
-    if (run.status() != Status.OPTIMAL) {
-      LOG.warn("the fit ended '{}', with a gap of {}", run.status().label(), certificate.gap());
+  private static IpdsSummary summary(LearningResult result, LearningSpec spec) {
+    SolveResult solved = result.solved();
+    if (solved.status() == Status.INFEASIBLE) {
+      throw new Refusal(
+          "infeasible: these constraints conflict: " + solved.conflict().orElseThrow().names());
     }
-    Candidate best = certificate.best().orElseThrow();
+    if (solved.status() != Status.OPTIMAL) {
+      LOG.warn("the fit ended '{}', with a gap of {}", solved.status().label(), solved.gap());
+    }
     return new IpdsSummary(
-        run.status(),
-        best.objective(),
-        certificate.lowerBound(),
-        best.violation(),
-        run.iterations(),
-        run.work().passes(),
-        run.work().rounds(),
+        solved.status(),
+        solved.answer().objective(),
+        solved.lowerBound(),
+        solved.answer().violation(),
+        solved.cost().iterations(),
+        solved.cost().passes(),
+        solved.cost().rounds(),
         result.constraints(),
-        groups);
+        GroupReports.of(result.data(), spec, solved.answer().x()));
   }
 
   private static final class Log implements Listener {
@@ -170,14 +161,14 @@ final class FittedModel implements Serializable {
   }
 
   double score(Vector features) {
-    if (features.size() != coefficients.length) {
+    if (features.size() != coefficients().length) {
       throw new IllegalArgumentException(
           "the features have "
               + features.size()
               + " entries, but the model has "
-              + coefficients.length);
+              + coefficients().length);
     }
-    return intercept + features.dot(Vectors.dense(coefficients));
+    return predictor.score(features);
   }
 
   Optional<IpdsSummary> summary() {
@@ -186,18 +177,7 @@ final class FittedModel implements Serializable {
 
   /** The same model.json as the command writes, so that {@code predict} takes a saved model too. */
   void save(Folder folder) {
-    List<LinearModel.Coefficient> named =
-        IntStream.range(0, coefficients.length)
-            .filter(j -> coefficients[j] != 0)
-            .mapToObj(j -> new LinearModel.Coefficient(column.entry(j), null, coefficients[j]))
-            .toList();
-    Inputs inputs =
-        new Inputs(
-            List.of(),
-            List.of(),
-            List.of(new Inputs.VectorColumn(column.name(), column.size(), false, false)));
-    ModelFile.write(
-        folder, new LinearModel(loss.name(), intercept, named, inputs, classes, Map.of()));
+    ModelFile.write(folder, predictor.model());
   }
 
   static FittedModel load(Folder folder) {

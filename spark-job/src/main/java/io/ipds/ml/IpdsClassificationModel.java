@@ -44,11 +44,11 @@ public final class IpdsClassificationModel
   }
 
   public Vector coefficients() {
-    return Vectors.dense(fitted().coefficients.clone());
+    return Vectors.dense(fitted().coefficients().clone());
   }
 
   public double intercept() {
-    return fitted().intercept;
+    return fitted().intercept();
   }
 
   /** A loaded model has none. */
@@ -64,7 +64,7 @@ public final class IpdsClassificationModel
 
   @Override
   public int numFeatures() {
-    return fitted().coefficients.length;
+    return fitted().coefficients().length;
   }
 
   @Override
@@ -81,7 +81,7 @@ public final class IpdsClassificationModel
   @Override
   public Vector raw2probabilityInPlace(Vector raw) {
     double[] values = raw.toDense().values();
-    values[1] = fitted().loss.probability(values[1]);
+    values[1] = fitted().loss().probability(values[1]);
     values[0] = 1 - values[1];
     return Vectors.dense(values);
   }

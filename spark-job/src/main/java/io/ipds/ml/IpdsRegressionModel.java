@@ -42,11 +42,11 @@ public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegre
   }
 
   public Vector coefficients() {
-    return Vectors.dense(fitted().coefficients.clone());
+    return Vectors.dense(fitted().coefficients().clone());
   }
 
   public double intercept() {
-    return fitted().intercept;
+    return fitted().intercept();
   }
 
   /** A loaded model has none. */
@@ -62,12 +62,12 @@ public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegre
 
   @Override
   public int numFeatures() {
-    return fitted().coefficients.length;
+    return fitted().coefficients().length;
   }
 
   @Override
   public double predict(Vector features) {
-    return fitted().loss.predict(fitted().score(features));
+    return fitted().loss().predict(fitted().score(features));
   }
 
   @Override

@@ -38,25 +38,28 @@ public final class CheckpointStore implements Checkpoints {
   private final String fingerprint;
   private final Duration interval;
   private final Listener listener;
-  private String packing = "";
+  private final String packing;
   private long lastSaved = System.nanoTime();
   private boolean searched;
   private Optional<Snapshot> found = Optional.empty();
 
-  /** {@code fingerprint} identifies the job and its data. */
+  /**
+   * {@code fingerprint} identifies the job and its data, and {@code packing} how the rows are
+   * partitioned and packed: saved row multipliers fit only the same way.
+   */
   public CheckpointStore(
-      Folder root, Folder scratch, String fingerprint, Duration interval, Listener listener) {
+      Folder root,
+      Folder scratch,
+      String fingerprint,
+      String packing,
+      Duration interval,
+      Listener listener) {
     this.root = root;
     this.scratch = scratch;
     this.fingerprint = fingerprint;
+    this.packing = packing;
     this.interval = interval;
     this.listener = listener;
-  }
-
-  /** Says how the rows are partitioned and packed: row multipliers fit only the same way. */
-  public void loaded(String howPacked) {
-    packing = howPacked;
-    lastSaved = System.nanoTime();
   }
 
   private List<String> names() {

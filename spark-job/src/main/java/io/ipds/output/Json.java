@@ -47,6 +47,13 @@ public final class Json {
     return Doubles.of(array.size(), i -> array.get(i).asDouble());
   }
 
+  /** The fields of an object of numbers, in order. */
+  public static Map<String, Double> numbersByName(JsonNode object) {
+    Map<String, Double> numbers = new LinkedHashMap<>();
+    fields(object).forEach((name, value) -> numbers.put(name, value.asDouble()));
+    return numbers;
+  }
+
   public static List<String> strings(JsonNode array) {
     return IntStream.range(0, array.size()).mapToObj(i -> array.get(i).asText()).toList();
   }

@@ -5,9 +5,8 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.linalg.Netlib;
 import io.ipds.problems.ConstraintValue;
-import io.ipds.solver.Candidate;
-import io.ipds.solver.Certificate;
-import io.ipds.solver.Run;
+import io.ipds.solver.Cost;
+import io.ipds.solver.SolveResult;
 import io.ipds.solver.Status;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -28,24 +27,21 @@ public final class ResultFile {
         ResultFile.class.getPackage().getImplementationVersion(), "unreleased");
   }
 
-  public static ObjectNode of(Run run, List<ConstraintValue> constraints, double loadSeconds) {
-    Certificate certificate = run.certificate();
-    ObjectNode result = Json.versioned().put("status", run.status().label());
-    Json.put(result, "objective", certificate.best().map(Candidate::objective).orElse(Double.NaN));
-    Json.put(result, "lowerBound", certificate.lowerBound());
-    Json.put(result, "gap", certificate.gap());
-    Json.put(
-        result, "maxViolation", certificate.best().map(Candidate::violation).orElse(Double.NaN));
+  public static ObjectNode of(
+      SolveResult solved, List<ConstraintValue> constraints, double loadSeconds) {
+    ObjectNode result = Json.versioned().put("status", solved.status().label());
+    Json.put(result, "objective", solved.answer().objective());
+    Json.put(result, "lowerBound", solved.lowerBound());
+    Json.put(result, "gap", solved.gap());
+    Json.put(result, "maxViolation", solved.answer().violation());
+    Cost cost = solved.cost();
     result
-        .put("iterations", run.iterations())
-        .put("passes", Math.round(run.work().passes() * 1e4) / 1e4)
-        .put("rounds", run.work().rounds());
-    result
-        .putObject("oracleCalls")
-        .put("primal", run.work().primalCalls())
-        .put("dual", run.work().dualCalls());
-    result.putObject("seconds").put("load", loadSeconds).put("solve", run.seconds());
-    certificate
+        .put("iterations", cost.iterations())
+        .put("passes", Math.round(cost.passes() * 1e4) / 1e4)
+        .put("rounds", cost.rounds());
+    result.putObject("oracleCalls").put("primal", cost.primalCalls()).put("dual", cost.dualCalls());
+    result.putObject("seconds").put("load", loadSeconds).put("solve", cost.seconds());
+    solved
         .conflict()
         .ifPresent(
             conflict ->

@@ -47,9 +47,7 @@ public record StateFile(double[] point, Map<String, Double> multipliers) {
   /** A folder without the file has an empty state. */
   public static StateFile read(Folder folder) {
     JsonNode state = folder.has(NAME) ? Json.read(folder, NAME) : Json.object();
-    Map<String, Double> multipliers = new LinkedHashMap<>();
-    Json.fields(state.path("multipliers"))
-        .forEach((name, value) -> multipliers.put(name, value.asDouble()));
-    return new StateFile(Json.numbers(state.path("point")), multipliers);
+    return new StateFile(
+        Json.numbers(state.path("point")), Json.numbersByName(state.path("multipliers")));
   }
 }

@@ -4,14 +4,13 @@ import io.ipds.linalg.Doubles;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Runs Algorithm 1 in epochs, each with omega centred on the latest multipliers, and measures the
  * dual curvature L as it goes. Every rule here is a heuristic; only the certificate ends a run.
  */
-public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
+final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
   /** An epoch ends when its residual has fallen to this share. */
   private static final double RESTART = 0.2;
 
@@ -19,7 +18,7 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
   private static final double ACCURACY = 0.05;
 
   private final Saddle<X, Y> saddle;
-  private final BooleanSupplier finished;
+
   private double curvature = 1;
   private double epochResidual;
   private @Nullable Seen<X, Y> last;
@@ -27,10 +26,9 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
 
   private record Seen<X, Y>(Saddle.Pair<X, Y> pair, Saddle.Probe probe) {}
 
-  /** Once {@code finished} holds, the schedule does no more work than it must to return. */
-  public AdaptiveSchedule(Saddle<X, Y> saddle, BooleanSupplier finished) {
+  /** Once the saddle is finished, the schedule does no more work than it must to return. */
+  AdaptiveSchedule(Saddle<X, Y> saddle) {
     this.saddle = saddle;
-    this.finished = finished;
   }
 
   @Override
@@ -39,7 +37,7 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
   }
 
   private Iterate<X, Y> beginEpoch(long k, Saddle.Pair<X, Y> centre) {
-    if (finished.getAsBoolean()) {
+    if (saddle.isFinished()) {
       return new Iterate<>(k, centre.x(), centre.lambda(), curvature, Optional.empty(), centre.x());
     }
     saddle.recentre(centre);
@@ -77,7 +75,7 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
   @Override
   public Optional<Iterate<X, Y>> review(Iterate<X, Y> now, Saddle.Pair<X, Y> response) {
     long k = now.k() + 1;
-    if (finished.getAsBoolean()) {
+    if (saddle.isFinished()) {
       return Optional.of(beginEpoch(k, response));
     }
     Seen<X, Y> highest = Objects.requireNonNull(best);
@@ -133,7 +131,7 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
     best = null;
     return beginEpoch(
         k,
-        finished.getAsBoolean() || Double.isFinite(saddle.probe(again, curvature).high())
+        saddle.isFinished() || Double.isFinite(saddle.probe(again, curvature).high())
             ? again
             : highest.pair());
   }
@@ -143,13 +141,11 @@ public final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
     return true;
   }
 
+  /** The latest response, which is nearer to the optimum than the average is. */
   @Override
-  public Saddle.Pair<X, Y> resumePoint(Iterate<X, Y> now) {
-    return last == null ? new Saddle.Pair<>(now.x(), now.lambda()) : last.pair();
-  }
-
-  /** The residual of the latest response. */
-  public double residual() {
-    return last == null ? 0 : last.probe().residual();
+  public StageState<X, Y> state(Iterate<X, Y> now) {
+    return last == null
+        ? new StageState<>(now.k(), new Saddle.Pair<>(now.x(), now.lambda()), now.rho(), 0)
+        : new StageState<>(now.k(), last.pair(), now.rho(), last.probe().residual());
   }
 }

@@ -11,6 +11,7 @@ public final class Certificate {
   private double lowerBound = Double.NEGATIVE_INFINITY;
   private double[] multipliers = new double[0];
   private @Nullable Conflict conflict;
+  private boolean givenUp;
 
   public Certificate(Settings settings) {
     this.settings = settings;
@@ -67,7 +68,7 @@ public final class Certificate {
   }
 
   /** The starting point: after a warm start, the earlier answer as this data judges it. */
-  public Optional<Candidate> first() {
+  Optional<Candidate> first() {
     return Optional.ofNullable(first);
   }
 
@@ -75,9 +76,25 @@ public final class Certificate {
     return Optional.ofNullable(best);
   }
 
-  /** The best point. If no point had a finite value, the job is refused for this reason. */
-  public Candidate answer(String whyNone) {
-    return best().orElseThrow(() -> new Refusal(whyNone));
+  /** Says that no further step can be found. */
+  public void giveUp() {
+    givenUp = true;
+  }
+
+  /** Whether more work would change nothing. */
+  public boolean isSettled() {
+    return isOptimal() || conflict != null || givenUp;
+  }
+
+  /** The status if the solve ends now. */
+  Status status() {
+    if (isOptimal()) {
+      return Status.OPTIMAL;
+    }
+    if (conflict != null) {
+      return Status.INFEASIBLE;
+    }
+    return givenUp ? Status.STALLED : Status.LIMIT;
   }
 
   public double lowerBound() {

@@ -1,7 +1,6 @@
 package io.ipds.solver;
 
 import java.util.Optional;
-import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 
 /**
@@ -11,7 +10,23 @@ import java.util.function.Predicate;
 public final class Ipds {
   private Ipds() {}
 
-  /** Iterates while {@code proceed}, which sees the start and every later iterate, says so. */
+  /**
+   * Iterates under the schedule that the saddle's settings name, until {@code isDone}, which sees
+   * the start and every later iterate. Returns where it ended.
+   */
+  public static <X, Y> StageState<X, Y> solve(
+      Saddle<X, Y> saddle, Predicate<StageState<X, Y>> isDone) {
+    Schedule<X, Y> schedule =
+        saddle.context().settings().isPaper()
+            ? new PaperSchedule<>(saddle, saddle.context(), saddle.certificate())
+            : new AdaptiveSchedule<>(saddle);
+    return schedule.state(iterate(saddle, schedule, now -> !isDone.test(schedule.state(now))));
+  }
+
+  /**
+   * Iterates under any schedule while {@code proceed}, which sees the start and every later
+   * iterate, says so.
+   */
   public static <X, Y> Iterate<X, Y> iterate(
       Saddle<X, Y> saddle, Schedule<X, Y> schedule, Predicate<Iterate<X, Y>> proceed) {
     Iterate<X, Y> now = schedule.start();
@@ -52,31 +67,5 @@ public final class Ipds {
         rho,
         Optional.of(next).filter(y -> schedule.reusesResponse()),
         xTilde);
-  }
-
-  /** Solves under the run's schedule, limits and checkpoints. */
-  public static <X, Y> void solve(Saddle<X, Y> saddle, Run run) {
-    solve(saddle, run, () -> false);
-  }
-
-  /** The same for one part of a run, which may end earlier, when {@code done} says so. */
-  public static <X, Y> void solve(Saddle<X, Y> saddle, Run run, BooleanSupplier done) {
-    Schedule<X, Y> schedule =
-        run.settings().isPaper()
-            ? new PaperSchedule<>(saddle, run)
-            : new AdaptiveSchedule<>(saddle, run::finished);
-    iterate(
-        saddle,
-        schedule,
-        now -> {
-          run.record(now.rho());
-          if (run.finished()) {
-            return false;
-          }
-          boolean ends = done.getAsBoolean();
-          run.checkpoints()
-              .saveIfDue(folder -> saddle.snapshot(now.k(), schedule.resumePoint(now), folder));
-          return !ends;
-        });
   }
 }

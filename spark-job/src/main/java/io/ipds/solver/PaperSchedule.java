@@ -7,36 +7,40 @@ import java.util.Optional;
 /** Theorem 3.5 to the letter, and Theorem 4.4 when there is a failure probability. */
 public final class PaperSchedule<X, Y> implements Schedule<X, Y> {
   private final Saddle<X, Y> saddle;
-  private final Run run;
+  private final SolveContext context;
+  private final Certificate certificate;
   private double epsilon;
   private double count;
   private double strictness = 1;
   private boolean bounded;
 
-  public PaperSchedule(Saddle<X, Y> saddle, Run run) {
+  /** The accuracy that it aims at is the error allowed in the certificate's first objective. */
+  public PaperSchedule(Saddle<X, Y> saddle, SolveContext context, Certificate certificate) {
     this.saddle = saddle;
-    this.run = run;
+    this.context = context;
+    this.certificate = certificate;
   }
 
   @Override
   public Iterate<X, Y> start() {
     Saddle.Pair<X, Y> first = saddle.start();
     Saddle.Constants constants = saddle.constants();
-    Settings settings = run.settings();
+    Settings settings = context.settings();
     epsilon =
         Math.max(
             Double.MIN_NORMAL,
-            settings.allowed(run.certificate().best().map(Candidate::objective).orElse(0.0)));
+            settings.allowed(certificate.best().map(Candidate::objective).orElse(0.0)));
     // Any upper bound on L_D is valid, and rho must be positive.
     double smoothness = Math.max(constants.smoothness(), epsilon * 1e-6);
     bounded = Double.isFinite(constants.omegaBound());
     count =
         IterationCounts.outer(
-            smoothness, bounded ? constants.omegaBound() : 0.5, run.certificate().gap(), epsilon);
+            smoothness, bounded ? constants.omegaBound() : 0.5, certificate.gap(), epsilon);
     if (settings.failureProbability() < 1) {
       strictness = settings.failureProbability() / (3 * count);
     }
-    run.listener()
+    context
+        .listener()
         .note(
             String.format(
                 Locale.ROOT,
@@ -45,7 +49,7 @@ public final class PaperSchedule<X, Y> implements Schedule<X, Y> {
                 epsilon,
                 count,
                 bounded ? "" : " if the multipliers have norm 1"));
-    long k = run.checkpoints().latest().map(Snapshot::k).orElse(0L);
+    long k = context.checkpoints().latest().map(Snapshot::k).orElse(0L);
     double rho = 16 * smoothness / ((k + 1.0) * (k + 2.0)); // (3.24)
     return new Iterate<>(k, first.x(), first.lambda(), rho, Optional.empty(), first.x());
   }
@@ -69,18 +73,14 @@ public final class PaperSchedule<X, Y> implements Schedule<X, Y> {
   }
 
   @Override
-  public Saddle.Pair<X, Y> resumePoint(Iterate<X, Y> now) {
-    return new Saddle.Pair<>(now.x(), now.lambda());
+  public StageState<X, Y> state(Iterate<X, Y> now) {
+    return new StageState<>(
+        now.k(), new Saddle.Pair<>(now.x(), now.lambda()), now.rho(), Double.POSITIVE_INFINITY);
   }
 
-  /** Theorem 4.4 fixes the number of iterations; otherwise the certificate ends the run. */
+  /** Theorem 4.4 fixes the number of iterations; otherwise the certificate ends the solve. */
   @Override
   public boolean isOver(Iterate<X, Y> now) {
     return strictness < 1 && bounded && (double) now.k() >= count;
-  }
-
-  /** The accuracy that the schedule aims at: the error allowed in the first objective. */
-  public double epsilon() {
-    return epsilon;
   }
 }

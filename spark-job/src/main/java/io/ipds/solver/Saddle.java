@@ -8,7 +8,7 @@ import java.util.OptionalDouble;
  * problem knows there, and Y a dual point, which may live on the executors. Both are immutable.
  *
  * <p>A problem certifies by itself: whenever it has read all of its data, it offers what that
- * proves to the run's {@link Certificate}.
+ * proves to its {@link #certificate}.
  */
 public interface Saddle<X, Y> {
   /** A primal and a dual point. */
@@ -30,6 +30,15 @@ public interface Saddle<X, Y> {
    * @param omegaBound B of (3.2); infinite for functional constraints
    */
   record Constants(double smoothness, double omegaBound) {}
+
+  SolveContext context();
+
+  Certificate certificate();
+
+  /** Whether to stop working on this problem. Subsolvers ask before every pass. */
+  default boolean isFinished() {
+    return context().isFinished(certificate());
+  }
 
   /** Evaluates and certifies the starting point. */
   Pair<X, Y> start();

@@ -21,8 +21,8 @@ public interface Schedule<X, Y> {
   /** Whether step 6's result may serve as the next step 1. */
   boolean reusesResponse();
 
-  /** The pair from which a later run should go on. */
-  Saddle.Pair<X, Y> resumePoint(Iterate<X, Y> now);
+  /** Where this iterate stands, for a stage to stop by or go on from. */
+  StageState<X, Y> state(Iterate<X, Y> now);
 
   /** Whether the schedule has no more iterations to offer. */
   default boolean isOver(Iterate<X, Y> now) {

@@ -4,10 +4,12 @@ import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.load.LearningData;
+import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
-import io.ipds.solver.Run;
+import io.ipds.solver.Budget;
+import io.ipds.solver.Listener;
 import io.ipds.solver.Settings;
 import java.util.List;
 import java.util.Map;
@@ -145,17 +147,24 @@ public final class MixedRows {
         Map.of("loss", "logistic", "l2", 0.01), objective, List.of(constraints));
   }
 
-  public LearningData load(LearningSpec spec) {
+  public static LearningData load(
+      Table table, Settings.Placement placement, LearningSpec... specs) {
     return LearningData.load(
-        Table.of(frame()),
-        new LearningData.Options(Source.Missing.MEAN, OptionalInt.empty()),
+        table,
+        new LearningData.Options(Source.Missing.MEAN, OptionalInt.empty(), placement),
         new ColumnRoles(
             "label",
             Optional.empty(),
             Optional.of("weight"),
             List.of("far", "gappy", "constant", "text", "sparse"),
             List.of()),
-        spec,
-        new Run(Settings.defaults()));
+        List.of(specs),
+        Listener.SILENT);
+  }
+
+  /** The rows inside the driver, as the spec sees them. */
+  public TrainingSet view(LearningSpec spec) {
+    LearningData data = load(Table.of(frame()), Settings.Placement.DRIVER, spec);
+    return data.view(spec, data.scaling(spec), new Budget(Settings.defaults()));
   }
 }

@@ -5,15 +5,19 @@ import io.ipds.data.Table;
 import io.ipds.linalg.Doubles;
 import io.ipds.local.LocalRunner;
 import io.ipds.problems.learning.load.LearningData;
-import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.loss.LossType;
 import io.ipds.problems.learning.rows.Pass;
+import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.Selection;
-import io.ipds.solver.Run;
+import io.ipds.solver.Budget;
+import io.ipds.solver.Listener;
+import io.ipds.solver.Settings;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import org.apache.spark.sql.SparkSession;
@@ -40,7 +44,7 @@ public final class Benchmarks {
 
   public static LearningSpec logistic() {
     return new LearningSpec(
-        Loss.named("logistic", 1),
+        LossType.named("logistic").with(Map.of()),
         1e-4,
         0,
         true,
@@ -50,19 +54,18 @@ public final class Benchmarks {
         List.of());
   }
 
-  public static LearningData load(
-      Table table,
-      OptionalInt partitions,
-      String label,
-      List<String> features,
-      LearningSpec spec,
-      Run run) {
-    return LearningData.load(
-        table,
-        new LearningData.Options(Source.Missing.ERROR, partitions),
-        new ColumnRoles(label, Optional.empty(), Optional.empty(), features, List.of()),
-        spec,
-        run);
+  /** Loads a table onto the executors. They keep it until Spark stops. */
+  public static TrainingSet load(
+      Table table, OptionalInt partitions, String label, List<String> features, LearningSpec spec) {
+    LearningData data =
+        LearningData.load(
+            table,
+            new LearningData.Options(
+                Source.Missing.ERROR, partitions, Settings.Placement.EXECUTORS),
+            new ColumnRoles(label, Optional.empty(), Optional.empty(), features, List.of()),
+            List.of(spec),
+            Listener.SILENT);
+    return data.view(spec, data.scaling(spec), new Budget(Settings.defaults()));
   }
 
   /** The loss and its gradient, at a point where the scores are of order 1. */
@@ -70,8 +73,11 @@ public final class Benchmarks {
     return Pass.at(
         set.layout(),
         spec.loss(),
-        Doubles.of(set.scaling().size(), j -> 0.2 * Math.sin(j)),
-        new Pass.Plan(new double[] {1, 0}, new boolean[2], new int[] {0, -1}),
+        Doubles.of(set.scaling().dimension(), j -> 0.2 * Math.sin(j)),
+        new Pass.Plan(
+            new double[] {1, 0},
+            new RowFunction[] {RowFunction.LOSS, RowFunction.LOSS},
+            new int[] {0, -1}),
         Pass.Part.ALL);
   }
 }

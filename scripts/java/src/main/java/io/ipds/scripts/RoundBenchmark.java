@@ -7,11 +7,9 @@ import io.ipds.data.Tables;
 import io.ipds.data.text.CsvOptions;
 import io.ipds.engine.LazySpark;
 import io.ipds.output.Json;
-import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.rows.Pass;
+import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
-import io.ipds.solver.Run;
-import io.ipds.solver.Settings;
 import java.io.Serializable;
 import java.lang.management.ManagementFactory;
 import java.util.List;
@@ -67,20 +65,14 @@ public final class RoundBenchmark {
                 OptionalInt.empty()));
     JavaRDD<Integer> empty =
         JavaSparkContext.fromSparkContext(spark.sparkContext()).parallelize(List.of(), 1);
-    try (LearningData data =
+    try (TrainingSet data =
         Benchmarks.load(
-            table,
-            OptionalInt.of(Integer.parseInt(arguments[2])),
-            "repaid",
-            List.of(),
-            spec,
-            new Run(Settings.defaults().withPlacement(Settings.Placement.EXECUTORS)))) {
-      Pass pass = Benchmarks.pass(data.set(), spec);
+            table, OptionalInt.of(Integer.parseInt(arguments[2])), "repaid", List.of(), spec)) {
+      Pass pass = Benchmarks.pass(data, spec);
       double[][] seconds = new double[2][timed];
       ObjectNode result = Json.object();
       for (int round = 1; round <= rounds; round++) {
-        seconds[0][round % timed] =
-            Benchmarks.secondsOf(() -> data.set().blocks().reduce("pass", pass));
+        seconds[0][round % timed] = Benchmarks.secondsOf(() -> data.blocks().reduce("pass", pass));
         if (round > rounds - 3 * timed) {
           seconds[1][round % timed] =
               Benchmarks.secondsOf(

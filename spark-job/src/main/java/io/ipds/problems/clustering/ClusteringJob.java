@@ -2,8 +2,10 @@ package io.ipds.problems.clustering;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Source;
+import io.ipds.job.Answer;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
+import io.ipds.job.LoadedProblem;
 import io.ipds.job.ProblemDefinition;
 import io.ipds.job.ProblemType;
 import io.ipds.job.SourceKeys;
@@ -13,10 +15,13 @@ import io.ipds.output.Json;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
-import io.ipds.solver.Ipds;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
+import io.ipds.solver.Stage;
+import io.ipds.solver.StageLoop;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -73,16 +78,11 @@ public final class ClusteringJob implements ProblemDefinition {
   }
 
   @Override
-  public Loaded load(JobContext context, Run run) {
-    if (run.settings().isRandomized()) {
-      run.listener()
-          .note(
-              "clustering's subproblems are solved by Newton's method, so the randomized method has nothing to sample");
-    }
-    return new Data(Samples.load(context.open(data), object, sample, spec, run), spec);
+  public LoadedProblem load(JobContext context, Settings.Placement placement) {
+    return new Data(Samples.load(context.open(data), object, sample, spec, placement), spec);
   }
 
-  private record Data(Samples samples, ClusteringSpec spec) implements Loaded {
+  private record Data(Samples samples, ClusteringSpec spec) implements LoadedProblem {
     private int size() {
       return samples.objects().size();
     }
@@ -124,15 +124,23 @@ public final class ClusteringJob implements ProblemDefinition {
     }
 
     @Override
-    public Answer solve(Run run, Optional<Folder> warmStart) {
+    public Answer solve(SolveContext context, Optional<Folder> warmStart) {
+      if (context.settings().isRandomized()) {
+        context
+            .listener()
+            .note(
+                "clustering's subproblems are solved by Newton's method, so the randomized method has nothing to sample");
+      }
       Optional<Snapshot> warm =
           warmStart
               .map(StateFile::read)
               .map(state -> new Snapshot(0, state.point(), state.numbered(), ""));
-      Ipds.solve(
-          new ClusteringSaddle(samples.shards(), samples.count(), size(), spec, run, warm), run);
-      double[] matrix = run.certificate().answer("the kernel overflows: rescale the features").x();
-      return new Solved(rows(matrix), StateFile.of(matrix, run.certificate().multipliers()));
+      ClusteringSaddle saddle =
+          new ClusteringSaddle(samples.shards(), samples.count(), size(), spec, context, warm);
+      SolveResult result =
+          new StageLoop(context, saddle.certificate())
+              .solve(Optional.of(Stage.last(saddle)), "the kernel overflows: rescale the features");
+      return new Solved(result, rows(result.answer().x()));
     }
 
     @Override
@@ -141,7 +149,7 @@ public final class ClusteringJob implements ProblemDefinition {
     }
   }
 
-  private record Solved(List<List<String>> rows, StateFile state) implements Answer {
+  private record Solved(SolveResult result, List<List<String>> rows) implements Answer {
     @Override
     public List<ConstraintValue> constraints() {
       return List.of();
@@ -153,14 +161,14 @@ public final class ClusteringJob implements ProblemDefinition {
     }
 
     @Override
-    public void describe(ObjectNode result) {
-      result.set("clusterSizes", Json.tree(sizes().values()));
+    public void describe(ObjectNode json) {
+      json.set("clusterSizes", Json.tree(sizes().values()));
     }
 
     @Override
     public void write(Folder folder) {
       CsvFile.write(folder, CLUSTERS, List.of("object", "cluster"), rows.stream().map(row -> row));
-      state.write(folder);
+      StateFile.of(result.answer().x(), result.multipliers()).write(folder);
     }
 
     @Override

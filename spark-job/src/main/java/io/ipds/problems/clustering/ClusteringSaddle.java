@@ -5,9 +5,10 @@ import io.ipds.engine.SumTask;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Eigen;
 import io.ipds.solver.Candidate;
-import io.ipds.solver.Run;
+import io.ipds.solver.Certificate;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -36,7 +37,8 @@ public final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, do
   private final int count;
   private final int size;
   private final ClusteringSpec spec;
-  private final Run run;
+  private final SolveContext context;
+  private final Certificate certificate;
   private final LabelMatrices set;
   private final Projection projection;
   private final Optional<Snapshot> first;
@@ -53,17 +55,22 @@ public final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, do
       int count,
       int size,
       ClusteringSpec spec,
-      Run run,
+      SolveContext context,
       Optional<Snapshot> warm) {
-    this.samples = samples;
+    this.samples = samples.forSolve(context.budget());
     this.count = count;
     this.size = size;
     this.spec = spec;
-    this.run = run;
+    this.context = context;
+    certificate = new Certificate(context.settings());
     set = new LabelMatrices(size, spec.balance());
     projection = new Projection(set);
     first =
-        run.checkpoints().latest().or(() -> warm).filter(snapshot -> set.contains(snapshot.x()));
+        context
+            .checkpoints()
+            .latest()
+            .or(() -> warm)
+            .filter(snapshot -> set.contains(snapshot.x()));
     centre = new double[count * size];
     metric = new double[size * size];
   }
@@ -81,8 +88,18 @@ public final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, do
   }
 
   private double[] read(String what, SumTask<Sample> task, boolean primal) {
-    run.work().read(count, count, primal, !primal);
+    context.budget().chargeRead(count, count, primal, !primal);
     return samples.reduce(what, task);
+  }
+
+  @Override
+  public SolveContext context() {
+    return context;
+  }
+
+  @Override
+  public Certificate certificate() {
+    return certificate;
   }
 
   @Override
@@ -102,7 +119,7 @@ public final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, do
             .orElse(centre);
     Pair<Point, double[]> start = new Pair<>(given, v);
     double objective = evaluate(start, start).objective();
-    return run.settings().isPaper()
+    return context.settings().isPaper()
         ? start
         : new Pair<>(
             primalResponse(v, given, 1e-3 * Math.abs(objective), Double.NEGATIVE_INFINITY), v);
@@ -126,14 +143,14 @@ public final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, do
             Doubles.of(size * size, at -> sums[at] / (count * spec.l2())),
             warm.dual(),
             gamma / spec.l2(),
-            run::finished);
+            this::isFinished);
     Point response =
         new Point(
             found.matrix(),
             constant + spec.l2() * found.bound(),
             constant + spec.l2() * found.value(),
             found.dual());
-    run.certificate().offerBound(response.bound(), v);
+    certificate.offerBound(response.bound(), v);
     return response;
   }
 
@@ -163,7 +180,7 @@ public final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, do
             spec.l2() / 2 * Doubles.dot(matrix, matrix) + sums[0] / count,
             sums[1],
             sums[2]);
-    run.certificate().offer(new Candidate(matrix, known.objective()));
+    certificate.offer(new Candidate(matrix, known.objective()));
     lastEvaluated = known;
     return known;
   }
@@ -172,7 +189,7 @@ public final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, do
   public Point mixPrimal(double tau, Point a, Point b) {
     Point mixed =
         new Point(Doubles.mix(tau, a.matrix(), b.matrix()), Double.NaN, Double.NaN, b.dual());
-    if (run.settings().isPaper() && !run.finished()) {
+    if (context.settings().isPaper() && !isFinished()) {
       evaluate(new Pair<>(mixed, centre), new Pair<>(mixed, centre));
     }
     return mixed;

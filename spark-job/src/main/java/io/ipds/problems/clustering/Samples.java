@@ -7,7 +7,7 @@ import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -54,7 +54,7 @@ public record Samples(Shards<Sample> shards, List<String> objects, int count, Li
       Optional<String> objectKey,
       Optional<String> sampleKey,
       ClusteringSpec spec,
-      Run run) {
+      Settings.Placement placement) {
     String object = objectKey.map(name -> Names.column("object", name, table.schema())).orElse("");
     String sample = sampleKey.map(name -> Names.column("sample", name, table.schema())).orElse("");
     if (object.isEmpty() && !sample.isEmpty()) {
@@ -95,7 +95,7 @@ public record Samples(Shards<Sample> shards, List<String> objects, int count, Li
     ExecutorShards<Sample> shards =
         new ExecutorShards<>(kernels(entries, samples, objects, spec.width().orElse(0)));
     return new Samples(
-        shards.place(run, 8L * samples.size() * objects.size() * objects.size()),
+        shards.place(placement, 8L * samples.size() * objects.size() * objects.size()),
         objects,
         samples.size(),
         features);

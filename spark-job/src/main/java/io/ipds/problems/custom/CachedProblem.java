@@ -1,15 +1,19 @@
 package io.ipds.problems.custom;
 
 import io.ipds.prox.Domain;
-import io.ipds.solver.Ipds;
-import io.ipds.solver.Run;
 import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
+import io.ipds.solver.Stage;
+import io.ipds.solver.StageLoop;
 import java.util.Optional;
 import java.util.function.Function;
 
 /** A problem whose components or constraints are cached. */
 record CachedProblem(
-    SaddleDefinition definition, ComponentBundles<?> bundles, Function<Run, Coupling> coupling)
+    SaddleDefinition definition,
+    ComponentBundles<?> bundles,
+    Function<SolveContext, Coupling> coupling)
     implements PreparedProblem {
   @Override
   public long size() {
@@ -32,9 +36,12 @@ record CachedProblem(
   }
 
   @Override
-  public Result solve(Run run, Optional<Snapshot> start) {
-    Ipds.solve(VectorSaddle.of(definition, coupling.apply(run), run, start), run);
-    return Result.of(run, run.certificate().multipliers(), Optional.empty());
+  public CustomResult solve(SolveContext context, Optional<Snapshot> start) {
+    VectorSaddle saddle = VectorSaddle.of(definition, coupling.apply(context), context, start);
+    SolveResult solved =
+        new StageLoop(context, saddle.certificate())
+            .solve(Optional.of(Stage.last(saddle)), CustomResult.NOT_FINITE);
+    return new CustomResult(solved, solved.multipliers(), Optional.empty());
   }
 
   @Override

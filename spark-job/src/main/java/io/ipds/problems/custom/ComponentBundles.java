@@ -4,7 +4,7 @@ import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Iterators;
 import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
-import io.ipds.solver.Run;
+import io.ipds.solver.Budget;
 import io.ipds.solver.Settings;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -42,7 +42,7 @@ record ComponentBundles<T>(Shards<ComponentBundles.Bundle<T>> shards, long[] sta
     void visit(long number, T item);
   }
 
-  static <T> ComponentBundles<T> load(JavaRDD<T> items, Run run) {
+  static <T> ComponentBundles<T> load(JavaRDD<T> items, Settings.Placement placement) {
     ExecutorShards<Bundle<T>> cached =
         new ExecutorShards<>(items.mapPartitionsWithIndex(ComponentBundles::bundle, false));
     List<long[]> sizes =
@@ -52,7 +52,7 @@ record ComponentBundles<T>(Shards<ComponentBundles.Bundle<T>> shards, long[] sta
       starts[p + 1] = starts[p] + sizes.get(p)[0];
     }
     long bytes = sizes.stream().mapToLong(size -> size[1]).sum();
-    return new ComponentBundles<>(cached.place(run, bytes), starts, bytes);
+    return new ComponentBundles<>(cached.place(placement, bytes), starts, bytes);
   }
 
   private static <T> Iterator<Bundle<T>> bundle(int partition, Iterator<T> items) {
@@ -87,6 +87,11 @@ record ComponentBundles<T>(Shards<ComponentBundles.Bundle<T>> shards, long[] sta
       earlier.addAll(later);
       return earlier;
     }
+  }
+
+  /** See {@link Shards#forSolve}. */
+  ComponentBundles<T> forSolve(Budget budget) {
+    return new ComponentBundles<>(shards.forSolve(budget), starts, bytes);
   }
 
   long count() {

@@ -4,7 +4,7 @@ import io.ipds.prox.Domain;
 import io.ipds.prox.PenalizedDomain;
 import io.ipds.prox.Penalty;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 
@@ -49,8 +49,8 @@ public final class ConstrainedProblem extends Problem {
   }
 
   @Override
-  CachedProblem load(Run run) {
-    ComponentBundles<Constraint> bundles = ComponentBundles.load(constraints, run);
+  CachedProblem load(Settings.Placement placement) {
+    ComponentBundles<Constraint> bundles = ComponentBundles.load(constraints, placement);
     if (bundles.count() > MAX_CONSTRAINTS) {
       bundles.close();
       throw new Refusal(
@@ -63,6 +63,6 @@ public final class ConstrainedProblem extends Problem {
     return new CachedProblem(
         SaddleDefinition.constrained(f, primal, (int) bundles.count()),
         bundles,
-        solving -> new ConstraintCoupling(bundles, primal, solving.settings(), solving.work()));
+        solving -> new ConstraintCoupling(bundles, primal, solving.settings(), solving.budget()));
   }
 }

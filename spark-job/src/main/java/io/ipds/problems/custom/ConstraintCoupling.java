@@ -5,9 +5,9 @@ import io.ipds.engine.SumTask;
 import io.ipds.engine.Task;
 import io.ipds.linalg.Doubles;
 import io.ipds.prox.PenalizedDomain;
+import io.ipds.solver.Budget;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
-import io.ipds.solver.Work;
 import io.ipds.solver.inner.Tangent;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -21,17 +21,17 @@ import java.util.stream.IntStream;
 final class ConstraintCoupling implements Coupling {
   private final ComponentBundles<Constraint> constraints;
   private final PenalizedDomain primal;
-  private final Work work;
+  private final Budget budget;
   private final int stripes;
 
   ConstraintCoupling(
       ComponentBundles<Constraint> constraints,
       PenalizedDomain primal,
       Settings settings,
-      Work work) {
-    this.constraints = constraints;
+      Budget budget) {
+    this.constraints = constraints.forSolve(budget);
     this.primal = primal;
-    this.work = work;
+    this.budget = budget;
     stripes = constraints.stripes(settings, primal.domain().dimension());
   }
 
@@ -51,7 +51,7 @@ final class ConstraintCoupling implements Coupling {
         IntStream.iterate(stripe, i -> i < lambda.length, i -> i + of)
             .filter(i -> lambda[i] != 0)
             .toArray();
-    work.read(active.length, Math.max(1, lambda.length), true, false);
+    budget.chargeRead(active.length, Math.max(1, lambda.length), true, false);
     double[] sum =
         active.length == 0
             ? new double[x.length + 1]
@@ -69,7 +69,7 @@ final class ConstraintCoupling implements Coupling {
 
   @Override
   public Tangent dual(double[] x, double[] lambda) {
-    work.read(lambda.length, Math.max(1, lambda.length), false, true);
+    budget.chargeRead(lambda.length, Math.max(1, lambda.length), false, true);
     double[] values = constraints.shards().reduce("evaluate every constraint", new Values(x));
     return new Tangent.Plain(lambda, Doubles.dot(lambda, values), values);
   }

@@ -4,8 +4,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.engine.Causes;
+import io.ipds.job.Answer;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
+import io.ipds.job.LoadedProblem;
 import io.ipds.job.ProblemDefinition;
 import io.ipds.job.ProblemType;
 import io.ipds.job.SourceKeys;
@@ -17,8 +19,10 @@ import io.ipds.output.StateFile;
 import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -93,7 +97,7 @@ public final class CustomJob implements ProblemDefinition {
   }
 
   @Override
-  public Loaded load(JobContext context, Run run) {
+  public LoadedProblem load(JobContext context, Settings.Placement placement) {
     Optional<Dataset<Row>> frame =
         data.map(context::open)
             .map(table -> table.read(Set.of(table.schema().fieldNames()), Set.of()));
@@ -102,7 +106,7 @@ public final class CustomJob implements ProblemDefinition {
           type.getConstructor()
               .newInstance()
               .define(context.spark().session(), frame, parameters)
-              .prepare(run));
+              .prepare(placement));
     } catch (ReflectiveOperationException e) {
       throw new Refusal(
           "class: "
@@ -112,7 +116,7 @@ public final class CustomJob implements ProblemDefinition {
     }
   }
 
-  private record Data(PreparedProblem prepared) implements Loaded {
+  private record Data(PreparedProblem prepared) implements LoadedProblem {
     @Override
     public Map<String, Object> facts() {
       return new TreeMap<>(
@@ -147,10 +151,10 @@ public final class CustomJob implements ProblemDefinition {
     }
 
     @Override
-    public Answer solve(Run run, Optional<Folder> warmStart) {
+    public Answer solve(SolveContext context, Optional<Folder> warmStart) {
       return new Solved(
           prepared.solve(
-              run,
+              context,
               warmStart.map(
                   folder ->
                       new Snapshot(0, written(folder), StateFile.read(folder).numbered(), ""))));
@@ -162,35 +166,38 @@ public final class CustomJob implements ProblemDefinition {
     }
   }
 
-  private record Solved(Result result) implements Answer {
+  private record Solved(CustomResult found) implements Answer {
+    @Override
+    public SolveResult result() {
+      return found.solved();
+    }
+
     @Override
     public List<ConstraintValue> constraints() {
-      return IntStream.range(0, result.constraints().length)
+      double[] values = result().answer().values();
+      double[] lambda = found.lambda();
+      return IntStream.range(0, values.length)
           .mapToObj(
               i ->
                   new ConstraintValue(
-                      "constraint " + i,
-                      result.constraints()[i],
-                      0,
-                      true,
-                      i < result.lambda().length ? result.lambda()[i] : 0))
+                      "constraint " + i, values[i], 0, true, i < lambda.length ? lambda[i] : 0))
           .toList();
     }
 
     @Override
     public void describe(ObjectNode json) {
-      result.confidence().ifPresent(interval -> json.set("confidence", Json.tree(interval)));
+      found.confidence().ifPresent(interval -> json.set("confidence", Json.tree(interval)));
     }
 
     @Override
     public void write(Folder folder) {
-      CsvFile.writeSolution(folder, j -> "x" + j, result.x());
-      StateFile.of(new double[0], result.lambda()).write(folder);
+      CsvFile.writeSolution(folder, j -> "x" + j, result().answer().x());
+      StateFile.of(new double[0], found.lambda()).write(folder);
     }
 
     @Override
     public ReportTable largestEntries() {
-      return ReportTable.ofSolution(j -> "x" + j, result.x());
+      return ReportTable.ofSolution(j -> "x" + j, result().answer().x());
     }
   }
 }

@@ -2,7 +2,7 @@ package io.ipds.problems.custom;
 
 import io.ipds.engine.Shards;
 import io.ipds.engine.SumTask;
-import io.ipds.solver.Work;
+import io.ipds.solver.Budget;
 import io.ipds.solver.inner.Tangent;
 import java.util.Iterator;
 import java.util.List;
@@ -19,7 +19,7 @@ final class FreshCoupling implements Coupling {
   private final Shards<Integer> lanes;
   private final Sampler<? extends Component> sampler;
   private final SplittableRandom seeds;
-  private final Work work;
+  private final Budget budget;
   private final long perPass;
   private Component.Lipschitz lipschitz = new Component.Lipschitz(0, 0, 0);
   private long batch;
@@ -29,12 +29,12 @@ final class FreshCoupling implements Coupling {
       Shards<Integer> lanes,
       Sampler<? extends Component> sampler,
       SplittableRandom seeds,
-      Work work,
+      Budget budget,
       long perPass) {
-    this.lanes = lanes;
+    this.lanes = lanes.forSolve(budget);
     this.sampler = sampler;
     this.seeds = seeds;
-    this.work = work;
+    this.budget = budget;
     this.perPass = perPass;
   }
 
@@ -70,7 +70,7 @@ final class FreshCoupling implements Coupling {
   }
 
   private Tangent read(ComponentSum evaluation) {
-    work.read(batch, perPass, evaluation.inX(), !evaluation.inX());
+    budget.chargeRead(batch, perPass, evaluation.inX(), !evaluation.inX());
     return evaluation.mean(
         lanes.reduce("fresh samples", new Draw(evaluation, sampler, seeds.nextLong(), batch)),
         batch);

@@ -2,9 +2,9 @@ package io.ipds.problems.custom;
 
 import io.ipds.engine.SumTask;
 import io.ipds.linalg.Doubles;
+import io.ipds.solver.Budget;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
-import io.ipds.solver.Work;
 import io.ipds.solver.inner.Tangent;
 import java.util.Iterator;
 import java.util.List;
@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 /** Phi as the mean of cached components: (1.5). */
 final class MeanCoupling implements Coupling {
   private final ComponentBundles<Component> components;
-  private final Work work;
+  private final Budget budget;
   private final int stripes;
   private final List<Component.Lipschitz> lipschitz;
 
@@ -21,12 +21,12 @@ final class MeanCoupling implements Coupling {
       ComponentBundles<Component> components,
       SaddleDefinition definition,
       Settings settings,
-      Work work) {
+      Budget budget) {
     if (components.count() == 0) {
       throw new Refusal("there are no components: the RDD is empty");
     }
     this.components = components;
-    this.work = work;
+    this.budget = budget;
     stripes =
         settings.isRandomized()
             ? components.stripes(
@@ -74,7 +74,7 @@ final class MeanCoupling implements Coupling {
 
   private Tangent read(ComponentSum evaluation, int stripe, int of, boolean withValue) {
     long count = components.count();
-    work.read((count - stripe + of - 1) / of, count, evaluation.inX(), !evaluation.inX());
+    budget.chargeRead((count - stripe + of - 1) / of, count, evaluation.inX(), !evaluation.inX());
     return evaluation.mean(
         components
             .shards()

@@ -1,12 +1,12 @@
 package io.ipds.problems.custom;
 
 import io.ipds.prox.Domain;
-import io.ipds.solver.Run;
 import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
 import java.util.Optional;
 
-/** A problem with its components loaded. Not part of the supported API. */
-public interface PreparedProblem extends AutoCloseable {
+/** A problem with its components loaded. */
+interface PreparedProblem extends AutoCloseable {
   /** The number of components, constraints or samples. */
   long size();
 
@@ -17,7 +17,7 @@ public interface PreparedProblem extends AutoCloseable {
   Domain domain();
 
   /** A start of the wrong size is refused. */
-  Result solve(Run run, Optional<Snapshot> start);
+  CustomResult solve(SolveContext context, Optional<Snapshot> start);
 
   @Override
   void close();

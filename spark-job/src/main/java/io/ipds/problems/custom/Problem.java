@@ -3,8 +3,8 @@ package io.ipds.problems.custom;
 import io.ipds.solver.Checkpoints;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
 import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
 import java.util.List;
 import java.util.Optional;
 
@@ -22,10 +22,10 @@ public abstract sealed class Problem permits SaddleProblem, ConstrainedProblem, 
 
   /** The same, with progress and notes going to the listener. */
   public final Result solve(Settings settings, Listener listener) {
-    Run run = new Run(settings, listener, Checkpoints.NONE);
-    try (PreparedProblem prepared = prepare(run)) {
-      run.begin();
-      return prepared.solve(run, Optional.empty());
+    try (PreparedProblem prepared = prepare(settings.placement())) {
+      return prepared
+          .solve(SolveContext.start(settings, listener, Checkpoints.NONE), Optional.empty())
+          .result();
     }
   }
 
@@ -35,16 +35,16 @@ public abstract sealed class Problem permits SaddleProblem, ConstrainedProblem, 
    */
   public abstract List<String> checkGradients();
 
-  /** For the job runner: loads the components. Not part of the supported API. */
-  public final PreparedProblem prepare(Run run) {
+  /** Checks the gradients, and loads the components. */
+  final PreparedProblem prepare(Settings.Placement placement) {
     List<String> faults = checkGradients();
     if (!faults.isEmpty()) {
       throw new Refusal(String.join("; ", faults));
     }
-    return load(run);
+    return load(placement);
   }
 
-  abstract PreparedProblem load(Run run);
+  abstract PreparedProblem load(Settings.Placement placement);
 
   static Objective stronglyConvex(Objective f) {
     if (!(f.modulus() > 0 && Double.isFinite(f.modulus()))) {

@@ -1,11 +1,6 @@
 package io.ipds.problems.custom;
 
-import io.ipds.solver.Candidate;
-import io.ipds.solver.Certificate;
-import io.ipds.solver.Conflict;
-import io.ipds.solver.Run;
 import io.ipds.solver.Status;
-import io.ipds.solver.Work;
 import java.util.List;
 import java.util.Optional;
 
@@ -40,27 +35,4 @@ public record Result(
    * @param violation a bound, at the same level, on the largest constraint's expectation
    */
   public record Confidence(double level, double low, double high, double violation) {}
-
-  static Result of(Run run, double[] lambda, Optional<Confidence> confidence) {
-    Certificate certificate = run.certificate();
-    Candidate best =
-        certificate.answer(
-            "the problem's value is not finite at the starting point: check f and the components there");
-    Work work = run.work();
-    return new Result(
-        run.status(),
-        best.x(),
-        lambda,
-        best.objective(),
-        certificate.lowerBound(),
-        best.violation(),
-        best.values(),
-        certificate.conflict().map(Conflict::names).orElse(List.of()),
-        confidence,
-        run.iterations(),
-        work.passes(),
-        work.rounds(),
-        work.primalCalls(),
-        work.dualCalls());
-  }
 }

@@ -4,7 +4,7 @@ import io.ipds.prox.Distance;
 import io.ipds.prox.Domain;
 import io.ipds.prox.Penalty;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
 
@@ -64,12 +64,17 @@ public final class SaddleProblem extends Problem {
   }
 
   @Override
-  CachedProblem load(Run run) {
+  CachedProblem load(Settings.Placement placement) {
     definition.requireBoundedDual();
-    ComponentBundles<Component> bundles = ComponentBundles.load(components, run);
+    ComponentBundles<Component> bundles = ComponentBundles.load(components, placement);
     return new CachedProblem(
         definition,
         bundles,
-        solving -> new MeanCoupling(bundles, definition, solving.settings(), solving.work()));
+        solving ->
+            new MeanCoupling(
+                bundles.forSolve(solving.budget()),
+                definition,
+                solving.settings(),
+                solving.budget()));
   }
 }

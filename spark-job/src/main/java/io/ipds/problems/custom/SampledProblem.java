@@ -4,7 +4,7 @@ import io.ipds.prox.Domain;
 import io.ipds.prox.PenalizedDomain;
 import io.ipds.prox.Penalty;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
@@ -109,8 +109,8 @@ public final class SampledProblem extends Problem {
   }
 
   @Override
-  PreparedProblem load(Run run) {
+  PreparedProblem load(Settings.Placement placement) {
     definition.requireBoundedDual();
-    return new SampledSolve(spark, definition, sampler, samples, approach, run);
+    return new PreparedSampler(spark, definition, sampler, samples, approach, placement);
   }
 }

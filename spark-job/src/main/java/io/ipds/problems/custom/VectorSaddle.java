@@ -5,11 +5,12 @@ import io.ipds.prox.Distance;
 import io.ipds.prox.L1Box;
 import io.ipds.prox.PenalizedDomain;
 import io.ipds.solver.Candidate;
+import io.ipds.solver.Certificate;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
 import io.ipds.solver.inner.Apg;
 import io.ipds.solver.inner.QuasiNewton;
 import io.ipds.solver.inner.Rpd;
@@ -69,7 +70,8 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
 
   private final SaddleDefinition definition;
   private final Coupling coupling;
-  private final Run run;
+  private final SolveContext context;
+  private final Certificate certificate;
   private final Subsolvers subsolvers;
   private final Snapshot first;
   private double[] centre;
@@ -79,24 +81,29 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
   VectorSaddle(
       SaddleDefinition definition,
       Coupling coupling,
-      Run run,
+      SolveContext context,
       Subsolvers subsolvers,
       Snapshot first,
       double[] centre) {
     this.definition = definition;
     this.coupling = coupling;
-    this.run = run;
+    this.context = context;
+    certificate = new Certificate(context.settings());
     this.subsolvers = subsolvers;
     this.first = first;
     this.centre = centre;
     lastResponse = first.multipliers();
   }
 
-  /** Starts from the run's checkpoint, or from {@code start}, or from the origin. */
+  /** Starts from the latest checkpoint, or from {@code start}, or from the origin. */
   static VectorSaddle of(
-      SaddleDefinition definition, Coupling coupling, Run run, Optional<Snapshot> start) {
+      SaddleDefinition definition,
+      Coupling coupling,
+      SolveContext context,
+      Optional<Snapshot> start) {
     Snapshot first =
-        run.checkpoints()
+        context
+            .checkpoints()
             .latest()
             .or(() -> start)
             .orElseGet(
@@ -119,10 +126,20 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
     return new VectorSaddle(
         definition,
         coupling,
-        run,
-        Subsolvers.of(definition, run.settings()),
+        context,
+        Subsolvers.of(definition, context.settings()),
         inside,
         definition.dual().origin());
+  }
+
+  @Override
+  public SolveContext context() {
+    return context;
+  }
+
+  @Override
+  public Certificate certificate() {
+    return certificate;
   }
 
   @Override
@@ -145,16 +162,15 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
     point.inLambda = tangent;
     if (definition.constraints()) {
       double violation = Math.max(0, Arrays.stream(tangent.gradient()).max().orElse(0));
-      run.certificate()
-          .offer(
-              new Candidate(
-                  point.x,
-                  definition.primalValue(point.x),
-                  violation,
-                  Candidate.excess(violation, run.settings().allowed(1)),
-                  tangent.gradient()));
+      certificate.offer(
+          new Candidate(
+              point.x,
+              definition.primalValue(point.x),
+              violation,
+              Candidate.excess(violation, context.settings().allowed(1)),
+              tangent.gradient()));
     } else {
-      run.certificate().offer(new Candidate(point.x, definition.upper(point.x, tangent)));
+      certificate.offer(new Candidate(point.x, definition.upper(point.x, tangent)));
     }
     return tangent;
   }
@@ -181,7 +197,7 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
             centre,
             total(known),
             Double.POSITIVE_INFINITY);
-    if (run.finished()) {
+    if (isFinished()) {
       return lastResponse;
     }
     lastResponse =
@@ -190,7 +206,7 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
             .minimize(
                 problem,
                 smooth.apply(lastResponse),
-                new StopCondition(eta, Double.NEGATIVE_INFINITY, run::finished))
+                new StopCondition(eta, Double.NEGATIVE_INFINITY, this::isFinished))
             .at()
             .point();
     return lastResponse;
@@ -230,7 +246,9 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
         subsolvers
             .primal()
             .minimize(
-                problem, smooth.apply(warm.x), new StopCondition(gamma, cutoff + h, run::finished));
+                problem,
+                smooth.apply(warm.x),
+                new StopCondition(gamma, cutoff + h, this::isFinished));
     return new Point(solution.at().point(), solution.value() - h, solution.error());
   }
 
@@ -265,10 +283,10 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
   }
 
   private Tangent certified(Tangent inX, double[] lambda) {
-    run.certificate().offerBound(definition.lower(inX, lambda), lambda);
+    certificate.offerBound(definition.lower(inX, lambda), lambda);
     if (definition.constraints()) {
-      Infeasibility.of(definition.primal().domain(), inX, lambda, run.settings())
-          .ifPresent(run.certificate()::prove);
+      Infeasibility.of(definition.primal().domain(), inX, lambda, context.settings())
+          .ifPresent(certificate::prove);
     }
     return inX;
   }

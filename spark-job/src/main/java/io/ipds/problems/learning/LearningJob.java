@@ -2,8 +2,10 @@ package io.ipds.problems.learning;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Source;
+import io.ipds.job.Answer;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
+import io.ipds.job.LoadedProblem;
 import io.ipds.job.ProblemDefinition;
 import io.ipds.job.ProblemType;
 import io.ipds.job.SourceKeys;
@@ -12,19 +14,23 @@ import io.ipds.output.MultiplierFiles;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.load.LearningData;
-import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.model.ModelFile;
 import io.ipds.problems.learning.rows.DataStatistics;
+import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.solve.LearningSolver;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.solver.Budget;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -93,38 +99,43 @@ public final class LearningJob implements ProblemDefinition {
     return Stream.concat(Stream.of(data), validation.stream()).toList();
   }
 
-  private static LearningData.Options options(Source source) {
-    return new LearningData.Options(source.missing(), source.partitions());
+  private static LearningData.Options options(Source source, Settings.Placement placement) {
+    return new LearningData.Options(source.missing(), source.partitions(), placement);
   }
 
   @Override
-  public Loaded load(JobContext context, Run run) {
-    LearningData training = LearningData.load(context.open(data), options(data), roles, spec, run);
+  public LoadedProblem load(JobContext context, Settings.Placement placement) {
+    LearningData training =
+        LearningData.load(
+            context.open(data), options(data, placement), roles, List.of(spec), context.listener());
     try {
       // Loaded now, so that a flaw in it is refused before the solve and not after.
       return new Data(
           training,
           validation.map(
-              source -> training.alike(context.open(source), options(source), roles, spec)));
+              source ->
+                  training.loadHeldOut(context.open(source), options(source, placement), roles)));
     } catch (RuntimeException e) {
       training.close();
       throw e;
     }
   }
 
-  private final class Data implements Loaded {
+  private final class Data implements LoadedProblem {
 
     private final LearningData training;
-    private final Optional<TrainingSet> heldOut;
+    private final Optional<LearningData> heldOut;
+    private final FeatureScaling scaling;
 
-    Data(LearningData training, Optional<TrainingSet> heldOut) {
+    Data(LearningData training, Optional<LearningData> heldOut) {
       this.training = training;
       this.heldOut = heldOut;
+      scaling = training.scaling(spec);
     }
 
     @Override
     public Map<String, Object> facts() {
-      DataStatistics statistics = training.set().statistics();
+      DataStatistics statistics = training.statistics();
       Inputs inputs = statistics.inputs();
       Map<String, Object> facts = new LinkedHashMap<>();
       facts.put("rows", statistics.rows());
@@ -141,8 +152,8 @@ public final class LearningJob implements ProblemDefinition {
           IntStream.range(0, inputs.text().size())
               .mapToObj(j -> inputs.text().get(j) + " (" + statistics.levels(j).size() + " levels)")
               .toList());
-      facts.put("coefficients", training.set().scaling().size());
-      facts.putAll(LearningSolver.outline(training.set(), spec));
+      facts.put("coefficients", scaling.dimension());
+      facts.putAll(LearningSolver.outline(spec, scaling, training.groups(spec)));
       facts.put(
           "cachedBytes",
           statistics.bytes() + (spec.risk().isPresent() ? 80 * statistics.rows() : 0));
@@ -151,26 +162,27 @@ public final class LearningJob implements ProblemDefinition {
 
     @Override
     public boolean onExecutors() {
-      return training.set().blocks().onExecutors();
+      return training.onExecutors();
     }
 
     @Override
     public String packing() {
-      return Long.toHexString(training.set().statistics().fingerprint());
+      return Long.toHexString(training.statistics().fingerprint());
     }
 
     @Override
     public Optional<String> flaw(Folder output) {
-      return LearningSolver.flaw(training.set(), spec, ModelFile.read(output));
+      return LearningSolver.flaw(spec, scaling, ModelFile.read(output));
     }
 
     @Override
-    public Answer solve(Run run, Optional<Folder> warmStart) {
+    public Answer solve(SolveContext context, Optional<Folder> warmStart) {
       return new Fitted(
           this,
+          context.budget(),
           training.solve(
               spec,
-              run,
+              context,
               warmStart.map(
                   folder ->
                       new LearningSolver.WarmStart(
@@ -180,7 +192,7 @@ public final class LearningJob implements ProblemDefinition {
     @Override
     public void close() {
       training.close();
-      heldOut.ifPresent(TrainingSet::close);
+      heldOut.ifPresent(LearningData::close);
     }
   }
 
@@ -190,11 +202,23 @@ public final class LearningJob implements ProblemDefinition {
     private final List<GroupReport> groups;
     private final Optional<List<GroupReport>> heldOutGroups;
 
-    Fitted(Data loaded, LearningResult result) {
+    Fitted(Data loaded, Budget budget, LearningResult result) {
       this.loaded = loaded;
       this.result = result;
-      groups = GroupReport.of(loaded.training.set(), spec, result.x());
-      heldOutGroups = loaded.heldOut.map(set -> GroupReport.of(set, spec, result.x()));
+      double[] x = result.solved().answer().x();
+      groups = GroupReports.of(result.data(), spec, x);
+      heldOutGroups =
+          loaded.heldOut.map(
+              rows -> {
+                try (TrainingSet set = rows.view(spec, loaded.scaling, budget)) {
+                  return GroupReports.of(set, spec, x);
+                }
+              });
+    }
+
+    @Override
+    public SolveResult result() {
+      return result.solved();
     }
 
     @Override
@@ -232,7 +256,7 @@ public final class LearningJob implements ProblemDefinition {
 
     @Override
     public ReportTable largestEntries() {
-      List<LinearModel.Coefficient> all = result.model().coefficients();
+      List<FeatureMap.Feature> all = result.model().features().list();
       return ReportTable.largest(
           "Largest coefficients",
           spec.standardize()
@@ -242,9 +266,9 @@ public final class LearningJob implements ProblemDefinition {
               .mapToObj(
                   j ->
                       new ReportTable.Line(
-                          all.get(j).feature()
-                              + (all.get(j).level() == null ? "" : " = " + all.get(j).level()),
-                          result.x()[j + 1])));
+                          all.get(j).name()
+                              + all.get(j).level().map(level -> " = " + level).orElse(""),
+                          result.solved().answer().x()[j + 1])));
     }
 
     @Override

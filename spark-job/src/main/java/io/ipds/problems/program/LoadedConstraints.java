@@ -3,7 +3,7 @@ package io.ipds.problems.program;
 import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
-import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.Map;
@@ -28,10 +28,11 @@ public record LoadedConstraints(Shards<RowBlock> blocks, Size size) implements A
   }
 
   /** Loads the blocks in one scan, and places them. */
-  public static LoadedConstraints load(ExecutorShards<RowBlock> blocks, Run run) {
+  public static LoadedConstraints load(
+      ExecutorShards<RowBlock> blocks, Settings.Placement placement) {
     Size size =
         blocks.loading(() -> blocks.reduce("load and count the constraints", new Measure()));
-    return new LoadedConstraints(blocks.place(run, size.bytes()), size);
+    return new LoadedConstraints(blocks.place(placement, size.bytes()), size);
   }
 
   private record Measure() implements Task<RowBlock, Size> {

@@ -4,8 +4,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.DataFile;
 import io.ipds.data.Source;
 import io.ipds.data.Tables;
+import io.ipds.job.Answer;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
+import io.ipds.job.LoadedProblem;
 import io.ipds.job.ProblemDefinition;
 import io.ipds.job.ProblemType;
 import io.ipds.job.SourceKeys;
@@ -17,7 +19,9 @@ import io.ipds.output.StateFile;
 import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -59,12 +63,7 @@ public final class ProgramJob implements ProblemDefinition {
   }
 
   @Override
-  public Loaded load(JobContext context, Run run) {
-    if (run.settings().isRandomized()) {
-      run.listener()
-          .note(
-              "a program's subproblems are solved exactly, so the randomized method has nothing to sample");
-    }
+  public LoadedProblem load(JobContext context, Settings.Placement placement) {
     if (variables.isPresent()) {
       Variables read =
           VariableTables.read(context.open(variables.get()), quadratic.map(context::open))
@@ -75,7 +74,7 @@ public final class ProgramJob implements ProblemDefinition {
               read,
               () ->
                   LoadedConstraints.load(
-                      ConstraintTable.blocks(context.open(data), data, read.names()), run)),
+                      ConstraintTable.blocks(context.open(data), data, read.names()), placement)),
           false);
     }
     if (data.inCatalog() || !Tables.format(context.hadoop(), data).equals("qps")) {
@@ -89,7 +88,7 @@ public final class ProgramJob implements ProblemDefinition {
     }
     MpsFile file = MpsFile.read(context.hadoop(), files.get(0));
     context.guess(Map.of("data.format", file.fixedFormat() ? "qps, fixed" : "qps, free"));
-    file.warnings().forEach(run.listener()::warn);
+    file.warnings().forEach(context.listener()::warn);
     Variables read = file.variables().regularized(regularize);
     return new Data(
         read,
@@ -97,11 +96,12 @@ public final class ProgramJob implements ProblemDefinition {
             read,
             () ->
                 LoadedConstraints.load(
-                    file.blocks(context.spark().context(), data.partitions()), run)),
+                    file.blocks(context.spark().context(), data.partitions()), placement)),
         file.maximises());
   }
 
-  private record Data(Variables variables, Program program, boolean maximises) implements Loaded {
+  private record Data(Variables variables, Program program, boolean maximises)
+      implements LoadedProblem {
     @Override
     public Map<String, Object> facts() {
       LoadedConstraints.Size size = program.constraints().size();
@@ -138,10 +138,16 @@ public final class ProgramJob implements ProblemDefinition {
     }
 
     @Override
-    public Answer solve(Run run, Optional<Folder> warmStart) {
-      List<Program.Price> prices =
+    public Answer solve(SolveContext context, Optional<Folder> warmStart) {
+      if (context.settings().isRandomized()) {
+        context
+            .listener()
+            .note(
+                "a program's subproblems are solved exactly, so the randomized method has nothing to sample");
+      }
+      Program.Solved solved =
           program.solve(
-              run,
+              context,
               warmStart.map(
                   folder ->
                       new Program.WarmStart(
@@ -149,7 +155,7 @@ public final class ProgramJob implements ProblemDefinition {
                               .map(value -> Double.isNaN(value) ? 0 : value)
                               .toArray(),
                           StateFile.read(folder).multipliers())));
-      return new Solved(this, run.certificate().best().orElseThrow().x(), prices);
+      return new Solved(this, solved.result(), solved.prices());
     }
 
     @Override
@@ -158,7 +164,8 @@ public final class ProgramJob implements ProblemDefinition {
     }
   }
 
-  private record Solved(Data data, double[] x, List<Program.Price> prices) implements Answer {
+  private record Solved(Data data, SolveResult result, List<Program.Price> prices)
+      implements Answer {
     @Override
     public List<ConstraintValue> constraints() {
       return prices.stream()
@@ -168,18 +175,17 @@ public final class ProgramJob implements ProblemDefinition {
     }
 
     @Override
-    public void describe(ObjectNode result) {
-      result.put("constraintCount", data.program().constraints().size().rows());
+    public void describe(ObjectNode json) {
+      json.put("constraintCount", data.program().constraints().size().rows());
       if (data.maximises()) {
-        Json.put(result, "objective", -Json.number(result.get("objective")));
-        Json.put(result, "upperBound", -Json.number(result.get("lowerBound")))
-            .putNull("lowerBound");
+        Json.put(json, "objective", -result.answer().objective());
+        Json.put(json, "upperBound", -result.lowerBound()).putNull("lowerBound");
       }
     }
 
     @Override
     public void write(Folder folder) {
-      CsvFile.writeSolution(folder, data.variables().names()::get, x);
+      CsvFile.writeSolution(folder, data.variables().names()::get, result.answer().x());
       List<Program.Price> active =
           prices.stream().filter(price -> price.constraint().multiplier() > 0).toList();
       Map<String, Double> named = new LinkedHashMap<>();
@@ -190,7 +196,7 @@ public final class ProgramJob implements ProblemDefinition {
 
     @Override
     public ReportTable largestEntries() {
-      return ReportTable.ofSolution(data.variables().names()::get, x);
+      return ReportTable.ofSolution(data.variables().names()::get, result.answer().x());
     }
   }
 }

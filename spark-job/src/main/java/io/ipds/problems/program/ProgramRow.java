@@ -89,6 +89,10 @@ public record ProgramRow(
                 + ". If rounded digits are the cause, write more of them");
   }
 
+  boolean isVariableBound() {
+    return id < 0;
+  }
+
   double at(double[] x) {
     return curvature.halfForm(x) + Kernels.sparseDot(index, value, x);
   }

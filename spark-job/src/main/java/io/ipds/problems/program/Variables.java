@@ -35,6 +35,23 @@ public record Variables(
     return new Variables(names, linear, sum, constant, lower, upper);
   }
 
+  /** The bounds of each variable that has any, as a row. */
+  List<ProgramRow> boundRows() {
+    return IntStream.range(0, count())
+        .filter(j -> Double.isFinite(lower[j]) || Double.isFinite(upper[j]))
+        .mapToObj(
+            j ->
+                new ProgramRow(
+                    -1 - j,
+                    "",
+                    new int[] {j},
+                    new double[] {1},
+                    new Triplets(),
+                    lower[j],
+                    upper[j]))
+        .toList();
+  }
+
   double objective(double[] x) {
     return constant + Doubles.dot(linear, x) + quadratic.halfForm(x);
   }

@@ -3,12 +3,12 @@ package io.ipds.problems.program;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Conflict;
-import io.ipds.solver.Run;
+import io.ipds.solver.SolveContext;
 import java.util.Optional;
-import java.util.function.Consumer;
 
 /**
- * Judges one working set's solve, and passes on to the run what holds for the whole program.
+ * Decides when one working set is solved, and passes on to the program's certificate what holds for
+ * the whole program.
  *
  * <p>A point can meet the tolerances long before the multipliers are right: where these are huge,
  * violations of 1e-9 can be worth a third of the objective. So a solve goes on past its first
@@ -21,14 +21,15 @@ final class WorkingSetMonitor {
   /** A violation of this share of its allowance is taken for rounding. */
   private static final double ROUNDING = 1e-8;
 
-  private final Run run;
-  private final long held;
+  private final SolveContext context;
+  private final Certificate programCertificate;
+  private final WorkingSet set;
   private final long total;
-  private final boolean complete;
-  private final Consumer<double[]> onBestBound;
   private Certificate local;
 
-  /** The first certificate that was optimal. While there is one, the run is told nothing more. */
+  /**
+   * The first certificate that was optimal. While there is one, the program is told nothing more.
+   */
   private Optional<Certificate> early = Optional.empty();
 
   private boolean settled;
@@ -37,20 +38,18 @@ final class WorkingSetMonitor {
   private int idle;
   private int flat;
 
-  /**
-   * Watches a set of {@code held} of the {@code total} rows.
-   *
-   * @param complete whether it has every distinct row
-   * @param onBestBound receives the multipliers of each bound that is the run's best
-   */
+  /** The program has {@code total} rows. */
   WorkingSetMonitor(
-      Run run, long held, long total, boolean complete, Consumer<double[]> onBestBound) {
-    this.run = run;
-    this.held = held;
+      SolveContext context, Certificate programCertificate, WorkingSet set, long total) {
+    this.context = context;
+    this.programCertificate = programCertificate;
+    this.set = set;
     this.total = Math.max(1, total);
-    this.complete = complete;
-    this.onBestBound = onBestBound;
-    local = new Certificate(run.settings());
+    local = new Certificate(context.settings());
+  }
+
+  Certificate programCertificate() {
+    return programCertificate;
   }
 
   void bound(double bound, double[] lambda) {
@@ -59,14 +58,14 @@ final class WorkingSetMonitor {
   }
 
   void point(Candidate candidate) {
-    run.work().read(held, total, true, true);
+    context.budget().chargeRead(set.constraintRows(), total, true, true);
     local.offer(candidate);
     passOn();
   }
 
   private void passOn() {
     if (early.isEmpty() && local.isOptimal()) {
-      Certificate copy = new Certificate(run.settings());
+      Certificate copy = new Certificate(context.settings());
       copy.offerBound(local.lowerBound(), local.multipliers());
       local.best().ifPresent(copy::offer);
       early = Optional.of(copy);
@@ -82,17 +81,18 @@ final class WorkingSetMonitor {
     if (settled) {
       local = early.get();
     } else {
-      run.certificate().prove(conflict);
+      programCertificate.prove(conflict);
     }
   }
 
-  /** Gives the run the best that this solve has, and returns that. */
+  /** Gives the program the best that this working set has, and returns that. */
   Certificate commit() {
-    if (run.certificate().offerBound(local.lowerBound(), local.multipliers())) {
-      onBestBound.accept(local.multipliers());
+    if (local.lowerBound() > programCertificate.lowerBound()) {
+      programCertificate.offerBound(
+          local.lowerBound(), SideMultipliers.of(set.sides(), local.multipliers()).asPairs());
     }
-    if (complete) {
-      local.best().ifPresent(run.certificate()::offer);
+    if (set.isComplete()) {
+      local.best().ifPresent(programCertificate::offer);
     }
     return local;
   }
@@ -105,7 +105,7 @@ final class WorkingSetMonitor {
   /** Called once an iteration. */
   boolean isDone() {
     Candidate best = local.best().orElseThrow();
-    double allowed = run.settings().allowed(best.objective());
+    double allowed = context.settings().allowed(best.objective());
     double distance = Math.max(best.excess(), Math.abs(local.gap()) / allowed);
     flat = local.lowerBound() > highest + 1e-3 * allowed ? 0 : flat + 1;
     idle = distance < 0.9 * nearest || flat == 0 ? 0 : idle + 1;
@@ -113,10 +113,10 @@ final class WorkingSetMonitor {
     highest = local.lowerBound();
     // One pass is kept in hand, to certify the point that the working set has reached.
     boolean outOfPasses =
-        !complete && run.work().passes() + 1 + 2.0 * held / total > run.settings().maxPasses();
+        !set.isComplete() && !context.budget().affords(1 + 2.0 * set.constraintRows() / total);
     return settled
         || outOfPasses
         || (local.isOptimal() && (best.excess() <= ROUNDING || flat >= 2))
-        || (idle > PATIENCE && !run.settings().isPaper());
+        || (idle > PATIENCE && !context.settings().isPaper());
   }
 }

@@ -2,16 +2,16 @@ package io.ipds.problems.program;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.solver.Candidate;
-import io.ipds.solver.Run;
+import io.ipds.solver.Certificate;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
 import io.ipds.solver.inner.DualHessian;
 import io.ipds.solver.inner.DualStep;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.function.Function;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -35,7 +35,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   private final Variables variables;
   private final List<RowSide> sides;
   private final double modulus;
-  private final Run run;
+  private final SolveContext context;
   private final WorkingSetMonitor monitor;
   private final KktSystems systems;
   private final Farkas farkas;
@@ -54,17 +54,17 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
       double modulus,
       List<RowSide> sides,
       double[] first,
-      Run run,
+      SolveContext context,
       WorkingSetMonitor monitor,
       Function<RowSide, String> names) {
     this.variables = variables;
     this.modulus = modulus;
     this.sides = sides;
     this.first = first;
-    this.run = run;
+    this.context = context;
     this.monitor = monitor;
     systems = new KktSystems(variables, sides);
-    farkas = new Farkas(variables.count(), sides, run.settings(), monitor, names);
+    farkas = new Farkas(variables.count(), sides, context.settings(), monitor, names);
     diagonal = variables.quadratic().diagonal(variables.count());
     free = new boolean[sides.size()];
     for (int j = 0; j < free.length; j++) {
@@ -76,6 +76,16 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
             new double[free.length],
             0,
             free);
+  }
+
+  @Override
+  public SolveContext context() {
+    return context;
+  }
+
+  @Override
+  public Certificate certificate() {
+    return monitor.programCertificate();
   }
 
   @Override
@@ -100,7 +110,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
       double[] noise =
           Doubles.of(sides.size(), j -> 16 * Math.ulp(1.0) * sides.get(j).magnitude(x.x()) / rho);
       GoldfarbIdnaniStep.Outcome outcome =
-          hessian.tall(problem, Doubles.times(1 / rho, x.values())).search(noise, run::finished);
+          hessian.tall(problem, Doubles.times(1 / rho, x.values())).search(noise, this::isFinished);
       if (outcome instanceof GoldfarbIdnaniStep.Solved solved) {
         return solved.lambda();
       }
@@ -109,13 +119,13 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
         return problem.centre();
       }
     }
-    return problem.maximize(x.values(), rho, run::finished);
+    return problem.maximize(x.values(), rho, this::isFinished);
   }
 
   @Override
   public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
     Point response = respond(lambda);
-    if (!run.settings().isPaper() && !run.finished()) {
+    if (!context.settings().isPaper() && !isFinished()) {
       farkas.consider(response.x(), response.values(), lambda, step);
       if (monitor.isStuck()) {
         offerMended(response, lambda);
@@ -195,7 +205,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
       double amount = side.violation(moved ? side.at(inside) : values[j]);
       violation = Math.max(violation, amount);
       if (amount > 0) {
-        excess = Math.max(excess, Candidate.excess(amount, side.allowed(run.settings())));
+        excess = Math.max(excess, Candidate.excess(amount, side.allowed(context.settings())));
       }
     }
     monitor.point(
@@ -275,18 +285,8 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
     return true;
   }
 
-  /** The multipliers go as pairs: a side's key, then its value. */
   @Override
   public Snapshot snapshot(long k, Pair<Point, double[]> pair, String folder) {
-    double[] lambda = pair.lambda();
-    return new Snapshot(
-        k,
-        pair.x().x(),
-        IntStream.range(0, lambda.length)
-            .filter(j -> lambda[j] != 0)
-            .boxed()
-            .flatMapToDouble(j -> DoubleStream.of((double) sides.get(j).key(), lambda[j]))
-            .toArray(),
-        "");
+    return new Snapshot(k, pair.x().x(), SideMultipliers.of(sides, pair.lambda()).asPairs(), "");
   }
 }

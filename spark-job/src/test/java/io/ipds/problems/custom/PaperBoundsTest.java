@@ -7,13 +7,14 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ipds.prox.Domain;
 import io.ipds.solver.Candidate;
+import io.ipds.solver.Certificate;
 import io.ipds.solver.Ipds;
 import io.ipds.solver.Iterate;
 import io.ipds.solver.IterationCounts;
 import io.ipds.solver.PaperSchedule;
-import io.ipds.solver.Run;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -28,22 +29,25 @@ class PaperBoundsTest {
       Settings.defaults().withSchedule(Settings.Rule.PAPER).withTolerance(0);
 
   /**
-   * The iterates for a given epsilon. The saddle's own run never finishes, so none is cut short.
+   * The iterates for a given epsilon. The saddle's own solve never finishes, so none is cut short.
    */
   private record Trail(
       List<Iterate<VectorSaddle.Point, double[]>> iterates, Saddle.Constants constants) {
     static Trail of(
         CachedProblem problem, Settings settings, double epsilon, int length, double firstGap) {
-      Run endless = new Run(settings.withAbsoluteTolerance(0));
+      SolveContext endless = SolveContext.start(settings.withAbsoluteTolerance(0));
       VectorSaddle saddle =
           VectorSaddle.of(
               problem.definition(), problem.coupling().apply(endless), endless, Optional.empty());
-      Run aim = new Run(settings.withAbsoluteTolerance(epsilon));
-      aim.certificate().offer(new Candidate(new double[0], firstGap));
-      aim.certificate().offerBound(0, new double[0]);
+      Settings aimed = settings.withAbsoluteTolerance(epsilon);
+      Certificate aim = new Certificate(aimed);
+      aim.offer(new Candidate(new double[0], firstGap));
+      aim.offerBound(0, new double[0]);
       List<Iterate<VectorSaddle.Point, double[]>> iterates = new ArrayList<>();
       Ipds.iterate(
-          saddle, new PaperSchedule<>(saddle, aim), now -> iterates.add(now) && now.k() < length);
+          saddle,
+          new PaperSchedule<>(saddle, SolveContext.start(aimed), aim),
+          now -> iterates.add(now) && now.k() < length);
       return new Trail(iterates, saddle.constants());
     }
 
@@ -66,7 +70,7 @@ class PaperBoundsTest {
   }
 
   private static CachedProblem load(Problem problem) {
-    return (CachedProblem) problem.prepare(new Run(PAPER));
+    return (CachedProblem) problem.prepare(PAPER.placement());
   }
 
   @Test

@@ -8,7 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.linalg.Roots;
 import io.ipds.output.Json;
-import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.loss.LossType;
 import io.ipds.testing.People;
 import io.ipds.testing.TestSpark;
 import io.ipds.testing.Workspace;
@@ -98,7 +98,9 @@ class LearningTest {
         (type, parameter) -> {
           Workspace.Outcome outcome =
               work.solve(
-                      (Loss.named(loss, 1).classifies() ? People.CLASSIFY : People.REGRESS)
+                      (LossType.named(loss).with(Map.of()).classifies()
+                              ? People.CLASSIFY
+                              : People.REGRESS)
                           + PARITY
                           + "objective { type = "
                           + type

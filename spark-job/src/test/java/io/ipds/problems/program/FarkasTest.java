@@ -4,8 +4,9 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Triplets;
-import io.ipds.solver.Run;
+import io.ipds.solver.Certificate;
 import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -30,16 +31,17 @@ class FarkasTest {
         Stream.of(row(0, Double.NEGATIVE_INFINITY, 1), row(1, lower, upper))
             .flatMap(RowSide::of)
             .toList();
-    Run run = new Run(Settings.defaults());
+    SolveContext context = SolveContext.start(Settings.defaults());
+    Certificate certificate = new Certificate(context.settings());
     double[] x = {0};
     new Farkas(
             1,
             sides,
-            run.settings(),
-            new WorkingSetMonitor(run, 2, 2, true, lambda -> {}),
+            context.settings(),
+            new WorkingSetMonitor(context, certificate, new WorkingSet(Stream.empty(), true), 2),
             side -> "row")
         .provesBeyondTolerance(
             x, Doubles.of(2, j -> sides.get(j).at(x)), new double[] {1, multiplier});
-    assertEquals(proved, run.certificate().conflict().isPresent());
+    assertEquals(proved, certificate.conflict().isPresent());
   }
 }

@@ -7,8 +7,9 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Triplets;
 import io.ipds.solver.Progress;
-import io.ipds.solver.Run;
 import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
 import io.ipds.solver.Status;
 import io.ipds.testing.TestSpark;
 import java.util.ArrayList;
@@ -99,19 +100,16 @@ class ProgramTest {
     }
   }
 
-  private static Run solve(Variables variables, List<ProgramRow> rows, Settings settings) {
-    Run run = new Run(settings);
-    Program program =
-        new Program(
-            variables,
-            () ->
-                LoadedConstraints.load(
-                    new MpsFile(variables, rows, false, false, List.of())
-                        .blocks(TestSpark.CONTEXT, OptionalInt.of(2)),
-                    run));
-    program.solve(run, Optional.empty());
-    program.constraints().close();
-    return run;
+  private static SolveResult solve(Variables variables, List<ProgramRow> rows, Settings settings) {
+    try (LoadedConstraints constraints =
+        LoadedConstraints.load(
+            new MpsFile(variables, rows, false, false, List.of())
+                .blocks(TestSpark.CONTEXT, OptionalInt.of(2)),
+            settings.placement())) {
+      return new Program(variables, () -> constraints)
+          .solve(SolveContext.start(settings), Optional.empty())
+          .result();
+    }
   }
 
   @Test
@@ -120,7 +118,7 @@ class ProgramTest {
       Random random = new Random(seed);
       Planted planted =
           Planted.draw(random, seed % 10 == 0 ? 5000 : 1 + random.nextInt(60), seed % 3 == 0);
-      Run run =
+      SolveResult result =
           solve(
               planted.variables(),
               planted.rows(),
@@ -128,10 +126,9 @@ class ProgramTest {
                   .withPlacement(
                       seed % 20 == 0 ? Settings.Placement.EXECUTORS : Settings.Placement.DRIVER));
       double optimum = planted.variables().objective(planted.x());
-      assertEquals(Status.OPTIMAL, run.status(), "seed " + seed);
-      assertArrayEquals(
-          planted.x(), run.certificate().best().orElseThrow().x(), 3e-3, "seed " + seed);
-      for (Progress step : run.trace()) {
+      assertEquals(Status.OPTIMAL, result.status(), "seed " + seed);
+      assertArrayEquals(planted.x(), result.answer().x(), 3e-3, "seed " + seed);
+      for (Progress step : result.trace()) {
         assertTrue(
             step.lowerBound() <= optimum + 1e-11 * (1 + Math.abs(optimum)),
             "seed " + seed + ": " + step);
@@ -156,7 +153,7 @@ class ProgramTest {
     }
     Triplets q = new Triplets();
     Arrays.stream(index).forEach(j -> q.add(j, j, 1e-8));
-    Run run =
+    SolveResult result =
         solve(
             new Variables(
                 Arrays.stream(index).mapToObj(j -> "x" + j).toList(),
@@ -167,8 +164,8 @@ class ProgramTest {
                 Doubles.filled(degree + 1, INFINITY)),
             rows,
             Settings.defaults().withMaxPasses(10));
-    assertEquals(Status.OPTIMAL, run.status());
-    assertEquals(1 << 15, run.certificate().best().orElseThrow().x()[degree], 0.1);
+    assertEquals(Status.OPTIMAL, result.status());
+    assertEquals(1 << 15, result.answer().x()[degree], 0.1);
   }
 
   @Test
@@ -186,16 +183,16 @@ class ProgramTest {
               new Triplets(),
               first.upper() + 1e-3 * Doubles.norm(first.value()) + 1e-6,
               INFINITY));
-      Run run = solve(planted.variables(), rows, Settings.defaults());
-      assertEquals(Status.INFEASIBLE, run.status(), "seed " + seed);
+      SolveResult result = solve(planted.variables(), rows, Settings.defaults());
+      assertEquals(Status.INFEASIBLE, result.status(), "seed " + seed);
       assertTrue(
-          run.certificate().conflict().orElseThrow().names().stream()
+          result.conflict().orElseThrow().names().stream()
               .anyMatch(name -> name.startsWith("opposed >= ")),
           "seed " + seed);
     }
   }
 
-  private static Run solvePlane(double[]... rows) {
+  private static SolveResult solvePlane(double[]... rows) {
     Triplets identity = new Triplets();
     identity.add(0, 0, 1);
     identity.add(1, 1, 1);
@@ -227,7 +224,6 @@ class ProgramTest {
     assertEquals(
         List.of("row 1 <= 0.0", "row 2 >= 1.0E-4"),
         solvePlane(new double[] {1, 0, -INFINITY, 0}, new double[] {1, 0, 1e-4, INFINITY})
-            .certificate()
             .conflict()
             .orElseThrow()
             .names());
@@ -247,7 +243,6 @@ class ProgramTest {
     assertEquals(
         0.5e14,
         solvePlane(new double[] {1, 1e-7, 1, INFINITY}, new double[] {1, 0, -INFINITY, 0})
-            .certificate()
             .lowerBound(),
         1e9);
     assertEquals(
@@ -260,7 +255,7 @@ class ProgramTest {
   void thePaperScheduleSolvesAProgramToo() {
     Triplets q = new Triplets();
     q.add(0, 0, 1);
-    Run run =
+    SolveResult result =
         solve(
             new Variables(
                 List.of("x"),
@@ -273,7 +268,7 @@ class ProgramTest {
                 new ProgramRow(
                     0, "", new int[] {0}, new double[] {1}, new Triplets(), 2, INFINITY)),
             Settings.defaults().withSchedule(Settings.Rule.PAPER).withTolerance(1e-4));
-    assertEquals(Status.OPTIMAL, run.status());
-    assertEquals(2, run.certificate().lowerBound(), 1e-3);
+    assertEquals(Status.OPTIMAL, result.status());
+    assertEquals(2, result.lowerBound(), 1e-3);
   }
 }

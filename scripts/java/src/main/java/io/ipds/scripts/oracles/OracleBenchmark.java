@@ -4,17 +4,16 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.output.Json;
 import io.ipds.problems.custom.Objective;
-import io.ipds.problems.custom.PreparedProblem;
 import io.ipds.problems.custom.Problem;
 import io.ipds.problems.custom.Result;
 import io.ipds.problems.custom.SaddleProblem;
 import io.ipds.prox.Domain;
 import io.ipds.scripts.Benchmarks;
-import io.ipds.solver.Run;
+import io.ipds.solver.Listener;
+import io.ipds.solver.Progress;
 import io.ipds.solver.Settings;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.function.Function;
 import org.apache.spark.api.java.JavaSparkContext;
 
@@ -50,29 +49,33 @@ public final class OracleBenchmark {
     for (Settings.Rule rule : List.of(Settings.Rule.PAPER, Settings.Rule.ADAPTIVE)) {
       for (Settings.Method method :
           List.of(Settings.Method.DETERMINISTIC, Settings.Method.RANDOMIZED)) {
-        Run run =
-            new Run(
-                Settings.defaults()
-                    .withSchedule(rule)
-                    .withMethod(method)
-                    .withTolerance(0)
-                    .withAbsoluteTolerance(accuracy));
-        try (PreparedProblem prepared = problem.prepare(run)) {
-          run.begin();
-          Result found = prepared.solve(run, Optional.empty());
-          double seconds = run.seconds();
-          if (quadratic.gap(found.x(), found.lambda()) > accuracy) {
-            throw new IllegalStateException(rule + " " + method + " missed " + accuracy);
-          }
-          row.apply(
-                  "Algorithm "
-                      + (method == Settings.Method.RANDOMIZED ? 2 : 1)
-                      + ", "
-                      + rule.name().toLowerCase(Locale.ROOT))
-              .put("primal", found.primalCalls())
-              .put("dual", found.dualCalls())
-              .put("seconds", seconds);
+        Settings settings =
+            Settings.defaults()
+                .withSchedule(rule)
+                .withMethod(method)
+                .withTolerance(0)
+                .withAbsoluteTolerance(accuracy);
+        double[] seconds = {0};
+        // The solve's own clock leaves out the loading.
+        Listener clock =
+            new Listener() {
+              @Override
+              public void progress(Progress progress) {
+                seconds[0] = progress.seconds();
+              }
+            };
+        Result found = problem.solve(settings, clock);
+        if (quadratic.gap(found.x(), found.lambda()) > accuracy) {
+          throw new IllegalStateException(rule + " " + method + " missed " + accuracy);
         }
+        row.apply(
+                "Algorithm "
+                    + (method == Settings.Method.RANDOMIZED ? 2 : 1)
+                    + ", "
+                    + rule.name().toLowerCase(Locale.ROOT))
+            .put("primal", found.primalCalls())
+            .put("dual", found.dualCalls())
+            .put("seconds", seconds[0]);
       }
     }
     for (String name : List.of("Mirror-Prox", "Hamedani-Aybat")) {

@@ -2,10 +2,13 @@ package io.ipds.problems.learning.features;
 
 import java.io.Serializable;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.math.NumberUtils;
 
 /**
- * The feature columns, in the order in which blocks hold them.
+ * The feature columns, in the order in which blocks hold them. The names of these fields, and of
+ * {@link VectorColumn}'s, are keys of model.json and must stay.
  *
  * @param numeric plain columns, then the entries of the dense vector columns
  */
@@ -39,7 +42,7 @@ public record Inputs(List<String> numeric, List<String> text, List<VectorColumn>
   }
 
   /** The name of a sparse column. The sparse vectors' entries are numbered one after another. */
-  public String sparseName(int index) {
+  String sparseName(int index) {
     int left = index;
     for (VectorColumn vector : vectors) {
       if (!vector.dense() && (left < vector.size() || vector.libsvm())) {
@@ -48,5 +51,21 @@ public record Inputs(List<String> numeric, List<String> text, List<VectorColumn>
       left -= vector.dense() ? 0 : vector.size();
     }
     throw new IndexOutOfBoundsException(index);
+  }
+
+  /** The inverse of {@link #sparseName}; empty if the name is no entry of a sparse vector. */
+  public OptionalInt sparseIndex(String name) {
+    String digits = name.substring(name.lastIndexOf('[') + 1).replace("]", "");
+    int entry = NumberUtils.toInt(digits, -1);
+    int before = 0;
+    for (VectorColumn vector : vectors) {
+      boolean inRange =
+          entry >= 0 && (vector.libsvm() ? entry <= MAX_FEATURES : entry < vector.size());
+      if (!vector.dense() && inRange && vector.entry(entry).equals(name)) {
+        return OptionalInt.of(before + entry);
+      }
+      before += vector.dense() ? 0 : vector.size();
+    }
+    return OptionalInt.empty();
   }
 }

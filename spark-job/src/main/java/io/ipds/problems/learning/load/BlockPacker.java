@@ -183,7 +183,7 @@ final class BlockPacker implements Scan.Packer<Block> {
   private double labelOf(InternalRow row) {
     if (!packing.loss().classifies()) {
       double value = numberOf(row, label, "drop");
-      if (value < packing.loss().minLabel()) {
+      if (!packing.loss().labels().accepts(value)) {
         throw refuse(
             label.name(),
             "a "

@@ -2,9 +2,8 @@ package io.ipds.problems.learning.load;
 
 import io.ipds.data.Source;
 import io.ipds.data.Table;
-import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Shards;
-import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.BlockLayout;
 import io.ipds.problems.learning.rows.DataStatistics;
@@ -15,136 +14,162 @@ import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.solve.LearningSolver;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.solver.Budget;
+import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Run;
+import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.stream.IntStream;
 
 /**
- * A table loaded for learning, in one scan.
- *
- * @param classes see {@link LinearModel}
+ * A table loaded for learning, in one scan. It knows no solve: the loss, penalties, scaling, bounds
+ * and limits are chosen afterwards, as often as wanted. Closing it frees the rows.
  */
-public record LearningData(TrainingSet set, List<String> classes, boolean filled)
-    implements AutoCloseable {
+public final class LearningData implements AutoCloseable {
   /** How to treat the rows of a table. */
-  public record Options(Source.Missing missing, OptionalInt partitions) {}
+  public record Options(
+      Source.Missing missing, OptionalInt partitions, Settings.Placement placement) {}
 
-  public static LearningData load(
-      Table table, Options options, ColumnRoles roles, LearningSpec spec, Run run) {
-    Scanned scanned = Scanned.of(table, options, roles, spec, Optional.empty());
-    return scanned.blocks().loading(() -> placed(scanned, options, roles, spec, run));
-  }
+  private final Shards<Block> blocks;
+  private final DataStatistics statistics;
+  private final LoadPlan plan;
+  private final List<String> classes;
+  private final Source.Missing missing;
 
-  private static LearningData placed(
-      Scanned scanned, Options options, ColumnRoles roles, LearningSpec spec, Run run) {
-    DataStatistics statistics = scanned.statistics();
-    List<String> classes =
-        spec.loss().classifies()
-            ? ClassLabels.of(statistics, scanned.packing(), run.listener())
-            : List.of();
-    requireSelected(scanned);
-    DataWarnings.ofCells(statistics, run.listener());
-    if (roles.features().isEmpty()) {
-      DataWarnings.ofDefaults(statistics, run.listener());
-    }
-    FeatureScaling scaling =
-        new FeatureScaling(
-            statistics, spec.standardize(), spec.loss().interceptCentre(statistics.label().mean()));
-    Shards<Block> blocks = scanned.blocks().place(run, statistics.bytes());
-    return new LearningData(
-        new TrainingSet(
-            blocks, statistics, blocks.share(new BlockLayout(scaling, new GroupIndex(statistics)))),
-        classes,
-        options.missing() == Source.Missing.MEAN);
-  }
-
-  /** Other rows in this data's coordinates, with groups of their own. */
-  public TrainingSet alike(Table table, Options options, ColumnRoles roles, LearningSpec spec) {
-    Scanned scanned = Scanned.of(table, options, roles, spec, Optional.of(set.scaling().inputs()));
-    return new TrainingSet(
-        scanned.blocks(),
-        scanned.statistics(),
-        scanned
-            .blocks()
-            .share(new BlockLayout(set.scaling(), new GroupIndex(scanned.statistics()))));
-  }
-
-  public LearningResult solve(LearningSpec spec, Run run, Optional<LearningSolver.WarmStart> warm) {
-    return LearningSolver.solve(set, spec, run, warm, classes, filled);
-  }
-
-  private record Scanned(
-      ExecutorShards<Block> blocks,
+  private LearningData(
+      Shards<Block> blocks,
       DataStatistics statistics,
-      PackingPlan packing,
-      ResolvedColumns columns) {
-    static Scanned of(
-        Table table,
-        Options options,
-        ColumnRoles roles,
-        LearningSpec spec,
-        Optional<Inputs> known) {
-      ResolvedColumns columns = new ResolvedColumns(table, roles, spec, known);
-      List<PackingPlan.Filter> filters =
-          IntStream.range(0, columns.selections.size())
-              .mapToObj(
-                  k ->
-                      new PackingPlan.Filter(
-                          columns.selections.get(k).where().isPresent()
-                              ? WhereConditions.conditionColumn(k)
-                              : "",
-                          columns.selections.get(k).by()))
-              .toList();
-      PackingPlan packing =
-          new PackingPlan(
-              columns.label,
-              roles.positive().orElse(""),
-              columns.weight.orElse(""),
-              spec.loss(),
-              columns.numeric(),
-              columns.inputs(known),
-              filters,
-              options.missing());
-      ExecutorShards<Block> blocks =
-          columns.scan.cache(packing, options.partitions(), table.bytes());
-      return new Scanned(blocks, blocks.loading(() -> counted(blocks, packing)), packing, columns);
-    }
-
-    private static DataStatistics counted(ExecutorShards<Block> blocks, PackingPlan packing) {
-      DataStatistics statistics =
-          DataStatistics.take(blocks, packing.inputs(), packing.selections().size());
-      if (statistics.rows() == 0) {
-        throw new Refusal(
-            statistics.rowsRead() == 0
-                ? "the data has no rows"
-                : "the data has no rows left: of "
-                    + statistics.rowsRead()
-                    + ", "
-                    + statistics.dropped()
-                    + " have an empty cell, and any others have weight 0");
-      }
-      return statistics;
-    }
+      LoadPlan plan,
+      List<String> classes,
+      Source.Missing missing) {
+    this.blocks = blocks;
+    this.statistics = statistics;
+    this.plan = plan;
+    this.classes = classes;
+    this.missing = missing;
   }
 
-  private static void requireSelected(Scanned scanned) {
+  /**
+   * Loads what these specs need. Any spec with the same kind of label and no other selection can be
+   * solved too.
+   */
+  public static LearningData load(
+      Table table,
+      Options options,
+      ColumnRoles roles,
+      List<LearningSpec> specs,
+      Listener listener) {
+    LoadPlan plan = LoadPlan.of(specs);
+    ScannedTable scanned = ScannedTable.of(table, options, roles, plan, Optional.empty());
     DataStatistics statistics = scanned.statistics();
-    for (int k = 0; k < scanned.columns().keys.size(); k++) {
+    return scanned
+        .blocks()
+        .loading(
+            () -> {
+              List<String> classes =
+                  plan.loss().classifies()
+                      ? ClassLabels.of(statistics, scanned.packing(), listener)
+                      : List.of();
+              requireSelected(statistics, plan);
+              DataWarnings.ofCells(statistics, listener);
+              if (roles.features().isEmpty()) {
+                DataWarnings.ofDefaults(statistics, listener);
+              }
+              return new LearningData(
+                  scanned.blocks().place(options.placement(), statistics.bytes()),
+                  statistics,
+                  plan,
+                  classes,
+                  options.missing());
+            });
+  }
+
+  private static void requireSelected(DataStatistics statistics, LoadPlan plan) {
+    for (int k = 0; k < plan.keys().size(); k++) {
       if (!statistics.isSelected(k)) {
         throw new Refusal(
-            scanned.columns().keys.get(k)
+            plan.keys().get(k)
                 + ".where selects no rows: "
-                + scanned.columns().selections.get(k).where().orElse("")
+                + plan.selections().get(k).where().orElse("")
                 + ". Check the spelling and the letter case of its values");
       }
     }
   }
 
+  /**
+   * Loads other rows with this data's features, to evaluate its models on. They stay on the
+   * executors.
+   */
+  public LearningData loadHeldOut(Table table, Options options, ColumnRoles roles) {
+    ScannedTable scanned =
+        ScannedTable.of(table, options, roles, plan, Optional.of(statistics.inputs()));
+    return new LearningData(
+        scanned.blocks(), scanned.statistics(), plan, classes, options.missing());
+  }
+
+  public DataStatistics statistics() {
+    return statistics;
+  }
+
+  /** See {@link LinearModel}. */
+  public List<String> classes() {
+    return classes;
+  }
+
+  public boolean onExecutors() {
+    return blocks.onExecutors();
+  }
+
+  public FeatureScaling scaling(LearningSpec spec) {
+    return new FeatureScaling(
+        statistics, spec.standardize(), spec.loss().interceptCentre(statistics.label().mean()));
+  }
+
+  public GroupIndex groups(LearningSpec spec) {
+    return new GroupIndex(statistics, plan.selectionsOf(spec));
+  }
+
+  /**
+   * The rows in the spec's groups and in some coordinates, with their rounds charged to the budget.
+   */
+  public TrainingSet view(LearningSpec spec, FeatureScaling scaling, Budget budget) {
+    Shards<Block> charged = blocks.forSolve(budget);
+    return new TrainingSet(
+        charged, statistics, charged.share(new BlockLayout(scaling, groups(spec))));
+  }
+
+  public LearningResult solve(
+      LearningSpec spec, SolveContext context, Optional<LearningSolver.WarmStart> warm) {
+    TrainingSet set = view(spec, scaling(spec), context.budget());
+    try {
+      return new LearningSolver(set, spec, context)
+          .solve(
+              warm,
+              coefficients ->
+                  new LinearModel(
+                      spec.loss(), set.scaling().features(), coefficients, classes, emptyCells()));
+    } catch (RuntimeException e) {
+      set.close();
+      throw e;
+    }
+  }
+
+  /** What the empty cells of each numeric column stand for, if the job fills them. */
+  private Map<String, Double> emptyCells() {
+    Map<String, Double> means = new LinkedHashMap<>();
+    List<String> numeric = statistics.inputs().numeric();
+    for (int j = 0; missing == Source.Missing.MEAN && j < numeric.size(); j++) {
+      means.put(numeric.get(j), statistics.numeric(j).mean());
+    }
+    return means;
+  }
+
   @Override
   public void close() {
-    set.close();
+    blocks.close();
   }
 }

@@ -7,7 +7,6 @@ import io.ipds.data.Table;
 import io.ipds.data.text.LibsvmTable;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.spec.ColumnRoles;
-import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.Selection;
 import io.ipds.solver.Refusal;
 import java.util.ArrayList;
@@ -40,12 +39,12 @@ final class ResolvedColumns {
   final Optional<String> weight;
   final List<String> features;
   final List<Selection> selections;
-  final List<String> keys = new ArrayList<>(List.of("objective"));
+  final List<String> keys;
   final Scan scan;
   private final Set<String> codes = new HashSet<>();
 
   /** With {@code known} inputs, as for validation data, the features are those of the model. */
-  ResolvedColumns(Table table, ColumnRoles roles, LearningSpec spec, Optional<Inputs> known) {
+  ResolvedColumns(Table table, ColumnRoles roles, LoadPlan plan, Optional<Inputs> known) {
     this.table = table;
     schema = table.schema();
     libsvm = table instanceof LibsvmTable;
@@ -65,10 +64,10 @@ final class ResolvedColumns {
       throw new Refusal(
           "features: '" + label + "' is the label, and cannot be a feature too: remove it");
     }
-    spec.constraints().forEach(constraint -> keys.add(constraint.key()));
+    keys = plan.keys();
     selections =
-        IntStream.range(0, spec.selections().size())
-            .mapToObj(k -> resolved(spec.selections().get(k), k))
+        IntStream.range(0, plan.selections().size())
+            .mapToObj(k -> resolved(plan.selections().get(k), k))
             .toList();
     Set<String> used = new HashSet<>(features);
     used.add(label);
@@ -76,11 +75,11 @@ final class ResolvedColumns {
     selections.forEach(selection -> used.addAll(selection.by()));
     scan = scan(used);
     weight.ifPresent(name -> requireNumeric("weight", name, "weights must be numbers"));
-    if (!spec.loss().classifies()) {
+    if (!plan.loss().classifies()) {
       requireNumeric(
           "label",
           label,
-          "loss = " + spec.loss().name() + " needs numbers; for classes use loss = logistic");
+          "loss = " + plan.loss().name() + " needs numbers; for classes use loss = logistic");
     }
     if (Cell.isVector(type(label))) {
       throw new Refusal(

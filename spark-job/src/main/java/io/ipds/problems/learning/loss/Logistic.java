@@ -103,8 +103,8 @@ record Logistic() implements Loss {
   }
 
   @Override
-  public boolean classifies() {
-    return true;
+  public LabelCoding labels() {
+    return LabelCoding.SIGN;
   }
 
   @Override

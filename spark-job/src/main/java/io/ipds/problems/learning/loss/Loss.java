@@ -1,8 +1,7 @@
 package io.ipds.problems.learning.loss;
 
-import io.ipds.solver.Refusal;
 import java.io.Serializable;
-import java.util.List;
+import java.util.Map;
 
 /** A loss that is convex in the score and never negative. */
 public interface Loss extends Serializable {
@@ -16,19 +15,20 @@ public interface Loss extends Serializable {
   void evaluate(
       int n, double[] score, double[] label, double[] value, double[] slope, double[] curvature);
 
-  /** Whether labels are +1 and -1. */
+  /** The parameters by their keys in a job; see {@link LossType}. */
+  default Map<String, Double> parameters() {
+    return Map.of();
+  }
+
+  LabelCoding labels();
+
   default boolean classifies() {
-    return false;
+    return labels() == LabelCoding.SIGN;
   }
 
   /** b0: the intercept that the penalty pulls toward. */
   default double interceptCentre(double meanLabel) {
     return classifies() ? 0 : meanLabel;
-  }
-
-  /** The least label that makes sense. */
-  default double minLabel() {
-    return Double.NEGATIVE_INFINITY;
   }
 
   /** A bound on the second derivative; infinite if there is none. */
@@ -47,25 +47,5 @@ public interface Loss extends Serializable {
   /** The chance of the positive class, for a loss that classifies. */
   default double probability(double score) {
     throw new UnsupportedOperationException(name() + " does not classify");
-  }
-
-  /** Every loss; {@code huberDelta} matters to one of them. */
-  static List<Loss> all(double huberDelta) {
-    return List.of(
-        new Logistic(), new SquaredHinge(), new Squared(), new Huber(huberDelta), new Poisson());
-  }
-
-  static Loss named(String name, double huberDelta) {
-    return all(huberDelta).stream()
-        .filter(loss -> loss.name().equals(name))
-        .findFirst()
-        .orElseThrow(
-            () ->
-                new Refusal(
-                    "loss must be one of "
-                        + all(1).stream().map(Loss::name).toList()
-                        + ", but is '"
-                        + name
-                        + "'"));
   }
 }

@@ -33,8 +33,8 @@ record Poisson() implements Loss {
   }
 
   @Override
-  public double minLabel() {
-    return 0;
+  public LabelCoding labels() {
+    return LabelCoding.NON_NEGATIVE;
   }
 
   @Override

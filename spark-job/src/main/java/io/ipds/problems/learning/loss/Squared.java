@@ -21,6 +21,11 @@ record Squared() implements Loss {
   }
 
   @Override
+  public LabelCoding labels() {
+    return LabelCoding.REAL;
+  }
+
+  @Override
   public double maxCurvature() {
     return 1;
   }

@@ -21,8 +21,8 @@ record SquaredHinge() implements Loss {
   }
 
   @Override
-  public boolean classifies() {
-    return true;
+  public LabelCoding labels() {
+    return LabelCoding.SIGN;
   }
 
   @Override

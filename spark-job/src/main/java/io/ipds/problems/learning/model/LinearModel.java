@@ -1,54 +1,54 @@
 package io.ipds.problems.learning.model;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.features.Inputs;
-import io.ipds.problems.learning.rows.FeatureScaling;
+import io.ipds.problems.learning.features.FeatureMap;
+import io.ipds.problems.learning.loss.Loss;
 import java.io.Serializable;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /**
- * A fitted model in original units: score = intercept + the sum of value * raw feature.
+ * A fitted model in original units: score = intercept + the sum of coefficient * raw feature.
  *
+ * @param coefficients the intercept first, in the order of {@code features}; not to be changed
  * @param classes a classifier's positive label, then its negative one if there is only one
  * @param means what empty numeric cells stood for in training; empty unless they were filled
  */
 public record LinearModel(
-    String loss,
-    double intercept,
-    List<Coefficient> coefficients,
-    Inputs inputs,
+    Loss loss,
+    FeatureMap features,
+    double[] coefficients,
     List<String> classes,
     Map<String, Double> means)
     implements Serializable {
+  public double intercept() {
+    return coefficients[0];
+  }
 
-  /** The coefficient of a numeric feature, or of one level of a text feature. */
-  public record Coefficient(String feature, @Nullable String level, double value)
-      implements Serializable {}
+  /** The coefficient at a position of the feature map; 0 for a feature that is unknown. */
+  double coefficient(int position) {
+    return position < coefficients.length ? coefficients[position] : 0;
+  }
 
-  /** The intercept and the coefficients in a space's order; what the model lacks is 0. */
-  public double[] in(FeatureScaling scaling) {
-    Map<FeatureScaling.Feature, Double> values = new HashMap<>();
-    coefficients.forEach(
-        c ->
-            values.put(
-                new FeatureScaling.Feature(
-                    c.feature().toLowerCase(Locale.ROOT), Optional.ofNullable(c.level())),
-                c.value()));
-    List<FeatureScaling.Feature> features = scaling.features();
+  /**
+   * The coefficients in the order of other data's features, matched by name in any letter case.
+   * What the model lacks is 0.
+   */
+  public double[] coefficientsIn(FeatureMap other) {
+    List<FeatureMap.Feature> own = features.list();
+    Map<FeatureMap.Feature, Double> values = new HashMap<>();
+    for (int j = 0; j < own.size(); j++) {
+      values.put(folded(own.get(j)), coefficients[1 + j]);
+    }
+    List<FeatureMap.Feature> wanted = other.list();
     return Doubles.of(
-        scaling.size(),
-        j ->
-            j == 0
-                ? intercept
-                : values.getOrDefault(
-                    new FeatureScaling.Feature(
-                        features.get(j - 1).name().toLowerCase(Locale.ROOT),
-                        features.get(j - 1).level()),
-                    0.0));
+        other.size(),
+        j -> j == 0 ? intercept() : values.getOrDefault(folded(wanted.get(j - 1)), 0.0));
+  }
+
+  private static FeatureMap.Feature folded(FeatureMap.Feature feature) {
+    return new FeatureMap.Feature(feature.name().toLowerCase(Locale.ROOT), feature.level());
   }
 }

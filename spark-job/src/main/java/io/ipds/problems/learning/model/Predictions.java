@@ -32,10 +32,10 @@ public final class Predictions {
 
   /** Adds score and prediction, and for a classifier probability. */
   public Predictions(Table table, LinearModel model) {
-    Predictor scorer = new Predictor(model);
+    Predictor predictor = new Predictor(model);
     boolean libsvm = table instanceof LibsvmTable;
     List<String> features =
-        scorer.columns().stream()
+        predictor.columns().stream()
             .map(
                 name ->
                     libsvm && LibsvmTable.isIndex(name)
@@ -47,13 +47,13 @@ public final class Predictions {
     // Every column but the numeric features passes through as it is spelled.
     Set<String> asText = new HashSet<>(all);
     features.stream()
-        .filter(name -> Names.find(name, model.inputs().text()).isEmpty())
+        .filter(name -> Names.find(name, model.features().inputs().text()).isEmpty())
         .forEach(asText::remove);
     Dataset<Row> input = table.read(all, asText);
     SparkContext spark = input.sparkSession().sparkContext();
     unscored = spark.longAccumulator();
-    model.inputs().text().forEach(name -> unseen.put(name, spark.longAccumulator()));
-    Loss loss = Loss.named(model.loss(), 1);
+    model.features().inputs().text().forEach(name -> unseen.put(name, spark.longAccumulator()));
+    Loss loss = model.loss();
     StructType added = new StructType().add("score", DataTypes.DoubleType);
     added =
         loss.classifies()
@@ -61,7 +61,7 @@ public final class Predictions {
             : added.add("prediction", DataTypes.DoubleType);
     Predict predict =
         new Predict(
-            JavaSparkContext.fromSparkContext(spark).broadcast(Shared.carried(scorer)),
+            JavaSparkContext.fromSparkContext(spark).broadcast(Shared.carried(predictor)),
             loss,
             model.classes(),
             unscored,
@@ -73,7 +73,7 @@ public final class Predictions {
             .functions
             .udf(predict, added)
             .asNondeterministic()
-            .apply(org.apache.spark.sql.functions.struct(scorer.select(input.schema())));
+            .apply(org.apache.spark.sql.functions.struct(predictor.select(input.schema())));
     Dataset<Row> result = input.withColumn("ipds output", output);
     for (String name : added.fieldNames()) {
       String free = name;
@@ -87,7 +87,7 @@ public final class Predictions {
   }
 
   private record Predict(
-      Broadcast<Shared<Predictor>> scorer,
+      Broadcast<Shared<Predictor>> predictor,
       Loss loss,
       List<String> classes,
       LongAccumulator unscored,
@@ -95,7 +95,7 @@ public final class Predictions {
       implements UDF1<Row, Row> {
     @Override
     public Row call(Row features) {
-      Predictor.Scored scored = scorer.value().get().score(features);
+      Predictor.Scored scored = predictor.value().get().score(features);
       scored.unseen().forEach(column -> Objects.requireNonNull(unseen.get(column)).add(1));
       double score = scored.score();
       if (!Double.isFinite(score)) {

@@ -2,15 +2,13 @@ package io.ipds.problems.learning.model;
 
 import io.ipds.data.Cell;
 import io.ipds.data.Names;
-import io.ipds.data.text.LibsvmTable;
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.solver.Refusal;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.Column;
@@ -19,49 +17,66 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
 
-/** Scores Spark's rows by a model's formula. It is given the model's columns, in their order. */
-final class Predictor implements Serializable {
+/** Scores rows by a model's formula, for {@code predict} and for Spark ML alike. */
+public final class Predictor implements Serializable {
   private static final long serialVersionUID = 1;
-  private final double intercept;
+  private final LinearModel model;
   private final List<String> columns;
-  private final double[] numeric;
+
+  private final int textColumns;
+
+  /** What an empty cell of each plain numeric column stands for; NaN if nothing. */
   private final double[] fill;
-  private final List<Map<String, Double>> levels = new ArrayList<>();
+
   private final List<Inputs.VectorColumn> vectorColumns;
+
+  /** The coefficients of each vector column, by entry. */
   private final List<double[]> vectors = new ArrayList<>();
 
   /** A score, which is NaN if a number is missing, and the text columns whose level is unseen. */
   record Scored(double score, List<String> unseen) {}
 
-  Predictor(LinearModel model) {
-    Inputs inputs = model.inputs();
-    intercept = model.intercept();
-    columns = inputs.columns();
-    vectorColumns = inputs.vectors();
-    Map<String, Double> plain = new HashMap<>();
-    Map<String, Map<String, Double>> byLevel = new HashMap<>();
-    for (LinearModel.Coefficient c : model.coefficients()) {
-      if (c.level() == null) {
-        plain.put(c.feature(), c.value());
+  public Predictor(LinearModel model) {
+    this.model = model;
+    FeatureMap features = model.features();
+    columns = features.inputs().columns();
+    vectorColumns = features.inputs().vectors();
+    textColumns = features.inputs().text().size();
+    fill =
+        Doubles.of(
+            columns.size() - textColumns - vectorColumns.size(),
+            j -> model.means().getOrDefault(columns.get(j), Double.NaN));
+    int nextDense = 1 + fill.length;
+    int nextSparse = 0;
+    for (Inputs.VectorColumn vector : vectorColumns) {
+      int size = vector.libsvm() ? features.sparseWidth() : vector.size();
+      int first = vector.dense() ? nextDense : nextSparse;
+      vectors.add(
+          Doubles.of(
+              size,
+              j ->
+                  model.coefficient(
+                      vector.dense() ? first + j : features.positionOfSparse(first + j))));
+      if (vector.dense()) {
+        nextDense += size;
       } else {
-        byLevel.computeIfAbsent(c.feature(), name -> new HashMap<>()).put(c.level(), c.value());
+        nextSparse += size;
       }
     }
-    int count = columns.size() - inputs.text().size() - vectorColumns.size();
-    numeric = Doubles.of(count, j -> plain.getOrDefault(columns.get(j), 0.0));
-    fill = Doubles.of(count, j -> model.means().getOrDefault(columns.get(j), Double.NaN));
-    inputs.text().forEach(name -> levels.add(byLevel.getOrDefault(name, Map.of())));
-    for (Inputs.VectorColumn vector : vectorColumns) {
-      int size =
-          vector.libsvm()
-              ? plain.keySet().stream()
-                  .filter(LibsvmTable::isIndex)
-                  .mapToInt(name -> Integer.parseInt(name) + 1)
-                  .max()
-                  .orElse(0)
-              : vector.size();
-      vectors.add(Doubles.of(size, j -> plain.getOrDefault(vector.entry(j), 0.0)));
-    }
+  }
+
+  public LinearModel model() {
+    return model;
+  }
+
+  /** For a model of one vector column: its coefficients by entry, not to be changed. */
+  public double[] vectorCoefficients() {
+    return vectors.get(0);
+  }
+
+  /** For a model of one vector column. */
+  public double score(Vector features) {
+    return model.intercept() + dot(0, features);
   }
 
   /** The model's columns: numeric, then text, then vectors. */
@@ -77,8 +92,8 @@ final class Predictor implements Serializable {
     for (int j = 0; j < selected.length; j++) {
       String name = Names.column("the model's features", columns.get(j), schema);
       DataType type = schema.apply(name).dataType();
-      boolean vector = j >= numeric.length + levels.size();
-      if ((j < numeric.length && !(type instanceof NumericType)) || vector != Cell.isVector(type)) {
+      boolean vector = j >= fill.length + textColumns;
+      if ((j < fill.length && !(type instanceof NumericType)) || vector != Cell.isVector(type)) {
         throw new Refusal(
             "column '"
                 + name
@@ -91,24 +106,23 @@ final class Predictor implements Serializable {
     return selected;
   }
 
+  /** Takes the cells that {@link #select} gives. */
   Scored score(Row features) {
-    double score = intercept;
+    double score = model.intercept();
     int at = 0;
-    for (; at < numeric.length; at++) {
+    for (; at < fill.length; at++) {
       score +=
-          numeric[at]
+          model.coefficient(1 + at)
               * (features.isNullAt(at) ? fill[at] : ((Number) features.get(at)).doubleValue());
     }
     List<String> unseen = new ArrayList<>(0);
-    for (int j = 0; j < levels.size(); j++, at++) {
-      Double value =
-          features.isNullAt(at)
-              ? Double.valueOf(0)
-              : levels.get(j).get(Names.level(features.get(at)));
-      if (value == null) {
-        unseen.add(columns.get(at));
-      } else {
-        score += value;
+    for (int j = 0; j < textColumns; j++, at++) {
+      if (!features.isNullAt(at)) {
+        int position = model.features().positionOfLevel(j, Names.level(features.get(at)));
+        score += model.coefficient(position);
+        if (position == model.features().size()) {
+          unseen.add(columns.get(at));
+        }
       }
     }
     for (int j = 0; j < vectors.size(); j++, at++) {

@@ -20,7 +20,7 @@ record EntropicRisk(double strength) implements Risk {
     double[] sum =
         rows.reduce(
             "normalise the row weights",
-            new LogSumExp(centre.expression(), rho, losses.expression(), strength + rho));
+            new LogSumExp(rows.expression(centre), rho, rows.expression(losses), strength + rho));
     return (strength + rho) * (sum[0] + Math.log(sum[1]));
   }
 

@@ -16,9 +16,9 @@ record QuadraticRisk(double cap, double strength) implements Risk {
     double width = strength + rho > 0 ? strength + rho : Math.max(1e-13 * top / cap, 1e-300);
     ThresholdHistogram search =
         new ThresholdHistogram(
-            centre.expression(),
+            rows.expression(centre),
             rho,
-            losses.expression(),
+            rows.expression(losses),
             strength,
             width,
             cap,

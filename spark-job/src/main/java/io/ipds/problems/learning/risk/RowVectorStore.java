@@ -1,7 +1,6 @@
 package io.ipds.problems.learning.risk;
 
 import io.ipds.engine.BlockStates;
-import io.ipds.engine.Shards;
 import io.ipds.engine.SumTask;
 import io.ipds.engine.Task;
 import io.ipds.engine.Update;
@@ -10,26 +9,38 @@ import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.Pass;
 import io.ipds.problems.learning.rows.PassReader;
 import io.ipds.problems.learning.rows.PassSums;
+import io.ipds.problems.learning.rows.TrainingSet;
 import java.io.Serializable;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import scala.Tuple2;
 
-/** The vectors beside the rows: which are stored, and the rounds that work on them. */
+/**
+ * Vectors with an entry for each row, and the rounds that work on them. Making one costs no round:
+ * it stays an expression until the next pass stores it with the blocks.
+ */
 public final class RowVectorStore implements AutoCloseable {
   /** In a saved state, the id of the multipliers. */
   private static final int SAVED = 0;
 
   private final BlockStates<Block, RowState> states;
   private final Risk risk;
+
+  /** How to get each vector that is still referred to. Storing one replaces its entry. */
+  private final Map<RowVector, Supplier<RowVectorExpression>> expressions = new WeakHashMap<>();
+
   private final RowVector first;
   private List<RowVector> retained = List.of();
   private final Set<RowVector> stored = new HashSet<>();
@@ -52,23 +63,47 @@ public final class RowVectorStore implements AutoCloseable {
       double smoothing) {}
 
   public RowVectorStore(
-      Shards<Block> blocks,
-      double totalWeight,
-      Risk risk,
-      Optional<String> saved,
-      Optional<String> scratch) {
+      TrainingSet data, Risk risk, Optional<String> saved, Optional<String> scratch) {
     this.risk = risk;
+    int selection = data.groups().loadedObjective();
+    double totalWeight = data.groups().weight(0);
     states =
-        blocks.withStates(
-            block -> new RowState(block.objectiveShares(totalWeight), new int[0], new double[0][]),
-            saved,
-            scratch);
+        data.blocks()
+            .withStates(
+                block ->
+                    new RowState(block.shares(selection, totalWeight), new int[0], new double[0][]),
+                saved,
+                scratch);
     first =
         saved.isEmpty()
-            ? RowVector.ones()
-            : new RowVector(
+            ? ones()
+            : define(
                 states.reduce("resume the multipliers", new Largest()),
                 () -> new RowVectorExpression.Stored(SAVED));
+  }
+
+  private RowVector define(double max, Supplier<RowVectorExpression> expression) {
+    RowVector vector = new RowVector(max);
+    expressions.put(vector, expression);
+    return vector;
+  }
+
+  RowVectorExpression expression(RowVector vector) {
+    return Objects.requireNonNull(expressions.get(vector)).get();
+  }
+
+  /** The weights of the plain mean. */
+  public RowVector ones() {
+    return define(1, RowVectorExpression.Ones::new);
+  }
+
+  /** tau a + (1 - tau) b. */
+  public RowVector mix(double tau, RowVector a, RowVector b) {
+    return a.equals(b)
+        ? a
+        : define(
+            tau * a.max() + (1 - tau) * b.max(),
+            () -> new RowVectorExpression.Mix(tau, expression(a), expression(b)));
   }
 
   /** The saved multipliers, or else those of the plain mean. */
@@ -93,15 +128,14 @@ public final class RowVectorStore implements AutoCloseable {
   /** The smoothed dual response to these losses. */
   public RowVector respond(RowVector centre, RowVector losses, double rho) {
     double t = risk.threshold(this, centre, losses, rho);
-    return new RowVector(
+    return define(
         risk.weight(centre.max(), losses.max(), rho, t),
         () ->
-            new RowVectorExpression.Response(
-                risk, centre.expression(), losses.expression(), rho, t));
+            new RowVectorExpression.Response(risk, expression(centre), expression(losses), rho, t));
   }
 
-  /** Reads the rows, and in the same round stores the losses and every retained formula. */
-  public Weighted pass(Pass pass, RowVector q) {
+  /** Reads the rows, and in the same round stores the losses and every retained expression. */
+  Weighted pass(Pass pass, RowVector q) {
     return pass(pass, q, q, 0);
   }
 
@@ -109,63 +143,64 @@ public final class RowVectorStore implements AutoCloseable {
    * The pass of the smoothed primal function. It reads the rows twice: for their losses, and then
    * under the response to those, whose own movement counts in the Hessian.
    */
-  public Weighted smoothedPass(Pass pass, RowVector centre, double rho) {
+  Weighted smoothedPass(Pass pass, RowVector centre, double rho) {
     retain(List.of(centre));
     return pass(pass, respond(centre, pass(pass.valuesOnly(), centre).losses(), rho), centre, rho);
   }
 
   private Weighted pass(Pass pass, RowVector q, RowVector centre, double rho) {
-    RowVectorExpression around = centre.expression();
+    RowVectorExpression around = expression(centre);
     WeightedPass.Keep keep = keep(q);
     int lossesId = ++lastId;
     WeightedPass.Result result =
         states.update(
             "pass with row multipliers", new WeightedPass(pass, risk, keep, lossesId, around, rho));
-    RowVector losses = new RowVector(result.max(), () -> new RowVectorExpression.Stored(lossesId));
+    RowVector losses = define(result.max(), () -> new RowVectorExpression.Stored(lossesId));
     stored.add(losses);
     return new Weighted(
         result.sums(), q, losses, result.means()[0], result.means()[1], rho * result.means()[2]);
   }
 
   /** Reads some of the rows, and stores nothing. */
-  public PassSums read(Pass pass, RowVector q) {
-    return states.read("sampled stripe", new Stripe(pass, q.expression()));
+  PassSums read(Pass pass, RowVector q) {
+    return states.read("sampled stripe", new Stripe(pass, expression(q)));
   }
 
-  /** The formulas to store, q first. Handles refer to the stored vectors from now on. */
+  /** The expressions to store, q first. Handles refer to the stored vectors from now on. */
   private WeightedPass.Keep keep(RowVector q) {
     List<RowVector> vectors = Stream.concat(Stream.of(q), retained.stream()).distinct().toList();
-    List<RowVectorExpression> expressions = vectors.stream().map(RowVector::expression).toList();
+    List<RowVectorExpression> kept = vectors.stream().map(this::expression).toList();
     stored.clear();
     stored.addAll(vectors);
     int[] ids = new int[vectors.size()];
     for (int k = 0; k < ids.length; k++) {
-      ids[k] = expressions.get(k) instanceof RowVectorExpression.Stored held ? held.id() : ++lastId;
-      vectors.get(k).storedAs(ids[k]);
+      ids[k] = kept.get(k) instanceof RowVectorExpression.Stored already ? already.id() : ++lastId;
+      RowVectorExpression held = new RowVectorExpression.Stored(ids[k]);
+      expressions.put(vectors.get(k), () -> held);
     }
 
-    return new WeightedPass.Keep(ids, expressions);
+    return new WeightedPass.Keep(ids, kept);
   }
 
   /** Writes q so that a later run finds it as {@link #first}. */
   public void save(RowVector q, String folder) {
-    states.save(folder, new Only(q.expression()));
+    states.save(folder, new Only(expression(q)));
   }
 
   /** The risk of these losses, and how the pair differs from an earlier one. */
   public Comparison compare(
       RowVector q, RowVector losses, RowVector earlierQ, RowVector earlierLosses) {
-    double t = risk.threshold(this, RowVector.ones(), losses, 0);
+    double t = risk.threshold(this, ones(), losses, 0);
     double[] sums =
         states.reduce(
             "evaluate the risk",
             new Compare(
                 risk,
                 t,
-                q.expression(),
-                losses.expression(),
-                earlierQ.expression(),
-                earlierLosses.expression()));
+                expression(q),
+                expression(losses),
+                expression(earlierQ),
+                expression(earlierLosses)));
     return new Comparison(t + sums[0], sums[1], sums[2]);
   }
 
@@ -184,7 +219,7 @@ public final class RowVectorStore implements AutoCloseable {
 
   /** Each of the objective's rows as (its number in the input, its entry of q). */
   public JavaRDD<Tuple2<Long, Double>> table(RowVector q, long[] partitionStarts) {
-    RowVectorExpression expression = q.expression();
+    RowVectorExpression expression = expression(q);
     return states
         .pairs()
         .flatMap(

@@ -26,7 +26,7 @@ record WeightedPass(
     RowVectorExpression centre,
     double rho)
     implements Update<Block, RowState, WeightedPass.Result> {
-  /** The formulas to store under these ids. The multipliers come first. */
+  /** The expressions to store under these ids. The multipliers come first. */
   record Keep(int[] ids, List<RowVectorExpression> expressions) implements Serializable {}
 
   /** The largest loss, and the means of q, of its penalty and of its distance from the centre. */

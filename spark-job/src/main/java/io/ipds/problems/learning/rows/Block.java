@@ -16,7 +16,9 @@ public final class Block implements Serializable, Sized {
   public static final int MAX_ROWS = 4096;
 
   private static final long serialVersionUID = 1;
-  private static final double[] ONES = Doubles.filled(MAX_ROWS, 1);
+
+  /** Never changed. */
+  static final double[] ONES = Doubles.filled(MAX_ROWS, 1);
 
   /** A numeric column. Row i holds offset + values[i], exactly; NaN marks an empty cell. */
   public static final class Numbers implements Serializable {
@@ -161,13 +163,13 @@ public final class Block implements Serializable, Sized {
     return partitionStarts[origin.partition] + origin.first + origin.step[i];
   }
 
-  /** Each row's share of the weight of the first selection, which must be a single group. */
-  public double[] objectiveShares(double total) {
+  /** Each row's share of the weight of a selection that is a single group. */
+  public double[] shares(int selection, double total) {
     double[] shares = new double[rows];
     double[] weights = weights();
     for (int s = 0, i = 0; s < segments.end.length; s++) {
       for (; i < segments.end[s]; i++) {
-        shares[i] = segments.group[s][0] < 0 ? 0 : weights[i] / total;
+        shares[i] = segments.group[s][selection] < 0 ? 0 : weights[i] / total;
       }
     }
     return shares;
@@ -183,7 +185,7 @@ public final class Block implements Serializable, Sized {
     return held;
   }
 
-  /** With the view that will be made of it. */
+  /** With the {@link BlockMatrix} that will be made of it. */
   @Override
   public long bytes() {
     long columns =

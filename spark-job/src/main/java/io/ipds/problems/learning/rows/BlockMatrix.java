@@ -3,7 +3,6 @@ package io.ipds.problems.learning.rows;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Kernels;
 import java.util.Arrays;
-import java.util.Map;
 import java.util.UUID;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -50,29 +49,19 @@ final class BlockMatrix {
     varying = Arrays.stream(varyingCoordinate).mapToObj(j -> cells[j - 1]).toArray(double[][]::new);
     levelCoordinate = new int[block.text.length][];
     for (int j = 0; j < block.text.length; j++) {
-      Map<String, Integer> known = scaling.levels.get(j);
+      int column = j;
       levelCoordinate[j] =
           IntStream.concat(
                   IntStream.of(scaling.size),
                   Arrays.stream(block.text[j].levels)
-                      .mapToInt(level -> known.getOrDefault(level, scaling.size)))
+                      .mapToInt(level -> scaling.features().positionOfLevel(column, level)))
               .toArray();
     }
     entryCoordinate = new int[block.sparse.index.length];
     for (int at = 0; at < entryCoordinate.length; at++) {
-      int index = block.sparse.index[at];
-      entryCoordinate[at] =
-          index < scaling.sparseCoordinate.length ? scaling.sparseCoordinate[index] : scaling.size;
+      entryCoordinate[at] = scaling.features().positionOfSparse(block.sparse.index[at]);
     }
-    groups =
-        Arrays.stream(block.segments.group)
-            .map(
-                local ->
-                    IntStream.range(0, local.length)
-                        .filter(k -> local[k] >= 0)
-                        .map(k -> layout.groups().number(k, block.segments.keys[k][local[k]]))
-                        .toArray())
-            .toArray(int[][]::new);
+    groups = layout.groups().ofSegments(block.segments);
   }
 
   private double[] withoutGaps(int j) {
@@ -195,6 +184,8 @@ final class BlockMatrix {
   }
 
   private double rarity(int j) {
-    return scaling.headPlace[j] >= 0 && scaling.spread[j] > 0 ? 1 / scaling.spread[j] : 0;
+    return scaling.hessianPattern().place[j] >= 0 && scaling.spread[j] > 0
+        ? 1 / scaling.spread[j]
+        : 0;
   }
 }

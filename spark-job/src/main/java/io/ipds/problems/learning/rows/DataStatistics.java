@@ -2,11 +2,13 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
+import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.solver.Refusal;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -15,6 +17,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.IntStream;
 
 /**
  * What one scan of the blocks finds: moments, levels and groups. Its size does not grow with the
@@ -194,6 +197,15 @@ public final class DataStatistics implements Serializable {
       throw new Refusal(
           "a 'by' list makes over " + MAX_GROUPS + " groups: group by columns with fewer values");
     }
+  }
+
+  /** Every feature that occurs in the rows. */
+  FeatureMap features() {
+    BitSet occurring = new BitSet();
+    IntStream.range(0, sparse.width)
+        .filter(index -> sparse.count[index] > 0)
+        .forEach(occurring::set);
+    return new FeatureMap(inputs, levels.stream().map(Map::keySet).toList(), occurring);
   }
 
   public Inputs inputs() {

@@ -1,33 +1,21 @@
 package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.solver.Refusal;
 import java.io.Serializable;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
  * The solver's coordinates, and the one place that knows how they map to original units. They are
- * the intercept less b0, the numeric columns, the levels, and the sparse columns that occur.
- * Feature j enters the score as (value - centre[j]) * scale[j].
+ * in the order of the {@link FeatureMap}. Coordinate 0 is the intercept less b0, and feature j
+ * enters the score as (value - centre[j]) * scale[j].
  */
 public final class FeatureScaling implements Serializable {
   private static final long serialVersionUID = 1;
 
-  /** Up to this many coordinates have a dense Hessian. */
-  private static final int WHOLE_HEAD = 1024;
-
-  /** Beyond that, the numeric columns and this many of the commonest others have one. */
-  private static final int PARTIAL_HEAD = 192;
-
-  private final Inputs inputs;
+  private final FeatureMap features;
   private final double interceptCentre;
   final int size;
   final int firstSparse;
@@ -37,38 +25,26 @@ public final class FeatureScaling implements Serializable {
   /** What an empty cell of each numeric column stands for. */
   final double[] means;
 
-  final List<Map<String, Integer>> levels = new ArrayList<>();
-
-  /** The coordinate of each sparse column, or {@code size} if it has none. */
-  final int[] sparseCoordinate;
-
   /** The mean square of each coordinate's stored entries, about the mean for numeric columns. */
   final double[] spread;
 
-  /** The coordinates with a dense Hessian, rising; and each coordinate's place there, or -1. */
-  final int[] head;
+  private final HessianPattern pattern;
 
-  final int[] headPlace;
   private final double squaredNorm;
-  private final double headEntries;
+
   private final double unitScoreCoordinate;
 
-  /** A feature in original units: a column, or one level of it. */
-  public record Feature(String name, Optional<String> level) {}
-
   public FeatureScaling(DataStatistics statistics, boolean standardize, double interceptCentre) {
-    this.inputs = statistics.inputs();
+    features = statistics.features();
     this.interceptCentre = interceptCentre;
-    int numeric = inputs.numeric().size();
-    firstSparse = 1 + numeric + statistics.levels.stream().mapToInt(Map::size).sum();
-    size =
-        firstSparse
-            + (int) Arrays.stream(statistics.sparse.count).filter(count -> count > 0).count();
+    int numeric = features.inputs().numeric().size();
+    firstSparse = features.firstSparse();
+    size = features.size();
     centre = new double[size];
     scale = Doubles.filled(size, 1);
     spread = Doubles.filled(size, 1);
     means = Doubles.of(numeric, j -> statistics.numeric(j).mean);
-    sparseCoordinate = new int[statistics.sparse.width];
+
     double[] presence = Doubles.filled(size, 1);
     double total = statistics.label.weight;
     for (int j = 0; j < numeric; j++) {
@@ -77,13 +53,7 @@ public final class FeatureScaling implements Serializable {
     }
     addLevels(statistics, presence);
     addSparse(statistics, standardize, presence);
-    head = chooseHead(numeric, presence);
-    headPlace = new int[size + 1];
-    Arrays.fill(headPlace, -1);
-    for (int a = 0; a < head.length; a++) {
-      headPlace[head[a]] = a;
-    }
-    headEntries = Arrays.stream(head).mapToDouble(j -> presence[j]).sum();
+    pattern = new HessianPattern(numeric, presence);
     squaredNorm =
         IntStream.range(0, size)
             .mapToDouble(
@@ -105,7 +75,7 @@ public final class FeatureScaling implements Serializable {
     if (!Double.isFinite(variance)) {
       throw new Refusal(
           "feature '"
-              + features().get(j - 1).name()
+              + features.list().get(j - 1).name()
               + "' holds numbers too large to square: rescale it");
     }
     centre[j] = standardize ? mean : 0;
@@ -117,22 +87,19 @@ public final class FeatureScaling implements Serializable {
   }
 
   private void addLevels(DataStatistics statistics, double[] presence) {
-    int next = 1 + means.length;
-    for (Map<String, Tally> found : statistics.levels) {
-      Map<String, Integer> coordinates = new LinkedHashMap<>();
-      for (Map.Entry<String, Tally> level : new TreeMap<>(found).entrySet()) {
-        spread[next] = level.getValue().weight() / statistics.label.weight;
-        presence[next] = spread[next];
-        coordinates.put(level.getKey(), next++);
+    for (int column = 0; column < statistics.levels.size(); column++) {
+      for (Map.Entry<String, Tally> level : statistics.levels.get(column).entrySet()) {
+        int j = features.positionOfLevel(column, level.getKey());
+        spread[j] = level.getValue().weight() / statistics.label.weight;
+        presence[j] = spread[j];
       }
-      levels.add(coordinates);
     }
   }
 
   private void addSparse(DataStatistics statistics, boolean standardize, double[] presence) {
     SparseMoments stored = statistics.sparse;
     for (int index = 0, j = firstSparse; index < stored.width; index++) {
-      sparseCoordinate[index] = stored.count[index] > 0 ? j : size;
+
       if (stored.count[index] > 0) {
         double share =
             stored.count[index] >= statistics.rows()
@@ -151,31 +118,9 @@ public final class FeatureScaling implements Serializable {
     }
   }
 
-  private int[] chooseHead(int numeric, double[] presence) {
-    if (size <= WHOLE_HEAD) {
-      return IntStream.range(0, size).toArray();
-    }
-    int dense = Math.min(WHOLE_HEAD, 1 + numeric);
-    double[] sorted = Arrays.copyOfRange(presence, 1 + numeric, size);
-    Arrays.sort(sorted);
-    int extra = Math.min(sorted.length, Math.min(PARTIAL_HEAD, WHOLE_HEAD - dense));
-    // Columns that share the threshold would be an arbitrary choice, so none of them is taken.
-    double threshold = extra < sorted.length ? sorted[sorted.length - 1 - extra] : 0;
-    return IntStream.range(0, size)
-        .filter(j -> j < dense || (j > numeric && presence[j] > threshold))
-        .toArray();
-  }
-
-  public int size() {
+  /** The length of x. */
+  public int dimension() {
     return size;
-  }
-
-  public Inputs inputs() {
-    return inputs;
-  }
-
-  public boolean hasDenseHessian() {
-    return head.length == size;
   }
 
   /** A bound on the mean of |z|^2 over the rows. */
@@ -188,34 +133,17 @@ public final class FeatureScaling implements Serializable {
     return unitScoreCoordinate;
   }
 
-  /** The rows that a Hessian is built from: enough for its size, and about a quarter of a pass. */
-  public double hessianRows(long rows) {
-    return Math.max(Math.max(10_000, 30.0 * head.length), 2 * rows / headEntries);
+  public FeatureMap features() {
+    return features;
   }
 
-  /** The features of coordinates 1, 2, and so on. */
-  public List<Feature> features() {
-    List<Feature> features = new ArrayList<>();
-    inputs.numeric().forEach(name -> features.add(new Feature(name, Optional.empty())));
-    for (int j = 0; j < levels.size(); j++) {
-      String name = inputs.text().get(j);
-      levels.get(j).keySet().forEach(level -> features.add(new Feature(name, Optional.of(level))));
-    }
-    for (int index = 0; index < sparseCoordinate.length; index++) {
-      if (sparseCoordinate[index] < size) {
-        features.add(new Feature(inputs.sparseName(index), Optional.empty()));
-      }
-    }
-    return features;
+  public HessianPattern hessianPattern() {
+    return pattern;
   }
 
   /** The coefficient in original units is the coordinate times this; 0 for a constant column. */
   public double scale(int j) {
     return scale[j];
-  }
-
-  public double mean(int numericColumn) {
-    return means[numericColumn];
   }
 
   /** The intercept, then the coefficients, in original units. */
@@ -248,7 +176,7 @@ public final class FeatureScaling implements Serializable {
     return coefficients;
   }
 
-  /** The gradient in these coordinates, from a view's sums. */
+  /** The gradient in these coordinates, from a {@link BlockMatrix}'s sums. */
   double[] gradient(double[] sums, double factor) {
     double[] gradient = new double[size];
     for (int j = 0; j < size; j++) {

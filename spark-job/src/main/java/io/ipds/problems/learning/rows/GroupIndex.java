@@ -2,14 +2,16 @@ package io.ipds.problems.learning.rows;
 
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /**
- * Every group of every selection, numbered one after another. Selection 0 is the objective's, and
- * the others are the constraints', in order.
+ * Every group of every selection of one spec, numbered one after another. Selection 0 is the
+ * objective's, and the others are the constraints', in order, and last all rows.
  */
 public final class GroupIndex implements Serializable {
   /** In a group's key, this parts the values of its columns. */
@@ -21,11 +23,15 @@ public final class GroupIndex implements Serializable {
   private final List<Tally> tallies = new ArrayList<>();
   private final int[] first;
 
-  public GroupIndex(DataStatistics statistics) {
-    first = new int[statistics.groups.size() + 1];
-    for (Map<String, Tally> found : statistics.groups) {
+  private final int[] loaded;
+
+  /** {@code loaded} gives each of the spec's selections its number among those that were loaded. */
+  public GroupIndex(DataStatistics statistics, int[] loaded) {
+    this.loaded = loaded;
+    first = new int[loaded.length + 1];
+    for (int selection : loaded) {
       Map<String, Integer> numbered = new HashMap<>();
-      new TreeMap<>(found)
+      new TreeMap<>(statistics.groups.get(selection))
           .forEach(
               (key, tally) -> {
                 numbered.put(key, keys.size());
@@ -46,8 +52,25 @@ public final class GroupIndex implements Serializable {
     return first[selection];
   }
 
-  int number(int selection, String key) {
-    return numbers.get(selection).getOrDefault(key, -1);
+  /** The groups that each segment of a block belongs to, rising. */
+  int[][] ofSegments(Block.Segments segments) {
+    return Arrays.stream(segments.group)
+        .map(
+            local ->
+                IntStream.range(0, loaded.length)
+                    .filter(k -> local[loaded[k]] >= 0)
+                    .map(
+                        k ->
+                            numbers
+                                .get(k)
+                                .getOrDefault(segments.keys[loaded[k]][local[loaded[k]]], -1))
+                    .toArray())
+        .toArray(int[][]::new);
+  }
+
+  /** The number of the objective's selection among those that were loaded. */
+  public int loadedObjective() {
+    return loaded[0];
   }
 
   /** The values of the group's {@code by} columns. */

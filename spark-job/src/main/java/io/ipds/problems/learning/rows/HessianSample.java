@@ -28,7 +28,7 @@ public final class HessianSample implements Serializable {
   private double stiffness;
 
   HessianSample(FeatureScaling scaling) {
-    lower = Gram.triangle(scaling.head.length);
+    lower = Gram.triangle(scaling.hessianPattern().head.length);
     exact = new double[scaling.size + 1];
     pull = new double[scaling.size + 1];
   }
@@ -51,10 +51,10 @@ public final class HessianSample implements Serializable {
     Drawer(HessianSample sample, FeatureScaling scaling, double rate) {
       this.sample = sample;
       this.rate = rate;
-      dense = new double[Math.min(scaling.head.length, 1 + scaling.means.length)];
+      dense = new double[Math.min(scaling.hessianPattern().head.length, 1 + scaling.means.length)];
       gram = new Gram(sample.lower, dense.length);
-      places = new int[scaling.head.length];
-      entries = new double[scaling.head.length];
+      places = new int[scaling.hessianPattern().head.length];
+      entries = new double[scaling.hessianPattern().head.length];
     }
 
     void draw(BlockMatrix matrix, double[] curvature, int from, int to) {
@@ -122,7 +122,8 @@ public final class HessianSample implements Serializable {
       int count = 0;
       for (int j = 0; j < matrix.levelCoordinate.length; j++) {
         int place =
-            matrix.scaling.headPlace[matrix.levelCoordinate[j][matrix.block.text[j].codes[i]]];
+            matrix.scaling.hessianPattern()
+                .place[matrix.levelCoordinate[j][matrix.block.text[j].codes[i]]];
         if (place >= 0) {
           places[count] = place;
           entries[count++] = 1;
@@ -133,7 +134,7 @@ public final class HessianSample implements Serializable {
         return count;
       }
       for (int at = sparse.start[i]; at < sparse.start[i + 1]; at++) {
-        int place = matrix.scaling.headPlace[matrix.entryCoordinate[at]];
+        int place = matrix.scaling.hessianPattern().place[matrix.entryCoordinate[at]];
         if (place >= 0) {
           places[count] = place;
           entries[count++] = sparse.value[at];
@@ -160,7 +161,7 @@ public final class HessianSample implements Serializable {
 
   /** The estimate in the solver's coordinates, with the penalty's l2 on its diagonal. */
   public Hessian finish(FeatureScaling scaling, double l2) {
-    int[] head = scaling.head;
+    int[] head = scaling.hessianPattern().head;
     double[] centre =
         Doubles.of(head.length, a -> head[a] < scaling.firstSparse ? 0 : scaling.centre[head[a]]);
     double[] held = scaling.gradient(pull, stiffness > 0 ? Math.sqrt((1 - 1e-10) / stiffness) : 0);

@@ -8,7 +8,7 @@ import java.util.Arrays;
 import java.util.Iterator;
 
 /**
- * One read of the rows: every group's loss and mean score, and the gradients that are asked for.
+ * One read of the rows: every group's mean of its function, and the gradients that are asked for.
  *
  * @param coefficients from {@link FeatureScaling#forScoring}
  * @param hessianRate see {@link HessianSample.Drawer}; 0 for no Hessian
@@ -26,11 +26,11 @@ public record Pass(
    * What to differentiate.
    *
    * @param factor by group: a row counts factor * weight times in the Lagrangian
-   * @param ofScore by group: whether the score counts, rather than the loss
+   * @param function by group: what is averaged
    * @param slot by group: where its own gradient goes, without the factor, or -1 for nowhere. If
    *     this is empty, slot 0 gets the Lagrangian's gradient.
    */
-  public record Plan(double[] factor, boolean[] ofScore, int[] slot) implements Serializable {
+  public record Plan(double[] factor, RowFunction[] function, int[] slot) implements Serializable {
     int gradients() {
       return slot.length == 0 ? 1 : Arrays.stream(slot).max().orElse(-1) + 1;
     }
@@ -49,7 +49,7 @@ public record Pass(
    * The same pass with a Hessian, given what {@link HessianSample#importance} is expected to be.
    */
   public Pass withHessian(long rows, double importance) {
-    double wanted = layout.get().scaling().hessianRows(rows);
+    double wanted = layout.get().scaling().hessianPattern().sampleRows(rows);
     return new Pass(
         layout,
         loss,
@@ -65,14 +65,9 @@ public record Pass(
         layout,
         loss,
         coefficients,
-        new Plan(new double[plan.factor().length], plan.ofScore(), new int[0]),
+        new Plan(new double[plan.factor().length], plan.function(), new int[0]),
         part,
         0);
-  }
-
-  /** The sum of leverages, for a first guess at the importance. */
-  public static double leverage(FeatureScaling scaling) {
-    return scaling.head.length;
   }
 
   @Override
@@ -96,7 +91,7 @@ public record Pass(
 
   @Override
   public long returned() {
-    long head = layout.get().scaling().head.length;
+    long head = layout.get().scaling().hessianPattern().head.length;
     return (plan.gradients() + 1L) * coefficients.length + (hessianRate > 0 ? head * head / 2 : 0);
   }
 }

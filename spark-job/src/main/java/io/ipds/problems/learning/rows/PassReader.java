@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.rows;
 
+import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Kernels;
 import java.util.Arrays;
 import java.util.List;
@@ -10,15 +11,18 @@ public final class PassReader {
   /** In place of row multipliers, where there are none. */
   public static final double[] NONE = new double[0];
 
+  private static final List<RowFunction> FUNCTIONS = List.of(RowFunction.values());
+
   private final Pass pass;
   private final Pass.Plan plan;
   private final BlockLayout layout;
   private final PassSums sums;
   private final HessianSample.@Nullable Drawer drawer;
-  private final double[] score = new double[Block.MAX_ROWS];
-  private final double[] value = new double[Block.MAX_ROWS];
-  private final double[] slope = new double[Block.MAX_ROWS];
-  private final double[] curvature = new double[Block.MAX_ROWS];
+  private final RowBuffers rows = new RowBuffers();
+
+  /** By {@link RowFunction}: its factors, summed over the groups of the current segment. */
+  private final double[] factors = new double[FUNCTIONS.size()];
+
   private final double[] rowWeight = new double[Block.MAX_ROWS];
   private final double[] scratch;
   private double[][] targets = new double[1][];
@@ -56,8 +60,8 @@ public final class PassReader {
       return;
     }
     BlockMatrix matrix = block.matrix(layout);
-    matrix.score(pass.coefficients(), from, to, score, scratch);
-    evaluateLoss(block, from, to);
+    matrix.score(pass.coefficients(), from, to, rows.score, scratch);
+    rows.evaluate(pass.loss(), block, from, to);
     sums.rows += to - from;
     for (int s = 0, start = 0; start < to; start = block.segments.end[s++]) {
       int end = Math.min(to, block.segments.end[s]);
@@ -67,126 +71,129 @@ public final class PassReader {
     }
   }
 
-  private void evaluateLoss(Block block, int from, int to) {
-    if (from == 0) {
-      pass.loss().evaluate(to, score, block.label, value, slope, curvature);
-      return;
-    }
-    // Losses work from index 0, so a slice is moved there and back.
-    int n = to - from;
-    System.arraycopy(score, from, score, 0, n);
-    System.arraycopy(block.label, from, rowWeight, 0, n);
-    pass.loss().evaluate(n, score, rowWeight, value, slope, curvature);
-    for (double[] buffer : List.of(score, value, slope, curvature)) {
-      System.arraycopy(buffer, 0, buffer, from, n);
-    }
-  }
-
   private void readSegment(
       BlockMatrix matrix, int[] groups, int from, int to, double[] q, double[] stiffness) {
     double[] weight = matrix.block.weights();
     double mass = Kernels.sum(weight, from, to);
-    double loss = Kernels.dot(weight, value, from, to);
-    double scores = Kernels.dot(weight, score, from, to);
-    boolean robust = q.length > 0 && groups[0] == 0;
-    double ofLoss = 0;
-    double ofScore = 0;
-    for (int k = 0; k < groups.length; k++) {
-      int g = groups[k];
+    for (int g : groups) {
       sums.weight[g] += mass;
-      sums.score[g] += scores;
-      if (robust && k == 0) {
-        Kernels.multiply(weight, q, from, to, rowWeight);
-        sums.loss[g] += Kernels.dot(rowWeight, value, from, to);
-      } else {
-        sums.loss[g] += loss;
-        if (plan.ofScore()[g]) {
-          ofScore += plan.factor()[g];
-        } else {
-          ofLoss += plan.factor()[g];
-        }
+    }
+    // The objective's group comes first. Under row multipliers it is summed apart from the others.
+    boolean reweighted = q.length > 0 && groups[0] == 0;
+    int firstPlain = reweighted ? 1 : 0;
+    if (reweighted) {
+      Kernels.multiply(weight, q, from, to, rowWeight);
+      sums.total[0] += Kernels.dot(rowWeight, rows.loss, from, to);
+      if (plan.slot().length > 0) {
+        weighLoss(weight, rows.slope, 0, 1, q, from, to);
+        gatherInto(plan.slot()[0], matrix, from, to);
       }
     }
-    double ofRobust = robust ? plan.factor()[0] : 0;
-    if (plan.slot().length > 0) {
-      gatherByGroup(matrix, groups, from, to, robust ? q : NONE);
-    } else if (ofLoss != 0 || ofScore != 0 || ofRobust != 0) {
-      combine(weight, slope, ofLoss, ofRobust, q, ofScore, from, to);
-      targets[0] = sums.gradients[0];
-      matrix.gather(rowWeight, from, to, targets, 1, scratch);
+    for (RowFunction function : FUNCTIONS) {
+      addFunction(function, matrix, groups, firstPlain, from, to);
     }
-    if (drawer != null && ofLoss + ofRobust > 0) {
-      combine(weight, curvature, ofLoss, ofRobust, q, 0, from, to);
-      for (int i = from; i < to && stiffness.length > 0; i++) {
-        rowWeight[i] += ofRobust * weight[i] * stiffness[i] * slope[i] * slope[i];
-      }
-      drawer.draw(matrix, rowWeight, from, to);
-      if (stiffness.length > 0) {
-        drawer.holdMean(matrix, rowWeight, ofRobust, stiffness, slope, from, to);
-      }
+    double factorOfQ = reweighted ? plan.factor()[0] : 0;
+    if (plan.slot().length == 0) {
+      addCombinedGradient(matrix, factorOfQ, q, from, to);
     }
-  }
-
-  /** rowWeight = weight * (derivative * (plain + robust * q) + constant). */
-  private void combine(
-      double[] weight,
-      double[] derivative,
-      double plain,
-      double robust,
-      double[] q,
-      double constant,
-      int from,
-      int to) {
-    double[] out = rowWeight;
-    if (robust == 0) {
-      for (int i = from; i < to; i++) {
-        out[i] = weight[i] * (derivative[i] * plain + constant);
-      }
-    } else {
-      for (int i = from; i < to; i++) {
-        out[i] = weight[i] * (derivative[i] * (plain + robust * q[i]) + constant);
-      }
-    }
+    addCurvature(matrix, factorOfQ, q, stiffness, from, to);
   }
 
   /**
-   * The segment's numeric columns are multiplied once for all the groups that need the same sum.
+   * Adds the segment to each of its groups that averages this function. They share the products.
    */
-  private void gatherByGroup(BlockMatrix matrix, int[] groups, int from, int to, double[] q) {
-    double[] weight = matrix.block.weights();
-    int first = q.length > 0 ? 1 : 0;
-    if (first == 1) {
-      combine(weight, slope, 0, 1, q, 0, from, to);
-      targets[0] = sums.gradients[plan.slot()[0]];
-      matrix.gather(rowWeight, from, to, targets, 1, scratch);
-    }
-    int count = aim(groups, first, false);
-    if (count > 0) {
-      Kernels.multiply(weight, slope, from, to, rowWeight);
-      matrix.gather(rowWeight, from, to, targets, count, scratch);
-    }
-    count = aim(groups, first, true);
-    if (count > 0) {
-      matrix.gather(weight, from, to, targets, count, scratch);
-    }
-  }
-
-  private int aim(int[] groups, int first, boolean ofScore) {
+  private void addFunction(
+      RowFunction function, BlockMatrix matrix, int[] groups, int first, int from, int to) {
     if (targets.length < groups.length) {
       targets = new double[groups.length][];
     }
+    double[] weight = matrix.block.weights();
+    double total = Kernels.dot(weight, function.values(rows), from, to);
+    double factor = 0;
     int count = 0;
     for (int k = first; k < groups.length; k++) {
-      if (plan.ofScore()[groups[k]] == ofScore && plan.slot()[groups[k]] >= 0) {
-        targets[count++] = sums.gradients[plan.slot()[groups[k]]];
+      int g = groups[k];
+      if (plan.function()[g] == function) {
+        sums.total[g] += total;
+        factor += plan.factor()[g];
+        if (plan.slot().length > 0 && plan.slot()[g] >= 0) {
+          targets[count++] = sums.gradients[plan.slot()[g]];
+        }
       }
     }
-    return count;
+    factors[function.ordinal()] = factor;
+    if (count > 0) {
+      Kernels.multiply(weight, function.slopes(rows), from, to, rowWeight);
+      matrix.gather(rowWeight, from, to, targets, count, scratch);
+    }
+  }
+
+  /** The Lagrangian's gradient in one product, where the groups' own are not kept. */
+  private void addCombinedGradient(
+      BlockMatrix matrix, double factorOfQ, double[] q, int from, int to) {
+    if (factorOfQ == 0 && Doubles.maxAbs(factors) == 0) {
+      return;
+    }
+    double[] weight = matrix.block.weights();
+    weighLoss(weight, rows.slope, factors[RowFunction.LOSS.ordinal()], factorOfQ, q, from, to);
+    for (RowFunction function : FUNCTIONS) {
+      double factor = factors[function.ordinal()];
+      if (function != RowFunction.LOSS && factor != 0) {
+        double[] slopes = function.slopes(rows);
+        for (int i = from; i < to; i++) {
+          rowWeight[i] += weight[i] * slopes[i] * factor;
+        }
+      }
+    }
+    gatherInto(0, matrix, from, to);
+  }
+
+  private void addCurvature(
+      BlockMatrix matrix, double factorOfQ, double[] q, double[] stiffness, int from, int to) {
+    double plain = factors[RowFunction.LOSS.ordinal()];
+    if (drawer == null || !(plain + factorOfQ > 0)) {
+      return;
+    }
+    double[] weight = matrix.block.weights();
+    weighLoss(weight, rows.curvature, plain, factorOfQ, q, from, to);
+    for (int i = from; i < to && stiffness.length > 0; i++) {
+      rowWeight[i] += factorOfQ * weight[i] * stiffness[i] * rows.slope[i] * rows.slope[i];
+    }
+    drawer.draw(matrix, rowWeight, from, to);
+    if (stiffness.length > 0) {
+      drawer.holdMean(matrix, rowWeight, factorOfQ, stiffness, rows.slope, from, to);
+    }
+  }
+
+  private void gatherInto(int slot, BlockMatrix matrix, int from, int to) {
+    targets[0] = sums.gradients[slot];
+    matrix.gather(rowWeight, from, to, targets, 1, scratch);
+  }
+
+  /** rowWeight = weight * derivative * (plain + factorOfQ * q). */
+  private void weighLoss(
+      double[] weight,
+      double[] derivative,
+      double plain,
+      double factorOfQ,
+      double[] q,
+      int from,
+      int to) {
+    double[] out = rowWeight;
+    if (factorOfQ == 0) {
+      for (int i = from; i < to; i++) {
+        out[i] = weight[i] * (derivative[i] * plain);
+      }
+    } else {
+      for (int i = from; i < to; i++) {
+        out[i] = weight[i] * (derivative[i] * (plain + factorOfQ * q[i]));
+      }
+    }
   }
 
   /** The losses of the block that was just read whole. */
   public double[] losses(Block block) {
-    return Arrays.copyOf(value, block.rows);
+    return Arrays.copyOf(rows.loss, block.rows);
   }
 
   public PassSums finish() {

@@ -9,23 +9,20 @@ import org.jspecify.annotations.Nullable;
 public final class PassSums implements Serializable {
   private static final long serialVersionUID = 1;
   final double[] weight;
-  final double[] loss;
-  final double[] score;
+  final double[] total;
   final double[][] gradients;
   @Nullable HessianSample hessian;
   long rows;
 
   PassSums(int groups, int gradientCount, int size) {
     weight = new double[groups];
-    loss = new double[groups];
-    score = new double[groups];
+    total = new double[groups];
     gradients = new double[gradientCount][size + 1];
   }
 
   public PassSums merge(PassSums other) {
     Doubles.add(weight, 1, other.weight);
-    Doubles.add(loss, 1, other.loss);
-    Doubles.add(score, 1, other.score);
+    Doubles.add(total, 1, other.total);
     for (int k = 0; k < gradients.length; k++) {
       Doubles.add(gradients[k], 1, other.gradients[k]);
     }
@@ -40,12 +37,9 @@ public final class PassSums implements Serializable {
     return weight[group];
   }
 
-  public double meanLoss(int group) {
-    return loss[group] / weight[group];
-  }
-
-  public double meanScore(int group) {
-    return score[group] / weight[group];
+  /** The group's mean of its {@link RowFunction}. */
+  public double mean(int group) {
+    return total[group] / weight[group];
   }
 
   /** The gradient in a slot, in the solver's coordinates, times a factor. */

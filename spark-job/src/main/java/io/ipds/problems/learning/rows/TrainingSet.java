@@ -3,7 +3,7 @@ package io.ipds.problems.learning.rows;
 import io.ipds.engine.Shards;
 import io.ipds.engine.Shared;
 
-/** Loaded rows, ready for passes. Closing it frees them. */
+/** Loaded rows as one spec scales and groups them. Closing it frees that, and not the rows. */
 public record TrainingSet(
     Shards<Block> blocks, DataStatistics statistics, Shared<BlockLayout> layout)
     implements AutoCloseable {

@@ -2,6 +2,7 @@ package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.prox.L1Box;
@@ -23,14 +24,14 @@ final class CoefficientBounds {
 
   CoefficientBounds(LearningSpec spec, FeatureScaling scaling) {
     this.scaling = scaling;
-    List<FeatureScaling.Feature> features =
-        spec.bounds().isEmpty() ? List.of() : scaling.features();
+    List<FeatureMap.Feature> features =
+        spec.bounds().isEmpty() ? List.of() : scaling.features().list();
     spec.bounds().forEach(bound -> add(bound, features));
     box =
         new L1Box(
-            Doubles.of(scaling.size(), j -> j == 0 ? 0 : spec.l1()),
-            Doubles.filled(scaling.size(), Double.NEGATIVE_INFINITY),
-            Doubles.filled(scaling.size(), Double.POSITIVE_INFINITY));
+            Doubles.of(scaling.dimension(), j -> j == 0 ? 0 : spec.l1()),
+            Doubles.filled(scaling.dimension(), Double.NEGATIVE_INFINITY),
+            Doubles.filled(scaling.dimension(), Double.POSITIVE_INFINITY));
     for (Side side : sides) {
       int j = side.j();
       if (scaling.scale(j) == 0) {
@@ -47,12 +48,12 @@ final class CoefficientBounds {
         .filter(side -> box.lower()[side.j()] > box.upper()[side.j()])
         .forEach(side -> contradiction.add(side.name()));
     // The run ends at once if they contradict, but it still reports on a point.
-    for (int j = 0; j < scaling.size(); j++) {
+    for (int j = 0; j < scaling.dimension(); j++) {
       box.upper()[j] = Math.max(box.lower()[j], box.upper()[j]);
     }
   }
 
-  private void add(LearningSpec.CoefficientBound bound, List<FeatureScaling.Feature> features) {
+  private void add(LearningSpec.CoefficientBound bound, List<FeatureMap.Feature> features) {
     boolean exact = features.stream().anyMatch(f -> f.name().equals(bound.feature()));
     int[] matches =
         IntStream.range(0, features.size())
@@ -71,7 +72,7 @@ final class CoefficientBounds {
               + "'"
               + bound.level().map(level -> " with level '" + level + "'").orElse("")
               + "; it has "
-              + features.stream().map(FeatureScaling.Feature::name).distinct().limit(20).toList());
+              + features.stream().map(FeatureMap.Feature::name).distinct().limit(20).toList());
     }
     for (int j : matches) {
       String name =
@@ -118,14 +119,16 @@ final class CoefficientBounds {
     return sides.stream().filter(side -> pressure(side, x, slope, 0) > 0).map(Side::name).toList();
   }
 
-  /** Clips what rounding in the change of units has pushed past a bound. */
-  void hold(double[] original) {
+  /** The coefficients in original units, with what rounding has pushed past a bound clipped. */
+  double[] clipped(double[] original) {
+    double[] clipped = original.clone();
     for (Side side : contradiction.isEmpty() ? sides : List.<Side>of()) {
-      original[side.j()] =
+      clipped[side.j()] =
           side.atMost()
-              ? Math.min(original[side.j()], side.bound())
-              : Math.max(original[side.j()], side.bound());
+              ? Math.min(clipped[side.j()], side.bound())
+              : Math.max(clipped[side.j()], side.bound());
     }
+    return clipped;
   }
 
   List<ConstraintValue> report(double[] x, double[] original, double[] slope) {

@@ -17,31 +17,36 @@ final class GroupDualMetric {
 
   private GroupDualMetric() {}
 
+  /** Whether the metric is built from the sampled Hessian alone, without the model's secants. */
+  static boolean isLowRank(LearningProblem problem, Hessian hessian, GroupSaddle.Point point) {
+    return hessian.isComplete()
+        && point.at().jacobian().length > problem.data().scaling().dimension();
+  }
+
   /**
    * B = J H^-1 J', the dual Hessian of the model; without J, the mean square of the rows' weights.
    */
-  static DualHessian at(Fit fit, QuasiNewton model, GroupSaddle.Point point) {
+  static DualHessian at(LearningProblem problem, QuasiNewton model, GroupSaddle.Point point) {
     double[][] jacobian = point.at().jacobian();
-    int count = fit.functions.count();
+    int count = problem.functions().count();
     if (count == 1) {
       return DualHessian.dense(new double[1][1], new double[] {1});
     }
     if (jacobian.length == 0) {
-      return meanSquare(fit, point);
+      return meanSquare(problem, point);
     }
     Hessian hessian = model.hessian();
-    if (hessian.isComplete() && count > fit.data.scaling().size()) {
-      model.forgetSecants();
+    if (isLowRank(problem, hessian, point)) {
       double[][] rows =
           Arrays.stream(jacobian)
               .map(row -> hessian.whiten(row, model.fixed()))
               .toArray(double[][]::new);
       return DualHessian.lowRank(
-          rows, ridge(fit, model, point, j -> Doubles.dot(rows[j], rows[j])));
+          rows, ridge(problem, model, point, j -> Doubles.dot(rows[j], rows[j])));
     }
     double[][] matrix = new double[count][count];
     // A single objective's multiplier never moves.
-    int first = fit.functions.simplex() == 1 ? 1 : 0;
+    int first = problem.functions().simplex() == 1 ? 1 : 0;
     for (int j = first; j < count; j++) {
       double[] solved = model.solve(jacobian[j]);
       for (int k = first; k <= j; k++) {
@@ -49,15 +54,18 @@ final class GroupDualMetric {
         matrix[k][j] = matrix[j][k];
       }
     }
-    return DualHessian.dense(matrix, ridge(fit, model, point, j -> matrix[j][j]));
+    return DualHessian.dense(matrix, ridge(problem, model, point, j -> matrix[j][j]));
   }
 
   private static double[] ridge(
-      Fit fit, QuasiNewton model, GroupSaddle.Point point, IntToDoubleFunction diagonal) {
+      LearningProblem problem,
+      QuasiNewton model,
+      GroupSaddle.Point point,
+      IntToDoubleFunction diagonal) {
     double scale = Math.max(Math.abs(point.value()) + point.error(), 1e-100);
     double[][] jacobian = point.at().jacobian();
     // Where linear constraints conflict, only the ridge resists, and it must yield as they grow.
-    double share = Math.max(1e-14, RIDGE / Math.max(1, ConflictSearch.dominance(fit, point.at())));
+    double share = Math.max(1e-14, RIDGE / Math.max(1, problem.dominance(point.at())));
     return Doubles.of(
         jacobian.length,
         j -> {
@@ -68,7 +76,7 @@ final class GroupDualMetric {
           }
           double slope = point.slopes()[j];
           double limit =
-              j < fit.functions.simplex() || slope < 0
+              j < problem.functions().simplex() || slope < 0
                   ? 1e-12 * slope * slope / scale
                   : slope * slope / (MAX_GROWTH * scale);
           return Math.max(
@@ -76,19 +84,19 @@ final class GroupDualMetric {
         });
   }
 
-  private static DualHessian meanSquare(Fit fit, GroupSaddle.Point point) {
-    GroupFunctions functions = fit.functions;
+  private static DualHessian meanSquare(LearningProblem problem, GroupSaddle.Point point) {
+    GroupFunctions functions = problem.functions();
     // A gradient's square over the curvature is about twice the loss.
     double ofLoss = 2 * Math.max(Math.abs(point.value()), 1e-100);
-    double ofScore = 2 / Math.min(1, fit.spec.loss().maxCurvature());
+    double ofScore = 2 / Math.min(1, problem.spec().loss().maxCurvature());
     double[] weights =
         Doubles.of(
             functions.count(),
             j -> {
               int group = functions.group(j);
-              return (functions.ofScore()[group] ? ofScore : ofLoss)
-                  * fit.data.statistics().label().weight()
-                  / fit.data.groups().weight(group);
+              return (functions.rowFunction(j).isLinear() ? ofScore : ofLoss)
+                  * problem.data().statistics().label().weight()
+                  / problem.data().groups().weight(group);
             });
     return DualHessian.lowRank(new double[weights.length][0], weights);
   }

@@ -4,9 +4,12 @@ import io.ipds.linalg.Doubles;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.PassSums;
+import io.ipds.problems.learning.rows.RowFunction;
+import io.ipds.problems.learning.spec.ConstraintType;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.Selection;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,14 +21,16 @@ import java.util.stream.IntStream;
  * whose multipliers sum to 1, then the constraints as G_j <= 0. A score gap gives two of them.
  */
 final class GroupFunctions {
-  /** sign * (the group's mean, less its selection's if that is of scores) - bound. */
-  private record Entry(int group, int selection, int sign, double bound) {}
+  /** sign * (the group's mean, less its selection's if this is a gap) - bound. */
+  private record Entry(int group, int selection, boolean gap, int sign, double bound) {}
 
   private final LearningSpec spec;
   private final GroupIndex groups;
   private final List<Selection> selections;
   private final List<Entry> entries = new ArrayList<>();
-  private final boolean[] ofScore;
+
+  /** What each group averages. */
+  private final RowFunction[] rowFunctions;
 
   /** Each group's share of the weight of its selection. */
   private final double[] share;
@@ -34,21 +39,27 @@ final class GroupFunctions {
     this.spec = spec;
     this.groups = groups;
     selections = spec.selections();
-    ofScore = new boolean[groups.count()];
+    rowFunctions = new RowFunction[groups.count()];
+    Arrays.fill(rowFunctions, RowFunction.LOSS);
     share = new double[groups.count()];
     for (int k = 0; k <= spec.constraints().size(); k++) {
       double total =
           IntStream.range(groups.first(k), groups.first(k + 1)).mapToDouble(groups::weight).sum();
-      double bound = k == 0 ? 0 : spec.constraints().get(k - 1).atMost();
+      ConstraintType type = k == 0 ? ConstraintType.LOSS : constraint(k).type();
+      double bound = k == 0 ? 0 : constraint(k).atMost();
       for (int g = groups.first(k); g < groups.first(k + 1); g++) {
         share[g] = groups.weight(g) / total;
-        ofScore[g] = k > 0 && spec.constraints().get(k - 1).onScores();
-        entries.add(new Entry(g, k, 1, bound));
-        if (ofScore[g]) {
-          entries.add(new Entry(g, k, -1, bound));
+        rowFunctions[g] = type.function();
+        entries.add(new Entry(g, k, type.isGap(), 1, bound));
+        if (type.isGap()) {
+          entries.add(new Entry(g, k, true, -1, bound));
         }
       }
     }
+  }
+
+  private LearningSpec.GroupConstraint constraint(int selection) {
+    return spec.constraints().get(selection - 1);
   }
 
   int count() {
@@ -69,8 +80,13 @@ final class GroupFunctions {
     return entries.get(j).group();
   }
 
-  boolean[] ofScore() {
-    return ofScore;
+  /** By group; not to be changed. */
+  RowFunction[] rowFunctions() {
+    return rowFunctions;
+  }
+
+  RowFunction rowFunction(int j) {
+    return rowFunctions[group(j)];
   }
 
   double bound(int j) {
@@ -86,18 +102,13 @@ final class GroupFunctions {
     double[] pooled = new double[selections.size()];
     entries.stream()
         .filter(e -> e.sign() < 0)
-        .forEach(e -> pooled[e.selection()] += share[e.group()] * sums.meanScore(e.group()));
+        .forEach(e -> pooled[e.selection()] += share[e.group()] * sums.mean(e.group()));
     return entries.stream()
-        .mapToDouble(
-            e ->
-                (ofScore[e.group()]
-                        ? e.sign() * (sums.meanScore(e.group()) - pooled[e.selection()])
-                        : sums.meanLoss(e.group()))
-                    - e.bound())
+        .mapToDouble(e -> e.sign() * (sums.mean(e.group()) - pooled[e.selection()]) - e.bound())
         .toArray();
   }
 
-  /** The gradient of each function, from those of the groups' mean losses or mean scores. */
+  /** The gradient of each function, from those of the groups' means. */
   double[][] jacobian(double[][] byGroup) {
     Map<Integer, double[]> pooled = new HashMap<>();
     for (Entry e : entries) {
@@ -112,7 +123,7 @@ final class GroupFunctions {
     return entries.stream()
         .map(
             e ->
-                ofScore[e.group()]
+                e.gap()
                     ? Doubles.times(
                         e.sign(),
                         Doubles.minus(
@@ -140,30 +151,29 @@ final class GroupFunctions {
   String name(int j) {
     Entry e = entries.get(j);
     String rows = selections.get(e.selection()).describe(groups.values(e.group()));
-    return (e.selection() == 0 ? "objective" : ofScore[e.group()] ? "score-gap" : "loss")
+    return (e.selection() == 0 ? "objective" : constraint(e.selection()).type().label())
         + " ("
         + rows
         + ")";
   }
 
-  /** Unique among the functions, and the same for the same group of other data. */
+  /**
+   * Unique among the functions, and the same for the same group of other data. It is stored in
+   * state.json, so it must stay.
+   */
   String key(int j) {
     return entries.get(j).selection() + (entries.get(j).sign() < 0 ? " below " : " ") + name(j);
   }
 
   /** Where the job states the function, and its group. */
   String origin(int j) {
-    return spec.constraints().get(entries.get(j).selection() - 1).key()
-        + ": "
-        + name(j)
-        + " <= "
-        + bound(j);
+    return constraint(entries.get(j).selection()).key() + ": " + name(j) + " <= " + bound(j);
   }
 
   List<ConstraintValue> report(double[] values, double[] lambda) {
     List<ConstraintValue> report = new ArrayList<>();
     for (int j = simplex(); j < count(); j++) {
-      if (!ofScore[group(j)]) {
+      if (!entries.get(j).gap()) {
         report.add(new ConstraintValue(name(j), values[j] + bound(j), bound(j), true, lambda[j]));
       } else if (entries.get(j).sign() > 0) {
         report.add(

@@ -1,9 +1,11 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.risk.RowWeights;
+import io.ipds.solver.Certificate;
 import io.ipds.solver.Saddle;
-import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
 import io.ipds.solver.inner.Apg;
 import io.ipds.solver.inner.DualHessian;
 import io.ipds.solver.inner.DualStep;
@@ -14,6 +16,7 @@ import io.ipds.solver.inner.Solution;
 import io.ipds.solver.inner.StopCondition;
 import io.ipds.solver.inner.Subsolver;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
@@ -33,13 +36,19 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
    */
   record Point(LagrangianEvaluation at, double[] slopes, double value, double error) {}
 
-  private final Fit fit;
+  private final LearningProblem problem;
+  private final LearningOracle oracle;
+  private final LearningCertifier certifier;
+  private final SolveContext context;
   private final boolean paper;
   private final QuasiNewton model;
   private final Subsolver subsolver;
   private final ConflictSearch conflicts;
-  private double[] startX;
-  private double[] startLambda;
+  private final Optional<RowWeights> weights;
+  private final double[] startX;
+  private final double[] startLambda;
+
+  /** A group function above this is taken for a sign that the step went too far. */
   private double wildValue;
 
   /**
@@ -54,36 +63,76 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   private record Response(DualStep step, double[] slopes, double rho, double[] lambda) {}
 
-  GroupSaddle(Fit fit, boolean paper, double[] x, double[] lambda) {
-    this.fit = fit;
-    this.paper = paper;
-    startX = x;
-    startLambda = lambda;
-    model = new QuasiNewton(fit.coefficients.box());
-    conflicts = new ConflictSearch(fit);
-    Settings settings = fit.run.settings();
-    SplittableRandom random = new SplittableRandom(settings.seed());
-    if (settings.isRandomized()) {
+  GroupSaddle(
+      LearningProblem problem,
+      LearningOracle oracle,
+      LearningCertifier certifier,
+      SolveContext context,
+      Snapshot start) {
+    this.problem = problem;
+    this.oracle = oracle;
+    this.certifier = certifier;
+    this.context = context;
+    paper = context.settings().isPaper();
+    model = new QuasiNewton(problem.regulariser().box());
+    SplittableRandom random = new SplittableRandom(context.settings().seed());
+    if (context.settings().isRandomized()) {
       subsolver = paper ? new Rpd(random) : new PreconditionedRpd(model, random);
     } else {
       subsolver = paper ? new Apg() : model;
     }
-    int count = lambda.length;
-    step =
-        stepAround(
-            fit.functions.plainMultipliers(),
-            DualHessian.lowRank(new double[count][0], Doubles.filled(count, 1)));
+    conflicts = new ConflictSearch(problem, context, certifier.certificate());
+    weights = Optional.empty();
+    startX = start.x();
+    startLambda = start.multipliers();
+    step = euclideanStep();
+  }
+
+  private GroupSaddle(GroupSaddle earlier, RowWeights weights, double[] x, double[] lambda) {
+    problem = earlier.problem;
+    oracle = earlier.oracle;
+    certifier = earlier.certifier;
+    context = earlier.context;
+    paper = earlier.paper;
+    model = earlier.model;
+    subsolver = earlier.subsolver;
+    conflicts = earlier.conflicts;
+    this.weights = Optional.of(weights);
+    startX = x;
+    startLambda = lambda;
+    step = euclideanStep();
+  }
+
+  private DualStep euclideanStep() {
+    int count = problem.functions().count();
+    return stepAround(
+        problem.functions().plainMultipliers(),
+        DualHessian.lowRank(new double[count][0], Doubles.filled(count, 1)));
   }
 
   private DualStep stepAround(double[] centre, DualHessian norm) {
-    return new DualStep(norm, centre, fit.functions.simplex(), new boolean[centre.length]);
+    return new DualStep(norm, centre, problem.functions().simplex(), new boolean[centre.length]);
   }
 
-  /** Makes the next {@link #start} go on from here, after the objective has changed by a share. */
-  void resumeAt(LagrangianEvaluation at, double change) {
-    startX = at.point();
-    startLambda = at.lambda();
+  /**
+   * The saddle under other row weights, from a new start. It takes over this one's subsolver with
+   * all that it has learnt, so this one must not be used again.
+   *
+   * @param change about what share of the objective the new weights change
+   */
+  GroupSaddle reweighted(RowWeights other, double[] x, double[] lambda, double change) {
     model.disturb(change);
+    return new GroupSaddle(this, other, x, lambda);
+  }
+
+  @Override
+  public SolveContext context() {
+    return context;
+  }
+
+  @Override
+  public Certificate certificate() {
+    return certifier.certificate();
   }
 
   @Override
@@ -95,12 +144,25 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   }
 
   private LagrangianEvaluation read(double[] x, double[] lambda) {
-    LagrangianEvaluation at =
-        fit.certified(fit.oracle.read(x, lambda, !paper && model.wantsHessian()));
+    LagrangianEvaluation at = oracle.read(x, lambda, weights, !paper && model.wantsHessian());
+    certifier.offerPass(at);
     if (modelsCurvature()) {
-      conflicts.consider(at);
+      searchForConflict(at);
     }
     return at;
+  }
+
+  private void searchForConflict(LagrangianEvaluation at) {
+    conflicts.consider(at, lambda -> oracle.read(at.point(), lambda, weights, false));
+  }
+
+  /**
+   * The number of components that RPD samples from. A round costs milliseconds, so executors get
+   * few.
+   */
+  private int stripeCount() {
+    int asked = context.settings().stripes();
+    return asked > 0 ? asked : problem.data().blocks().onExecutors() ? 8 : 32;
   }
 
   @Override
@@ -116,8 +178,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
         || !known.step().equals(step)
         || known.rho() != rho
         || !Arrays.equals(known.slopes(), x.slopes())) {
-      known =
-          new Response(step, x.slopes(), rho, step.maximize(x.slopes(), rho, fit.run::finished));
+      known = new Response(step, x.slopes(), rho, step.maximize(x.slopes(), rho, this::isFinished));
       lastResponse = known;
     }
     return known.lambda();
@@ -125,25 +186,30 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   @Override
   public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
-    LagrangianEvaluation at =
-        warm.at()
-            .under(lambda)
-            .map(fit::certified)
-            .orElseGet(() -> read(warm.at().point(), lambda));
+    Optional<LagrangianEvaluation> known = warm.at().under(lambda);
+    known.ifPresent(certifier::offerPass);
+    LagrangianEvaluation at = known.orElseGet(() -> read(warm.at().point(), lambda));
     Point response =
         solve(
             at,
             new StopCondition(
-                Math.min(gamma, conflicts.accuracy(warm.at())), cutoff, fit.run::finished));
+                Math.min(gamma, conflicts.accuracy(warm.at())), cutoff, this::isFinished));
     if (!modelsCurvature()) {
-      conflicts.consider(response.at());
+      searchForConflict(response.at());
     }
     return response;
   }
 
   private Point solve(LagrangianEvaluation from, StopCondition goal) {
     Solution<LagrangianEvaluation> solution =
-        subsolver.minimize(fit.subproblem(from.lambda(), x -> read(x, from.lambda())), from, goal);
+        subsolver.minimize(
+            problem
+                .regulariser()
+                .subproblem(
+                    x -> read(x, from.lambda()),
+                    oracle.stripes(from.lambda(), weights, stripeCount())),
+            from,
+            goal);
     // The point keeps the Hessian that it was judged by, in case the run comes back to it.
     LagrangianEvaluation at = paper ? solution.at() : solution.at().with(model.hessian());
     double[] slopes = at.values().clone();
@@ -155,7 +221,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   @Override
   public Point mixPrimal(double tau, Point a, Point b) {
-    if (!paper || fit.run.finished()) {
+    if (!paper || isFinished()) {
       return new Point(b.at(), Doubles.mix(tau, a.slopes(), b.slopes()), b.value(), b.error());
     }
     return exactlyAt(Doubles.mix(tau, a.at().point(), b.at().point()), b.at().lambda());
@@ -164,7 +230,8 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   /** A point that is no response, at the cost of a pass. */
   Point exactlyAt(double[] x, double[] lambda) {
     LagrangianEvaluation at = read(x, lambda);
-    return new Point(at, at.values(), at.value() + fit.penalty(x), Double.POSITIVE_INFINITY);
+    return new Point(
+        at, at.values(), at.value() + problem.regulariser().value(x), Double.POSITIVE_INFINITY);
   }
 
   @Override
@@ -174,20 +241,25 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   @Override
   public Constants constants() {
-    return new SmoothnessBounds(fit).ofGroups();
+    return new SmoothnessBounds(problem).ofGroups();
   }
 
   @Override
   public void recentre(Pair<Point, double[]> centre) {
     Point x = centre.x();
-    step = stepAround(centre.lambda(), GroupDualMetric.at(fit, model, x));
+    if (GroupDualMetric.isLowRank(problem, model.hessian(), x)) {
+      // The primal model must be the one that the metric is built from.
+      model.forgetSecants();
+    }
+    step = stepAround(centre.lambda(), GroupDualMetric.at(problem, model, x));
     // The norm must count the coordinates that the coming step will free from a kink or a bound.
     for (int round = 0; round < 4 && modelsCurvature() && model.hasFixed(); round++) {
       double[] gradient = LagrangianEvaluation.combine(x.at().jacobian(), maximize(x, 1));
-      if (!model.free(x.at().point(), Doubles.plus(gradient, fit.spec.l2(), x.at().point()))) {
+      if (!model.free(
+          x.at().point(), problem.regulariser().plusGradient(gradient, x.at().point()))) {
         break;
       }
-      step = stepAround(centre.lambda(), GroupDualMetric.at(fit, model, x));
+      step = stepAround(centre.lambda(), GroupDualMetric.at(problem, model, x));
     }
     kept =
         modelsCurvature() && dropsALoss(maximize(x, 1))
@@ -204,7 +276,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
         .anyMatch(
             j ->
                 lambda[j] < 0.1 * step.centre()[j]
-                    && !fit.functions.ofScore()[fit.functions.group(j)]);
+                    && !problem.functions().rowFunction(j).isLinear());
   }
 
   @Override
@@ -218,7 +290,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
     double[] next =
         Arrays.equals(here.centre(), step.centre())
             ? maximize(x, curvature)
-            : here.maximize(x.slopes(), curvature, fit.run::finished);
+            : here.maximize(x.slopes(), curvature, this::isFinished);
     return new Probe(
         x.value() - 3 * x.error(), x.value(), here.gain(x.slopes(), curvature, next) + x.error());
   }
@@ -236,7 +308,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   @Override
   public boolean modelsCurvature() {
-    return fit.oracle.keepsJacobian();
+    return oracle.keepsJacobian();
   }
 
   @Override

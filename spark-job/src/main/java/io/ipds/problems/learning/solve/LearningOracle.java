@@ -1,14 +1,15 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.risk.RowVector;
 import io.ipds.problems.learning.risk.RowVectorStore;
+import io.ipds.problems.learning.risk.RowWeights;
 import io.ipds.problems.learning.rows.HessianSample;
 import io.ipds.problems.learning.rows.Pass;
 import io.ipds.problems.learning.rows.PassSums;
+import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
-import io.ipds.solver.Work;
+import io.ipds.solver.Budget;
 import io.ipds.solver.inner.Stripes;
 import java.util.Objects;
 import java.util.Optional;
@@ -23,17 +24,18 @@ final class LearningOracle {
   private final TrainingSet data;
   private final LearningSpec spec;
   private final GroupFunctions functions;
-  private final Work work;
+  private final Regulariser regulariser;
+  private final Budget budget;
   private final int stride;
   private final boolean keepsJacobian;
 
-  /** The gradients of the groups' mean scores, which never change; null until the first pass. */
-  private double @Nullable [][] scoreGradients;
+  /**
+   * The gradients of the groups' linear functions, which never change; null until the first pass.
+   */
+  private double @Nullable [][] linearGradients;
 
   /** The last Hessian's importance, for each unit of the losses' multipliers. */
   private double importance;
-
-  private Optional<RowWeights> weighted = Optional.empty();
 
   /** A sample of the blocks holds no row of some group. */
   static final class GroupMissing extends RuntimeException {
@@ -44,54 +46,43 @@ final class LearningOracle {
     }
   }
 
-  /** With rho above 0, q is the centre of the smoothing. */
-  private record RowWeights(RowVectorStore store, RowVector q, double rho) {
-    RowVectorStore.Weighted read(Pass pass) {
-      return rho > 0 ? store.smoothedPass(pass, q, rho) : store.pass(pass, q);
-    }
-  }
-
   /** Reads one in every {@code stride} blocks. */
-  LearningOracle(
-      TrainingSet data, LearningSpec spec, GroupFunctions functions, Work work, int stride) {
-    this.data = data;
-    this.spec = spec;
-    this.functions = functions;
-    this.work = work;
+  LearningOracle(LearningProblem problem, Budget budget, int stride) {
+    data = problem.data();
+    spec = problem.spec();
+    functions = problem.functions();
+    regulariser = problem.regulariser();
+    this.budget = budget;
     this.stride = stride;
     double m = functions.count();
-    double d = data.scaling().size();
+    double d = data.scaling().dimension();
     // The dual step factors a matrix of the lesser order, and only a dense Hessian offers order d.
-    double order = data.scaling().hasDenseHessian() ? Math.min(m, d) : m;
+    double order = data.scaling().hessianPattern().isDense() ? Math.min(m, d) : m;
     keepsJacobian = m <= 8 || (m * d <= MAX_JACOBIAN && order * order * Math.max(m, order) <= 2e9);
     double curvature =
         Double.isFinite(spec.loss().maxCurvature())
             ? spec.loss().maxCurvature()
             : data.statistics().label().mean();
-    importance = curvature * Pass.leverage(data.scaling()) / 2 / stride;
+    importance = curvature * data.scaling().hessianPattern().headSize() / 2 / stride;
   }
 
   boolean keepsJacobian() {
     return keepsJacobian;
   }
 
-  /**
-   * From now on the objective's rows count with q; or, with rho above 0, with the smoothed response
-   * around q.
-   */
-  void weighRowsBy(RowVectorStore store, RowVector q, double rho) {
-    weighted = Optional.of(new RowWeights(store, q, rho));
-  }
-
-  LagrangianEvaluation read(double[] x, double[] lambda, boolean withHessian) {
-    boolean[] ofScore = functions.ofScore();
-    int[] slot = new int[keepsJacobian ? ofScore.length : 0];
+  LagrangianEvaluation read(
+      double[] x, double[] lambda, Optional<RowWeights> weights, boolean withHessian) {
+    RowFunction[] byGroup = functions.rowFunctions();
+    int[] slot = new int[keepsJacobian ? byGroup.length : 0];
     for (int g = 0, next = 0; g < slot.length; g++) {
-      slot[g] = g < functions.usedGroups() && (!ofScore[g] || scoreGradients == null) ? next++ : -1;
+      slot[g] =
+          g < functions.usedGroups() && (!byGroup[g].isLinear() || linearGradients == null)
+              ? next++
+              : -1;
     }
     double mass =
         IntStream.range(0, lambda.length)
-            .filter(j -> !ofScore[functions.group(j)])
+            .filter(j -> !functions.rowFunction(j).isLinear())
             .mapToDouble(j -> lambda[j])
             .sum();
     double[] factors = Doubles.times(stride, functions.factors(lambda));
@@ -100,20 +91,21 @@ final class LearningOracle {
             data.layout(),
             spec.loss(),
             x,
-            new Pass.Plan(factors, ofScore, slot),
+            new Pass.Plan(factors, byGroup, slot),
             new Pass.Part(0, 1, stride));
     Pass pass =
         withHessian
             ? plain.withHessian(data.statistics().rows() / stride, importance * mass * stride)
             : plain;
-    Optional<RowVectorStore.Weighted> rows = weighted.map(by -> by.read(pass));
+    Optional<RowVectorStore.Weighted> rows = weights.map(by -> by.read(pass));
     PassSums sums =
         rows.map(RowVectorStore.Weighted::sums)
-            .orElseGet(() -> data.blocks().reduce("pass " + (1 + (long) work.passes()), pass));
-    work.read(sums.rows(), data.statistics().rows(), true, true);
-    weighted
+            .orElseGet(
+                () -> data.blocks().reduce("pass " + (1 + (long) budget.cost().passes()), pass));
+    budget.chargeRead(sums.rows(), data.statistics().rows(), true, true);
+    weights
         .filter(by -> by.rho() > 0)
-        .ifPresent(by -> work.read(sums.rows(), data.statistics().rows(), false, true));
+        .ifPresent(by -> budget.chargeRead(sums.rows(), data.statistics().rows(), false, true));
     double[] values = functions.values(sums);
     rows.ifPresent(found -> values[0] -= found.penalty() + found.smoothing());
     if (IntStream.range(0, functions.usedGroups()).anyMatch(g -> sums.weight(g) == 0)) {
@@ -134,7 +126,7 @@ final class LearningOracle {
         values,
         gradient,
         jacobian,
-        sample.map(h -> h.finish(data.scaling(), spec.l2())),
+        sample.map(h -> h.finish(data.scaling(), regulariser.modulus())),
         rows);
   }
 
@@ -144,15 +136,15 @@ final class LearningOracle {
       byGroup[g] =
           slot[g] >= 0
               ? sums.gradient(data.scaling(), slot[g], 1 / sums.weight(g))
-              : Objects.requireNonNull(scoreGradients)[g];
+              : Objects.requireNonNull(linearGradients)[g];
     }
-    scoreGradients = byGroup;
+    linearGradients = byGroup;
     return functions.jacobian(byGroup);
   }
 
   /** The Lagrangian in stripes, each a slice of every block, so that one round reads one stripe. */
-  Stripes stripes(double[] lambda, int count) {
-    Pass.Plan plan = new Pass.Plan(functions.factors(lambda), functions.ofScore(), new int[0]);
+  Stripes stripes(double[] lambda, Optional<RowWeights> weights, int count) {
+    Pass.Plan plan = new Pass.Plan(functions.factors(lambda), functions.rowFunctions(), new int[0]);
     return new Stripes() {
       @Override
       public int count() {
@@ -163,10 +155,10 @@ final class LearningOracle {
       public double[] gradient(int i, double[] u) {
         Pass pass = Pass.at(data.layout(), spec.loss(), u, plan, new Pass.Part(i, count, 1));
         PassSums sums =
-            weighted
-                .map(by -> by.store().read(pass, by.q()))
+            weights
+                .map(by -> by.readStripe(pass))
                 .orElseGet(() -> data.blocks().reduce("sampled stripe", pass));
-        work.read(sums.rows(), data.statistics().rows(), true, false);
+        budget.chargeRead(sums.rows(), data.statistics().rows(), true, false);
         return sums.gradient(data.scaling(), 0, 1);
       }
     };

@@ -2,6 +2,9 @@ package io.ipds.problems.learning.solve;
 
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.model.LinearModel;
+import io.ipds.problems.learning.risk.RowWeights;
+import io.ipds.problems.learning.rows.TrainingSet;
+import io.ipds.solver.SolveResult;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -9,23 +12,29 @@ import org.apache.spark.api.java.JavaRDD;
 import scala.Tuple2;
 
 /**
- * A learning solve's answer, beside the certificate in its {@link Run}.
+ * A learning solve's answer. Closing it frees what the solve left on the executors.
  *
- * @param x the model in the solver's coordinates
- * @param multipliers those that are not 0, by a key that other data's groups share
- * @param rowMultipliers (row, multiplier) for the objectives that have them; it can be computed
- *     until this result is closed
+ * @param multipliers those of groups that are not 0, by a key that other data's groups share
+ * @param data the rows as this solve scaled and grouped them
+ * @param rowWeights present for the objectives that have a multiplier for each row
  */
 public record LearningResult(
+    SolveResult solved,
     LinearModel model,
-    double[] x,
     List<ConstraintValue> constraints,
     Map<String, Double> multipliers,
-    Optional<JavaRDD<Tuple2<Long, Double>>> rowMultipliers,
-    Runnable release)
+    TrainingSet data,
+    Optional<RowWeights> rowWeights)
     implements AutoCloseable {
+  /** Each of the objective's rows as (its number in the input, its multiplier). */
+  public Optional<JavaRDD<Tuple2<Long, Double>>> rowMultipliers() {
+    return rowWeights.map(
+        rows -> rows.store().table(rows.q(), data.statistics().partitionStarts()));
+  }
+
   @Override
   public void close() {
-    release.run();
+    rowWeights.ifPresent(rows -> rows.store().close());
+    data.close();
   }
 }

@@ -3,11 +3,14 @@ package io.ipds.problems.learning.solve;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.risk.RowVector;
 import io.ipds.problems.learning.risk.RowVectorStore;
-import io.ipds.solver.AdaptiveSchedule;
+import io.ipds.problems.learning.risk.RowWeights;
+import io.ipds.solver.Certificate;
 import io.ipds.solver.Ipds;
-import io.ipds.solver.Iterate;
 import io.ipds.solver.Saddle;
+import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.StageState;
 import java.util.List;
 import java.util.Objects;
 import java.util.OptionalDouble;
@@ -22,12 +25,19 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   /** A primal point with its rows' losses; for an average of responses, the average of theirs. */
   record Point(GroupSaddle.Point inner, RowVector losses, double error) {}
 
-  private final Fit fit;
+  private static final int MAX_INNER_ITERATIONS = 30;
+
+  private final LearningProblem problem;
   private final RowVectorStore rows;
-  private final GroupSaddle inner;
+  private final LearningCertifier certifier;
+  private final SolveContext context;
+  private final Snapshot start;
   private final boolean paper;
   private final boolean nearlyOptimal;
-  private RowVector centre = RowVector.ones();
+  private RowVector centre;
+
+  /** Step 3's problem under the latest row weights. */
+  private GroupSaddle inner;
 
   /** omega is this times the risk's own distance, so that the dual curvature starts near 1. */
   private double scale = 1;
@@ -38,28 +48,56 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   private record Compared(
       Pair<Point, RowVector> from, Pair<Point, RowVector> to, RowVectorStore.Comparison result) {}
 
-  /** With {@code nearlyOptimal}, the first multipliers are those that respond to x. */
-  RowSaddle(Fit fit, RowVectorStore rows, double[] x, double[] lambda, boolean nearlyOptimal) {
-    this.nearlyOptimal = nearlyOptimal;
-    this.fit = fit;
+  /** With {@code nearlyOptimal}, the first multipliers are those that respond to the start. */
+  RowSaddle(
+      LearningProblem problem,
+      LearningOracle oracle,
+      LearningCertifier certifier,
+      SolveContext context,
+      RowVectorStore rows,
+      Snapshot start,
+      boolean nearlyOptimal) {
+    this.problem = problem;
+    this.certifier = certifier;
+    this.context = context;
     this.rows = rows;
-    paper = fit.run.settings().isPaper();
-    inner = new GroupSaddle(fit, false, x, lambda);
+    this.start = start;
+    this.nearlyOptimal = nearlyOptimal;
+    paper = context.settings().isPaper();
+    centre = rows.ones();
+    Settings adaptive = context.settings().withSchedule(Settings.Rule.ADAPTIVE);
+    inner =
+        new GroupSaddle(
+            problem,
+            oracle,
+            certifier,
+            context.forHelperProblem(adaptive, context.budget()),
+            start);
+  }
+
+  @Override
+  public SolveContext context() {
+    return context;
+  }
+
+  @Override
+  public Certificate certificate() {
+    return certifier.certificate();
   }
 
   @Override
   public Pair<Point, RowVector> start() {
     RowVector q = rows.first();
-    fit.oracle.weighRowsBy(rows, q, 0);
+    inner = inner.reweighted(new RowWeights(rows, q, 0), start.x(), start.multipliers(), 0);
     GroupSaddle.Point first = inner.start().x();
     Point point = withRisk(first, first.error());
     scale = 2 * Math.max(first.value(), 1e-100);
-    if (!nearlyOptimal || fit.run.finished()) {
+    if (!nearlyOptimal || isFinished()) {
       return new Pair<>(point, q);
     }
     RowVector fitted = rows.respond(q, point.losses(), 1e-2 * scale);
     // Near CVaR's optimum few weights still move, and the dual curvature is that much lower.
-    if (fit.spec.risk().orElseThrow().strength() == 0) {
+    if (problem.spec().risk().orElseThrow().strength() == 0) {
       scale *= 0.03;
     }
     return new Pair<>(
@@ -73,8 +111,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   @Override
   public Point primalResponse(RowVector q, Point warm, double gamma, double cutoff) {
-    fit.oracle.weighRowsBy(rows, q, 0);
-    return minimize(warm, gamma);
+    return minimize(new RowWeights(rows, q, 0), warm, gamma);
   }
 
   /**
@@ -82,15 +119,20 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
    */
   Pair<Point, RowVector> minimizeSmoothed(double rho, double gamma) {
     Pair<Point, RowVector> last = Objects.requireNonNull(previous);
-    fit.oracle.weighRowsBy(rows, last.lambda(), rho * scale);
-    return new Pair<>(minimize(last.x(), gamma), answer());
+    return new Pair<>(
+        minimize(new RowWeights(rows, last.lambda(), rho * scale), last.x(), gamma), answer());
   }
 
-  private Point minimize(Point warm, double gamma) {
-    inner.resumeAt(
-        warm.inner().at(),
-        Math.min(1, 20 * gamma / Math.max(Math.abs(warm.inner().value()), 1e-100)));
-    Constrained solved = fit.functions.count() == 1 ? unconstrained(gamma) : constrained(gamma);
+  private Point minimize(RowWeights weights, Point warm, double gamma) {
+    LagrangianEvaluation from = warm.inner().at();
+    inner =
+        inner.reweighted(
+            weights,
+            from.point(),
+            from.lambda(),
+            Math.min(1, 20 * gamma / Math.max(Math.abs(warm.inner().value()), 1e-100)));
+    Constrained solved =
+        problem.functions().count() == 1 ? unconstrained(gamma) : constrained(gamma);
     GroupSaddle.Point at = solved.point();
     // Only the latest pass's losses are still stored.
     if (!rows.holds(at.at().rows().orElseThrow().losses())) {
@@ -106,23 +148,21 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     // A step is taken even from an accurate point, or the multipliers' change would show no effect.
     double accuracy = Math.min(gamma, 0.5 * from.x().error());
     GroupSaddle.Point point =
-        fit.run.finished()
+        isFinished()
             ? from.x()
             : inner.primalResponse(from.lambda(), from.x(), accuracy, Double.NEGATIVE_INFINITY);
     return new Constrained(point, point.error());
   }
 
   private Constrained constrained(double gamma) {
-    AdaptiveSchedule<GroupSaddle.Point, double[]> schedule =
-        new AdaptiveSchedule<>(inner, fit.run::finished);
-    Iterate<GroupSaddle.Point, double[]> last =
-        Ipds.iterate(
+    StageState<GroupSaddle.Point, double[]> end =
+        Ipds.solve(
             inner,
-            schedule,
             now ->
-                !fit.run.finished()
-                    && (now.k() == 0 || (schedule.residual() > gamma && now.k() < 30)));
-    return new Constrained(schedule.resumePoint(last).x(), schedule.residual());
+                isFinished()
+                    || (now.k() > 0
+                        && (!(now.residual() > gamma) || now.k() >= MAX_INNER_ITERATIONS)));
+    return new Constrained(end.pair().x(), end.residual());
   }
 
   private GroupSaddle.Point reread(GroupSaddle.Point point) {
@@ -142,15 +182,15 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     compared =
         new Compared(
             before, now, rows.compare(q, point.losses(), before.lambda(), before.x().losses()));
-    fit.offer(at.at(), compared.result().risk());
+    certifier.offerPoint(at.at(), compared.result().risk());
     previous = now;
     return point;
   }
 
   @Override
   public Point mixPrimal(double tau, Point a, Point b) {
-    if (!paper || fit.run.finished()) {
-      return new Point(b.inner(), RowVector.mix(tau, a.losses(), b.losses()), b.error());
+    if (!paper || isFinished()) {
+      return new Point(b.inner(), rows.mix(tau, a.losses(), b.losses()), b.error());
     }
     rows.retainAlso(b.losses());
     GroupSaddle.Point at =
@@ -162,12 +202,12 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   @Override
   public RowVector mixDual(double tau, RowVector a, RowVector b) {
-    return RowVector.mix(tau, a, b);
+    return rows.mix(tau, a, b);
   }
 
   @Override
   public Constants constants() {
-    return new SmoothnessBounds(fit).ofRows(scale);
+    return new SmoothnessBounds(problem).ofRows(scale);
   }
 
   @Override
@@ -185,7 +225,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     double gap = Math.max(0, comparison(response, response).risk() - at.values()[0] - smoothing);
     return new Probe(
         value - 3 * x.error(),
-        value + (fit.functions.count() > 1 ? x.error() : 0),
+        value + (problem.functions().count() > 1 ? x.error() : 0),
         gap + x.error());
   }
 

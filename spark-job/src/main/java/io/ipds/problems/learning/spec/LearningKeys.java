@@ -7,16 +7,23 @@ import com.typesafe.config.ConfigValueFactory;
 import io.ipds.job.JobSection;
 import io.ipds.output.Folder;
 import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.loss.LossType;
 import io.ipds.problems.learning.risk.Risk;
 import io.ipds.solver.Refusal;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 
 /** Reads what a learning job is to fit. The Spark ML estimators state theirs in the same words. */
 public final class LearningKeys {
+  private static final List<String> GROUP_TYPES =
+      Arrays.stream(ConstraintType.values()).map(ConstraintType::label).toList();
+
   private LearningKeys() {}
 
   /** From plain keys, and from the HOCON text of the objective and of each constraint. */
@@ -39,12 +46,7 @@ public final class LearningKeys {
   }
 
   public static LearningSpec read(JobSection root) {
-    String name =
-        root.choice("loss", Optional.empty(), Loss.all(1).stream().map(Loss::name).toList());
-    if (root.has("huber-delta") && !name.equals("huber")) {
-      throw new Refusal("huber-delta applies only to loss = huber: remove it");
-    }
-    Loss loss = Loss.named(name, name.equals("huber") ? root.number("huber-delta", 1) : 1);
+    Loss loss = loss(root);
     double l2 = root.number("l2", 1e-4);
     double l1 = root.number("l1", 0);
     boolean standardize = root.flag("standardize", true);
@@ -55,14 +57,32 @@ public final class LearningKeys {
     List<LearningSpec.CoefficientBound> bounds = new ArrayList<>();
     for (JobSection constraint : root.sections("constraints")) {
       String type =
-          constraint.choice("type", Optional.empty(), List.of("loss", "score-gap", "coefficient"));
-      if (type.equals("coefficient")) {
-        bounds.add(bound(constraint));
+          constraint.choice(
+              "type",
+              Optional.empty(),
+              Stream.concat(GROUP_TYPES.stream(), Stream.of("coefficient")).toList());
+      if (GROUP_TYPES.contains(type)) {
+        constraints.add(
+            groupConstraint(constraint, ConstraintType.values()[GROUP_TYPES.indexOf(type)]));
       } else {
-        constraints.add(groupConstraint(constraint, type.equals("score-gap")));
+        bounds.add(bound(constraint));
       }
     }
     return new LearningSpec(loss, l2, l1, standardize, rows, risk, constraints, bounds);
+  }
+
+  private static Loss loss(JobSection root) {
+    LossType type = LossType.named(root.choice("loss", Optional.empty(), LossType.names()));
+    for (LossType other : LossType.ALL) {
+      for (String key : other.defaults().keySet()) {
+        if (root.has(key) && !type.defaults().containsKey(key)) {
+          throw new Refusal(key + " applies only to loss = " + other.name() + ": remove it");
+        }
+      }
+    }
+    Map<String, Double> parameters = new TreeMap<>(type.defaults());
+    parameters.replaceAll(root::number);
+    return type.with(parameters);
   }
 
   private static Selection selection(JobSection section) {
@@ -107,16 +127,16 @@ public final class LearningKeys {
   }
 
   private static LearningSpec.GroupConstraint groupConstraint(
-      JobSection section, boolean onScores) {
+      JobSection section, ConstraintType type) {
     section.allowing("type", "where", "by", "at-most");
     Selection rows = selection(section);
-    if (onScores && rows.by().isEmpty()) {
+    if (type.isGap() && rows.by().isEmpty()) {
       throw new Refusal(
           section.name("by")
               + " is missing: a score gap compares groups, so list the columns that make them");
     }
     return new LearningSpec.GroupConstraint(
-        section.prefix(), onScores, rows, section.required("at-most", section.number("at-most")));
+        section.prefix(), type, rows, section.required("at-most", section.number("at-most")));
   }
 
   private static LearningSpec.CoefficientBound bound(JobSection section) {

@@ -24,9 +24,11 @@ public record LearningSpec(
     List<CoefficientBound> bounds) {
 
   /**
-   * Each group's mean loss, or the distance of its mean score from the selected rows', is bounded.
+   * A bound on each group of some rows.
+   *
+   * @param key where the job states it, such as constraints[0]
    */
-  public record GroupConstraint(String key, boolean onScores, Selection rows, double atMost) {}
+  public record GroupConstraint(String key, ConstraintType type, Selection rows, double atMost) {}
 
   /**
    * Bounds on a coefficient in original units; on every level of a text feature, unless one is

@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ipds.testing.People;
+import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 
@@ -17,7 +18,7 @@ class LossTest {
   @Test
   void valuesMatchTheContractAndSlopesMatchFiniteDifferences() {
     Random random = new Random(4);
-    for (Loss loss : Loss.all(1)) {
+    for (Loss loss : LossType.ALL.stream().map(type -> type.with(Map.of())).toList()) {
       for (People.Person person : People.draw(200, 1).rows()) {
         double score = 2 * random.nextGaussian();
         double label = loss.classifies() ? person.hired() ? 1 : -1 : person.visits();

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Test;
 
 class FeatureScalingTest {
   private static final MixedRows ROWS = new MixedRows(300);
-  private static final FeatureScaling SCALING = ROWS.load(MixedRows.spec("")).set().scaling();
+  private static final FeatureScaling SCALING = ROWS.view(MixedRows.spec("")).scaling();
 
   @Test
   void originalUnitsScoreRawRowsAsCoordinatesScoreStandardisedOnes() {

@@ -17,10 +17,13 @@ class HessianSampleTest {
   void itsCurvatureIsThePlainHessiansInEveryDirection(int count, double tolerance) {
     MixedRows rows = new MixedRows(count);
     LearningSpec spec = MixedRows.spec("");
-    TrainingSet data = rows.load(spec).set();
+    TrainingSet data = rows.view(spec);
     double[] x = MixedRows.point();
     Pass.Plan plan =
-        new Pass.Plan(new double[] {1 / Doubles.sum(rows.weight), 0}, new boolean[2], new int[0]);
+        new Pass.Plan(
+            new double[] {1 / Doubles.sum(rows.weight), 0},
+            new RowFunction[] {RowFunction.LOSS, RowFunction.LOSS},
+            new int[0]);
     Pass pass =
         Pass.at(data.layout(), spec.loss(), x, plan, Pass.Part.ALL)
             .withHessian(count, 0.2 * MixedRows.SIZE);

@@ -15,11 +15,17 @@ class PassTest {
   private static final MixedRows ROWS = new MixedRows(9000);
   private static final LearningSpec SPEC =
       MixedRows.spec("", "type = score-gap, by = [side], at-most = 1");
-  private static final TrainingSet DATA = ROWS.load(SPEC).set();
+  private static final TrainingSet DATA = ROWS.view(SPEC);
   private static final double[] X = MixedRows.point();
 
   private static PassSums read(double[] factors, int[] slots, Pass.Part part) {
-    Pass.Plan plan = new Pass.Plan(factors, new boolean[] {false, true, true, false}, slots);
+    Pass.Plan plan =
+        new Pass.Plan(
+            factors,
+            new RowFunction[] {
+              RowFunction.LOSS, RowFunction.SCORE, RowFunction.SCORE, RowFunction.LOSS
+            },
+            slots);
     return DATA.blocks().reduce("test", Pass.at(DATA.layout(), SPEC.loss(), X, plan, part));
   }
 
@@ -32,9 +38,8 @@ class PassTest {
   void eachGroupHasItsOwnMeanAndGradient() {
     PassSums sums = read(new double[4], new int[] {0, -1, 1, -1}, Pass.Part.ALL);
     assertEquals(ROWS.count, sums.rows());
-    assertEquals(ROWS.mean(i -> true, i -> ROWS.loss(i, X)), sums.meanLoss(0), 1e-10);
-    assertEquals(
-        ROWS.mean(i -> ROWS.side[i] == 0, i -> ROWS.score(i, X)), sums.meanScore(1), 1e-10);
+    assertEquals(ROWS.mean(i -> true, i -> ROWS.loss(i, X)), sums.mean(0), 1e-10);
+    assertEquals(ROWS.mean(i -> ROWS.side[i] == 0, i -> ROWS.score(i, X)), sums.mean(1), 1e-10);
     assertArrayEquals(
         meanGradient(i -> true, i -> ROWS.slope(i, X)),
         sums.gradient(DATA.scaling(), 0, 1 / sums.weight(0)),

@@ -6,8 +6,10 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
-import io.ipds.solver.Work;
+import io.ipds.solver.Budget;
+import io.ipds.solver.Settings;
 import io.ipds.testing.MixedRows;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
 class GroupFunctionsTest {
@@ -17,10 +19,10 @@ class GroupFunctionsTest {
           "type = worst-group, by = [side]",
           "type = score-gap, where = \"label > 0\", by = [side], at-most = 0.1",
           "type = loss, where = \"label < 0\", at-most = 0.3");
-  private static final TrainingSet DATA = ROWS.load(SPEC).set();
+  private static final TrainingSet DATA = ROWS.view(SPEC);
   private static final GroupFunctions FUNCTIONS = new GroupFunctions(SPEC, DATA.groups());
   private static final LearningOracle ORACLE =
-      new LearningOracle(DATA, SPEC, FUNCTIONS, new Work(), 1);
+      new LearningOracle(LearningProblem.of(DATA, SPEC), new Budget(Settings.defaults()), 1);
   private static final double[] LAMBDA = {0.3, 0.7, 0.2, 0, 0.5, 1.5, 2};
   private static final double[] X = MixedRows.point();
 
@@ -44,8 +46,8 @@ class GroupFunctionsTest {
   @Test
   void valuesAreThePlainOnesAndGradientsTheirFiniteDifferences() {
     // The second read reuses the gradients of the linear functions.
-    ORACLE.read(new double[X.length], LAMBDA, false);
-    LagrangianEvaluation at = ORACLE.read(X, LAMBDA, false);
+    ORACLE.read(new double[X.length], LAMBDA, Optional.empty(), false);
+    LagrangianEvaluation at = ORACLE.read(X, LAMBDA, Optional.empty(), false);
     assertArrayEquals(plainValues(X), at.values(), 1e-11);
     for (int j = 0; j < X.length; j++) {
       double[] step = new double[X.length];
@@ -61,7 +63,9 @@ class GroupFunctionsTest {
   @Test
   void theRowsFactorsGiveTheSameGradientAsTheJacobian() {
     assertArrayEquals(
-        ORACLE.read(X, LAMBDA, false).gradient(), ORACLE.stripes(LAMBDA, 1).gradient(0, X), 1e-11);
+        ORACLE.read(X, LAMBDA, Optional.empty(), false).gradient(),
+        ORACLE.stripes(LAMBDA, Optional.empty(), 1).gradient(0, X),
+        1e-11);
   }
 
   @Test

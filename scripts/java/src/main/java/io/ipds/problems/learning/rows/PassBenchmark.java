@@ -4,11 +4,8 @@ import io.ipds.data.Table;
 import io.ipds.engine.SumTask;
 import io.ipds.engine.Task;
 import io.ipds.output.Json;
-import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.scripts.Benchmarks;
-import io.ipds.solver.Run;
-import io.ipds.solver.Settings;
 import java.lang.management.ManagementFactory;
 import java.util.Iterator;
 import java.util.List;
@@ -53,22 +50,20 @@ public final class PassBenchmark {
   /** The table's path, then its numeric columns. */
   public static void main(String[] arguments) {
     LearningSpec spec = Benchmarks.logistic();
-    Run run = new Run(Settings.defaults().withPlacement(Settings.Placement.EXECUTORS));
+
     SparkSession spark = Benchmarks.spark();
-    try (LearningData data =
+    try (TrainingSet data =
         Benchmarks.load(
             Table.of(spark.read().parquet(arguments[0])),
             OptionalInt.empty(),
             "label",
             List.of(arguments).subList(1, arguments.length),
-            spec,
-            run)) {
-      Pass pass = Benchmarks.pass(data.set(), spec);
+            spec)) {
+      Pass pass = Benchmarks.pass(data, spec);
       double[][] seconds = new double[2][REPEATS];
       for (int repeat = -3; repeat < REPEATS; repeat++) {
-        seconds[0][Math.max(0, repeat)] = data.set().blocks().reduce("pass", new Timed(pass))[0];
-        seconds[1][Math.max(0, repeat)] =
-            data.set().blocks().reduce("read", new Timed(new Read()))[0];
+        seconds[0][Math.max(0, repeat)] = data.blocks().reduce("pass", new Timed(pass))[0];
+        seconds[1][Math.max(0, repeat)] = data.blocks().reduce("read", new Timed(new Read()))[0];
       }
       System.out.println(
           Json.object()

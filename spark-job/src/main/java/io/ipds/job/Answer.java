@@ -1,0 +1,32 @@
+package io.ipds.job;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.output.Folder;
+import io.ipds.output.report.ReportTable;
+import io.ipds.problems.ConstraintValue;
+import io.ipds.solver.SolveResult;
+import java.util.List;
+
+/** What a solve found, and how to write it. Closing frees what the executors hold of it. */
+public interface Answer extends AutoCloseable {
+  SolveResult result();
+
+  List<ConstraintValue> constraints();
+
+  /** Adds this kind's own fields to result.json. */
+  void describe(ObjectNode json);
+
+  /** Writes this kind's own files. */
+  void write(Folder folder);
+
+  /** The answer's largest entries, for the report. */
+  ReportTable largestEntries();
+
+  /** Tables for the report that are shown even if the constraints conflict. */
+  default List<ReportTable> diagnostics() {
+    return List.of();
+  }
+
+  @Override
+  default void close() {}
+}

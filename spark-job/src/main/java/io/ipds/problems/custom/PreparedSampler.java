@@ -1,0 +1,94 @@
+package io.ipds.problems.custom;
+
+import io.ipds.engine.ExecutorShards;
+import io.ipds.engine.Shards;
+import io.ipds.prox.Domain;
+import io.ipds.solver.Settings;
+import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
+import java.util.Optional;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+
+/** A sampled problem, ready to draw samples on the executors. */
+final class PreparedSampler implements PreparedProblem {
+
+  private final JavaSparkContext spark;
+  private final SaddleDefinition definition;
+  private final Sampler<? extends Component> sampler;
+  private final long samples;
+  private final SampledProblem.Approach approach;
+  private final Settings.Placement placement;
+  private final Shards<Integer> lanes;
+
+  PreparedSampler(
+      JavaSparkContext spark,
+      SaddleDefinition definition,
+      Sampler<? extends Component> sampler,
+      long samples,
+      SampledProblem.Approach approach,
+      Settings.Placement placement) {
+    this.spark = spark;
+    this.definition = definition;
+    this.sampler = sampler;
+    this.samples = samples;
+    this.approach = approach;
+    this.placement = placement;
+    // Drawing takes no memory, so many samples stand in for large data.
+    lanes =
+        new ExecutorShards<>(lanes())
+            .place(placement, placement == Settings.Placement.AUTO ? samples : 0);
+  }
+
+  private JavaRDD<Integer> lanes() {
+    return spark.parallelize(
+        IntStream.range(0, FreshCoupling.LANES).boxed().toList(),
+        Math.min(FreshCoupling.LANES, spark.defaultParallelism()));
+  }
+
+  @Override
+  public long size() {
+    return samples;
+  }
+
+  @Override
+  public long bytes() {
+    return 0;
+  }
+
+  @Override
+  public boolean onExecutors() {
+    return lanes.onExecutors();
+  }
+
+  @Override
+  public Domain domain() {
+    return definition.primal().domain();
+  }
+
+  @Override
+  public CustomResult solve(SolveContext context, Optional<Snapshot> start) {
+    SplittableRandom seeds = new SplittableRandom(context.settings().seed());
+    boolean average = approach == SampledProblem.Approach.SAMPLE_AVERAGE;
+    // For stochastic approximation a small stored sample gives the start and the constants.
+    long stored = average ? samples : Math.max(200, Math.min(5000, samples / 200));
+    try (ComponentBundles<Component> drawn =
+        ComponentBundles.load(drawn(seeds.nextLong(), stored), placement)) {
+      FreshCoupling fresh = new FreshCoupling(lanes, sampler, seeds, context.budget(), samples);
+      return new SampledStages(definition, fresh, samples, context)
+          .solve(drawn.forSolve(context.budget()), average, start);
+    }
+  }
+
+  private JavaRDD<Component> drawn(long seed, long count) {
+    Sampler<? extends Component> own = sampler;
+    return lanes().flatMap(lane -> FreshCoupling.draw(own, seed, lane, count));
+  }
+
+  @Override
+  public void close() {
+    lanes.close();
+  }
+}

@@ -1,0 +1,91 @@
+package io.ipds.problems.learning.features;
+
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeSet;
+
+/**
+ * The position of each feature among a model's coefficients: the intercept at 0, then the numeric
+ * columns, the levels of each text column, and the sparse columns that occur. Training, {@code
+ * predict} and Spark ML all use this one layout.
+ */
+public final class FeatureMap implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  /** A numeric column, an entry of a vector, or one level of a text column. */
+  public record Feature(String name, Optional<String> level) {}
+
+  private final Inputs inputs;
+  private final List<Map<String, Integer>> levels = new ArrayList<>();
+  private final int firstSparse;
+  private final int size;
+  private final int[] sparsePositions;
+
+  /** Takes the levels of each text column, and the numbers of the sparse columns that occur. */
+  public FeatureMap(
+      Inputs inputs, List<? extends Collection<String>> levelsByColumn, BitSet sparseColumns) {
+    this.inputs = inputs;
+    int next = 1 + inputs.numeric().size();
+    for (Collection<String> column : levelsByColumn) {
+      Map<String, Integer> positions = new LinkedHashMap<>();
+      for (String level : new TreeSet<>(column)) {
+        positions.put(level, next++);
+      }
+      levels.add(positions);
+    }
+    firstSparse = next;
+    size = next + sparseColumns.cardinality();
+    sparsePositions = new int[sparseColumns.length()];
+    for (int index = 0; index < sparsePositions.length; index++) {
+      sparsePositions[index] = sparseColumns.get(index) ? next++ : size;
+    }
+  }
+
+  public Inputs inputs() {
+    return inputs;
+  }
+
+  /** The number of features, with the intercept. It is also the position of any that is unknown. */
+  public int size() {
+    return size;
+  }
+
+  public int firstSparse() {
+    return firstSparse;
+  }
+
+  public int positionOfLevel(int textColumn, String level) {
+    return levels.get(textColumn).getOrDefault(level, size);
+  }
+
+  public int positionOfSparse(int index) {
+    return index < sparsePositions.length ? sparsePositions[index] : size;
+  }
+
+  /** One more than the largest sparse column that has a position. */
+  public int sparseWidth() {
+    return sparsePositions.length;
+  }
+
+  /** The features at positions 1, 2, and so on. */
+  public List<Feature> list() {
+    List<Feature> features = new ArrayList<>();
+    inputs.numeric().forEach(name -> features.add(new Feature(name, Optional.empty())));
+    for (int j = 0; j < levels.size(); j++) {
+      String name = inputs.text().get(j);
+      levels.get(j).keySet().forEach(level -> features.add(new Feature(name, Optional.of(level))));
+    }
+    for (int index = 0; index < sparsePositions.length; index++) {
+      if (sparsePositions[index] < size) {
+        features.add(new Feature(inputs.sparseName(index), Optional.empty()));
+      }
+    }
+    return features;
+  }
+}

@@ -1,0 +1,49 @@
+package io.ipds.problems.learning.load;
+
+import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.spec.Selection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What one scan of a table must prepare, so that each of some specs can be solved on it.
+ *
+ * @param loss the one whose coding of labels serves them all
+ * @param selections each distinct one, since a row's groups are found while it is loaded
+ * @param keys where a job first states each selection, for messages
+ */
+record LoadPlan(Loss loss, List<Selection> selections, List<String> keys) {
+  static LoadPlan of(List<LearningSpec> specs) {
+    List<Loss> losses = specs.stream().map(LearningSpec::loss).toList();
+    Loss strictest =
+        losses.stream()
+            .filter(loss -> losses.stream().allMatch(other -> loss.labels().serves(other.labels())))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new IllegalArgumentException(
+                        "one load cannot serve both classifiers and regressions"));
+    Map<Selection, String> keys = new LinkedHashMap<>();
+    for (LearningSpec spec : specs) {
+      keys.putIfAbsent(spec.objective(), "objective");
+      spec.constraints()
+          .forEach(constraint -> keys.putIfAbsent(constraint.rows(), constraint.key()));
+    }
+    keys.putIfAbsent(Selection.ALL, "data");
+    return new LoadPlan(strictest, List.copyOf(keys.keySet()), List.copyOf(keys.values()));
+  }
+
+  /**
+   * The number here of each of the spec's selections. The spec need not be one that was planned
+   * for.
+   */
+  int[] selectionsOf(LearningSpec spec) {
+    if (!loss.labels().serves(spec.loss().labels()) || !selections.containsAll(spec.selections())) {
+      throw new IllegalArgumentException(
+          "the data was not loaded with this spec's labels and selections");
+    }
+    return spec.selections().stream().mapToInt(selections::indexOf).toArray();
+  }
+}

@@ -1,0 +1,63 @@
+package io.ipds.problems.learning.load;
+
+import io.ipds.data.Table;
+import io.ipds.engine.ExecutorShards;
+import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.rows.Block;
+import io.ipds.problems.learning.rows.DataStatistics;
+import io.ipds.problems.learning.spec.ColumnRoles;
+import io.ipds.solver.Refusal;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** A table's rows in cached blocks, with what the scan that packed them found. */
+record ScannedTable(ExecutorShards<Block> blocks, DataStatistics statistics, PackingPlan packing) {
+  /** With {@code known} inputs, as for held-out rows, the features are those of the model. */
+  static ScannedTable of(
+      Table table,
+      LearningData.Options options,
+      ColumnRoles roles,
+      LoadPlan plan,
+      Optional<Inputs> known) {
+    ResolvedColumns columns = new ResolvedColumns(table, roles, plan, known);
+    List<PackingPlan.Filter> filters =
+        IntStream.range(0, columns.selections.size())
+            .mapToObj(
+                k ->
+                    new PackingPlan.Filter(
+                        columns.selections.get(k).where().isPresent()
+                            ? WhereConditions.conditionColumn(k)
+                            : "",
+                        columns.selections.get(k).by()))
+            .toList();
+    PackingPlan packing =
+        new PackingPlan(
+            columns.label,
+            roles.positive().orElse(""),
+            columns.weight.orElse(""),
+            plan.loss(),
+            columns.numeric(),
+            columns.inputs(known),
+            filters,
+            options.missing());
+    ExecutorShards<Block> blocks = columns.scan.cache(packing, options.partitions(), table.bytes());
+    return new ScannedTable(blocks, blocks.loading(() -> counted(blocks, packing)), packing);
+  }
+
+  private static DataStatistics counted(ExecutorShards<Block> blocks, PackingPlan packing) {
+    DataStatistics statistics =
+        DataStatistics.take(blocks, packing.inputs(), packing.selections().size());
+    if (statistics.rows() == 0) {
+      throw new Refusal(
+          statistics.rowsRead() == 0
+              ? "the data has no rows"
+              : "the data has no rows left: of "
+                  + statistics.rowsRead()
+                  + ", "
+                  + statistics.dropped()
+                  + " have an empty cell, and any others have weight 0");
+    }
+    return statistics;
+  }
+}

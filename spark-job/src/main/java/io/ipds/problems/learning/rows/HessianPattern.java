@@ -1,0 +1,67 @@
+package io.ipds.problems.learning.rows;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
+/**
+ * Which coordinates have a dense block in the Hessian, its head. The others have only a diagonal.
+ */
+public final class HessianPattern implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  /** Up to this many coordinates are all in the head. */
+  private static final int WHOLE_HEAD = 1024;
+
+  /** Beyond that, the numeric columns and this many of the commonest others are. */
+  private static final int PARTIAL_HEAD = 192;
+
+  /** The coordinates of the head, rising. */
+  final int[] head;
+
+  /** Each coordinate's place in the head, or -1. */
+  final int[] place;
+
+  private final double entriesPerRow;
+
+  /** {@code presence} is the share of the rows in which each coordinate's feature is stored. */
+  HessianPattern(int numeric, double[] presence) {
+    head = chooseHead(numeric, presence);
+    place = new int[presence.length + 1];
+    Arrays.fill(place, -1);
+    for (int a = 0; a < head.length; a++) {
+      place[head[a]] = a;
+    }
+    entriesPerRow = Arrays.stream(head).mapToDouble(j -> presence[j]).sum();
+  }
+
+  private static int[] chooseHead(int numeric, double[] presence) {
+    int size = presence.length;
+    if (size <= WHOLE_HEAD) {
+      return IntStream.range(0, size).toArray();
+    }
+    int dense = Math.min(WHOLE_HEAD, 1 + numeric);
+    double[] sorted = Arrays.copyOfRange(presence, 1 + numeric, size);
+    Arrays.sort(sorted);
+    int extra = Math.min(sorted.length, Math.min(PARTIAL_HEAD, WHOLE_HEAD - dense));
+    // Columns that share the threshold would be an arbitrary choice, so none of them is taken.
+    double threshold = extra < sorted.length ? sorted[sorted.length - 1 - extra] : 0;
+    return IntStream.range(0, size)
+        .filter(j -> j < dense || (j > numeric && presence[j] > threshold))
+        .toArray();
+  }
+
+  /** The order of the head, which is also about the mean leverage of a row. */
+  public int headSize() {
+    return head.length;
+  }
+
+  public boolean isDense() {
+    return head.length == place.length - 1;
+  }
+
+  /** The rows that a Hessian is built from: enough for its size, and about a quarter of a pass. */
+  public double sampleRows(long rows) {
+    return Math.max(Math.max(10_000, 30.0 * head.length), 2 * rows / entriesPerRow);
+  }
+}

@@ -1,0 +1,161 @@
+package io.ipds.problems.learning.solve;
+
+import io.ipds.problems.learning.risk.RowVector;
+import io.ipds.problems.learning.risk.RowVectorStore;
+import io.ipds.problems.learning.rows.DataStatistics;
+import io.ipds.solver.Budget;
+import io.ipds.solver.Settings;
+import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
+import io.ipds.solver.Stage;
+import io.ipds.solver.StageLoop;
+import io.ipds.solver.StageState;
+import java.util.Optional;
+
+/** One solve of a learning problem: its start, and the stages that follow from it. */
+final class LearningStages {
+  /** A start from a sample pays when the sample can be this many times smaller than the data. */
+  private static final int MIN_STRIDE = 8;
+
+  private static final int MAX_SAMPLE_ITERATIONS = 12;
+  private static final String OVERFLOW =
+      "the loss overflows at the starting point: rescale the label or the features";
+
+  private final LearningProblem problem;
+  private final SolveContext context;
+  private final LearningCertifier certifier;
+  private final LearningOracle oracle;
+
+  LearningStages(LearningProblem problem, SolveContext context, LearningCertifier certifier) {
+    this.problem = problem;
+    this.context = context;
+    this.certifier = certifier;
+    oracle = new LearningOracle(problem, context.budget(), 1);
+  }
+
+  private SolveResult solve(Stage<?, ?> first) {
+    return new StageLoop(context, certifier.certificate()).solve(Optional.of(first), OVERFLOW);
+  }
+
+  private Snapshot coldStart() {
+    return new Snapshot(
+        0, problem.regulariser().simplePart().origin(), problem.functions().plainMultipliers(), "");
+  }
+
+  /** For an objective whose multipliers the driver holds. */
+  SolveResult solveByGroups(Optional<Snapshot> start) {
+    int stride = sampleStride();
+    if (start.isEmpty() && stride >= MIN_STRIDE) {
+      try {
+        return solve(new SampleStage(stride));
+      } catch (LearningOracle.GroupMissing sampleLacksAGroup) {
+        // Found by the sample's first pass, before anything was certified.
+      }
+    }
+    return solve(onAllRows(start.orElseGet(this::coldStart)));
+  }
+
+  private Stage<?, ?> onAllRows(Snapshot start) {
+    return Stage.last(new GroupSaddle(problem, oracle, certifier, context, start));
+  }
+
+  /** The sample is one block in this many; 1 where a sample would not help. */
+  private int sampleStride() {
+    Settings settings = context.settings();
+    if (settings.isPaper()
+        || settings.isRandomized()
+        || !oracle.keepsJacobian()
+        || settings.maxPasses() < 3) {
+      return 1;
+    }
+    DataStatistics statistics = problem.data().statistics();
+    long enoughRows = Math.max(30_000, 500L * problem.data().scaling().dimension());
+    return (int) Math.min(32, Math.min(statistics.blocks() / 16, statistics.rows() / enoughRows));
+  }
+
+  /** Solves roughly on a sample, for a start. Its reads count as fractions of a pass. */
+  private final class SampleStage implements Stage<GroupSaddle.Point, double[]> {
+    private final GroupSaddle saddle;
+
+    SampleStage(int stride) {
+      Settings rough = context.settings().withTolerance(1e-3);
+      Budget part = context.budget().part(Math.min(1.5, 20.0 / stride));
+      saddle =
+          new GroupSaddle(
+              problem,
+              new LearningOracle(problem, part, stride),
+              new LearningCertifier(problem, rough),
+              context.forHelperProblem(rough, part),
+              coldStart());
+    }
+
+    @Override
+    public GroupSaddle saddle() {
+      return saddle;
+    }
+
+    @Override
+    public boolean isTraced() {
+      return false;
+    }
+
+    @Override
+    public boolean isDone(StageState<GroupSaddle.Point, double[]> now) {
+      return now.k() >= MAX_SAMPLE_ITERATIONS
+          || !(now.residual() > 1e-4 * Math.abs(now.pair().x().value()));
+    }
+
+    @Override
+    public Optional<Stage<?, ?>> next(StageState<GroupSaddle.Point, double[]> end, StageLoop loop) {
+      // A conflict among the sample's rows says nothing about all rows.
+      return Optional.of(
+          onAllRows(
+              saddle.certificate().conflict().isPresent()
+                  ? coldStart()
+                  : saddle.snapshot(0, end.pair(), "")));
+    }
+  }
+
+  /** A result, with the row multipliers of the last response. */
+  record SolvedByRows(SolveResult result, RowVector multipliers) {}
+
+  /**
+   * For an objective with a multiplier for each row. See {@link RowSaddle} for {@code
+   * nearlyOptimal}.
+   */
+  SolvedByRows solveByRows(RowVectorStore rows, Optional<Snapshot> start, boolean nearlyOptimal) {
+    RowSaddle saddle =
+        new RowSaddle(
+            problem,
+            oracle,
+            certifier,
+            context,
+            rows,
+            start.orElseGet(this::coldStart),
+            nearlyOptimal);
+    // RPD samples the rows under fixed multipliers, so it keeps to the plain iterations.
+    boolean plainOnly = context.settings().isPaper() || context.settings().isRandomized();
+    SolveResult result =
+        solve(
+            new RowStage(
+                saddle, plainOnly ? Long.MAX_VALUE : SmoothedEpochs.afterIterations(problem)));
+    return new SolvedByRows(result, saddle.answer());
+  }
+
+  private record RowStage(RowSaddle saddle, long plainIterations)
+      implements Stage<RowSaddle.Point, RowVector> {
+    @Override
+    public boolean isDone(StageState<RowSaddle.Point, RowVector> now) {
+      return now.k() >= plainIterations;
+    }
+
+    @Override
+    public Optional<Stage<?, ?>> next(StageState<RowSaddle.Point, RowVector> end, StageLoop loop) {
+      if (isDone(end)) {
+        SmoothedEpochs.run(saddle, end.rho(), loop);
+      }
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,45 @@
+package io.ipds.problems.program;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
+/** The multipliers that are not 0, by {@link RowSide#key}, so that they outlive a working set. */
+record SideMultipliers(Map<Long, Double> byKey) {
+  static SideMultipliers of(List<RowSide> sides, double[] lambda) {
+    Map<Long, Double> byKey = new LinkedHashMap<>();
+    IntStream.range(0, lambda.length)
+        .filter(j -> lambda[j] != 0)
+        .forEach(j -> byKey.put(sides.get(j).key(), lambda[j]));
+    return new SideMultipliers(byKey);
+  }
+
+  /** The inverse of {@link #asPairs}. */
+  static SideMultipliers ofPairs(double[] pairs) {
+    Map<Long, Double> byKey = new LinkedHashMap<>();
+    for (int at = 0; at < pairs.length; at += 2) {
+      byKey.put((long) pairs[at], pairs[at + 1]);
+    }
+    return new SideMultipliers(byKey);
+  }
+
+  /** Each key followed by its multiplier, as checkpoints and the certificate hold them. */
+  double[] asPairs() {
+    return byKey.entrySet().stream()
+        .flatMapToDouble(entry -> DoubleStream.of((double) entry.getKey(), entry.getValue()))
+        .toArray();
+  }
+
+  double of(RowSide side) {
+    return byKey.getOrDefault(side.key(), 0.0);
+  }
+
+  /** In the order of these sides. Only an equality's may be negative. */
+  double[] on(List<RowSide> sides) {
+    return sides.stream()
+        .mapToDouble(side -> side.equality() ? of(side) : Math.max(0, of(side)))
+        .toArray();
+  }
+}
