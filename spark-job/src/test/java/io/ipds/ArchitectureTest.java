@@ -2,12 +2,16 @@ package io.ipds;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -77,5 +81,44 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .haveNameMatching("breeze\\..*|scala\\.collection\\.(immutable\\.)?Seq")
         .check(CODE);
+  }
+
+  /** Public for users, or because another public class names them in its signatures. */
+  private static final String PUBLIC_REGARDLESS =
+      "io\\.ipds\\.(ml\\..*|command\\.(Main|ProblemTypes)|engine\\.Merging|solver\\.(Iterate|Schedule|PaperSchedule)|problems\\.learning\\.loss\\.LabelCoding|problems\\.custom\\.(Component|Constraint|Objective|Result|Sampler|(Saddle|Constrained|Sampled|Custom)?Problem))";
+
+  @Test
+  void aClassIsPublicOnlyIfAnotherPackageNeedsIt() {
+    assertEquals(
+        List.of(),
+        CODE.stream()
+            .filter(
+                type ->
+                    type.isTopLevelClass()
+                        && type.getModifiers().contains(JavaModifier.PUBLIC)
+                        && !type.getName().matches(PUBLIC_REGARDLESS))
+            .filter(
+                type ->
+                    CODE.stream()
+                        .filter(
+                            part ->
+                                part.equals(type)
+                                    || part.getName().startsWith(type.getName() + "$"))
+                        .flatMap(part -> part.getDirectDependenciesToSelf().stream())
+                        .allMatch(
+                            use ->
+                                use.getOriginClass()
+                                    .getPackageName()
+                                    .equals(type.getPackageName())))
+            .map(JavaClass::getName)
+            .toList());
+  }
+
+  @Test
+  void learningsPackagesPointOneWay() {
+    assertLayers(
+        Stream.of(".loss", ".features", ".rows", ".risk", ".spec", ".model", ".solve", ".load", "")
+            .map(name -> "problems.learning" + name)
+            .toArray(String[]::new));
   }
 }

@@ -4,7 +4,10 @@ import java.util.function.UnaryOperator;
 import org.apache.spark.api.java.JavaRDD;
 import scala.Tuple2;
 
-/** A state for each block, kept where the block is. The driver sees only sums of it. */
+/**
+ * A state for each block, cached on the same executor or in the driver. The driver sees only sums
+ * of it.
+ */
 public interface BlockStates<B, S> extends AutoCloseable {
   <R> R reduce(String what, Task<S, R> task);
 

@@ -20,8 +20,8 @@ import org.apache.spark.storage.StorageLevel;
 import scala.Tuple2;
 
 /**
- * States in a cached RDD, one new RDD for each update, so that Spark can replay what an executor
- * took with it. The lineage is cut now and then by writing the states to files.
+ * States in a cached RDD, one new RDD for each update, so that Spark can recompute what a lost
+ * executor held. The lineage is cut now and then by writing the states to files.
  */
 final class ExecutorBlockStates<B, S> implements BlockStates<B, S> {
   /** A lineage ends after this many updates, or when their tasks carry this many numbers. */

@@ -11,8 +11,8 @@ import java.io.UncheckedIOException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A value as Java-serialized bytes. What crosses the network is sealed, so that records and lambdas
- * travel whichever serializer the user has chosen for Spark.
+ * A value as Java-serialized bytes. Whatever crosses the network is wrapped in one, so that records
+ * and lambdas travel whichever serializer the user has chosen for Spark.
  */
 final class JavaSerialized<T> implements Shared<T> {
   private static final long serialVersionUID = 1;

@@ -13,7 +13,7 @@ public interface Shards<B> extends AutoCloseable {
   /** Makes a value available to tasks until the shards are closed. */
   <T extends Serializable> Shared<T> share(T value);
 
-  /** Puts a state beside each block: the saved one, if a folder is given. */
+  /** Gives each block a state: the saved one, if a folder is given. */
   <S extends Serializable> BlockStates<B, S> withStates(
       Function<B, S> first, Optional<String> saved, Optional<String> scratch);
 

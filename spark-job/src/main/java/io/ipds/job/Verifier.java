@@ -51,7 +51,11 @@ public final class Verifier {
     SolveResult fresh;
     try (LoadedProblem loaded = job.problem().load(context, asked.placement())) {
       Optional<Folder> written = Optional.of(output).filter(folder -> status != Status.INFEASIBLE);
-      written.flatMap(loaded::flaw).ifPresent(flaw -> verify.add(false, flaw));
+      try {
+        written.flatMap(loaded::flaw).ifPresent(flaw -> verify.add(false, flaw));
+      } catch (Refusal unreadable) {
+        return List.of(new Check(false, String.valueOf(unreadable.getMessage())));
+      }
       try (Answer answer =
           loaded.solve(SolveContext.start(strict, context.listener(), Checkpoints.NONE), written)) {
         fresh = answer.result();

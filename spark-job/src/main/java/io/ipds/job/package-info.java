@@ -1,2 +1,2 @@
-/** Job files: their keys, and how each kind of problem is loaded, solved and written. */
+/** Job files, and the steps of solving and verifying that every kind of problem shares. */
 package io.ipds.job;

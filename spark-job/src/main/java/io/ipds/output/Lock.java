@@ -79,7 +79,7 @@ final class Lock implements AutoCloseable {
     }
   }
 
-  /** False once another run has taken this one for dead. */
+  /** False once another run has taken the lock over, believing this one dead. */
   synchronized boolean isHeld() {
     return content().startsWith(identity);
   }

@@ -1,2 +1,2 @@
-/** The kinds of problem, each stated as a saddle for the one outer loop. */
+/** What every kind of problem reports alike. Each kind is a package of its own below this one. */
 package io.ipds.problems;

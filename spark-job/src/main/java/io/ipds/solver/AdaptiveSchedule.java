@@ -113,7 +113,7 @@ final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
 
   /** The dual value fell. The best one was only estimated, so it is measured again as well. */
   private Iterate<X, Y> rollBack(long k, Seen<X, Y> highest, double measured) {
-    // In the middle of an epoch, momentum may be to blame rather than L.
+    // In the middle of an epoch the cause may be momentum, so L need not rise.
     double min = highest.equals(last) ? 2 : 1;
     double max = (saddle.modelsCurvature() ? 8 : 100) * curvature;
     curvature =

@@ -1,7 +1,7 @@
 package io.ipds.solver;
 
 /**
- * A point of the domain, judged on all of the data.
+ * A point of the domain, evaluated on all of the data.
  *
  * @param violation the largest violation of a constraint, in the user's units
  * @param excess the largest ratio of a violation to what the tolerances allow it

@@ -1,6 +1,6 @@
 package io.ipds.solver;
 
-/** Receives what a solve has to say. Printing is the listener's business. */
+/** Receives a solve's progress, notes and warnings. The solver itself prints nothing. */
 public interface Listener {
   Listener SILENT = new Listener() {};
 

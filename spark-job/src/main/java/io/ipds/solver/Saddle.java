@@ -7,15 +7,16 @@ import java.util.OptionalDouble;
  * A saddle point problem (1.1), as the outer loop sees it. X is a primal point with whatever the
  * problem knows there, and Y a dual point, which may live on the executors. Both are immutable.
  *
- * <p>A problem certifies by itself: whenever it has read all of its data, it offers what that
- * proves to its {@link #certificate}.
+ * <p>Whenever it has read all of its data, it offers the point and the bound to its {@link
+ * #certificate}.
  */
 public interface Saddle<X, Y> {
   /** A primal and a dual point. */
   record Pair<X, Y>(X x, Y lambda) {}
 
   /**
-   * Estimates, for steering only, around one primal response.
+   * Estimates at one primal response. The schedule chooses its steps by them, and they prove
+   * nothing.
    *
    * @param low of the dual value, from below
    * @param high of the dual value, from above
@@ -64,10 +65,13 @@ public interface Saddle<X, Y> {
   /** Centres omega on these multipliers, and fits its norm to the curvature at their response. */
   void recentre(Pair<X, Y> centre);
 
-  /** Judges a response, given the dual function's curvature in the present norm. */
+  /** Estimates how good a response is, given the dual function's curvature in the present norm. */
   Probe probe(Pair<X, Y> response, double curvature);
 
-  /** The dual function's curvature between two responses, in the present norm, if it shows. */
+  /**
+   * The dual function's curvature between two responses, in the present norm; empty if they are too
+   * close to measure it.
+   */
   OptionalDouble secant(Pair<X, Y> from, Pair<X, Y> to);
 
   /** Whether omega's norm is a model of the dual Hessian, so that the curvature is about 1. */

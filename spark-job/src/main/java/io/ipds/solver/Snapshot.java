@@ -1,7 +1,8 @@
 package io.ipds.solver;
 
 /**
- * A place from which a solve can go on. It only steers: nothing in it is taken as proved.
+ * A state from which a solve can resume. It is only a starting point: the resumed solve proves its
+ * bound again.
  *
  * @param k the paper's iteration counter
  * @param multipliers those that the driver holds, in the problem's own order

@@ -2,7 +2,7 @@ package io.ipds.solver;
 
 import org.jspecify.annotations.Nullable;
 
-/** Notices a run whose gap, violation and bound have all stood still for a long time. */
+/** Notices a solve whose gap, violation and bound have all stood still for a long time. */
 final class StallDetector {
   private static final int PATIENCE = 100;
   private @Nullable Progress mark;

@@ -30,7 +30,9 @@ import org.apache.spark.sql.types.StructType;
  * gives the same rows in the same partitions as Spark SQL, which reads every other Parquet table.
  */
 public final class ParquetTable implements Table {
-  /** A Spark setting that begins so may change how files are read, so Spark SQL must read them. */
+  /**
+   * A Spark setting with such a prefix may change how files are read, so Spark SQL must read them.
+   */
   private static final List<String> SETTINGS =
       Stream.of("files.", "parquet.", "sources.", "extensions", "caseSensitive", "leafNode")
           .map(name -> "spark.sql." + name)

@@ -41,7 +41,7 @@ record CsvCells(String key, char decimal, char thousands, Set<String> missing)
           "infinity",
           "-infinity");
 
-  /** A number however it is dressed: grouped digits, a currency, a percent sign, brackets. */
+  /** A number in any common notation: grouped digits, a currency, a percent sign, brackets. */
   private static final Pattern DRESSED =
       Pattern.compile(
           "[-+\u2212(]?\\p{Sc}?\\s?-?[.,]?\\d[\\d.,' \u00A0\u202F]*+([eE][-+]?\\d+)?\\s?[%\\p{Sc}]?[-)]?");
@@ -88,7 +88,10 @@ record CsvCells(String key, char decimal, char thousands, Set<String> missing)
         .count();
   }
 
-  /** Whether at least half of the telling cells are numbers. The others will then be refused. */
+  /**
+   * Whether at least half of the cells that are not empty are numbers. The others will then be
+   * refused.
+   */
   boolean isNumeric(Stream<String> column) {
     int balance = 0;
     for (Iterator<String> cells = column.iterator();

@@ -18,7 +18,10 @@ import java.util.regex.Pattern;
  */
 record CsvShape(
     char separator, int width, int titleRows, List<List<String>> rows, boolean hasLineBreaks) {
-  /** In the order that settles a tie. A comma is late, since it may be a decimal comma. */
+  /**
+   * Separators, in the order of preference in a tie. The comma comes late, since it may be a
+   * decimal comma.
+   */
   private static final List<Character> SEPARATORS = List.of('\t', ';', ',', '|', ' ');
 
   private static final int JUDGED_ROWS = 200;

@@ -111,7 +111,7 @@ public final class Report {
                 + (count > Math.min(all.size(), MAX_ROWS)
                     ? " The tightest of " + count + " are shown."
                     : ""));
-    double dearest = largest(all, "multiplier");
+    double highestPrice = largest(all, "multiplier");
     html.table(
         List.of("Constraint", "Value", "Must be", "Bound", "Price"),
         all.stream()
@@ -124,7 +124,7 @@ public final class Report {
                         Html.Item.text(c.path("side").asText().replace('-', ' ')),
                         Html.Item.number(Json.number(c.path("bound"))),
                         Html.Item.bar(
-                            priced ? Json.number(c.path("multiplier")) : Double.NaN, dearest)))
+                            priced ? Json.number(c.path("multiplier")) : Double.NaN, highestPrice)))
             .toList());
   }
 

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * The clustering problem as a saddle: x is M, and lambda is every sample's v. omega's norm is that
  * of the inner problems' Hessians at the centre, so step 1 is a small box-constrained QP a sample.
  */
-public final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, double[]> {
+final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, double[]> {
   /**
    * A label matrix. For a response, the dual value lies between {@code bound} and {@code value}.
    *
@@ -50,7 +50,7 @@ public final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, do
   private @Nullable EvaluatedStep lastEvaluated;
 
   /** {@code warm} holds a member of the set, and every sample's v. */
-  public ClusteringSaddle(
+  ClusteringSaddle(
       Shards<Sample> samples,
       int count,
       int size,
@@ -75,12 +75,12 @@ public final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, do
     metric = new double[size * size];
   }
 
-  public static boolean isLabelMatrix(double[] matrix, int size, ClusteringSpec spec) {
+  static boolean isLabelMatrix(double[] matrix, int size, ClusteringSpec spec) {
     return new LabelMatrices(size, spec.balance()).contains(matrix);
   }
 
   /** 0 or 1 for each object, by the sign of the leading eigenvector. The first object is in 0. */
-  public static int[] clusters(double[] matrix, int size) {
+  static int[] clusters(double[] matrix, int size) {
     double[] leading = Eigen.of(matrix, size).vectors()[size - 1];
     return Arrays.stream(leading)
         .mapToInt(entry -> (entry < 0) == (leading[0] < 0) ? 0 : 1)

@@ -7,11 +7,10 @@ import java.util.OptionalDouble;
  *
  * @param width the Gaussian kernel's; absent for the linear kernel
  */
-public record ClusteringSpec(
-    OptionalDouble width, double l2, double alpha, double c, double balance) {
+record ClusteringSpec(OptionalDouble width, double l2, double alpha, double c, double balance) {
   /** The most objects. Each step decomposes a matrix of this order, on the driver. */
-  public static final int MAX_OBJECTS = 500;
+  static final int MAX_OBJECTS = 500;
 
   /** The most samples times objects, since the driver holds a multiplier for each. */
-  public static final int MAX_ROWS = 2_000_000;
+  static final int MAX_ROWS = 2_000_000;
 }

@@ -163,7 +163,7 @@ final class Projection {
         }
       }
       gram.flush();
-      // Far from the answer the cone's face is too small to move in, and the ridge must lead.
+      // Far from the answer the cone's face is too small to move in, so the ridge is large there.
       double ridge =
           1e-12
               + Math.min(1, Doubles.maxAbs(Arrays.copyOf(gradient, size)))

@@ -6,14 +6,14 @@ import java.io.Serializable;
 import java.util.Arrays;
 
 /** One noisy sample of the objects, as its kernel matrix K. */
-public final class Sample implements Serializable {
+final class Sample implements Serializable {
   private static final long serialVersionUID = 1;
   final int number;
   final int size;
   final double[] kernel;
 
   /** {@code width} is the Gaussian kernel's, or 0 for the linear one. */
-  public Sample(int number, double[][] objects, double width) {
+  Sample(int number, double[][] objects, double width) {
     this.number = number;
     size = objects.length;
     kernel = new double[size * size];
@@ -29,7 +29,7 @@ public final class Sample implements Serializable {
     }
   }
 
-  public int number() {
+  int number() {
     return number;
   }
 

@@ -29,7 +29,7 @@ import scala.Tuple2;
  *
  * @param objects their names, sorted
  */
-public record Samples(Shards<Sample> shards, List<String> objects, int count, List<String> features)
+record Samples(Shards<Sample> shards, List<String> objects, int count, List<String> features)
     implements AutoCloseable {
   /** The rows of each object in each sample. */
   private record Index(TreeMap<String, TreeMap<String, Integer>> rows) implements Serializable {}
@@ -49,7 +49,7 @@ public record Samples(Shards<Sample> shards, List<String> objects, int count, Li
   }
 
   /** Without an object column, the rows are the objects, and are named by their numbers. */
-  public static Samples load(
+  static Samples load(
       Table table,
       Optional<String> objectKey,
       Optional<String> sampleKey,

@@ -1,2 +1,2 @@
-/** Linear models under constraints and robust objectives: what to solve, and the answer. */
+/** Linear models under constraints and robust objectives: the job, and the report on groups. */
 package io.ipds.problems.learning;

@@ -31,7 +31,7 @@ import org.apache.spark.sql.types.StructType;
  *     values, q_rows, q_columns and q_values that it has
  * @param wide the column of each variable, where the table has those
  */
-public record ConstraintTable(Map<String, String> special, List<String> wide, int variables)
+record ConstraintTable(Map<String, String> special, List<String> wide, int variables)
     implements Scan.Packers<RowBlock> {
 
   private static final List<String> SCALARS = List.of("name", "lower", "upper");
@@ -47,8 +47,7 @@ public record ConstraintTable(Map<String, String> special, List<String> wide, in
           "q_columns",
           "q_values");
 
-  public static ExecutorShards<RowBlock> blocks(
-      Table table, Source source, List<String> variables) {
+  static ExecutorShards<RowBlock> blocks(Table table, Source source, List<String> variables) {
     if (source.missing() != Source.Missing.ERROR) {
       throw new Refusal(
           "data.missing does not apply to a program, where no constraint may be dropped or guessed: write 0 in empty coefficients");

@@ -41,10 +41,10 @@ final class GoldfarbIdnaniStep {
   private final int size;
   private final double[] target;
   private final double[] lambda;
-  private final List<Integer> members = new ArrayList<>();
+  private final List<Integer> active = new ArrayList<>();
   private final UpdatedQr factor = new UpdatedQr();
 
-  /** W' times the centre's multipliers of the rows that are not members, which have fallen to 0. */
+  /** W' times the centre's multipliers of the rows that are not active, which have fallen to 0. */
   private final double[] released;
 
   /** For the minimiser of |lambda - centre|_B^2 / 2 - target.lambda, with B = J H^-1 J'. */
@@ -71,7 +71,7 @@ final class GoldfarbIdnaniStep {
   Outcome search(double[] noise, BooleanSupplier finished) {
     IntStream.range(0, lambda.length).filter(j -> lambda[j] != 0).forEach(this::startWith);
     for (int count = 0; count < 50 * size && !finished.getAsBoolean(); count++) {
-      double[] slope = slopes(solveOnMembers(), noise);
+      double[] slope = slopes(solveOnActiveSet(), noise);
       int best = steepest(slope);
       if (best < 0) {
         return Doubles.finite(lambda) ? new Solved(lambda) : new Unfinished();
@@ -83,12 +83,12 @@ final class GoldfarbIdnaniStep {
         if (blocking(change) < 0) {
           double[] direction = new double[lambda.length];
           direction[best] = sign;
-          IntStream.range(0, change.length).forEach(a -> direction[members.get(a)] = change[a]);
+          IntStream.range(0, change.length).forEach(a -> direction[active.get(a)] = change[a]);
           return new Ray(direction);
         }
         lambda[best] += sign * advance(change, Double.POSITIVE_INFINITY);
       }
-      members.add(best);
+      active.add(best);
       Doubles.add(released, -step.centre()[best], row);
     }
     return new Unfinished();
@@ -96,8 +96,8 @@ final class GoldfarbIdnaniStep {
 
   private void startWith(int j) {
     double[] row = root(j);
-    if (members.size() < size && factor.append(row)) {
-      members.add(j);
+    if (active.size() < size && factor.append(row)) {
+      active.add(j);
     } else {
       Doubles.add(released, lambda[j], row);
       lambda[j] = 0;
@@ -111,33 +111,35 @@ final class GoldfarbIdnaniStep {
     return curvature.half(dense);
   }
 
-  /** The members' multipliers that add up to a dependent row, without those that are rounding. */
+  /** The active multipliers that add up to a dependent row, without those that are rounding. */
   private double[] cancelling(int j, double[] row) {
     double[] shares = factor.solve(factor.project(row));
     double[] diagonal = step.hessian().diagonal();
     return Doubles.of(
         shares.length,
         a ->
-            Math.abs(shares[a]) * Math.sqrt(diagonal[members.get(a)] / diagonal[j]) > ROUNDING
+            Math.abs(shares[a]) * Math.sqrt(diagonal[active.get(a)] / diagonal[j]) > ROUNDING
                 ? shares[a]
                 : 0);
   }
 
-  /** Moves to the members' own minimiser, dropping some on the way. Returns W'(lambda - centre). */
-  private double[] solveOnMembers() {
+  /**
+   * Moves to the minimiser on the active set, dropping some on the way. Returns W'(lambda -
+   * centre).
+   */
+  private double[] solveOnActiveSet() {
     while (true) {
-      int count = members.size();
+      int count = active.size();
       double[] z =
           Doubles.plus(
-              factor.solveTransposed(Doubles.of(count, a -> target[members.get(a)])),
+              factor.solveTransposed(Doubles.of(count, a -> target[active.get(a)])),
               1,
               factor.project(released));
       double[] goal = factor.solve(z);
       advance(
-          Doubles.of(
-              count, a -> goal[a] - (lambda[members.get(a)] - step.centre()[members.get(a)])),
+          Doubles.of(count, a -> goal[a] - (lambda[active.get(a)] - step.centre()[active.get(a)])),
           1);
-      if (members.size() == count) {
+      if (active.size() == count) {
         double[] moved = Doubles.times(-1, released);
         factor.addCombination(moved, z);
         return moved;
@@ -145,12 +147,12 @@ final class GoldfarbIdnaniStep {
     }
   }
 
-  /** The member that a move along this change brings to 0 first, or -1. */
+  /** The active multiplier that a move along this change brings to 0 first, or -1. */
   private int blocking(double[] change) {
     int first = -1;
     double length = Double.POSITIVE_INFINITY;
     for (int a = 0; a < change.length; a++) {
-      int j = members.get(a);
+      int j = active.get(a);
       if (!step.free()[j] && change[a] < 0 && lambda[j] / -change[a] < length) {
         length = lambda[j] / -change[a];
         first = a;
@@ -159,17 +161,20 @@ final class GoldfarbIdnaniStep {
     return first;
   }
 
-  /** Moves this far, or until a member reaches 0 and is dropped. Returns how far it went. */
+  /**
+   * Moves this far, or until an active multiplier reaches 0 and is dropped. Returns how far it
+   * went.
+   */
   private double advance(double[] change, double max) {
     int first = blocking(change);
-    double length = first < 0 ? max : Math.min(max, lambda[members.get(first)] / -change[first]);
+    double length = first < 0 ? max : Math.min(max, lambda[active.get(first)] / -change[first]);
     for (int a = 0; a < change.length; a++) {
-      int j = members.get(a);
+      int j = active.get(a);
       double moved = lambda[j] + length * change[a];
       lambda[j] = step.free()[j] ? moved : Math.max(0, moved);
     }
     if (length < max) {
-      int j = members.remove(first);
+      int j = active.remove(first);
       factor.remove(first);
       lambda[j] = 0;
       if (step.centre()[j] != 0) {
@@ -179,7 +184,10 @@ final class GoldfarbIdnaniStep {
     return length;
   }
 
-  /** What each outsider would gain by moving from 0; 0 if it may not, or that is only rounding. */
+  /**
+   * What each multiplier outside the active set would gain by moving from 0; 0 if it may not, or
+   * that is only rounding.
+   */
   private double[] slopes(double[] moved, double[] noise) {
     double[] shift = curvature.otherHalf(moved);
     double[] diagonal = step.hessian().diagonal();
@@ -191,7 +199,7 @@ final class GoldfarbIdnaniStep {
       double gain = step.free()[j] ? Math.abs(own) : own;
       slope[j] = gain > noise[j] + blur * Math.sqrt(diagonal[j]) ? own : 0;
     }
-    members.forEach(j -> slope[j] = 0);
+    active.forEach(j -> slope[j] = 0);
     return slope;
   }
 

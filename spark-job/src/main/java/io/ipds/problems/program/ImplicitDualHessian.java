@@ -57,8 +57,8 @@ final class ImplicitDualHessian implements DualHessian {
     return diagonal;
   }
 
-  /** The search for a step that has this Hessian, without its ridge. */
-  GoldfarbIdnaniStep tall(DualStep step, double[] target) {
+  /** Goldfarb and Idnani's method for a step that has this Hessian, without its ridge. */
+  GoldfarbIdnaniStep activeSetSearch(DualStep step, double[] target) {
     return new GoldfarbIdnaniStep(step, jacobian, curvature.factor(), size, target);
   }
 

@@ -10,10 +10,9 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /** A program's loaded constraints. Closing it frees them. */
-public record LoadedConstraints(Shards<RowBlock> blocks, Size size) implements AutoCloseable {
+record LoadedConstraints(Shards<RowBlock> blocks, Size size) implements AutoCloseable {
   /** The rows of each input partition, and the entries and bytes of all. */
-  public record Size(TreeMap<Long, Long> byPartition, long entries, long bytes)
-      implements Serializable {
+  record Size(TreeMap<Long, Long> byPartition, long entries, long bytes) implements Serializable {
     public long rows() {
       return byPartition.values().stream().mapToLong(Long::longValue).sum();
     }
@@ -28,8 +27,7 @@ public record LoadedConstraints(Shards<RowBlock> blocks, Size size) implements A
   }
 
   /** Loads the blocks in one scan, and places them. */
-  public static LoadedConstraints load(
-      ExecutorShards<RowBlock> blocks, Settings.Placement placement) {
+  static LoadedConstraints load(ExecutorShards<RowBlock> blocks, Settings.Placement placement) {
     Size size =
         blocks.loading(() -> blocks.reduce("load and count the constraints", new Measure()));
     return new LoadedConstraints(blocks.place(placement, size.bytes()), size);

@@ -17,14 +17,14 @@ import org.apache.spark.api.java.JavaSparkContext;
  *
  * @param maximises whether the file asks for a maximum; the objective has then been negated
  */
-public record MpsFile(
+record MpsFile(
     Variables variables,
     List<ProgramRow> rows,
     boolean maximises,
     boolean fixedFormat,
     List<String> warnings) {
   /** Tries the free format, and then the fixed one, in which names may hold spaces. */
-  public static MpsFile read(Configuration hadoop, DataFile file) {
+  static MpsFile read(Configuration hadoop, DataFile file) {
     Lines.Split whole = Lines.Split.whole(file, Encodings.detect(file.head(hadoop, 1 << 22)));
     long furthest = -1;
     List<Refusal> refusals = new ArrayList<>();
@@ -52,7 +52,7 @@ public record MpsFile(
         model.variables(), model.constraints(), model.maximises, fixed, model.warnings);
   }
 
-  public ExecutorShards<RowBlock> blocks(JavaSparkContext spark, OptionalInt partitions) {
+  ExecutorShards<RowBlock> blocks(JavaSparkContext spark, OptionalInt partitions) {
     int size = Math.max(1, Math.min(RowBlock.MAX_ROWS, rows.size() / partitions.orElse(1)));
     List<RowBlock> blocks =
         IntStream.iterate(0, from -> from < rows.size(), from -> from + size)

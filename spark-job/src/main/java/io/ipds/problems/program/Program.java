@@ -12,14 +12,14 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /** A loaded program whose objective is proved strongly convex. Solving does not change it. */
-public final class Program {
+final class Program {
 
   /**
    * One side of a row, or of a variable's bounds, at the answer.
    *
    * @param row the row's number in the input, from 0; or -1 for a variable's bound
    */
-  public record Price(long row, ConstraintValue constraint) {
+  record Price(long row, ConstraintValue constraint) {
     /** The name under which a warm start finds the multiplier again. */
     public String key() {
       return constraint.name() + (constraint.atMost() ? " <=" : " >=");
@@ -27,14 +27,14 @@ public final class Program {
   }
 
   /** An earlier point, and its multipliers by {@link Price#key}. */
-  public record WarmStart(double[] x, Map<String, Double> multipliers) {}
+  record WarmStart(double[] x, Map<String, Double> multipliers) {}
 
   private final Variables variables;
   private final LoadedConstraints constraints;
   private final double modulus;
 
   /** Refuses an objective that is not strongly convex. */
-  public Program(Variables variables, Supplier<LoadedConstraints> loader) {
+  Program(Variables variables, Supplier<LoadedConstraints> loader) {
     this.variables = variables;
     modulus = guarded(variables::modulus);
     constraints = loader.get();
@@ -51,12 +51,12 @@ public final class Program {
     }
   }
 
-  public LoadedConstraints constraints() {
+  LoadedConstraints constraints() {
     return constraints;
   }
 
   /** The proved lower bound on Q's least eigenvalue. */
-  public double minEigenvalue() {
+  double minEigenvalue() {
     return modulus
         * Arrays.stream(variables.quadratic().diagonal(variables.count())).min().orElseThrow();
   }

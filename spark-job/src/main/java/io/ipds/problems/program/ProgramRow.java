@@ -18,7 +18,7 @@ import java.util.TreeMap;
  * @param name empty if it has none
  * @param curvature P, with each pair once
  */
-public record ProgramRow(
+record ProgramRow(
     long id,
     String name,
     int[] index,
@@ -32,20 +32,20 @@ public record ProgramRow(
   /** A bound of this size or more means that there is none. */
   private static final double UNBOUNDED = 1e20;
 
-  public static long id(int partition, long number) {
+  static long id(int partition, long number) {
     return ((long) partition << PARTITION_SHIFT) + number;
   }
 
-  public static double lowerBound(double bound) {
+  static double lowerBound(double bound) {
     return bound <= -UNBOUNDED ? Double.NEGATIVE_INFINITY : bound;
   }
 
-  public static double upperBound(double bound) {
+  static double upperBound(double bound) {
     return bound >= UNBOUNDED ? Double.POSITIVE_INFINITY : bound;
   }
 
   /** P for the sum of value * x[row] * x[column] over the given entries, which need no symmetry. */
-  public static Triplets curvature(Triplets products) {
+  static Triplets curvature(Triplets products) {
     Map<Long, Double> sums = new TreeMap<>();
     for (int k = 0; k < products.count(); k++) {
       long low = Math.min(products.row(k), products.column(k));
@@ -63,7 +63,7 @@ public record ProgramRow(
   }
 
   /** Why the row is not convex, if it is not. */
-  public Optional<String> nonConvexity() {
+  Optional<String> nonConvexity() {
     if (curvature.count() == 0 || (Double.isInfinite(lower) && Double.isInfinite(upper))) {
       return Optional.empty();
     }

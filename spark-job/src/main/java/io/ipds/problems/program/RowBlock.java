@@ -11,8 +11,8 @@ import java.util.List;
 /**
  * A few thousand constraints, packed: by column where every row has every variable, else by row.
  */
-public final class RowBlock implements Serializable, Sized {
-  public static final int MAX_ROWS = 2048;
+final class RowBlock implements Serializable, Sized {
+  static final int MAX_ROWS = 2048;
 
   private static final long serialVersionUID = 1;
 
@@ -42,7 +42,7 @@ public final class RowBlock implements Serializable, Sized {
   private final double[] value;
 
   /** Dense linear rows. {@code names} may be empty. */
-  public RowBlock(long first, String[] names, double[][] columns, double[] lower, double[] upper) {
+  RowBlock(long first, String[] names, double[][] columns, double[] lower, double[] upper) {
     this.first = first;
     this.names = names;
     this.columns = columns;
@@ -68,7 +68,7 @@ public final class RowBlock implements Serializable, Sized {
   }
 
   /** Rows with consecutive ids. */
-  public RowBlock(List<ProgramRow> rows) {
+  RowBlock(List<ProgramRow> rows) {
     first = rows.get(0).id();
     names =
         rows.stream().allMatch(row -> row.name().isEmpty())
@@ -121,7 +121,7 @@ public final class RowBlock implements Serializable, Sized {
   }
 
   /** Whether every coefficient is finite. */
-  public boolean isFinite() {
+  boolean isFinite() {
     return Doubles.finite(largest);
   }
 

@@ -31,7 +31,7 @@ final class RowContent implements Comparable<RowContent> {
     hash = Arrays.hashCode(words) * 0x9E3779B9;
   }
 
-  /** The hash comes first, so that rows which tie in a sweep are taken from all over the input. */
+  /** The hash comes first, so that rows which tie in a scan are taken from all over the input. */
   @Override
   public int compareTo(RowContent other) {
     return hash != other.hash

@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructType;
 
 /** Reads a program's {@code variables} table, and its {@code quadratic} table if there is one. */
-public final class VariableTables {
+final class VariableTables {
   private static final int MAX_ENTRIES = 20_000_000;
 
   private record Variable(String name, double linear, double quadratic, double lower, double upper)
@@ -26,7 +26,7 @@ public final class VariableTables {
 
   private VariableTables() {}
 
-  public static Variables read(Table table, Optional<Table> offDiagonal) {
+  static Variables read(Table table, Optional<Table> offDiagonal) {
     StructType schema = table.schema();
     String name = Names.column("variables", "name", schema);
     String linear = Names.column("variables", "linear", schema);

@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
  * A program's variables, with their bounds and the objective constant + linear.x + x'Qx / 2, which
  * is minimised.
  */
-public record Variables(
+record Variables(
     List<String> names,
     double[] linear,
     Triplets quadratic,
@@ -19,14 +19,14 @@ public record Variables(
     double[] lower,
     double[] upper) {
   /** The most variables of a program. */
-  public static final int MAX_COUNT = 2_000_000;
+  static final int MAX_COUNT = 2_000_000;
 
-  public int count() {
+  int count() {
     return names.size();
   }
 
   /** The same with mu |x|^2 / 2 added. */
-  public Variables regularized(double mu) {
+  Variables regularized(double mu) {
     Triplets sum = new Triplets();
     sum.add(1, quadratic);
     for (int j = 0; j < count() && mu > 0; j++) {

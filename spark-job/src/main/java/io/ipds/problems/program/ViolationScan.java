@@ -29,13 +29,16 @@ record ViolationScan(
     }
   }
 
-  /** What a sweep has seen so far. See {@link Candidate} for the violation and the excess. */
+  /** What a scan has seen so far. See {@link Candidate} for the violation and the excess. */
   static final class Found implements Serializable {
     private static final long serialVersionUID = 1;
 
     final TreeSet<Ranked> rows = new TreeSet<>();
 
-    /** The violated rows with the lowest lots. */
+    /**
+     * An even sample of the violated rows: those with the lowest hash of their id, called their
+     * lot.
+     */
     final TreeMap<Long, ProgramRow> drawn = new TreeMap<>();
 
     double violation;

@@ -103,14 +103,19 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
     return known.lambda();
   }
 
-  /** Where the tall method finds neither multipliers nor a conflict, the ridge settles the step. */
+  /**
+   * Where Goldfarb and Idnani's method finds neither multipliers nor a conflict, the step with a
+   * ridge is taken.
+   */
   private double[] maximize(DualStep problem, Point x, double rho) {
     if (problem.hessian() instanceof ImplicitDualHessian hessian
         && GoldfarbIdnaniStep.suits(diagonal.length, sides.size())) {
       double[] noise =
           Doubles.of(sides.size(), j -> 16 * Math.ulp(1.0) * sides.get(j).magnitude(x.x()) / rho);
       GoldfarbIdnaniStep.Outcome outcome =
-          hessian.tall(problem, Doubles.times(1 / rho, x.values())).search(noise, this::isFinished);
+          hessian
+              .activeSetSearch(problem, Doubles.times(1 / rho, x.values()))
+              .search(noise, this::isFinished);
       if (outcome instanceof GoldfarbIdnaniStep.Solved solved) {
         return solved.lambda();
       }
@@ -128,17 +133,17 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
     if (!context.settings().isPaper() && !isFinished()) {
       farkas.consider(response.x(), response.values(), lambda, step);
       if (monitor.isStuck()) {
-        offerMended(response, lambda);
+        offerCorrected(response, lambda);
       }
     }
     return response;
   }
 
   /**
-   * The last digit of a huge multiplier moves x by more than the tolerance. The step that mends x
-   * is then taken on x itself, where it is not lost to rounding.
+   * The last digit of a huge multiplier moves x by more than the tolerance. The step that corrects
+   * x is then taken on x itself, where it is not lost to rounding.
    */
-  private void offerMended(Point response, double[] lambda) {
+  private void offerCorrected(Point response, double[] lambda) {
     boolean[] active = new boolean[lambda.length];
     for (int j = 0; j < active.length; j++) {
       active[j] = free[j] || lambda[j] != 0;
@@ -257,8 +262,8 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   }
 
   /**
-   * A dual step is too dear to take only for its gain. The model is close to exact, so the residual
-   * is called 0, and every iteration begins an epoch.
+   * A dual step costs too much to take one only to estimate the residual. The model is close to
+   * exact, so the residual is called 0, and every iteration begins an epoch.
    */
   @Override
   public Probe probe(Pair<Point, double[]> response, double curvature) {

@@ -30,7 +30,7 @@ public final class Apg implements Subsolver {
       }
       if (k - bestAt > 50 + 20 * Math.sqrt(smoothness / mu)) {
         break;
-      } // Rounding has the last word.
+      } // No progress for this long means that rounding prevents it.
       double a = (1 + Math.sqrt(1 + 4 * smoothness * weight)) / (2 * smoothness);
       double tau = weight / (weight + a);
       T y = weight == 0 ? start : problem.smooth().apply(Doubles.mix(tau, u, z));
@@ -70,7 +70,7 @@ public final class Apg implements Subsolver {
                 stop.accuracy());
   }
 
-  /** Compares gradients rather than values, whose differences drown in rounding much sooner. */
+  /** Compares gradients rather than values, whose differences are lost to rounding much sooner. */
   private boolean fitsEstimate(Geometry geometry, Tangent from, Tangent to) {
     double[] step = Doubles.minus(to.point(), from.point());
     double bend = Doubles.dot(Doubles.minus(to.gradient(), from.gradient()), step);

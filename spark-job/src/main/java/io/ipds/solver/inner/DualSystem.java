@@ -38,7 +38,9 @@ final class DualSystem {
     return Arrays.stream(v, 0, simplex).sum();
   }
 
-  /** Conjugate gradients mend what regularisation and rounding did to the inverse. */
+  /**
+   * Conjugate gradients, preconditioned by the inverse, remove the error of its ridge and rounding.
+   */
   private double[] solve(double[] right) {
     int size = right.length;
     double[] residual = Doubles.of(size, j -> Double.isFinite(extra[j]) ? right[j] : 0);

@@ -137,7 +137,10 @@ final class InteriorPoint {
     return length;
   }
 
-  /** The multipliers that were falling faster than their slacks: a test that no scaling fools. */
+  /**
+   * The multipliers that were falling faster than their slacks: a test for zero that does not
+   * depend on scaling.
+   */
   boolean[] zeros() {
     boolean[] zero = new boolean[size];
     for (int j = 0; j < size; j++) {

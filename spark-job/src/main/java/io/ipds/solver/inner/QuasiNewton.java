@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The curvature-aware subsolver: proximal L-BFGS on a sampled Hessian, for Euclidean subproblems
- * whose simple part is an {@link L1Box}. Its estimate of the error steers, and proves nothing.
+ * whose simple part is an {@link L1Box}. Its error is an estimate from the quadratic model, which
+ * decides when to stop and proves nothing.
  */
 public final class QuasiNewton implements Subsolver {
   private final L1Box g;

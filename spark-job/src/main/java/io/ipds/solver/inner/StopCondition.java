@@ -2,7 +2,7 @@ package io.ipds.solver.inner;
 
 import java.util.function.BooleanSupplier;
 
-/** A subsolver stops at this accuracy, below this value, or when the run has finished. */
+/** A subsolver stops at this accuracy, below this value, or when the whole solve is finished. */
 public record StopCondition(double accuracy, double cutoff, BooleanSupplier finished) {
   boolean isMet(Solution<?> solution) {
     return solution.error() <= accuracy || solution.value() < cutoff || finished.getAsBoolean();

@@ -3,18 +3,15 @@ package io.ipds.data.text;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
-import static org.junit.jupiter.api.Assertions.fail;
 
 import io.ipds.command.ProblemTypes;
 import io.ipds.data.DataFile;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.data.Tables;
-import io.ipds.engine.Causes;
 import io.ipds.job.Job;
 import io.ipds.output.Folder;
-import io.ipds.problems.program.MpsFile;
-import io.ipds.solver.Refusal;
+import io.ipds.testing.Fuzzer;
 import io.ipds.testing.People;
 import io.ipds.testing.TestSpark;
 import io.ipds.testing.Workspace;
@@ -28,7 +25,6 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Random;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -39,8 +35,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 class ReadersTest {
   private static final Configuration HADOOP = new Configuration();
-  private static final String QPS =
-      "NAME t\nROWS\n N obj\n G a\n L b\nCOLUMNS\n x obj 1 a 2\n y b 1.5\nRHS\n r a 1 b 4\nRANGES\n r a 2\nBOUNDS\n UP d x 3\nQUADOBJ\n x x 2\n y x 1\n y y 2\nQCMATRIX b\n y y 1\nENDATA\n";
+
   private final Random random = new Random(6);
   private Workspace work;
 
@@ -86,66 +81,6 @@ class ReadersTest {
         .forEach(text -> assertEquals(Double.NaN, Numbers.parse(text, '.'), text));
   }
 
-  private byte[] mutated(String original) {
-    StringBuilder text = new StringBuilder(original);
-    List<String> pieces =
-        List.of(
-            "\"",
-            ",",
-            ";",
-            "\n",
-            "\r",
-            " ",
-            "\t",
-            ":",
-            "-",
-            "1e999",
-            "\0",
-            "é",
-            "{",
-            "]",
-            "${",
-            "ENDATA",
-            "RHS\n",
-            "9999999999",
-            "#",
-            "\\");
-    for (int edit = random.nextInt(4); edit >= 0 && !text.isEmpty(); edit--) {
-      int at = random.nextInt(text.length());
-      text.replace(
-          at,
-          Math.min(text.length(), at + List.of(0, 0, 1, 3, 40).get(random.nextInt(5))),
-          random.nextBoolean() ? pieces.get(random.nextInt(pieces.size())) : "");
-    }
-    byte[] bytes = text.toString().getBytes(UTF_8);
-    if (bytes.length > 0 && random.nextInt(8) == 0) {
-      bytes[random.nextInt(bytes.length)] = (byte) random.nextInt();
-    }
-    return bytes;
-  }
-
-  /** Any exception but a refusal fails the test. */
-  private void fuzz(String original, int trials, Consumer<DataFile> reader) {
-    int refused = 0;
-    for (int trial = 0; trial < trials; trial++) {
-      byte[] content = mutated(original);
-      try {
-        reader.accept(file(content));
-      } catch (Refusal refusal) {
-        refused++;
-      } catch (Exception e) {
-        try {
-          Causes.rethrowRefusal(e);
-        } catch (Refusal refusal) {
-          refused++;
-          continue;
-        }
-        fail(new String(content, UTF_8), e);
-      }
-    }
-    assertTrue(refused > 0 && refused < trials, refused + " of " + trials);
-  }
-
   private static void readAll(DataFile file, String format) {
     Table table =
         Tables.open(
@@ -167,26 +102,24 @@ class ReadersTest {
   }
 
   @Test
-  void fuzzedMpsIsReadOrRefused() {
-    fuzz(QPS, 3000, file -> MpsFile.read(HADOOP, file));
-  }
-
-  @Test
   void fuzzedJobsAreReadOrRefused() {
-    fuzz(
-        People.CLASSIFY
-            + "objective { type = cvar, tail = 0.5 }\nconstraints = [{type = loss, where = \"a = 'b'\", by = [c], at-most = 1}]\nsolver { max-time = 1m, seed = 3 }",
-        3000,
-        file -> Job.read(new Folder(HADOOP, file.path()), List.of(), ProblemTypes.ALL));
+    new Fuzzer(work)
+        .fuzz(
+            People.CLASSIFY
+                + "objective { type = cvar, tail = 0.5 }\nconstraints = [{type = loss, where = \"a = 'b'\", by = [c], at-most = 1}]\nsolver { max-time = 1m, seed = 3 }",
+            3000,
+            file -> Job.read(new Folder(HADOOP, file.path()), List.of(), ProblemTypes.ALL));
   }
 
   @Test
   void fuzzedCsvIsReadOrRefused() {
-    fuzz(People.draw(4, 1).csv(), 200, file -> readAll(file, "csv"));
+    new Fuzzer(work).fuzz(People.draw(4, 1).csv(), 200, file -> readAll(file, "csv"));
   }
 
   @Test
   void fuzzedLibsvmIsReadOrRefused() {
-    fuzz("1 1:0.5 7:2\n-1 qid:3 2:1e-3 # note\n+1 3:1\n", 120, file -> readAll(file, "libsvm"));
+    new Fuzzer(work)
+        .fuzz(
+            "1 1:0.5 7:2\n-1 qid:3 2:1e-3 # note\n+1 3:1\n", 120, file -> readAll(file, "libsvm"));
   }
 }

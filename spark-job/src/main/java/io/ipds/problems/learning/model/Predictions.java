@@ -25,13 +25,13 @@ import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.LongAccumulator;
 
 /** A table with a model's output beside its own columns, computed on the executors. */
-public final class Predictions {
+final class Predictions {
   private final Dataset<Row> frame;
   private final LongAccumulator unscored;
   private final Map<String, LongAccumulator> unseen = new LinkedHashMap<>();
 
   /** Adds score and prediction, and for a classifier probability. */
-  public Predictions(Table table, LinearModel model) {
+  Predictions(Table table, LinearModel model) {
     Predictor predictor = new Predictor(model);
     boolean libsvm = table instanceof LibsvmTable;
     List<String> features =
@@ -114,12 +114,12 @@ public final class Predictions {
     }
   }
 
-  public Dataset<Row> frame() {
+  Dataset<Row> frame() {
     return frame;
   }
 
   /** What the user should know, once the frame has been written. */
-  public List<String> warnings() {
+  List<String> warnings() {
     List<String> warnings = new ArrayList<>();
     unseen.forEach(
         (column, count) -> {

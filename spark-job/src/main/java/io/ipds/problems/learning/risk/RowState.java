@@ -3,8 +3,8 @@ package io.ipds.problems.learning.risk;
 import java.io.Serializable;
 
 /**
- * The numbers kept beside one block: each row's share of the objective, and stored vectors by id.
- * Checkpoints hold its serialized form, so its name and fields must stay.
+ * The state of one block: each row's share of the objective, and stored vectors by id. Checkpoints
+ * hold its serialized form, so its name and fields must stay.
  */
 final class RowState implements Serializable {
   private static final long serialVersionUID = 1;

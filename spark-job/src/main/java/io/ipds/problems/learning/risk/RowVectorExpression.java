@@ -8,7 +8,7 @@ sealed interface RowVectorExpression extends Serializable {
   /** The caller must not change the result. */
   double[] values(RowState state);
 
-  /** A vector that is kept beside the block. */
+  /** A vector that is stored in the block's {@link RowState}. */
   record Stored(int id) implements RowVectorExpression {
     @Override
     public double[] values(RowState state) {

@@ -207,7 +207,8 @@ public final class RowVectorStore implements AutoCloseable {
   /**
    * See {@link #compare}.
    *
-   * @param bend minus the mean of the change in q times the change in the losses
+   * @param bend the dual curvature along the step: minus the mean of the change in q times the
+   *     change in the losses
    * @param distance the Bregman distance between the two q, there and back
    */
   public record Comparison(double risk, double bend, double distance) {}

@@ -8,8 +8,9 @@ import java.io.Serializable;
 
 /**
  * A Hessian built during a pass from rows drawn by curvature times leverage, so that rare levels
- * and outliers are not missed. The diagonal of levels and sparse columns is exact: outside the head
- * it is all there is, and inside it mends what the sample missed.
+ * and outliers are not missed. The diagonal of levels and sparse columns is exact: outside the
+ * {@link HessianPattern head} it is the whole estimate, and inside it makes up for what the sample
+ * missed.
  */
 public final class HessianSample implements Serializable {
   private static final long serialVersionUID = 1;

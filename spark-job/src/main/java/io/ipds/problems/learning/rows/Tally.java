@@ -3,7 +3,7 @@ package io.ipds.problems.learning.rows;
 import java.io.Serializable;
 
 /** Rows and their weight. */
-public final class Tally implements Serializable {
+final class Tally implements Serializable {
   private static final long serialVersionUID = 1;
   private long rows;
   private double weight;
@@ -18,11 +18,11 @@ public final class Tally implements Serializable {
     return add(other.rows, other.weight);
   }
 
-  public long rows() {
+  long rows() {
     return rows;
   }
 
-  public double weight() {
+  double weight() {
     return weight;
   }
 }

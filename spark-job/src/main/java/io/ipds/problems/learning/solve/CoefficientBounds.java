@@ -47,7 +47,7 @@ final class CoefficientBounds {
     sides.stream()
         .filter(side -> box.lower()[side.j()] > box.upper()[side.j()])
         .forEach(side -> contradiction.add(side.name()));
-    // The run ends at once if they contradict, but it still reports on a point.
+    // The solve ends at once if they contradict, but it still reports on a point.
     for (int j = 0; j < scaling.dimension(); j++) {
       box.upper()[j] = Math.max(box.lower()[j], box.upper()[j]);
     }
@@ -103,9 +103,9 @@ final class CoefficientBounds {
   }
 
   /**
-   * How hard a slope in the solver's coordinates presses x against this bound, per original unit.
+   * The multiplier of this bound, per original unit, given a gradient in the solver's coordinates.
    */
-  private double pressure(Side side, double[] x, double[] slope, double l1) {
+  private double multiplier(Side side, double[] x, double[] slope, double l1) {
     int j = side.j();
     if (scaling.scale(j) == 0 || x[j] != side.bound() / scaling.scale(j)) {
       return 0;
@@ -115,8 +115,11 @@ final class CoefficientBounds {
         / scaling.scale(j);
   }
 
-  List<String> pressedBy(double[] x, double[] slope) {
-    return sides.stream().filter(side -> pressure(side, x, slope, 0) > 0).map(Side::name).toList();
+  List<String> activeUnder(double[] x, double[] slope) {
+    return sides.stream()
+        .filter(side -> multiplier(side, x, slope, 0) > 0)
+        .map(Side::name)
+        .toList();
   }
 
   /** The coefficients in original units, with what rounding has pushed past a bound clipped. */
@@ -140,7 +143,7 @@ final class CoefficientBounds {
                     original[side.j()],
                     side.bound(),
                     side.atMost(),
-                    pressure(side, x, slope, box.l1()[side.j()])))
+                    multiplier(side, x, slope, box.l1()[side.j()])))
         .toList();
   }
 }

@@ -55,12 +55,12 @@ final class ConflictSearch {
         || context.isFinished(certificate)) {
       return;
     }
-    int simplex = problem.functions().simplex();
+    int objectiveCount = problem.functions().objectiveCount();
     double[] force =
         Doubles.of(
             at.lambda().length,
             j ->
-                j < simplex
+                j < objectiveCount
                     ? 0
                     : at.lambda()[j]
                         * (Math.abs(problem.functions().bound(j)) + Math.abs(at.values()[j])));
@@ -71,7 +71,8 @@ final class ConflictSearch {
         return;
       }
     }
-    // The objective has long been lost in rounding, so more growth would show nothing new.
+    // The objective is below the rounding of the Lagrangian, so larger multipliers would give the
+    // same points.
     if (problem.dominance(at) > 1e20) {
       certificate.giveUp();
     }
@@ -99,7 +100,7 @@ final class ConflictSearch {
       List<String> names =
           Stream.concat(
                   Arrays.stream(used).mapToObj(problem.functions()::origin).distinct(),
-                  problem.bounds().pressedBy(x, at.gradient()).stream())
+                  problem.bounds().activeUnder(x, at.gradient()).stream())
               .toList();
       certificate.prove(new Conflict(names, proved));
     }

@@ -46,7 +46,7 @@ final class GroupDualMetric {
     }
     double[][] matrix = new double[count][count];
     // A single objective's multiplier never moves.
-    int first = problem.functions().simplex() == 1 ? 1 : 0;
+    int first = problem.functions().objectiveCount() == 1 ? 1 : 0;
     for (int j = first; j < count; j++) {
       double[] solved = model.solve(jacobian[j]);
       for (int k = first; k <= j; k++) {
@@ -64,19 +64,20 @@ final class GroupDualMetric {
       IntToDoubleFunction diagonal) {
     double scale = Math.max(Math.abs(point.value()) + point.error(), 1e-100);
     double[][] jacobian = point.at().jacobian();
-    // Where linear constraints conflict, only the ridge resists, and it must yield as they grow.
+    // Where linear constraints conflict, only the ridge limits the step, so it shrinks as the
+    // multipliers grow.
     double share = Math.max(1e-14, RIDGE / Math.max(1, problem.dominance(point.at())));
     return Doubles.of(
         jacobian.length,
         j -> {
-          // Coordinates that are held now may come free, so they count here too.
+          // Coordinates at a kink or a bound may leave it, so they count here too.
           double loose = 0;
           for (int i = 0; i < jacobian[j].length; i++) {
             loose += jacobian[j][i] * jacobian[j][i] / model.hessian().diagonal(i);
           }
           double slope = point.slopes()[j];
           double limit =
-              j < problem.functions().simplex() || slope < 0
+              j < problem.functions().objectiveCount() || slope < 0
                   ? 1e-12 * slope * slope / scale
                   : slope * slope / (MAX_GROWTH * scale);
           return Math.max(

@@ -67,7 +67,7 @@ final class GroupFunctions {
   }
 
   /** The number of the objective's functions. */
-  int simplex() {
+  int objectiveCount() {
     return groups.first(1);
   }
 
@@ -95,7 +95,7 @@ final class GroupFunctions {
 
   /** The multipliers of the plain mean loss, with no constraint. */
   double[] plainMultipliers() {
-    return Doubles.of(count(), j -> j < simplex() ? share[j] : 0);
+    return Doubles.of(count(), j -> j < objectiveCount() ? share[j] : 0);
   }
 
   double[] values(PassSums sums) {
@@ -172,7 +172,7 @@ final class GroupFunctions {
 
   List<ConstraintValue> report(double[] values, double[] lambda) {
     List<ConstraintValue> report = new ArrayList<>();
-    for (int j = simplex(); j < count(); j++) {
+    for (int j = objectiveCount(); j < count(); j++) {
       if (!entries.get(j).gap()) {
         report.add(new ConstraintValue(name(j), values[j] + bound(j), bound(j), true, lambda[j]));
       } else if (entries.get(j).sign() > 0) {

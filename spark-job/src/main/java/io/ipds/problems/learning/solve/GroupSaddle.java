@@ -30,9 +30,10 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   /**
    * A primal point.
    *
-   * @param slopes the dual gradient that steers: for a response, the G_j predicted at the exact
-   *     minimiser. For an average of responses it is their average, which by convexity bounds the
-   *     G_j there. That is Algorithm 1 on the problem's epigraph, and step 6 then needs no pass.
+   * @param slopes the dual gradient that the dual step uses: for a response, the G_j predicted at
+   *     the exact minimiser. For an average of responses it is their average, which by convexity
+   *     bounds the G_j there. That is Algorithm 1 on the problem's epigraph, and step 6 then needs
+   *     no pass.
    */
   record Point(LagrangianEvaluation at, double[] slopes, double value, double error) {}
 
@@ -49,12 +50,12 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   private final double[] startLambda;
 
   /** A group function above this is taken for a sign that the step went too far. */
-  private double wildValue;
+  private double overshoot;
 
   /**
    * In this epoch each multiplier keeps at least this share of its value at the centre. A group
-   * whose multiplier is 0 adds no curvature, so the dual function falls off a cliff there. The
-   * share goes to 0 with the gap.
+   * whose multiplier is 0 adds no curvature, so the dual function drops far below its quadratic
+   * model there. The share goes to 0 with the gap.
    */
   private double kept;
 
@@ -111,7 +112,8 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   }
 
   private DualStep stepAround(double[] centre, DualHessian norm) {
-    return new DualStep(norm, centre, problem.functions().simplex(), new boolean[centre.length]);
+    return new DualStep(
+        norm, centre, problem.functions().objectiveCount(), new boolean[centre.length]);
   }
 
   /**
@@ -138,7 +140,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   @Override
   public Pair<Point, double[]> start() {
     LagrangianEvaluation at = read(startX, startLambda);
-    wildValue = 1e4 * (1 + Doubles.maxAbs(at.values()));
+    overshoot = 1e4 * (1 + Doubles.maxAbs(at.values()));
     return new Pair<>(
         solve(at, new StopCondition(Double.POSITIVE_INFINITY, 0, () -> true)), startLambda);
   }
@@ -210,7 +212,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
                     oracle.stripes(from.lambda(), weights, stripeCount())),
             from,
             goal);
-    // The point keeps the Hessian that it was judged by, in case the run comes back to it.
+    // The point keeps the Hessian that estimated its error, in case the schedule rolls back to it.
     LagrangianEvaluation at = paper ? solution.at() : solution.at().with(model.hessian());
     double[] slopes = at.values().clone();
     for (int j = 0; j < at.jacobian().length; j++) {
@@ -262,7 +264,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
       step = stepAround(centre.lambda(), GroupDualMetric.at(problem, model, x));
     }
     kept =
-        modelsCurvature() && dropsALoss(maximize(x, 1))
+        modelsCurvature() && shrinksALossMultiplier(maximize(x, 1))
             ? Math.min(
                 0.1,
                 10
@@ -271,7 +273,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
             : 0;
   }
 
-  private boolean dropsALoss(double[] lambda) {
+  private boolean shrinksALossMultiplier(double[] lambda) {
     return IntStream.range(0, lambda.length)
         .anyMatch(
             j ->
@@ -283,7 +285,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   public Probe probe(Pair<Point, double[]> response, double curvature) {
     Point x = response.x();
     // A group that has lost its multiplier can have a loss so large that no model of it is finite.
-    if (!(Doubles.maxAbs(x.slopes()) <= wildValue)) {
+    if (!(Doubles.maxAbs(x.slopes()) <= overshoot)) {
       return new Probe(Double.NEGATIVE_INFINITY, Double.NEGATIVE_INFINITY, 0);
     }
     DualStep here = stepAround(response.lambda(), step.hessian());
@@ -300,7 +302,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
     double[] change = Doubles.minus(to.lambda(), from.lambda());
     double distance = step.squaredNorm(change);
     double bend = Doubles.dot(change, Doubles.minus(from.x().slopes(), to.x().slopes()));
-    // A step that the responses' own errors outweigh shows nothing.
+    // A step smaller than the responses' own errors says nothing about the curvature.
     return Math.max(distance, bend) > 4 * (from.x().error() + to.x().error()) && distance > 0
         ? OptionalDouble.of(bend / distance)
         : OptionalDouble.empty();

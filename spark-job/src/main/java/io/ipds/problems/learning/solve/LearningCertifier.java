@@ -34,7 +34,8 @@ final class LearningCertifier {
   void offerPass(LagrangianEvaluation at) {
     if (at.rows().isEmpty()) {
       offerPoint(
-          at, Arrays.stream(at.values(), 0, problem.functions().simplex()).max().orElseThrow());
+          at,
+          Arrays.stream(at.values(), 0, problem.functions().objectiveCount()).max().orElseThrow());
     }
     if (certificate.offerBound(bound(at), at.lambda())) {
       provingGradient = problem.regulariser().plusGradient(at.gradient(), at.point());
@@ -65,7 +66,7 @@ final class LearningCertifier {
     GroupFunctions functions = problem.functions();
     double violation = 0;
     double excess = 0;
-    for (int j = functions.simplex(); j < functions.count(); j++) {
+    for (int j = functions.objectiveCount(); j < functions.count(); j++) {
       violation = Math.max(violation, at.values()[j]);
       excess =
           Math.max(excess, Candidate.excess(at.values()[j], settings.allowed(functions.bound(j))));

@@ -24,7 +24,7 @@ record LearningProblem(
   /** How many times the constraints' part of the Lagrangian outweighs the objective. */
   double dominance(LagrangianEvaluation at) {
     double objective =
-        IntStream.range(0, functions.simplex())
+        IntStream.range(0, functions.objectiveCount())
             .mapToDouble(j -> at.lambda()[j] * at.values()[j])
             .sum();
     return (at.value() - objective)

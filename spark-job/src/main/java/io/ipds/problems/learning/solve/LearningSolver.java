@@ -102,18 +102,23 @@ public final class LearningSolver {
     GroupFunctions functions = new GroupFunctions(spec, groups);
     IntFunction<String> sized =
         j ->
-            (j < functions.simplex() ? functions.name(j) : functions.origin(j))
+            (j < functions.objectiveCount() ? functions.name(j) : functions.origin(j))
                 + ", "
                 + groups.rows(functions.group(j))
                 + " rows";
     Stream<String> constraints =
         Stream.concat(
-            IntStream.range(functions.simplex(), functions.count()).mapToObj(sized).distinct(),
+            IntStream.range(functions.objectiveCount(), functions.count())
+                .mapToObj(sized)
+                .distinct(),
             new CoefficientBounds(spec, scaling).names());
     Map<String, List<String>> outline = new LinkedHashMap<>();
     outline.put(
         "groups",
-        IntStream.range(0, functions.simplex()).mapToObj(sized).limit(MAX_OUTLINED).toList());
+        IntStream.range(0, functions.objectiveCount())
+            .mapToObj(sized)
+            .limit(MAX_OUTLINED)
+            .toList());
     outline.put("constraints", constraints.limit(MAX_OUTLINED).toList());
     return outline;
   }
@@ -147,9 +152,9 @@ public final class LearningSolver {
         Doubles.of(
             functions.count(),
             j -> Math.max(0, warm.multipliers().getOrDefault(functions.key(j), 0.0)));
-    double total = Arrays.stream(lambda, 0, functions.simplex()).sum();
+    double total = Arrays.stream(lambda, 0, functions.objectiveCount()).sum();
     double[] plain = functions.plainMultipliers();
-    for (int j = 0; j < functions.simplex(); j++) {
+    for (int j = 0; j < functions.objectiveCount(); j++) {
       lambda[j] = total > 0 ? lambda[j] / total : plain[j];
     }
     return new Snapshot(

@@ -7,7 +7,7 @@ import io.ipds.solver.SolveContext;
 import io.ipds.solver.StageLoop;
 
 /**
- * Finishes a solve in which a few rows hold the multipliers back. The dual function is then too
+ * Finishes a solve in which a few rows carry most of the weight. The dual function is then too
  * badly conditioned for gradient steps, so each epoch minimises the smoothed primal function (2.7)
  * itself, by Newton's method under the same loop over the constraints, and recentres on its
  * response.

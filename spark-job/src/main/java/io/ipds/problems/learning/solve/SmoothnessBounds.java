@@ -60,7 +60,7 @@ final class SmoothnessBounds {
   Saddle.Constants ofGroups() {
     GroupFunctions functions = problem.functions();
     double squares =
-        IntStream.range(functions.simplex() == 1 ? 1 : 0, functions.count())
+        IntStream.range(functions.objectiveCount() == 1 ? 1 : 0, functions.count())
             .mapToDouble(
                 j ->
                     Math.pow(
@@ -71,7 +71,7 @@ final class SmoothnessBounds {
             .sum();
     return new Saddle.Constants(
         2 * squares / problem.regulariser().modulus(),
-        functions.count() > functions.simplex() ? Double.POSITIVE_INFINITY : 1);
+        functions.count() > functions.objectiveCount() ? Double.POSITIVE_INFINITY : 1);
   }
 
   /** For row multipliers with mean 1, in the mean-square norm or the entropy's, times a scale. */
