@@ -1,9 +1,10 @@
 package io.ipds.problems.learning.rows;
 
-import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Kernels;
 import java.util.Arrays;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a {@link Pass} over one partition. Its buffers are made once; no row allocates. */
@@ -21,7 +22,7 @@ public final class PassReader {
   private final RowBuffers rows = new RowBuffers();
 
   /** By {@link RowFunction}: its factors, summed over the groups of the current segment. */
-  private final double[] factors = new double[FUNCTIONS.size()];
+  private final Map<RowFunction, Double> factors = new EnumMap<>(RowFunction.class);
 
   private final double[] rowWeight = new double[Block.MAX_ROWS];
   private final double[] scratch;
@@ -121,7 +122,7 @@ public final class PassReader {
         }
       }
     }
-    factors[function.ordinal()] = factor;
+    factors.put(function, factor);
     if (count > 0) {
       Kernels.multiply(weight, function.slopes(rows), from, to, rowWeight);
       matrix.gather(rowWeight, from, to, targets, count, scratch);
@@ -131,13 +132,14 @@ public final class PassReader {
   /** The Lagrangian's gradient in one product, where the groups' own are not kept. */
   private void addCombinedGradient(
       BlockMatrix matrix, double factorOfQ, double[] q, int from, int to) {
-    if (factorOfQ == 0 && Doubles.maxAbs(factors) == 0) {
+    if (factorOfQ == 0 && factors.values().stream().allMatch(factor -> factor == 0)) {
       return;
     }
     double[] weight = matrix.block.weights();
-    weighLoss(weight, rows.slope, factors[RowFunction.LOSS.ordinal()], factorOfQ, q, from, to);
+    weighLoss(
+        weight, rows.slope, factors.getOrDefault(RowFunction.LOSS, 0.0), factorOfQ, q, from, to);
     for (RowFunction function : FUNCTIONS) {
-      double factor = factors[function.ordinal()];
+      double factor = factors.getOrDefault(function, 0.0);
       if (function != RowFunction.LOSS && factor != 0) {
         double[] slopes = function.slopes(rows);
         for (int i = from; i < to; i++) {
@@ -150,7 +152,7 @@ public final class PassReader {
 
   private void addCurvature(
       BlockMatrix matrix, double factorOfQ, double[] q, double[] stiffness, int from, int to) {
-    double plain = factors[RowFunction.LOSS.ordinal()];
+    double plain = factors.getOrDefault(RowFunction.LOSS, 0.0);
     if (drawer == null || !(plain + factorOfQ > 0)) {
       return;
     }
