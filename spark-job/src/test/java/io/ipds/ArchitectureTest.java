@@ -117,7 +117,17 @@ class ArchitectureTest {
   @Test
   void learningsPackagesPointOneWay() {
     assertLayers(
-        Stream.of(".loss", ".features", ".rows", ".risk", ".spec", ".model", ".solve", ".load", "")
+        Stream.of(
+                ".loss",
+                ".features",
+                ".rows",
+                ".risk",
+                ".conflict",
+                ".spec",
+                ".model",
+                ".solve",
+                ".load",
+                "")
             .map(name -> "problems.learning" + name)
             .toArray(String[]::new));
   }

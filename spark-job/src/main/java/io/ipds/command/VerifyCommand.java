@@ -1,5 +1,6 @@
 package io.ipds.command;
 
+import io.ipds.job.Audit;
 import io.ipds.job.JobContext;
 import io.ipds.job.Verifier;
 import java.io.PrintWriter;
@@ -23,14 +24,14 @@ final class VerifyCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     JobContext context = main.context();
-    List<Verifier.Check> checks = Verifier.run(context, context.folder(folder), ProblemTypes.ALL);
+    List<Audit.Check> checks = Verifier.run(context, context.folder(folder), ProblemTypes.ALL);
     main.console().endBar();
     PrintWriter out = spec.commandLine().getOut();
     checks.forEach(
         check ->
             out.println(
                 (check.holds() ? "ok     " : "WRONG  ") + Console.printable(check.finding())));
-    boolean verified = checks.stream().allMatch(Verifier.Check::holds);
+    boolean verified = checks.stream().allMatch(Audit.Check::holds);
     out.println(
         verified ? "verified" : "not verified: the output or the data has changed since the solve");
     return verified ? 0 : 1;

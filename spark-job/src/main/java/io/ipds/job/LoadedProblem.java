@@ -1,6 +1,7 @@
 package io.ipds.job;
 
 import io.ipds.output.Folder;
+import io.ipds.solver.Candidate;
 import io.ipds.solver.SolveContext;
 import java.util.Map;
 import java.util.Optional;
@@ -12,11 +13,19 @@ public interface LoadedProblem extends AutoCloseable {
 
   boolean onExecutors();
 
-  /** Solves. After a warm start, the first point that is certified is the earlier answer. */
+  /** Solves, from the answer in an earlier output folder if there is one. */
   Answer solve(SolveContext context, Optional<Folder> warmStart);
 
-  /** Why the answer in this folder is no point of the problem's domain, if it is not. */
-  Optional<String> flaw(Folder output);
+  /**
+   * Evaluates the answer in an output folder as it is written, and checks this kind's own files and
+   * fields. It refuses files that hold no answer to this problem.
+   */
+  Candidate audit(Audit audit);
+
+  /** Whether the user's objective is a maximum, so that the solver's is its negative. */
+  default boolean maximises() {
+    return false;
+  }
 
   /** How the rows are partitioned and packed, where saved state depends on that. */
   default String packing() {

@@ -1,39 +1,45 @@
 package io.ipds.job;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.linalg.Doubles;
+import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
 import io.ipds.output.ResultSummary;
+import io.ipds.output.StateFile;
+import io.ipds.output.report.Report;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Checkpoints;
+import io.ipds.solver.Judge;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
 import io.ipds.solver.Status;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
 /**
  * Checks an output folder against its data. Of result.json only the job is believed. The written
- * answer is evaluated on all of the data, and a new bound is proved by solving on from it.
+ * answer is evaluated on all of the data, a new bound is proved by solving on from it, and the
+ * status is put to the same {@link Judge} as in a solve.
  */
 public final class Verifier {
-  /** One claim of result.json, with what was found. */
-  public record Check(boolean holds, String finding) {}
-
-  private final List<Check> checks = new ArrayList<>();
+  private final JobContext context;
+  private final LoadedProblem loaded;
+  private final Audit audit;
   private final JsonNode claimed;
-  private final Settings settings;
 
-  private Verifier(JsonNode claimed, Settings settings) {
-    this.claimed = claimed;
-    this.settings = settings;
+  private Verifier(JobContext context, LoadedProblem loaded, Audit audit) {
+    this.context = context;
+    this.loaded = loaded;
+    this.audit = audit;
+    claimed = audit.claimed();
   }
 
-  public static List<Check> run(JobContext context, Folder output, List<ProblemType> types) {
+  public static List<Audit.Check> run(JobContext context, Folder output, List<ProblemType> types) {
     JsonNode claimed = Json.read(output, ResultFile.NAME);
     Status status = ResultFile.status(claimed);
     if (status == Status.SAMPLED) {
@@ -42,79 +48,145 @@ public final class Verifier {
     }
     Job job = Job.recorded(output, claimed, types);
     Settings asked = job.settings();
-    Settings strict =
+    Settings unlimited =
         Settings.defaults()
-            .withTolerance(asked.tolerance() / 10)
-            .withAbsoluteTolerance(asked.absoluteTolerance() / 10)
-            .withMaxPasses(1000 + 10 * Math.min(1e6, claimed.path("passes").asDouble()));
-    Verifier verify = new Verifier(claimed, asked);
-    SolveResult fresh;
+            .withPlacement(asked.placement())
+            .withTolerance(asked.tolerance())
+            .withAbsoluteTolerance(asked.absoluteTolerance())
+            .withMaxPasses(1000 + 10 * Doubles.clip(claimed.path("passes").asDouble(), 0, 1e6));
+    Audit audit = new Audit(context, output, claimed, unlimited);
     try (LoadedProblem loaded = job.problem().load(context, asked.placement())) {
-      Optional<Folder> written = Optional.of(output).filter(folder -> status != Status.INFEASIBLE);
-      try {
-        written.flatMap(loaded::flaw).ifPresent(flaw -> verify.add(false, flaw));
-      } catch (Refusal unreadable) {
-        return List.of(new Check(false, String.valueOf(unreadable.getMessage())));
-      }
-      try (Answer answer =
-          loaded.solve(SolveContext.start(strict, context.listener(), Checkpoints.NONE), written)) {
-        fresh = answer.result();
+      Verifier verifier = new Verifier(context, loaded, audit);
+      verifier.checkCommonParts(status);
+      if (status == Status.INFEASIBLE) {
+        verifier.checkConflict(job);
+      } else {
+        verifier.checkAnswer(status);
       }
     }
-    if (status == Status.INFEASIBLE) {
-      verify.add(
-          fresh.status() == Status.INFEASIBLE,
-          "solved afresh, the job ends " + fresh.status().label());
-    } else {
-      verify.compare(fresh, status);
+    return audit.checks();
+  }
+
+  private void checkCommonParts(Status status) {
+    audit.require(status != Status.FAILED, "result.json has no status that a solve gives");
+    for (String name : List.of(Report.NAME, CsvFile.TRACE)) {
+      audit.require(audit.output().has(name), name + " is missing");
     }
-    return verify.checks;
+    if (audit.output().has(Report.NAME)) {
+      audit.require(
+          Report.statesStatus(audit.output().text(Report.NAME), status),
+          Report.NAME + " does not state the status of result.json");
+    }
+    ObjectNode facts = (ObjectNode) Json.tree(loaded.facts());
+    // These depend on the release and the machine.
+    facts.remove(List.of("cachedBytes", "leastEigenvalueAtLeast"));
+    audit.compare("/data", facts);
   }
 
-  private void add(boolean holds, String finding) {
-    checks.add(new Check(holds, finding));
+  private SolveResult solve(Settings settings, Optional<Folder> start) {
+    try (Answer answer =
+        loaded.solve(SolveContext.start(settings, context.listener(), Checkpoints.NONE), start)) {
+      return answer.result();
+    }
   }
 
-  private static String shown(double value) {
-    return ResultSummary.number(value, 10);
+  private void checkConflict(Job job) {
+    SolveResult fresh = solve(audit.settings(), Optional.empty());
+    audit.add(
+        fresh.status() == Status.INFEASIBLE,
+        "solved afresh, the job ends " + fresh.status().label());
+    List<String> listed = Json.strings(claimed.at("/conflict/constraints"));
+    // Another start, method or release may rightly come upon another of several conflicts.
+    boolean repeated =
+        job.warmStart().isEmpty()
+            && !claimed.path("resumed").asBoolean()
+            && !job.settings().isPaper()
+            && !job.settings().isRandomized()
+            && claimed.at("/conflict/radius").isNull();
+    fresh
+        .conflict()
+        .ifPresent(
+            conflict ->
+                audit.add(
+                    repeated ? listed.containsAll(conflict.names()) : !listed.isEmpty(),
+                    "the conflict found afresh has "
+                        + conflict.names().size()
+                        + " constraints, of which result.json lists "
+                        + conflict.names().stream().filter(listed::contains).count()));
   }
 
-  private void compare(SolveResult fresh, Status status) {
-    Candidate written = fresh.start();
+  private void checkAnswer(Status status) {
+    Candidate written;
+    try {
+      audit.output().require(StateFile.NAME);
+      written = loaded.audit(audit);
+    } catch (Refusal noAnswer) {
+      audit.add(false, String.valueOf(noAnswer.getMessage()));
+      return;
+    }
     // The solver minimises, so a maximum's figures are turned around.
-    double sign = claimed.has("upperBound") ? -1 : 1;
+    double sign = loaded.maximises() ? -1 : 1;
     double objective = sign * Json.number(claimed.path("objective"));
     double bound = sign * Json.number(claimed.path(sign < 0 ? "upperBound" : "lowerBound"));
-    double violation = Json.number(claimed.path("maxViolation"));
-    double allowed = settings.allowed(written.objective());
-    double rounding = Math.max(1e-9 * Math.abs(objective), allowed / 10);
-    add(
-        Math.abs(written.objective() - objective) <= rounding,
-        "the objective is "
-            + shown(sign * written.objective())
-            + "; result.json says "
-            + shown(sign * objective));
-    add(
-        written.violation() <= violation * 1.001 || written.excess() <= 1,
-        "the largest violation is "
-            + shown(written.violation())
-            + "; result.json says "
-            + shown(violation));
-    add(
-        Double.isNaN(bound) || bound <= fresh.lowerBound() + 2 * rounding,
-        "the bound proved afresh is "
-            + shown(sign * fresh.lowerBound())
-            + "; result.json says "
-            + shown(sign * bound));
+    audit.require(
+        Double.isNaN(Json.number(claimed.path(sign < 0 ? "lowerBound" : "upperBound"))),
+        "result.json has a bound on the wrong side of the objective");
+    Settings settings = audit.settings();
+    double slack =
+        Math.max(1e-9 * Math.abs(written.objective()), settings.allowed(written.objective()) / 10);
+    audit.add(
+        Math.abs(written.objective() - objective) <= slack + written.objectiveError(),
+        stated("the objective is", sign * written.objective(), sign * objective));
+    double gap = Json.number(claimed.path("gap"));
+    audit.require(
+        Double.isNaN(bound)
+            ? Double.isNaN(gap)
+            : Math.abs(gap - (objective - bound)) <= Math.ulp(objective) + Math.ulp(bound),
+        stated("the objective and the bound differ by", objective - bound, gap));
+    checkViolation(written);
+
+    SolveResult fresh =
+        solve(
+            settings
+                .withTolerance(settings.tolerance() / 10)
+                .withAbsoluteTolerance(settings.absoluteTolerance() / 10),
+            Optional.of(audit.output()));
+    // The fresh solve's tolerances are a tenth of the job's, and its bound may be that much short.
+    audit.add(
+        Double.isNaN(bound)
+            || bound <= fresh.lowerBound() + 2 * slack
+            || fresh.status() == Status.INFEASIBLE,
+        stated("the bound proved afresh is", sign * fresh.lowerBound(), sign * bound));
     if (status == Status.OPTIMAL) {
-      // The fresh run's tolerances are a tenth of the job's, and its bound may be that much short.
-      add(
-          written.excess() <= 10.001
-              && Math.abs(written.objective() - fresh.lowerBound()) <= allowed + 2 * rounding,
+      audit.add(
+          Judge.isOptimal(settings, written, bound)
+              || Judge.isOptimal(settings, written, fresh.lowerBound()),
           "optimal needs every constraint met and a gap within "
-              + ResultSummary.number(allowed, 2)
+              + ResultSummary.number(settings.allowed(written.objective()), 2)
               + "; the gap is "
-              + ResultSummary.number(written.objective() - fresh.lowerBound(), 2));
+              + ResultSummary.number(written.objective() - bound, 2));
     }
+  }
+
+  private void checkViolation(Candidate written) {
+    double violation = Json.number(claimed.path("maxViolation"));
+    // Far below what the tolerances allow, a violation is rounding, which differs between releases.
+    double negligible = written.excess() > 0 ? 0.01 * written.violation() / written.excess() : 0;
+    boolean agrees =
+        Double.isFinite(written.violation())
+            ? Math.abs(written.violation() - violation)
+                <= Math.max(
+                    Math.max(1e-3 * written.violation(), negligible),
+                    audit.settings().absoluteTolerance())
+            : Double.isNaN(violation);
+    audit.add(agrees, stated("the largest violation is", written.violation(), violation));
+  }
+
+  private static String stated(String what, double found, double claimed) {
+    return what
+        + " "
+        + ResultSummary.number(found, 10)
+        + "; result.json says "
+        + ResultSummary.number(claimed, 10);
   }
 }

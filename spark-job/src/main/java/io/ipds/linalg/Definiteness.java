@@ -1,6 +1,7 @@
 package io.ipds.linalg;
 
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /** Proves that a sparse symmetric matrix is positive definite, or tests that it is semidefinite. */
 public final class Definiteness {
@@ -23,7 +24,7 @@ public final class Definiteness {
     Triplets scaled = unitDiagonal(matrix, diagonal);
     double discs = gershgorin(size, scaled);
     if (discs > 0.01) {
-      return discs * (1 - 1e-9);
+      return discs - Rounded.afterOperations(scaled.count() + 8.0);
     }
     SparseLdl pattern = new SparseLdl(size, scaled);
     for (double shift = 0.25; shift > size * ROUNDING; shift /= 8) {
@@ -33,6 +34,48 @@ public final class Definiteness {
       }
     }
     return 0;
+  }
+
+  /**
+   * The same for a dense matrix, given as its lower triangle, that is a computed sum of outer
+   * products.
+   *
+   * @param sumError each entry's error, relative to the root of the product of its two diagonal
+   *     entries
+   */
+  public static double relativeModulus(double[][] lower, double sumError) {
+    int size = lower.length;
+    double rounding = size * (sumError + (size + 4.0) * ROUNDING);
+    double[][] scaled = unitDiagonal(lower);
+    for (double shift = 0.25; shift > rounding; shift /= 8) {
+      for (int i = 0; i < size; i++) {
+        scaled[i][i] = 1 - shift;
+      }
+      if (Cholesky.of(scaled).isPresent()) {
+        return shift - rounding;
+      }
+    }
+    return 0;
+  }
+
+  /** A lower triangle, scaled on both sides so that its diagonal is 1. */
+  public static double[][] unitDiagonal(double[][] lower) {
+    double[] roots = Doubles.of(lower.length, i -> Math.sqrt(lower[i][i]));
+    double[][] scaled = new double[lower.length][];
+    Arrays.setAll(scaled, i -> Doubles.of(i + 1, j -> lower[i][j] / roots[i] / roots[j]));
+    return scaled;
+  }
+
+  /**
+   * For a matrix that {@link #isSemidefinite} accepts: a share of its diagonal that, added to it,
+   * makes it semidefinite exactly.
+   */
+  public static double semidefiniteSlack(Triplets matrix) {
+    boolean diagonal =
+        IntStream.range(0, matrix.count()).allMatch(k -> matrix.row(k) == matrix.column(k));
+    double size =
+        IntStream.range(0, matrix.count()).filter(k -> matrix.row(k) == matrix.column(k)).count();
+    return diagonal ? 0 : size * (1e-13 + (size + 4) * ROUNDING);
   }
 
   /** Whether the matrix is positive semidefinite, to within rounding. */

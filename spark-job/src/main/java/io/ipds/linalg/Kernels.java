@@ -47,6 +47,22 @@ public final class Kernels {
     }
   }
 
+  /**
+   * high + low += factor * a, where low takes what the product and the addition round away. See
+   * {@link PreciseSum}.
+   */
+  public static void addPrecisely(
+      double[] a, double factor, int rows, double[] high, double[] low) {
+    for (int i = 0; i < rows; i++) {
+      double product = a[i] * factor;
+      double before = high[i];
+      double sum = before + product;
+      double taken = sum - before;
+      low[i] += ((before - (sum - taken)) + (product - taken)) + Math.fma(a[i], factor, -product);
+      high[i] = sum;
+    }
+  }
+
   /** out[k] = column[k].weight, on the rows from {@code from} up to {@code to}. */
   public static void dotColumns(
       double[][] column, double[] weight, int from, int to, double[] out) {

@@ -69,12 +69,20 @@ public final class Triplets implements Serializable {
     }
   }
 
-  /** x'Ax / 2. */
-  public double halfForm(double[] x) {
-    double sum = 0;
+  /** Adds x'Ax / 2 to a sum. */
+  public void addHalfForm(PreciseSum sum, double[] x) {
     for (int k = 0; k < count; k++) {
-      sum += (rows[k] == columns[k] ? 0.5 : 1) * values[k] * x[rows[k]] * x[columns[k]];
+      sum.addProduct((rows[k] == columns[k] ? 0.5 : 1) * values[k], x[rows[k]], x[columns[k]]);
     }
-    return sum;
+  }
+
+  /** Adds factor times this matrix times x to some sums. */
+  public void addTimes(PreciseSum[] target, double factor, double[] x) {
+    for (int k = 0; k < count; k++) {
+      target[rows[k]].addProduct(factor, values[k], x[columns[k]]);
+      if (rows[k] != columns[k]) {
+        target[columns[k]].addProduct(factor, values[k], x[rows[k]]);
+      }
+    }
   }
 }

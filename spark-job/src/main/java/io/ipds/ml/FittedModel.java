@@ -134,7 +134,11 @@ final class FittedModel implements Serializable {
           "infeasible: these constraints conflict: " + solved.conflict().orElseThrow().names());
     }
     if (solved.status() != Status.OPTIMAL) {
-      LOG.warn("the fit ended '{}', with a gap of {}", solved.status().label(), solved.gap());
+      LOG.warn(
+          "the fit ended '{}', with a gap of {}. {}",
+          solved.status().label(),
+          solved.gap(),
+          solved.reason().orElse(""));
     }
     return new IpdsSummary(
         solved.status(),
@@ -145,7 +149,7 @@ final class FittedModel implements Serializable {
         solved.cost().passes(),
         solved.cost().rounds(),
         result.constraints(),
-        GroupReports.of(result.data(), spec, solved.answer().x()));
+        GroupReports.of(spec, result.data().groups(), result.totals()));
   }
 
   private static final class Log implements Listener {

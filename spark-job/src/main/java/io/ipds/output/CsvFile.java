@@ -2,9 +2,12 @@ package io.ipds.output;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.ipds.data.Names;
 import io.ipds.data.text.CsvRecords;
 import io.ipds.data.text.Numbers;
+import io.ipds.linalg.Doubles;
 import io.ipds.solver.Progress;
+import io.ipds.solver.Refusal;
 import java.io.OutputStreamWriter;
 import java.io.Writer;
 import java.util.Iterator;
@@ -62,12 +65,38 @@ public final class CsvFile {
         IntStream.range(0, x.length).mapToObj(j -> List.of(names.apply(j), x[j] + 0.0)));
   }
 
-  /** The values by variable, in the file's order; NaN where one is not a number. */
+  /** The values by variable; NaN where one is not a number. */
   public static Map<String, Double> readSolution(Folder folder) {
     Map<String, Double> values = new LinkedHashMap<>();
-    read(folder, SOLUTION)
-        .forEach(row -> values.put(row.get(0), Numbers.parse(row.get(row.size() - 1), '.')));
+    for (List<String> row : read(folder, SOLUTION)) {
+      if (row.size() != 2 || values.put(row.get(0), Numbers.parse(row.get(1), '.')) != null) {
+        throw new Refusal(
+            folder
+                + "/"
+                + SOLUTION
+                + " is damaged: '"
+                + Names.brief(row.get(0))
+                + "' must have one row, with one value");
+      }
+    }
     return values;
+  }
+
+  /** The values of exactly these variables. Any other name, and any that is missing, is refused. */
+  public static double[] readSolution(Folder folder, List<String> names) {
+    Map<String, Double> values = readSolution(folder);
+    double[] x =
+        names.stream().mapToDouble(name -> values.getOrDefault(name.strip(), Double.NaN)).toArray();
+    if (values.size() != x.length || !Doubles.finite(x)) {
+      throw new Refusal(
+          folder
+              + "/"
+              + SOLUTION
+              + " must have a number for each of the "
+              + x.length
+              + " variables, and no other row");
+    }
+    return x;
   }
 
   public static void writeTrace(Folder folder, List<Progress> trace) {

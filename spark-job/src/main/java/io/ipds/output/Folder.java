@@ -106,7 +106,7 @@ public final class Folder {
   }
 
   /** Refuses a folder that lacks one of a solve's files. */
-  void require(String name) {
+  public void require(String name) {
     if (!has(name)) {
       throw new Refusal(
           this + " has no " + name + ": name the output folder of a solve that wrote one");

@@ -45,17 +45,26 @@ public final class ResultFile {
         .conflict()
         .ifPresent(
             conflict ->
-                Json.put(result.putObject("conflict"), "radius", conflict.radius())
+                result
+                    .putObject("conflict")
+                    .putNull("radius")
                     .set("constraints", Json.tree(conflict.names())));
-    ArrayNode list = result.put("constraintCount", constraints.size()).putArray("constraints");
-    for (ConstraintValue c : tightest(constraints)) {
+    solved.reason().ifPresent(reason -> result.put("reason", reason));
+    result.put("constraintCount", constraints.size()).set("constraints", constraints(constraints));
+    return result;
+  }
+
+  /** The list of constraints: all of them, or the tightest of many. */
+  public static ArrayNode constraints(List<ConstraintValue> all) {
+    ArrayNode list = Json.MAPPER.createArrayNode();
+    for (ConstraintValue c : tightest(all)) {
       ObjectNode entry = Json.put(list.addObject().put("name", c.name()), "value", c.value());
       Json.put(
           Json.put(entry, "bound", c.bound()).put("side", c.atMost() ? "at-most" : "at-least"),
           "multiplier",
           c.multiplier());
     }
-    return result;
+    return list;
   }
 
   private static List<ConstraintValue> tightest(List<ConstraintValue> all) {

@@ -48,11 +48,15 @@ public final class ResultSummary {
       case LIMIT ->
           "The solver reached a limit before it could prove an answer. "
               + standing
-              + " Raise the limit, or go on with solver.warm-start.";
+              + " "
+              + result.path("reason").asText("Raise the limit, or go on with solver.warm-start.");
       case STALLED ->
           "The solver stopped making progress before it could prove an answer. "
               + standing
-              + " A looser solver.tolerance or a stronger regulariser may help.";
+              + " "
+              + result
+                  .path("reason")
+                  .asText("A looser solver.tolerance or a stronger regulariser may help.");
       case SAMPLED ->
           "The problem is known only through samples, so nothing is proved. The objective is about "
               + objective
@@ -67,6 +71,7 @@ public final class ResultSummary {
     };
   }
 
+  /** Only a result of format 1's first release can have a radius. */
   private static String radius(JsonNode result) {
     double radius = Json.number(result.at("/conflict/radius"));
     return Double.isNaN(radius)

@@ -1,7 +1,9 @@
 package io.ipds.prox;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
 import java.io.Serializable;
+import java.util.stream.IntStream;
 
 /** A penalty on a domain, with the distance in which steps are taken. */
 public record PenalizedDomain(Domain domain, Penalty penalty, Distance distance)
@@ -35,32 +37,71 @@ public record PenalizedDomain(Domain domain, Penalty penalty, Distance distance)
     return distance.squaredNorm(v);
   }
 
+  /** The penalty, with the rounding of its sum. */
+  public Rounded roundedValue(double[] u) {
+    double terms =
+        IntStream.range(0, u.length).mapToDouble(j -> Math.abs(penalty.value(j, u[j]))).sum();
+    return new Rounded(value(u), Rounded.afterOperations(u.length + 4.0) * terms);
+  }
+
   /** The point of the domain nearest to the origin. */
   public double[] origin() {
     return domain.project(new double[domain.dimension()]);
   }
 
   /**
-   * A proved lower bound on the least value over the domain of slope.(u - c) + penalty(u) +
-   * (modulus / 2) |u - c|^2. With modulus 0 the domain must be bounded.
+   * The least value over the domain of slope.(u - c) + penalty(u) + (modulus / 2) |u - c|^2, or a
+   * lower bound on it. With modulus 0 the domain must be bounded.
+   *
+   * @param slopeError a bound on the norm of the slope's own error
    */
-  public double minOfQuadraticModel(double[] slope, double modulus, double[] c) {
+  public Rounded minOfQuadraticModel(
+      double[] slope, double slopeError, double modulus, double[] c) {
     PenalizedDomain plain = new PenalizedDomain(domain, penalty);
     if (modulus > 0) {
       double[] u = plain.step(slope, modulus, c);
-      return Doubles.dot(slope, Doubles.minus(u, c)) + value(u) + modulus * plain.between(u, c);
+      double moved = Doubles.norm(Doubles.minus(u, c));
+      Rounded min = modelAt(u, slope, modulus, c);
+      return new Rounded(
+          min.value(), min.error() + slopeError * (moved + slopeError / (2 * modulus)));
     }
     // A prox step of weight w from p to u shows a subgradient of norm w |u - p| at u.
     double diameter = domain.diameter();
     double weight = 1e-4 * Math.max(Doubles.norm(slope), 1e-100) / Math.max(diameter, 1e-100);
-    double best = Double.NEGATIVE_INFINITY;
+    Rounded best = new Rounded(Double.NEGATIVE_INFINITY, 0);
     double[] from = c;
     for (int i = 0; i < 3; i++, weight /= 30) {
       double[] u = plain.step(slope, weight, from);
-      double slack = weight * Doubles.norm(Doubles.minus(u, from)) * diameter;
-      best = Math.max(best, Doubles.dot(slope, Doubles.minus(u, c)) + value(u) - slack);
+      double slack =
+          weight
+              * (Doubles.norm(Doubles.minus(u, from))
+                  + Rounded.afterOperations(4) * Doubles.norm(u))
+              * diameter;
+      Rounded min = modelAt(u, slope, 0, c).minus(new Rounded(slack, slopeError * diameter));
+      best = min.lower() > best.lower() ? min : best;
       from = u;
     }
     return best;
+  }
+
+  /** The model's value at a computed minimiser, whose last digits may be off. */
+  private Rounded modelAt(double[] u, double[] slope, double modulus, double[] c) {
+    double[] step = Doubles.minus(u, c);
+    double quadratic = modulus / 2 * Doubles.dot(step, step);
+    double terms = quadratic;
+    for (int j = 0; j < u.length; j++) {
+      terms += Math.abs(slope[j] * step[j]) + Math.abs(penalty.value(j, u[j]));
+    }
+    double misplaced = Rounded.afterOperations(4) * (Doubles.norm(u) + Doubles.norm(c));
+    // A box's prox lands exactly on its faces. On a curved or slanted face the miss counts in full.
+    double offFace =
+        domain instanceof Box
+            ? 0
+            : (u.length + 4.0) * misplaced * (Doubles.norm(slope) + modulus * Doubles.norm(step));
+    return new Rounded(
+        Doubles.dot(slope, step) + value(u) + quadratic,
+        Rounded.afterOperations(u.length + 8.0) * terms
+            + modulus * misplaced * misplaced
+            + offFace);
   }
 }

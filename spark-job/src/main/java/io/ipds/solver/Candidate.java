@@ -1,22 +1,31 @@
 package io.ipds.solver;
 
+import io.ipds.linalg.Rounded;
+
 /**
  * A point of the domain, evaluated on all of the data.
  *
+ * @param objectiveError how far rounding can have moved {@code objective}
  * @param violation the largest violation of a constraint, in the user's units
- * @param excess the largest ratio of a violation to what the tolerances allow it
+ * @param excess the largest ratio of a violation, with its rounding, to what the tolerances allow
+ *     it
  * @param values whatever else the problem measured at x and wants to report
  */
 public record Candidate(
-    double[] x, double objective, double violation, double excess, double[] values) {
+    double[] x,
+    double objective,
+    double objectiveError,
+    double violation,
+    double excess,
+    double[] values) {
   /** A point of a problem that has no constraints. */
-  public Candidate(double[] x, double objective) {
-    this(x, objective, 0, 0, new double[0]);
+  public Candidate(double[] x, Rounded objective) {
+    this(x, objective, new Violations(), new double[0]);
   }
 
-  /** The ratio of a violation to its allowance, where either may be 0. */
-  public static double excess(double violation, double allowed) {
-    return violation > 0 ? violation / allowed : 0;
+  public Candidate(double[] x, Rounded objective, Violations violations, double[] values) {
+    this(
+        x, objective.value(), objective.error(), violations.largest(), violations.excess(), values);
   }
 
   public boolean feasible() {

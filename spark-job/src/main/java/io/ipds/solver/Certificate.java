@@ -1,17 +1,19 @@
 package io.ipds.solver;
 
+import io.ipds.linalg.Rounded;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The best point and the best proved bound so far. Only results on all of the data may enter. */
 public final class Certificate {
   private final Settings settings;
-  private @Nullable Candidate first;
+
   private @Nullable Candidate best;
-  private double lowerBound = Double.NEGATIVE_INFINITY;
+  private Rounded bound = new Rounded(Double.NEGATIVE_INFINITY, 0);
   private double[] multipliers = new double[0];
   private @Nullable Conflict conflict;
   private boolean givenUp;
+  private @Nullable String obstacle;
 
   public Certificate(Settings settings) {
     this.settings = settings;
@@ -19,16 +21,14 @@ public final class Certificate {
 
   /** Keeps a feasible point if it is nearer to the bound, and any other if it violates less. */
   public boolean offer(Candidate candidate) {
-    if (first == null) {
-      first = candidate;
-    }
-    if (!Double.isFinite(candidate.objective()) || Double.isNaN(candidate.excess())) {
+
+    if (!Double.isFinite(candidate.objective())) {
       return false;
     }
     boolean better =
         best == null
             || ((best.feasible() && candidate.feasible())
-                ? isNearer(candidate.objective(), best.objective())
+                ? isNearer(candidate, best)
                 : candidate.excess() <= best.excess());
     if (better) {
       best = candidate;
@@ -37,17 +37,25 @@ public final class Certificate {
   }
 
   // A point that is feasible only within the tolerance can lie below the bound, and far below it.
-  private boolean isNearer(double offered, double held) {
-    return Math.min(held, offered) >= lowerBound
-        ? offered < held
-        : Math.abs(offered - lowerBound) < Math.abs(held - lowerBound);
+  private boolean isNearer(Candidate offered, Candidate held) {
+    double from = Math.max(lowerBound(), Math.min(offered.objective(), held.objective()));
+    return Math.abs(offered.objective() - from) + offered.objectiveError()
+        < Math.abs(held.objective() - from) + held.objectiveError();
   }
 
-  /** Keeps a bound that weak duality proves with these multipliers, if it is the highest. */
-  public boolean offerBound(double bound, double[] provedBy) {
-    boolean better = bound > lowerBound && Double.isFinite(bound);
+  /** Puts a closer evaluation of the best point in its place. */
+  public void revise(Candidate evaluated) {
+    best = evaluated;
+  }
+
+  /**
+   * Keeps a bound that weak duality gives with these multipliers, if it is the highest once its
+   * rounding is taken off.
+   */
+  public boolean offerBound(Rounded offered, double[] provedBy) {
+    boolean better = offered.lower() > lowerBound() && Double.isFinite(offered.lower());
     if (better) {
-      lowerBound = bound;
+      bound = offered;
       multipliers = provedBy;
     }
     return better;
@@ -57,19 +65,13 @@ public final class Certificate {
     conflict = proved;
   }
 
-  /** |objective - lowerBound| <= t |objective| + a, and no violation above t size + a. */
   public boolean isOptimal() {
-    return best != null && best.feasible() && Math.abs(gap()) <= settings.allowed(best.objective());
+    return best != null && Judge.isOptimal(settings, best, lowerBound());
   }
 
   /** The objective less the bound: infinite until there is one of each. */
   public double gap() {
-    return best == null ? Double.POSITIVE_INFINITY : best.objective() - lowerBound;
-  }
-
-  /** The starting point: after a warm start, the earlier answer as this data judges it. */
-  Optional<Candidate> first() {
-    return Optional.ofNullable(first);
+    return best == null ? Double.POSITIVE_INFINITY : best.objective() - lowerBound();
   }
 
   public Optional<Candidate> best() {
@@ -86,19 +88,31 @@ public final class Certificate {
     return isOptimal() || conflict != null || givenUp;
   }
 
-  /** The status if the solve ends now. */
-  Status status() {
-    if (isOptimal()) {
-      return Status.OPTIMAL;
-    }
-    if (conflict != null) {
-      return Status.INFEASIBLE;
-    }
-    return givenUp ? Status.STALLED : Status.LIMIT;
+  public boolean isGivenUp() {
+    return givenUp;
+  }
+
+  /** Records, in sentences for the user, what stands in the way of a proof. The solve goes on. */
+  public void noteObstacle(String explanation) {
+    obstacle = explanation;
+  }
+
+  /** What was noted, unless a feasible point shows that rounding is the obstacle. */
+  Optional<String> obstacle() {
+    return roundingObstacle().or(() -> Optional.ofNullable(obstacle));
+  }
+
+  Optional<String> roundingObstacle() {
+    return best().flatMap(point -> Judge.roundingObstacle(settings, point, bound));
   }
 
   public double lowerBound() {
-    return lowerBound;
+    return bound.lower();
+  }
+
+  /** The best bound, before its rounding is taken off. */
+  public Rounded bound() {
+    return bound;
   }
 
   public double[] multipliers() {

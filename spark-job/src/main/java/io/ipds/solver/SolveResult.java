@@ -6,17 +6,17 @@ import java.util.Optional;
 /**
  * How a solve ended.
  *
- * @param start the starting point: after a warm start, the earlier answer evaluated on this data
- * @param answer the best point
+ * @param answer the best point, evaluated as it will be written
  * @param multipliers those that prove {@code lowerBound}; empty if nothing does
+ * @param reason why nothing could be proved, where that is known
  */
 public record SolveResult(
     Status status,
-    Candidate start,
     Candidate answer,
     double lowerBound,
     double[] multipliers,
     Optional<Conflict> conflict,
+    Optional<String> reason,
     Cost cost,
     List<Progress> trace) {
   public double gap() {
@@ -26,6 +26,6 @@ public record SolveResult(
   /** For a problem that is known only through samples, so that nothing is proved. */
   public SolveResult asSampled() {
     return new SolveResult(
-        Status.SAMPLED, start, answer, lowerBound, multipliers, conflict, cost, trace);
+        Status.SAMPLED, answer, lowerBound, multipliers, conflict, reason, cost, trace);
   }
 }

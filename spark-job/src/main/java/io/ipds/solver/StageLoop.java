@@ -14,10 +14,14 @@ public final class StageLoop {
   /** A trace that grows past this is thinned, so that a long solve needs no more memory. */
   private static final int MAX_TRACE = 100_000;
 
+  /** A solve ends once only rounding has kept it from a proof for this many iterations. */
+  private static final int ROUNDING_PATIENCE = 5;
+
   private final SolveContext context;
   private final Certificate certificate;
   private final StallDetector stall = new StallDetector();
   private List<Progress> trace = new ArrayList<>();
+  private int blockedByRounding;
 
   /** {@code certificate} is that of the user's problem. */
   public StageLoop(SolveContext context, Certificate certificate) {
@@ -31,13 +35,25 @@ public final class StageLoop {
       stage = solve(stage.get());
     }
     Candidate answer = certificate.best().orElseThrow(() -> new Refusal(whyNone));
+    Status status =
+        Judge.status(
+            context.settings(),
+            answer,
+            certificate.lowerBound(),
+            certificate.conflict(),
+            certificate.isGivenUp());
+    Optional<String> reason =
+        status == Status.STALLED || status == Status.LIMIT
+            ? certificate.obstacle()
+            : Optional.empty();
+    reason.ifPresent(context.listener()::note);
     return new SolveResult(
-        certificate.status(),
-        certificate.first().orElseThrow(),
+        status,
         answer,
         certificate.lowerBound(),
         certificate.multipliers(),
         certificate.conflict(),
+        reason,
         context.budget().cost(),
         List.copyOf(trace));
   }
@@ -80,7 +96,12 @@ public final class StageLoop {
     }
     Progress progress = progress(certificate, rho);
     trace.add(progress);
-    if (!stageContext.settings().isPaper() && stall.after(progress(stageCertificate, rho))) {
+    blockedByRounding =
+        stageCertificate.roundingObstacle().isPresent() && stageCertificate.equals(certificate)
+            ? blockedByRounding + 1
+            : 0;
+    if (blockedByRounding > ROUNDING_PATIENCE
+        || (!stageContext.settings().isPaper() && stall.after(progress(stageCertificate, rho)))) {
       stageCertificate.giveUp();
     }
     context.listener().progress(progress);

@@ -1,21 +1,33 @@
 package io.ipds.solver;
 
-import org.jspecify.annotations.Nullable;
-
 /** Notices a solve whose gap, violation and bound have all stood still for a long time. */
 final class StallDetector {
   private static final int PATIENCE = 100;
-  private @Nullable Progress mark;
 
-  /** Patience grows with the run, since a first-order method's progress slows as it goes. */
+  /**
+   * The figures at the last improvement. The violation is the least so far, so that swings to and
+   * fro do not count.
+   */
+  private double gap = Double.POSITIVE_INFINITY;
+
+  private double violation = Double.POSITIVE_INFINITY;
+  private double bound = Double.NEGATIVE_INFINITY;
+  private long improvedAt;
+
+  /** Patience grows with the solve, since a first-order method's progress slows as it goes. */
   boolean after(Progress now) {
-    if (mark == null
-        || Math.abs(now.gap()) < 0.98 * Math.abs(mark.gap())
-        || now.violation() < 0.98 * mark.violation()
-        || now.lowerBound() - mark.lowerBound()
-            > 0.02 * Math.abs(mark.gap()) + 1e-13 * Math.abs(now.lowerBound())) {
-      mark = now;
+    double size = Math.abs(now.gap());
+    boolean lessViolated = now.violation() < 0.98 * violation;
+    boolean higher =
+        now.lowerBound() - bound
+            > 0.02 * Math.min(gap, Double.MAX_VALUE) + 1e-13 * Math.abs(now.lowerBound());
+    if (lessViolated || higher || size < 0.98 * gap) {
+      // A point that violates less may rightly have a wider gap.
+      gap = lessViolated || higher ? size : Math.min(gap, size);
+      violation = Math.min(violation, now.violation());
+      bound = now.lowerBound();
+      improvedAt = now.iteration();
     }
-    return now.iteration() - mark.iteration() > Math.max(PATIENCE, mark.iteration() / 2);
+    return now.iteration() - improvedAt > Math.max(PATIENCE, improvedAt / 2);
   }
 }

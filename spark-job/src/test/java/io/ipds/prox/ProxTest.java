@@ -92,7 +92,8 @@ class ProxTest {
       double exact = Arrays.stream(slope).min().orElseThrow() - Doubles.dot(slope, centre);
       double bound =
           new PenalizedDomain(Domain.simplex(SIZE), Penalty.none())
-              .minOfQuadraticModel(slope, 0, centre);
+              .minOfQuadraticModel(slope, 0, 0, centre)
+              .value();
       assertTrue(bound <= exact + 1e-14 * Doubles.norm(slope));
       assertEquals(exact, bound, 1e-8 * Doubles.norm(slope));
     }

@@ -69,6 +69,11 @@ public final class Report {
     return report.html.raw("</body></html>\n").toString();
   }
 
+  /** Whether a page opens with this status. */
+  public static boolean statesStatus(String page, Status status) {
+    return page.contains("<h1>" + status.label() + "</h1>");
+  }
+
   private void verdict() {
     String status = ResultFile.status(result).label();
     html.raw(HEAD + "<header class=\"" + status + "\">")

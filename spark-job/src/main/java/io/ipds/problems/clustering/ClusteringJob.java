@@ -3,6 +3,7 @@ package io.ipds.problems.clustering;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Source;
 import io.ipds.job.Answer;
+import io.ipds.job.Audit;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
 import io.ipds.job.LoadedProblem;
@@ -15,6 +16,7 @@ import io.ipds.output.Json;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
@@ -114,13 +116,21 @@ public final class ClusteringJob implements ProblemDefinition {
     }
 
     @Override
-    public Optional<String> flaw(Folder output) {
-      double[] matrix = StateFile.read(output).point();
+    public Candidate audit(Audit audit) {
+      double[] matrix = StateFile.read(audit.output()).point();
       if (!ClusteringSaddle.isLabelMatrix(matrix, size(), spec)) {
-        return Optional.of("state.json holds no label matrix for these objects");
+        throw new Refusal("state.json holds no label matrix for these objects");
       }
-      return Optional.of(CLUSTERS + " does not follow from the label matrix")
-          .filter(flaw -> !CsvFile.read(output, CLUSTERS).equals(rows(matrix)));
+      audit.add(
+          CsvFile.read(audit.output(), CLUSTERS).equals(rows(matrix)),
+          CLUSTERS + " must follow from the label matrix");
+      try (Answer written = audit.evaluateByOneStep(this)) {
+        ObjectNode fields = Json.object();
+        written.describe(fields);
+        audit.compare("/clusterSizes", fields.get("clusterSizes"));
+        audit.compareConstraints(List.of());
+        return written.result().answer();
+      }
     }
 
     @Override

@@ -4,11 +4,13 @@ import io.ipds.engine.Shards;
 import io.ipds.engine.SumTask;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Eigen;
+import io.ipds.linalg.Rounded;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
+import io.ipds.solver.Violations;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -147,10 +149,14 @@ final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, double[]>
     Point response =
         new Point(
             found.matrix(),
-            constant + spec.l2() * found.bound(),
+            constant + spec.l2() * found.bound().value(),
             constant + spec.l2() * found.value(),
             found.dual());
-    certificate.offerBound(response.bound(), v);
+    double error =
+        spec.l2() * found.bound().error()
+            + sums[size * size + 1] / count
+            + Rounded.afterOperations(4) * (Math.abs(constant) + Math.abs(response.bound()));
+    certificate.offerBound(new Rounded(response.bound(), error), v);
     return response;
   }
 
@@ -161,6 +167,7 @@ final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, double[]>
       return known;
     }
     double[] matrix = to.x().matrix();
+    double defect = set.defect(matrix);
     double[] sums =
         read(
             "the samples' inner problems",
@@ -171,7 +178,8 @@ final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, double[]>
                 from.lambda(),
                 metric,
                 spec.alpha(),
-                spec.c()),
+                spec.c(),
+                defect),
             false);
     known =
         new EvaluatedStep(
@@ -180,7 +188,14 @@ final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, double[]>
             spec.l2() / 2 * Doubles.dot(matrix, matrix) + sums[0] / count,
             sums[1],
             sums[2]);
-    certificate.offer(new Candidate(matrix, known.objective()));
+    Violations outside = new Violations();
+    outside.add(new Rounded(0, defect), LabelMatrices.MAX_DEFECT);
+    double error =
+        sums[3] / count
+            + (Rounded.afterOperations((double) matrix.length + count) + 4 * defect)
+                * Math.abs(known.objective());
+    certificate.offer(
+        new Candidate(matrix, new Rounded(known.objective(), error), outside, new double[0]));
     lastEvaluated = known;
     return known;
   }

@@ -4,13 +4,14 @@ import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Eigen;
 import io.ipds.linalg.Kernels;
 import java.util.Arrays;
-import java.util.stream.IntStream;
 
 /**
  * The semidefinite matrices with unit diagonal whose rows sum to at most {@code balance} in size.
  * With a balance of 0 they all annul the vector of ones, and are handled in its complement.
  */
 record LabelMatrices(int size, double balance) {
+  static final double MAX_DEFECT = 1e-9;
+
   boolean isCentred() {
     return balance == 0;
   }
@@ -33,13 +34,13 @@ record LabelMatrices(int size, double balance) {
 
   /** A member near a semidefinite matrix that almost is one. */
   double[] repaired(double[] matrix) {
-    double[] diagonal = Doubles.of(size, i -> matrix[i * (size + 1)]);
-    if (size == 2 && isCentred()) {
-      return neutral();
-    }
     if (isCentred()) {
-      return toppedUp(matrix, diagonal);
+      // The eigenvectors' rounding, times huge eigenvalues, can leave the rows far from summing to
+      // 0.
+      double[] member = size <= 3 ? neutral() : toppedUp(centred(matrix));
+      return Doubles.maxAbs(rowSums(member)) <= 1e-12 * size ? member : neutral();
     }
+    double[] diagonal = Doubles.of(size, i -> matrix[i * (size + 1)]);
     double[] scale = Doubles.of(size, i -> diagonal[i] > 1e-12 ? 1 / Math.sqrt(diagonal[i]) : 0);
     double[] unit =
         Doubles.of(
@@ -50,7 +51,8 @@ record LabelMatrices(int size, double balance) {
   }
 
   /** Shrinks the matrix, and fills its diagonal with J diag(d) J, for d that is not negative. */
-  private double[] toppedUp(double[] matrix, double[] diagonal) {
+  private double[] toppedUp(double[] matrix) {
+    double[] diagonal = Doubles.of(size, i -> matrix[i * (size + 1)]);
     double max = Doubles.maxAbs(diagonal);
     double shrink = 1 / Math.max(1e-12, 2 * max - Arrays.stream(diagonal).min().orElseThrow());
     double[] lack = Doubles.of(size, i -> 1 - shrink * diagonal[i]);
@@ -65,16 +67,25 @@ record LabelMatrices(int size, double balance) {
 
   /** Whether the matrix is a member, to within rounding. */
   boolean contains(double[] matrix) {
-    return matrix.length == size * size
-        && Doubles.finite(matrix)
-        && IntStream.range(0, matrix.length)
-            .allMatch(
+    return defect(matrix) <= MAX_DEFECT;
+  }
+
+  /**
+   * How far the matrix is from being a member: the most by which an entry, a row's mean or an
+   * eigenvalue over the size is wrong.
+   */
+  double defect(double[] matrix) {
+    if (matrix.length != size * size || !Doubles.finite(matrix)) {
+      return Double.POSITIVE_INFINITY;
+    }
+    double entries =
+        Doubles.maxAbs(
+            Doubles.of(
+                matrix.length,
                 at ->
-                    Math.abs(
-                            matrix[at]
-                                - (at % (size + 1) == 0 ? 1 : matrix[at % size * size + at / size]))
-                        <= 1e-9)
-        && Doubles.maxAbs(rowSums(matrix)) <= balance + 1e-9 * size
-        && Eigen.of(matrix, size).values()[0] >= -1e-9 * size;
+                    matrix[at]
+                        - (at % (size + 1) == 0 ? 1 : matrix[at % size * size + at / size])));
+    double sums = Doubles.maxAbs(rowSums(matrix)) - balance;
+    return Math.max(entries, Math.max(sums, -Eigen.of(matrix, size).values()[0]) / size);
   }
 }

@@ -3,6 +3,7 @@ package io.ipds.problems.clustering;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Eigen;
 import io.ipds.linalg.Gram;
+import io.ipds.linalg.Rounded;
 import io.ipds.prox.L1Box;
 import io.ipds.solver.inner.Hessian;
 import io.ipds.solver.inner.QuasiNewton;
@@ -26,7 +27,7 @@ final class Projection {
   private static final int MAX_STEPS = 200;
 
   /** A member, its value, and a proved lower bound on the least value. */
-  record Projected(double[] matrix, double value, double bound, double[] dual) {}
+  record Projected(double[] matrix, double value, Rounded bound, double[] dual) {}
 
   private final LabelMatrices set;
   private final int size;
@@ -68,7 +69,7 @@ final class Projection {
                 0,
                 Double.NEGATIVE_INFINITY,
                 () ->
-                    search.value - search.bound <= accuracy
+                    search.value - search.bound.value() <= accuracy
                         || search.steps >= MAX_STEPS
                         || finished.getAsBoolean()));
     return new Projected(search.matrix, search.value, search.bound, search.dual);
@@ -80,11 +81,26 @@ final class Projection {
     private double[] matrix = set.neutral();
     private double value = Double.POSITIVE_INFINITY;
     private double[] dual = new double[0];
-    private double bound = Double.NEGATIVE_INFINITY;
+    private Rounded bound = new Rounded(Double.NEGATIVE_INFINITY, 0);
     private int steps;
 
     Search(double[] target) {
       this.target = target;
+    }
+
+    /**
+     * LAPACK decomposes a matrix within a few units in the last place, for each row, of the one
+     * given, and P moves no farther than that.
+     */
+    private double boundError(double[] u, double[] shifted, double[] cone) {
+      double moved =
+          Rounded.afterOperations(8.0 * size) * (Doubles.norm(shifted) + Doubles.norm(cone))
+              + Rounded.afterOperations(4)
+                  * (Doubles.norm(target) + Math.sqrt(size) * Doubles.norm(u));
+      double terms = Doubles.dot(cone, cone) + Math.sqrt(size) * Doubles.norm(u) + penalty.value(u);
+      return moved * (Doubles.norm(cone) + moved / 2)
+          + Rounded.afterOperations(2.0 * size) * terms
+          + Rounded.afterOperations(cone.length) * Doubles.dot(cone, cone);
     }
 
     Tangent at(double[] u) {
@@ -106,8 +122,8 @@ final class Projection {
         value = offered;
         matrix = member;
       }
-      if (-smooth - penalty.value(u) > bound) {
-        bound = -smooth - penalty.value(u);
+      if (-smooth - penalty.value(u) > bound.value()) {
+        bound = new Rounded(-smooth - penalty.value(u), boundError(u, shifted, cone));
         dual = u;
       }
       double[] sums = set.rowSums(cone);

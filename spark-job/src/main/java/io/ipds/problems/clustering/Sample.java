@@ -1,6 +1,7 @@
 package io.ipds.problems.clustering;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
 import io.ipds.solver.inner.Hessian;
 import java.io.Serializable;
 import java.util.Arrays;
@@ -12,11 +13,15 @@ final class Sample implements Serializable {
   final int size;
   final double[] kernel;
 
+  /** The error of an entry, relative to the root of the product of its two diagonal entries. */
+  final double kernelError;
+
   /** {@code width} is the Gaussian kernel's, or 0 for the linear one. */
   Sample(int number, double[][] objects, double width) {
     this.number = number;
     size = objects.length;
     kernel = new double[size * size];
+    kernelError = Rounded.afterOperations(objects[0].length + 8.0);
     for (int i = 0; i < size; i++) {
       for (int j = 0; j <= i; j++) {
         kernel[i * size + j] =
@@ -48,5 +53,9 @@ final class Sample implements Serializable {
   /** This sample's part of an array that has an entry for each object of each sample. */
   double[] part(double[] all) {
     return Arrays.copyOfRange(all, number * size, (number + 1) * size);
+  }
+
+  double[] rootsOfDiagonal() {
+    return Doubles.of(size, i -> Math.sqrt(kernel[i * (size + 1)]));
   }
 }

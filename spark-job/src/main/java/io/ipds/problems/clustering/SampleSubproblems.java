@@ -4,6 +4,7 @@ import io.ipds.engine.Iterators;
 import io.ipds.engine.SumTask;
 import io.ipds.engine.Task;
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
 import io.ipds.prox.L1Box;
 import io.ipds.solver.inner.Hessian;
 import java.util.Iterator;
@@ -21,11 +22,14 @@ final class SampleSubproblems {
     return Doubles.plus(Doubles.filled(v.length, 2), -1, hessian.times(v));
   }
 
-  /** The sum over samples of K o vv', then that of 2 sum(v) - alpha |v|^2. */
+  /**
+   * The sum over samples of K o vv', then that of 2 sum(v) - alpha |v|^2, and then the error of
+   * both in the dual value.
+   */
   record Couple(double[] v, int size, double alpha) implements SumTask<Sample> {
     @Override
     public double[] run(Iterator<Sample> samples) {
-      double[] sum = new double[size * size + 1];
+      double[] sum = new double[size * size + 2];
       samples.forEachRemaining(
           sample -> {
             double[] own = sample.part(v);
@@ -35,6 +39,13 @@ final class SampleSubproblems {
               }
             }
             sum[size * size] += 2 * Doubles.sum(own) - alpha * Doubles.dot(own, own);
+            double terms =
+                Math.pow(Doubles.dot(sample.rootsOfDiagonal(), own), 2)
+                    + 2 * Doubles.sum(own)
+                    + alpha * Doubles.dot(own, own);
+            sum[size * size + 1] +=
+                (sample.kernelError + Rounded.afterOperations((double) v.length / size + size + 8))
+                    * terms;
           });
       return sum;
     }
@@ -87,8 +98,9 @@ final class SampleSubproblems {
   }
 
   /**
-   * Three sums over samples: a proved upper bound on the inner maximum at M; and from the earlier
-   * pair to this one, the fall of the dual gradient along the step, and the step's squared norm.
+   * Four sums over samples: an upper bound on the inner maximum at M; from the earlier pair to this
+   * one, the fall of the dual gradient along the step, and the step's squared norm; and the first
+   * sum's error, given that M is within {@code defect} of a member.
    */
   record Evaluate(
       double[] matrix,
@@ -97,11 +109,12 @@ final class SampleSubproblems {
       double[] earlierV,
       double[] metric,
       double alpha,
-      double c)
+      double c,
+      double defect)
       implements SumTask<Sample> {
     @Override
     public double[] run(Iterator<Sample> samples) {
-      double[] sums = new double[3];
+      double[] sums = new double[4];
       samples.forEachRemaining(
           sample -> {
             Hessian hessian = sample.hessian(matrix, alpha);
@@ -110,11 +123,9 @@ final class SampleSubproblems {
             L1Box box = box(sample.size, c);
             double[] best = hessian.minimize(box, Doubles.times(-1, slope), own);
             double[] atBest = gradient(hessian, best);
-            // K o M is semidefinite, so the inner problem is strongly concave with modulus 2 alpha.
-            sums[0] +=
-                Doubles.sum(best)
-                    + Doubles.dot(best, atBest) / 2
-                    - box.term().minOfQuadraticModel(Doubles.times(-1, atBest), 2 * alpha, best);
+            Rounded max = maximum(sample, box, best, atBest);
+            sums[0] += max.value();
+            sums[3] += max.error();
             double[] earlier = sample.part(earlierV);
             double[] step = Doubles.minus(own, earlier);
             sums[1] +=
@@ -124,6 +135,31 @@ final class SampleSubproblems {
             sums[2] += Doubles.dot(step, sample.hessian(metric, alpha).times(step));
           });
       return sums;
+    }
+
+    /**
+     * K o M is semidefinite but for rounding, so the inner problem is strongly concave, with a
+     * modulus near 2 alpha.
+     */
+    private Rounded maximum(Sample sample, L1Box box, double[] v, double[] gradient) {
+      double share = sample.kernelError + Rounded.afterOperations(sample.size + 8.0) + 4 * defect;
+      double[] roots = sample.rootsOfDiagonal();
+      // An entry of K is at most the product of two roots, and one of M at most 1.
+      double spread = Doubles.dot(roots, v);
+      double modulus = 2 * (alpha - share * Doubles.dot(roots, roots));
+      double value = Doubles.sum(v) + Doubles.dot(v, gradient) / 2;
+      if (!(modulus > 0)) {
+        return new Rounded(value, Double.POSITIVE_INFINITY);
+      }
+      double gradientError =
+          2
+              * share
+              * (Math.sqrt(v.length) + Doubles.norm(roots) * spread + alpha * Doubles.norm(v));
+      return new Rounded(
+              value, share * (spread * spread + 2 * Doubles.sum(v) + alpha * Doubles.dot(v, v)))
+          .minus(
+              box.term()
+                  .minOfQuadraticModel(Doubles.times(-1, gradient), gradientError, modulus, v));
     }
 
     @Override

@@ -1,6 +1,8 @@
 package io.ipds.problems.custom;
 
 import io.ipds.prox.Domain;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
@@ -42,6 +44,13 @@ record CachedProblem(
         new StageLoop(context, saddle.certificate())
             .solve(Optional.of(Stage.last(saddle)), CustomResult.NOT_FINITE);
     return new CustomResult(solved, solved.multipliers(), Optional.empty());
+  }
+
+  @Override
+  public Candidate evaluate(Settings settings, Snapshot point, double stated) {
+    SolveContext context = SolveContext.start(settings);
+    return VectorSaddle.of(definition, coupling.apply(context), context, Optional.of(point))
+        .evaluateStart(stated);
   }
 
   @Override

@@ -2,7 +2,6 @@ package io.ipds.problems.custom;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.solver.Candidate;
-import io.ipds.solver.inner.Tangent;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
@@ -20,13 +19,15 @@ record ConfidenceEstimate(Candidate point, Result.Confidence interval) {
   /** Calls each oracle of {@code fresh} once for each batch. */
   static ConfidenceEstimate at(
       SaddleDefinition definition, Coupling fresh, double[] x, double[] lambda) {
-    double[] lower = Doubles.of(BATCHES, k -> definition.lower(fresh.primal(x, lambda), lambda));
-    List<Tangent> duals = Stream.generate(() -> fresh.dual(x, lambda)).limit(BATCHES).toList();
+    double[] lower =
+        Doubles.of(BATCHES, k -> definition.lower(fresh.primal(x, lambda), lambda).lower());
+    List<RoundedTangent> duals =
+        Stream.generate(() -> fresh.dual(x, lambda)).limit(BATCHES).toList();
     double[] values =
         duals.stream()
             .mapToDouble(
                 t ->
-                    definition.primalValue(x)
+                    definition.primalValue(x).value()
                         + t.value()
                         - (definition.constraints() ? Doubles.dot(lambda, t.gradient()) : 0))
             .toArray();
@@ -48,11 +49,12 @@ record ConfidenceEstimate(Candidate point, Result.Confidence interval) {
     double high =
         definition.constraints()
             ? limit(values, 1, 1) + Doubles.dot(lambda, worst)
-            : limit(duals.stream().mapToDouble(t -> definition.upper(x, t)).toArray(), 1, 1);
+            : limit(
+                duals.stream().mapToDouble(t -> definition.upper(x, t).upper()).toArray(), 1, 1);
 
     double violation = Math.max(0, Arrays.stream(constraints).max().orElse(0));
     return new ConfidenceEstimate(
-        new Candidate(x, Doubles.sum(values) / BATCHES, violation, 0, constraints),
+        new Candidate(x, Doubles.sum(values) / BATCHES, 0, violation, 0, constraints),
         new Result.Confidence(LEVEL, limit(lower, -1, 1), high, Doubles.maxAbs(worst)));
   }
 

@@ -4,11 +4,11 @@ import io.ipds.engine.Iterators;
 import io.ipds.engine.SumTask;
 import io.ipds.engine.Task;
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.PreciseSum;
 import io.ipds.prox.PenalizedDomain;
 import io.ipds.solver.Budget;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
-import io.ipds.solver.inner.Tangent;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
@@ -36,7 +36,7 @@ final class ConstraintCoupling implements Coupling {
   }
 
   @Override
-  public Tangent primal(double[] x, double[] lambda) {
+  public RoundedTangent primal(double[] x, double[] lambda) {
     return weigh(x, lambda, 0, 1);
   }
 
@@ -46,7 +46,7 @@ final class ConstraintCoupling implements Coupling {
   }
 
   /** By (5.5) most multipliers are 0, so only the others are sent. */
-  private Tangent weigh(double[] x, double[] lambda, int stripe, int of) {
+  private RoundedTangent weigh(double[] x, double[] lambda, int stripe, int of) {
     int[] active =
         IntStream.iterate(stripe, i -> i < lambda.length, i -> i + of)
             .filter(i -> lambda[i] != 0)
@@ -54,7 +54,7 @@ final class ConstraintCoupling implements Coupling {
     budget.chargeRead(active.length, Math.max(1, lambda.length), true, false);
     double[] sum =
         active.length == 0
-            ? new double[x.length + 1]
+            ? new TangentSum(x.length).finish()
             : constraints
                 .shards()
                 .reduce(
@@ -64,14 +64,18 @@ final class ConstraintCoupling implements Coupling {
                         active,
                         Doubles.of(active.length, k -> lambda[active[k]]),
                         constraints.starts()));
-    return new Tangent.Plain(x, sum[x.length], Arrays.copyOf(sum, x.length));
+    return TangentSum.tangent(x, sum, active.length, 1);
   }
 
   @Override
-  public Tangent dual(double[] x, double[] lambda) {
+  public RoundedTangent dual(double[] x, double[] lambda) {
     budget.chargeRead(lambda.length, Math.max(1, lambda.length), false, true);
     double[] values = constraints.shards().reduce("evaluate every constraint", new Values(x));
-    return new Tangent.Plain(lambda, Doubles.dot(lambda, values), values);
+    PreciseSum sum = new PreciseSum();
+    IntStream.range(0, lambda.length)
+        .filter(i -> lambda[i] != 0)
+        .forEach(i -> sum.addProduct(lambda[i], values[i]));
+    return new RoundedTangent(lambda, sum.value(), values, sum.result().error(), 0);
   }
 
   @Override
@@ -104,8 +108,7 @@ final class ConstraintCoupling implements Coupling {
       implements SumTask<ComponentBundles.Bundle<Constraint>> {
     @Override
     public double[] run(Iterator<ComponentBundles.Bundle<Constraint>> bundles) {
-      double[] gradient = new double[x.length];
-      double value = 0;
+      TangentSum sum = new TangentSum(x.length);
       while (bundles.hasNext()) {
         ComponentBundles.Bundle<Constraint> bundle = bundles.next();
         int first = (int) (starts[bundle.partition] + bundle.offset);
@@ -114,13 +117,11 @@ final class ConstraintCoupling implements Coupling {
             k < active.length && active[k] < first + bundle.items.size();
             k++) {
           Constraint constraint = bundle.items.get(active[k] - first);
-          constraint.addGradient(x, multipliers[k], gradient);
-          value += multipliers[k] * constraint.value(x);
+          constraint.addGradient(x, multipliers[k], sum.gradient);
+          sum.add(multipliers[k] * constraint.value(x));
         }
       }
-      double[] sum = Arrays.copyOf(gradient, x.length + 1);
-      sum[x.length] = value;
-      return sum;
+      return sum.finish();
     }
 
     @Override

@@ -1,16 +1,15 @@
 package io.ipds.problems.custom;
 
-import io.ipds.solver.inner.Tangent;
 import java.util.List;
 import java.util.OptionalDouble;
 
 /** The oracles of Phi. Each call on the whole of it is a pass. */
 interface Coupling {
   /** Phi's value and gradient in x. */
-  Tangent primal(double[] x, double[] lambda);
+  RoundedTangent primal(double[] x, double[] lambda);
 
   /** Phi's value and gradient in lambda. */
-  Tangent dual(double[] x, double[] lambda);
+  RoundedTangent dual(double[] x, double[] lambda);
 
   /** The number of stripes that RPD samples from. */
   int stripes();

@@ -5,6 +5,7 @@ import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.engine.Causes;
 import io.ipds.job.Answer;
+import io.ipds.job.Audit;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
 import io.ipds.job.LoadedProblem;
@@ -18,6 +19,7 @@ import io.ipds.output.Json;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
@@ -135,19 +137,27 @@ public final class CustomJob implements ProblemDefinition {
     }
 
     @Override
-    public Optional<String> flaw(Folder output) {
-      double[] x = written(output);
-      boolean inside =
-          x.length == prepared.domain().dimension()
-              && Doubles.norm(Doubles.minus(x, prepared.domain().project(x)))
-                  <= 1e-12 * (1 + Doubles.norm(x));
-      return Optional.of("the solution is outside the domain").filter(flaw -> !inside);
+    public Candidate audit(Audit audit) {
+      double[] x = written(audit.output());
+      if (x.length != prepared.domain().dimension()
+          || !(Doubles.norm(Doubles.minus(x, prepared.domain().project(x)))
+              <= 1e-12 * (1 + Doubles.norm(x)))) {
+        throw new Refusal("the solution is outside the domain");
+      }
+      double[] lambda = StateFile.read(audit.output()).numbered();
+      Candidate answer =
+          prepared.evaluate(
+              audit.settings(),
+              new Snapshot(0, x, lambda, ""),
+              Json.number(audit.claimed().path("objective")));
+      audit.compareConstraints(constraintValues(answer, lambda));
+      return answer;
     }
 
     private static double[] written(Folder output) {
-      return CsvFile.readSolution(output).values().stream()
-          .mapToDouble(Double::doubleValue)
-          .toArray();
+      int count = CsvFile.readSolution(output).size();
+      return CsvFile.readSolution(
+          output, IntStream.range(0, count).mapToObj(j -> "x" + j).toList());
     }
 
     @Override
@@ -166,6 +176,16 @@ public final class CustomJob implements ProblemDefinition {
     }
   }
 
+  private static List<ConstraintValue> constraintValues(Candidate answer, double[] lambda) {
+    double[] values = answer.values();
+    return IntStream.range(0, values.length)
+        .mapToObj(
+            i ->
+                new ConstraintValue(
+                    "constraint " + i, values[i], 0, true, i < lambda.length ? lambda[i] : 0))
+        .toList();
+  }
+
   private record Solved(CustomResult found) implements Answer {
     @Override
     public SolveResult result() {
@@ -174,14 +194,7 @@ public final class CustomJob implements ProblemDefinition {
 
     @Override
     public List<ConstraintValue> constraints() {
-      double[] values = result().answer().values();
-      double[] lambda = found.lambda();
-      return IntStream.range(0, values.length)
-          .mapToObj(
-              i ->
-                  new ConstraintValue(
-                      "constraint " + i, values[i], 0, true, i < lambda.length ? lambda[i] : 0))
-          .toList();
+      return constraintValues(result().answer(), found.lambda());
     }
 
     @Override

@@ -3,7 +3,6 @@ package io.ipds.problems.custom;
 import io.ipds.engine.Shards;
 import io.ipds.engine.SumTask;
 import io.ipds.solver.Budget;
-import io.ipds.solver.inner.Tangent;
 import java.util.Iterator;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -60,16 +59,16 @@ final class FreshCoupling implements Coupling {
   }
 
   @Override
-  public Tangent primal(double[] x, double[] lambda) {
+  public RoundedTangent primal(double[] x, double[] lambda) {
     return read(new ComponentSum(true, x, lambda));
   }
 
   @Override
-  public Tangent dual(double[] x, double[] lambda) {
+  public RoundedTangent dual(double[] x, double[] lambda) {
     return read(new ComponentSum(false, x, lambda));
   }
 
-  private Tangent read(ComponentSum evaluation) {
+  private RoundedTangent read(ComponentSum evaluation) {
     budget.chargeRead(batch, perPass, evaluation.inX(), !evaluation.inX());
     return evaluation.mean(
         lanes.reduce("fresh samples", new Draw(evaluation, sampler, seeds.nextLong(), batch)),

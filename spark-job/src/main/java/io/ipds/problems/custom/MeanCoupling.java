@@ -5,7 +5,6 @@ import io.ipds.linalg.Doubles;
 import io.ipds.solver.Budget;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
-import io.ipds.solver.inner.Tangent;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -53,12 +52,12 @@ final class MeanCoupling implements Coupling {
   }
 
   @Override
-  public Tangent primal(double[] x, double[] lambda) {
+  public RoundedTangent primal(double[] x, double[] lambda) {
     return read(new ComponentSum(true, x, lambda), 0, 1, true);
   }
 
   @Override
-  public Tangent dual(double[] x, double[] lambda) {
+  public RoundedTangent dual(double[] x, double[] lambda) {
     return read(new ComponentSum(false, x, lambda), 0, 1, true);
   }
 
@@ -72,7 +71,7 @@ final class MeanCoupling implements Coupling {
     return read(new ComponentSum(inX, x, lambda), i, stripes, false).gradient();
   }
 
-  private Tangent read(ComponentSum evaluation, int stripe, int of, boolean withValue) {
+  private RoundedTangent read(ComponentSum evaluation, int stripe, int of, boolean withValue) {
     long count = components.count();
     budget.chargeRead((count - stripe + of - 1) / of, count, evaluation.inX(), !evaluation.inX());
     return evaluation.mean(

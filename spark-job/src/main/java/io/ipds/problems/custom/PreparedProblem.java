@@ -1,6 +1,8 @@
 package io.ipds.problems.custom;
 
 import io.ipds.prox.Domain;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import java.util.Optional;
@@ -18,6 +20,12 @@ interface PreparedProblem extends AutoCloseable {
 
   /** A start of the wrong size is refused. */
   CustomResult solve(SolveContext context, Optional<Snapshot> start);
+
+  /**
+   * Evaluates a point. Where its objective is an inner maximum, that is sought until its bound is
+   * down to {@code stated}.
+   */
+  Candidate evaluate(Settings settings, Snapshot point, double stated);
 
   @Override
   void close();

@@ -3,6 +3,8 @@ package io.ipds.problems.custom;
 import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Shards;
 import io.ipds.prox.Domain;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
@@ -85,6 +87,12 @@ final class PreparedSampler implements PreparedProblem {
   private JavaRDD<Component> drawn(long seed, long count) {
     Sampler<? extends Component> own = sampler;
     return lanes().flatMap(lane -> FreshCoupling.draw(own, seed, lane, count));
+  }
+
+  @Override
+  public Candidate evaluate(Settings settings, Snapshot point, double stated) {
+    throw new Refusal(
+        "the problem is known only through samples, so its status can only be sampled");
   }
 
   @Override

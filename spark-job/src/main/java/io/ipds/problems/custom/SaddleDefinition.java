@@ -1,12 +1,12 @@
 package io.ipds.problems.custom;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
 import io.ipds.prox.Distance;
 import io.ipds.prox.Domain;
 import io.ipds.prox.PenalizedDomain;
 import io.ipds.prox.Penalty;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.inner.Tangent;
 import java.util.OptionalDouble;
 
 /**
@@ -80,26 +80,45 @@ record SaddleDefinition(
   }
 
   /** f + g at x. */
-  double primalValue(double[] x) {
-    return f.value(x) + primal.value(x);
+  Rounded primalValue(double[] x) {
+    return Rounded.nearly(f.value(x)).plus(primal.roundedValue(x));
   }
 
-  /** A proved lower bound on the least S(., lambda), from Phi's tangent in x. */
-  double lower(Tangent inX, double[] lambda) {
+  /** A lower bound on the least S(., lambda), from Phi's tangent in x. */
+  Rounded lower(RoundedTangent inX, double[] lambda) {
     double[] x = inX.point();
-    return f.value(x)
-        + inX.value()
-        - dual.value(lambda)
-        + primal.minOfQuadraticModel(
-            Doubles.plus(inX.gradient(), 1, f.gradient(x)), f.modulus(), x);
+    double[] ofF = f.gradient(x);
+    double slopeError =
+        inX.gradientError()
+            + Rounded.afterOperations(4) * (Doubles.norm(ofF) + Doubles.norm(inX.gradient()));
+    return Rounded.nearly(f.value(x))
+        .plus(inX.roundedValue())
+        .minus(dual.roundedValue(lambda))
+        .plus(
+            primal.minOfQuadraticModel(
+                Doubles.plus(inX.gradient(), 1, ofF), slopeError, f.modulus(), x))
+        .minus(outsideDual(inX, lambda));
   }
 
-  /** A proved upper bound on the largest S(x, .), from Phi's tangent in lambda. */
-  double upper(double[] x, Tangent inLambda) {
+  /**
+   * A simplex or a ball holds lambda only up to its last digits, and Phi is about proportional to
+   * it.
+   */
+  private Rounded outsideDual(RoundedTangent inX, double[] lambda) {
+    return new Rounded(
+        0, constraints ? 0 : Rounded.afterOperations(lambda.length + 4.0) * Math.abs(inX.value()));
+  }
+
+  /** An upper bound on the largest S(x, .), from Phi's tangent in lambda. */
+  Rounded upper(double[] x, RoundedTangent inLambda) {
     return primalValue(x)
-        + inLambda.value()
-        - dual.minOfQuadraticModel(
-            Doubles.times(-1, inLambda.gradient()), concavity, inLambda.point());
+        .plus(inLambda.roundedValue())
+        .minus(
+            dual.minOfQuadraticModel(
+                Doubles.times(-1, inLambda.gradient()),
+                inLambda.gradientError(),
+                concavity,
+                inLambda.point()));
   }
 
   void requireBoundedDual() {

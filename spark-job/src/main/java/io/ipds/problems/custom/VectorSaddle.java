@@ -1,6 +1,7 @@
 package io.ipds.problems.custom;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
 import io.ipds.prox.Distance;
 import io.ipds.prox.L1Box;
 import io.ipds.prox.PenalizedDomain;
@@ -11,6 +12,7 @@ import io.ipds.solver.Saddle;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
+import io.ipds.solver.Violations;
 import io.ipds.solver.inner.Apg;
 import io.ipds.solver.inner.QuasiNewton;
 import io.ipds.solver.inner.Rpd;
@@ -26,8 +28,10 @@ import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** (1.1) with x and lambda as arrays on the driver, and Phi behind a {@link Coupling}. */
@@ -43,7 +47,7 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
     final double error;
 
     /** The latest tangent in lambda here. Where Phi is linear in lambda it serves for all. */
-    private @Nullable Tangent inLambda;
+    private @Nullable RoundedTangent inLambda;
 
     Point(double[] x, double value, double error) {
       this.x = x;
@@ -74,6 +78,7 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
   private final Certificate certificate;
   private final Subsolvers subsolvers;
   private final Snapshot first;
+  private final Infeasibility infeasibility;
   private double[] centre;
   private double[] lastResponse;
 
@@ -91,6 +96,8 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
     certificate = new Certificate(context.settings());
     this.subsolvers = subsolvers;
     this.first = first;
+    infeasibility =
+        new Infeasibility(definition.primal().domain(), coupling, context.settings(), certificate);
     this.centre = centre;
     lastResponse = first.multipliers();
   }
@@ -152,27 +159,74 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
     return new Pair<>(start, lambda);
   }
 
+  /**
+   * The starting point alone. Unless Phi is linear in lambda, proximal steps in lambda lower its
+   * bound toward {@code target}.
+   */
+  Candidate evaluateStart(double target) {
+    Point given = new Point(first.x(), Double.NaN, Double.NaN);
+    inLambda(given, first.multipliers());
+    Supplier<Candidate> best =
+        () -> certificate.best().orElseThrow(() -> new Refusal(CustomResult.NOT_FINITE));
+    double rho = 1;
+    for (int step = 0;
+        step < 12 && !definition.linear() && best.get().objective() > target && !isFinished();
+        step++, rho /= 10) {
+      centre = lastResponse;
+      inLambda(given, dualResponse(given, rho, 1e-6 * context.settings().allowed(target)));
+    }
+    return best.get();
+  }
+
   /** Phi's tangent in lambda, which also certifies the point. */
   private Tangent inLambda(Point point, double[] lambda) {
-    Tangent known = point.inLambda;
+    RoundedTangent known = point.inLambda;
     if (known != null && (definition.linear() || Arrays.equals(known.point(), lambda))) {
       return known;
     }
-    Tangent tangent = coupling.dual(point.x, lambda);
-    point.inLambda = tangent;
+    RoundedTangent tangent = coupling.dual(point.x, lambda);
     if (definition.constraints()) {
-      double violation = Math.max(0, Arrays.stream(tangent.gradient()).max().orElse(0));
+      double[] values = tangent.gradient();
+      Violations violations = new Violations();
+      for (double value : values) {
+        violations.add(new Rounded(value, 0), context.settings().allowed(1));
+      }
       certificate.offer(
-          new Candidate(
-              point.x,
-              definition.primalValue(point.x),
-              violation,
-              Candidate.excess(violation, context.settings().allowed(1)),
-              tangent.gradient()));
+          new Candidate(point.x, definition.primalValue(point.x), violations, values));
+      if (!Doubles.finite(values)) {
+        tangent = withoutUndefined(tangent);
+      }
     } else {
       certificate.offer(new Candidate(point.x, definition.upper(point.x, tangent)));
     }
+    point.inLambda = tangent;
     return tangent;
+  }
+
+  /**
+   * A constraint with no finite value here leaves its multiplier as it is, so that the others can
+   * lead to a point where it has one.
+   */
+  private RoundedTangent withoutUndefined(RoundedTangent tangent) {
+    double[] values = tangent.gradient();
+    int undefined =
+        IntStream.range(0, values.length)
+            .filter(i -> !Double.isFinite(values[i]))
+            .findFirst()
+            .orElseThrow();
+    certificate.noteObstacle(
+        "Constraint "
+            + undefined
+            + " returned "
+            + values[undefined]
+            + " at a point of the domain, which therefore cannot count as feasible. Define it on all of the domain, or make the domain smaller.");
+    double[] defined = Doubles.of(values.length, i -> Double.isFinite(values[i]) ? values[i] : 0);
+    return new RoundedTangent(
+        tangent.point(),
+        Doubles.dot(tangent.point(), defined),
+        defined,
+        Double.POSITIVE_INFINITY,
+        0);
   }
 
   @Override
@@ -282,11 +336,10 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
     };
   }
 
-  private Tangent certified(Tangent inX, double[] lambda) {
+  private Tangent certified(RoundedTangent inX, double[] lambda) {
     certificate.offerBound(definition.lower(inX, lambda), lambda);
     if (definition.constraints()) {
-      Infeasibility.of(definition.primal().domain(), inX, lambda, context.settings())
-          .ifPresent(certificate::prove);
+      infeasibility.consider(inX, lambda);
     }
     return inX;
   }

@@ -3,6 +3,7 @@ package io.ipds.problems.learning;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Source;
 import io.ipds.job.Answer;
+import io.ipds.job.Audit;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
 import io.ipds.job.LoadedProblem;
@@ -20,13 +21,12 @@ import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.model.ModelFile;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.FeatureScaling;
-import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.solve.LearningSolver;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
-import io.ipds.solver.Budget;
+import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
@@ -171,15 +171,14 @@ public final class LearningJob implements ProblemDefinition {
     }
 
     @Override
-    public Optional<String> flaw(Folder output) {
-      return LearningSolver.flaw(spec, scaling, ModelFile.read(output));
+    public Candidate audit(Audit audit) {
+      return new LearningAudit(training, heldOut, spec, audit).run();
     }
 
     @Override
     public Answer solve(SolveContext context, Optional<Folder> warmStart) {
       return new Fitted(
           this,
-          context.budget(),
           training.solve(
               spec,
               context,
@@ -202,18 +201,15 @@ public final class LearningJob implements ProblemDefinition {
     private final List<GroupReport> groups;
     private final Optional<List<GroupReport>> heldOutGroups;
 
-    Fitted(Data loaded, Budget budget, LearningResult result) {
+    Fitted(Data loaded, LearningResult result) {
       this.loaded = loaded;
       this.result = result;
-      double[] x = result.solved().answer().x();
-      groups = GroupReports.of(result.data(), spec, x);
+      groups = GroupReports.of(spec, result.data().groups(), result.totals());
       heldOutGroups =
           loaded.heldOut.map(
-              rows -> {
-                try (TrainingSet set = rows.view(spec, loaded.scaling, budget)) {
-                  return GroupReports.of(set, spec, x);
-                }
-              });
+              rows ->
+                  GroupReports.of(
+                      spec, rows.groups(spec), rows.totals(spec, result.model(), loaded.training)));
     }
 
     @Override
@@ -230,12 +226,7 @@ public final class LearningJob implements ProblemDefinition {
     public void describe(ObjectNode json) {
       GroupTables.addTo(json, groups);
       loaded.heldOut.ifPresent(
-          set ->
-              GroupTables.addTo(
-                  json.putObject("validation")
-                      .put("rows", set.statistics().rows())
-                      .put("droppedRows", set.statistics().dropped()),
-                  heldOutGroups.orElseThrow()));
+          rows -> GroupTables.addHeldOut(json, rows.statistics(), heldOutGroups.orElseThrow()));
     }
 
     @Override

@@ -1,11 +1,18 @@
 package io.ipds.problems.learning;
 
 import io.ipds.engine.HadoopSettings;
+import io.ipds.job.Audit;
 import io.ipds.output.Folder;
 import io.ipds.output.MultiplierFiles;
+import io.ipds.problems.learning.risk.Risk;
+import io.ipds.problems.learning.rows.DataStatistics;
+import io.ipds.solver.Refusal;
+import java.util.List;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import scala.Tuple2;
 
 /** A learning job's multipliers/: the weight q of each of the objective's rows. */
@@ -27,5 +34,36 @@ final class RowMultiplierFiles {
                 SCHEMA,
                 part,
                 (row, cells) -> cells.append("row", row._1()).append("multiplier", row._2())));
+  }
+
+  /**
+   * Checks that each of the objective's rows has one multiplier, and that they are weights that the
+   * risk allows.
+   */
+  static void check(Audit audit, long rows, DataStatistics statistics, Risk risk) {
+    Dataset<Row> table = audit.multipliers();
+    if (!List.of(table.columns()).equals(List.of("row", "multiplier"))) {
+      throw new Refusal("multipliers/ must have the columns row and multiplier");
+    }
+    Row found =
+        table
+            .selectExpr(
+                "count(*)",
+                "count(distinct row)",
+                "count_if(row < 0 or row >= " + statistics.rowsRead() + " or not multiplier >= 0)",
+                "nvl(max(multiplier), 0d)",
+                "nvl(avg(multiplier), 0d)")
+            .first();
+    // Where rows have weights of their own, only the weighted mean is 1.
+    boolean unweighted = statistics.minWeight() * statistics.rows() == statistics.label().weight();
+    audit.add(
+        found.getLong(0) == rows
+            && found.getLong(1) == rows
+            && found.getLong(2) == 0
+            && found.getDouble(3) <= risk.maxWeight() * (1 + 1e-9)
+            && (!unweighted || Math.abs(found.getDouble(4) - 1) < 1e-2),
+        "multipliers/ must have a weight for each of "
+            + rows
+            + " rows, within the objective's bounds and with mean 1");
   }
 }

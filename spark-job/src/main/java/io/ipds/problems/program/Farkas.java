@@ -4,20 +4,28 @@ import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Triplets;
 import io.ipds.solver.Conflict;
 import io.ipds.solver.Settings;
+import io.ipds.solver.conflict.Cut;
+import io.ipds.solver.conflict.FarkasProof;
 import io.ipds.solver.inner.DualStep;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
- * Proves a program infeasible. For multipliers y, G = sum y_j G_j is convex, so G(x) - |grad G(x)|
- * (R + |x|) > 0 rules out every point of norm up to R. To keep a badly scaled but feasible program
- * from passing, the gradient must also vanish by cancellation, in every linear variable.
+ * Watches a working set's multipliers for a conflict. For multipliers y, G = sum y_j G_j is convex,
+ * so G(x) - |grad G(x)| (R + |x|) > 0 rules out every point of norm up to R. A large R only
+ * suggests a conflict, and {@link FarkasProof} decides.
  */
 final class Farkas {
-  /** R is at least this many times the size of the point and of the conflicting rows' bounds. */
+  /**
+   * A proof is tried once R is this many times the size of the point and of the conflicting rows'
+   * bounds.
+   */
   private static final double RADIUS_FACTOR = 1e6;
 
   private static final double CANCELLATION = 1e-11;
@@ -118,18 +126,51 @@ final class Farkas {
     }
     double radius =
         margin / (Doubles.norm(gradient) + Math.ulp(1.0) * Doubles.norm(terms)) - Doubles.norm(x);
-    boolean proved =
+    boolean isFar = radius >= RADIUS_FACTOR * scale;
+    // Curvature bounds G from below by itself, so it needs no radius.
+    boolean suggested =
         margin > 0
             && Arrays.stream(used).allMatch(j -> y[j] > 0 || sides.get(j).equality())
-            && radius >= RADIUS_FACTOR * scale
             && IntStream.range(0, size)
-                .allMatch(i -> curved[i] || Math.abs(gradient[i]) <= CANCELLATION * terms[i]);
-    if (proved) {
-      monitor.conflict(
-          new Conflict(Arrays.stream(used).mapToObj(j -> describe(sides.get(j))).toList(), radius),
-          margin <= allowed(y));
+                .allMatch(i -> curved[i] || Math.abs(gradient[i]) <= CANCELLATION * terms[i])
+            && (isFar || IntStream.range(0, size).anyMatch(i -> curved[i]));
+    if (suggested && proveExactly(x, y)) {
+      return true;
     }
-    return proved;
+    if (suggested && isFar) {
+      monitor
+          .programCertificate()
+          .noteObstacle(
+              Conflict.unproved(
+                  Arrays.stream(used).mapToObj(j -> describe(sides.get(j))).toList(), radius));
+    }
+    return false;
+  }
+
+  private boolean proveExactly(double[] x, double[] y) {
+    // The variables' bounds may help even with no multiplier, and an equality's may then have
+    // either sign.
+    List<RowSide> taken = new ArrayList<>();
+    List<Cut> cuts = new ArrayList<>();
+    DoubleStream.Builder multipliers = DoubleStream.builder();
+    for (int j = 0; j < y.length; j++) {
+      RowSide side = sides.get(j);
+      for (int turn : side.equality() ? List.of(1, -1) : List.of(1)) {
+        if (turn * y[j] > 0 || side.row().isVariableBound()) {
+          taken.add(side);
+          cuts.add(side.cut(x, turn < 0, settings));
+          multipliers.add(Math.max(0, turn * y[j]));
+        }
+      }
+    }
+    Optional<FarkasProof> proof = FarkasProof.find(cuts, multipliers.build().toArray());
+    proof.ifPresent(
+        found ->
+            monitor.conflict(
+                new Conflict(
+                    found.cuts().stream().map(k -> describe(taken.get(k))).distinct().toList()),
+                found.withinTolerance()));
+    return proof.isPresent();
   }
 
   private String describe(RowSide side) {

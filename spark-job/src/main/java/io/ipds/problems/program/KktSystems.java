@@ -61,6 +61,23 @@ final class KktSystems {
     return curvature;
   }
 
+  /** The minimiser of the Lagrangian under these multipliers. */
+  double[] minimiser(double[] lambda) {
+    return minimiser(lambda, curvature(lambda));
+  }
+
+  /** The same, given their {@link #curvature}. */
+  double[] minimiser(double[] lambda, Curvature curvature) {
+    double[] origin = new double[size];
+    double[] slope = variables.linear().clone();
+    for (int j = 0; j < lambda.length; j++) {
+      if (lambda[j] != 0) {
+        sides.get(j).gradient(origin).addTo(slope, lambda[j]);
+      }
+    }
+    return Doubles.times(-1, curvature.solve(slope));
+  }
+
   /** B = J H^-1 J' at a point, plus this share of its diagonal. */
   DualHessian dualHessian(double[] x, Curvature curvature, double ridge) {
     if (jacobian == null || !linear) {

@@ -5,6 +5,7 @@ import io.ipds.data.DataFile;
 import io.ipds.data.Source;
 import io.ipds.data.Tables;
 import io.ipds.job.Answer;
+import io.ipds.job.Audit;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
 import io.ipds.job.LoadedProblem;
@@ -18,6 +19,7 @@ import io.ipds.output.MultiplierFiles;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
@@ -27,7 +29,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** {@code problem = program}. */
@@ -128,13 +129,8 @@ public final class ProgramJob implements ProblemDefinition {
     }
 
     @Override
-    public Optional<String> flaw(Folder output) {
-      double[] x = written(output);
-      return IntStream.range(0, x.length)
-          .filter(j -> !(x[j] >= variables.lower()[j] && x[j] <= variables.upper()[j]))
-          .mapToObj(
-              j -> "variable '" + variables.names().get(j) + "' is missing, or outside its bounds")
-          .findFirst();
+    public Candidate audit(Audit audit) {
+      return new ProgramAudit(program, audit, maximises).run();
     }
 
     @Override

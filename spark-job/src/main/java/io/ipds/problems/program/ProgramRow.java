@@ -2,7 +2,8 @@ package io.ipds.problems.program;
 
 import io.ipds.linalg.Definiteness;
 import io.ipds.linalg.Doubles;
-import io.ipds.linalg.Kernels;
+import io.ipds.linalg.PreciseSum;
+import io.ipds.linalg.Rounded;
 import io.ipds.linalg.Triplets;
 import java.io.Serializable;
 import java.util.HashMap;
@@ -93,8 +94,14 @@ record ProgramRow(
     return id < 0;
   }
 
-  double at(double[] x) {
-    return curvature.halfForm(x) + Kernels.sparseDot(index, value, x);
+  /** The row's value at x, less a constant. */
+  Rounded at(double[] x, double less) {
+    PreciseSum sum = new PreciseSum().add(-less);
+    curvature.addHalfForm(sum, x);
+    for (int k = 0; k < index.length; k++) {
+      sum.addProduct(value[k], x[index[k]]);
+    }
+    return sum.result();
   }
 
   /** The largest |coefficient|, which with the bound sets the row's tolerance. */

@@ -7,6 +7,7 @@ import io.ipds.linalg.Triplets;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * A few thousand constraints, packed: by column where every row has every variable, else by row.
@@ -111,6 +112,18 @@ final class RowBlock implements Serializable, Sized {
     return lower.length;
   }
 
+  boolean isLinear() {
+    return second.length == 0;
+  }
+
+  /** The most terms of one row. */
+  int longestRow() {
+    return IntStream.range(1, start.length)
+        .map(i -> start[i] - start[i - 1])
+        .max()
+        .orElse(columns.length);
+  }
+
   long entries() {
     return value.length + (long) columns.length * rows();
   }
@@ -160,8 +173,13 @@ final class RowBlock implements Serializable, Sized {
         upper[i]);
   }
 
+  /** Empty if the row has none. */
+  String name(int i) {
+    return names.length == 0 ? "" : names[i];
+  }
+
   ProgramRow row(int i) {
-    String name = names.length == 0 ? "" : names[i];
+    String name = name(i);
     if (start.length == 0) {
       return denseRow(i, name);
     }

@@ -1,8 +1,12 @@
 package io.ipds.problems.program;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.PreciseSum;
+import io.ipds.linalg.Rounded;
 import io.ipds.linalg.Triplets;
 import io.ipds.solver.Settings;
+import io.ipds.solver.Violations;
+import io.ipds.solver.conflict.Cut;
 import java.util.Arrays;
 import java.util.stream.Stream;
 
@@ -25,8 +29,10 @@ record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
     return 2 * row.id() + (sign > 0 ? 1 : 0);
   }
 
-  double at(double[] x) {
-    return sign * (row.at(x) - bound);
+  /** G at x. */
+  Rounded at(double[] x) {
+    Rounded over = row.at(x, bound);
+    return new Rounded(sign * over.value(), over.error());
   }
 
   /** The sum of the sizes of G's terms, to which its rounding error is proportional. */
@@ -42,8 +48,33 @@ record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
     return sum;
   }
 
-  double violation(double value) {
-    return equality ? Math.abs(value) : value;
+  /** Adds this side, given G at a point, to that point's violations. */
+  void check(Rounded value, Settings settings, Violations violations) {
+    violations.add(
+        equality ? new Rounded(Math.abs(value.value()), value.error()) : value, allowed(settings));
+  }
+
+  /** Adds a multiplier times G's gradient at x to some sums. */
+  void addGradient(PreciseSum[] sums, double multiplier, double[] x) {
+    for (int k = 0; k < row.index().length; k++) {
+      sums[row.index()[k]].addProduct(sign * multiplier, row.value()[k]);
+    }
+    row.curvature().addTimes(sums, sign * multiplier, x);
+  }
+
+  /** G's tangent at x; with {@code negated}, that of an equality's other half. */
+  Cut cut(double[] x, boolean negated, Settings settings) {
+    Gradient own = gradient(x);
+    Rounded value = at(x);
+    double turn = negated ? -1 : 1;
+    Triplets curvature = new Triplets();
+    curvature.add(sign, row.curvature());
+    return new Cut(
+        own.index(),
+        Doubles.times(turn, own.value()),
+        new Rounded(turn * value.value(), value.error()),
+        allowed(settings),
+        curvature);
   }
 
   double allowed(Settings settings) {

@@ -2,6 +2,8 @@ package io.ipds.problems.program;
 
 import io.ipds.linalg.Definiteness;
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.PreciseSum;
+import io.ipds.linalg.Rounded;
 import io.ipds.linalg.Triplets;
 import io.ipds.solver.Refusal;
 import java.util.List;
@@ -52,8 +54,13 @@ record Variables(
         .toList();
   }
 
-  double objective(double[] x) {
-    return constant + Doubles.dot(linear, x) + quadratic.halfForm(x);
+  Rounded objective(double[] x) {
+    PreciseSum sum = new PreciseSum().add(constant);
+    quadratic.addHalfForm(sum, x);
+    for (int j = 0; j < x.length; j++) {
+      sum.addProduct(linear[j], x[j]);
+    }
+    return sum.result();
   }
 
   double[] clip(double[] x) {

@@ -1,7 +1,9 @@
 package io.ipds.problems.program;
 
 import io.ipds.engine.Task;
-import io.ipds.solver.Candidate;
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
+import io.ipds.solver.Violations;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.Objects;
@@ -29,7 +31,7 @@ record ViolationScan(
     }
   }
 
-  /** What a scan has seen so far. See {@link Candidate} for the violation and the excess. */
+  /** What a scan has seen so far. */
   static final class Found implements Serializable {
     private static final long serialVersionUID = 1;
 
@@ -41,8 +43,7 @@ record ViolationScan(
      */
     final TreeMap<Long, ProgramRow> drawn = new TreeMap<>();
 
-    double violation;
-    double excess;
+    final Violations violations = new Violations();
 
     /** Whether every row is among these, or equals one of them, or holds at every point. */
     boolean whole = true;
@@ -87,26 +88,35 @@ record ViolationScan(
     return found;
   }
 
-  /** Turns each value into how far it is beyond its bounds. A NaN spreads to the excess. */
+  /** Turns each value into how far it is beyond its bounds, and records that with its rounding. */
   private void recordViolations(RowBlock block, double[] values, Found found) {
-    double violation = found.violation;
-    double excess = found.excess;
+    // By Cauchy and Schwarz, the sizes of a row's terms add up to at most its norm times this.
+    double length = Doubles.norm(x);
+    double rounding =
+        Rounded.afterOperations(block.longestRow() + 8.0)
+            * (block.isLinear() ? length : length + length * length);
     for (int i = 0; i < block.rows(); i++) {
       double over = values[i] - block.upper[i];
       double under = block.lower[i] - values[i];
+      double error = rounding * Math.max(block.norm[i], block.largest[i]) * 2;
       values[i] = Math.max(over, under);
-      if (!(values[i] <= 0)) {
-        violation = Math.max(violation, values[i]);
-        excess =
-            Math.max(
-                excess,
-                Math.max(
-                    Candidate.excess(over, allowed(block.upper[i], block.largest[i])),
-                    Candidate.excess(under, allowed(block.lower[i], block.largest[i]))));
+      if (!(values[i] < -error)) {
+        recordSide(block, i, block.upper[i], 1, new Rounded(over, error), found);
+        recordSide(block, i, block.lower[i], -1, new Rounded(under, error), found);
       }
     }
-    found.violation = violation;
-    found.excess = Double.isNaN(violation) ? Double.NaN : excess;
+  }
+
+  /** Where the rounding is not far below the value, the row is evaluated again, precisely. */
+  private void recordSide(
+      RowBlock block, int i, double bound, int sign, Rounded quick, Found found) {
+    if (Double.isFinite(bound) && !(quick.upper() < 0)) {
+      Rounded value =
+          quick.value() > 1e6 * quick.error()
+              ? new Rounded(quick.value(), quick.error() + Math.ulp(quick.value()))
+              : new RowSide(block.row(i), sign, bound, false).at(x);
+      found.violations.add(value, allowed(bound, block.largest[i]));
+    }
   }
 
   /** A row's lot is Fibonacci's hash of its id, which spreads any run of ids evenly. */
@@ -153,8 +163,7 @@ record ViolationScan(
   public Found merge(Found earlier, Found later) {
     later.rows.forEach(row -> earlier.keep(row, wanted));
     later.drawn.forEach((lot, row) -> earlier.draw(lot, row, wanted));
-    earlier.violation = Math.max(earlier.violation, later.violation);
-    earlier.excess = Math.max(earlier.excess, later.excess);
+    earlier.violations.addAll(later.violations);
     earlier.whole &= later.whole;
     return earlier;
   }

@@ -1,5 +1,6 @@
 package io.ipds.problems.program;
 
+import io.ipds.linalg.Rounded;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Conflict;
@@ -52,7 +53,7 @@ final class WorkingSetMonitor {
     return programCertificate;
   }
 
-  void bound(double bound, double[] lambda) {
+  void bound(Rounded bound, double[] lambda) {
     local.offerBound(bound, lambda);
     passOn();
   }
@@ -66,7 +67,7 @@ final class WorkingSetMonitor {
   private void passOn() {
     if (early.isEmpty() && local.isOptimal()) {
       Certificate copy = new Certificate(context.settings());
-      copy.offerBound(local.lowerBound(), local.multipliers());
+      copy.offerBound(local.bound(), local.multipliers());
       local.best().ifPresent(copy::offer);
       early = Optional.of(copy);
     }
@@ -89,7 +90,7 @@ final class WorkingSetMonitor {
   Certificate commit() {
     if (local.lowerBound() > programCertificate.lowerBound()) {
       programCertificate.offerBound(
-          local.lowerBound(), SideMultipliers.of(set.sides(), local.multipliers()).asPairs());
+          local.bound(), SideMultipliers.of(set.sides(), local.multipliers()).asPairs());
     }
     if (set.isComplete()) {
       local.best().ifPresent(programCertificate::offer);

@@ -1,18 +1,19 @@
 package io.ipds.problems.program;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
+import io.ipds.solver.Violations;
 import io.ipds.solver.inner.DualHessian;
 import io.ipds.solver.inner.DualStep;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,7 +39,8 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   private final SolveContext context;
   private final WorkingSetMonitor monitor;
   private final KktSystems systems;
-  private final Farkas farkas;
+  private final Farkas conflicts;
+  private final LagrangianBound bound;
   private final double[] first;
   private final double[] diagonal;
   private final boolean[] free;
@@ -64,7 +66,8 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
     this.context = context;
     this.monitor = monitor;
     systems = new KktSystems(variables, sides);
-    farkas = new Farkas(variables.count(), sides, context.settings(), monitor, names);
+    bound = new LagrangianBound(variables, modulus, sides);
+    conflicts = new Farkas(variables.count(), sides, context.settings(), monitor, names);
     diagonal = variables.quadratic().diagonal(variables.count());
     free = new boolean[sides.size()];
     for (int j = 0; j < free.length; j++) {
@@ -120,7 +123,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
         return solved.lambda();
       }
       if (outcome instanceof GoldfarbIdnaniStep.Ray ray
-          && farkas.provesBeyondTolerance(x.x(), x.values(), ray.direction())) {
+          && conflicts.provesBeyondTolerance(x.x(), x.values(), ray.direction())) {
         return problem.centre();
       }
     }
@@ -131,7 +134,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
     Point response = respond(lambda);
     if (!context.settings().isPaper() && !isFinished()) {
-      farkas.consider(response.x(), response.values(), lambda, step);
+      conflicts.consider(response.x(), response.values(), lambda, step);
       if (monitor.isStuck()) {
         offerCorrected(response, lambda);
       }
@@ -156,13 +159,6 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
             response.curvature().solve(pull(new double[diagonal.length], response.x(), change))));
   }
 
-  /** The Lagrangian's gradient. */
-  private double[] slope(double[] x, double[] lambda) {
-    double[] slope = variables.linear().clone();
-    variables.quadratic().addTimes(slope, 1, x);
-    return pull(slope, x, lambda);
-  }
-
   /** Adds the constraints' gradients, times their multipliers, to the slope. */
   private double[] pull(double[] slope, double[] x, double[] lambda) {
     for (int j = 0; j < lambda.length; j++) {
@@ -175,53 +171,46 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
 
   private Point respond(double[] lambda) {
     KktSystems.Curvature curvature = systems.curvature(lambda);
-    double[] x = Doubles.times(-1, curvature.solve(slope(new double[diagonal.length], lambda)));
-    double[] values = evaluate(x);
-    double objective = variables.objective(x);
-    double magnitude = Math.abs(objective) + Math.abs(variables.constant());
+    double[] x = systems.minimiser(lambda, curvature);
+    List<Rounded> values = evaluate(x);
+    Rounded lagrangian = bound.at(x, lambda, values);
+    monitor.bound(lagrangian, lambda);
+    // The last digits of x move each G, and large multipliers magnify that.
+    double noise = Math.abs(lagrangian.value());
     for (int j = 0; j < lambda.length; j++) {
-      magnitude += lambda[j] == 0 ? 0 : Math.abs(lambda[j]) * sides.get(j).magnitude(x);
+      noise += lambda[j] == 0 ? 0 : Math.abs(lambda[j]) * sides.get(j).magnitude(x);
     }
-    double[] slope = slope(x, lambda);
-    double unsolved =
-        IntStream.range(0, x.length).mapToDouble(i -> slope[i] * slope[i] / diagonal[i]).sum()
-            / (2 * modulus);
-    // Large multipliers magnify the rounding of G, and that must not pass for a higher bound.
-    Point point =
-        new Point(
-            x,
-            values,
-            objective + Doubles.dot(lambda, values),
-            4 * Math.ulp(1.0) * magnitude + unsolved,
-            curvature);
-    monitor.bound(point.value() - point.rounding(), lambda);
-    return point;
+    return new Point(
+        x,
+        plain(values),
+        lagrangian.value(),
+        lagrangian.error() + 4 * Math.ulp(1.0) * noise,
+        curvature);
   }
 
   /** Every G_j at x. The point is offered too, moved into the variables' bounds. */
-  private double[] evaluate(double[] x) {
+  private List<Rounded> evaluate(double[] x) {
     double[] inside = variables.clip(x);
-    double[] values = Doubles.of(sides.size(), j -> sides.get(j).at(x));
+    List<Rounded> values = sides.stream().map(side -> side.at(x)).toList();
     boolean moved = !Arrays.equals(inside, x);
-    double violation = 0;
-    double excess = 0;
-    for (int j = 0; j < values.length; j++) {
-      RowSide side = sides.get(j);
-      double amount = side.violation(moved ? side.at(inside) : values[j]);
-      violation = Math.max(violation, amount);
-      if (amount > 0) {
-        excess = Math.max(excess, Candidate.excess(amount, side.allowed(context.settings())));
-      }
+    Violations violations = new Violations();
+    for (int j = 0; j < sides.size(); j++) {
+      sides
+          .get(j)
+          .check(moved ? sides.get(j).at(inside) : values.get(j), context.settings(), violations);
     }
-    monitor.point(
-        new Candidate(inside, variables.objective(inside), violation, excess, new double[0]));
+    monitor.point(new Candidate(inside, variables.objective(inside), violations, new double[0]));
     return values;
+  }
+
+  private static double[] plain(List<Rounded> values) {
+    return values.stream().mapToDouble(Rounded::value).toArray();
   }
 
   @Override
   public Point mixPrimal(double tau, Point a, Point b) {
     double[] x = Doubles.mix(tau, a.x(), b.x());
-    return new Point(x, evaluate(x), b.value(), b.rounding(), b.curvature());
+    return new Point(x, plain(evaluate(x)), b.value(), b.rounding(), b.curvature());
   }
 
   @Override

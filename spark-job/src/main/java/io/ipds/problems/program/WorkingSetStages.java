@@ -58,7 +58,7 @@ final class WorkingSetStages {
         saved
             .map(Snapshot::x)
             .or(() -> warm.map(Program.WarmStart::x))
-            .orElseGet(this::unconstrainedMinimiser);
+            .orElseGet(() -> new KktSystems(variables, List.of()).minimiser(new double[0]));
     scan(variables.clip(x), new SideMultipliers(Map.of()));
     SideMultipliers multipliers =
         saved
@@ -78,17 +78,9 @@ final class WorkingSetStages {
       if (row.lower() > row.upper()) {
         String name = program.name(row);
         certificate.prove(
-            new Conflict(
-                List.of(name + " >= " + row.lower(), name + " <= " + row.upper()),
-                Double.POSITIVE_INFINITY));
+            new Conflict(List.of(name + " >= " + row.lower(), name + " <= " + row.upper())));
       }
     }
-  }
-
-  private double[] unconstrainedMinimiser() {
-    return Doubles.times(
-        -1,
-        new KktSystems(variables, List.of()).curvature(new double[0]).solve(variables.linear()));
   }
 
   private SideMultipliers byName(Map<String, Double> named) {
@@ -114,8 +106,7 @@ final class WorkingSetStages {
             new ViolationScan(
                 x, rowsPerScan, settings.tolerance(), settings.absoluteTolerance(), entriesPerRow));
     context.budget().chargeRead(rowCount, Math.max(1, rowCount), false, true);
-    certificate.offer(
-        new Candidate(x, variables.objective(x), found.violation, found.excess, new double[0]));
+    certificate.offer(new Candidate(x, variables.objective(x), found.violations, new double[0]));
     SideMultipliers proving = SideMultipliers.ofPairs(certificate.multipliers());
     WorkingSet kept =
         set.constraintRows() > 4L * rowsPerScan
@@ -196,10 +187,10 @@ final class WorkingSetStages {
   private Program.Price price(RowSide side, double[] x, double multiplier) {
     ProgramRow row = side.row();
     return new Program.Price(
-        row.isVariableBound() ? -1 : program.constraints().size().number(row.id()),
+        program.number(row),
         new ConstraintValue(
             program.name(row),
-            row.at(x),
+            row.at(x, 0).value(),
             side.bound(),
             side.sign() > 0 && multiplier >= 0,
             Math.abs(multiplier)));

@@ -89,10 +89,10 @@ class ClusteringTest {
           new Projection(set).solve(target, new double[0], 1e-9, () -> false);
       Projection.Projected rough =
           new Projection(set).solve(target, new double[0], 1e9, () -> false);
-      assertEquals(exact.value(), exact.bound(), 1e-8);
+      assertEquals(exact.value(), exact.bound().value(), 1e-8);
       assertTrue(
           set.contains(rough.matrix())
-              && rough.bound() < exact.bound()
+              && rough.bound().value() < exact.bound().value()
               && exact.value() < rough.value());
     }
   }

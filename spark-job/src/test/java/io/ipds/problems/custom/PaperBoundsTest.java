@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.ipds.linalg.Rounded;
 import io.ipds.prox.Domain;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
@@ -41,8 +42,8 @@ class PaperBoundsTest {
               problem.definition(), problem.coupling().apply(endless), endless, Optional.empty());
       Settings aimed = settings.withAbsoluteTolerance(epsilon);
       Certificate aim = new Certificate(aimed);
-      aim.offer(new Candidate(new double[0], firstGap));
-      aim.offerBound(0, new double[0]);
+      aim.offer(new Candidate(new double[0], new Rounded(firstGap, 0)));
+      aim.offerBound(new Rounded(0, 0), new double[0]);
       List<Iterate<VectorSaddle.Point, double[]>> iterates = new ArrayList<>();
       Ipds.iterate(
           saddle,

@@ -259,7 +259,7 @@ class LearningTest {
             "constraints[1]: loss (hired = no) <= 0.2",
             "constraints[1]: loss (hired = yes) <= 0.2"),
         Json.strings(outcome.result().at("/conflict/constraints")));
-    assertTrue(outcome.result().at("/conflict/radius").asDouble() >= 1e6);
+    assertTrue(outcome.result().at("/conflict/radius").isNull());
     assertFalse(Files.exists(outcome.folder().resolve("model.json")));
     assertEquals(0, work.verify(outcome).code());
     assertEquals(

@@ -41,7 +41,7 @@ class FarkasTest {
             new WorkingSetMonitor(context, certificate, new WorkingSet(Stream.empty(), true), 2),
             side -> "row")
         .provesBeyondTolerance(
-            x, Doubles.of(2, j -> sides.get(j).at(x)), new double[] {1, multiplier});
+            x, Doubles.of(2, j -> sides.get(j).at(x).value()), new double[] {1, multiplier});
     assertEquals(proved, certificate.conflict().isPresent());
   }
 }

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Triplets;
 import io.ipds.solver.Progress;
 import io.ipds.solver.Settings;
@@ -82,7 +83,9 @@ class ProgramTest {
       if (curved && i % 3 == 1) {
         p.add(i % x.length, i % x.length, scale);
       }
-      double value = Doubles.dot(a, x) + p.halfForm(x);
+      PreciseSum curvedPart = new PreciseSum();
+      p.addHalfForm(curvedPart, x);
+      double value = Doubles.dot(a, x) + curvedPart.value();
       double multiplier =
           active && i < x.length && random.nextBoolean() ? random.nextDouble() / scale : 0;
       Doubles.add(c, -multiplier, a);
@@ -125,7 +128,7 @@ class ProgramTest {
               Settings.defaults()
                   .withPlacement(
                       seed % 20 == 0 ? Settings.Placement.EXECUTORS : Settings.Placement.DRIVER));
-      double optimum = planted.variables().objective(planted.x());
+      double optimum = planted.variables().objective(planted.x()).value();
       assertEquals(Status.OPTIMAL, result.status(), "seed " + seed);
       assertArrayEquals(planted.x(), result.answer().x(), 3e-3, "seed " + seed);
       for (Progress step : result.trace()) {

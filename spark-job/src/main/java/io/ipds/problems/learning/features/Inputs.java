@@ -42,7 +42,7 @@ public record Inputs(List<String> numeric, List<String> text, List<VectorColumn>
   }
 
   /** The name of a sparse column. The sparse vectors' entries are numbered one after another. */
-  String sparseName(int index) {
+  public String sparseName(int index) {
     int left = index;
     for (VectorColumn vector : vectors) {
       if (!vector.dense() && (left < vector.size() || vector.libsvm())) {

@@ -27,6 +27,12 @@ final class DataWarnings {
     for (int j = 0; j < statistics.inputs().text().size(); j++) {
       ofNearLevels(statistics.inputs().text().get(j), statistics.levels(j), listener);
     }
+    for (String name : statistics.nearlyConstant()) {
+      listener.warn(
+          "column '"
+              + name
+              + "' varies only in its last digits, as rounding does, so it is taken as constant and gets coefficient 0");
+    }
     if (statistics.dropped() > 0) {
       listener.warn(
           "dropped "

@@ -3,12 +3,15 @@ package io.ipds.problems.learning.load;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.engine.Shards;
+import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.BlockLayout;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.GroupIndex;
+import io.ipds.problems.learning.rows.GroupTotals;
+import io.ipds.problems.learning.rows.ModelPass;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.solve.LearningSolver;
@@ -125,8 +128,7 @@ public final class LearningData implements AutoCloseable {
   }
 
   public FeatureScaling scaling(LearningSpec spec) {
-    return new FeatureScaling(
-        statistics, spec.standardize(), spec.loss().interceptCentre(statistics.label().mean()));
+    return new FeatureScaling(statistics, spec.standardize(), spec.loss());
   }
 
   public GroupIndex groups(LearningSpec spec) {
@@ -147,15 +149,28 @@ public final class LearningData implements AutoCloseable {
     TrainingSet set = view(spec, scaling(spec), context.budget());
     try {
       return new LearningSolver(set, spec, context)
-          .solve(
-              warm,
-              coefficients ->
-                  new LinearModel(
-                      spec.loss(), set.scaling().features(), coefficients, classes, emptyCells()));
+          .solve(warm, coefficients -> model(spec, set.scaling().features(), coefficients));
     } catch (RuntimeException e) {
       set.close();
       throw e;
     }
+  }
+
+  /** The model that these coefficients make, with what it takes from this table. */
+  public LinearModel model(LearningSpec spec, FeatureMap features, double[] coefficients) {
+    return new LinearModel(spec.loss(), features, coefficients, classes, emptyCells());
+  }
+
+  /** Each group's totals under a model that was fitted to {@code training}. */
+  public List<GroupTotals> totals(LearningSpec spec, LinearModel model, LearningData training) {
+    ModelPass.Model written =
+        new ModelPass.Model(
+            spec.loss(),
+            model.features(),
+            model.coefficients(),
+            training.statistics.numericMeans(),
+            groups(spec));
+    return List.of(blocks.reduce("evaluate the model", new ModelPass(blocks.share(written))));
   }
 
   /** What the empty cells of each numeric column stand for, if the job fills them. */

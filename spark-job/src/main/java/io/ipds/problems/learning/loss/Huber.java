@@ -43,6 +43,11 @@ record Huber(double delta) implements Loss {
   }
 
   @Override
+  public boolean isOfResidual() {
+    return true;
+  }
+
+  @Override
   public double maxCurvature() {
     return 1;
   }

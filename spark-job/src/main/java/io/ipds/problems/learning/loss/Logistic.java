@@ -108,6 +108,16 @@ record Logistic() implements Loss {
   }
 
   @Override
+  public double relativeError() {
+    return 1e-13;
+  }
+
+  @Override
+  public double absoluteError() {
+    return 5e-18;
+  }
+
+  @Override
   public double maxCurvature() {
     return 0.25;
   }

@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.loss;
 
+import io.ipds.linalg.Rounded;
 import java.io.Serializable;
 import java.util.Map;
 
@@ -37,6 +38,24 @@ public interface Loss extends Serializable {
   /** A bound on the size of the slope; infinite if there is none. */
   default double maxSlope() {
     return Double.POSITIVE_INFINITY;
+  }
+
+  /** Whether it depends on score - label alone, so that a constant can be taken off both. */
+  default boolean isOfResidual() {
+    return false;
+  }
+
+  /**
+   * How accurate {@link #evaluate} is. At some score within a few units in the last place of 1 +
+   * |score|, or for a loss of the residual of that, the value and the slope are right to this share
+   * of themselves, plus {@link #absoluteError}.
+   */
+  default double relativeError() {
+    return Rounded.afterOperations(8);
+  }
+
+  default double absoluteError() {
+    return 0;
   }
 
   /** The label that a score predicts, for a loss that does not classify. */

@@ -38,6 +38,11 @@ record Poisson() implements Loss {
   }
 
   @Override
+  public double relativeError() {
+    return 2e-13;
+  }
+
+  @Override
   public double maxCurvature() {
     return Double.POSITIVE_INFINITY;
   }

@@ -26,6 +26,11 @@ record Squared() implements Loss {
   }
 
   @Override
+  public boolean isOfResidual() {
+    return true;
+  }
+
+  @Override
   public double maxCurvature() {
     return 1;
   }

@@ -66,9 +66,25 @@ record EntropicRisk(double strength) implements Risk {
     return strength * Math.expm1(excess / strength);
   }
 
+  /** With 1 - q added, whose mean is 0. No terms then cancel, however large the strength. */
   @Override
   public double penalty(double q) {
-    return strength * q * log(q);
+    double change = q - 1;
+    if (Math.abs(change) > 0.1) {
+      return strength * (q * log(q) - change);
+    }
+    // log q = 2 atanh(t), and the series' first term cancels against the change.
+    double t = change / (q + 1);
+    double series = 0;
+    for (int power = 15; power >= 3; power -= 2) {
+      series = (series + 1.0 / power) * t * t;
+    }
+    return strength * t * (change + 2 * q * series);
+  }
+
+  @Override
+  public double maxWeight() {
+    return Double.POSITIVE_INFINITY;
   }
 
   @Override

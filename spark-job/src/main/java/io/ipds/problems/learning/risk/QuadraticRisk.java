@@ -53,6 +53,11 @@ record QuadraticRisk(double cap, double strength) implements Risk {
   }
 
   @Override
+  public double maxWeight() {
+    return cap;
+  }
+
+  @Override
   public double penalty(double q) {
     return strength / 2 * (q - 1) * (q - 1);
   }

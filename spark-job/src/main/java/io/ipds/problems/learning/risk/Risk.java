@@ -18,6 +18,7 @@ public interface Risk extends Serializable {
    */
   double conjugate(double excess);
 
+  /** Never negative, and 0 at q = 1. */
   double penalty(double q);
 
   /** One row's term of the Bregman distance from the centre. */
@@ -25,6 +26,9 @@ public interface Risk extends Serializable {
 
   /** How fast a response q rises with its row's loss, times strength + rho. */
   double responsiveness(double q);
+
+  /** The most that one row may weigh. */
+  double maxWeight();
 
   /** The weight of the penalty; 0 for CVaR. */
   double strength();

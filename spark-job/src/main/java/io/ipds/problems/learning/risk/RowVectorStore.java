@@ -82,7 +82,7 @@ public final class RowVectorStore implements AutoCloseable {
                 () -> new RowVectorExpression.Stored(SAVED));
   }
 
-  private RowVector define(double max, Supplier<RowVectorExpression> expression) {
+  RowVector define(double max, Supplier<RowVectorExpression> expression) {
     RowVector vector = new RowVector(max);
     expressions.put(vector, expression);
     return vector;
@@ -123,6 +123,10 @@ public final class RowVectorStore implements AutoCloseable {
 
   <R> R reduce(String what, Task<RowState, R> task) {
     return states.reduce(what, task);
+  }
+
+  <R> R update(String what, Update<Block, RowState, R> update) {
+    return states.update(what, update);
   }
 
   /** The smoothed dual response to these losses. */

@@ -2,8 +2,10 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.engine.Sized;
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.features.FeatureMap;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,6 +49,25 @@ public final class Block implements Serializable, Sized {
       values = near && moments.max == moments.min ? new double[0] : cells;
     }
 
+    /**
+     * The cells as they were read, with {@code fill} in the empty ones. The result may be {@code
+     * scratch}, and is not to be changed.
+     */
+    double[] cells(int rows, double fill, double[] scratch) {
+      if (offset == 0 && !hasGaps && values.length > 0) {
+        return values;
+      }
+      for (int i = 0; i < rows; i++) {
+        scratch[i] = cell(i, fill);
+      }
+      return scratch;
+    }
+
+    double cell(int i, double fill) {
+      double cell = values.length == 0 ? offset : offset + values[i];
+      return Double.isNaN(cell) ? fill : cell;
+    }
+
     public boolean isComplete() {
       return !hasGaps && Double.isFinite(moments.squares);
     }
@@ -61,6 +82,14 @@ public final class Block implements Serializable, Sized {
     public Text(char[] codes, String[] levels) {
       this.codes = codes;
       this.levels = levels;
+    }
+
+    /** The position of each code, as this text column of a feature map. */
+    int[] positions(FeatureMap features, int column) {
+      return IntStream.concat(
+              IntStream.of(features.size()),
+              Arrays.stream(levels).mapToInt(level -> features.positionOfLevel(column, level)))
+          .toArray();
     }
   }
 

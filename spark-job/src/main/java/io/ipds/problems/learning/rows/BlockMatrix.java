@@ -42,20 +42,17 @@ final class BlockMatrix {
     this.identity = layout.identity();
     this.block = block;
     scaling = layout.scaling();
-    shift = Doubles.of(block.numbers.length, j -> block.numbers[j].offset - scaling.centre[1 + j]);
+    shift =
+        Doubles.of(
+            block.numbers.length,
+            j -> block.numbers[j].offset - scaling.centre[1 + j] - scaling.centreRemainder[j]);
     cells = IntStream.range(0, shift.length).mapToObj(this::withoutGaps).toArray(double[][]::new);
     varyingCoordinate =
         IntStream.rangeClosed(1, shift.length).filter(j -> cells[j - 1].length > 0).toArray();
     varying = Arrays.stream(varyingCoordinate).mapToObj(j -> cells[j - 1]).toArray(double[][]::new);
     levelCoordinate = new int[block.text.length][];
     for (int j = 0; j < block.text.length; j++) {
-      int column = j;
-      levelCoordinate[j] =
-          IntStream.concat(
-                  IntStream.of(scaling.size),
-                  Arrays.stream(block.text[j].levels)
-                      .mapToInt(level -> scaling.features().positionOfLevel(column, level)))
-              .toArray();
+      levelCoordinate[j] = block.text[j].positions(scaling.features(), j);
     }
     entryCoordinate = new int[block.sparse.index.length];
     for (int at = 0; at < entryCoordinate.length; at++) {
@@ -69,7 +66,7 @@ final class BlockMatrix {
     if (!block.numbers[j].hasGaps) {
       return values;
     }
-    shift[j] = scaling.means[j] - scaling.centre[1 + j];
+    shift[j] = scaling.means[j] - scaling.centre[1 + j] - scaling.centreRemainder[j];
     return Doubles.of(
         values.length, i -> Double.isNaN(values[i]) ? 0 : values[i] - scaling.means[j]);
   }

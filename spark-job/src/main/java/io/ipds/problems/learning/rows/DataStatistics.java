@@ -2,6 +2,8 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.solver.Refusal;
@@ -18,6 +20,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * What one scan of the blocks finds: moments, levels and groups. Its size does not grow with the
@@ -46,6 +49,13 @@ public final class DataStatistics implements Serializable {
   private long bytes;
   private long blocks;
   private long fingerprint;
+
+  /** The most rows, and the most segments, of one partition. */
+  private long longestRows;
+
+  private long longestSegments;
+  private int longestSparseRow;
+  private int partitions = 1;
 
   private DataStatistics(Inputs inputs, int selections) {
     this.inputs = inputs;
@@ -76,7 +86,7 @@ public final class DataStatistics implements Serializable {
 
     @Override
     public long returned() {
-      return 4
+      return 6
               * inputs.vectors().stream()
                   .filter(v -> !v.dense())
                   .mapToLong(Inputs.VectorColumn::size)
@@ -95,8 +105,10 @@ public final class DataStatistics implements Serializable {
       countLevels(block.text[j], weights, levels.get(j));
     }
     for (int i = 0; i < block.rows && block.sparse.value.length > 0; i++) {
+      longestSparseRow =
+          Math.max(longestSparseRow, block.sparse.start[i + 1] - block.sparse.start[i]);
       for (int at = block.sparse.start[i]; at < block.sparse.start[i + 1]; at++) {
-        sparse.add(block.sparse.index[at], 1, weights[i], block.sparse.value[at], 0);
+        sparse.add(block.sparse.index[at], weights[i], block.sparse.value[at]);
       }
     }
     countGroups(block.segments, weights);
@@ -105,6 +117,8 @@ public final class DataStatistics implements Serializable {
     dropped += block.origin.dropped;
     bytes += block.bytes();
     blocks++;
+    longestRows += block.rows;
+    longestSegments += block.segments.end.length;
     fingerprint =
         31 * fingerprint
             + Arrays.hashCode(block.origin.step)
@@ -170,6 +184,10 @@ public final class DataStatistics implements Serializable {
     dropped += later.dropped;
     bytes += later.bytes;
     blocks += later.blocks;
+    longestRows = Math.max(longestRows, later.longestRows);
+    longestSegments = Math.max(longestSegments, later.longestSegments);
+    partitions += later.partitions;
+    longestSparseRow = Math.max(longestSparseRow, later.longestSparseRow);
     fingerprint = 1_000_003 * fingerprint + later.fingerprint + later.blocks;
     checkLimits();
     return this;
@@ -206,6 +224,52 @@ public final class DataStatistics implements Serializable {
         .filter(index -> sparse.count[index] > 0)
         .forEach(occurring::set);
     return new FeatureMap(inputs, levels.stream().map(Map::keySet).toList(), occurring);
+  }
+
+  /**
+   * The relative error of a sum that is taken within each segment, then each partition, and then
+   * over the partitions.
+   */
+  public double segmentSumError() {
+    return Rounded.afterOperations(
+        (double) Math.min(rows(), Block.MAX_ROWS + longestSegments + partitions) + 8);
+  }
+
+  /** The same for a sum that takes a partition's rows one by one. */
+  public double rowSumError() {
+    return Rounded.afterOperations((double) Math.min(rows(), longestRows + partitions) + 8);
+  }
+
+  int longestSparseRow() {
+    return longestSparseRow;
+  }
+
+  /** Whether every row has the same value in this numeric column, but for rounding. */
+  boolean isNumericConstant(int j) {
+    return numbers.get(j).count == 0
+        || Moments.isRoundingApart(numbers.get(j).min, numbers.get(j).max);
+  }
+
+  boolean isSparseConstant(int index) {
+    return sparse.count[index] >= rows()
+        && Moments.isRoundingApart(sparse.min[index], sparse.max[index]);
+  }
+
+  /** The features that are taken as constant although their last digits vary. */
+  public List<String> nearlyConstant() {
+    return Stream.concat(
+            IntStream.range(0, numbers.size())
+                .filter(j -> isNumericConstant(j) && numbers.get(j).range() > 0)
+                .mapToObj(inputs.numeric()::get),
+            IntStream.range(0, sparse.width)
+                .filter(index -> isSparseConstant(index) && sparse.max[index] > sparse.min[index])
+                .mapToObj(inputs::sparseName))
+        .toList();
+  }
+
+  /** What an empty cell of each numeric column stands for, where they are filled. */
+  public double[] numericMeans() {
+    return Doubles.of(numbers.size(), j -> numbers.get(j).mean());
   }
 
   public Inputs inputs() {

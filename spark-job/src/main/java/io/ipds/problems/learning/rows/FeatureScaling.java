@@ -1,7 +1,9 @@
 package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.PreciseSum;
 import io.ipds.problems.learning.features.FeatureMap;
+import io.ipds.problems.learning.loss.Loss;
 import io.ipds.solver.Refusal;
 import java.io.Serializable;
 import java.util.Map;
@@ -16,11 +18,23 @@ public final class FeatureScaling implements Serializable {
   private static final long serialVersionUID = 1;
 
   private final FeatureMap features;
+
+  /**
+   * b0 is the sum of these two. A loss of the residual takes the first off the labels, and not into
+   * the scores.
+   */
   private final double interceptCentre;
+
+  private final double interceptRemainder;
+  private final boolean centresLabels;
+  private final boolean standardizes;
   final int size;
   final int firstSparse;
   final double[] centre;
   final double[] scale;
+
+  /** What rounding has taken off the centre of each numeric column. */
+  final double[] centreRemainder;
 
   /** What an empty cell of each numeric column stands for. */
   final double[] means;
@@ -34,25 +48,30 @@ public final class FeatureScaling implements Serializable {
 
   private final double unitScoreCoordinate;
 
-  public FeatureScaling(DataStatistics statistics, boolean standardize, double interceptCentre) {
+  public FeatureScaling(DataStatistics statistics, boolean standardize, Loss loss) {
+    standardizes = standardize;
+    centresLabels = loss.isOfResidual();
+    interceptRemainder = centresLabels ? statistics.label.meanRemainder() : 0;
     features = statistics.features();
-    this.interceptCentre = interceptCentre;
+    interceptCentre = loss.interceptCentre(statistics.label.mean());
     int numeric = features.inputs().numeric().size();
     firstSparse = features.firstSparse();
     size = features.size();
     centre = new double[size];
     scale = Doubles.filled(size, 1);
     spread = Doubles.filled(size, 1);
-    means = Doubles.of(numeric, j -> statistics.numeric(j).mean);
+    means = statistics.numericMeans();
+    centreRemainder =
+        Doubles.of(numeric, j -> standardize ? statistics.numeric(j).meanRemainder() : 0);
 
     double[] presence = Doubles.filled(size, 1);
     double total = statistics.label.weight;
     for (int j = 0; j < numeric; j++) {
       spread[1 + j] = statistics.numeric(j).squares / total;
-      scaleColumn(1 + j, means[j], spread[1 + j], standardize);
+      scaleColumn(1 + j, means[j], statistics.isNumericConstant(j) ? 0 : spread[1 + j]);
     }
     addLevels(statistics, presence);
-    addSparse(statistics, standardize, presence);
+    addSparse(statistics, presence);
     pattern = new HessianPattern(numeric, presence);
     squaredNorm =
         IntStream.range(0, size)
@@ -71,17 +90,17 @@ public final class FeatureScaling implements Serializable {
             .orElse(1);
   }
 
-  private void scaleColumn(int j, double mean, double variance, boolean standardize) {
+  private void scaleColumn(int j, double mean, double variance) {
     if (!Double.isFinite(variance)) {
       throw new Refusal(
           "feature '"
               + features.list().get(j - 1).name()
               + "' holds numbers too large to square: rescale it");
     }
-    centre[j] = standardize ? mean : 0;
+    centre[j] = standardizes ? mean : 0;
     if (variance == 0) {
       scale[j] = 0;
-    } else if (standardize) {
+    } else if (standardizes) {
       scale[j] = 1 / Math.sqrt(variance);
     }
   }
@@ -96,7 +115,7 @@ public final class FeatureScaling implements Serializable {
     }
   }
 
-  private void addSparse(DataStatistics statistics, boolean standardize, double[] presence) {
+  private void addSparse(DataStatistics statistics, double[] presence) {
     SparseMoments stored = statistics.sparse;
     for (int index = 0, j = firstSparse; index < stored.width; index++) {
 
@@ -112,8 +131,9 @@ public final class FeatureScaling implements Serializable {
         scaleColumn(
             j++,
             share * mean,
-            within + Math.max(0, share * (1 - share)) * mean * mean,
-            standardize);
+            statistics.isSparseConstant(index)
+                ? 0
+                : within + Math.max(0, share * (1 - share)) * mean * mean);
       }
     }
   }
@@ -146,17 +166,27 @@ public final class FeatureScaling implements Serializable {
     return scale[j];
   }
 
-  /** The intercept, then the coefficients, in original units. */
+  /** The intercept, then the coefficients, in original units. Each is rounded only once. */
   public double[] toOriginal(double[] x) {
     double[] original = Doubles.of(size, j -> x[j] * scale[j] + 0.0);
-    original[0] += interceptCentre - Doubles.dot(centre, original);
+    original[0] = new PreciseSum().add(x[0]).add(-1, interceptShift(original)).value();
     return original;
+  }
+
+  /** Coordinate 0 less the intercept in original units: the score at the centre, less b0. */
+  PreciseSum interceptShift(double[] original) {
+    PreciseSum sum = new PreciseSum().add(-interceptCentre).add(-interceptRemainder);
+    for (int j = 1; j < size; j++) {
+      sum.addProduct(original[j], centre[j])
+          .addProduct(original[j], j <= means.length ? centreRemainder[j - 1] : 0);
+    }
+    return sum;
   }
 
   /** The inverse of {@link #toOriginal}; the intercept takes over from constant columns. */
   public double[] fromOriginal(double[] original) {
     double[] x = Doubles.of(size, j -> scale[j] == 0 ? 0 : original[j] / scale[j]);
-    x[0] += Doubles.dot(centre, original) - interceptCentre;
+    x[0] = interceptShift(original).add(original[0]).value();
     return x;
   }
 
@@ -169,10 +199,12 @@ public final class FeatureScaling implements Serializable {
     for (int j = 0; j < size; j++) {
       coefficients[j] = x[j] * scale[j];
     }
-    coefficients[0] += interceptCentre;
+    PreciseSum intercept =
+        new PreciseSum().add(x[0]).add(interceptRemainder).add(centresLabels ? 0 : interceptCentre);
     for (int j = firstSparse; j < size; j++) {
-      coefficients[0] -= coefficients[j] * centre[j];
+      intercept.addProduct(-coefficients[j], centre[j]);
     }
+    coefficients[0] = intercept.value();
     return coefficients;
   }
 
@@ -183,5 +215,14 @@ public final class FeatureScaling implements Serializable {
       gradient[j] = factor * scale[j] * (j < firstSparse ? sums[j] : sums[j] - centre[j] * sums[0]);
     }
     return gradient;
+  }
+
+  /** What passes take off the labels and the scores alike. */
+  double labelCentre() {
+    return centresLabels ? interceptCentre : 0;
+  }
+
+  boolean standardizes() {
+    return standardizes;
   }
 }

@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.rows;
 
+import io.ipds.linalg.PreciseSum;
 import java.io.Serializable;
 
 /** The weighted mean and spread of some numbers, in a form that merges without cancellation. */
@@ -7,7 +8,11 @@ public final class Moments implements Serializable {
   private static final long serialVersionUID = 1;
   long count;
   double weight;
-  double mean;
+
+  /** One of the numbers. Means are kept relative to it, so that a large offset costs no digits. */
+  private double origin;
+
+  private double meanFromOrigin;
 
   /** The weighted sum of squared distances from the mean: exactly 0 for a constant. */
   double squares;
@@ -50,7 +55,8 @@ public final class Moments implements Serializable {
     }
     count = cells.length;
     weight = cells.length;
-    mean = first + sum / weight;
+    origin = first;
+    meanFromOrigin = sum / weight;
     squares = Math.max(0, sumOfSquares - sum * sum / weight);
     min = low;
     max = high;
@@ -58,21 +64,37 @@ public final class Moments implements Serializable {
   }
 
   void add(double value, double valueWeight) {
-    absorb(1, valueWeight, value, 0, value, value);
+    absorb(1, valueWeight, value, 0, 0, value, value);
   }
 
   void merge(Moments other) {
     if (other.count > 0) {
-      absorb(other.count, other.weight, other.mean, other.squares, other.min, other.max);
+      absorb(
+          other.count,
+          other.weight,
+          other.origin,
+          other.meanFromOrigin,
+          other.squares,
+          other.min,
+          other.max);
     }
   }
 
   private void absorb(
-      long rows, double mass, double centre, double spread, double low, double high) {
-    double step = centre - mean;
+      long rows,
+      double mass,
+      double otherOrigin,
+      double otherMean,
+      double spread,
+      double low,
+      double high) {
+    if (count == 0) {
+      origin = otherOrigin;
+    }
+    double step = (otherOrigin - origin) + otherMean - meanFromOrigin;
     double share = mass / (weight + mass);
     squares += spread + (weight > 0 ? step * step * weight * share : 0);
-    mean += step * share;
+    meanFromOrigin += step * share;
     weight += mass;
     count += rows;
     min = Math.min(min, low);
@@ -80,7 +102,21 @@ public final class Moments implements Serializable {
   }
 
   public double mean() {
-    return mean;
+    return origin + meanFromOrigin;
+  }
+
+  /** What rounding has taken off {@link #mean}. */
+  double meanRemainder() {
+    return new PreciseSum().add(origin).add(meanFromOrigin).add(-mean()).value();
+  }
+
+  public double range() {
+    return count == 0 ? 0 : max - min;
+  }
+
+  /** Whether numbers between these two differ by no more than rounding does. */
+  static boolean isRoundingApart(double low, double high) {
+    return high - low <= 16 * Math.ulp(low);
   }
 
   public double weight() {

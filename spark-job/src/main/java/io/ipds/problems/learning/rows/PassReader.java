@@ -62,7 +62,7 @@ public final class PassReader {
     }
     BlockMatrix matrix = block.matrix(layout);
     matrix.score(pass.coefficients(), from, to, rows.score, scratch);
-    rows.evaluate(pass.loss(), block, from, to);
+    rows.evaluate(pass.loss(), block, layout.scaling().labelCentre(), from, to);
     sums.rows += to - from;
     for (int s = 0, start = 0; start < to; start = block.segments.end[s++]) {
       int end = Math.min(to, block.segments.end[s]);
@@ -85,6 +85,8 @@ public final class PassReader {
     if (reweighted) {
       Kernels.multiply(weight, q, from, to, rowWeight);
       sums.total[0] += Kernels.dot(rowWeight, rows.loss, from, to);
+      Kernels.multiply(q, rows.slope, from, to, rowWeight);
+      sums.squaredSlopes[0] += weightedSquares(weight, rowWeight, from, to);
       if (plan.slot().length > 0) {
         weighLoss(weight, rows.slope, 0, 1, q, from, to);
         gatherInto(plan.slot()[0], matrix, from, to);
@@ -110,12 +112,17 @@ public final class PassReader {
     }
     double[] weight = matrix.block.weights();
     double total = Kernels.dot(weight, function.values(rows), from, to);
+    double squares =
+        function.isLinear()
+            ? Kernels.sum(weight, from, to)
+            : weightedSquares(weight, function.slopes(rows), from, to);
     double factor = 0;
     int count = 0;
     for (int k = first; k < groups.length; k++) {
       int g = groups[k];
       if (plan.function()[g] == function) {
         sums.total[g] += total;
+        sums.squaredSlopes[g] += squares;
         factor += plan.factor()[g];
         if (plan.slot().length > 0 && plan.slot()[g] >= 0) {
           targets[count++] = sums.gradients[plan.slot()[g]];
@@ -165,6 +172,11 @@ public final class PassReader {
     if (stiffness.length > 0) {
       drawer.holdMean(matrix, rowWeight, factorOfQ, stiffness, rows.slope, from, to);
     }
+  }
+
+  private double weightedSquares(double[] weight, double[] values, int from, int to) {
+    Kernels.multiply(values, values, from, to, rowWeight);
+    return Kernels.dot(weight, rowWeight, from, to);
   }
 
   private void gatherInto(int slot, BlockMatrix matrix, int from, int to) {

@@ -10,6 +10,7 @@ public final class PassSums implements Serializable {
   private static final long serialVersionUID = 1;
   final double[] weight;
   final double[] total;
+  final double[] squaredSlopes;
   final double[][] gradients;
   @Nullable HessianSample hessian;
   long rows;
@@ -17,12 +18,14 @@ public final class PassSums implements Serializable {
   PassSums(int groups, int gradientCount, int size) {
     weight = new double[groups];
     total = new double[groups];
+    squaredSlopes = new double[groups];
     gradients = new double[gradientCount][size + 1];
   }
 
   public PassSums merge(PassSums other) {
     Doubles.add(weight, 1, other.weight);
     Doubles.add(total, 1, other.total);
+    Doubles.add(squaredSlopes, 1, other.squaredSlopes);
     for (int k = 0; k < gradients.length; k++) {
       Doubles.add(gradients[k], 1, other.gradients[k]);
     }
@@ -40,6 +43,13 @@ public final class PassSums implements Serializable {
   /** The group's mean of its {@link RowFunction}. */
   public double mean(int group) {
     return total[group] / weight[group];
+  }
+
+  /**
+   * The root mean square of the slopes of the group's rows, to which its rounding is proportional.
+   */
+  public double slopeSize(int group) {
+    return Math.sqrt(squaredSlopes[group] / weight[group]);
   }
 
   /** The gradient in a slot, in the solver's coordinates, times a factor. */

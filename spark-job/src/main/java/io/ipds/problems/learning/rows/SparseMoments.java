@@ -10,15 +10,24 @@ final class SparseMoments implements Serializable {
   double[] weight = new double[0];
   double[] mean = new double[0];
   double[] squares = new double[0];
+  double[] min = new double[0];
+  double[] max = new double[0];
 
   /** One more than the largest column seen. */
   int width;
 
-  void add(int j, int rows, double mass, double centre, double spread) {
+  void add(int j, double mass, double value) {
+    add(j, 1, mass, value, 0, value, value);
+  }
+
+  private void add(
+      int j, int rows, double mass, double centre, double spread, double low, double high) {
     if (j >= count.length) {
       resize(Math.max(j + 1, count.length + count.length / 2));
     }
     width = Math.max(width, j + 1);
+    min[j] = count[j] == 0 ? low : Math.min(min[j], low);
+    max[j] = count[j] == 0 ? high : Math.max(max[j], high);
     double step = centre - mean[j];
     double share = mass / (weight[j] + mass);
     squares[j] += spread + step * step * weight[j] * share;
@@ -32,12 +41,21 @@ final class SparseMoments implements Serializable {
     weight = Arrays.copyOf(weight, size);
     mean = Arrays.copyOf(mean, size);
     squares = Arrays.copyOf(squares, size);
+    min = Arrays.copyOf(min, size);
+    max = Arrays.copyOf(max, size);
   }
 
   void merge(SparseMoments other) {
     for (int j = other.width - 1; j >= 0; j--) {
       if (other.count[j] > 0) {
-        add(j, other.count[j], other.weight[j], other.mean[j], other.squares[j]);
+        add(
+            j,
+            other.count[j],
+            other.weight[j],
+            other.mean[j],
+            other.squares[j],
+            other.min[j],
+            other.max[j]);
       }
     }
   }

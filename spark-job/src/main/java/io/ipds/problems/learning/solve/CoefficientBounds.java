@@ -1,14 +1,20 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.conflict.LinearConstraint;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.prox.L1Box;
 import io.ipds.solver.Refusal;
+import io.ipds.solver.Settings;
+import io.ipds.solver.Violations;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -32,24 +38,31 @@ final class CoefficientBounds {
             Doubles.of(scaling.dimension(), j -> j == 0 ? 0 : spec.l1()),
             Doubles.filled(scaling.dimension(), Double.NEGATIVE_INFINITY),
             Doubles.filled(scaling.dimension(), Double.POSITIVE_INFINITY));
+    // The tightest bounds in original units, where no rounding can hide that they cross.
+    double[] lower = box.lower().clone();
+    double[] upper = box.upper().clone();
+    for (Side side : sides) {
+      int j = side.j();
+      if (side.atMost()) {
+        upper[j] = Math.min(upper[j], side.bound());
+      } else {
+        lower[j] = Math.max(lower[j], side.bound());
+      }
+    }
     for (Side side : sides) {
       int j = side.j();
       if (scaling.scale(j) == 0) {
         if (side.atMost() ? side.bound() < 0 : side.bound() > 0) {
           contradiction.add(side.name() + ", but the feature is constant, so its coefficient is 0");
         }
-      } else if (side.atMost()) {
-        box.upper()[j] = Math.min(box.upper()[j], side.bound() / scaling.scale(j));
       } else {
-        box.lower()[j] = Math.max(box.lower()[j], side.bound() / scaling.scale(j));
+        if (lower[j] > upper[j] && side.bound() == (side.atMost() ? upper : lower)[j]) {
+          contradiction.add(side.name());
+        }
+        // The solve ends at once if they contradict, but it still reports on a point.
+        box.lower()[j] = lower[j] / scaling.scale(j);
+        box.upper()[j] = Math.max(lower[j], upper[j]) / scaling.scale(j);
       }
-    }
-    sides.stream()
-        .filter(side -> box.lower()[side.j()] > box.upper()[side.j()])
-        .forEach(side -> contradiction.add(side.name()));
-    // The solve ends at once if they contradict, but it still reports on a point.
-    for (int j = 0; j < scaling.dimension(); j++) {
-      box.upper()[j] = Math.max(box.lower()[j], box.upper()[j]);
     }
   }
 
@@ -107,7 +120,7 @@ final class CoefficientBounds {
    */
   private double multiplier(Side side, double[] x, double[] slope, double l1) {
     int j = side.j();
-    if (scaling.scale(j) == 0 || x[j] != side.bound() / scaling.scale(j)) {
+    if (!isOn(side, x)) {
       return 0;
     }
     double outward = side.atMost() ? 1 : -1;
@@ -115,11 +128,21 @@ final class CoefficientBounds {
         / scaling.scale(j);
   }
 
-  List<String> activeUnder(double[] x, double[] slope) {
-    return sides.stream()
-        .filter(side -> multiplier(side, x, slope, 0) > 0)
-        .map(Side::name)
-        .toList();
+  /** The bounds that a point lies on, with their names. */
+  Map<LinearConstraint.Face, String> facesAt(double[] x) {
+    Map<LinearConstraint.Face, String> faces = new LinkedHashMap<>();
+    for (Side side : sides) {
+      int sign = side.atMost() ? 1 : -1;
+      if (isOn(side, x)) {
+        faces.putIfAbsent(
+            new LinearConstraint.Face(sign, side.j(), sign * side.bound()), side.name());
+      }
+    }
+    return faces;
+  }
+
+  private boolean isOn(Side side, double[] x) {
+    return scaling.scale(side.j()) != 0 && x[side.j()] == side.bound() / scaling.scale(side.j());
   }
 
   /** The coefficients in original units, with what rounding has pushed past a bound clipped. */
@@ -132,6 +155,16 @@ final class CoefficientBounds {
               : Math.max(clipped[side.j()], side.bound());
     }
     return clipped;
+  }
+
+  /** How far coefficients in original units break the bounds. */
+  Violations violations(double[] original, Settings settings) {
+    Violations violations = new Violations();
+    for (Side side : sides) {
+      double over = original[side.j()] - side.bound();
+      violations.add(Rounded.nearly(side.atMost() ? over : -over), settings.allowed(side.bound()));
+    }
+    return violations;
   }
 
   List<ConstraintValue> report(double[] x, double[] original, double[] slope) {

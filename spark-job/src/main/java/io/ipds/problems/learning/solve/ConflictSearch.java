@@ -1,40 +1,55 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.rows.Moments;
+import io.ipds.problems.learning.conflict.ConflictProof;
 import io.ipds.prox.L1Box;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Conflict;
 import io.ipds.solver.SolveContext;
 import java.util.Arrays;
-import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
- * Watches for a proof of infeasibility. Let G be a convex combination of constraints. If G(x) -
- * |grad G(x)| (R + |x|) > 0 at some x, then G is positive wherever the norm is at most R, so no
- * such point is feasible. As the multipliers grow, the primal responses minimise such a G ever more
- * exactly. The growth itself proves nothing.
+ * Watches for a conflict among the constraints. Let G be a convex combination of them. If G(x) -
+ * |grad G(x)| (R + |x|) > 0 at some x, then no point of norm up to R is feasible. As the
+ * multipliers grow, the primal responses minimise such a G ever more exactly, and R grows. That
+ * only suggests a conflict, since a farther point may exist, and {@link ConflictAttempt} decides.
  */
 final class ConflictSearch {
-  /** R is at least this many times the size of a coefficient that fits the labels. */
-  private static final double RADIUS_FACTOR = 1e6;
+  /**
+   * A proof is tried when R reaches each of these, in units of a coefficient that fits the labels.
+   */
+  private static final double[] ATTEMPT_RADII = {1e3, 1e5, 1e7, 1e9};
+
+  /** Where no proof can be tried, the solve ends at this R. */
+  private static final double HOPELESS_RADIUS = 1e6;
 
   private final LearningProblem problem;
   private final SolveContext context;
   private final Certificate certificate;
-  private final double radius;
+  private final boolean canProve;
+  private final double unit;
 
-  ConflictSearch(LearningProblem problem, SolveContext context, Certificate certificate) {
+  /** The latest point under each sum of the constraints' multipliers, while they grow. */
+  private final TreeMap<Double, double[]> points = new TreeMap<>();
+
+  private int attempts;
+
+  /**
+   * A sample of the rows proves nothing, so {@code onAllRows} says whether a proof may be tried.
+   */
+  ConflictSearch(
+      LearningProblem problem, SolveContext context, Certificate certificate, boolean onAllRows) {
+    this.problem = problem;
     this.context = context;
     this.certificate = certificate;
-    this.problem = problem;
-    Moments labels = problem.data().statistics().label();
-    radius =
-        RADIUS_FACTOR
-            * Math.max(1, labels.max() - labels.min())
+    canProve = onAllRows && problem.data().scaling().dimension() <= ConflictProof.MAX_SIZE;
+    double labels = problem.data().statistics().label().range();
+    unit =
+        (problem.spec().loss().isOfResidual() && labels > 0 ? labels : 2)
             * problem.data().scaling().unitScoreCoordinate();
   }
 
@@ -51,59 +66,85 @@ final class ConflictSearch {
    * readUnder} makes a pass at the same point under other multipliers.
    */
   void consider(LagrangianEvaluation at, Function<double[], LagrangianEvaluation> readUnder) {
-    if (!(problem.dominance(at) > (at.jacobian().length > 0 ? 1 : RADIUS_FACTOR))
-        || context.isFinished(certificate)) {
+    double dominance = problem.dominance(at);
+    if (!(dominance > 1) || context.isFinished(certificate)) {
       return;
     }
-    int objectiveCount = problem.functions().objectiveCount();
+    double[] earlier = remember(at);
+    boolean keepsJacobian = at.jacobian().length > 0;
+    if (!keepsJacobian && !(dominance > ATTEMPT_RADII[attempts] * 100)) {
+      return;
+    }
+    GroupFunctions functions = problem.functions();
     double[] force =
         Doubles.of(
             at.lambda().length,
             j ->
-                j < objectiveCount
+                j < functions.objectiveCount()
                     ? 0
-                    : at.lambda()[j]
-                        * (Math.abs(problem.functions().bound(j)) + Math.abs(at.values()[j])));
-    for (double share : at.jacobian().length > 0 ? new double[] {1e-6, 0} : new double[] {0}) {
-      double min = share * Doubles.maxAbs(force);
-      double[] lambda = Doubles.of(force.length, j -> force[j] > min ? at.lambda()[j] : 0);
-      if (proves(at.under(lambda).orElseGet(() -> readUnder.apply(lambda)))) {
+                    : at.lambda()[j] * (Math.abs(functions.bound(j)) + Math.abs(at.values()[j])));
+    for (double share : keepsJacobian ? new double[] {1e-3, 1e-6, 0} : new double[] {0}) {
+      double negligible = share * Doubles.maxAbs(force);
+      double[] lambda = Doubles.of(force.length, j -> force[j] > negligible ? at.lambda()[j] : 0);
+      double radius = radius(at.under(lambda).orElseGet(() -> readUnder.apply(lambda)));
+      if (radius >= unit * (canProve ? ATTEMPT_RADII[attempts] : HOPELESS_RADIUS)) {
+        attempt(lambda, at.point(), earlier, radius);
         return;
       }
     }
     // The objective is below the rounding of the Lagrangian, so larger multipliers would give the
     // same points.
-    if (problem.dominance(at) > 1e20) {
+    if (dominance > 1e20) {
       certificate.giveUp();
     }
   }
 
-  private boolean proves(LagrangianEvaluation at) {
+  /** Returns the latest point under multipliers several times smaller, or else this one. */
+  private double[] remember(LagrangianEvaluation at) {
+    double mass = Arrays.stream(at.lambda()).skip(problem.functions().objectiveCount()).sum();
+    Map.Entry<Double, double[]> earlier = points.floorEntry(mass / 8);
+    points.tailMap(mass / 1.5).clear();
+    points.put(mass, at.point());
+    if (earlier == null) {
+      return at.point();
+    }
+    points.headMap(earlier.getKey()).clear();
+    return earlier.getValue();
+  }
+
+  private void attempt(double[] lambda, double[] x, double[] earlier, double radius) {
+    if (canProve && context.budget().affords(2)) {
+      ConflictAttempt.prove(problem, context, lambda, x, earlier).ifPresent(certificate::prove);
+    }
+    certificate.noteObstacle(
+        Conflict.unproved(
+            IntStream.range(0, lambda.length)
+                .filter(j -> lambda[j] > 0)
+                .mapToObj(problem.functions()::origin)
+                .distinct()
+                .toList(),
+            radius));
+    if (!canProve || ++attempts == ATTEMPT_RADII.length) {
+      certificate.giveUp();
+    }
+  }
+
+  /** R, for a pass under the constraints' multipliers alone. */
+  private double radius(LagrangianEvaluation at) {
     double[] x = at.point();
     L1Box box =
         new L1Box(
             new double[x.length], problem.bounds().box().lower(), problem.bounds().box().upper());
-    double mass = Doubles.sum(at.lambda());
-    double rounding = 1e-15 * mass * Math.sqrt(problem.data().scaling().squaredNorm());
+    double rounding =
+        1e-15 * Doubles.sum(at.lambda()) * Math.sqrt(problem.data().scaling().squaredNorm());
     double slope =
         Doubles.norm(Doubles.of(x.length, j -> box.minNormSubgradient(j, x[j], at.gradient()[j])))
             + rounding;
-    int[] used = IntStream.range(0, at.lambda().length).filter(j -> at.lambda()[j] > 0).toArray();
-    // Even the points that the tolerances would accept are ruled out.
     double allowed =
-        Arrays.stream(used)
+        IntStream.range(0, at.lambda().length)
             .mapToDouble(
                 j -> at.lambda()[j] * context.settings().allowed(problem.functions().bound(j)))
             .sum();
-    double proved = (at.value() - allowed) / slope - Doubles.norm(x);
-    if (proved >= radius) {
-      List<String> names =
-          Stream.concat(
-                  Arrays.stream(used).mapToObj(problem.functions()::origin).distinct(),
-                  problem.bounds().activeUnder(x, at.gradient()).stream())
-              .toList();
-      certificate.prove(new Conflict(names, proved));
-    }
-    return proved >= radius;
+    return (at.value() - allowed) / slope - Doubles.norm(x);
   }
 }

@@ -1,8 +1,11 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.conflict.LinearConstraint;
 import io.ipds.problems.learning.rows.GroupIndex;
+import io.ipds.problems.learning.rows.GroupTotals;
 import io.ipds.problems.learning.rows.PassSums;
 import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.spec.ConstraintType;
@@ -14,6 +17,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -108,6 +113,26 @@ final class GroupFunctions {
         .toArray();
   }
 
+  /** The same from a finished model's totals, with their errors. */
+  List<Rounded> values(List<GroupTotals> totals) {
+    List<GroupTotals> pooled =
+        IntStream.range(0, selections.size())
+            .mapToObj(k -> GroupTotals.pooled(totals.subList(groups.first(k), groups.first(k + 1))))
+            .toList();
+    return entries.stream()
+        .map(
+            e -> {
+              GroupTotals own = totals.get(e.group());
+              Rounded mean =
+                  e.gap()
+                      ? own.meanScoreAbove(pooled.get(e.selection()))
+                      : own.mean(rowFunctions[e.group()]);
+              return new Rounded(e.sign() * mean.value(), mean.error())
+                  .minus(new Rounded(e.bound(), 0));
+            })
+        .toList();
+  }
+
   /** The gradient of each function, from those of the groups' means. */
   double[][] jacobian(double[][] byGroup) {
     Map<Integer, double[]> pooled = new HashMap<>();
@@ -145,6 +170,33 @@ final class GroupFunctions {
         .filter(e -> e.sign() < 0)
         .forEach(e -> factor[e.group()] -= net[e.selection()] * share[e.group()]);
     return Doubles.of(factor.length, g -> factor[g] / groups.weight(g));
+  }
+
+  /** By group: a running number if a gap with a multiplier compares it, and else -1. */
+  int[] slotsOfGaps(double[] lambda) {
+    Set<Integer> compared =
+        IntStream.range(0, lambda.length)
+            .filter(j -> lambda[j] > 0 && entries.get(j).gap())
+            .mapToObj(j -> entries.get(j).selection())
+            .collect(Collectors.toSet());
+    int[] slots = new int[groups.count()];
+    for (int k = 0, next = 0; k < selections.size(); k++) {
+      for (int g = groups.first(k); g < groups.first(k + 1); g++) {
+        slots[g] = compared.contains(k) ? next++ : -1;
+      }
+    }
+    return slots;
+  }
+
+  /** A gap's function, with its groups numbered by {@link #slotsOfGaps}. */
+  LinearConstraint.Gap asGap(int j, int[] slots) {
+    Entry e = entries.get(j);
+    return new LinearConstraint.Gap(
+        e.sign(),
+        slots[e.group()],
+        slots[groups.first(e.selection())],
+        slots[groups.first(e.selection() + 1) - 1] + 1,
+        e.bound());
   }
 
   /** The name of the function's constraint and group; both sides of a score gap share it. */

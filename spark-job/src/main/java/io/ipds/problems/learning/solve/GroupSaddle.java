@@ -82,7 +82,8 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
     } else {
       subsolver = paper ? new Apg() : model;
     }
-    conflicts = new ConflictSearch(problem, context, certifier.certificate());
+    conflicts =
+        new ConflictSearch(problem, context, certifier.certificate(), oracle.readsAllRows());
     weights = Optional.empty();
     startX = start.x();
     startLambda = start.multipliers();

@@ -12,6 +12,7 @@ import java.util.Optional;
  * other multipliers need no new pass.
  *
  * @param values every G_j; the objective's is net of any cost of its row multipliers
+ * @param slopeSizes by group: see {@link PassSums#slopeSize}
  * @param jacobian their gradients; empty where there are too many to keep
  * @param rows present when the objective has a multiplier for each row
  */
@@ -19,6 +20,7 @@ record LagrangianEvaluation(
     double[] point,
     double[] lambda,
     double[] values,
+    double[] slopeSizes,
     double[] gradient,
     double[][] jacobian,
     Optional<Hessian> hessian,
@@ -42,7 +44,7 @@ record LagrangianEvaluation(
 
   LagrangianEvaluation with(Hessian curvature) {
     return new LagrangianEvaluation(
-        point, lambda, values, gradient, jacobian, Optional.of(curvature), rows);
+        point, lambda, values, slopeSizes, gradient, jacobian, Optional.of(curvature), rows);
   }
 
   /** The same pass under other multipliers, if it can tell. */
@@ -54,6 +56,13 @@ record LagrangianEvaluation(
         ? Optional.empty()
         : Optional.of(
             new LagrangianEvaluation(
-                point, other, values, combine(jacobian, other), jacobian, hessian, rows));
+                point,
+                other,
+                values,
+                slopeSizes,
+                combine(jacobian, other),
+                jacobian,
+                hessian,
+                rows));
   }
 }

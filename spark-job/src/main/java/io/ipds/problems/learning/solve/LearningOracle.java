@@ -66,6 +66,10 @@ final class LearningOracle {
     importance = curvature * data.scaling().hessianPattern().headSize() / 2 / stride;
   }
 
+  boolean readsAllRows() {
+    return stride == 1;
+  }
+
   boolean keepsJacobian() {
     return keepsJacobian;
   }
@@ -124,6 +128,7 @@ final class LearningOracle {
         x,
         lambda,
         values,
+        Doubles.of(functions.usedGroups(), sums::slopeSize),
         gradient,
         jacobian,
         sample.map(h -> h.finish(data.scaling(), regulariser.modulus())),

@@ -1,5 +1,7 @@
 package io.ipds.problems.learning.solve;
 
+import io.ipds.problems.learning.rows.ModelPass;
+import io.ipds.problems.learning.rows.ScalingErrors;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
 import java.util.stream.IntStream;
@@ -18,7 +20,10 @@ record LearningProblem(
         spec,
         new GroupFunctions(spec, data.groups()),
         bounds,
-        new Regulariser(spec.l2(), bounds.box()));
+        new Regulariser(
+            spec.l2(),
+            bounds.box(),
+            ScalingErrors.of(data.statistics(), data.scaling(), spec.loss())));
   }
 
   /** How many times the constraints' part of the Lagrangian outweighs the objective. */
@@ -29,5 +34,19 @@ record LearningProblem(
             .sum();
     return (at.value() - objective)
         / Math.max(1e-100, Math.abs(objective) + regulariser.value(at.point()));
+  }
+
+  /** The coefficients that would be written for a point. */
+  double[] inOriginalUnits(double[] x) {
+    return bounds.clipped(data.scaling().toOriginal(x));
+  }
+
+  ModelPass.Model model(double[] coefficients) {
+    return new ModelPass.Model(
+        spec.loss(),
+        data.scaling().features(),
+        coefficients,
+        data.statistics().numericMeans(),
+        data.groups());
   }
 }

@@ -3,6 +3,7 @@ package io.ipds.problems.learning.solve;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.risk.RowWeights;
+import io.ipds.problems.learning.rows.GroupTotals;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.solver.SolveResult;
 import java.util.List;
@@ -14,6 +15,7 @@ import scala.Tuple2;
 /**
  * A learning solve's answer. Closing it frees what the solve left on the executors.
  *
+ * @param totals by group, under the model as it is written
  * @param multipliers those of groups that are not 0, by a key that other data's groups share
  * @param data the rows as this solve scaled and grouped them
  * @param rowWeights present for the objectives that have a multiplier for each row
@@ -21,6 +23,7 @@ import scala.Tuple2;
 public record LearningResult(
     SolveResult solved,
     LinearModel model,
+    List<GroupTotals> totals,
     List<ConstraintValue> constraints,
     Map<String, Double> multipliers,
     TrainingSet data,

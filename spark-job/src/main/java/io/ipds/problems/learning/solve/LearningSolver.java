@@ -7,9 +7,13 @@ import io.ipds.problems.learning.risk.RowVectorStore;
 import io.ipds.problems.learning.risk.RowWeights;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.GroupIndex;
+import io.ipds.problems.learning.rows.GroupTotals;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.solver.Candidate;
 import io.ipds.solver.Conflict;
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
@@ -39,7 +43,7 @@ public final class LearningSolver {
   public LearningSolver(TrainingSet data, LearningSpec spec, SolveContext context) {
     problem = LearningProblem.of(data, spec);
     this.context = context;
-    certifier = new LearningCertifier(problem, context.settings());
+    certifier = new LearningCertifier(problem, context.settings(), Optional.of(context.budget()));
   }
 
   /**
@@ -48,9 +52,7 @@ public final class LearningSolver {
    */
   public LearningResult solve(Optional<WarmStart> warm, Function<double[], LinearModel> modelOf) {
     if (!problem.bounds().contradiction().isEmpty()) {
-      certifier
-          .certificate()
-          .prove(new Conflict(problem.bounds().contradiction(), Double.POSITIVE_INFINITY));
+      certifier.certificate().prove(new Conflict(problem.bounds().contradiction()));
     }
     Optional<Snapshot> saved = context.checkpoints().latest();
     Optional<Snapshot> start = saved.or(() -> warm.map(this::translate));
@@ -82,7 +84,8 @@ public final class LearningSolver {
       Optional<RowWeights> rowWeights) {
     GroupFunctions functions = problem.functions();
     double[] x = solved.answer().x();
-    double[] original = problem.bounds().clipped(problem.data().scaling().toOriginal(x));
+    ModelEvaluation written = certifier.writtenModel();
+    double[] original = written.coefficients();
     double[] lambda =
         solved.multipliers().length > 0 ? solved.multipliers() : functions.plainMultipliers();
     Map<String, Double> multipliers = new LinkedHashMap<>();
@@ -93,7 +96,13 @@ public final class LearningSolver {
         new ArrayList<>(functions.report(solved.answer().values(), lambda));
     constraints.addAll(problem.bounds().report(x, original, certifier.provingGradient()));
     return new LearningResult(
-        solved, modelOf.apply(original), constraints, multipliers, problem.data(), rowWeights);
+        solved,
+        modelOf.apply(original),
+        written.totals(),
+        constraints,
+        multipliers,
+        problem.data(),
+        rowWeights);
   }
 
   /** The objective's groups and the constraints, by name. Long lists are cut short. */
@@ -123,26 +132,66 @@ public final class LearningSolver {
     return outline;
   }
 
-  /** Why a stored model is no point of this problem's domain, if it is not. */
-  public static Optional<String> flaw(
-      LearningSpec spec, FeatureScaling scaling, LinearModel model) {
-    double[] written = model.coefficientsIn(scaling.features());
-    if (!Arrays.equals(written, new CoefficientBounds(spec, scaling).clipped(written))) {
-      return Optional.of("the model breaks a coefficient constraint");
+  /** A stored model with its multipliers, as the data finds them. */
+  public record Reread(
+      Candidate answer, List<GroupTotals> totals, List<ConstraintValue> constraints) {}
+
+  /**
+   * Evaluates a stored model as it is. Its coefficients must be in this data's order. The price of
+   * a coefficient's bound is left 0.
+   */
+  public Reread reread(double[] coefficients, Map<String, Double> multipliers) {
+    FeatureScaling scaling = problem.data().scaling();
+    if (IntStream.range(1, coefficients.length)
+        .anyMatch(j -> scaling.scale(j) == 0 && coefficients[j] != 0)) {
+      throw new Refusal("the model has a coefficient for a feature that is constant");
     }
-    long known =
-        IntStream.range(1, written.length)
-            .filter(j -> written[j] != 0 && scaling.scale(j) != 0)
-            .count();
-    return Optional.of(
-            "the model has a coefficient for a feature or level that the data lacks, or that is constant")
-        .filter(
-            flaw ->
-                known
-                    != Arrays.stream(model.coefficients())
-                        .skip(1)
-                        .filter(value -> value != 0)
-                        .count());
+    if (!Arrays.equals(coefficients, problem.bounds().clipped(coefficients))) {
+      throw new Refusal("the model breaks a coefficient constraint");
+    }
+    double[] x = scaling.fromOriginal(coefficients);
+    ModelEvaluation written = ModelEvaluation.of(problem, context.settings(), coefficients, x);
+    GroupFunctions functions = problem.functions();
+    List<ConstraintValue> constraints =
+        new ArrayList<>(
+            functions.report(
+                written.candidate().values(),
+                Doubles.of(
+                    functions.count(), j -> multipliers.getOrDefault(functions.key(j), 0.0))));
+    problem
+        .bounds()
+        .report(x, coefficients, new double[x.length])
+        .forEach(
+            bound ->
+                constraints.add(
+                    new ConstraintValue(
+                        bound.name(), bound.value(), bound.bound(), bound.atMost(), 0)));
+    return new Reread(written.candidate(), written.totals(), constraints);
+  }
+
+  /**
+   * The least value of the Lagrangian under stored multipliers of groups, as nearly as it can be
+   * found. Not for an objective with row multipliers.
+   */
+  public double dualValue(WarmStart stored) {
+    GroupSaddle saddle =
+        new GroupSaddle(
+            problem,
+            new LearningOracle(problem, context.budget(), 1),
+            new LearningCertifier(
+                problem,
+                context.settings().withTolerance(0).withAbsoluteTolerance(0),
+                Optional.empty()),
+            context,
+            translate(stored));
+    Saddle.Pair<GroupSaddle.Point, double[]> start = saddle.start();
+    return saddle
+        .primalResponse(
+            start.lambda(),
+            start.x(),
+            context.settings().allowed(start.x().value()) / 100,
+            Double.NEGATIVE_INFINITY)
+        .value();
   }
 
   private Snapshot translate(WarmStart warm) {

@@ -19,7 +19,7 @@ final class LearningStages {
   private static final int MIN_STRIDE = 8;
 
   private static final int MAX_SAMPLE_ITERATIONS = 12;
-  private static final String OVERFLOW =
+  static final String OVERFLOW =
       "the loss overflows at the starting point: rescale the label or the features";
 
   private final LearningProblem problem;
@@ -57,7 +57,16 @@ final class LearningStages {
   }
 
   private Stage<?, ?> onAllRows(Snapshot start) {
-    return Stage.last(new GroupSaddle(problem, oracle, certifier, context, start));
+    return new GroupStage(new GroupSaddle(problem, oracle, certifier, context, start), certifier);
+  }
+
+  private record GroupStage(GroupSaddle saddle, LearningCertifier certifier)
+      implements Stage<GroupSaddle.Point, double[]> {
+    @Override
+    public Optional<Stage<?, ?>> next(StageState<GroupSaddle.Point, double[]> end, StageLoop loop) {
+      certifier.writtenModel();
+      return Optional.empty();
+    }
   }
 
   /** The sample is one block in this many; 1 where a sample would not help. */
@@ -85,7 +94,7 @@ final class LearningStages {
           new GroupSaddle(
               problem,
               new LearningOracle(problem, part, stride),
-              new LearningCertifier(problem, rough),
+              new LearningCertifier(problem, rough, Optional.empty()),
               context.forHelperProblem(rough, part),
               coldStart());
     }
@@ -111,9 +120,7 @@ final class LearningStages {
       // A conflict among the sample's rows says nothing about all rows.
       return Optional.of(
           onAllRows(
-              saddle.certificate().conflict().isPresent()
-                  ? coldStart()
-                  : saddle.snapshot(0, end.pair(), "")));
+              saddle.certificate().isGivenUp() ? coldStart() : saddle.snapshot(0, end.pair(), "")));
     }
   }
 
@@ -139,11 +146,13 @@ final class LearningStages {
     SolveResult result =
         solve(
             new RowStage(
-                saddle, plainOnly ? Long.MAX_VALUE : SmoothedEpochs.afterIterations(problem)));
+                saddle,
+                certifier,
+                plainOnly ? Long.MAX_VALUE : SmoothedEpochs.afterIterations(problem)));
     return new SolvedByRows(result, saddle.answer());
   }
 
-  private record RowStage(RowSaddle saddle, long plainIterations)
+  private record RowStage(RowSaddle saddle, LearningCertifier certifier, long plainIterations)
       implements Stage<RowSaddle.Point, RowVector> {
     @Override
     public boolean isDone(StageState<RowSaddle.Point, RowVector> now) {
@@ -155,6 +164,7 @@ final class LearningStages {
       if (isDone(end)) {
         SmoothedEpochs.run(saddle, end.rho(), loop);
       }
+      certifier.writtenModel();
       return Optional.empty();
     }
   }

@@ -1,6 +1,9 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.PreciseSum;
+import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.rows.ScalingErrors;
 import io.ipds.prox.L1Box;
 import io.ipds.prox.PenalizedDomain;
 import io.ipds.solver.inner.Stripes;
@@ -13,9 +16,9 @@ import java.util.function.Function;
  * The user's penalty on the solver's coordinates: (l2 / 2) |x|^2 plus an l1 term, on the box that
  * the {@code coefficient} constraints leave. It knows nothing of data or certificates.
  */
-record Regulariser(double l2, L1Box box, PenalizedDomain simplePart) {
-  Regulariser(double l2, L1Box box) {
-    this(l2, box, box.term());
+record Regulariser(double l2, L1Box box, PenalizedDomain simplePart, ScalingErrors errors) {
+  Regulariser(double l2, L1Box box, ScalingErrors errors) {
+    this(l2, box, box.term(), errors);
   }
 
   double value(double[] x) {
@@ -44,11 +47,49 @@ record Regulariser(double l2, L1Box box, PenalizedDomain simplePart) {
         Double.POSITIVE_INFINITY);
   }
 
-  /** The least value of a tangent plus the penalty. */
-  double minimumWith(Tangent tangent) {
-    double[] x = tangent.point();
-    return tangent.value()
-        + l2 / 2 * Doubles.dot(x, x)
-        + simplePart.minOfQuadraticModel(plusGradient(tangent.gradient(), x), l2, x);
+  /** The penalty as the data's exact means and deviations define it. */
+  Rounded exactValue(double[] x) {
+    double error = l2 * errors.intercept() * (2 * Math.abs(x[0]) + errors.intercept());
+    PreciseSum sum = new PreciseSum();
+    for (int j = 0; j < x.length; j++) {
+      double term = l2 / 2 * x[j] * x[j] + box.value(j, x[j]);
+      sum.add(term);
+      error += 2 * errors.relative()[j] * term;
+    }
+    return sum.result().plus(new Rounded(0, error));
+  }
+
+  /**
+   * The least value of gradient.(u - x) plus the exact penalty. Its error covers every gradient
+   * within {@code gradientError}, coordinate by coordinate.
+   */
+  Rounded minimumWith(double[] gradient, double[] gradientError, double[] x) {
+    PreciseSum plain = new PreciseSum();
+    double error = l2 * errors.intercept() * Math.abs(x[0]);
+    for (int j = 0; j < x.length; j++) {
+      double weakened = 1 - errors.relative()[j];
+      double doubt = gradientError[j] + (j == 0 ? l2 * errors.intercept() : 0);
+      double value = minimumAlong(j, gradient[j], x[j], 1).value();
+      double worst =
+          weakened > 0
+              ? Math.min(
+                  minimumAlong(j, gradient[j] + doubt, x[j], weakened).lower(),
+                  minimumAlong(j, gradient[j] - doubt, x[j], weakened).lower())
+              : Double.NEGATIVE_INFINITY;
+      plain.add(value);
+      error += Math.max(0, value - worst);
+    }
+    return plain.result().plus(new Rounded(0, 1.01 * error));
+  }
+
+  /** The least value of slope (u - x) plus a share of coordinate j's penalty. */
+  private Rounded minimumAlong(int j, double slope, double x, double share) {
+    double u = box.prox(j, -slope / (share * l2), l2);
+    double linear = slope * (u - x);
+    double penalty = share * (l2 / 2 * u * u + box.value(j, u));
+    // The box's faces were rounded when they were scaled.
+    double atFace = u <= box.lower()[j] || u >= box.upper()[j] ? Math.abs(slope * u) : 0;
+    return new Rounded(
+        linear + penalty, Rounded.afterOperations(8) * (Math.abs(linear) + penalty + atFace));
   }
 }

@@ -61,12 +61,12 @@ public final class LearningKeys {
               "type",
               Optional.empty(),
               Stream.concat(GROUP_TYPES.stream(), Stream.of("coefficient")).toList());
-      if (GROUP_TYPES.contains(type)) {
-        constraints.add(
-            groupConstraint(constraint, ConstraintType.values()[GROUP_TYPES.indexOf(type)]));
-      } else {
-        bounds.add(bound(constraint));
-      }
+      Arrays.stream(ConstraintType.values())
+          .filter(known -> known.label().equals(type))
+          .findFirst()
+          .ifPresentOrElse(
+              known -> constraints.add(groupConstraint(constraint, known)),
+              () -> bounds.add(bound(constraint)));
     }
     return new LearningSpec(loss, l2, l1, standardize, rows, risk, constraints, bounds);
   }

@@ -1,0 +1,166 @@
+package io.ipds.job;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.data.Names;
+import io.ipds.engine.Causes;
+import io.ipds.output.Folder;
+import io.ipds.output.Json;
+import io.ipds.output.MultiplierFiles;
+import io.ipds.output.ResultFile;
+import io.ipds.output.ResultSummary;
+import io.ipds.problems.ConstraintValue;
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+
+/** The checks of one output folder, to which its kind of problem adds its own. */
+public final class Audit {
+  /** One claim of the folder, with what was found. */
+  public record Check(boolean holds, String finding) {}
+
+  private final JobContext context;
+  private final Folder output;
+  private final JsonNode claimed;
+  private final Settings settings;
+  private final List<Check> checks = new ArrayList<>();
+
+  Audit(JobContext context, Folder output, JsonNode claimed, Settings settings) {
+    this.context = context;
+    this.output = output;
+    this.claimed = claimed;
+    this.settings = settings;
+  }
+
+  public Folder output() {
+    return output;
+  }
+
+  /** result.json. */
+  public JsonNode claimed() {
+    return claimed;
+  }
+
+  /** The job's tolerances and placement, without its limits. */
+  public Settings settings() {
+    return settings;
+  }
+
+  List<Check> checks() {
+    return checks;
+  }
+
+  public void add(boolean holds, String finding) {
+    checks.add(new Check(holds, finding));
+  }
+
+  /** Adds a check only if it fails. */
+  public void require(boolean holds, String otherwise) {
+    if (!holds) {
+      add(false, otherwise);
+    }
+  }
+
+  /** Whether two evaluations of one number agree, as far as the rounding of either allows. */
+  public boolean agree(double found, double stated) {
+    return Math.abs(found - stated)
+        <= Math.max(1e-9 * Math.abs(found), settings.absoluteTolerance());
+  }
+
+  /**
+   * Checks the field of result.json at a JSON pointer against what it should be. It may have more
+   * fields than that.
+   */
+  public void compare(String pointer, JsonNode found) {
+    Optional<String> difference = difference(pointer, found, claimed.at(pointer));
+    add(
+        difference.isEmpty(),
+        difference.orElse("result.json is right about " + pointer.substring(1)));
+  }
+
+  private Optional<String> difference(String pointer, JsonNode found, JsonNode stated) {
+    if (found.isObject()) {
+      return Json.fields(found).entrySet().stream()
+          .flatMap(
+              field ->
+                  difference(
+                      pointer + "/" + field.getKey(), field.getValue(), stated.path(field.getKey()))
+                      .stream())
+          .findFirst();
+    }
+    if (found.isArray()) {
+      return stated.isArray() && found.size() == stated.size()
+          ? IntStream.range(0, found.size())
+              .boxed()
+              .flatMap(i -> difference(pointer + "/" + i, found.get(i), stated.get(i)).stream())
+              .findFirst()
+          : Optional.of(
+              pointer.substring(1)
+                  + " has "
+                  + found.size()
+                  + " entries; result.json has "
+                  + stated.size());
+    }
+    boolean same =
+        found.isNumber() ? agree(found.doubleValue(), Json.number(stated)) : found.equals(stated);
+    return same
+        ? Optional.empty()
+        : Optional.of(
+            pointer.substring(1)
+                + " is "
+                + Names.brief(found.toString())
+                + "; result.json says "
+                + (stated.isMissingNode() ? "nothing" : Names.brief(stated.toString())));
+  }
+
+  /** Checks the list of constraints against all of them. */
+  public void compareConstraints(List<ConstraintValue> all) {
+    require(
+        claimed.path("constraintCount").asLong(-1) == all.size(),
+        "there are "
+            + all.size()
+            + " constraints; result.json says "
+            + claimed.path("constraintCount"));
+    compare("/constraints", ResultFile.constraints(all));
+  }
+
+  /**
+   * Checks that the stored multipliers prove the stated bound, given what they are found to prove.
+   */
+  public void compareBoundOfMultipliers(double proved, double stated) {
+    add(
+        Double.isNaN(stated) || stated <= proved + settings.allowed(stated),
+        "the stored multipliers prove the bound "
+            + ResultSummary.number(proved, 10)
+            + "; result.json says "
+            + ResultSummary.number(stated, 10));
+  }
+
+  /** multipliers/ as a table; refused if it is missing or unreadable. */
+  public Dataset<Row> multipliers() {
+    Folder folder = output.child(MultiplierFiles.NAME);
+    try {
+      return context
+          .spark()
+          .session()
+          .read()
+          .parquet(
+              folder.list().stream()
+                  .filter(name -> name.endsWith(".parquet"))
+                  .map(name -> folder.child(name).location().replaceAll("[*?\\[\\]{}]", "\\\\$0"))
+                  .toArray(String[]::new));
+    } catch (Exception e) { // Scala throws checked exceptions undeclared.
+      throw new Refusal(folder + " is missing or cannot be read: " + Causes.describe(e));
+    }
+  }
+
+  /** The written answer as the first point of a solve that goes no further. */
+  public Answer evaluateByOneStep(LoadedProblem loaded) {
+    return loaded.solve(SolveContext.start(settings.withMaxPasses(1)), Optional.of(output));
+  }
+}

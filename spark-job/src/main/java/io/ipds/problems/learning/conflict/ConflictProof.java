@@ -1,0 +1,213 @@
+package io.ipds.problems.learning.conflict;
+
+import io.ipds.engine.Shared;
+import io.ipds.engine.Task;
+import io.ipds.linalg.Cholesky;
+import io.ipds.linalg.Definiteness;
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.ExactSystem;
+import io.ipds.linalg.PreciseSum;
+import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.rows.Block;
+import io.ipds.problems.learning.rows.TangentRows;
+import io.ipds.problems.learning.rows.TrainingSet;
+import io.ipds.solver.Budget;
+import java.math.BigDecimal;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * Proves that no model meets some constraints, however large its coefficients. Each loss lies above
+ * its tangent, so the constraints' sum lies above a linear function, whose gradient r the solver
+ * has made nearly 0. The proof shows that slightly different multipliers make it 0 exactly:
+ *
+ * <ol>
+ *   <li>Along directions that move no score of the conflict's rows, only gaps and bounds have a
+ *       slope. Their multipliers are made to cancel there in exact arithmetic.
+ *   <li>On the other features, H = sum |slope| zz' is proved definite. Changing each row's
+ *       multiplier by the share z.H^-1 r then cancels r, and that share is bounded by some eta.
+ *   <li>The linear function is now a constant. It must be positive after a loss of eta on either
+ *       side.
+ * </ol>
+ */
+public final class ConflictProof {
+  /** The most coefficients, since H is dense. */
+  public static final int MAX_SIZE = 2048;
+
+  private final TrainingSet data;
+  private final TangentRows rows;
+  private final Budget budget;
+  private final Shared<TangentRows> shared;
+  private final double[] centres;
+  private final TangentSums sums;
+
+  /** Makes the first read. */
+  public ConflictProof(TrainingSet data, TangentRows rows, Budget budget) {
+    this.data = data;
+    this.rows = rows;
+    this.budget = budget;
+    shared = data.blocks().share(rows);
+    double[] means = rows.model().fill();
+    centres = Doubles.of(rows.used().length, j -> j >= 1 && j <= means.length ? means[j - 1] : 0);
+    sums = read(new TangentSums.Read(shared, centres));
+  }
+
+  private <R> R read(Task<Block, R> task) {
+    budget.chargeRead(data.statistics().rows(), data.statistics().rows(), true, false);
+    return data.blocks().reduce("prove the conflict", task);
+  }
+
+  /** Entry j of r, with the numeric columns centred. */
+  public Rounded gradient(int j, List<LinearConstraint> linear, double[] multipliers) {
+    Rounded total =
+        new PreciseSum().add(1, sums.gradient[j]).add(-centres[j], sums.gradient[0]).result();
+    for (int k = 0; k < multipliers.length; k++) {
+      total = total.plus(times(multipliers[k], linear.get(k).gradient(sums.groupSums, j)));
+    }
+    return total;
+  }
+
+  /** The factor may be off in its last digit. */
+  private static Rounded times(double factor, Rounded number) {
+    double product = factor * number.value();
+    return new Rounded(
+        product,
+        1.01 * Math.abs(factor) * number.error() + Rounded.afterOperations(6) * Math.abs(product));
+  }
+
+  /**
+   * What the constraints' sum is proved to exceed at every model; minus infinity if nothing. It may
+   * read the rows once more.
+   *
+   * @param lossBounds the sum of each loss constraint's multiplier times its bound
+   * @param lossBoundSizes the same with the bounds' sizes
+   */
+  public double margin(
+      List<LinearConstraint> linear,
+      double[] multipliers,
+      double lossBounds,
+      double lossBoundSizes) {
+    double sumError = data.statistics().rowSumError();
+    Optional<FeatureDependence> dependence =
+        Arrays.stream(sums.gram).allMatch(Doubles::finite)
+            ? FeatureDependence.of(sums, rows.used(), centres, sumError)
+            : Optional.empty();
+    if (dependence.isEmpty()) {
+      return Double.NEGATIVE_INFINITY;
+    }
+    ToDoubleFunction<double[]> marginUnder =
+        under -> {
+          double eta =
+              share(dependence.get().basis(), linear, under, sumError)
+                  + 4 * sumError
+                  + 2 * rows.model().loss().relativeError();
+          Rounded total =
+              new Rounded(
+                  sums.loss - lossBounds, 2 * sums.lossError + eta * (sums.loss + lossBoundSizes));
+          for (int k = 0; k < under.length; k++) {
+            total = total.plus(times(under[k], valueOf(linear.get(k))));
+          }
+          return eta < 1 ? total.lower() : Double.NEGATIVE_INFINITY;
+        };
+    // The second read is spared where the proof would fail anyway.
+    if (!(marginUnder.applyAsDouble(multipliers) > 0)) {
+      return Double.NEGATIVE_INFINITY;
+    }
+    return cancelling(dependence.get().nullDirections(), linear, multipliers)
+        .map(marginUnder::applyAsDouble)
+        .orElse(Double.NEGATIVE_INFINITY);
+  }
+
+  private Rounded valueOf(LinearConstraint constraint) {
+    double[] coefficients = rows.model().coefficients();
+    Rounded total = new Rounded(-constraint.bound(), 0);
+    for (int j = 1; j < coefficients.length; j++) {
+      total =
+          coefficients[j] == 0
+              ? total
+              : total.plus(times(coefficients[j], constraint.gradient(sums.groupSums, j)));
+    }
+    return total;
+  }
+
+  /** Step 1. Empty if a direction is not null after all, or a multiplier would be negative. */
+  private Optional<double[]> cancelling(
+      List<Map<Integer, BigDecimal>> directions,
+      List<LinearConstraint> linear,
+      double[] multipliers) {
+    if (directions.isEmpty()) {
+      return Optional.of(multipliers);
+    }
+    NullDirectionSums exact = read(new NullDirectionSums.Read(shared, directions));
+    List<Map<Integer, BigDecimal>> equations =
+        IntStream.range(0, directions.size())
+            .mapToObj(
+                number ->
+                    IntStream.range(0, linear.size())
+                        .boxed()
+                        .collect(
+                            Collectors.toMap(
+                                k -> k,
+                                k ->
+                                    linear
+                                        .get(k)
+                                        .slopeAlong(
+                                            number,
+                                            directions.get(number),
+                                            exact.weights,
+                                            exact.changes))))
+            .toList();
+    double[] denominators =
+        Doubles.of(linear.size(), k -> linear.get(k).denominator(exact.weights).doubleValue());
+    double[] guess = Doubles.of(linear.size(), k -> multipliers[k] / denominators[k]);
+    if (!exact.allNull || !Doubles.finite(guess)) {
+      return Optional.empty();
+    }
+    return ExactSystem.solveNear(equations, guess, guess)
+        .filter(
+            solution -> Arrays.stream(solution.numerators()).allMatch(entry -> entry.signum() >= 0))
+        .map(solution -> Doubles.of(guess.length, k -> solution.entry(k) * denominators[k]));
+  }
+
+  /** Step 2: eta. All is scaled so that H has a unit diagonal. */
+  private double share(
+      int[] basis, List<LinearConstraint> linear, double[] multipliers, double sumError) {
+    int size = basis.length;
+    double[][] lower = new double[size][];
+    Arrays.setAll(
+        lower,
+        a ->
+            Doubles.of(
+                a + 1, b -> sums.gram[Math.max(basis[a], basis[b])][Math.min(basis[a], basis[b])]));
+    double modulus = Definiteness.relativeModulus(lower, sumError);
+    if (size == 0 || !(modulus > 0)) {
+      return size == 0 ? 0 : Double.POSITIVE_INFINITY;
+    }
+    double[][] scaled = Definiteness.unitDiagonal(lower);
+    List<Rounded> gradient =
+        Arrays.stream(basis).mapToObj(j -> gradient(j, linear, multipliers)).toList();
+    double[] right = Doubles.of(size, a -> gradient.get(a).value() / Math.sqrt(lower[a][a]));
+    double[] solved = Cholesky.damped(scaled).solve(right);
+    double[] missed =
+        Doubles.of(
+            size,
+            a ->
+                right[a]
+                    - IntStream.range(0, size)
+                        .mapToDouble(b -> scaled[Math.max(a, b)][Math.min(a, b)] * solved[b])
+                        .sum());
+    double residual =
+        Doubles.norm(missed)
+            + Doubles.norm(Doubles.of(size, a -> gradient.get(a).error() / Math.sqrt(lower[a][a])))
+            + size * (sumError + Rounded.afterOperations(size + 8.0)) * Doubles.norm(solved);
+    double[] largest = Doubles.of(size, a -> sums.largest[basis[a]] / Math.sqrt(lower[a][a]));
+    return 1.01
+        * (Doubles.dot(largest, Doubles.of(size, a -> Math.abs(solved[a])))
+            + Doubles.norm(largest) * residual / modulus);
+  }
+}

@@ -1,0 +1,92 @@
+package io.ipds.problems.learning.rows;
+
+import io.ipds.linalg.PreciseSum;
+import io.ipds.linalg.Rounded;
+import java.io.Serializable;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** One group's weighted sums under a finished model. */
+public final class GroupTotals implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  final PreciseSum weight = new PreciseSum();
+  final PreciseSum loss = new PreciseSum();
+  final PreciseSum score = new PreciseSum();
+
+  /** The weighted sums of the rows' own errors. */
+  double lossError;
+
+  double scoreError;
+
+  /** The largest error of one row's loss. */
+  double worstLossError;
+
+  double positive;
+  double selected;
+  double truePositive;
+
+  void add(GroupTotals other) {
+    weight.add(1, other.weight);
+    loss.add(1, other.loss);
+    score.add(1, other.score);
+    lossError += other.lossError;
+    scoreError += other.scoreError;
+    worstLossError = Math.max(worstLossError, other.worstLossError);
+    positive += other.positive;
+    selected += other.selected;
+    truePositive += other.truePositive;
+  }
+
+  /** All of these groups as one. */
+  public static GroupTotals pooled(List<GroupTotals> groups) {
+    GroupTotals all = new GroupTotals();
+    groups.forEach(all::add);
+    return all;
+  }
+
+  public Rounded mean(RowFunction function) {
+    Rounded total = (function == RowFunction.LOSS ? loss : score).result();
+    double mean = total.value() / weight.value();
+    double ofRows = function == RowFunction.LOSS ? lossError : scoreError;
+    return new Rounded(
+        mean,
+        1.01 * (total.error() + ofRows) / weight.value()
+            + Rounded.afterOperations(3) * Math.abs(mean));
+  }
+
+  /**
+   * The mean score less that of other rows. The two are subtracted before they are rounded, so a
+   * large intercept costs no digits.
+   */
+  public Rounded meanScoreAbove(GroupTotals other) {
+    return PreciseSum.differenceOfRatios(score, weight, other.score, other.weight)
+        .plus(
+            new Rounded(
+                0, 1.01 * (scoreError / weight.value() + other.scoreError / other.weight.value())));
+  }
+
+  public double worstLossError() {
+    return worstLossError;
+  }
+
+  /**
+   * For a classifier: accuracy, selectionRate, and the true and false positive rates where the
+   * group has such rows.
+   */
+  public Map<String, Double> rates() {
+    double all = weight.value();
+    double falsePositive = selected - truePositive;
+    Map<String, Double> rates = new LinkedHashMap<>();
+    rates.put("accuracy", 1 - (positive - truePositive + falsePositive) / all);
+    rates.put("selectionRate", selected / all);
+    if (positive > 0) {
+      rates.put("truePositiveRate", truePositive / positive);
+    }
+    if (all - positive > 1e-12 * all) {
+      rates.put("falsePositiveRate", falsePositive / (all - positive));
+    }
+    return rates;
+  }
+}

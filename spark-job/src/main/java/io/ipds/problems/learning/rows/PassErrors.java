@@ -1,0 +1,99 @@
+package io.ipds.problems.learning.rows;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.loss.Loss;
+
+/**
+ * Bounds on the rounding of a {@link Pass}, from the sizes of the terms that it adds up. They cost
+ * no work on the rows. A {@code concentration} is the whole weight over that of the lightest group
+ * in question, and says how much larger a sparse column can be within a group than over all rows.
+ */
+public final class PassErrors {
+  private final FeatureScaling scaling;
+  private final double segmentSum;
+  private final double rowSum;
+  private final double labelRange;
+
+  /** The relative error of one row's score. */
+  private final double scoreSum;
+
+  /**
+   * For the intercept and the numeric columns, the largest size of a row's terms, in the solver's
+   * units.
+   */
+  private final double[] denseSizes;
+
+  public PassErrors(DataStatistics statistics, FeatureScaling scaling) {
+    this.scaling = scaling;
+    segmentSum = statistics.segmentSumError();
+    rowSum = statistics.rowSumError();
+    labelRange = statistics.label.range();
+    scoreSum =
+        Rounded.afterOperations(
+            2.0 * scaling.means.length
+                + statistics.inputs().text().size()
+                + statistics.longestSparseRow()
+                + 12);
+    // A block's offset, its cells and the column's centre are each within three ranges of 0, or of
+    // one another.
+    denseSizes =
+        Doubles.of(
+            1 + scaling.means.length,
+            j ->
+                j == 0
+                    ? 1
+                    : scaling.scale[j]
+                        * (6 * statistics.numeric(j - 1).range()
+                            + Math.abs(scaling.means[j - 1] - scaling.centre[j])));
+  }
+
+  /** A bound on the root mean square, over a group, of the terms that coordinate j contributes. */
+  private double size(int j, double concentration) {
+    if (j < denseSizes.length) {
+      return denseSizes[j];
+    }
+    double stored = 1.01 * Math.sqrt(scaling.spread[j] * concentration);
+    return j < scaling.firstSparse
+        ? Math.min(1, stored)
+        : scaling.scale[j] * (stored + Math.abs(scaling.centre[j]));
+  }
+
+  /**
+   * A bound on the root mean square of the sum of the sizes of a score's terms, with what the loss
+   * compares it to.
+   */
+  public double scoreSize(double[] x, Loss loss, double concentration) {
+    double sum =
+        loss.isOfResidual()
+            ? labelRange
+            : 1 + Math.abs(scaling.forScoring(new double[x.length])[0]);
+    for (int j = 0; j < x.length; j++) {
+      sum += x[j] == 0 ? 0 : Math.abs(x[j]) * size(j, concentration);
+    }
+    return sum;
+  }
+
+  /** The error of a row's score, relative to {@link #scoreSize}. */
+  public double ofScore() {
+    return scoreSum;
+  }
+
+  /** The error of a group's mean, relative to the mean size of its rows' values. */
+  public double ofMean() {
+    return 3 * segmentSum;
+  }
+
+  /**
+   * Each coordinate's error in a gradient, where slopes of this root mean square each have this
+   * further error.
+   */
+  public double[] ofGradient(double slopeSize, double slopeError, double concentration) {
+    return Doubles.of(
+        scaling.size,
+        j ->
+            (slopeSize * (2 * segmentSum + (j < denseSizes.length ? segmentSum : rowSum))
+                    + slopeError)
+                * size(j, concentration));
+  }
+}

@@ -1,0 +1,119 @@
+package io.ipds.problems.learning.rows;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Kernels;
+import io.ipds.linalg.PreciseSum;
+import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.features.FeatureMap;
+import io.ipds.problems.learning.loss.Loss;
+import java.util.Arrays;
+
+/**
+ * The scores of a block's rows under coefficients in original units, from the cells as they were
+ * read, in twice the working precision. It shares neither scaling nor kernels with the solver's
+ * pass.
+ */
+final class PreciseScores {
+  /** A row's score is the sum of these two. */
+  final double[] high = new double[Block.MAX_ROWS];
+
+  final double[] low = new double[Block.MAX_ROWS];
+
+  /** A bound on the error of each of the current block's scores. */
+  double error;
+
+  private final FeatureMap features;
+  private final double[] coefficients;
+  private final double[] fill;
+  private final double[] column = new double[Block.MAX_ROWS];
+
+  /** {@code fill} is what an empty cell of each numeric column stands for. */
+  PreciseScores(FeatureMap features, double[] coefficients, double[] fill) {
+    this.features = features;
+    this.coefficients = coefficients;
+    this.fill = fill;
+  }
+
+  private double coefficient(int position) {
+    return position < coefficients.length ? coefficients[position] : 0;
+  }
+
+  void score(Block block) {
+    Arrays.fill(high, 0, block.rows, coefficients[0]);
+    Arrays.fill(low, 0, block.rows, 0);
+    double size = Math.abs(coefficients[0]);
+    for (int j = 0; j < block.numbers.length; j++) {
+      if (coefficients[1 + j] != 0) {
+        Block.Numbers numbers = block.numbers[j];
+        Kernels.addPrecisely(
+            numbers.cells(block.rows, fill[j], column), coefficients[1 + j], block.rows, high, low);
+        size +=
+            Math.abs(coefficients[1 + j])
+                * Math.max(Math.abs(fill[j]), Math.max(-numbers.moments.min, numbers.moments.max));
+      }
+    }
+    for (int j = 0; j < block.text.length; j++) {
+      int[] positions = block.text[j].positions(features, j);
+      double[] byCode = Doubles.of(positions.length, code -> coefficient(positions[code]));
+      for (int i = 0; i < block.rows; i++) {
+        column[i] = byCode[block.text[j].codes[i]];
+      }
+      Kernels.addPrecisely(column, 1, block.rows, high, low);
+      size += Doubles.maxAbs(byCode);
+    }
+    double sparseError = block.sparse.value.length == 0 ? 0 : addSparse(block);
+    // Only the low parts are rounded, and each is itself the rounding of a term.
+    error =
+        Math.pow(Rounded.afterOperations(block.numbers.length + block.text.length + 4.0), 2) * size
+            + sparseError;
+  }
+
+  /** Returns the largest error that it adds to a row. */
+  private double addSparse(Block block) {
+    Block.Sparse sparse = block.sparse;
+    double largest = 0;
+    for (int i = 0; i < block.rows; i++) {
+      PreciseSum sum = new PreciseSum().add(high[i]).add(low[i]);
+      for (int at = sparse.start[i]; at < sparse.start[i + 1]; at++) {
+        sum.addProduct(coefficient(features.positionOfSparse(sparse.index[at])), sparse.value[at]);
+      }
+      high[i] = sum.value();
+      low[i] = sum.add(-high[i]).value();
+      largest = Math.max(largest, sum.result().error());
+    }
+    return largest;
+  }
+
+  /**
+   * Fills the buffers with each row's loss and slope. For a loss of the residual, their score is
+   * the residual.
+   */
+  void evaluate(Loss loss, Block block, RowBuffers rows) {
+    boolean ofResidual = loss.isOfResidual();
+    for (int i = 0; i < block.rows; i++) {
+      double label = ofResidual ? block.label[i] : 0;
+      double difference = high[i] - label;
+      double taken = difference - high[i];
+      rows.score[i] = difference + (low[i] + ((high[i] - (difference - taken)) - (label + taken)));
+    }
+    Arrays.fill(column, 0, block.rows, 0);
+    loss.evaluate(
+        block.rows,
+        rows.score,
+        ofResidual ? column : block.label,
+        rows.loss,
+        rows.slope,
+        rows.curvature);
+  }
+
+  /** A bound on the error of a loss that {@link #evaluate} gave. */
+  double lossError(Loss loss, RowBuffers rows, int i) {
+    double moved =
+        error
+            + Rounded.afterOperations(8)
+                * (Math.abs(rows.score[i]) + (loss.isOfResidual() ? 0 : 1));
+    return loss.relativeError() * rows.loss[i]
+        + loss.absoluteError()
+        + moved * (2 * Math.abs(rows.slope[i]) + moved * rows.curvature[i]);
+  }
+}

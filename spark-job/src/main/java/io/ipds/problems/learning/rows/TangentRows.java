@@ -1,0 +1,120 @@
+package io.ipds.problems.learning.rows;
+
+import io.ipds.problems.learning.loss.Loss;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+
+/**
+ * The rows as a proof of a conflict sees them: each with its raw features, and the tangent of its
+ * loss at a model. A row whose slope has halved since an earlier model is being fitted ever better
+ * as the multipliers grow. It has no part in the conflict, and gets the tangent 0, which no loss is
+ * below.
+ *
+ * @param earlier the coefficients of that earlier model
+ * @param lossFactors by group: its loss constraint's multiplier over its weight
+ * @param slots by group: where its sums go, if a gap in the conflict needs them; else -1
+ * @param used by position: false for a constant feature, whose coefficient is 0
+ */
+public record TangentRows(
+    ModelPass.Model model, double[] earlier, double[] lossFactors, int[] slots, boolean[] used)
+    implements Serializable {
+  /** The current row. It is reused for the next. */
+  public static final class Visited {
+    /**
+     * The first {@code count} of these are its features, the intercept and zeros of numeric columns
+     * included.
+     */
+    public final int[] positions;
+
+    public final double[] values;
+    public int count;
+    public double weight;
+
+    /**
+     * Its loss, the error of that, and its slope, each times its share of the constraints' sum. All
+     * are 0 if it has no part.
+     */
+    public double loss;
+
+    public double lossError;
+    public double slope;
+
+    /** The slots of its groups. */
+    public int[] slots = new int[0];
+
+    private Visited(int size) {
+      positions = new int[size];
+      values = new double[size];
+    }
+  }
+
+  public int slotCount() {
+    return Arrays.stream(slots).max().orElse(-1) + 1;
+  }
+
+  /** Visits each row that has a slope or a slot. */
+  public void visit(Iterator<Block> blocks, Consumer<Visited> visitor) {
+    Loss loss = model.loss();
+    PreciseScores now = new PreciseScores(model.features(), model.coefficients(), model.fill());
+    PreciseScores before = new PreciseScores(model.features(), earlier, model.fill());
+    RowBuffers rows = new RowBuffers();
+    RowBuffers rowsBefore = new RowBuffers();
+    Visited row = new Visited(used.length);
+    while (blocks.hasNext()) {
+      Block block = blocks.next();
+      now.score(block);
+      now.evaluate(loss, block, rows);
+      before.score(block);
+      before.evaluate(loss, block, rowsBefore);
+      int[][] levels =
+          IntStream.range(0, block.text.length)
+              .mapToObj(j -> block.text[j].positions(model.features(), j))
+              .toArray(int[][]::new);
+      int[][] groups = model.groups().ofSegments(block.segments);
+      for (int s = 0, i = 0; s < groups.length; s++) {
+        double factor = Arrays.stream(groups[s]).mapToDouble(g -> lossFactors[g]).sum();
+        row.slots = Arrays.stream(groups[s]).map(g -> slots[g]).filter(slot -> slot >= 0).toArray();
+        for (; i < block.segments.end[s]; i++) {
+          boolean takesPart =
+              Math.abs(rows.slope[i])
+                  > Math.max(Math.abs(rowsBefore.slope[i]) / 2, loss.absoluteError());
+          row.weight = block.weights()[i];
+          double share = takesPart ? factor * row.weight : 0;
+          row.slope = share * rows.slope[i];
+          row.loss = row.slope == 0 ? 0 : share * rows.loss[i];
+          row.lossError = row.slope == 0 ? 0 : share * now.lossError(loss, rows, i);
+          if (row.slope != 0 || row.slots.length > 0) {
+            readFeatures(block, levels, i, row);
+            visitor.accept(row);
+          }
+        }
+      }
+    }
+  }
+
+  private void readFeatures(Block block, int[][] levels, int i, Visited row) {
+    row.count = 0;
+    put(row, 0, 1);
+    for (int j = 0; j < block.numbers.length; j++) {
+      put(row, 1 + j, block.numbers[j].cell(i, model.fill()[j]));
+    }
+    for (int j = 0; j < levels.length; j++) {
+      put(row, levels[j][block.text[j].codes[i]], 1);
+    }
+    if (block.sparse.value.length > 0) {
+      for (int at = block.sparse.start[i]; at < block.sparse.start[i + 1]; at++) {
+        put(row, model.features().positionOfSparse(block.sparse.index[at]), block.sparse.value[at]);
+      }
+    }
+  }
+
+  private void put(Visited row, int position, double value) {
+    if (position < used.length && used[position]) {
+      row.positions[row.count] = position;
+      row.values[row.count++] = value;
+    }
+  }
+}

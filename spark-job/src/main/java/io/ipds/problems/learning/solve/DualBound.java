@@ -1,0 +1,98 @@
+package io.ipds.problems.learning.solve;
+
+import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.risk.RowVectorStore;
+import io.ipds.problems.learning.rows.GroupIndex;
+import io.ipds.problems.learning.rows.PassErrors;
+import io.ipds.problems.learning.rows.RowFunction;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
+/**
+ * The lower bound that one pass proves. By weak duality the optimum is at least the least value of
+ * the Lagrangian, and each row's loss lies above its tangent at the score that was computed. So a
+ * wrong score costs only its error times the slope, and the rest is the rounding of the sums.
+ */
+final class DualBound {
+  private final LearningProblem problem;
+  private final PassErrors errors;
+
+  DualBound(LearningProblem problem) {
+    this.problem = problem;
+    errors = new PassErrors(problem.data().statistics(), problem.data().scaling());
+  }
+
+  Rounded at(LagrangianEvaluation at) {
+    GroupFunctions functions = problem.functions();
+    Loss loss = problem.spec().loss();
+    double[] lambda = at.lambda();
+    double concentration = concentration(lambda);
+    double scoreSize = errors.scoreSize(at.point(), loss, concentration);
+    double ofCombining = Rounded.afterOperations(2.0 * lambda.length + 8);
+    double penalty = at.rows().map(RowVectorStore.Weighted::penalty).orElse(0.0);
+    double smoothing = at.rows().map(RowVectorStore.Weighted::smoothing).orElse(0.0);
+    double drift = drift(at);
+
+    double valueError = 0;
+    double slopeSize = 0;
+    double slopeError = 0;
+    for (int j = 0; j < lambda.length; j++) {
+      if (lambda[j] == 0) {
+        continue;
+      }
+      boolean ofLoss = functions.rowFunction(j) == RowFunction.LOSS;
+      double size =
+          ofLoss
+              ? Math.abs(at.values()[j] + functions.bound(j))
+                  + (j == 0 ? 4 * (penalty + smoothing) : 0)
+              : 2 * scoreSize;
+      double slopes = ofLoss ? at.slopeSizes()[functions.group(j)] : 2;
+      double relative =
+          ofCombining
+              + (ofLoss ? loss.relativeError() : 0)
+              + (j < functions.objectiveCount() ? drift : 0);
+      double absolute = ofLoss ? loss.absoluteError() : 0;
+      valueError +=
+          lambda[j]
+              * ((errors.ofMean() + relative) * (size + Math.abs(functions.bound(j)))
+                  + slopes * errors.ofScore() * scoreSize
+                  + absolute);
+      slopeSize += lambda[j] * slopes;
+      slopeError += lambda[j] * (relative * slopes + absolute);
+    }
+    double[] gradientError = errors.ofGradient(slopeSize, slopeError, concentration);
+    return new Rounded(at.value() + smoothing, valueError)
+        .plus(problem.regulariser().minimumWith(at.gradient(), gradientError, at.point()));
+  }
+
+  /** See {@link PassErrors}. */
+  private double concentration(double[] lambda) {
+    GroupIndex groups = problem.data().groups();
+    double lightest =
+        IntStream.range(0, lambda.length)
+            .filter(j -> lambda[j] != 0)
+            .mapToDouble(j -> groups.weight(problem.functions().group(j)))
+            .min()
+            .orElseThrow();
+    return problem.data().statistics().label().weight() / lightest;
+  }
+
+  /**
+   * The share by which the objective's weights may miss a total of 1. Rescaling them changes its
+   * terms by that share.
+   */
+  private double drift(LagrangianEvaluation at) {
+    double ofGroups =
+        Math.abs(Arrays.stream(at.lambda(), 0, problem.functions().objectiveCount()).sum() - 1);
+    double ofRows =
+        at.rows()
+            .map(
+                rows ->
+                    Math.abs(rows.meanWeight() - 1)
+                        + 2 * problem.data().statistics().rowSumError()
+                        + 1e-13)
+            .orElse(0.0);
+    return ofGroups + ofRows < 0.01 ? 1.1 * (ofGroups + ofRows) : Double.POSITIVE_INFINITY;
+  }
+}

@@ -1,0 +1,183 @@
+package io.ipds.proofs;
+
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.linalg.Doubles;
+import io.ipds.output.Json;
+import io.ipds.testing.Workspace;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/** A small learning job with hostile numbers, which is feasible or infeasible by construction. */
+final class HostileLearning {
+  private final Hostile draw;
+  private final ExactLearning exact;
+  private final String job;
+  private final boolean infeasible;
+
+  /** Under "constraints", in the job's order. */
+  private final List<ExactLearning.Bound> bounds = new ArrayList<>();
+
+  HostileLearning(Hostile draw, Workspace work) {
+    this.draw = draw;
+    String loss =
+        draw.pick(
+            "squared", "squared", "huber", "logistic", "logistic", "squared-hinge", "poisson");
+    infeasible = draw.nextInt(6) == 0;
+    int rows = 2 * draw.nextInt(2, 7);
+    double[][] columns = new double[draw.nextInt(1, 4)][];
+    for (int j = 0; j < columns.length; j++) {
+      columns[j] = column(rows, j == 0 ? new double[0] : columns[j - 1]);
+    }
+    double[] weights = Doubles.of(rows, i -> draw.trouble() ? draw.power(-6, 6) : 1);
+    // The labels follow the difference of the last two columns, which is tiny where they are nearly
+    // collinear.
+    double[] last = columns[columns.length - 1];
+    double[] signal =
+        columns.length > 1 ? Doubles.minus(last, columns[columns.length - 2]) : last.clone();
+    double middle = Arrays.stream(signal).sorted().toArray()[rows / 2];
+    double spread = Math.max(1e-100, Doubles.maxAbs(Doubles.of(rows, i -> signal[i] - middle)));
+    double unit = loss.equals("squared") || loss.equals("huber") ? draw.scale() : 1;
+    double offset =
+        loss.equals("squared") || loss.equals("huber")
+            ? draw.offset() * Math.min(1, unit)
+            : loss.equals("poisson") && draw.trouble() ? draw.nextInt(25) : 0;
+    double noise = draw.pick(0, 0.01, 1);
+    double[] labels =
+        Doubles.of(
+            rows,
+            i ->
+                label(
+                    loss,
+                    offset,
+                    unit,
+                    3 * (signal[i] - middle) / spread + noise * draw.nextGaussian()));
+    if (infeasible) {
+      contradict(loss, columns, weights, labels, 4 * unit);
+    } else if (ExactLearning.classifies(loss) && Arrays.stream(labels).distinct().count() == 1) {
+      labels[0] = -labels[0];
+    }
+    String type = draw.pick("mean", "mean", "mean", "worst-group", "cvar", "chi-square", "kl");
+    double parameter = type.equals("cvar") ? draw.pick(0.3, 0.8, 1) : unit * unit * draw.scale();
+    exact =
+        new ExactLearning(
+            columns,
+            weights,
+            labels,
+            loss,
+            unit,
+            draw.nextInt(5) > 0,
+            1e-3 * draw.scale(),
+            draw.nextInt(5) == 0 ? 0.01 * unit : 0,
+            type,
+            parameter);
+    work.write("t.csv", exact.csv());
+
+    Big[] planted = Big.array(columns.length + 1, j -> Big.ZERO);
+    planted[columns.length] = Big.of(3 * unit / spread);
+    planted[columns.length - 1] = columns.length > 1 ? planted[columns.length].times(-1) : Big.ZERO;
+    planted[0] = Big.of(offset).minus(planted[columns.length].times(middle));
+    if (IntStream.range(0, columns.length).anyMatch(exact::isConstant)) {
+      Arrays.fill(planted, 1, planted.length, Big.ZERO);
+      planted[0] = Big.of(offset);
+    }
+    constrain(planted);
+    job = exact.job(bounds);
+  }
+
+  private double[] column(int rows, double[] before) {
+    double scale = draw.scale();
+    double offset = draw.offset() * Math.min(1, scale);
+    if (before.length > 0 && draw.trouble()) {
+      double apart = Doubles.maxAbs(before) * draw.pick(0, 1e-15, 1e-12, 1e-9, 1e-6);
+      return Doubles.of(rows, i -> before[i] + apart * draw.nextGaussian());
+    }
+    if (draw.trouble() && draw.nextInt(3) == 0) {
+      int steps = (int) draw.pick(2, 40, 5000);
+      return Doubles.of(rows, i -> 0.3 * scale + Math.ulp(0.3 * scale) * draw.nextInt(steps));
+    }
+    double outlier = draw.trouble() && draw.nextBoolean() ? draw.power(3, 12) : 1;
+    return Doubles.of(rows, i -> offset + scale * draw.nextGaussian() * (i == 0 ? outlier : 1));
+  }
+
+  private static double label(String loss, double offset, double unit, double score) {
+    if (ExactLearning.classifies(loss)) {
+      return score >= 0 ? 1 : -1;
+    }
+    return loss.equals("poisson") ? Math.ceil(Math.exp(offset + score)) : offset + unit * score;
+  }
+
+  /** Makes each odd row a copy of the one before with another label, so that no model fits both. */
+  private static void contradict(
+      String loss, double[][] columns, double[] weights, double[] labels, double apart) {
+    for (int i = 1; i < labels.length; i += 2) {
+      for (double[] column : columns) {
+        column[i] = column[i - 1];
+      }
+      weights[i] = weights[i - 1];
+      labels[i] =
+          ExactLearning.classifies(loss)
+              ? -labels[i - 1]
+              : loss.equals("poisson") ? 0 : labels[i - 1] + apart;
+    }
+  }
+
+  private void constrain(Big[] planted) {
+    if (infeasible) {
+      bounds.add(
+          new ExactLearning.Bound(
+              "loss", exact.leastLossOfPairs().times(draw.pick(0.1, 0.5, 0.9)).toDouble()));
+    } else if (draw.nextInt(3) == 0) {
+
+      double atMost = exact.values("loss", planted).get(0).times(draw.pick(1, 1.01, 2)).roundedUp();
+      bounds.add(new ExactLearning.Bound("loss", Math.min(atMost, 1e300)));
+    }
+    if (draw.nextInt(3) == 0) {
+      Big gap = exact.values("score-gap", planted).stream().reduce(Big.ZERO, Big::max);
+      bounds.add(
+          new ExactLearning.Bound(
+              "score-gap",
+              bounds.isEmpty() ? draw.pick(0, 0.1) * gap.toDouble() : gap.roundedUp()));
+    }
+    if (draw.nextInt(4) == 0) {
+      bounds.add(
+          new ExactLearning.Bound(
+              "coefficient", Math.max(0, planted[1].roundedUp()) * (bounds.isEmpty() ? 0.5 : 1)));
+    }
+  }
+
+  String job() {
+    return job;
+  }
+
+  void check(Workspace.Outcome outcome) {
+    JsonNode result = outcome.result();
+    String status = result.get("status").asText();
+    if (status.equals("infeasible")) {
+      assertTrue(infeasible, "infeasible, though a feasible model was planted");
+      return;
+    }
+    Map<String, Double> written = outcome.model();
+    Big[] model = Big.array(written.size(), j -> Big.of(written.get(j == 0 ? "" : "x" + j)));
+    double bound = Json.number(result.get("lowerBound"));
+    Hostile.checkBound(
+        bound,
+        exact.dualValueFromAbove(
+            bounds, Json.numbersByName(outcome.json("state.json").get("multipliers")), model));
+    if (status.equals("optimal")) {
+      Hostile.checkOptimal(outcome.objective(), exact.objective(model), bound);
+      for (ExactLearning.Bound constraint : bounds) {
+        exact
+            .values(constraint.type(), model)
+            .forEach(
+                value ->
+                    Hostile.checkMet(
+                        value.minus(Big.of(constraint.atMost())), constraint.atMost()));
+      }
+    }
+  }
+}
