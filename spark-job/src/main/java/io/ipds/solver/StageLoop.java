@@ -46,7 +46,7 @@ public final class StageLoop {
         status == Status.STALLED || status == Status.LIMIT
             ? certificate.obstacle()
             : Optional.empty();
-    reason.ifPresent(context.listener()::note);
+
     return new SolveResult(
         status,
         answer,

@@ -23,9 +23,11 @@ public abstract sealed class Problem permits SaddleProblem, ConstrainedProblem, 
   /** The same, with progress and notes going to the listener. */
   public final Result solve(Settings settings, Listener listener) {
     try (PreparedProblem prepared = prepare(settings.placement())) {
-      return prepared
-          .solve(SolveContext.start(settings, listener, Checkpoints.NONE), Optional.empty())
-          .result();
+      CustomResult found =
+          prepared.solve(
+              SolveContext.start(settings, listener, Checkpoints.NONE), Optional.empty());
+      found.solved().reason().ifPresent(listener::warn);
+      return found.result();
     }
   }
 

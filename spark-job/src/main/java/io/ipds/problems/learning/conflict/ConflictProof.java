@@ -17,7 +17,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -31,15 +30,19 @@ import java.util.stream.IntStream;
  *       slope. Their multipliers are made to cancel there in exact arithmetic.
  *   <li>On the other features, H = sum |slope| zz' is proved definite. Changing each row's
  *       multiplier by the share z.H^-1 r then cancels r, and that share is bounded by some eta.
- *   <li>The linear function is now a constant. It must be positive after a loss of eta on either
- *       side.
+ *   <li>The linear function is now a constant. It must be positive after what those shares may
+ *       cost.
  * </ol>
  */
 public final class ConflictProof {
   /** The most coefficients, since H is dense. */
   public static final int MAX_SIZE = 2048;
 
+  /** A proof whose eta is above this is too far off for leaving out some rows to save it. */
+  private static final double MAX_RETRIED_SHARE = 20;
+
   private final TrainingSet data;
+  private final double sumError;
   private final TangentRows rows;
   private final Budget budget;
   private final Shared<TangentRows> shared;
@@ -50,6 +53,7 @@ public final class ConflictProof {
   public ConflictProof(TrainingSet data, TangentRows rows, Budget budget) {
     this.data = data;
     this.rows = rows;
+    sumError = data.statistics().rowSumError();
     this.budget = budget;
     shared = data.blocks().share(rows);
     double[] means = rows.model().fill();
@@ -81,46 +85,69 @@ public final class ConflictProof {
   }
 
   /**
-   * What the constraints' sum is proved to exceed at every model; minus infinity if nothing. It may
-   * read the rows once more.
+   * How a proof ended.
    *
-   * @param lossBounds the sum of each loss constraint's multiplier times its bound
-   * @param lossBoundSizes the same with the bounds' sizes
+   * @param margin what the constraints' sum is proved to exceed at every model; minus infinity if
+   *     nothing
+   * @param retry where it failed because a few rows would lose their whole multiplier: the rows
+   *     without those
    */
-  public double margin(
+  public record Outcome(double margin, Optional<TangentRows> retry) {
+    private static final Outcome FAILED = new Outcome(Double.NEGATIVE_INFINITY, Optional.empty());
+  }
+
+  /**
+   * The constraints' sum without its losses: the linear constraints, and the sum of each loss
+   * constraint's multiplier times its bound, and times its bound's size.
+   */
+  public record Rest(
       List<LinearConstraint> linear,
       double[] multipliers,
       double lossBounds,
-      double lossBoundSizes) {
-    double sumError = data.statistics().rowSumError();
+      double lossBoundSizes) {}
+
+  /** It may read the rows once more. */
+  public Outcome prove(Rest rest) {
     Optional<FeatureDependence> dependence =
         Arrays.stream(sums.gram).allMatch(Doubles::finite)
             ? FeatureDependence.of(sums, rows.used(), centres, sumError)
             : Optional.empty();
     if (dependence.isEmpty()) {
-      return Double.NEGATIVE_INFINITY;
+      return Outcome.FAILED;
     }
-    ToDoubleFunction<double[]> marginUnder =
-        under -> {
-          double eta =
-              share(dependence.get().basis(), linear, under, sumError)
-                  + 4 * sumError
-                  + 2 * rows.model().loss().relativeError();
-          Rounded total =
-              new Rounded(
-                  sums.loss - lossBounds, 2 * sums.lossError + eta * (sums.loss + lossBoundSizes));
-          for (int k = 0; k < under.length; k++) {
-            total = total.plus(times(under[k], valueOf(linear.get(k))));
-          }
-          return eta < 1 ? total.lower() : Double.NEGATIVE_INFINITY;
-        };
+    int[] basis = dependence.get().basis();
     // The second read is spared where the proof would fail anyway.
-    if (!(marginUnder.applyAsDouble(multipliers) > 0)) {
-      return Double.NEGATIVE_INFINITY;
+    Outcome beforeCancelling = outcome(basis, rest, rest.multipliers());
+    return beforeCancelling.margin() > 0
+        ? cancelling(dependence.get().nullDirections(), rest.linear(), rest.multipliers())
+            .map(exact -> outcome(basis, rest, exact))
+            .orElse(Outcome.FAILED)
+        : beforeCancelling;
+  }
+
+  /** Step 3. */
+  private Outcome outcome(int[] basis, Rest rest, double[] multipliers) {
+    Shares shares = shares(basis, rest.linear(), multipliers);
+    double rounding = 4 * sumError + 2 * rows.model().loss().relativeError();
+    double eta = shares.largest() + rounding;
+    if (!(eta < 1)) {
+      return new Outcome(
+          Double.NEGATIVE_INFINITY,
+          eta < MAX_RETRIED_SHARE
+              ? Optional.of(rows.withShares(shares.coefficients()))
+              : Optional.empty());
     }
-    return cancelling(dependence.get().nullDirections(), linear, multipliers)
-        .map(marginUnder::applyAsDouble)
-        .orElse(Double.NEGATIVE_INFINITY);
+    // By Cauchy and Schwarz. Rows with a large share have tiny slopes, and so tiny losses.
+    double lost =
+        Math.min(shares.largest() * sums.loss, 1.01 * Math.sqrt(sums.lossPerSlope) * shares.norm())
+            + rounding * sums.loss;
+    Rounded total =
+        new Rounded(
+            sums.loss - rest.lossBounds(), 2 * sums.lossError + lost + eta * rest.lossBoundSizes());
+    for (int k = 0; k < multipliers.length; k++) {
+      total = total.plus(times(multipliers[k], valueOf(rest.linear().get(k))));
+    }
+    return new Outcome(total.lower(), Optional.empty());
   }
 
   private Rounded valueOf(LinearConstraint constraint) {
@@ -174,9 +201,14 @@ public final class ConflictProof {
         .map(solution -> Doubles.of(guess.length, k -> solution.entry(k) * denominators[k]));
   }
 
-  /** Step 2: eta. All is scaled so that H has a unit diagonal. */
-  private double share(
-      int[] basis, List<LinearConstraint> linear, double[] multipliers, double sumError) {
+  /**
+   * Bounds on the rows' shares: on the largest, which is eta, and on the root of the sum of |slope|
+   * share^2. Under the coefficients, a row's score is about its share.
+   */
+  private record Shares(double largest, double norm, double[] coefficients) {}
+
+  /** Step 2. All is scaled so that H has a unit diagonal. */
+  private Shares shares(int[] basis, List<LinearConstraint> linear, double[] multipliers) {
     int size = basis.length;
     double[][] lower = new double[size][];
     Arrays.setAll(
@@ -186,7 +218,7 @@ public final class ConflictProof {
                 a + 1, b -> sums.gram[Math.max(basis[a], basis[b])][Math.min(basis[a], basis[b])]));
     double modulus = Definiteness.relativeModulus(lower, sumError);
     if (size == 0 || !(modulus > 0)) {
-      return size == 0 ? 0 : Double.POSITIVE_INFINITY;
+      return new Shares(size == 0 ? 0 : Double.POSITIVE_INFINITY, 0, new double[0]);
     }
     double[][] scaled = Definiteness.unitDiagonal(lower);
     List<Rounded> gradient =
@@ -206,8 +238,15 @@ public final class ConflictProof {
             + Doubles.norm(Doubles.of(size, a -> gradient.get(a).error() / Math.sqrt(lower[a][a])))
             + size * (sumError + Rounded.afterOperations(size + 8.0)) * Doubles.norm(solved);
     double[] largest = Doubles.of(size, a -> sums.largest[basis[a]] / Math.sqrt(lower[a][a]));
-    return 1.01
-        * (Doubles.dot(largest, Doubles.of(size, a -> Math.abs(solved[a])))
-            + Doubles.norm(largest) * residual / modulus);
+    double[] coefficients = new double[centres.length];
+    IntStream.range(0, size)
+        .forEach(a -> coefficients[basis[a]] = solved[a] / Math.sqrt(lower[a][a]));
+    coefficients[0] -= Doubles.dot(coefficients, centres);
+    return new Shares(
+        1.01
+            * (Doubles.dot(largest, Doubles.of(size, a -> Math.abs(solved[a])))
+                + Doubles.norm(largest) * residual / modulus),
+        1.01 * (Doubles.norm(right) + residual) / Math.sqrt(modulus),
+        coefficients);
   }
 }

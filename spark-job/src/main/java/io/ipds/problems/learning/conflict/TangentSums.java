@@ -45,6 +45,10 @@ final class TangentSums implements Serializable {
 
   double loss;
   double lossError;
+
+  /** The sum of loss^2 / |slope|. */
+  double lossPerSlope;
+
   private final int[] witnessed;
 
   private TangentSums(int size, int slots) {
@@ -88,6 +92,7 @@ final class TangentSums implements Serializable {
     }
     loss += row.loss;
     lossError += row.lossError;
+    lossPerSlope += row.loss / Math.abs(row.slope) * row.loss;
     boolean isWitness = witnesses.size() < largest.length + 20;
     for (int a = 0; a < row.count; a++) {
       int j = row.positions[a];
@@ -131,6 +136,7 @@ final class TangentSums implements Serializable {
     }
     loss += later.loss;
     lossError += later.lossError;
+    lossPerSlope += later.lossPerSlope;
     return this;
   }
 }

@@ -227,12 +227,12 @@ public final class DataStatistics implements Serializable {
   }
 
   /**
-   * The relative error of a sum that is taken within each segment, then each partition, and then
-   * over the partitions.
+   * The relative error of a sum that is taken two rows at a time within each segment, then each
+   * partition, and then over the partitions.
    */
   public double segmentSumError() {
     return Rounded.afterOperations(
-        (double) Math.min(rows(), Block.MAX_ROWS + longestSegments + partitions) + 8);
+        (double) Math.min(rows(), Block.MAX_ROWS / 2 + longestSegments + partitions) + 8);
   }
 
   /** The same for a sum that takes a partition's rows one by one. */

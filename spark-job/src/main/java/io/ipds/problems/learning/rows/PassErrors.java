@@ -35,17 +35,27 @@ public final class PassErrors {
                 + statistics.inputs().text().size()
                 + statistics.longestSparseRow()
                 + 12);
-    // A block's offset, its cells and the column's centre are each within three ranges of 0, or of
-    // one another.
     denseSizes =
         Doubles.of(
             1 + scaling.means.length,
             j ->
                 j == 0
                     ? 1
-                    : scaling.scale[j]
-                        * (6 * statistics.numeric(j - 1).range()
-                            + Math.abs(scaling.means[j - 1] - scaling.centre[j])));
+                    : scaling.scale[j] * termSize(statistics.numeric(j - 1), scaling.centre[j]));
+  }
+
+  /**
+   * A numeric cell enters as (the block's offset - the centre) + (the cell - that offset). This
+   * bounds the two sizes together.
+   */
+  private static double termSize(Moments column, double centre) {
+    double range = column.range();
+    // The offset is one of the cells; or it is 0, where they lie within three ranges of 0.
+    double withOffset = 2 * range + Math.abs(column.mean() - centre);
+    double largest = Math.min(3 * range, Math.max(-column.min, column.max));
+    return range == 0
+        ? withOffset
+        : Math.max(withOffset, largest + Math.min(Math.abs(centre), largest + withOffset));
   }
 
   /** A bound on the root mean square, over a group, of the terms that coordinate j contributes. */
@@ -81,7 +91,7 @@ public final class PassErrors {
 
   /** The error of a group's mean, relative to the mean size of its rows' values. */
   public double ofMean() {
-    return 3 * segmentSum;
+    return 4 * segmentSum;
   }
 
   /**
@@ -92,8 +102,7 @@ public final class PassErrors {
     return Doubles.of(
         scaling.size,
         j ->
-            (slopeSize * (2 * segmentSum + (j < denseSizes.length ? segmentSum : rowSum))
-                    + slopeError)
+            (slopeSize * (j < denseSizes.length ? segmentSum : rowSum) + slopeError)
                 * size(j, concentration));
   }
 }

@@ -11,7 +11,7 @@ import io.ipds.problems.learning.loss.Loss;
  */
 public record ScalingErrors(double[] relative, double intercept) {
   public static ScalingErrors of(DataStatistics statistics, FeatureScaling scaling, Loss loss) {
-    double[] relative = Doubles.filled(scaling.size, Rounded.afterOperations(8));
+    double[] relative = Doubles.filled(scaling.size, Rounded.afterOperations(16));
     double[] meanErrors = new double[scaling.size];
     double unit = 4 * statistics.segmentSumError();
     for (int j = 1; j <= scaling.means.length && scaling.standardizes(); j++) {

@@ -4,8 +4,10 @@ import io.ipds.problems.learning.loss.Loss;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The rows as a proof of a conflict sees them: each with its raw features, and the tangent of its
@@ -14,12 +16,19 @@ import java.util.stream.IntStream;
  * below.
  *
  * @param earlier the coefficients of that earlier model
+ * @param shares coefficients whose score is the share by which a failed proof would have changed a
+ *     row's multiplier. A row with a large one has no part either
  * @param lossFactors by group: its loss constraint's multiplier over its weight
  * @param slots by group: where its sums go, if a gap in the conflict needs them; else -1
  * @param used by position: false for a constant feature, whose coefficient is 0
  */
 public record TangentRows(
-    ModelPass.Model model, double[] earlier, double[] lossFactors, int[] slots, boolean[] used)
+    ModelPass.Model model,
+    double[] earlier,
+    List<double[]> shares,
+    double[] lossFactors,
+    int[] slots,
+    boolean[] used)
     implements Serializable {
   /** The current row. It is reused for the next. */
   public static final class Visited {
@@ -51,6 +60,16 @@ public record TangentRows(
     }
   }
 
+  public TangentRows withShares(double[] more) {
+    return new TangentRows(
+        model,
+        earlier,
+        Stream.concat(shares.stream(), Stream.of(more)).toList(),
+        lossFactors,
+        slots,
+        used);
+  }
+
   public int slotCount() {
     return Arrays.stream(slots).max().orElse(-1) + 1;
   }
@@ -60,6 +79,10 @@ public record TangentRows(
     Loss loss = model.loss();
     PreciseScores now = new PreciseScores(model.features(), model.coefficients(), model.fill());
     PreciseScores before = new PreciseScores(model.features(), earlier, model.fill());
+    List<PreciseScores> changes =
+        shares.stream()
+            .map(share -> new PreciseScores(model.features(), share, model.fill()))
+            .toList();
     RowBuffers rows = new RowBuffers();
     RowBuffers rowsBefore = new RowBuffers();
     Visited row = new Visited(used.length);
@@ -68,6 +91,7 @@ public record TangentRows(
       now.score(block);
       now.evaluate(loss, block, rows);
       before.score(block);
+      changes.forEach(change -> change.score(block));
       before.evaluate(loss, block, rowsBefore);
       int[][] levels =
           IntStream.range(0, block.text.length)
@@ -81,6 +105,9 @@ public record TangentRows(
           boolean takesPart =
               Math.abs(rows.slope[i])
                   > Math.max(Math.abs(rowsBefore.slope[i]) / 2, loss.absoluteError());
+          for (PreciseScores change : changes) {
+            takesPart &= Math.abs(change.high[i]) < 0.5;
+          }
           row.weight = block.weights()[i];
           double share = takesPart ? factor * row.weight : 0;
           row.slope = share * rows.slope[i];

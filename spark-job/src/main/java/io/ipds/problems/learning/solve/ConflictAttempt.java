@@ -6,91 +6,117 @@ import io.ipds.problems.learning.conflict.LinearConstraint;
 import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.rows.TangentRows;
-import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.solver.Conflict;
 import io.ipds.solver.SolveContext;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * States a combination of a learning problem's constraints for {@link ConflictProof}, and names
  * them if it holds.
  */
 final class ConflictAttempt {
-  private ConflictAttempt() {}
+  private static final int MAX_TRIES = 3;
+
+  private final LearningProblem problem;
+  private final SolveContext context;
+  private final GroupFunctions functions;
+
+  /** The multipliers, scaled to sum to 1, and the functions that have one. */
+  private final double[] shares;
+
+  private final int[] active;
+
+  ConflictAttempt(LearningProblem problem, SolveContext context, double[] lambda) {
+    this.problem = problem;
+    this.context = context;
+    functions = problem.functions();
+    shares = Doubles.times(1 / Doubles.sum(lambda), lambda);
+    active = IntStream.range(0, lambda.length).filter(j -> shares[j] > 0).toArray();
+  }
+
+  private IntStream activeOn(RowFunction function) {
+    return Arrays.stream(active).filter(j -> functions.rowFunction(j) == function);
+  }
+
+  List<String> names() {
+    return Arrays.stream(active).mapToObj(functions::origin).distinct().toList();
+  }
 
   /**
    * {@code x} nearly minimises the combination, and {@code earlier} did so under smaller
    * multipliers.
    */
-  static Optional<Conflict> prove(
-      LearningProblem problem,
-      SolveContext context,
-      double[] lambda,
-      double[] x,
-      double[] earlier) {
-    TrainingSet data = problem.data();
-    GroupFunctions functions = problem.functions();
-    GroupIndex groups = data.groups();
-    double mass = Doubles.sum(lambda);
-    int[] active = IntStream.range(0, lambda.length).filter(j -> lambda[j] > 0).toArray();
-
-    double[] lossFactors = new double[groups.count()];
-    int[] slots = functions.slotsOfGaps(lambda);
-    List<LinearConstraint> linear = new ArrayList<>();
-    double[] multipliers = new double[0];
-    double lossBounds = 0;
-    double lossBoundSizes = 0;
-    double allowed = 0;
-    for (int j : active) {
-      double share = lambda[j] / mass;
-      int group = functions.group(j);
-      allowed += share * context.settings().allowed(functions.bound(j));
-      if (functions.rowFunction(j) == RowFunction.LOSS) {
-        lossFactors[group] = share / groups.weight(group);
-        lossBounds += share * functions.bound(j);
-        lossBoundSizes += share * Math.abs(functions.bound(j));
-      } else {
-        linear.add(functions.asGap(j, slots));
-        multipliers = Doubles.join(multipliers, new double[] {share});
-      }
-    }
-
-    double[] coefficients = problem.inOriginalUnits(x);
-    boolean[] used = new boolean[x.length];
-    IntStream.range(0, x.length).forEach(j -> used[j] = data.scaling().scale(j) != 0);
-    ConflictProof proof =
-        new ConflictProof(
-            data,
-            new TangentRows(
-                problem.model(coefficients),
-                problem.inOriginalUnits(earlier),
-                lossFactors,
-                slots,
-                used),
-            context.budget());
-
-    // A bound that the model lies on takes up the gradient that points across it.
-    List<LinearConstraint> gaps = List.copyOf(linear);
-    double[] ofGaps = multipliers;
-    List<String> names =
-        new ArrayList<>(Arrays.stream(active).mapToObj(functions::origin).distinct().toList());
-    for (Map.Entry<LinearConstraint.Face, String> face : problem.bounds().facesAt(x).entrySet()) {
-      double pressure =
-          -face.getKey().sign() * proof.gradient(face.getKey().position(), gaps, ofGaps).value();
-      if (pressure > 0) {
-        linear.add(face.getKey());
-        multipliers = Doubles.join(multipliers, new double[] {pressure});
-        names.add(face.getValue());
-      }
-    }
+  Optional<Conflict> prove(double[] x, double[] earlier) {
     // Even the points that the tolerances would accept are ruled out.
-    return proof.margin(linear, multipliers, lossBounds, lossBoundSizes) > allowed
-        ? Optional.of(new Conflict(names))
-        : Optional.empty();
+    double allowed =
+        Arrays.stream(active)
+            .mapToDouble(j -> shares[j] * context.settings().allowed(functions.bound(j)))
+            .sum();
+    Optional<TangentRows> rows = Optional.of(tangents(x, earlier));
+    for (int tries = 0;
+        tries < MAX_TRIES && rows.isPresent() && context.budget().affords(2);
+        tries++) {
+      ConflictProof proof = new ConflictProof(problem.data(), rows.get(), context.budget());
+      Map<LinearConstraint.Face, String> faces = problem.bounds().facesAt(x);
+      ConflictProof.Rest rest = rest(proof, rows.get().slots(), faces.keySet());
+      ConflictProof.Outcome outcome = proof.prove(rest);
+      if (outcome.margin() > allowed) {
+        return Optional.of(
+            new Conflict(
+                Stream.concat(
+                        names().stream(),
+                        faces.entrySet().stream()
+                            .filter(face -> rest.linear().contains(face.getKey()))
+                            .map(Map.Entry::getValue))
+                    .toList()));
+      }
+      rows = outcome.retry();
+    }
+    return Optional.empty();
+  }
+
+  private TangentRows tangents(double[] x, double[] earlier) {
+    GroupIndex groups = problem.data().groups();
+    double[] lossFactors = new double[groups.count()];
+    activeOn(RowFunction.LOSS)
+        .forEach(
+            j -> lossFactors[functions.group(j)] = shares[j] / groups.weight(functions.group(j)));
+    boolean[] used = new boolean[x.length];
+    IntStream.range(0, x.length).forEach(j -> used[j] = problem.data().scaling().scale(j) != 0);
+    return new TangentRows(
+        problem.model(problem.inOriginalUnits(x)),
+        problem.inOriginalUnits(earlier),
+        List.of(),
+        lossFactors,
+        functions.slotsOfGaps(shares),
+        used);
+  }
+
+  /** A bound that the model lies on takes up the gradient that points across it. */
+  private ConflictProof.Rest rest(
+      ConflictProof proof, int[] slots, Set<LinearConstraint.Face> faces) {
+    List<LinearConstraint> gaps =
+        activeOn(RowFunction.SCORE)
+            .<LinearConstraint>mapToObj(j -> functions.asGap(j, slots))
+            .toList();
+    double[] ofGaps = activeOn(RowFunction.SCORE).mapToDouble(j -> shares[j]).toArray();
+    ToDoubleFunction<LinearConstraint.Face> pressure =
+        face -> -face.sign() * proof.gradient(face.position(), gaps, ofGaps).value();
+    List<LinearConstraint.Face> pressed =
+        faces.stream().filter(face -> pressure.applyAsDouble(face) > 0).toList();
+    return new ConflictProof.Rest(
+        Stream.<LinearConstraint>concat(gaps.stream(), pressed.stream()).toList(),
+        Doubles.join(ofGaps, pressed.stream().mapToDouble(pressure).toArray()),
+        activeOn(RowFunction.LOSS).mapToDouble(j -> shares[j] * functions.bound(j)).sum(),
+        activeOn(RowFunction.LOSS)
+            .mapToDouble(j -> shares[j] * Math.abs(functions.bound(j)))
+            .sum());
   }
 }

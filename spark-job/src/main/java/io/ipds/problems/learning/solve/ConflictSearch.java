@@ -20,9 +20,12 @@ import java.util.stream.IntStream;
  */
 final class ConflictSearch {
   /**
-   * A proof is tried when R reaches each of these, in units of a coefficient that fits the labels.
+   * The first proof is tried at this R, in units of a coefficient that fits the labels. Each later
+   * one waits for ten times the R of the last.
    */
-  private static final double[] ATTEMPT_RADII = {1e3, 1e5, 1e7, 1e9};
+  private static final double FIRST_RADIUS = 1e3;
+
+  private static final int MAX_ATTEMPTS = 6;
 
   /** Where no proof can be tried, the solve ends at this R. */
   private static final double HOPELESS_RADIUS = 1e6;
@@ -37,6 +40,7 @@ final class ConflictSearch {
   private final TreeMap<Double, double[]> points = new TreeMap<>();
 
   private int attempts;
+  private double nextRadius;
 
   /**
    * A sample of the rows proves nothing, so {@code onAllRows} says whether a proof may be tried.
@@ -47,6 +51,7 @@ final class ConflictSearch {
     this.context = context;
     this.certificate = certificate;
     canProve = onAllRows && problem.data().scaling().dimension() <= ConflictProof.MAX_SIZE;
+    nextRadius = canProve ? FIRST_RADIUS : HOPELESS_RADIUS;
     double labels = problem.data().statistics().label().range();
     unit =
         (problem.spec().loss().isOfResidual() && labels > 0 ? labels : 2)
@@ -72,7 +77,7 @@ final class ConflictSearch {
     }
     double[] earlier = remember(at);
     boolean keepsJacobian = at.jacobian().length > 0;
-    if (!keepsJacobian && !(dominance > ATTEMPT_RADII[attempts] * 100)) {
+    if (!keepsJacobian && !(dominance > Math.min(1e16, 10 * nextRadius))) {
       return;
     }
     GroupFunctions functions = problem.functions();
@@ -87,7 +92,7 @@ final class ConflictSearch {
       double negligible = share * Doubles.maxAbs(force);
       double[] lambda = Doubles.of(force.length, j -> force[j] > negligible ? at.lambda()[j] : 0);
       double radius = radius(at.under(lambda).orElseGet(() -> readUnder.apply(lambda)));
-      if (radius >= unit * (canProve ? ATTEMPT_RADII[attempts] : HOPELESS_RADIUS)) {
+      if (radius >= unit * nextRadius) {
         attempt(lambda, at.point(), earlier, radius);
         return;
       }
@@ -113,18 +118,13 @@ final class ConflictSearch {
   }
 
   private void attempt(double[] lambda, double[] x, double[] earlier, double radius) {
-    if (canProve && context.budget().affords(2)) {
-      ConflictAttempt.prove(problem, context, lambda, x, earlier).ifPresent(certificate::prove);
+    ConflictAttempt attempt = new ConflictAttempt(problem, context, lambda);
+    if (canProve) {
+      attempt.prove(x, earlier).ifPresent(certificate::prove);
     }
-    certificate.noteObstacle(
-        Conflict.unproved(
-            IntStream.range(0, lambda.length)
-                .filter(j -> lambda[j] > 0)
-                .mapToObj(problem.functions()::origin)
-                .distinct()
-                .toList(),
-            radius));
-    if (!canProve || ++attempts == ATTEMPT_RADII.length) {
+    certificate.noteObstacle(Conflict.unproved(attempt.names(), radius));
+    nextRadius = 10 * radius / unit;
+    if (!canProve || ++attempts == MAX_ATTEMPTS) {
       certificate.giveUp();
     }
   }

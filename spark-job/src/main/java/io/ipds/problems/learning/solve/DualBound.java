@@ -32,7 +32,6 @@ final class DualBound {
     double ofCombining = Rounded.afterOperations(2.0 * lambda.length + 8);
     double penalty = at.rows().map(RowVectorStore.Weighted::penalty).orElse(0.0);
     double smoothing = at.rows().map(RowVectorStore.Weighted::smoothing).orElse(0.0);
-    double drift = drift(at);
 
     double valueError = 0;
     double slopeSize = 0;
@@ -48,10 +47,8 @@ final class DualBound {
                   + (j == 0 ? 4 * (penalty + smoothing) : 0)
               : 2 * scoreSize;
       double slopes = ofLoss ? at.slopeSizes()[functions.group(j)] : 2;
-      double relative =
-          ofCombining
-              + (ofLoss ? loss.relativeError() : 0)
-              + (j < functions.objectiveCount() ? drift : 0);
+      // A wrong weight only rescales a loss's multiplier, but a gap is the difference of two means.
+      double relative = ofCombining + (ofLoss ? loss.relativeError() : errors.ofMean());
       double absolute = ofLoss ? loss.absoluteError() : 0;
       valueError +=
           lambda[j]
@@ -62,8 +59,10 @@ final class DualBound {
       slopeError += lambda[j] * (relative * slopes + absolute);
     }
     double[] gradientError = errors.ofGradient(slopeSize, slopeError, concentration);
-    return new Rounded(at.value() + smoothing, valueError)
-        .plus(problem.regulariser().minimumWith(at.gradient(), gradientError, at.point()));
+    Rounded bound =
+        new Rounded(at.value() + smoothing, valueError)
+            .plus(problem.regulariser().minimumWith(at.gradient(), gradientError, at.point()));
+    return bound.plus(new Rounded(0, drift(at) * (Math.abs(bound.value()) + 3 * penalty)));
   }
 
   /** See {@link PassErrors}. */
@@ -79,12 +78,13 @@ final class DualBound {
   }
 
   /**
-   * The share by which the objective's weights may miss a total of 1. Rescaling them changes its
-   * terms by that share.
+   * The share by which the objective's weights may miss a total of 1. Dividing all multipliers by
+   * that total costs the bound, and the cost of the row weights, that share.
    */
   private double drift(LagrangianEvaluation at) {
     double ofGroups =
-        Math.abs(Arrays.stream(at.lambda(), 0, problem.functions().objectiveCount()).sum() - 1);
+        Math.abs(Arrays.stream(at.lambda(), 0, problem.functions().objectiveCount()).sum() - 1)
+            + errors.ofMean();
     double ofRows =
         at.rows()
             .map(

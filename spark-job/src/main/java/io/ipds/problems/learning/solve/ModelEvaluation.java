@@ -18,8 +18,7 @@ import java.util.Optional;
  * @param candidate its values are the group functions'
  * @param totals by group
  */
-public record ModelEvaluation(
-    double[] coefficients, Candidate candidate, List<GroupTotals> totals) {
+record ModelEvaluation(double[] coefficients, Candidate candidate, List<GroupTotals> totals) {
   /** Reads the rows once. {@code x} only names the point in the candidate. */
   static ModelEvaluation of(
       LearningProblem problem, Settings settings, double[] coefficients, double[] x) {

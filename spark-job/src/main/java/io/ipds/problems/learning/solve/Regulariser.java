@@ -54,7 +54,7 @@ record Regulariser(double l2, L1Box box, PenalizedDomain simplePart, ScalingErro
     for (int j = 0; j < x.length; j++) {
       double term = l2 / 2 * x[j] * x[j] + box.value(j, x[j]);
       sum.add(term);
-      error += 2 * errors.relative()[j] * term;
+      error += 1.01 * errors.relative()[j] * term;
     }
     return sum.result().plus(new Rounded(0, error));
   }
