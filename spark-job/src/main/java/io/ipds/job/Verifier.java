@@ -151,6 +151,12 @@ public final class Verifier {
                 .withTolerance(settings.tolerance() / 10)
                 .withAbsoluteTolerance(settings.absoluteTolerance() / 10),
             Optional.of(audit.output()));
+    if (bound > fresh.lowerBound() + 2 * slack) {
+      // Where the problem is too hard to finish, a start from the answer can do worse than the
+      // job's own did.
+      SolveResult repeated = solve(settings, Optional.empty());
+      fresh = repeated.lowerBound() > fresh.lowerBound() ? repeated : fresh;
+    }
     // The fresh solve's tolerances are a tenth of the job's, and its bound may be that much short.
     audit.add(
         Double.isNaN(bound)

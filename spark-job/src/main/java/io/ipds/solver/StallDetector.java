@@ -18,9 +18,11 @@ final class StallDetector {
   boolean after(Progress now) {
     double size = Math.abs(now.gap());
     boolean lessViolated = now.violation() < 0.98 * violation;
+    // Above the objective of an infeasible point, the bound can creep up for ever.
+    double share = now.gap() < 0 && now.violation() > 0 ? 3 : 0.02;
     boolean higher =
         now.lowerBound() - bound
-            > 0.02 * Math.min(gap, Double.MAX_VALUE) + 1e-13 * Math.abs(now.lowerBound());
+            > share * Math.min(gap, 1e300) + 1e-13 * Math.abs(now.lowerBound());
     if (lessViolated || higher || size < 0.98 * gap) {
       // A point that violates less may rightly have a wider gap.
       gap = lessViolated || higher ? size : Math.min(gap, size);

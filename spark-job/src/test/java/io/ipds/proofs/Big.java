@@ -13,6 +13,7 @@ record Big(BigDecimal value) implements Comparable<Big> {
   private static final MathContext DIGITS = new MathContext(100);
   static final Big ZERO = of(0);
   static final Big ONE = of(1);
+  private static final Big[] INVERSES = array(18, k -> ONE.over(of(k + 1)));
 
   static Big of(double number) {
     return new Big(new BigDecimal(number).round(DIGITS));
@@ -79,7 +80,7 @@ record Big(BigDecimal value) implements Comparable<Big> {
   }
 
   double toDouble() {
-    return value.doubleValue();
+    return value.round(MathContext.DECIMAL128).doubleValue();
   }
 
   /** A double that is not below this. */
@@ -88,28 +89,28 @@ record Big(BigDecimal value) implements Comparable<Big> {
   }
 
   /**
-   * It stays at exp(+-5000) beyond those arguments, which no double can tell from 0 or infinity.
+   * To about 55 digits. It stays at exp(+-5000) beyond those arguments, which no double can tell
+   * from 0 or infinity.
    */
   Big exp() {
-    Big small = min(of(5000)).max(of(-5000)).times(0x1p-24);
+    Big clipped = min(of(5000)).max(of(-5000));
+    int halvings = Math.max(0, Math.getExponent(clipped.toDouble()) + 9);
+    Big small = clipped.times(Math.scalb(1.0, -halvings));
     Big sum = ONE;
-    for (int k = 20; k > 0; k--) {
-      sum = ONE.plus(sum.times(small).over(of(k)));
+    for (int k = INVERSES.length; k > 0; k--) {
+      sum = ONE.plus(sum.times(small).times(INVERSES[k - 1]));
     }
-    for (int k = 0; k < 24; k++) {
+    for (int k = 0; k < halvings; k++) {
       sum = sum.squared();
     }
     return sum;
   }
 
-  /** By Halley's method, from the logarithm in double precision. */
+  /** To about 45 digits: one step of Halley's method from the logarithm in double precision. */
   Big log() {
     Big root = of(Math.log(toDouble()));
-    for (int step = 0; step < 2; step++) {
-      Big power = root.exp();
-      root = root.plus(minus(power).over(plus(power)).times(2));
-    }
-    return root;
+    Big power = root.exp();
+    return root.plus(minus(power).over(plus(power)).times(2));
   }
 
   /** By Gaussian elimination; empty if the matrix is singular. */

@@ -1,6 +1,7 @@
 package io.ipds.proofs;
 
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -30,6 +31,7 @@ final class ExactLearning {
   private final Big[] centres;
   private final Big[] deviations;
   private final Big interceptCentre;
+  private final Map<Double, Big> logarithms = new HashMap<>();
 
   /** {@code unit} is the size of the labels' changes, and Huber's delta. */
   ExactLearning(
@@ -164,7 +166,15 @@ final class ExactLearning {
           error.isAbove(Big.of(unit))
               ? error.minus(Big.of(unit / 2)).times(unit)
               : error.squared().times(0.5);
-      default -> score.exp().minus(margin).minus(y).plus(label > 0 ? y.times(y.log()) : Big.ZERO);
+      default ->
+          score
+              .exp()
+              .minus(margin)
+              .minus(y)
+              .plus(
+                  label > 0
+                      ? y.times(logarithms.computeIfAbsent(label, key -> y.log()))
+                      : Big.ZERO);
     };
   }
 

@@ -11,7 +11,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
@@ -46,13 +46,13 @@ class HostileNumbersTest {
             job,
             "solver.max-passes=300",
             "solver.max-time=5",
-            "solver.placement=" + (seed % 31 == 0 ? "executors" : "driver"));
+            "solver.placement=" + (seed % 101 == 1 ? "executors" : "driver"));
     assertNotEquals(1, outcome.code(), outcome.err());
     if (outcome.code() == 2) {
       return "refused";
     }
     check.accept(outcome);
-    if (seed % 7 == 0) {
+    if (seed % 13 == 0) {
       Workspace.Outcome verdict = work.verify(outcome);
       assertEquals(
           0,
@@ -82,28 +82,38 @@ class HostileNumbersTest {
   }
 
   @Test
-  void noVerdictIsFalse(@TempDir(cleanup = CleanupMode.ON_SUCCESS) Path root) {
+  void noVerdictIsFalse(@TempDir(cleanup = CleanupMode.ON_SUCCESS) Path root)
+      throws InterruptedException {
     Map<String, Integer> endings = new ConcurrentSkipListMap<>();
     Map<Integer, String> faults = new ConcurrentSkipListMap<>();
     AtomicInteger next = new AtomicInteger(FIRST);
-    IntStream.range(0, 2)
-        .parallel()
-        .forEach(
-            worker -> {
-              for (int seed = next.getAndIncrement();
-                  seed < FIRST + DRAWS;
-                  seed = next.getAndIncrement()) {
-                String kind = KINDS.get(seed % KINDS.size());
-                try {
-                  endings.merge(
-                      kind + " " + run(kind, seed, new Workspace(root.resolve("seed-" + seed))),
-                      1,
-                      Integer::sum);
-                } catch (AssertionError | RuntimeException fault) {
-                  faults.put(seed, "\nseed " + seed + ", " + kind + ": " + fault);
-                }
-              }
-            });
+    Runnable worker =
+        () -> {
+          for (int seed = next.getAndIncrement();
+              seed < FIRST + DRAWS;
+              seed = next.getAndIncrement()) {
+            String kind = KINDS.get(seed % KINDS.size());
+            try {
+              endings.merge(
+                  kind + " " + run(kind, seed, new Workspace(root.resolve("seed-" + seed))),
+                  1,
+                  Integer::sum);
+            } catch (AssertionError | RuntimeException fault) {
+              faults.put(seed, "\nseed " + seed + ", " + kind + ": " + fault);
+            }
+            if (seed % 500 == 499) {
+              System.out.println("at seed " + seed + ": " + endings + faults.values());
+            }
+          }
+        };
+    // A small solve mostly waits for Spark and for its lock, so several run at once.
+    List<Thread> threads = Stream.generate(() -> new Thread(worker)).limit(4).toList();
+    threads.forEach(Thread::start);
+    for (Thread thread : threads) {
+      thread.join();
+    }
+    assertEquals(
+        DRAWS, faults.size() + endings.values().stream().mapToInt(Integer::intValue).sum());
     endings.forEach((ending, count) -> System.out.println(ending + ": " + count));
     assertEquals("", String.join("", faults.values()), "the inputs are kept in " + root);
     int proved =

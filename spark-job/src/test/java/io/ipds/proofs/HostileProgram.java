@@ -88,11 +88,19 @@ final class HostileProgram {
     }
     work.write("v.csv", variables.toString());
     work.write("q.csv", pairs.toString());
+    List<Line> rows = lines.subList(0, lines.size() - size);
+    String header =
+        IntStream.range(0, size)
+            .mapToObj(j -> ",x" + j)
+            .collect(Collectors.joining("", "name,lower,upper", "\n"));
+    // Only JSON can hold the arrays of a quadratic row, and CSV is much quicker to read.
+    boolean linear = rows.stream().allMatch(row -> Doubles.maxAbs(row.squares()) == 0);
     work.write(
-        "rows.json",
-        lines.subList(0, lines.size() - size).stream()
-            .map(HostileProgram::json)
-            .collect(Collectors.joining()));
+        "rows",
+        (linear ? header : "")
+            + rows.stream()
+                .map(linear ? HostileProgram::csv : HostileProgram::json)
+                .collect(Collectors.joining()));
   }
 
   private Line line(Hostile draw, double[] units, double[] planted) {
@@ -117,6 +125,16 @@ final class HostileProgram {
         upper);
   }
 
+  private static String csv(Line line) {
+    return line.name()
+        + ","
+        + line.lower()
+        + ","
+        + line.upper()
+        + Arrays.stream(line.linear()).mapToObj(a -> "," + a).collect(Collectors.joining())
+        + "\n";
+  }
+
   private static String json(Line line) {
     int[] all = IntStream.range(0, line.linear().length).toArray();
     ObjectNode row =
@@ -139,7 +157,7 @@ final class HostileProgram {
   }
 
   String job() {
-    return "problem = program\ndata.path = rows.json\nvariables.path = v.csv\n"
+    return "problem = program\ndata.path = rows\nvariables.path = v.csv\n"
         + (size > 1 ? "quadratic.path = q.csv\n" : "");
   }
 

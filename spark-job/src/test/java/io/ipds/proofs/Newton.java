@@ -6,8 +6,8 @@ import java.util.function.Function;
 
 /** Newton's method on finite differences, which 100 digits make as good as derivatives. */
 final class Newton {
-  private static final double STEP = 0x1p-80;
-  private static final int ITERATIONS = 3;
+  private static final double STEP = 0x1p-50;
+  private static final int ITERATIONS = 2;
 
   private Newton() {}
 

@@ -15,6 +15,12 @@ import org.jspecify.annotations.Nullable;
  * decides when to stop and proves nothing.
  */
 public final class QuasiNewton implements Subsolver {
+  /**
+   * One call ends here, so that the outer loop can notice a stall. The next goes on with what this
+   * one has learnt.
+   */
+  private static final int MAX_STEPS = 500;
+
   private final L1Box g;
   private final boolean smooth;
   private final Lbfgs inverse;
@@ -102,7 +108,7 @@ public final class QuasiNewton implements Subsolver {
       Function<Solution<T>, Optional<T>> advance) {
     adopt(start);
     Solution<T> now = predict(problem, start);
-    for (int idle = 0; idle < 5 && !stop.isMet(now); ) {
+    for (int idle = 0, steps = 0; idle < 5 && steps < MAX_STEPS && !stop.isMet(now); steps++) {
       disturb(now.error() / now.value());
       Optional<T> next = advance.apply(now);
       if (next.isEmpty()) {
