@@ -27,7 +27,7 @@ import java.util.stream.IntStream;
  */
 final class Infeasibility {
   /** A proof is tried once a ball this many times the point's norm is ruled out. */
-  private static final double RADIUS_FACTOR = 1e6;
+  private static final double RADIUS_FACTOR = 100;
 
   /** The most tangents of single constraints in one attempt. Each costs a round. */
   private static final int MAX_TANGENTS = 500;

@@ -197,7 +197,8 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
             at,
             new StopCondition(
                 Math.min(gamma, conflicts.accuracy(warm.at())), cutoff, this::isFinished));
-    if (!modelsCurvature()) {
+    // Where the point did not have to move, no pass was read that could have searched.
+    if (!modelsCurvature() || Arrays.equals(response.at().point(), warm.at().point())) {
       searchForConflict(response.at());
     }
     return response;
