@@ -124,6 +124,7 @@ class ArchitectureTest {
                 ".risk",
                 ".conflict",
                 ".spec",
+                ".rates",
                 ".model",
                 ".solve",
                 ".load",

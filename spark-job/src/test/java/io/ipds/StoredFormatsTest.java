@@ -139,7 +139,7 @@ class StoredFormatsTest {
   private Checkpoints assertResumes(String jobFile, String checkpoints, String fingerprint) {
     Job job = Job.read(folder(jobFile), List.of(), ProblemTypes.ALL);
     JobContext context = new JobContext(new Configuration(), TestSpark.SPARK, Listener.SILENT);
-    try (LoadedProblem loaded = job.problem().load(context, job.settings().placement())) {
+    try (LoadedProblem loaded = job.problem().load(context, job.settings())) {
       Checkpoints store =
           new CheckpointStore(
               folder(checkpoints),

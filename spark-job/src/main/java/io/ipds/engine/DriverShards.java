@@ -56,6 +56,12 @@ final class DriverShards<B> implements Shards<B> {
   }
 
   @Override
+  public Shards<B> map(Function<B, B> change) {
+    return new DriverShards<>(
+        spark, parts.stream().map(part -> StateFiles.first(part.iterator(), change)).toList());
+  }
+
+  @Override
   public boolean onExecutors() {
     return false;
   }

@@ -109,6 +109,11 @@ public final class ExecutorShards<B> implements Shards<B> {
   }
 
   @Override
+  public Shards<B> map(Function<B, B> change) {
+    return new ExecutorShards<>(blocks.map(change));
+  }
+
+  @Override
   public boolean onExecutors() {
     return true;
   }

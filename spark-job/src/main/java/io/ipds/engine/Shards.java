@@ -23,6 +23,12 @@ public interface Shards<B> extends AutoCloseable {
    */
   Shards<B> forSolve(Budget budget);
 
+  /**
+   * Other blocks, one from each of these, in the same place. These must outlive the result's first
+   * round.
+   */
+  Shards<B> map(Function<B, B> change);
+
   boolean onExecutors();
 
   @Override

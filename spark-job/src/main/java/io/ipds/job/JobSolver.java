@@ -37,7 +37,7 @@ public final class JobSolver {
   }
 
   private LoadedProblem load() {
-    return job.problem().load(context, job.settings().placement());
+    return job.problem().load(context, job.settings());
   }
 
   /** Loads the data, which checks it, and returns what a solve would work with. */

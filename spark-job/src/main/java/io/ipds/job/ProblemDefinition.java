@@ -9,8 +9,11 @@ public interface ProblemDefinition {
   /** Every table that it reads. */
   List<Source> sources();
 
-  /** Reads and checks the data. The result can be solved any number of times. */
-  LoadedProblem load(JobContext context, Settings.Placement placement);
+  /**
+   * Reads and checks the data, under the placement and the seed. The result can be solved any
+   * number of times.
+   */
+  LoadedProblem load(JobContext context, Settings settings);
 
   /** Whatever decides the answer besides the job's text and its sources. */
   default String extraIdentity() {

@@ -51,11 +51,12 @@ public final class Verifier {
     Settings unlimited =
         Settings.defaults()
             .withPlacement(asked.placement())
+            .withSeed(asked.seed())
             .withTolerance(asked.tolerance())
             .withAbsoluteTolerance(asked.absoluteTolerance())
             .withMaxPasses(1000 + 10 * Doubles.clip(claimed.path("passes").asDouble(), 0, 1e6));
     Audit audit = new Audit(context, output, claimed, unlimited);
-    try (LoadedProblem loaded = job.problem().load(context, asked.placement())) {
+    try (LoadedProblem loaded = job.problem().load(context, asked)) {
       Verifier verifier = new Verifier(context, loaded, audit);
       verifier.checkCommonParts(status);
       if (status == Status.INFEASIBLE) {
@@ -145,6 +146,18 @@ public final class Verifier {
         stated("the objective and the bound differ by", objective - bound, gap));
     checkViolation(written);
 
+    if (status == Status.FEASIBLE) {
+      audit.add(written.feasible(), "feasible needs every constraint met, and every rate exactly");
+    }
+    if (status == Status.OPTIMAL || !Double.isNaN(bound)) {
+      checkBound(status, written, bound, slack);
+    }
+  }
+
+  /** {@code bound} is that of the minimisation. */
+  private void checkBound(Status status, Candidate written, double bound, double slack) {
+    Settings settings = audit.settings();
+    double sign = loaded.maximises() ? -1 : 1;
     SolveResult fresh =
         solve(
             settings

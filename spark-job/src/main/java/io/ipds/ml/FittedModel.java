@@ -59,6 +59,14 @@ final class FittedModel implements Serializable {
     return predictor.model().loss();
   }
 
+  double probability(double score) {
+    return predictor.model().probability(score);
+  }
+
+  boolean isCalibrated() {
+    return predictor.model().calibration() != null;
+  }
+
   /**
    * Bad input and proved infeasibility are an {@link IllegalArgumentException}, as is usual in
    * Spark ML.
@@ -84,6 +92,7 @@ final class FittedModel implements Serializable {
               Optional.empty(),
               Optional.of(params.getOrDefault(params.weightCol())).filter(name -> !name.isEmpty()),
               List.of(features),
+              List.of(),
               List.of());
       try (LearningData loaded =
               LearningData.load(
@@ -121,6 +130,9 @@ final class FittedModel implements Serializable {
     if (loss.equals("huber")) {
       keys.put("huber-delta", params.getOrDefault(params.huberDelta()));
     }
+    if (params.isSet(params.confidence())) {
+      keys.put("confidence", params.getOrDefault(params.confidence()));
+    }
     return LearningKeys.parse(
         keys,
         params.getOrDefault(params.objective()),
@@ -133,7 +145,7 @@ final class FittedModel implements Serializable {
       throw new Refusal(
           "infeasible: these constraints conflict: " + solved.conflict().orElseThrow().names());
     }
-    if (solved.status() != Status.OPTIMAL) {
+    if (solved.status().exitCode() != 0) {
       LOG.warn(
           "the fit ended '{}', with a gap of {}. {}",
           solved.status().label(),

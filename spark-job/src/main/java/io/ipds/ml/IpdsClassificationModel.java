@@ -81,9 +81,21 @@ public final class IpdsClassificationModel
   @Override
   public Vector raw2probabilityInPlace(Vector raw) {
     double[] values = raw.toDense().values();
-    values[1] = fitted().loss().probability(values[1]);
+    values[1] = fitted().probability(values[1]);
     values[0] = 1 - values[1];
     return Vectors.dense(values);
+  }
+
+  /**
+   * A calibrated model selects the rows whose score is above 0, where the probability need not be a
+   * half.
+   */
+  @Override
+  public double probability2prediction(Vector probability) {
+    if (!fitted().isCalibrated() || isDefined(thresholds())) {
+      return super.probability2prediction(probability);
+    }
+    return probability.apply(1) > fitted().probability(0) ? 1 : 0;
   }
 
   /** Java cannot inherit this Scala method without restating it. */

@@ -53,6 +53,14 @@ public interface IpdsParams<T> extends Params {
         "each as in a job file, such as: type = score-gap, by = [sex], at-most = 0.1");
   }
 
+  default DoubleParam confidence() {
+    return new DoubleParam(
+        this,
+        "confidence",
+        "the probability with which the rates must hold on new rows; unset for none",
+        ParamValidators.inRange(0.5, 1, true, false));
+  }
+
   default DoubleParam tol() {
     return new DoubleParam(
         this, "tol", "the relative gap and violation to prove", ParamValidators.gtEq(0));
@@ -93,6 +101,10 @@ public interface IpdsParams<T> extends Params {
 
   default T setConstraints(String... values) {
     return PipelineStages.with(this, constraints(), values.clone());
+  }
+
+  default T setConfidence(double value) {
+    return PipelineStages.with(this, confidence(), value);
   }
 
   default T setTol(double value) {

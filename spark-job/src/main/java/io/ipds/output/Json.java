@@ -14,8 +14,13 @@ import java.util.stream.IntStream;
 
 /** Strict JSON in and out, and the check of a stored file's format version. */
 public final class Json {
-  /** The version of result.json, model.json, state.json and the marker. */
-  private static final int FORMAT_VERSION = 1;
+  /**
+   * The version of a result.json or model.json with rate constraints, which a reader of version 1
+   * would misread.
+   */
+  public static final int WITH_RATES = 2;
+
+  private static final int NEWEST_VERSION = WITH_RATES;
 
   static final ObjectMapper MAPPER = new ObjectMapper();
 
@@ -26,7 +31,12 @@ public final class Json {
   }
 
   public static ObjectNode versioned() {
-    return object().put("formatVersion", FORMAT_VERSION);
+    return versioned(1);
+  }
+
+  /** A file carries the lowest version whose readers understand it. */
+  public static ObjectNode versioned(int version) {
+    return object().put("formatVersion", version);
   }
 
   public static JsonNode tree(Object value) {
@@ -89,7 +99,7 @@ public final class Json {
     if (version < 1) {
       throw new Refusal(file + " has no formatVersion, so IPDS did not write it");
     }
-    if (version > FORMAT_VERSION) {
+    if (version > NEWEST_VERSION) {
       throw new Refusal(
           file + " has format version " + version + ", from a newer IPDS: upgrade to read it");
     }

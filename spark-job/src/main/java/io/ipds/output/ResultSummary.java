@@ -1,6 +1,7 @@
 package io.ipds.output;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.solver.Status;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.Locale;
@@ -33,6 +34,9 @@ public final class ResultSummary {
                 ? ", and no bound on the optimum was proved"
                 : ", which is " + number(Math.abs(gap), 2) + " from the proved bound")
             + (violation > 0 ? ". It breaks a constraint by " + number(violation, 2) + "." : ".");
+    if (result.has("unconstrainedError") && ResultFile.status(result) != Status.INFEASIBLE) {
+      return underRates(result);
+    }
     return switch (ResultFile.status(result)) {
       case OPTIMAL ->
           "The answer is optimal. Its objective, "
@@ -41,6 +45,7 @@ public final class ResultSummary {
               + number(Math.abs(gap), 2)
               + " of the best possible"
               + (constrained ? ", and it meets every constraint to within the tolerance." : ".");
+      case FEASIBLE -> underRates(result);
       case INFEASIBLE ->
           "No answer exists: the constraints conflict"
               + radius(result)
@@ -69,6 +74,37 @@ public final class ResultSummary {
               + "% confidence.";
       case FAILED -> "The run failed.";
     };
+  }
+
+  private static String underRates(JsonNode result) {
+    Status status = ResultFile.status(result);
+    String errors =
+        " error rate is "
+            + number(Json.number(result.path("objective")), 4)
+            + ", against "
+            + number(Json.number(result.path("unconstrainedError")), 4)
+            + " without the rate constraints.";
+    String reason = result.has("reason") ? " " + result.get("reason").asText() : "";
+    if (status != Status.FEASIBLE) {
+      return (status == Status.LIMIT
+              ? "The solver reached a limit before it found a model that meets"
+              : "No model was found that meets")
+          + " every constraint."
+          + reason
+          + " The nearest model is written. Its"
+          + errors;
+    }
+    return "The model meets every constraint, with the rates counted on all "
+        + result.at("/data/rows").asLong()
+        + " rows."
+        + (result.has("confidence")
+            ? " With "
+                + number(100 * Json.number(result.at("/confidence/level")), 6)
+                + "% confidence the rates hold on new rows too."
+            : "")
+        + " Its"
+        + errors
+        + reason;
   }
 
   /** Only a result of format 1's first release can have a radius. */

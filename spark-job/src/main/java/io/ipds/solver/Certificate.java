@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 public final class Certificate {
   private final Settings settings;
 
+  private final boolean seeksBound;
   private @Nullable Candidate best;
   private Rounded bound = new Rounded(Double.NEGATIVE_INFINITY, 0);
   private double[] multipliers = new double[0];
@@ -16,7 +17,21 @@ public final class Certificate {
   private @Nullable String obstacle;
 
   public Certificate(Settings settings) {
+    this(settings, true);
+  }
+
+  private Certificate(Settings settings, boolean seeksBound) {
     this.settings = settings;
+    this.seeksBound = seeksBound;
+  }
+
+  /** For a problem that is not convex, where a feasible point is all that can be proved. */
+  public static Certificate ofFeasibility(Settings settings) {
+    return new Certificate(settings, false);
+  }
+
+  boolean seeksBound() {
+    return seeksBound;
   }
 
   /** Keeps a feasible point if it is nearer to the bound, and any other if it violates less. */

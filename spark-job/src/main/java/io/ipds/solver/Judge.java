@@ -24,20 +24,18 @@ public final class Judge {
                 Math.max(0, Math.abs(written.objective()) - written.objectiveError()));
   }
 
-  /** {@code givenUp} tells a solve that found no further step from one that reached a limit. */
-  static Status status(
-      Settings settings,
-      Candidate written,
-      double lowerBound,
-      Optional<Conflict> conflict,
-      boolean givenUp) {
-    if (conflict.isPresent()) {
+  /** The certificate's best point must be the answer as it is written. */
+  static Status status(Settings settings, Candidate written, Certificate certificate) {
+    if (certificate.conflict().isPresent()) {
       return Status.INFEASIBLE;
     }
-    if (isOptimal(settings, written, lowerBound)) {
+    if (isOptimal(settings, written, certificate.lowerBound())) {
       return Status.OPTIMAL;
     }
-    return givenUp ? Status.STALLED : Status.LIMIT;
+    if (!certificate.seeksBound() && written.feasible()) {
+      return Status.FEASIBLE;
+    }
+    return certificate.isGivenUp() ? Status.STALLED : Status.LIMIT;
   }
 
   /**

@@ -8,7 +8,8 @@ import java.util.Optional;
  *
  * @param answer the best point, evaluated as it will be written
  * @param multipliers those that prove {@code lowerBound}; empty if nothing does
- * @param reason why nothing could be proved, where that is known
+ * @param reason why nothing could be proved, where that is known; or what is amiss with a feasible
+ *     answer
  */
 public record SolveResult(
     Status status,

@@ -34,18 +34,17 @@ public final class StageLoop {
     for (Optional<Stage<?, ?>> stage = first; stage.isPresent(); ) {
       stage = solve(stage.get());
     }
+    return result(whyNone);
+  }
+
+  /** Judges the certificate as it stands. */
+  public SolveResult result(String whyNone) {
     Candidate answer = certificate.best().orElseThrow(() -> new Refusal(whyNone));
-    Status status =
-        Judge.status(
-            context.settings(),
-            answer,
-            certificate.lowerBound(),
-            certificate.conflict(),
-            certificate.isGivenUp());
+    Status status = Judge.status(context.settings(), answer, certificate);
     Optional<String> reason =
-        status == Status.STALLED || status == Status.LIMIT
-            ? certificate.obstacle()
-            : Optional.empty();
+        status == Status.OPTIMAL || status == Status.INFEASIBLE
+            ? Optional.empty()
+            : certificate.obstacle();
 
     return new SolveResult(
         status,

@@ -15,7 +15,9 @@ public enum Status {
   /** The problem is known only through samples: there is a confidence interval, and no proof. */
   SAMPLED(4),
   /** Anything else went wrong. */
-  FAILED(1);
+  FAILED(1),
+  /** Every constraint holds, with rates counted on all rows. The model is not proved the best. */
+  FEASIBLE(0);
 
   private final int exitCode;
 

@@ -157,6 +157,7 @@ public final class MixedRows {
             Optional.empty(),
             Optional.of("weight"),
             List.of("far", "gappy", "constant", "text", "sparse"),
+            List.of(),
             List.of()),
         List.of(specs),
         Listener.SILENT);

@@ -51,7 +51,9 @@ public final class Benchmarks {
         Selection.ALL,
         Optional.empty(),
         List.of(),
-        List.of());
+        List.of(),
+        List.of(),
+        Optional.empty());
   }
 
   /** Loads a table onto the executors. They keep it until Spark stops. */
@@ -62,7 +64,8 @@ public final class Benchmarks {
             table,
             new LearningData.Options(
                 Source.Missing.ERROR, partitions, Settings.Placement.EXECUTORS),
-            new ColumnRoles(label, Optional.empty(), Optional.empty(), features, List.of()),
+            new ColumnRoles(
+                label, Optional.empty(), Optional.empty(), features, List.of(), List.of()),
             List.of(spec),
             Listener.SILENT);
     return data.view(spec, data.scaling(spec), new Budget(Settings.defaults()));

@@ -80,8 +80,9 @@ public final class ClusteringJob implements ProblemDefinition {
   }
 
   @Override
-  public LoadedProblem load(JobContext context, Settings.Placement placement) {
-    return new Data(Samples.load(context.open(data), object, sample, spec, placement), spec);
+  public LoadedProblem load(JobContext context, Settings settings) {
+    return new Data(
+        Samples.load(context.open(data), object, sample, spec, settings.placement()), spec);
   }
 
   private record Data(Samples samples, ClusteringSpec spec) implements LoadedProblem {

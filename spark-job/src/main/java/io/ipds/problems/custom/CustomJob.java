@@ -99,7 +99,7 @@ public final class CustomJob implements ProblemDefinition {
   }
 
   @Override
-  public LoadedProblem load(JobContext context, Settings.Placement placement) {
+  public LoadedProblem load(JobContext context, Settings settings) {
     Optional<Dataset<Row>> frame =
         data.map(context::open)
             .map(table -> table.read(Set.of(table.schema().fieldNames()), Set.of()));
@@ -108,7 +108,7 @@ public final class CustomJob implements ProblemDefinition {
           type.getConstructor()
               .newInstance()
               .define(context.spark().session(), frame, parameters)
-              .prepare(placement));
+              .prepare(settings.placement()));
     } catch (ReflectiveOperationException e) {
       throw new Refusal(
           "class: "

@@ -5,7 +5,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.linalg.Doubles;
 import io.ipds.output.Json;
 import io.ipds.output.report.ReportTable;
-import io.ipds.problems.learning.rows.DataStatistics;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -38,12 +37,6 @@ final class GroupTables {
               .put("weight", group.weight());
       measures(group).forEach((name, value) -> Json.put(entry, name, value));
     }
-  }
-
-  static void addHeldOut(ObjectNode json, DataStatistics rows, List<GroupReport> groups) {
-    addTo(
-        json.putObject("validation").put("rows", rows.rows()).put("droppedRows", rows.dropped()),
-        groups);
   }
 
   /** The first group must be that of all rows, which has every measure. */

@@ -1,24 +1,33 @@
 package io.ipds.problems.learning;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.engine.Shards;
 import io.ipds.job.Audit;
 import io.ipds.output.Json;
+import io.ipds.output.ResultFile;
+import io.ipds.output.ResultSummary;
 import io.ipds.output.StateFile;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.load.LearningData;
+import io.ipds.problems.learning.model.Calibration;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.model.ModelFile;
+import io.ipds.problems.learning.rates.ConfidenceTest;
+import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.Moments;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.solve.LearningSolver;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.SolveContext;
+import io.ipds.solver.Status;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.DoubleStream;
 
 /**
  * Checks a learning job's output: everything in model.json that {@code predict} uses, and what
@@ -49,14 +58,14 @@ final class LearningAudit {
       audit.compareConstraints(withStatedPricesOfBounds(written.constraints()));
       ObjectNode fields = Json.object();
       GroupTables.addTo(fields, GroupReports.of(spec, set.groups(), written.totals()));
-      heldOut.ifPresent(
-          rows ->
-              GroupTables.addHeldOut(
-                  fields,
-                  rows.statistics(),
-                  GroupReports.of(spec, rows.groups(spec), rows.totals(spec, model, training))));
+      heldOut.ifPresent(rows -> HeldOutReport.of(rows, spec, model, training).addTo(fields));
       Json.fields(fields).forEach((name, field) -> audit.compare("/" + name, field));
-      if (spec.risk().isPresent()) {
+      audit.require(
+          (model.calibration() == null) == spec.rates().isEmpty(),
+          "model.json must have a calibration just if the job has rate constraints");
+      if (!spec.rates().isEmpty()) {
+        checkRates(model, set);
+      } else if (spec.risk().isPresent()) {
         RowMultiplierFiles.check(
             audit, set.groups().rows(0), training.statistics(), spec.risk().get());
       } else {
@@ -65,6 +74,44 @@ final class LearningAudit {
             Json.number(audit.claimed().path("lowerBound")));
       }
       return written.answer();
+    }
+  }
+
+  private void checkRates(LinearModel model, TrainingSet set) {
+    Calibration found = Calibration.fit(set, model.coefficients());
+    audit.add(
+        DoubleStream.of(-4, -1, 0, 1, 4)
+            .allMatch(
+                score -> Math.abs(found.probability(score) - model.probability(score)) <= 1e-4),
+        "the labels give the calibration a slope of "
+            + ResultSummary.number(found.slope(), 6)
+            + " and an intercept of "
+            + ResultSummary.number(found.intercept(), 6));
+    audit.require(
+        audit.claimed().path("lowerBound").isNull(),
+        "nothing proves a lowerBound under rate constraints");
+    audit.require(
+        spec.confidence()
+            .equals(
+                Optional.of(Json.number(audit.claimed().at("/confidence/level")))
+                    .filter(Double::isFinite)),
+        "result.json's confidence is not the job's");
+    if (spec.confidence().isPresent() && ResultFile.status(audit.claimed()) == Status.FEASIBLE) {
+      List<RateConstraint> failed;
+      try (Shards<Block> rows =
+          ConfidenceTest.lottery(audit.settings().seed(), set.statistics())
+              .drawn(set.blocks(), ConfidenceTest.SHARE)) {
+        failed =
+            new ConfidenceTest(spec, spec.confidence().get())
+                .notShown(set, rows, model.coefficients(), audit.settings().seed());
+      }
+      audit.add(
+          failed.isEmpty(),
+          "the test on the rows that were kept for it shows "
+              + (spec.rates().size() - failed.size())
+              + " of "
+              + spec.rates().size()
+              + " rate constraints");
     }
   }
 

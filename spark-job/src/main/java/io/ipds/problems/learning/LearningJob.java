@@ -11,6 +11,7 @@ import io.ipds.job.ProblemDefinition;
 import io.ipds.job.ProblemType;
 import io.ipds.job.SourceKeys;
 import io.ipds.output.Folder;
+import io.ipds.output.Json;
 import io.ipds.output.MultiplierFiles;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.ReportTable;
@@ -50,6 +51,8 @@ public final class LearningJob implements ProblemDefinition {
               "positive",
               "weight",
               "features",
+              "exclude",
+              "confidence",
               "categorical",
               "standardize",
               "loss",
@@ -63,13 +66,18 @@ public final class LearningJob implements ProblemDefinition {
 
   private final Source data;
   private final Optional<Source> validation;
+  private final Optional<Double> validationFraction;
   private final ColumnRoles roles;
   private final LearningSpec spec;
 
   private LearningJob(JobSection root) {
     data = SourceKeys.read(root.section("data"));
+    validationFraction =
+        root.has("validation.fraction")
+            ? Optional.of(fraction(root.section("validation")))
+            : Optional.empty();
     validation =
-        root.has("validation")
+        root.has("validation") && validationFraction.isEmpty()
             ? Optional.of(
                 SourceKeys.read(
                     root.section(
@@ -81,6 +89,7 @@ public final class LearningJob implements ProblemDefinition {
             root.text("positive"),
             root.text("weight"),
             root.texts("features"),
+            root.texts("exclude"),
             root.texts("categorical"));
     if (root.has("features") && roles.features().isEmpty()) {
       throw new Refusal("features is empty: list some columns, or remove the key to use them all");
@@ -94,6 +103,18 @@ public final class LearningJob implements ProblemDefinition {
     }
   }
 
+  private static double fraction(JobSection validation) {
+    if (validation.has("path") || validation.has("table")) {
+      throw new Refusal("validation has both a fraction and a table of its own: keep one");
+    }
+    double fraction = validation.allowing("fraction").positive("fraction");
+    if (fraction >= 1) {
+      throw validation.refuse(
+          "fraction", "is the share of the rows to hold out, so it must be below 1, such as 0.2");
+    }
+    return fraction;
+  }
+
   @Override
   public List<Source> sources() {
     return Stream.concat(Stream.of(data), validation.stream()).toList();
@@ -104,10 +125,15 @@ public final class LearningJob implements ProblemDefinition {
   }
 
   @Override
-  public LoadedProblem load(JobContext context, Settings.Placement placement) {
+  public LoadedProblem load(JobContext context, Settings settings) {
+    Settings.Placement placement = settings.placement();
     LearningData training =
         LearningData.load(
             context.open(data), options(data, placement), roles, List.of(spec), context.listener());
+    if (validationFraction.isPresent()) {
+      LearningData.Split split = training.holdOut(validationFraction.get(), settings.seed());
+      return new Data(split.training(), Optional.of(split.heldOut()));
+    }
     try {
       // Loaded now, so that a flaw in it is refused before the solve and not after.
       return new Data(
@@ -196,20 +222,16 @@ public final class LearningJob implements ProblemDefinition {
   }
 
   private final class Fitted implements Answer {
-    private final Data loaded;
     private final LearningResult result;
     private final List<GroupReport> groups;
-    private final Optional<List<GroupReport>> heldOutGroups;
+    private final Optional<HeldOutReport> heldOut;
 
     Fitted(Data loaded, LearningResult result) {
-      this.loaded = loaded;
+
       this.result = result;
       groups = GroupReports.of(spec, result.data().groups(), result.totals());
-      heldOutGroups =
-          loaded.heldOut.map(
-              rows ->
-                  GroupReports.of(
-                      spec, rows.groups(spec), rows.totals(spec, result.model(), loaded.training)));
+      heldOut =
+          loaded.heldOut.map(rows -> HeldOutReport.of(rows, spec, result.model(), loaded.training));
     }
 
     @Override
@@ -225,16 +247,19 @@ public final class LearningJob implements ProblemDefinition {
     @Override
     public void describe(ObjectNode json) {
       GroupTables.addTo(json, groups);
-      loaded.heldOut.ifPresent(
-          rows -> GroupTables.addHeldOut(json, rows.statistics(), heldOutGroups.orElseThrow()));
+      heldOut.ifPresent(report -> report.addTo(json));
+      result
+          .unconstrainedError()
+          .ifPresent(
+              error -> json.put("formatVersion", Json.WITH_RATES).put("unconstrainedError", error));
+      spec.confidence().ifPresent(level -> json.putObject("confidence").put("level", level));
     }
 
     @Override
     public List<ReportTable> diagnostics() {
       return Stream.concat(
               Stream.of(GroupTables.table("Groups", groups)),
-              heldOutGroups.stream()
-                  .map(held -> GroupTables.table("Groups of the validation data", held)))
+              heldOut.stream().flatMap(HeldOutReport::tables))
           .toList();
     }
 

@@ -64,7 +64,7 @@ public final class ProgramJob implements ProblemDefinition {
   }
 
   @Override
-  public LoadedProblem load(JobContext context, Settings.Placement placement) {
+  public LoadedProblem load(JobContext context, Settings settings) {
     if (variables.isPresent()) {
       Variables read =
           VariableTables.read(context.open(variables.get()), quadratic.map(context::open))
@@ -75,7 +75,8 @@ public final class ProgramJob implements ProblemDefinition {
               read,
               () ->
                   LoadedConstraints.load(
-                      ConstraintTable.blocks(context.open(data), data, read.names()), placement)),
+                      ConstraintTable.blocks(context.open(data), data, read.names()),
+                      settings.placement())),
           false);
     }
     if (data.inCatalog() || !Tables.format(context.hadoop(), data).equals("qps")) {
@@ -97,7 +98,8 @@ public final class ProgramJob implements ProblemDefinition {
             read,
             () ->
                 LoadedConstraints.load(
-                    file.blocks(context.spark().context(), data.partitions()), placement)),
+                    file.blocks(context.spark().context(), data.partitions()),
+                    settings.placement())),
         file.maximises());
   }
 

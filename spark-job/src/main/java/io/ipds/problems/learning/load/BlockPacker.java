@@ -144,7 +144,7 @@ final class BlockPacker implements Scan.Packer<Block> {
       vectors.cells().forEach(cell -> requireFilled(row, cell, "drop"));
       vectors.add(rows, row, numbers, numeric.size(), this::refuse);
     }
-    grouper.add(rows, row);
+    grouper.add(rows, row, packing.sortsByLabel() && labels[rows] > 0);
     steps[rows++] = (char) read;
   }
 

@@ -12,6 +12,7 @@ import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.GroupTotals;
 import io.ipds.problems.learning.rows.ModelPass;
+import io.ipds.problems.learning.rows.RowLottery;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.solve.LearningSolver;
@@ -27,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.stream.IntStream;
 
 /**
  * A table loaded for learning, in one scan. It knows no solve: the loss, penalties, scaling, bounds
@@ -114,6 +116,43 @@ public final class LearningData implements AutoCloseable {
         scanned.blocks(), scanned.statistics(), plan, classes, options.missing());
   }
 
+  /** The rows to fit, and those that are held out. */
+  public record Split(LearningData training, LearningData heldOut) {}
+
+  /**
+   * Holds out this share of the rows, by a {@link RowLottery}. Only the result may be used
+   * afterwards.
+   */
+  public Split holdOut(double share, long seed) {
+    RowLottery lottery = RowLottery.of("validation", seed, statistics);
+    Split split;
+    try {
+      split = new Split(of(lottery.others(blocks, share)), of(lottery.drawn(blocks, share)));
+    } finally {
+      close();
+    }
+    DataStatistics left = split.training().statistics;
+    if (split.heldOut().statistics.rows() == 0
+        || !IntStream.range(0, plan.keys().size()).allMatch(left::isSelected)
+        || (!classes.isEmpty() && left.label().range() == 0)) {
+      split.training().close();
+      split.heldOut().close();
+      throw new Refusal(
+          "validation.fraction = "
+              + share
+              + " leaves "
+              + left.rows()
+              + " rows to fit and "
+              + split.heldOut().statistics.rows()
+              + " to validate. Both need some, and the fit needs rows of each class and of each where: change it, or remove it");
+    }
+    return split;
+  }
+
+  private LearningData of(Shards<Block> part) {
+    return new LearningData(part, statistics.ofPart(part), plan, classes, missing);
+  }
+
   public DataStatistics statistics() {
     return statistics;
   }
@@ -158,7 +197,7 @@ public final class LearningData implements AutoCloseable {
 
   /** The model that these coefficients make, with what it takes from this table. */
   public LinearModel model(LearningSpec spec, FeatureMap features, double[] coefficients) {
-    return new LinearModel(spec.loss(), features, coefficients, classes, emptyCells());
+    return new LinearModel(spec.loss(), features, coefficients, classes, emptyCells(), null);
   }
 
   /** Each group's totals under a model that was fitted to {@code training}. */

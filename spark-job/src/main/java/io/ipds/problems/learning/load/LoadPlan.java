@@ -13,8 +13,10 @@ import java.util.Map;
  * @param loss the one whose coding of labels serves them all
  * @param selections each distinct one, since a row's groups are found while it is loaded
  * @param keys where a job first states each selection, for messages
+ * @param sortsByLabel whether rows of one label should be adjacent, which makes counting rates
+ *     quick
  */
-record LoadPlan(Loss loss, List<Selection> selections, List<String> keys) {
+record LoadPlan(Loss loss, List<Selection> selections, List<String> keys, boolean sortsByLabel) {
   static LoadPlan of(List<LearningSpec> specs) {
     List<Loss> losses = specs.stream().map(LearningSpec::loss).toList();
     Loss strictest =
@@ -30,9 +32,14 @@ record LoadPlan(Loss loss, List<Selection> selections, List<String> keys) {
       keys.putIfAbsent(spec.objective(), "objective");
       spec.constraints()
           .forEach(constraint -> keys.putIfAbsent(constraint.rows(), constraint.key()));
+      spec.rates().forEach(rate -> keys.putIfAbsent(rate.rows(), rate.key()));
     }
     keys.putIfAbsent(Selection.ALL, "data");
-    return new LoadPlan(strictest, List.copyOf(keys.keySet()), List.copyOf(keys.values()));
+    return new LoadPlan(
+        strictest,
+        List.copyOf(keys.keySet()),
+        List.copyOf(keys.values()),
+        specs.stream().anyMatch(spec -> !spec.rates().isEmpty()));
   }
 
   /**

@@ -24,6 +24,7 @@ record PackingPlan(
     List<String> numeric,
     Inputs inputs,
     List<Filter> selections,
+    boolean sortsByLabel,
     Source.Missing missing)
     implements Scan.Packers<Block> {
 

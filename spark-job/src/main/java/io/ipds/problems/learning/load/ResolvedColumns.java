@@ -52,6 +52,10 @@ final class ResolvedColumns {
     weight = roles.weight().map(name -> find("weight", name));
     roles.categorical().forEach(name -> codes.add(find("categorical", name)));
     known.ifPresent(inputs -> inputs.text().forEach(name -> codes.add(find("features", name))));
+    List<String> excluded =
+        known.isPresent()
+            ? List.of()
+            : roles.exclude().stream().map(name -> Names.column("exclude", name, schema)).toList();
     features =
         known
             .map(Inputs::columns)
@@ -59,6 +63,7 @@ final class ResolvedColumns {
             .stream()
             .map(name -> find("features", name))
             .distinct()
+            .filter(name -> !excluded.contains(name))
             .toList();
     if (features.contains(label)) {
       throw new Refusal(

@@ -40,6 +40,7 @@ record ScannedTable(ExecutorShards<Block> blocks, DataStatistics statistics, Pac
             columns.numeric(),
             columns.inputs(known),
             filters,
+            plan.sortsByLabel(),
             options.missing());
     ExecutorShards<Block> blocks = columns.scan.cache(packing, options.partitions(), table.bytes());
     return new ScannedTable(blocks, blocks.loading(() -> counted(blocks, packing)), packing);

@@ -44,8 +44,9 @@ final class SegmentBuilder {
     segmentOf = new int[rows];
   }
 
-  void add(int i, InternalRow row) {
-    int node = 0;
+  /** A row that is set {@code apart} shares no segment with one that is not. */
+  void add(int i, InternalRow row, boolean apart) {
+    int node = apart ? -1 : 0;
     for (int k = 0, at = 0; k < columns.size(); k++) {
       Optional<Cell> condition = conditions.get(k);
       boolean selected =

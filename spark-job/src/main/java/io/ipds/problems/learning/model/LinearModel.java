@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A fitted model in original units: score = intercept + the sum of coefficient * raw feature.
@@ -15,14 +16,26 @@ import java.util.Map;
  * @param coefficients the intercept first, in the order of {@code features}; not to be changed
  * @param classes a classifier's positive label, then its negative one if there is only one
  * @param means what empty numeric cells stood for in training; empty unless they were filled
+ * @param calibration for a model under rate constraints, whose loss gives no probability; else
+ *     null, since an Optional cannot be serialized
  */
 public record LinearModel(
     Loss loss,
     FeatureMap features,
     double[] coefficients,
     List<String> classes,
-    Map<String, Double> means)
+    Map<String, Double> means,
+    @Nullable Calibration calibration)
     implements Serializable {
+  public LinearModel calibrated(Calibration fitted) {
+    return new LinearModel(loss, features, coefficients, classes, means, fitted);
+  }
+
+  /** For a classifier: the chance of the positive class. */
+  public double probability(double score) {
+    return calibration == null ? loss.probability(score) : calibration.probability(score);
+  }
+
   public double intercept() {
     return coefficients[0];
   }

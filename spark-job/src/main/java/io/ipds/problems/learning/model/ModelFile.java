@@ -34,11 +34,16 @@ public final class ModelFile {
 
   /** One coefficient a line, streamed, since there may be millions. */
   public static void write(Folder folder, LinearModel model) {
-    ObjectNode head = Json.versioned().put("loss", model.loss().name());
+    ObjectNode head =
+        Json.versioned(model.calibration() == null ? 1 : Json.WITH_RATES)
+            .put("loss", model.loss().name());
     if (!model.loss().parameters().isEmpty()) {
       head.set("lossParameters", Json.tree(new TreeMap<>(model.loss().parameters())));
     }
     head.put("intercept", model.intercept());
+    if (model.calibration() != null) {
+      head.set("calibration", Json.tree(model.calibration()));
+    }
     head.set("classes", Json.tree(model.classes()));
     head.set("inputs", Json.tree(model.features().inputs()));
     head.set("emptyCells", Json.tree(model.means()));
@@ -98,7 +103,18 @@ public final class ModelFile {
         features,
         coefficients,
         Json.strings(root.path("classes")),
-        Json.numbersByName(root.path("emptyCells")));
+        Json.numbersByName(root.path("emptyCells")),
+        root.has("calibration") ? calibration(folder, root.get("calibration")) : null);
+  }
+
+  private static Calibration calibration(Folder folder, JsonNode json) {
+    Calibration calibration =
+        new Calibration(Json.number(json.path("slope")), Json.number(json.path("intercept")));
+    if (!(calibration.slope() > 0)
+        || !Double.isFinite(calibration.slope() + calibration.intercept())) {
+      throw damaged(folder, "its calibration needs a slope above 0 and an intercept");
+    }
+    return calibration;
   }
 
   private static Inputs inputs(JsonNode json) {

@@ -107,7 +107,7 @@ final class Predictions {
       }
       return RowFactory.create(
           score,
-          loss.probability(score),
+          predictor.value().get().model().probability(score),
           score > 0
               ? classes.get(0)
               : classes.size() > 1 ? classes.get(1) : "not " + classes.get(0));

@@ -105,6 +105,22 @@ public final class Block implements Serializable, Sized {
       this.index = index;
       this.value = value;
     }
+
+    private Sparse subset(int[] kept) {
+      if (value.length == 0) {
+        return this;
+      }
+      int[] entries =
+          Arrays.stream(kept).flatMap(i -> IntStream.range(start[i], start[i + 1])).toArray();
+      int[] ownStart = new int[kept.length + 1];
+      for (int k = 0; k < kept.length; k++) {
+        ownStart[k + 1] = ownStart[k] + start[kept[k] + 1] - start[kept[k]];
+      }
+      return new Sparse(
+          ownStart,
+          Arrays.stream(entries).map(at -> index[at]).toArray(),
+          Doubles.of(entries.length, k -> value[entries[k]]));
+    }
   }
 
   /**
@@ -121,6 +137,22 @@ public final class Block implements Serializable, Sized {
       this.end = end;
       this.group = group;
       this.keys = keys;
+    }
+
+    private Segments subset(int[] kept) {
+      int[] ownEnd =
+          Arrays.stream(end)
+              .map(row -> Arrays.binarySearch(kept, row))
+              .map(found -> found < 0 ? -found - 1 : found)
+              .toArray();
+      int[] left =
+          IntStream.range(0, end.length)
+              .filter(s -> ownEnd[s] > (s == 0 ? 0 : ownEnd[s - 1]))
+              .toArray();
+      return new Segments(
+          Arrays.stream(left).map(s -> ownEnd[s]).toArray(),
+          Arrays.stream(left).mapToObj(s -> group[s]).toArray(int[][]::new),
+          keys);
     }
   }
 
@@ -202,6 +234,44 @@ public final class Block implements Serializable, Sized {
       }
     }
     return shares;
+  }
+
+  /**
+   * A block of the rows at these rising positions. It answers for the dropped rows only if asked
+   * to.
+   */
+  Block subset(int[] kept, boolean withDropped) {
+    double[] ownWeight =
+        weight.length == 0 ? weight : Doubles.of(kept.length, k -> weight[kept[k]]);
+    return new Block(
+        Doubles.of(kept.length, k -> label[kept[k]]),
+        ownWeight,
+        Arrays.stream(numbers)
+            .map(
+                column ->
+                    new Numbers(
+                        Doubles.of(kept.length, k -> column.cell(kept[k], Double.NaN)), ownWeight))
+            .toArray(Numbers[]::new),
+        Arrays.stream(text)
+            .map(column -> new Text(subset(column.codes, kept), column.levels))
+            .toArray(Text[]::new),
+        sparse.subset(kept),
+        segments.subset(kept),
+        new Origin(
+            origin.partition,
+            origin.first,
+            subset(origin.step, kept),
+            origin.read,
+            withDropped ? origin.dropped : 0,
+            origin.classes));
+  }
+
+  private static char[] subset(char[] values, int[] kept) {
+    char[] taken = new char[kept.length];
+    for (int k = 0; k < kept.length; k++) {
+      taken[k] = values[kept[k]];
+    }
+    return taken;
   }
 
   /** The block in a layout's numbering, worked out once for as long as the block stays cached. */

@@ -45,6 +45,7 @@ public final class DataStatistics implements Serializable {
   private final Set<String> classes = new TreeSet<>();
   private final Map<Integer, Long> readByPartition = new TreeMap<>();
   private double minWeight = Double.POSITIVE_INFINITY;
+  private double maxWeight;
   private long dropped;
   private long bytes;
   private long blocks;
@@ -68,6 +69,11 @@ public final class DataStatistics implements Serializable {
 
   public static DataStatistics take(Shards<Block> blocks, Inputs inputs, int selections) {
     return blocks.reduce("load and count the rows", new Count(inputs, selections));
+  }
+
+  /** The same for some of these rows. */
+  public DataStatistics ofPart(Shards<Block> part) {
+    return take(part, inputs, groups.size());
   }
 
   private record Count(Inputs inputs, int selections) implements Task<Block, DataStatistics> {
@@ -149,6 +155,7 @@ public final class DataStatistics implements Serializable {
       for (int i = from; i < segments.end[s]; i++) {
         mass += weights[i];
         minWeight = Math.min(minWeight, weights[i]);
+        maxWeight = Math.max(maxWeight, weights[i]);
       }
       for (int k = 0; k < groups.size(); k++) {
         if (segments.group[s][k] >= 0) {
@@ -181,6 +188,7 @@ public final class DataStatistics implements Serializable {
     later.readByPartition.forEach(
         (partition, rows) -> readByPartition.merge(partition, rows, Long::sum));
     minWeight = Math.min(minWeight, later.minWeight);
+    maxWeight = Math.max(maxWeight, later.maxWeight);
     dropped += later.dropped;
     bytes += later.bytes;
     blocks += later.blocks;
@@ -299,6 +307,10 @@ public final class DataStatistics implements Serializable {
 
   public double minWeight() {
     return minWeight;
+  }
+
+  public double maxWeight() {
+    return maxWeight;
   }
 
   public Moments label() {

@@ -43,6 +43,11 @@ public final class GroupIndex implements Serializable {
     }
   }
 
+  /** The same selections on some of the rows, which may lack some groups. */
+  public GroupIndex ofPart(DataStatistics part) {
+    return new GroupIndex(part, loaded);
+  }
+
   public int count() {
     return keys.size();
   }

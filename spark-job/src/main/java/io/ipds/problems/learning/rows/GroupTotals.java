@@ -23,9 +23,7 @@ public final class GroupTotals implements Serializable {
   /** The largest error of one row's loss. */
   double worstLossError;
 
-  double positive;
-  double selected;
-  double truePositive;
+  final Confusion confusion = new Confusion();
 
   void add(GroupTotals other) {
     weight.add(1, other.weight);
@@ -34,9 +32,7 @@ public final class GroupTotals implements Serializable {
     lossError += other.lossError;
     scoreError += other.scoreError;
     worstLossError = Math.max(worstLossError, other.worstLossError);
-    positive += other.positive;
-    selected += other.selected;
-    truePositive += other.truePositive;
+    confusion.add(other.confusion);
   }
 
   /** All of these groups as one. */
@@ -67,6 +63,11 @@ public final class GroupTotals implements Serializable {
                 0, 1.01 * (scoreError / weight.value() + other.scoreError / other.weight.value())));
   }
 
+  /** Empty for a regression. */
+  public Confusion confusion() {
+    return confusion;
+  }
+
   public double worstLossError() {
     return worstLossError;
   }
@@ -76,17 +77,13 @@ public final class GroupTotals implements Serializable {
    * group has such rows.
    */
   public Map<String, Double> rates() {
-    double all = weight.value();
-    double falsePositive = selected - truePositive;
+    double[] weights = confusion.weights();
     Map<String, Double> rates = new LinkedHashMap<>();
-    rates.put("accuracy", 1 - (positive - truePositive + falsePositive) / all);
-    rates.put("selectionRate", selected / all);
-    if (positive > 0) {
-      rates.put("truePositiveRate", truePositive / positive);
-    }
-    if (all - positive > 1e-12 * all) {
-      rates.put("falsePositiveRate", falsePositive / (all - positive));
-    }
+    rates.put("accuracy", 1 - Rate.ERROR.of(weights));
+    rates.put("selectionRate", Rate.SELECTION.of(weights));
+    rates.put("truePositiveRate", Rate.RECALL.of(weights));
+    rates.put("falsePositiveRate", Rate.FALSE_POSITIVE.of(weights));
+    rates.values().removeIf(rate -> rate.isNaN());
     return rates;
   }
 }

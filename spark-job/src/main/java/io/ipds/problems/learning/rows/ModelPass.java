@@ -62,11 +62,8 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
       totals.score.addProduct(weight, scores.high[i]).addProduct(weight, scores.low[i]);
       totals.lossError += weight * lossError;
       totals.worstLossError = Math.max(totals.worstLossError, lossError);
-      double positive = block.label[i] > 0 ? weight : 0;
-      totals.positive += positive;
-      if (scores.high[i] + scores.low[i] > 0) {
-        totals.selected += weight;
-        totals.truePositive += positive;
+      if (loss.classifies()) {
+        totals.confusion.add(scores.outcome(block, i), weight, scores.isUndecided(i));
       }
     }
     totals.scoreError = totals.weight.value() * scores.error;

@@ -15,6 +15,7 @@ public final class PassReader {
   private static final List<RowFunction> FUNCTIONS = List.of(RowFunction.values());
 
   private final Pass pass;
+  private final boolean withObjective;
   private final Pass.Plan plan;
   private final BlockLayout layout;
   private final PassSums sums;
@@ -30,7 +31,17 @@ public final class PassReader {
   private int blocksSeen;
 
   public PassReader(Pass pass) {
+    this(pass, true);
+  }
+
+  /** For a caller that adds the objective's sums and curvature itself. */
+  static PassReader withoutObjective(Pass pass) {
+    return new PassReader(pass, false);
+  }
+
+  private PassReader(Pass pass, boolean withObjective) {
     this.pass = pass;
+    this.withObjective = withObjective;
     plan = pass.plan();
     layout = pass.layout().get();
     sums = new PassSums(layout.groups().count(), plan.gradients(), layout.scaling().size);
@@ -45,20 +56,21 @@ public final class PassReader {
 
   /**
    * Reads a block. Row multipliers q, if there are any, weigh the losses of group 0. Where they
-   * move with the losses, {@code stiffness} is how fast, and it adds to the Hessian.
+   * move with the losses, {@code stiffness} is how fast, and it adds to the Hessian. Returns
+   * whether the pass takes any of its rows.
    */
-  public void read(Block block, double[] q, double[] stiffness) {
+  public boolean read(Block block, double[] q, double[] stiffness) {
     Pass.Part part = pass.part();
     int number = blocksSeen++;
     if (number % part.stride() != part.stride() / 2) {
-      return;
+      return false;
     }
     // Slices rotate from block to block, because rows are sorted by group within a block.
     int slice = (part.stripe() + number) % part.stripes();
     int from = (int) ((long) block.rows * slice / part.stripes());
     int to = (int) ((long) block.rows * (slice + 1) / part.stripes());
     if (from == to) {
-      return;
+      return false;
     }
     BlockMatrix matrix = block.matrix(layout);
     matrix.score(pass.coefficients(), from, to, rows.score, scratch);
@@ -70,6 +82,7 @@ public final class PassReader {
         readSegment(matrix, matrix.groups[s], Math.max(start, from), end, q, stiffness);
       }
     }
+    return true;
   }
 
   private void readSegment(
@@ -81,7 +94,7 @@ public final class PassReader {
     }
     // The objective's group comes first. Under row multipliers it is summed apart from the others.
     boolean reweighted = q.length > 0 && groups[0] == 0;
-    int firstPlain = reweighted ? 1 : 0;
+    int firstPlain = reweighted || (!withObjective && groups[0] == 0) ? 1 : 0;
     if (reweighted) {
       Kernels.multiply(weight, q, from, to, rowWeight);
       sums.total[0] += Kernels.dot(rowWeight, rows.loss, from, to);
@@ -208,6 +221,22 @@ public final class PassReader {
   /** The losses of the block that was just read whole. */
   public double[] losses(Block block) {
     return Arrays.copyOf(rows.loss, block.rows);
+  }
+
+  /** Of the block that was just read; not to be changed. */
+  double[] scores() {
+    return rows.score;
+  }
+
+  PassSums sums() {
+    return sums;
+  }
+
+  /** Adds each row of a block with its curvature, if the pass has a Hessian. */
+  void addToHessian(BlockMatrix matrix, double[] curvature) {
+    if (drawer != null) {
+      drawer.draw(matrix, curvature, 0, matrix.block.rows);
+    }
   }
 
   public PassSums finish() {

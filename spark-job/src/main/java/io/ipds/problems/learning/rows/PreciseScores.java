@@ -22,6 +22,9 @@ final class PreciseScores {
   /** A bound on the error of each of the current block's scores. */
   double error;
 
+  /** A bound on the error of each score when its terms are summed plainly, in any order. */
+  private final double[] plainError = new double[Block.MAX_ROWS];
+
   private final FeatureMap features;
   private final double[] coefficients;
   private final double[] fill;
@@ -61,22 +64,30 @@ final class PreciseScores {
       Kernels.addPrecisely(column, 1, block.rows, high, low);
       size += Doubles.maxAbs(byCode);
     }
-    double sparseError = block.sparse.value.length == 0 ? 0 : addSparse(block);
+    int terms = block.numbers.length + block.text.length + 4;
+    Arrays.fill(plainError, 0, block.rows, Rounded.afterOperations(terms) * size);
+    double sparseError = block.sparse.value.length == 0 ? 0 : addSparse(block, terms, size);
     // Only the low parts are rounded, and each is itself the rounding of a term.
-    error =
-        Math.pow(Rounded.afterOperations(block.numbers.length + block.text.length + 4.0), 2) * size
-            + sparseError;
+    error = Math.pow(Rounded.afterOperations(terms), 2) * size + sparseError;
   }
 
-  /** Returns the largest error that it adds to a row. */
-  private double addSparse(Block block) {
+  /**
+   * Takes the number and the size of the other terms. Returns the largest error that it adds to a
+   * row.
+   */
+  private double addSparse(Block block, int terms, double size) {
     Block.Sparse sparse = block.sparse;
     double largest = 0;
     for (int i = 0; i < block.rows; i++) {
       PreciseSum sum = new PreciseSum().add(high[i]).add(low[i]);
+      double rowSize = size;
       for (int at = sparse.start[i]; at < sparse.start[i + 1]; at++) {
-        sum.addProduct(coefficient(features.positionOfSparse(sparse.index[at])), sparse.value[at]);
+        double coefficient = coefficient(features.positionOfSparse(sparse.index[at]));
+        sum.addProduct(coefficient, sparse.value[at]);
+        rowSize += Math.abs(coefficient * sparse.value[at]);
       }
+      plainError[i] =
+          Rounded.afterOperations((double) terms + sparse.start[i + 1] - sparse.start[i]) * rowSize;
       high[i] = sum.value();
       low[i] = sum.add(-high[i]).value();
       largest = Math.max(largest, sum.result().error());
@@ -115,5 +126,14 @@ final class PreciseScores {
     return loss.relativeError() * rows.loss[i]
         + loss.absoluteError()
         + moved * (2 * Math.abs(rows.slope[i]) + moved * rows.curvature[i]);
+  }
+
+  Outcome outcome(Block block, int i) {
+    return Outcome.of(block.label[i] > 0, high[i] + low[i] > 0);
+  }
+
+  /** Whether the order in which {@code predict} sums the row's terms could decide its class. */
+  boolean isUndecided(int i) {
+    return !(Math.abs(high[i] + low[i]) > plainError[i] + error);
   }
 }

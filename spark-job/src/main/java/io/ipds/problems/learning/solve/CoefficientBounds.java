@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -167,7 +168,7 @@ final class CoefficientBounds {
     return violations;
   }
 
-  List<ConstraintValue> report(double[] x, double[] original, double[] slope) {
+  List<ConstraintValue> report(double[] x, double[] original, Optional<double[]> gradient) {
     return sides.stream()
         .map(
             side ->
@@ -176,7 +177,9 @@ final class CoefficientBounds {
                     original[side.j()],
                     side.bound(),
                     side.atMost(),
-                    multiplier(side, x, slope, box.l1()[side.j()])))
+                    gradient
+                        .map(slope -> multiplier(side, x, slope, box.l1()[side.j()]))
+                        .orElse(0.0)))
         .toList();
   }
 }

@@ -28,7 +28,7 @@ final class GroupDualMetric {
    */
   static DualHessian at(LearningProblem problem, QuasiNewton model, GroupSaddle.Point point) {
     double[][] jacobian = point.at().jacobian();
-    int count = problem.functions().count();
+    int count = point.slopes().length;
     if (count == 1) {
       return DualHessian.dense(new double[1][1], new double[] {1});
     }

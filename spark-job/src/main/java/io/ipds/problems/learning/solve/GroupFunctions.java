@@ -14,6 +14,7 @@ import io.ipds.problems.learning.spec.Selection;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -76,9 +77,9 @@ final class GroupFunctions {
     return groups.first(1);
   }
 
-  /** The groups before this one belong to the objective or a constraint. */
+  /** The groups before this one belong to the objective or a convex constraint. */
   int usedGroups() {
-    return groups.first(selections.size() - 1);
+    return groups.first(1 + spec.constraints().size());
   }
 
   int group(int j) {
@@ -215,6 +216,20 @@ final class GroupFunctions {
    */
   String key(int j) {
     return entries.get(j).selection() + (entries.get(j).sign() < 0 ? " below " : " ") + name(j);
+  }
+
+  /** The multipliers that are not 0, by {@link #key}. */
+  Map<String, Double> byKey(double[] lambda) {
+    Map<String, Double> named = new LinkedHashMap<>();
+    IntStream.range(0, lambda.length)
+        .filter(j -> lambda[j] != 0)
+        .forEach(j -> named.put(key(j), lambda[j]));
+    return named;
+  }
+
+  /** The inverse of {@link #byKey}. */
+  double[] fromKeys(Map<String, Double> named) {
+    return Doubles.of(count(), j -> named.getOrDefault(key(j), 0.0));
   }
 
   /** Where the job states the function, and its group. */

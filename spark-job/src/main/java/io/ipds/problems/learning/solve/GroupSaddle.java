@@ -1,7 +1,6 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.risk.RowWeights;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
@@ -16,6 +15,7 @@ import io.ipds.solver.inner.Solution;
 import io.ipds.solver.inner.StopCondition;
 import io.ipds.solver.inner.Subsolver;
 import java.util.Arrays;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
@@ -38,14 +38,12 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   record Point(LagrangianEvaluation at, double[] slopes, double value, double error) {}
 
   private final LearningProblem problem;
-  private final LearningOracle oracle;
-  private final LearningCertifier certifier;
+  private final Lagrangian lagrangian;
   private final SolveContext context;
   private final boolean paper;
   private final QuasiNewton model;
   private final Subsolver subsolver;
-  private final ConflictSearch conflicts;
-  private final Optional<RowWeights> weights;
+
   private final double[] startX;
   private final double[] startLambda;
 
@@ -61,71 +59,45 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   private DualStep step;
   private @Nullable Response lastResponse;
+  private @Nullable Point latest;
 
   private record Response(DualStep step, double[] slopes, double rho, double[] lambda) {}
 
   GroupSaddle(
+      LearningProblem problem, Lagrangian lagrangian, SolveContext context, Snapshot start) {
+    this(problem, lagrangian, context, start, new QuasiNewton(problem.regulariser().box()));
+  }
+
+  /** Takes over a model with all that it has learnt of an earlier, similar problem. */
+  GroupSaddle(
       LearningProblem problem,
-      LearningOracle oracle,
-      LearningCertifier certifier,
+      Lagrangian lagrangian,
       SolveContext context,
-      Snapshot start) {
+      Snapshot start,
+      QuasiNewton model) {
     this.problem = problem;
-    this.oracle = oracle;
-    this.certifier = certifier;
+    this.lagrangian = lagrangian;
     this.context = context;
+    this.model = model;
     paper = context.settings().isPaper();
-    model = new QuasiNewton(problem.regulariser().box());
-    SplittableRandom random = new SplittableRandom(context.settings().seed());
+    SplittableRandom random = new SplittableRandom(context.settings().seed() + start.k());
     if (context.settings().isRandomized()) {
       subsolver = paper ? new Rpd(random) : new PreconditionedRpd(model, random);
     } else {
       subsolver = paper ? new Apg() : model;
     }
-    conflicts =
-        new ConflictSearch(problem, context, certifier.certificate(), oracle.readsAllRows());
-    weights = Optional.empty();
     startX = start.x();
     startLambda = start.multipliers();
-    step = euclideanStep();
-  }
-
-  private GroupSaddle(GroupSaddle earlier, RowWeights weights, double[] x, double[] lambda) {
-    problem = earlier.problem;
-    oracle = earlier.oracle;
-    certifier = earlier.certifier;
-    context = earlier.context;
-    paper = earlier.paper;
-    model = earlier.model;
-    subsolver = earlier.subsolver;
-    conflicts = earlier.conflicts;
-    this.weights = Optional.of(weights);
-    startX = x;
-    startLambda = lambda;
-    step = euclideanStep();
-  }
-
-  private DualStep euclideanStep() {
-    int count = problem.functions().count();
-    return stepAround(
-        problem.functions().plainMultipliers(),
-        DualHessian.lowRank(new double[count][0], Doubles.filled(count, 1)));
+    int count = startLambda.length;
+    step =
+        stepAround(
+            Arrays.copyOf(problem.functions().plainMultipliers(), count),
+            DualHessian.lowRank(new double[count][0], Doubles.filled(count, 1)));
   }
 
   private DualStep stepAround(double[] centre, DualHessian norm) {
     return new DualStep(
         norm, centre, problem.functions().objectiveCount(), new boolean[centre.length]);
-  }
-
-  /**
-   * The saddle under other row weights, from a new start. It takes over this one's subsolver with
-   * all that it has learnt, so this one must not be used again.
-   *
-   * @param change about what share of the objective the new weights change
-   */
-  GroupSaddle reweighted(RowWeights other, double[] x, double[] lambda, double change) {
-    model.disturb(change);
-    return new GroupSaddle(this, other, x, lambda);
   }
 
   @Override
@@ -135,37 +107,23 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   @Override
   public Certificate certificate() {
-    return certifier.certificate();
+    return lagrangian.certificate();
   }
 
   @Override
   public Pair<Point, double[]> start() {
     LagrangianEvaluation at = read(startX, startLambda);
     overshoot = 1e4 * (1 + Doubles.maxAbs(at.values()));
-    return new Pair<>(
-        solve(at, new StopCondition(Double.POSITIVE_INFINITY, 0, () -> true)), startLambda);
+    return new Pair<>(solve(at, StopCondition.AT_ONCE), startLambda);
   }
 
   private LagrangianEvaluation read(double[] x, double[] lambda) {
-    LagrangianEvaluation at = oracle.read(x, lambda, weights, !paper && model.wantsHessian());
-    certifier.offerPass(at);
+    LagrangianEvaluation at = lagrangian.read(x, lambda, !paper && model.wantsHessian());
+    lagrangian.offer(at);
     if (modelsCurvature()) {
-      searchForConflict(at);
+      lagrangian.searchForConflict(at);
     }
     return at;
-  }
-
-  private void searchForConflict(LagrangianEvaluation at) {
-    conflicts.consider(at, lambda -> oracle.read(at.point(), lambda, weights, false));
-  }
-
-  /**
-   * The number of components that RPD samples from. A round costs milliseconds, so executors get
-   * few.
-   */
-  private int stripeCount() {
-    int asked = context.settings().stripes();
-    return asked > 0 ? asked : problem.data().blocks().onExecutors() ? 8 : 32;
   }
 
   @Override
@@ -190,16 +148,16 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   @Override
   public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
     Optional<LagrangianEvaluation> known = warm.at().under(lambda);
-    known.ifPresent(certifier::offerPass);
+    known.ifPresent(lagrangian::offer);
     LagrangianEvaluation at = known.orElseGet(() -> read(warm.at().point(), lambda));
     Point response =
         solve(
             at,
             new StopCondition(
-                Math.min(gamma, conflicts.accuracy(warm.at())), cutoff, this::isFinished));
+                Math.min(gamma, lagrangian.accuracy(warm.at())), cutoff, this::isFinished));
     // Where the point did not have to move, no pass was read that could have searched.
     if (!modelsCurvature() || Arrays.equals(response.at().point(), warm.at().point())) {
-      searchForConflict(response.at());
+      lagrangian.searchForConflict(response.at());
     }
     return response;
   }
@@ -209,9 +167,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
         subsolver.minimize(
             problem
                 .regulariser()
-                .subproblem(
-                    x -> read(x, from.lambda()),
-                    oracle.stripes(from.lambda(), weights, stripeCount())),
+                .subproblem(x -> read(x, from.lambda()), lagrangian.stripes(from.lambda())),
             from,
             goal);
     // The point keeps the Hessian that estimated its error, in case the schedule rolls back to it.
@@ -220,7 +176,16 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
     for (int j = 0; j < at.jacobian().length; j++) {
       slopes[j] += Doubles.dot(at.jacobian()[j], solution.remaining());
     }
-    return new Point(at, slopes, solution.value(), solution.error());
+    latest = new Point(at, slopes, solution.value(), solution.error());
+    return latest;
+  }
+
+  /**
+   * The start or the last primal response, even if the budget ended before the schedule could judge
+   * it.
+   */
+  LagrangianEvaluation latest() {
+    return Objects.requireNonNull(latest).at();
   }
 
   @Override
@@ -276,7 +241,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   }
 
   private boolean shrinksALossMultiplier(double[] lambda) {
-    return IntStream.range(0, lambda.length)
+    return IntStream.range(0, problem.functions().count())
         .anyMatch(
             j ->
                 lambda[j] < 0.1 * step.centre()[j]
@@ -312,7 +277,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
 
   @Override
   public boolean modelsCurvature() {
-    return oracle.keepsJacobian();
+    return lagrangian.keepsJacobian();
   }
 
   @Override

@@ -27,6 +27,24 @@ record LagrangianEvaluation(
     Optional<RowVectorStore.Weighted> rows)
     implements Tangent {
 
+  /** One that serves no bound, and so needs no sizes of slopes. */
+  static LagrangianEvaluation of(
+      double[] point,
+      double[] lambda,
+      double[] values,
+      double[][] jacobian,
+      Optional<Hessian> hessian) {
+    return new LagrangianEvaluation(
+        point,
+        lambda,
+        values,
+        new double[0],
+        combine(jacobian, lambda),
+        jacobian,
+        hessian,
+        Optional.empty());
+  }
+
   static double[] combine(double[][] jacobian, double[] lambda) {
     double[] gradient = new double[jacobian[0].length];
     for (int j = 0; j < lambda.length; j++) {

@@ -47,6 +47,10 @@ final class LearningCertifier {
     return certificate;
   }
 
+  boolean writesModel() {
+    return budget.isPresent();
+  }
+
   double[] provingGradient() {
     return provingGradient;
   }

@@ -1,8 +1,10 @@
 package io.ipds.problems.learning.solve;
 
+import io.ipds.engine.Task;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.risk.RowVectorStore;
 import io.ipds.problems.learning.risk.RowWeights;
+import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.HessianSample;
 import io.ipds.problems.learning.rows.Pass;
 import io.ipds.problems.learning.rows.PassSums;
@@ -74,8 +76,8 @@ final class LearningOracle {
     return keepsJacobian;
   }
 
-  LagrangianEvaluation read(
-      double[] x, double[] lambda, Optional<RowWeights> weights, boolean withHessian) {
+  /** The pass that gives the Lagrangian at x. */
+  Pass pass(double[] x, double[] lambda, boolean withHessian) {
     RowFunction[] byGroup = functions.rowFunctions();
     int[] slot = new int[keepsJacobian ? byGroup.length : 0];
     for (int g = 0, next = 0; g < slot.length; g++) {
@@ -84,11 +86,7 @@ final class LearningOracle {
               ? next++
               : -1;
     }
-    double mass =
-        IntStream.range(0, lambda.length)
-            .filter(j -> !functions.rowFunction(j).isLinear())
-            .mapToDouble(j -> lambda[j])
-            .sum();
+
     double[] factors = Doubles.times(stride, functions.factors(lambda));
     Pass plain =
         Pass.at(
@@ -97,19 +95,43 @@ final class LearningOracle {
             x,
             new Pass.Plan(factors, byGroup, slot),
             new Pass.Part(0, 1, stride));
-    Pass pass =
-        withHessian
-            ? plain.withHessian(data.statistics().rows() / stride, importance * mass * stride)
-            : plain;
+    return withHessian
+        ? plain.withHessian(
+            data.statistics().rows() / stride, importance * lossMass(lambda) * stride)
+        : plain;
+  }
+
+  private double lossMass(double[] lambda) {
+    return IntStream.range(0, lambda.length)
+        .filter(j -> !functions.rowFunction(j).isLinear())
+        .mapToDouble(j -> lambda[j])
+        .sum();
+  }
+
+  /** Runs a pass as the next round. */
+  <R> R run(Task<Block, R> pass) {
+    return data.blocks().reduce("pass " + (1 + (long) budget.cost().passes()), pass);
+  }
+
+  LagrangianEvaluation read(
+      double[] x, double[] lambda, Optional<RowWeights> weights, boolean withHessian) {
+    Pass pass = pass(x, lambda, withHessian);
     Optional<RowVectorStore.Weighted> rows = weights.map(by -> by.read(pass));
-    PassSums sums =
-        rows.map(RowVectorStore.Weighted::sums)
-            .orElseGet(
-                () -> data.blocks().reduce("pass " + (1 + (long) budget.cost().passes()), pass));
-    budget.chargeRead(sums.rows(), data.statistics().rows(), true, true);
+    PassSums sums = rows.map(RowVectorStore.Weighted::sums).orElseGet(() -> run(pass));
     weights
         .filter(by -> by.rho() > 0)
         .ifPresent(by -> budget.chargeRead(sums.rows(), data.statistics().rows(), false, true));
+    return evaluation(x, lambda, pass, sums, rows);
+  }
+
+  /** Charges a pass that has been run, and puts its sums in the solver's terms. */
+  LagrangianEvaluation evaluation(
+      double[] x,
+      double[] lambda,
+      Pass pass,
+      PassSums sums,
+      Optional<RowVectorStore.Weighted> rows) {
+    budget.chargeRead(sums.rows(), data.statistics().rows(), true, true);
     double[] values = functions.values(sums);
     rows.ifPresent(found -> values[0] -= found.penalty() + found.smoothing());
     if (IntStream.range(0, functions.usedGroups()).anyMatch(g -> sums.weight(g) == 0)) {
@@ -118,8 +140,10 @@ final class LearningOracle {
     Optional<HessianSample> sample = sums.hessian().filter(h -> Double.isFinite(h.importance()));
     sample
         .filter(h -> h.importance() > 0)
-        .ifPresent(h -> importance = Math.min(30 * importance, h.importance() / mass / stride));
-    double[][] jacobian = keepsJacobian ? jacobian(sums, slot) : new double[0][];
+        .ifPresent(
+            h ->
+                importance = Math.min(30 * importance, h.importance() / lossMass(lambda) / stride));
+    double[][] jacobian = keepsJacobian ? jacobian(sums, pass.plan().slot()) : new double[0][];
     double[] gradient =
         keepsJacobian
             ? LagrangianEvaluation.combine(jacobian, lambda)

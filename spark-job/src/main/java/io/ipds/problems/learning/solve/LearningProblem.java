@@ -1,9 +1,12 @@
 package io.ipds.problems.learning.solve;
 
+import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.rows.ModelPass;
 import io.ipds.problems.learning.rows.ScalingErrors;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 
 /** One spec on loaded rows, in the solver's coordinates. Immutable. */
@@ -41,12 +44,20 @@ record LearningProblem(
     return bounds.clipped(data.scaling().toOriginal(x));
   }
 
+  /** The same for a point of this problem on some of its rows, which may lack some features. */
+  double[] coefficientsOf(LearningProblem part, double[] x) {
+    return bounds.clipped(
+        new LinearModel(
+                spec.loss(),
+                part.data.scaling().features(),
+                part.inOriginalUnits(x),
+                List.of(),
+                Map.of(),
+                null)
+            .coefficientsIn(data.scaling().features()));
+  }
+
   ModelPass.Model model(double[] coefficients) {
-    return new ModelPass.Model(
-        spec.loss(),
-        data.scaling().features(),
-        coefficients,
-        data.statistics().numericMeans(),
-        data.groups());
+    return data.model(spec.loss(), coefficients);
   }
 }

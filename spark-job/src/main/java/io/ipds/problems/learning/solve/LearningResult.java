@@ -19,6 +19,7 @@ import scala.Tuple2;
  * @param multipliers those of groups that are not 0, by a key that other data's groups share
  * @param data the rows as this solve scaled and grouped them
  * @param rowWeights present for the objectives that have a multiplier for each row
+ * @param unconstrainedError present under rate constraints: the error rate of the fit without them
  */
 public record LearningResult(
     SolveResult solved,
@@ -27,7 +28,8 @@ public record LearningResult(
     List<ConstraintValue> constraints,
     Map<String, Double> multipliers,
     TrainingSet data,
-    Optional<RowWeights> rowWeights)
+    Optional<RowWeights> rowWeights,
+    Optional<Double> unconstrainedError)
     implements AutoCloseable {
   /** Each of the objective's rows as (its number in the input, its multiplier). */
   public Optional<JavaRDD<Tuple2<Long, Double>>> rowMultipliers() {

@@ -3,6 +3,7 @@ package io.ipds.problems.learning.solve;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.model.LinearModel;
+import io.ipds.problems.learning.rates.CountedRates;
 import io.ipds.problems.learning.risk.RowVectorStore;
 import io.ipds.problems.learning.risk.RowWeights;
 import io.ipds.problems.learning.rows.FeatureScaling;
@@ -10,6 +11,7 @@ import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.GroupTotals;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Conflict;
 import io.ipds.solver.Refusal;
@@ -17,7 +19,6 @@ import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -54,6 +55,9 @@ public final class LearningSolver {
     if (!problem.bounds().contradiction().isEmpty()) {
       certifier.certificate().prove(new Conflict(problem.bounds().contradiction()));
     }
+    if (!problem.spec().rates().isEmpty()) {
+      return underRates(warm, modelOf);
+    }
     Optional<Snapshot> saved = context.checkpoints().latest();
     Optional<Snapshot> start = saved.or(() -> warm.map(this::translate));
     LearningStages stages = new LearningStages(problem, context, certifier);
@@ -78,31 +82,54 @@ public final class LearningSolver {
     }
   }
 
+  private LearningResult underRates(
+      Optional<WarmStart> warm, Function<double[], LinearModel> modelOf) {
+    RateSolver.Solved solved =
+        new RateSolver(problem, context)
+            .solve(warm.map(this::translate), warm.map(WarmStart::multipliers).orElse(Map.of()));
+    ModelEvaluation written = solved.written();
+    return new LearningResult(
+        solved.result(),
+        modelOf.apply(written.coefficients()).calibrated(solved.calibration()),
+        written.totals(),
+        constraints(written, solved.multipliers(), Optional.empty()),
+        solved.multipliers(),
+        problem.data(),
+        Optional.empty(),
+        Optional.of(solved.unconstrainedError()));
+  }
+
   private LearningResult result(
       SolveResult solved,
       Function<double[], LinearModel> modelOf,
       Optional<RowWeights> rowWeights) {
-    GroupFunctions functions = problem.functions();
-    double[] x = solved.answer().x();
     ModelEvaluation written = certifier.writtenModel();
-    double[] original = written.coefficients();
-    double[] lambda =
-        solved.multipliers().length > 0 ? solved.multipliers() : functions.plainMultipliers();
-    Map<String, Double> multipliers = new LinkedHashMap<>();
-    IntStream.range(0, lambda.length)
-        .filter(j -> lambda[j] != 0)
-        .forEach(j -> multipliers.put(functions.key(j), lambda[j]));
-    List<ConstraintValue> constraints =
-        new ArrayList<>(functions.report(solved.answer().values(), lambda));
-    constraints.addAll(problem.bounds().report(x, original, certifier.provingGradient()));
+    GroupFunctions functions = problem.functions();
+    Map<String, Double> multipliers =
+        functions.byKey(
+            solved.multipliers().length > 0 ? solved.multipliers() : functions.plainMultipliers());
     return new LearningResult(
         solved,
-        modelOf.apply(original),
+        modelOf.apply(written.coefficients()),
         written.totals(),
-        constraints,
+        constraints(written, multipliers, Optional.of(certifier.provingGradient())),
         multipliers,
         problem.data(),
-        rowWeights);
+        rowWeights,
+        Optional.empty());
+  }
+
+  /** Every constraint. Without a gradient, the price of a coefficient's bound is left 0. */
+  private List<ConstraintValue> constraints(
+      ModelEvaluation written, Map<String, Double> multipliers, Optional<double[]> gradient) {
+    GroupFunctions functions = problem.functions();
+    return Stream.of(
+            new CountedRates(problem.spec(), problem.data().groups(), written.totals())
+                .report(multipliers),
+            functions.report(written.candidate().values(), functions.fromKeys(multipliers)),
+            problem.bounds().report(written.candidate().x(), written.coefficients(), gradient))
+        .flatMap(List::stream)
+        .toList();
   }
 
   /** The objective's groups and the constraints, by name. Long lists are cut short. */
@@ -120,7 +147,9 @@ public final class LearningSolver {
             IntStream.range(functions.objectiveCount(), functions.count())
                 .mapToObj(sized)
                 .distinct(),
-            new CoefficientBounds(spec, scaling).names());
+            Stream.concat(
+                new CoefficientBounds(spec, scaling).names(),
+                spec.rates().stream().map(RateConstraint::origin)));
     Map<String, List<String>> outline = new LinkedHashMap<>();
     outline.put(
         "groups",
@@ -151,22 +180,8 @@ public final class LearningSolver {
     }
     double[] x = scaling.fromOriginal(coefficients);
     ModelEvaluation written = ModelEvaluation.of(problem, context.settings(), coefficients, x);
-    GroupFunctions functions = problem.functions();
-    List<ConstraintValue> constraints =
-        new ArrayList<>(
-            functions.report(
-                written.candidate().values(),
-                Doubles.of(
-                    functions.count(), j -> multipliers.getOrDefault(functions.key(j), 0.0))));
-    problem
-        .bounds()
-        .report(x, coefficients, new double[x.length])
-        .forEach(
-            bound ->
-                constraints.add(
-                    new ConstraintValue(
-                        bound.name(), bound.value(), bound.bound(), bound.atMost(), 0)));
-    return new Reread(written.candidate(), written.totals(), constraints);
+    return new Reread(
+        written.candidate(), written.totals(), constraints(written, multipliers, Optional.empty()));
   }
 
   /**
@@ -177,11 +192,14 @@ public final class LearningSolver {
     GroupSaddle saddle =
         new GroupSaddle(
             problem,
-            new LearningOracle(problem, context.budget(), 1),
-            new LearningCertifier(
+            CertifiedLagrangian.of(
                 problem,
-                context.settings().withTolerance(0).withAbsoluteTolerance(0),
-                Optional.empty()),
+                new LearningOracle(problem, context.budget(), 1),
+                new LearningCertifier(
+                    problem,
+                    context.settings().withTolerance(0).withAbsoluteTolerance(0),
+                    Optional.empty()),
+                context),
             context,
             translate(stored));
     Saddle.Pair<GroupSaddle.Point, double[]> start = saddle.start();

@@ -4,6 +4,7 @@ import io.ipds.problems.learning.risk.RowVector;
 import io.ipds.problems.learning.risk.RowVectorStore;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.solver.Budget;
+import io.ipds.solver.Candidate;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
@@ -19,6 +20,7 @@ final class LearningStages {
   private static final int MIN_STRIDE = 8;
 
   private static final int MAX_SAMPLE_ITERATIONS = 12;
+  private static final int MAX_UNTRACED_ITERATIONS = 100;
   static final String OVERFLOW =
       "the loss overflows at the starting point: rescale the label or the features";
 
@@ -57,16 +59,39 @@ final class LearningStages {
   }
 
   private Stage<?, ?> onAllRows(Snapshot start) {
-    return new GroupStage(new GroupSaddle(problem, oracle, certifier, context, start), certifier);
+    return new GroupStage(
+        new GroupSaddle(
+            problem, CertifiedLagrangian.of(problem, oracle, certifier, context), context, start),
+        certifier);
   }
 
   private record GroupStage(GroupSaddle saddle, LearningCertifier certifier)
       implements Stage<GroupSaddle.Point, double[]> {
     @Override
+    public boolean isTraced() {
+      return certifier.writesModel();
+    }
+
+    /** A model that is only a start needs no proof, and no one watches it for a stall. */
+    @Override
+    public boolean isDone(StageState<GroupSaddle.Point, double[]> now) {
+      return !isTraced()
+          && (now.k() >= MAX_UNTRACED_ITERATIONS
+              || (isRoughlySolved(now)
+                  && certifier.certificate().best().filter(Candidate::feasible).isPresent()));
+    }
+
+    @Override
     public Optional<Stage<?, ?>> next(StageState<GroupSaddle.Point, double[]> end, StageLoop loop) {
-      certifier.writtenModel();
+      if (certifier.writesModel()) {
+        certifier.writtenModel();
+      }
       return Optional.empty();
     }
+  }
+
+  private static boolean isRoughlySolved(StageState<GroupSaddle.Point, double[]> now) {
+    return !(now.residual() > 1e-4 * Math.abs(now.pair().x().value()));
   }
 
   /** The sample is one block in this many; 1 where a sample would not help. */
@@ -90,12 +115,16 @@ final class LearningStages {
     SampleStage(int stride) {
       Settings rough = context.settings().withTolerance(1e-3);
       Budget part = context.budget().part(Math.min(1.5, 20.0 / stride));
+      SolveContext own = context.forHelperProblem(rough, part);
       saddle =
           new GroupSaddle(
               problem,
-              new LearningOracle(problem, part, stride),
-              new LearningCertifier(problem, rough, Optional.empty()),
-              context.forHelperProblem(rough, part),
+              CertifiedLagrangian.of(
+                  problem,
+                  new LearningOracle(problem, part, stride),
+                  new LearningCertifier(problem, rough, Optional.empty()),
+                  own),
+              own,
               coldStart());
     }
 
@@ -111,8 +140,7 @@ final class LearningStages {
 
     @Override
     public boolean isDone(StageState<GroupSaddle.Point, double[]> now) {
-      return now.k() >= MAX_SAMPLE_ITERATIONS
-          || !(now.residual() > 1e-4 * Math.abs(now.pair().x().value()));
+      return now.k() >= MAX_SAMPLE_ITERATIONS || isRoughlySolved(now);
     }
 
     @Override

@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.rates.CountedRates;
 import io.ipds.problems.learning.risk.ModelRisk;
 import io.ipds.problems.learning.rows.GroupTotals;
 import io.ipds.problems.learning.rows.ModelPass;
@@ -15,7 +16,8 @@ import java.util.Optional;
  * A model as it is written, in original units, evaluated on every row with proved errors. The
  * status of a learning job rests on this, and on none of the solver's own values at the point.
  *
- * @param candidate its values are the group functions'
+ * @param candidate its values are the group functions'. Under rate constraints its objective is the
+ *     error rate
  * @param totals by group
  */
 record ModelEvaluation(double[] coefficients, Candidate candidate, List<GroupTotals> totals) {
@@ -41,6 +43,11 @@ record ModelEvaluation(double[] coefficients, Candidate candidate, List<GroupTot
     Violations violations = problem.bounds().violations(coefficients, settings);
     for (int j = functions.objectiveCount(); j < functions.count(); j++) {
       violations.add(values.get(j), settings.allowed(functions.bound(j)));
+    }
+    if (!problem.spec().rates().isEmpty()) {
+      CountedRates rates = new CountedRates(problem.spec(), data.groups(), totals);
+      rates.addTo(violations);
+      objective = Rounded.nearly(rates.error());
     }
     return new ModelEvaluation(
         coefficients,

@@ -11,6 +11,7 @@ import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.StageState;
+import io.ipds.solver.inner.QuasiNewton;
 import java.util.List;
 import java.util.Objects;
 import java.util.OptionalDouble;
@@ -39,6 +40,11 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   /** Step 3's problem under the latest row weights. */
   private GroupSaddle inner;
 
+  private final CertifiedLagrangian lagrangian;
+  private final SolveContext innerContext;
+  private final QuasiNewton model;
+  private long innerSolves;
+
   /** omega is this times the risk's own distance, so that the dual curvature starts near 1. */
   private double scale = 1;
 
@@ -66,13 +72,16 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     paper = context.settings().isPaper();
     centre = rows.ones();
     Settings adaptive = context.settings().withSchedule(Settings.Rule.ADAPTIVE);
+    innerContext = context.forHelperProblem(adaptive, context.budget());
+    lagrangian = CertifiedLagrangian.of(problem, oracle, certifier, innerContext);
+    model = new QuasiNewton(problem.regulariser().box());
     inner =
         new GroupSaddle(
             problem,
-            oracle,
-            certifier,
-            context.forHelperProblem(adaptive, context.budget()),
-            start);
+            lagrangian.under(new RowWeights(rows, rows.first(), 0)),
+            innerContext,
+            start,
+            model);
   }
 
   @Override
@@ -88,7 +97,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   @Override
   public Pair<Point, RowVector> start() {
     RowVector q = rows.first();
-    inner = inner.reweighted(new RowWeights(rows, q, 0), start.x(), start.multipliers(), 0);
+
     GroupSaddle.Point first = inner.start().x();
     Point point = withRisk(first, first.error());
     scale = 2 * Math.max(first.value(), 1e-100);
@@ -125,12 +134,14 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   private Point minimize(RowWeights weights, Point warm, double gamma) {
     LagrangianEvaluation from = warm.inner().at();
+    model.disturb(Math.min(1, 20 * gamma / Math.max(Math.abs(warm.inner().value()), 1e-100)));
     inner =
-        inner.reweighted(
-            weights,
-            from.point(),
-            from.lambda(),
-            Math.min(1, 20 * gamma / Math.max(Math.abs(warm.inner().value()), 1e-100)));
+        new GroupSaddle(
+            problem,
+            lagrangian.under(weights),
+            innerContext,
+            new Snapshot(++innerSolves, from.point(), from.lambda(), ""),
+            model);
     Constrained solved =
         problem.functions().count() == 1 ? unconstrained(gamma) : constrained(gamma);
     GroupSaddle.Point at = solved.point();

@@ -55,20 +55,50 @@ public final class LearningKeys {
     Selection rows = selection(objective);
     List<LearningSpec.GroupConstraint> constraints = new ArrayList<>();
     List<LearningSpec.CoefficientBound> bounds = new ArrayList<>();
+    List<RateConstraint> rates = new ArrayList<>();
     for (JobSection constraint : root.sections("constraints")) {
       String type =
           constraint.choice(
               "type",
               Optional.empty(),
-              Stream.concat(GROUP_TYPES.stream(), Stream.of("coefficient")).toList());
-      Arrays.stream(ConstraintType.values())
-          .filter(known -> known.label().equals(type))
-          .findFirst()
-          .ifPresentOrElse(
-              known -> constraints.add(groupConstraint(constraint, known)),
-              () -> bounds.add(bound(constraint)));
+              Stream.of(RateConstraint.TYPES, GROUP_TYPES, List.of("coefficient"))
+                  .flatMap(List::stream)
+                  .toList());
+      if (RateConstraint.TYPES.contains(type)) {
+        rates.add(RateConstraint.read(constraint, type, selection(constraint)));
+      } else if (GROUP_TYPES.contains(type)) {
+        constraints.add(
+            groupConstraint(constraint, ConstraintType.values()[GROUP_TYPES.indexOf(type)]));
+      } else {
+        bounds.add(bound(constraint));
+      }
     }
-    return new LearningSpec(loss, l2, l1, standardize, rows, risk, constraints, bounds);
+    if (!rates.isEmpty() && !loss.classifies()) {
+      throw new Refusal(
+          rates.get(0).key()
+              + " counts a classifier's decisions, but loss = "
+              + loss.name()
+              + " is for regression: use loss = logistic");
+    }
+    if (!rates.isEmpty() && (risk.isPresent() || !rows.by().isEmpty())) {
+      throw new Refusal(
+          "objective.type must be mean under "
+              + rates.get(0).key()
+              + ", since with a rate constraint the aim is the fewest errors. To protect the worst group, add { type = rate, rate = error, by = [...], at-most = ... }");
+    }
+    return new LearningSpec(
+        loss, l2, l1, standardize, rows, risk, constraints, bounds, rates, confidence(root, rates));
+  }
+
+  private static Optional<Double> confidence(JobSection root, List<RateConstraint> rates) {
+    Optional<Double> confidence = root.number("confidence");
+    if (confidence.isPresent() && rates.isEmpty()) {
+      throw new Refusal("confidence applies only to constraints on rates: add one, or remove it");
+    }
+    if (confidence.filter(level -> level < 0.5 || level >= 1).isPresent()) {
+      throw root.refuse("confidence", "must be at least 0.5 and below 1, such as 0.95");
+    }
+    return confidence;
   }
 
   private static Loss loss(JobSection root) {

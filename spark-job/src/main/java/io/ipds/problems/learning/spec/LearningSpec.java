@@ -2,9 +2,11 @@ package io.ipds.problems.learning.spec;
 
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.risk.Risk;
+import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.solver.Refusal;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -12,6 +14,7 @@ import java.util.stream.Stream;
  *
  * @param risk present for the objectives that have a multiplier for each row
  * @param objective its rows; with several groups, the worst of them counts
+ * @param confidence the probability with which the rates must hold on new rows
  */
 public record LearningSpec(
     Loss loss,
@@ -21,7 +24,9 @@ public record LearningSpec(
     Selection objective,
     Optional<Risk> risk,
     List<GroupConstraint> constraints,
-    List<CoefficientBound> bounds) {
+    List<CoefficientBound> bounds,
+    List<RateConstraint> rates,
+    Optional<Double> confidence) {
 
   /**
    * A bound on each group of some rows.
@@ -49,13 +54,23 @@ public record LearningSpec(
     }
   }
 
-  /** The objective's selection, then each constraint's, then all rows. */
+  /**
+   * The objective's selection, then each convex constraint's, then each rate constraint's, then all
+   * rows.
+   */
   public List<Selection> selections() {
     return Stream.of(
             Stream.of(objective),
             constraints.stream().map(GroupConstraint::rows),
+            rates.stream().map(RateConstraint::rows),
             Stream.of(Selection.ALL))
         .flatMap(s -> s)
         .toList();
+  }
+
+  /** The numbers of the groups of rate constraint k. */
+  public IntStream groupsOfRate(int k, GroupIndex groups) {
+    int selection = 1 + constraints.size() + k;
+    return IntStream.range(groups.first(selection), groups.first(selection + 1));
   }
 }

@@ -1,0 +1,46 @@
+package io.ipds.problems.learning.rows;
+
+import io.ipds.engine.Shards;
+import java.io.Serializable;
+import java.util.stream.IntStream;
+
+/**
+ * Gives each row a ticket between 0 and 1, by a seeded hash of its number in the input. So it
+ * depends neither on the row's cells, nor on how the input is partitioned.
+ */
+public record RowLottery(long seed, long[] partitionStarts) implements Serializable {
+  /** Lotteries for different purposes are independent. */
+  public static RowLottery of(String purpose, long seed, DataStatistics statistics) {
+    return new RowLottery(mix(mix(seed) + purpose.hashCode()), statistics.partitionStarts());
+  }
+
+  double ticket(Block block, int i) {
+    return (mix(seed + 0x9e3779b97f4a7c15L * block.rowNumber(i, partitionStarts)) >>> 11) * 0x1p-53;
+  }
+
+  /** SplitMix64's hash. It is written out because stored results depend on its every bit. */
+  private static long mix(long value) {
+    long once = (value ^ (value >>> 30)) * 0xbf58476d1ce4e5b9L;
+    long twice = (once ^ (once >>> 27)) * 0x94d049bb133111ebL;
+    return twice ^ (twice >>> 31);
+  }
+
+  /** The rows whose ticket is below the share. */
+  public Shards<Block> drawn(Shards<Block> blocks, double share) {
+    return side(blocks, share, true);
+  }
+
+  public Shards<Block> others(Shards<Block> blocks, double share) {
+    return side(blocks, share, false);
+  }
+
+  private Shards<Block> side(Shards<Block> blocks, double share, boolean drawn) {
+    return blocks.map(
+        block ->
+            block.subset(
+                IntStream.range(0, block.rows)
+                    .filter(i -> (ticket(block, i) < share) == drawn)
+                    .toArray(),
+                !drawn));
+  }
+}

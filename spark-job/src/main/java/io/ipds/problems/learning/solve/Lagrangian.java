@@ -1,0 +1,32 @@
+package io.ipds.problems.learning.solve;
+
+import io.ipds.solver.Certificate;
+import io.ipds.solver.inner.Stripes;
+
+/**
+ * The functions of a {@link GroupSaddle}: how they are read, and what is concluded from a read.
+ * They are the problem's {@link GroupFunctions}, and perhaps some linear ones after those.
+ */
+interface Lagrangian {
+  LagrangianEvaluation read(double[] x, double[] lambda, boolean withHessian);
+
+  /** Whether a read has each function's gradient. */
+  boolean keepsJacobian();
+
+  Certificate certificate();
+
+  /** For RPD. */
+  default Stripes stripes(double[] lambda) {
+    return Stripes.whole(x -> read(x, lambda, false));
+  }
+
+  /** Takes each evaluation, whether it was read or recombined under other multipliers. */
+  default void offer(LagrangianEvaluation at) {}
+
+  default void searchForConflict(LagrangianEvaluation at) {}
+
+  /** The accuracy that the search for a conflict needs of the next primal response. */
+  default double accuracy(LagrangianEvaluation last) {
+    return Double.POSITIVE_INFINITY;
+  }
+}

@@ -1,0 +1,298 @@
+package io.ipds.problems.learning.solve;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.output.ResultSummary;
+import io.ipds.problems.learning.model.Calibration;
+import io.ipds.problems.learning.rates.CountedRates;
+import io.ipds.problems.learning.rates.CountingConflict;
+import io.ipds.problems.learning.rates.RateTerm;
+import io.ipds.problems.learning.rates.RateTerms;
+import io.ipds.solver.Certificate;
+import io.ipds.solver.Conflict;
+import io.ipds.solver.Settings;
+import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
+import io.ipds.solver.StageLoop;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/**
+ * Solves a learning problem that has rate constraints: fits without them, searches, and judges the
+ * model as it is written.
+ */
+final class RateSolver {
+  /** The fit without the rate constraints is only a start and a yardstick. */
+  private static final double ROUGH_TOLERANCE = 1e-4;
+
+  private static final int MAX_NAMED = 3;
+
+  /**
+   * How it ended.
+   *
+   * @param multipliers the convex constraints' and the rates', by their keys
+   * @param unconstrainedError of the fit without the rate constraints
+   */
+  record Solved(
+      SolveResult result,
+      ModelEvaluation written,
+      Calibration calibration,
+      Map<String, Double> multipliers,
+      double unconstrainedError) {}
+
+  private final LearningProblem problem;
+  private final SolveContext context;
+  private final Certificate certificate;
+  private final StageLoop loop;
+
+  RateSolver(LearningProblem problem, SolveContext context) {
+    this.problem = problem;
+    this.context = context;
+    certificate = Certificate.ofFeasibility(context.settings());
+    loop = new StageLoop(context, certificate);
+  }
+
+  /**
+   * {@code warm} is an earlier model in this problem's coordinates, and {@code warmPrices} has its
+   * prices by their keys.
+   */
+  Solved solve(Optional<Snapshot> warm, Map<String, Double> warmPrices) {
+    if (context.settings().isPaper() || context.settings().isRandomized()) {
+      context
+          .listener()
+          .warn(
+              "rate constraints are always solved by solver.schedule = adaptive and solver.method = deterministic");
+    }
+    if (problem.spec().confidence().isEmpty()) {
+      return solve(problem, warm, warmPrices, Optional.empty());
+    }
+    if (warm.isPresent()) {
+      context
+          .listener()
+          .warn(
+              "solver.warm-start is not used with confidence, since the earlier model may have seen the rows of the test");
+    }
+    try (ConfidentSearch confident = new ConfidentSearch(problem, context)) {
+      return solve(confident.fitted(), Optional.empty(), Map.of(), Optional.of(confident));
+    }
+  }
+
+  /**
+   * Searches on the rows of {@code fitted}, which are fewer than the problem's if some are kept for
+   * a test.
+   */
+  private Solved solve(
+      LearningProblem fitted,
+      Optional<Snapshot> warm,
+      Map<String, Double> warmPrices,
+      Optional<ConfidentSearch> confident) {
+    SolveResult plain = withoutRates(fitted, warm);
+    double[] multipliers =
+        plain.multipliers().length > 0
+            ? plain.multipliers()
+            : fitted.functions().plainMultipliers();
+    RateSearch search =
+        new RateSearch(
+            fitted,
+            helperContext(context.settings()),
+            new Snapshot(0, plain.answer().x(), multipliers, ""),
+            this::afterStage);
+    double unconstrainedError = search.candidates().counted(search.reading()).error();
+    record(search);
+    // A conflict among some of the rows says nothing about all of them.
+    conflict(plain.conflict().filter(found -> confident.isEmpty()), search)
+        .ifPresent(certificate::prove);
+    List<String> keys = priceKeys(fitted, search.terms());
+    ConfidentSearch.Tested found;
+    if (certificate.conflict().isPresent() || !plain.answer().feasible()) {
+      found =
+          new ConfidentSearch.Tested(
+              List.of(problem.coefficientsOf(fitted, plain.answer().x())),
+              confident.isEmpty(),
+              plain.reason().orElse(""));
+    } else {
+      context
+          .checkpoints()
+          .latest()
+          .filter(saved -> saved.multipliers().length == keys.size())
+          .or(
+              () ->
+                  warm.filter(start -> keys.stream().anyMatch(warmPrices::containsKey))
+                      .map(
+                          start ->
+                              new Snapshot(
+                                  0,
+                                  start.x(),
+                                  Doubles.of(
+                                      keys.size(),
+                                      j -> Math.max(0, warmPrices.getOrDefault(keys.get(j), 0.0))),
+                                  "")))
+          .ifPresent(start -> search.moveTo(start.x(), start.multipliers()));
+      found = confident.map(with -> with.run(search)).orElseGet(() -> bestOf(search));
+    }
+    ModelEvaluation written = judge(found);
+    Map<String, Double> prices = fitted.functions().byKey(search.convexPrices());
+    IntStream.range(0, keys.size())
+        .filter(j -> search.prices().byCut()[j] > 0)
+        .forEach(j -> prices.put(keys.get(j), search.prices().byCut()[j]));
+    chargePass();
+    Calibration calibration = Calibration.fit(problem.data(), written.coefficients());
+    return new Solved(
+        loop.result(LearningStages.OVERFLOW), written, calibration, prices, unconstrainedError);
+  }
+
+  private SolveResult withoutRates(LearningProblem fitted, Optional<Snapshot> warm) {
+    SolveContext rough =
+        helperContext(
+            context
+                .settings()
+                .withTolerance(Math.max(ROUGH_TOLERANCE, context.settings().tolerance())));
+    return new LearningStages(
+            fitted, rough, new LearningCertifier(fitted, rough.settings(), Optional.empty()))
+        .solveByGroups(warm);
+  }
+
+  private SolveContext helperContext(Settings settings) {
+    return context.forHelperProblem(
+        settings.withSchedule(Settings.Rule.ADAPTIVE).withMethod(Settings.Method.DETERMINISTIC),
+        context.budget());
+  }
+
+  private Optional<Conflict> conflict(Optional<Conflict> ofConvex, RateSearch search) {
+    if (!problem.bounds().contradiction().isEmpty()) {
+      return Optional.of(new Conflict(problem.bounds().contradiction()));
+    }
+    return ofConvex.isPresent() || search.candidates().best().get(0).excess() == 0
+        ? ofConvex
+        : CountingConflict.find(problem.spec(), problem.data());
+  }
+
+  private ConfidentSearch.Tested bestOf(RateSearch search) {
+    search.run();
+    List<RateCandidates.Counted> best = search.candidates().best();
+    return new ConfidentSearch.Tested(
+        best.stream()
+            .limit(Math.max(1, best.stream().filter(model -> model.excess() == 0).count()))
+            .map(model -> problem.inOriginalUnits(model.x()))
+            .toList(),
+        true,
+        "");
+  }
+
+  private void record(RateSearch search) {
+    certificate.revise(search.candidates().best().get(0).asCandidate());
+    loop.record(1);
+  }
+
+  private void afterStage(RateSearch search) {
+    record(search);
+    context
+        .checkpoints()
+        .saveIfDue(
+            folder ->
+                new Snapshot(
+                    context.budget().cost().iterations(),
+                    search.reading().point(),
+                    search.prices().byCut(),
+                    ""));
+  }
+
+  /** By cut. */
+  private static List<String> priceKeys(LearningProblem fitted, RateTerms terms) {
+    return IntStream.range(0, 2 * terms.size())
+        .mapToObj(
+            j -> {
+              RateTerm term = terms.get(j / 2);
+              return CountedRates.priceKey(
+                  term.constraint(),
+                  RateCuts.isUpper(j),
+                  term.rule().nameOfGroup(fitted.data().groups().values(term.group())));
+            })
+        .toList();
+  }
+
+  /** The first of the models that is feasible as it is written, or else the very first. */
+  private ModelEvaluation firstFeasible(List<double[]> models) {
+    List<ModelEvaluation> rejected = new ArrayList<>();
+    for (double[] coefficients : models) {
+      if (!rejected.isEmpty()) {
+        chargePass();
+      }
+      ModelEvaluation written =
+          ModelEvaluation.of(
+              problem,
+              context.settings(),
+              coefficients,
+              problem.data().scaling().fromOriginal(coefficients));
+      if (written.candidate().feasible()) {
+        return written;
+      }
+      rejected.add(written);
+    }
+    return rejected.get(0);
+  }
+
+  private void chargePass() {
+    long rows = problem.data().statistics().rows();
+    context.budget().chargeRead(rows, rows, false, true);
+  }
+
+  /** Puts the model to write into the certificate, with what the user should know of it. */
+  private ModelEvaluation judge(ConfidentSearch.Tested found) {
+    if (!context.budget().isSpent()) {
+      certificate.giveUp();
+    }
+    ModelEvaluation written = firstFeasible(found.models());
+    certificate.revise(found.passed() ? written.candidate() : written.candidate().asInfeasible());
+    CountedRates rates =
+        new CountedRates(problem.spec(), problem.data().groups(), written.totals());
+    if (!rates.leftOut().isEmpty()) {
+      context
+          .listener()
+          .warn(
+              "a group with no row to take its rate over is left out: "
+                  + firstFew(rates.leftOut()));
+    }
+    List<String> notes = new ArrayList<>();
+    if (!rates.missed().isEmpty()) {
+      notes.add(
+          "It misses "
+              + firstFew(rates.missed())
+              + ". Loosen a bound, merge small groups, or add features.");
+    } else if (rates.undecidedRows() > 0) {
+      notes.add(
+          rates.undecidedRows()
+              + " row(s) have a score so near 0 that rounding could decide their class: centre any feature with a large offset.");
+    } else if (!written.candidate().feasible()) {
+      notes.add(
+          "The rates hold, but a convex constraint is broken by "
+              + ResultSummary.number(written.candidate().violation(), 2)
+              + ".");
+    } else if (found.passed()) {
+      rates
+          .trivialSelection()
+          .ifPresent(
+              who -> {
+                String note =
+                    "The model selects "
+                        + who
+                        + ": no model with fewer errors was found that meets the rates.";
+                context.listener().warn(note);
+                notes.add(note);
+              });
+    }
+    notes.add(found.note().strip());
+    Optional.of(String.join(" ", notes).strip())
+        .filter(note -> !note.isEmpty())
+        .ifPresent(certificate::noteObstacle);
+    return written;
+  }
+
+  private static String firstFew(List<String> items) {
+    return String.join("; ", items.subList(0, Math.min(MAX_NAMED, items.size())))
+        + (items.size() > MAX_NAMED ? "; and " + (items.size() - MAX_NAMED) + " more" : "");
+  }
+}
