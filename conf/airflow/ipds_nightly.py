@@ -1,4 +1,4 @@
-"""Solve a job on each day's data, and publish the model only when it is proved optimal.
+"""Solve a job on each day's data, and publish the model only when it is optimal or feasible.
 
 Under IPDS_ROOT, a day's data is in data/DATE, its output goes to runs/DATE, and its model is
 published as published/DATE/model.json. See docs/airflow.md.
@@ -14,6 +14,7 @@ from airflow.sdk import DAG, Context, ObjectStoragePath, task
 from airflow.sdk.exceptions import AirflowException, AirflowFailException
 
 ROOT = os.environ.get("IPDS_ROOT", "file:///srv/ipds")
+PUBLISHED = ("optimal", "feasible")
 JAR = os.environ.get("IPDS_JAR", f"{ROOT}/ipds-spark-job.jar")
 JOB = os.environ.get("IPDS_JOB", f"{ROOT}/job.conf")
 CONNECTION = os.environ.get("IPDS_SPARK_CONNECTION", "spark_ipds")
@@ -52,17 +53,18 @@ def last_good_run(ds: str) -> str:
     root = ObjectStoragePath(ROOT)
     published = (model.parent.name for model in (root / "published").glob("*/model.json"))
     for date in sorted((date for date in published if date < ds), reverse=True):
-        if (read_result(date) or {}).get("status") == "optimal":
+        if (read_result(date) or {}).get("status") in PUBLISHED:
             return f"{ROOT}/runs/{date}"
     return "null"
 
 
 @task
 def publish(ds: str) -> None:
-    """Copy an optimal model into place. Any other verdict would only repeat, so it is final."""
+    """Copy a proved model into place. Any other verdict would only repeat, so it is final."""
     result = read_result(ds) or {"status": "missing"}
-    if result["status"] != "optimal":
-        detail = result.get("conflict", {}).get("constraints", f"gap {result.get('gap')}")
+    if result["status"] not in PUBLISHED:
+        detail = result.get("conflict", {}).get("constraints")
+        detail = detail or result.get("reason", f"gap {result.get('gap')}")
         raise AirflowFailException(f"the result is {result['status']}: {detail}")
     root = ObjectStoragePath(ROOT)
     folder = root / "published" / ds

@@ -1,96 +1,129 @@
-"""Accuracy against the real parity gap on held-out Adult rows, beside fairlearn."""
+"""Rate constraints beside fairlearn: held-out accuracy on Adult, and time on 2,000,000 rows."""
 
-import time
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from fairlearn.reductions import DemographicParity, ExponentiatedGradient
+from fairlearn.reductions import DemographicParity, EqualizedOdds, ExponentiatedGradient
 from sklearn.linear_model import LogisticRegression
 
 import adult
 import generate
 import judge
 import page
+import races
 import sides
 
+# For each kind of fairness: the rates whose gaps it bounds, and fairlearn's name for it.
+KINDS = {
+    "Parity": (["selection"], DemographicParity),
+    "Equalized odds": (["recall", "false-positive"], EqualizedOdds),
+}
+# fairlearn bounds each group's distance from the mean, with some slack, so its gaps are wider.
+IPDS_BOUNDS = (0.002, 0.01, 0.02, 0.035, 0.05, 0.08, 0.12, 0.2)
+FAIRLEARN_BOUNDS = (0.001, 0.01, 0.02, 0.04, 0.08)
+SPLITS = 4
+TRAINING_ROWS = 22_000
 
-def point(held: Any, selected: Any) -> tuple[float, float]:
-    """The gap between the sexes' selection rates, and the accuracy; `selected` may be chances."""
+# fairlearn is stopped at this many times IPDS's total.
+PATIENCE = 15
+
+
+def point(held: Any, selected: Any, rates: list[str]) -> tuple[float, float]:
+    """The largest gap between the sexes, and the accuracy; `selected` may be chances."""
     male, positive = held["sex"] == "Male", held["income"] == ">50K"
-    gap = abs(selected[male].mean() - selected[~male].mean())
-    return float(gap), float(np.where(positive, selected, 1 - selected).mean())
+    among = {"selection": positive | ~positive, "recall": positive, "false-positive": ~positive}
+    gaps = (selected[among[r] & male].mean() - selected[among[r] & ~male].mean() for r in rates)
+    return max(map(abs, gaps)), float(np.where(positive, selected, 1 - selected).mean())
 
 
-def with_ipds(train: Any, held: Any, bound: float) -> tuple[float, ...]:
+def gap_constraints(rates: list[str], by: str, bound: float) -> list[sides.Json]:
+    return [{"type": "rate-gap", "rate": rate, "by": [by], "at-most": bound} for rate in rates]
+
+
+def with_ipds(train: Any, held: Any, kind: str, bound: float) -> Any:
     path = generate.DATA / "adult-train.csv"
     train.to_csv(path, index=False)
-    job = {
-        "problem": "learning",
-        "data": {"path": path},
-        "label": "income",
-        "positive": ">50K",
-        "loss": "logistic",
-    }
-    run = sides.ipds(
-        job | {"constraints": [{"type": "score-gap", "by": ["sex"], "at-most": bound}]}
-    )
-    model = run.report["model"]
+    model = sides.ipds(
+        {
+            "problem": "learning",
+            "data": {"path": path},
+            "label": "income",
+            "positive": ">50K",
+            "loss": "logistic",
+            "constraints": gap_constraints(KINDS[kind][0], "sex", bound),
+        }
+    ).report["model"]
     terms = (
         c["value"] * (held[c["feature"]] == c["level"] if "level" in c else held[c["feature"]])
         for c in model["coefficients"]
     )
-    return (
-        *point(held, 1.0 * (model["intercept"] + sum(terms) > 0)),
-        run.report["solve"],
-        run.seconds,
-    )
+    return 1.0 * (model["intercept"] + sum(terms) > 0)
 
 
-def with_fairlearn(train: Any, held: Any, bound: float) -> tuple[float, ...]:
-    began = time.perf_counter()
+def with_fairlearn(train: Any, held: Any, kind: str, bound: float) -> Any:
     features = pd.concat([train, held]).drop(columns="income")
     numeric = features.select_dtypes("number").columns
     features[numeric] = (features[numeric] - train[numeric].mean()) / train[numeric].std()
     z = pd.get_dummies(features).to_numpy(dtype=float)
     base = LogisticRegression(C=1 / (judge.L2 * len(train)), solver="newton-cholesky")
-    model = ExponentiatedGradient(base, DemographicParity(difference_bound=bound))
+    model = ExponentiatedGradient(base, KINDS[kind][1](difference_bound=bound))
     model.fit(
         z[: len(train)], (train["income"] == ">50K").astype(int), sensitive_features=train["sex"]
     )
-    seconds = time.perf_counter() - began
-    chances = sum(
+    return sum(
         weight * model.predictors_[k].predict(z[len(train) :])
         for k, weight in model.weights_.items()
     )
-    return (*point(held, chances), seconds, seconds)
+
+
+def curve(side: Any, kind: str, bounds: tuple[float, ...]) -> Any:
+    """For each bound, the held-out gap and accuracy, as means over the splits. By rising gap."""
+    splits = [adult.read().sample(frac=1, random_state=seed) for seed in range(SPLITS)]
+    pairs = [(data.iloc[:TRAINING_ROWS], data.iloc[TRAINING_ROWS:]) for data in splits]
+    points = [
+        [point(held, side(train, held, kind, bound), KINDS[kind][0]) for train, held in pairs]
+        for bound in bounds
+    ]
+    means = np.mean(points, axis=1)
+    return means[means[:, 0].argsort()]
 
 
 def fairlearn() -> None:
     if not adult.is_present():
         return
-    data = adult.read().sample(frac=1, random_state=0)
-    train, held = data.iloc[:22_000], data.iloc[22_000:]
-    curves = {
-        "IPDS": {bound: with_ipds(train, held, bound) for bound in (0.0, 0.3, 0.6, 0.9, 1.5)},
-        "fairlearn": {
-            bound: with_fairlearn(train, held, bound) for bound in (0.005, 0.03, 0.06, 0.09, 0.15)
-        },
-    }
-    figure, axes = plt.subplots(figsize=(5.5, 3.3))
-    for name, curve in curves.items():
-        axes.plot(
-            [p[0] for p in curve.values()], [p[1] for p in curve.values()], marker="o", label=name
-        )
-    axes.set(xlabel="gap between the sexes' selection rates, held out", ylabel="accuracy, held out")
-    axes.legend()
+    figure, plots = plt.subplots(1, len(KINDS), figsize=(9, 3.3))
+    rows = []
+    for kind, axes in zip(KINDS, plots, strict=True):
+        ours = curve(with_ipds, kind, IPDS_BOUNDS)
+        theirs = curve(with_fairlearn, kind, FAIRLEARN_BOUNDS)
+        axes.plot(*ours.T, marker="o", label="IPDS")
+        axes.plot(*theirs.T, marker="o", label="fairlearn")
+        axes.set(title=kind, xlabel="gap between the sexes, held out")
+        for gap, accuracy in theirs:
+            own = np.interp(gap, *ours.T, left=np.nan)
+            cells = [f"{own:.4f}", f"{own - accuracy:+.4f}"]
+            cells = [f"no gap under {ours[0, 0]:.3f}", ""] if np.isnan(own) else cells
+            rows.append([kind, f"{gap:.3f}", f"{accuracy:.4f}", *cells])
+    plots[0].set(ylabel="accuracy, held out")
+    plots[0].legend()
     page.save(figure, "fairness")
-    rows = [
-        [name, bound, f"{p[0]:.3f}", f"{p[1]:.4f}", f"{p[2]:.1f}", f"{p[3]:.1f}"]
-        for name, curve in curves.items()
-        for bound, p in curve.items()
-    ]
-    header = ["Side", "Its bound", "Real gap", "Accuracy", "Solve (s)", "Total (s)"]
-    plot = "![Held-out accuracy against the real parity gap](plots/fairness.png)"
+    header = ["Kind", "Held-out gap", "fairlearn's accuracy", "IPDS's at that gap", "Difference"]
+    plot = "![Held-out accuracy against the real gap](plots/fairness.png)"
     page.write("fairlearn", f"{plot}\n\n{page.table(header, rows)}")
+
+
+def rates() -> None:
+    path = generate.learning(2_000_000)
+    constraints = gap_constraints(["selection"], "group", judge.RATE_GAP)
+    ours = sides.fastest(races.learning_job(path, "plain") | {"constraints": constraints})
+    passes, error = ours.report["passes"], ours.report["objective"]
+    rows = [["IPDS", *ours.phases(), f"{passes:.1f}", f"{error:.4f}", ""]]
+    for solver in ("newton-cholesky", "lbfgs"):
+        theirs = sides.peer("fairlearn", solver, path, PATIENCE * ours.seconds)
+        ratio = f"{'over ' if theirs.failure else ''}{theirs.seconds / ours.seconds:.1f}x faster"
+        their_error = "" if theirs.failure else f"{theirs.report['x'][0]:.4f}"
+        rows.append([f"fairlearn, {solver}", *theirs.phases(), "", their_error, ratio])
+    header = ["Side", "Start-up", "Load", "Solve", "Total (s)", "Passes", "Error rate", "IPDS is"]
+    page.write("rates", page.table(header, rows))

@@ -13,6 +13,7 @@ import generate
 
 L2 = 1e-4
 GAP = 0.1
+RATE_GAP = 0.02
 TAIL = 0.7
 
 

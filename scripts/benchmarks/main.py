@@ -20,6 +20,7 @@ BENCHMARKS = {
         races.cvxpy,
         races.programs,
         fairness.fairlearn,
+        fairness.rates,
         costs.overheads,
         costs.scaling,
         costs.large,

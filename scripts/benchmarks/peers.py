@@ -45,6 +45,19 @@ def with_cvxpy(kind: str, solver: str, data: judge.Learning) -> Any:
     return x.value
 
 
+def with_fairlearn(solver: str, data: judge.Learning) -> list[float]:
+    """A mixture has no one vector of coefficients, so the answer is its error rate."""
+    from fairlearn.reductions import DemographicParity, ExponentiatedGradient
+    from sklearn.linear_model import LogisticRegression
+
+    base = LogisticRegression(C=1 / (judge.L2 * len(data.sign)), solver=solver)
+    model = ExponentiatedGradient(base, DemographicParity(difference_bound=judge.RATE_GAP / 2))
+    z, label = data.z[:, 1:], (data.sign > 0).astype(int)
+    model.fit(z, label, sensitive_features=data.group)
+    used = model.weights_[model.weights_ > 0]
+    return [sum(w * np.mean(model.predictors_[k].predict(z) != label) for k, w in used.items())]
+
+
 def with_clarabel(quadratic: Any, linear: Any, matrix: Any, upper: Any) -> Any:
     import clarabel
 
@@ -134,7 +147,7 @@ def main(kind: str, solver: str, path: str) -> None:
     else:
         data = judge.Learning.read(Path(path))
         loaded = time.perf_counter()
-        x = with_cvxpy(kind, solver, data)
+        x = with_fairlearn(solver, data) if kind == "fairlearn" else with_cvxpy(kind, solver, data)
     print(json.dumps({"x": list(x), "load": loaded - began, "solve": time.perf_counter() - loaded}))
 
 

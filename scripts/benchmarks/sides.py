@@ -45,7 +45,7 @@ class Timed:
 def ipds(
     job: Json, cluster: bool = False, cores: int = 0, keep: Path | None = None, options: str = ""
 ) -> Timed:
-    """Solves to `optimal`. With `cluster`, a 1 GB driver has two executor processes.
+    """Solves to `optimal` or `feasible`. With `cluster`, a 1 GB driver has two executor processes.
 
     With `cores`, the whole process is held to that many, its compiler and collector too.
     """

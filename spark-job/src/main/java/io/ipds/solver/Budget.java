@@ -34,6 +34,13 @@ public final class Budget {
         limits.withMaxPasses(Math.min(limits.maxPasses(), used.passes + passes + 1)), used);
   }
 
+  /**
+   * A budget that is spent this many passes before this one is. What it uses is charged here too.
+   */
+  public Budget sparing(double passes) {
+    return new Budget(limits.withMaxPasses(Math.max(1, limits.maxPasses() - passes)), used);
+  }
+
   /** Counts a read of {@code rows} of the {@code total} components, for either oracle or both. */
   public void chargeRead(long rows, long total, boolean primal, boolean dual) {
     used.passes += (double) rows / total;

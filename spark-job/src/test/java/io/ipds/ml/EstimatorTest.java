@@ -11,6 +11,7 @@ import io.ipds.testing.TestSpark;
 import io.ipds.testing.Workspace;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.ml.Pipeline;
@@ -219,5 +220,26 @@ class EstimatorTest {
                 () -> new IpdsClassifier().setObjective("type = cvar, tale = 0.1").fit(data))
             .getMessage()
             .contains("Did you mean 'tail'"));
+  }
+
+  @Test
+  void aClassifierMeetsARecallByEveryRouteAndKeepsItsCalibrationWhenSaved() throws IOException {
+    IpdsClassifier classifier =
+        new IpdsClassifier().setConstraints("type = rate, rate = recall, at-least = 0.95");
+    IpdsClassificationModel model = classifier.fit(data);
+    assertEquals(Status.FEASIBLE, model.summary().status());
+    double[] predictions = column(model, data, "prediction");
+    assertTrue(
+        Arrays.stream(column(model, data.where("label = 1"), "prediction")).average().orElseThrow()
+            >= 0.95);
+    assertEquals(
+        Arrays.stream(column(model, data, "label")).average().orElseThrow(),
+        Arrays.stream(column(model, data, "probability")).average().orElseThrow(),
+        0.01);
+    model.write().save(path("rates"));
+    IpdsClassificationModel loaded = IpdsClassificationModel.load(path("rates"));
+    assertArrayEquals(column(model, data, "probability"), column(loaded, data, "probability"));
+    assertArrayEquals(predictions, column(loaded.setRawPredictionCol(""), data, "prediction"));
+    assertEquals(Status.STALLED, classifier.setConfidence(0.999).fit(data).summary().status());
   }
 }

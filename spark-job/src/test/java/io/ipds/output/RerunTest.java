@@ -12,6 +12,7 @@ import io.ipds.job.JobContext;
 import io.ipds.job.JobSolver;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Progress;
+import io.ipds.testing.Applicants;
 import io.ipds.testing.People;
 import io.ipds.testing.TestSpark;
 import io.ipds.testing.Workspace;
@@ -171,5 +172,21 @@ class RerunTest {
     Workspace.Outcome outcome = work.solveInto(output, People.CLASSIFY).optimal();
     assertTrue(
         outcome.err().contains("is not used") && !outcome.result().get("resumed").asBoolean());
+  }
+
+  @Test
+  void aSearchUnderRatesResumesWithItsPrices() {
+    work.write("t.csv", Applicants.csv(Applicants.draw(1, 4000, i -> i % 2, -2)));
+    String job =
+        Applicants.JOB
+            + "constraints = [{type = rate, rate = recall, at-least = 0.9}, {type = rate-gap, rate = selection, by = [group], at-most = 0.02}]";
+    JsonNode fresh = work.solve(job).result();
+    crash(job, 4);
+    JsonNode resumed = work.solveInto(output, job).result();
+    assertEquals("feasible", resumed.get("status").asText());
+    assertTrue(
+        resumed.get("resumed").asBoolean()
+            && resumed.get("iterations").asInt() < fresh.get("iterations").asInt());
+    assertEquals(fresh.get("objective").asDouble(), resumed.get("objective").asDouble(), 0.002);
   }
 }

@@ -18,6 +18,14 @@ final class Polisher {
    */
   private static final double SIGNAL_TO_NOISE = 0.25;
 
+  /**
+   * With fewer rows than this for each coefficient, steps soon learn single rows, and must be this
+   * much clearer of the noise.
+   */
+  private static final int FEW_ROWS_PER_COEFFICIENT = 30;
+
+  private static final double SIGNAL_TO_NOISE_OF_FEW_ROWS = 3;
+
   /** It also ends once a step promises less than this share of the errors. */
   private static final double LEAST_GAIN = 1e-3;
 
@@ -51,7 +59,11 @@ final class Polisher {
             stage.plan().step(),
             stages.proximal(new double[gradient.length], none, 1).plan().step());
     double signal = stages.squaredLength(step);
-    if (!(signal > SIGNAL_TO_NOISE * factor * factor * noise(stages, step))
+    double needed =
+        stages.problem().data().groups().rows(0) < (long) FEW_ROWS_PER_COEFFICIENT * step.length
+            ? SIGNAL_TO_NOISE_OF_FEW_ROWS
+            : SIGNAL_TO_NOISE;
+    if (!(signal > needed * factor * factor * noise(stages, step))
         || signal / factor < LEAST_GAIN * Rate.ERROR.of(cuts.reading().confusion(0))) {
       return Optional.empty();
     }

@@ -62,7 +62,7 @@ final class RateCandidates {
     this.problem = problem;
     this.settings = settings;
     this.terms = terms;
-    double[] zero = new double[any.point().length];
+    double[] zero = new double[first.point().length];
     if (!boundsALoss()
         && Arrays.equals(zero, problem.regulariser().simplePart().domain().project(zero))) {
       Map<Integer, double[][]> byBin = confusions(first);

@@ -7,6 +7,7 @@ import io.ipds.problems.learning.rates.CountedRates;
 import io.ipds.problems.learning.rates.CountingConflict;
 import io.ipds.problems.learning.rates.RateTerm;
 import io.ipds.problems.learning.rates.RateTerms;
+import io.ipds.solver.Budget;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Conflict;
 import io.ipds.solver.Settings;
@@ -45,12 +46,17 @@ final class RateSolver {
 
   private final LearningProblem problem;
   private final SolveContext context;
+
+  /** The search leaves a pass for the calibration, and two for the tests of {@code confidence}. */
+  private final Budget searchBudget;
+
   private final Certificate certificate;
   private final StageLoop loop;
 
   RateSolver(LearningProblem problem, SolveContext context) {
     this.problem = problem;
     this.context = context;
+    searchBudget = context.budget().sparing(problem.spec().confidence().isPresent() ? 3 : 1);
     certificate = Certificate.ofFeasibility(context.settings());
     loop = new StageLoop(context, certificate);
   }
@@ -158,7 +164,7 @@ final class RateSolver {
   private SolveContext helperContext(Settings settings) {
     return context.forHelperProblem(
         settings.withSchedule(Settings.Rule.ADAPTIVE).withMethod(Settings.Method.DETERMINISTIC),
-        context.budget());
+        searchBudget);
   }
 
   private Optional<Conflict> conflict(Optional<Conflict> ofConvex, RateSearch search) {
@@ -242,7 +248,7 @@ final class RateSolver {
 
   /** Puts the model to write into the certificate, with what the user should know of it. */
   private ModelEvaluation judge(ConfidentSearch.Tested found) {
-    if (!context.budget().isSpent()) {
+    if (!searchBudget.isSpent()) {
       certificate.giveUp();
     }
     ModelEvaluation written = firstFeasible(found.models());
@@ -284,7 +290,9 @@ final class RateSolver {
                 notes.add(note);
               });
     }
-    notes.add(found.note().strip());
+    if (!notes.isEmpty() || !found.passed()) {
+      notes.add(found.note().strip());
+    }
     Optional.of(String.join(" ", notes).strip())
         .filter(note -> !note.isEmpty())
         .ifPresent(certificate::noteObstacle);
