@@ -9,7 +9,7 @@ import java.util.Locale;
 
 /** Progress on standard error: a bar on a terminal, and plain lines in a log. */
 final class Console implements Listener {
-  private static final int BAR = 20;
+  private static final int BAR = 10;
 
   /** In a log, every one of the first iterations has a line, and later ones a line a second. */
   private static final int EVERY_LINE = 200;
@@ -36,19 +36,21 @@ final class Console implements Listener {
       return;
     }
     shownAt = p.seconds();
+    // A gap means nothing for an infeasible point, or while the bound is farther from the objective
+    // than 0 is.
+    boolean hasGap = p.feasible() && p.relativeGap() < 1;
     String figures =
         String.format(
             Locale.ROOT,
-            "gap %-7s  violation %.1e  passes %-5s %.1f s",
-            Double.isFinite(p.relativeGap())
-                ? String.format(Locale.ROOT, "%.1e", p.relativeGap())
-                : "-",
+            "objective %-11s  gap %-7s  violation %.1e  passes %-5s %.1f s",
+            ResultSummary.number(p.objective(), 6),
+            hasGap ? String.format(Locale.ROOT, "%.1e", p.relativeGap()) : "-",
             p.violation(),
             ResultSummary.number(p.passes(), 4),
             p.seconds());
     if (terminal) {
       int filled =
-          Double.isFinite(p.relativeGap())
+          hasGap
               ? (int) Doubles.clip(BAR * Math.log(p.relativeGap()) / Math.log(tolerance), 0, BAR)
               : 0;
       err.print(

@@ -80,6 +80,16 @@ public final class Certificate {
     conflict = proved;
   }
 
+  /**
+   * Takes over what another problem with the same constraints has proved or suspected of a
+   * conflict.
+   */
+  public void adoptConflictOf(Certificate other) {
+    conflict = conflict != null ? conflict : other.conflict;
+    obstacle = other.obstacle;
+    givenUp |= other.givenUp;
+  }
+
   public boolean isOptimal() {
     return best != null && Judge.isOptimal(settings, best, lowerBound());
   }

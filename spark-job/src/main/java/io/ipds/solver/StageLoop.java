@@ -116,6 +116,7 @@ public final class StageLoop {
         rho,
         cost.passes(),
         cost.rounds(),
-        cost.seconds());
+        cost.seconds(),
+        of.best().filter(Candidate::feasible).isPresent());
   }
 }

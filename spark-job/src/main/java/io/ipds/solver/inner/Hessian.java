@@ -1,10 +1,8 @@
 package io.ipds.solver.inner;
 
-import io.ipds.linalg.Cholesky;
 import io.ipds.linalg.Doubles;
-import io.ipds.linalg.Gram;
+import io.ipds.linalg.SubsetCholesky;
 import io.ipds.prox.L1Box;
-import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /**
@@ -15,14 +13,14 @@ public final class Hessian {
   private final int[] head;
   private final double[][] block;
   private final double[] diagonal;
-  private int[] factored = new int[0];
-  private Cholesky factor = Cholesky.damped(new double[0][]);
+  private final SubsetCholesky factor;
 
   /** Takes ownership of its arguments. {@code block} is the head's full symmetric matrix. */
   public Hessian(int[] head, double[][] block, double[] diagonal) {
     this.head = head;
     this.block = block;
     this.diagonal = diagonal;
+    factor = new SubsetCholesky(block);
     for (int a = 0; a < head.length; a++) {
       diagonal[head[a]] = block[a][a];
     }
@@ -61,33 +59,21 @@ public final class Hessian {
     for (int j = 0; j < v.length; j++) {
       result[j] = fixed[j] ? 0 : v[j] / diagonal[j];
     }
-    int[] free = factorFor(fixed);
-    double[] part = factor.solve(Doubles.of(free.length, a -> v[head[free[a]]]));
-    for (int a = 0; a < free.length; a++) {
-      result[head[free[a]]] = part[a];
+    factor.select(a -> !fixed[head[a]]);
+    double[] part = factor.solve(Doubles.of(head.length, a -> v[head[a]]));
+    for (int a = 0; a < head.length; a++) {
+      result[head[a]] = part[a];
     }
     return result;
   }
 
-  /** For a complete matrix, a vector w(v) with w(u).w(v) = u.solve(v, fixed). */
+  /**
+   * For a complete matrix, a vector w(v) with w(u).w(v) = u.solve(v, fixed), until other
+   * coordinates are fixed.
+   */
   public double[] whiten(double[] v, boolean[] fixed) {
-    int[] free = factorFor(fixed);
-    return factor.forward(Doubles.of(free.length, a -> v[head[free[a]]]));
-  }
-
-  private int[] factorFor(boolean[] fixed) {
-    int[] free = IntStream.range(0, head.length).filter(a -> !fixed[head[a]]).toArray();
-    if (!Arrays.equals(free, factored)) {
-      double[][] lower = Gram.triangle(free.length);
-      for (int a = 0; a < free.length; a++) {
-        for (int b = 0; b <= a; b++) {
-          lower[a][b] = block[free[a]][free[b]];
-        }
-      }
-      factor = Cholesky.damped(lower);
-      factored = free;
-    }
-    return free;
+    factor.select(a -> !fixed[a]);
+    return factor.forward(v);
   }
 
   /** Minimises g(u) + slope.(u - c) + |u - c|_H^2 / 2. */

@@ -4,10 +4,11 @@ import io.ipds.linalg.Doubles;
 import io.ipds.prox.Geometry;
 import io.ipds.prox.L1Box;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /** An l1 penalty on a box, with the distance |u - c|_H^2 / 2. Its step reads no data. */
 record HessianGeometry(Hessian hessian, L1Box g) implements Geometry {
-  private static final int MAX_FACES = 60;
+  private static final int MAX_SWEEPS = 60;
 
   @Override
   public double value(double[] u) {
@@ -37,24 +38,49 @@ record HessianGeometry(Hessian hessian, L1Box g) implements Geometry {
       return Doubles.plus(c, -1 / weight, hessian.solve(slope, new boolean[size]));
     }
     double[] u = c.clone();
-    boolean[] solvedOn = new boolean[0];
-    for (int round = 0; round < MAX_FACES; round++) {
-      double[] now = Doubles.plus(slope, weight, hessian.times(Doubles.minus(u, c)));
+    int[] solvedOn = new int[0];
+    for (int round = 0; round < MAX_SWEEPS; round++) {
+      double[] now = slopeAt(u, slope, weight, c);
       hessian.sweep(g, weight, u, now);
-      hessian.sweep(g, weight, u, now);
-      boolean[] fixed = new boolean[size];
-      double[] subgradient = new double[size];
-      for (int j = 0; j < size; j++) {
-        fixed[j] = g.isCorner(j, u[j]);
-        subgradient[j] = g.minNormSubgradient(j, u[j], now[j]);
-      }
-      if (Arrays.equals(fixed, solvedOn)) {
+      if (Arrays.equals(face(u), solvedOn)) {
         break;
       }
-      double[] direction = Doubles.times(-1 / weight, hessian.solve(subgradient, fixed));
-      solvedOn = advance(u, direction, subgradient, weight) ? fixed : new boolean[0];
+      // Each step that is cut short fixes a coordinate, so this ends.
+      for (int cuts = 0; cuts <= size && !stepOnFace(u, now, weight); cuts++) {
+        now = slopeAt(u, slope, weight, c);
+      }
+      solvedOn = face(u);
     }
     return u;
+  }
+
+  private double[] slopeAt(double[] u, double[] slope, double weight, double[] c) {
+    return Doubles.plus(slope, weight, hessian.times(Doubles.minus(u, c)));
+  }
+
+  /** Which linear piece of g each coordinate is on, or which corner. */
+  private int[] face(double[] u) {
+    return IntStream.range(0, u.length)
+        .map(
+            j ->
+                (g.isCorner(j, u[j]) ? 3 : 0)
+                    + (g.l1()[j] > 0 || g.isCorner(j, u[j]) ? (int) Math.signum(u[j]) : 0))
+        .toArray();
+  }
+
+  /**
+   * Newton's step on the coordinates that are at no corner; true if all of it stayed on their
+   * pieces.
+   */
+  private boolean stepOnFace(double[] u, double[] slope, double weight) {
+    boolean[] fixed = new boolean[u.length];
+    double[] subgradient = new double[u.length];
+    for (int j = 0; j < u.length; j++) {
+      fixed[j] = g.isCorner(j, u[j]);
+      subgradient[j] = fixed[j] ? 0 : g.minNormSubgradient(j, u[j], slope[j]);
+    }
+    return advance(
+        u, Doubles.times(-1 / weight, hessian.solve(subgradient, fixed)), subgradient, weight);
   }
 
   /** Moves u along the direction, held to its face; true if the whole step stayed inside. */

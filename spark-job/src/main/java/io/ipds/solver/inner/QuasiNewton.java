@@ -6,7 +6,6 @@ import io.ipds.prox.L1Box;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,13 +15,28 @@ import org.jspecify.annotations.Nullable;
  */
 public final class QuasiNewton implements Subsolver {
   /**
-   * One call ends here, so that the outer loop can notice a stall. The next goes on with what this
-   * one has learnt.
+   * One call ends after this many evaluations, so that the outer loop can notice a stall or a
+   * conflict. The next goes on with what this one has learnt. Newton's method, with the whole
+   * Hessian, gets the fewer.
    */
-  private static final int MAX_STEPS = 500;
+  private static final int MAX_EVALUATIONS = 500;
+
+  private static final int MAX_NEWTON_EVALUATIONS = 15;
+  private static final int MAX_STEPS_BEYOND = 8;
+
+  /**
+   * What is known of the smooth part.
+   *
+   * @param cheapHessian whether every evaluation should bring one
+   * @param piecewiseQuadratic whether Newton's step comes straight back from a point far beyond the
+   *     minimum
+   */
+  public record Hints(boolean cheapHessian, boolean piecewiseQuadratic) {}
 
   private final L1Box g;
   private final boolean smooth;
+  private final Hints hints;
+  private int evaluations;
   private final Lbfgs inverse;
   private boolean[] fixed;
 
@@ -32,6 +46,11 @@ public final class QuasiNewton implements Subsolver {
   private @Nullable Hessian adopted;
 
   public QuasiNewton(L1Box g) {
+    this(g, new Hints(false, false));
+  }
+
+  public QuasiNewton(L1Box g, Hints hints) {
+    this.hints = hints;
     this.g = g;
     smooth = g.isZero();
     inverse = new Lbfgs(g.l1().length);
@@ -40,7 +59,7 @@ public final class QuasiNewton implements Subsolver {
 
   /** Whether the next evaluation should bring a fresh Hessian. */
   public boolean wantsHessian() {
-    return drift > 0.01;
+    return drift > 0.01 || hints.cheapHessian();
   }
 
   /** Tells the model that the objective itself has changed by this share of its value. */
@@ -57,23 +76,27 @@ public final class QuasiNewton implements Subsolver {
     return fixed;
   }
 
-  public boolean hasFixed() {
-    return !smooth && IntStream.range(0, fixed.length).anyMatch(j -> fixed[j]);
-  }
-
   /** Frees the fixed coordinates that a step from x under this slope would move; true if any. */
   public boolean free(double[] x, double[] slope) {
-    double[] to = isExactProx() ? geometry().step(slope, 1, x) : x;
     boolean[] before = fixed;
     fixed = new boolean[x.length];
     for (int j = 0; j < x.length; j++) {
-      fixed[j] =
-          before[j]
-              && (isExactProx()
-                  ? g.isCorner(j, to[j])
-                  : g.minNormSubgradient(j, x[j], slope[j]) == 0);
+      fixed[j] = before[j] && g.minNormSubgradient(j, x[j], slope[j]) == 0;
     }
     return !Arrays.equals(before, fixed);
+  }
+
+  /**
+   * For a complete Hessian: the model's step from x under this slope. Its fixed coordinates become
+   * the model's.
+   */
+  public double[] stepUnder(double[] x, double[] slope) {
+    double[] to = geometry().step(slope, 1, x);
+    fixed = new boolean[x.length];
+    for (int j = 0; j < x.length; j++) {
+      fixed[j] = g.isCorner(j, to[j]);
+    }
+    return Doubles.minus(to, x);
   }
 
   /** The model's inverse Hessian on the other coordinates, times v. */
@@ -108,7 +131,8 @@ public final class QuasiNewton implements Subsolver {
       Function<Solution<T>, Optional<T>> advance) {
     adopt(start);
     Solution<T> now = predict(problem, start);
-    for (int idle = 0, steps = 0; idle < 5 && steps < MAX_STEPS && !stop.isMet(now); steps++) {
+    evaluations = 0;
+    for (int idle = 0; idle < 5 && mayEvaluate() && !stop.isMet(now); ) {
       disturb(now.error() / now.value());
       Optional<T> next = advance.apply(now);
       if (next.isEmpty()) {
@@ -141,6 +165,15 @@ public final class QuasiNewton implements Subsolver {
     return now;
   }
 
+  private boolean mayEvaluate() {
+    return evaluations < (hessian().isComplete() ? MAX_NEWTON_EVALUATIONS : MAX_EVALUATIONS);
+  }
+
+  private <T extends Tangent> T evaluate(Subproblem<T> problem, double[] x) {
+    evaluations++;
+    return problem.smooth().apply(x);
+  }
+
   private boolean adopt(Tangent at) {
     Optional<Hessian> fresh = at.hessian().filter(h -> !h.equals(adopted));
     fresh.ifPresent(
@@ -162,11 +195,8 @@ public final class QuasiNewton implements Subsolver {
     double[] slope = slope(problem, at);
     fixed = new boolean[x.length];
     if (isExactProx()) {
-      double[] to = geometry().step(slope, 1, x);
-      for (int j = 0; j < x.length; j++) {
-        fixed[j] = g.isCorner(j, to[j]);
-      }
-      double[] step = Doubles.minus(to, x);
+      double[] step = stepUnder(x, slope);
+      double[] to = Doubles.plus(x, 1, step);
       double bend = geometry().squaredNorm(step) / 2;
       return new Solution<>(
           at, problem.value(at), Math.max(bend, -linearChange(slope, x, to) - bend), step);
@@ -211,7 +241,7 @@ public final class QuasiNewton implements Subsolver {
         length /= 2;
         continue;
       }
-      T to = problem.smooth().apply(point);
+      T to = evaluate(problem, point);
       double change = problem.value(to) - from.value();
       if (Math.abs(change) <= rounding(from)) {
         change = (promised + linearChange(slope(problem, to), x, point)) / 2;
@@ -219,10 +249,37 @@ public final class QuasiNewton implements Subsolver {
       if (change <= 1e-4 * promised) {
         return Optional.of(to);
       }
+      if (trial == 0 && hints.piecewiseQuadratic() && hessian().isComplete()) {
+        Optional<T> beyond = goOn(problem, to, from.value() + 1e-4 * promised, stop);
+        if (beyond.isPresent()) {
+          return beyond;
+        }
+      }
       length *=
           Double.isFinite(change)
               ? Doubles.clip(-promised / (2 * (change - promised)), 0.05, 0.5)
               : 0.05;
+    }
+    return Optional.empty();
+  }
+
+  /**
+   * Takes whole steps from a point that is worse, and returns the first that reaches the target. A
+   * step that overshoots in a few flat directions is right in the others, and shortening it would
+   * waste those.
+   */
+  private <T extends Tangent> Optional<T> goOn(
+      Subproblem<T> problem, T overshot, double target, StopCondition stop) {
+    T at = overshot;
+    for (int step = 0;
+        step < MAX_STEPS_BEYOND && at.hessian().isPresent() && !stop.finished().getAsBoolean();
+        step++) {
+      drift = Double.POSITIVE_INFINITY;
+      at =
+          evaluate(problem, at.hessian().orElseThrow().minimize(g, slope(problem, at), at.point()));
+      if (problem.value(at) <= target) {
+        return Optional.of(at);
+      }
     }
     return Optional.empty();
   }

@@ -8,12 +8,14 @@ import io.ipds.linalg.Doubles;
 import io.ipds.linalg.ExactSystem;
 import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.TangentRows;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.solver.Budget;
 import java.math.BigDecimal;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -129,21 +131,22 @@ public final class ConflictProof {
   private Outcome outcome(int[] basis, Rest rest, double[] multipliers) {
     Shares shares = shares(basis, rest.linear(), multipliers);
     double rounding = 4 * sumError + 2 * rows.model().loss().relativeError();
-    double eta = shares.largest() + rounding;
+    double eta = shares.fall() + rounding;
     if (!(eta < 1)) {
       return new Outcome(
           Double.NEGATIVE_INFINITY,
-          eta < MAX_RETRIED_SHARE
+          eta < MAX_RETRIED_SHARE && shares.largestTerm() > 0.5
               ? Optional.of(rows.withShares(shares.coefficients()))
               : Optional.empty());
     }
     // By Cauchy and Schwarz. Rows with a large share have tiny slopes, and so tiny losses.
     double lost =
-        Math.min(shares.largest() * sums.loss, 1.01 * Math.sqrt(sums.lossPerSlope) * shares.norm())
+        Math.min(shares.fall() * sums.loss, 1.01 * Math.sqrt(sums.lossPerSlope) * shares.norm())
             + rounding * sums.loss;
     Rounded total =
         new Rounded(
-            sums.loss - rest.lossBounds(), 2 * sums.lossError + lost + eta * rest.lossBoundSizes());
+            sums.loss - rest.lossBounds(),
+            2 * sums.lossError + lost + (shares.rise() + rounding) * rest.lossBoundSizes());
     for (int k = 0; k < multipliers.length; k++) {
       total = total.plus(times(multipliers[k], valueOf(rest.linear().get(k))));
     }
@@ -202,10 +205,29 @@ public final class ConflictProof {
   }
 
   /**
-   * Bounds on the rows' shares: on the largest, which is eta, and on the root of the sum of |slope|
-   * share^2. Under the coefficients, a row's score is about its share.
+   * Bounds on the shares by which the rows' multipliers change: on the largest fall, which is eta,
+   * on the largest rise, and on the root of the sum of |slope| share^2. Under the coefficients, a
+   * row's score is about its share.
    */
-  private record Shares(double largest, double norm, double[] coefficients) {}
+  private record Shares(
+      double fall, double rise, double largestTerm, double norm, double[] coefficients) {}
+
+  /**
+   * A bound on sign(slope) z.change over the rows. A row has at most one level of each text column.
+   */
+  private double largestChange(double[] change) {
+    FeatureMap features = rows.model().features();
+    Map<Integer, Double> byColumn = new HashMap<>();
+    for (int j = 0; j < change.length; j++) {
+      int text = features.textColumnAt(j);
+      byColumn.merge(text < 0 ? j : -1 - text, term(change, j), Math::max);
+    }
+    return byColumn.values().stream().mapToDouble(Double::doubleValue).sum();
+  }
+
+  private double term(double[] change, int j) {
+    return Math.max(change[j] * sums.largest[j], -change[j] * sums.largestAgainst[j]);
+  }
 
   /** Step 2. All is scaled so that H has a unit diagonal. */
   private Shares shares(int[] basis, List<LinearConstraint> linear, double[] multipliers) {
@@ -218,7 +240,8 @@ public final class ConflictProof {
                 a + 1, b -> sums.gram[Math.max(basis[a], basis[b])][Math.min(basis[a], basis[b])]));
     double modulus = Definiteness.relativeModulus(lower, sumError);
     if (size == 0 || !(modulus > 0)) {
-      return new Shares(size == 0 ? 0 : Double.POSITIVE_INFINITY, 0, new double[0]);
+      double bound = size == 0 ? 0 : Double.POSITIVE_INFINITY;
+      return new Shares(bound, bound, 0, 0, new double[0]);
     }
     double[][] scaled = Definiteness.unitDiagonal(lower);
     List<Rounded> gradient =
@@ -237,15 +260,28 @@ public final class ConflictProof {
         Doubles.norm(missed)
             + Doubles.norm(Doubles.of(size, a -> gradient.get(a).error() / Math.sqrt(lower[a][a])))
             + size * (sumError + Rounded.afterOperations(size + 8.0)) * Doubles.norm(solved);
-    double[] largest = Doubles.of(size, a -> sums.largest[basis[a]] / Math.sqrt(lower[a][a]));
+    double[] largest =
+        Doubles.of(
+            size,
+            a ->
+                Math.max(sums.largest[basis[a]], sums.largestAgainst[basis[a]])
+                    / Math.sqrt(lower[a][a]));
     double[] coefficients = new double[centres.length];
     IntStream.range(0, size)
         .forEach(a -> coefficients[basis[a]] = solved[a] / Math.sqrt(lower[a][a]));
+    double doubt = Doubles.norm(largest) * residual / modulus;
+    double fall = 1.01 * (largestChange(coefficients) + doubt);
+    double rise = 1.01 * (largestChange(Doubles.times(-1, coefficients)) + doubt);
+    double largestTerm =
+        IntStream.range(0, coefficients.length)
+            .mapToDouble(j -> term(coefficients, j))
+            .max()
+            .orElseThrow();
     coefficients[0] -= Doubles.dot(coefficients, centres);
     return new Shares(
-        1.01
-            * (Doubles.dot(largest, Doubles.of(size, a -> Math.abs(solved[a])))
-                + Doubles.norm(largest) * residual / modulus),
+        fall,
+        rise,
+        largestTerm,
         1.01 * (Doubles.norm(right) + residual) / Math.sqrt(modulus),
         coefficients);
   }

@@ -28,8 +28,13 @@ final class TangentSums implements Serializable {
    */
   final double[][] gram;
 
-  /** The largest |z| at each position. */
+  /**
+   * At each position, the largest z times the sign of the slope, and the largest of minus that.
+   * Both are at least 0.
+   */
   final double[] largest;
+
+  final double[] largestAgainst;
 
   /** The sum of slope times the raw features. */
   final PreciseSum[] gradient;
@@ -54,6 +59,7 @@ final class TangentSums implements Serializable {
   private TangentSums(int size, int slots) {
     gram = Gram.triangle(size);
     largest = new double[size];
+    largestAgainst = new double[size];
     gradient = PreciseSum.zeros(size);
     groupSums = new PreciseSum[slots][];
     Arrays.setAll(groupSums, slot -> PreciseSum.zeros(size));
@@ -99,7 +105,9 @@ final class TangentSums implements Serializable {
       isWitness |= row.values[a] != 0 && witnessed[j] < 3;
       gradient[j].addProduct(row.slope, row.values[a]);
       centred[a] = row.values[a] - centres[j];
-      largest[j] = Math.max(largest[j], Math.abs(centred[a]));
+      double signed = Math.signum(row.slope) * centred[a];
+      largest[j] = Math.max(largest[j], signed);
+      largestAgainst[j] = Math.max(largestAgainst[j], -signed);
       double weighted = Math.abs(row.slope) * centred[a];
       for (int b = 0; b <= a; b++) {
         gram[Math.max(j, row.positions[b])][Math.min(j, row.positions[b])] += weighted * centred[b];
@@ -123,6 +131,7 @@ final class TangentSums implements Serializable {
     for (int j = 0; j < largest.length; j++) {
       Doubles.add(gram[j], 1, later.gram[j]);
       largest[j] = Math.max(largest[j], later.largest[j]);
+      largestAgainst[j] = Math.max(largestAgainst[j], later.largestAgainst[j]);
       gradient[j].add(1, later.gradient[j]);
       for (int slot = 0; slot < groupSums.length; slot++) {
         groupSums[slot][j].add(1, later.groupSums[slot][j]);

@@ -64,6 +64,18 @@ public final class FeatureMap implements Serializable {
     return levels.get(textColumn).getOrDefault(level, size);
   }
 
+  /** The number of the text column that a position is a level of; -1 for any other. */
+  public int textColumnAt(int position) {
+    int end = 1 + inputs.numeric().size();
+    for (int column = 0; column < levels.size() && position >= end; column++) {
+      end += levels.get(column).size();
+      if (position < end) {
+        return column;
+      }
+    }
+    return -1;
+  }
+
   public int positionOfSparse(int index) {
     return index < sparsePositions.length ? sparsePositions[index] : size;
   }

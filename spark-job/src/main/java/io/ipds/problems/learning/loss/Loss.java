@@ -40,6 +40,11 @@ public interface Loss extends Serializable {
     return Double.POSITIVE_INFINITY;
   }
 
+  /** Whether it is made of quadratic pieces, and grows like a square on one side of its kinks. */
+  default boolean isPiecewiseQuadratic() {
+    return false;
+  }
+
   /** Whether it depends on score - label alone, so that a constant can be taken off both. */
   default boolean isOfResidual() {
     return false;

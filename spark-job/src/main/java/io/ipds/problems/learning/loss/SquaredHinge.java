@@ -26,6 +26,11 @@ record SquaredHinge() implements Loss {
   }
 
   @Override
+  public boolean isPiecewiseQuadratic() {
+    return true;
+  }
+
+  @Override
   public double maxCurvature() {
     return 2;
   }

@@ -93,7 +93,45 @@ record EntropicRisk(double strength) implements Risk {
   }
 
   @Override
-  public double responsiveness(double q) {
-    return q;
+  public SmoothedRisk smoothed(double rho) {
+    return new Exponential(strength);
+  }
+
+  private record Exponential(double strength) implements SmoothedRisk {
+    /**
+     * Exponents are cut off far above any mean that {@link #settle} accepts, so that no sum
+     * overflows.
+     */
+    private static final double MAX_EXPONENT = 300;
+
+    @Override
+    public double weight(double excess) {
+      return Math.exp(Math.min(MAX_EXPONENT, excess / strength));
+    }
+
+    @Override
+    public double conjugate(double excess) {
+      return strength * Math.expm1(Math.min(MAX_EXPONENT, excess / strength));
+    }
+
+    @Override
+    public double stiffness(double excess, double tracked) {
+      return tracked / strength;
+    }
+
+    /** A change of the threshold scales all weights alike, so the best one has a closed form. */
+    @Override
+    public Settled settle(double t, double meanConjugate, double meanWeight) {
+      double best =
+          t
+              + strength
+                  * (meanWeight > 0.5
+                      ? Math.log1p(meanConjugate / strength)
+                      : Math.log(meanWeight));
+      return new Settled(
+          meanWeight > 1e-100 && meanWeight < 1e100 ? best : Double.POSITIVE_INFINITY,
+          best,
+          1 / meanWeight);
+    }
   }
 }

@@ -68,7 +68,24 @@ record QuadraticRisk(double cap, double strength) implements Risk {
   }
 
   @Override
-  public double responsiveness(double q) {
-    return q > 0 && q < cap ? 1 : 0;
+  public SmoothedRisk smoothed(double rho) {
+    return strength > 0 ? new Penalised(this) : new CappedBarrier(cap, rho);
+  }
+
+  private record Penalised(QuadraticRisk risk) implements SmoothedRisk {
+    @Override
+    public double weight(double excess) {
+      return risk.weight(1, excess, 0, 0);
+    }
+
+    @Override
+    public double conjugate(double excess) {
+      return risk.conjugate(excess);
+    }
+
+    @Override
+    public double stiffness(double excess, double tracked) {
+      return (excess > -risk.strength() ? 1 : 0) / risk.strength();
+    }
   }
 }

@@ -24,8 +24,11 @@ public interface Risk extends Serializable {
   /** One row's term of the Bregman distance from the centre. */
   double distance(double q, double centre);
 
-  /** How fast a response q rises with its row's loss, times strength + rho. */
-  double responsiveness(double q);
+  /**
+   * The risk under a smoothing rho above 0. One that has a penalty is smooth already, and ignores
+   * it.
+   */
+  SmoothedRisk smoothed(double rho);
 
   /** The most that one row may weigh. */
   double maxWeight();

@@ -51,16 +51,9 @@ public final class RowVectorStore implements AutoCloseable {
    *
    * @param meanWeight the mean of q: 1, but for rounding
    * @param penalty the mean of the risk's penalty on q
-   * @param smoothing rho omega(q), where q is the smoothed response to the pass's own losses; else
-   *     0
    */
   public record Weighted(
-      PassSums sums,
-      RowVector q,
-      RowVector losses,
-      double meanWeight,
-      double penalty,
-      double smoothing) {}
+      PassSums sums, RowVector q, RowVector losses, double meanWeight, double penalty) {}
 
   public RowVectorStore(
       TrainingSet data, Risk risk, Optional<String> saved, Optional<String> scratch) {
@@ -140,29 +133,27 @@ public final class RowVectorStore implements AutoCloseable {
 
   /** Reads the rows, and in the same round stores the losses and every retained expression. */
   Weighted pass(Pass pass, RowVector q) {
-    return pass(pass, q, q, 0);
-  }
-
-  /**
-   * The pass of the smoothed primal function. It reads the rows twice: for their losses, and then
-   * under the response to those, whose own movement counts in the Hessian.
-   */
-  Weighted smoothedPass(Pass pass, RowVector centre, double rho) {
-    retain(List.of(centre));
-    return pass(pass, respond(centre, pass(pass.valuesOnly(), centre).losses(), rho), centre, rho);
-  }
-
-  private Weighted pass(Pass pass, RowVector q, RowVector centre, double rho) {
-    RowVectorExpression around = expression(centre);
     WeightedPass.Keep keep = keep(q);
     int lossesId = ++lastId;
     WeightedPass.Result result =
-        states.update(
-            "pass with row multipliers", new WeightedPass(pass, risk, keep, lossesId, around, rho));
-    RowVector losses = define(result.max(), () -> new RowVectorExpression.Stored(lossesId));
+        states.update("pass with row multipliers", new WeightedPass(pass, risk, keep, lossesId));
+    RowVector losses = stored(lossesId, result.max());
     stored.add(losses);
-    return new Weighted(
-        result.sums(), q, losses, result.means()[0], result.means()[1], rho * result.means()[2]);
+    return new Weighted(result.sums(), q, losses, result.means()[0], result.means()[1]);
+  }
+
+  <R> R read(String what, Update<Block, RowState, R> update) {
+    return states.read(what, update);
+  }
+
+  /** An id under which an update may store a vector. */
+  int newId() {
+    return ++lastId;
+  }
+
+  /** The handle on a vector that the latest update stored. */
+  RowVector stored(int id, double max) {
+    return define(max, () -> new RowVectorExpression.Stored(id));
   }
 
   /** Reads some of the rows, and stores nothing. */
@@ -171,7 +162,7 @@ public final class RowVectorStore implements AutoCloseable {
   }
 
   /** The expressions to store, q first. Handles refer to the stored vectors from now on. */
-  private WeightedPass.Keep keep(RowVector q) {
+  WeightedPass.Keep keep(RowVector q) {
     List<RowVector> vectors = Stream.concat(Stream.of(q), retained.stream()).distinct().toList();
     List<RowVectorExpression> kept = vectors.stream().map(this::expression).toList();
     stored.clear();
@@ -249,8 +240,7 @@ public final class RowVectorStore implements AutoCloseable {
     public PassSums run(
         Iterator<Block> blocks, Iterator<RowState> states, Consumer<RowState> next) {
       PassReader reader = new PassReader(pass);
-      blocks.forEachRemaining(
-          block -> reader.read(block, q.values(states.next()), PassReader.NONE));
+      blocks.forEachRemaining(block -> reader.read(block, q.values(states.next())));
       return reader.finish();
     }
 

@@ -12,24 +12,13 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
 
-/**
- * A pass under row multipliers. It stores the vectors that are kept, and its own losses.
- *
- * @param rho above 0 where the multipliers are the response to these very losses, around {@code
- *     centre}
- */
-record WeightedPass(
-    Pass pass,
-    Risk risk,
-    WeightedPass.Keep keep,
-    int lossesId,
-    RowVectorExpression centre,
-    double rho)
+/** A pass under row multipliers. It stores the vectors that are kept, and its own losses. */
+record WeightedPass(Pass pass, Risk risk, WeightedPass.Keep keep, int lossesId)
     implements Update<Block, RowState, WeightedPass.Result> {
   /** The expressions to store under these ids. The multipliers come first. */
   record Keep(int[] ids, List<RowVectorExpression> expressions) implements Serializable {}
 
-  /** The largest loss, and the means of q, of its penalty and of its distance from the centre. */
+  /** The largest loss, and the means of q and of its penalty. */
   record Result(PassSums sums, double max, double[] means) implements Serializable {}
 
   @Override
@@ -39,7 +28,7 @@ record WeightedPass(
     int[] ids = Arrays.copyOf(keep.ids(), count + 1);
     ids[count] = lossesId;
     double max = 0;
-    double[] means = new double[3];
+    double[] means = new double[2];
     while (blocks.hasNext()) {
       Block block = blocks.next();
       RowState state = states.next();
@@ -48,12 +37,7 @@ record WeightedPass(
         vectors[k] = keep.expressions().get(k).values(state);
       }
       double[] q = vectors[0];
-      reader.read(
-          block,
-          q,
-          rho > 0
-              ? Doubles.of(q.length, i -> risk.responsiveness(q[i]) / (risk.strength() + rho))
-              : PassReader.NONE);
+      reader.read(block, q);
       vectors[count] = reader.losses(block);
       max = Math.max(max, tally(state, q, vectors[count], means));
       next.accept(new RowState(state.shares(), ids, vectors));
@@ -63,11 +47,11 @@ record WeightedPass(
 
   private double tally(RowState state, double[] q, double[] losses, double[] means) {
     double[] shares = state.shares();
-    double[] around = rho > 0 ? centre.values(state) : q;
+
     double max = 0;
     double weight = 0;
     double penalty = 0;
-    double distance = 0;
+
     for (int i = 0; i < shares.length; i++) {
       if (shares[i] > 0) {
         if (losses[i] > max) {
@@ -75,10 +59,9 @@ record WeightedPass(
         }
         weight += shares[i] * q[i];
         penalty += shares[i] * risk.penalty(q[i]);
-        distance += rho > 0 ? shares[i] * risk.distance(q[i], around[i]) : 0;
       }
     }
-    Doubles.add(means, 1, new double[] {weight, penalty, distance});
+    Doubles.add(means, 1, new double[] {weight, penalty});
     return max;
   }
 

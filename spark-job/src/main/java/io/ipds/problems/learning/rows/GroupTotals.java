@@ -23,6 +23,8 @@ public final class GroupTotals implements Serializable {
   /** The largest error of one row's loss. */
   double worstLossError;
 
+  double lowestScore = Double.POSITIVE_INFINITY;
+  double highestScore = Double.NEGATIVE_INFINITY;
   final Confusion confusion = new Confusion();
 
   void add(GroupTotals other) {
@@ -33,6 +35,8 @@ public final class GroupTotals implements Serializable {
     scoreError += other.scoreError;
     worstLossError = Math.max(worstLossError, other.worstLossError);
     confusion.add(other.confusion);
+    lowestScore = Math.min(lowestScore, other.lowestScore);
+    highestScore = Math.max(highestScore, other.highestScore);
   }
 
   /** All of these groups as one. */
@@ -66,6 +70,10 @@ public final class GroupTotals implements Serializable {
   /** Empty for a regression. */
   public Confusion confusion() {
     return confusion;
+  }
+
+  public double scoreRange() {
+    return highestScore - lowestScore;
   }
 
   public double worstLossError() {

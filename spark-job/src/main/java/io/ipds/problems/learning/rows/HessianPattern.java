@@ -60,8 +60,13 @@ public final class HessianPattern implements Serializable {
     return head.length == place.length - 1;
   }
 
-  /** The rows that a Hessian is built from: enough for its size, and about a quarter of a pass. */
+  /**
+   * The rows that a Hessian is built from: enough for its size, and about a quarter of a pass or a
+   * few milliseconds.
+   */
   public double sampleRows(long rows) {
-    return Math.max(Math.max(10_000, 30.0 * head.length), 2 * rows / entriesPerRow);
+    return Math.max(
+        Math.max(10_000, 30.0 * head.length),
+        Math.max(2 * rows / entriesPerRow, 2e7 / (entriesPerRow * entriesPerRow)));
   }
 }

@@ -5,6 +5,8 @@ import io.ipds.linalg.Gram;
 import io.ipds.linalg.Kernels;
 import io.ipds.solver.inner.Hessian;
 import java.io.Serializable;
+import java.util.Arrays;
+import java.util.stream.Stream;
 
 /**
  * A Hessian built during a pass from rows drawn by curvature times leverage, so that rare levels
@@ -17,12 +19,17 @@ public final class HessianSample implements Serializable {
   private final double[][] lower;
   private final double[] exact;
 
-  /** The sum over all rows of curvature times leverage, from which the next rate is set. */
+  /**
+   * The sum over all rows of curvature times leverage, from which the next rate is set. A row that
+   * is sure to be drawn counts only as a few.
+   */
   private double importance;
 
   /**
-   * Where row multipliers move with the losses, their mean is held at 1, and that takes pull pull'
-   * / stiffness off the Hessian. Only rows that are sure to be drawn count, so it stays definite.
+   * Where row multipliers move with the losses, a threshold holds their mean at 1. These are its
+   * second derivatives: minus the pull with x, and the stiffness with itself. Eliminating it takes
+   * pull pull' / stiffness off the Hessian. They come from the same rows as the rest, so that it
+   * stays definite.
    */
   private final double[] pull;
 
@@ -38,22 +45,56 @@ public final class HessianSample implements Serializable {
     return importance;
   }
 
+  /**
+   * A row with curvature is drawn with the chance rate * curvature * leverage, and at least with
+   * {@code least}. So a few rows of great weight cannot crowd out the others.
+   */
+  public record Chances(double least, double rate) implements Serializable {
+    static final Chances NONE = new Chances(0, 0);
+
+    double of(double importance) {
+      return importance > 0 ? Math.min(1, Math.max(least, rate * importance)) : 0;
+    }
+  }
+
+  public double stiffness() {
+    return stiffness;
+  }
+
+  /** In the solver's coordinates. */
+  public double[] pull(FeatureScaling scaling) {
+    return scaling.gradient(pull, 1);
+  }
+
+  /** Multiplies the estimate, in place. */
+  public void scale(double factor) {
+    Stream.concat(Arrays.stream(lower), Stream.of(exact, pull))
+        .forEach(sums -> Arrays.setAll(sums, j -> factor * sums[j]));
+    stiffness *= factor;
+    importance *= factor;
+  }
+
   /** Draws rows into a sample. The draw is systematic, so it needs no random numbers. */
   static final class Drawer {
     private final HessianSample sample;
-    private final double rate;
+    private final Chances chances;
     private final Gram gram;
     private final double[] dense;
     private final int[] places;
     private final double[] entries;
     private double owed = 0.5;
 
-    /** A row is drawn with chance rate * curvature * leverage. */
-    Drawer(HessianSample sample, FeatureScaling scaling, double rate) {
+    /** For each row of the last draw, one over its chance if it was drawn, and else 0. */
+    private final double[] drawn = new double[Block.MAX_ROWS];
+
+    private final double[] scratch;
+
+    Drawer(HessianSample sample, FeatureScaling scaling, Chances chances) {
       this.sample = sample;
-      this.rate = rate;
+      this.chances = chances;
       dense = new double[Math.min(scaling.hessianPattern().head.length, 1 + scaling.means.length)];
       gram = new Gram(sample.lower, dense.length);
+      scratch = new double[scaling.means.length];
       places = new int[scaling.hessianPattern().head.length];
       entries = new double[scaling.hessianPattern().head.length];
     }
@@ -63,16 +104,13 @@ public final class HessianSample implements Serializable {
       double total = 0;
       for (int i = from; i < to; i++) {
         double importance = curvature[i] * leverage[i];
-        double chance = rate * importance;
-        total += importance;
-        if (chance >= 1) {
-          add(matrix, i, curvature[i]);
-        } else {
-          owed += chance;
-          if (owed >= 1) {
-            owed -= 1;
-            add(matrix, i, curvature[i] / chance);
-          }
+        double chance = chances.of(importance);
+        total += Math.min(importance, 4 / chances.rate());
+        owed += chance < 1 ? chance : 0;
+        drawn[i] = chance >= 1 || owed >= 1 ? 1 / chance : 0;
+        owed -= owed >= 1 ? 1 : 0;
+        if (drawn[i] > 0) {
+          add(matrix, i, curvature[i] * drawn[i]);
         }
       }
       sample.importance += total;
@@ -80,8 +118,11 @@ public final class HessianSample implements Serializable {
       matrix.scatter(curvature, from, to, sample.exact, true);
     }
 
-    /** After {@link #draw}, with the same curvatures, which are overwritten. */
-    void holdMean(
+    /**
+     * Adds to each curvature what comes of its multiplier's moving, and draws. The curvatures are
+     * overwritten.
+     */
+    void drawWithThreshold(
         BlockMatrix matrix,
         double[] curvature,
         double factor,
@@ -89,15 +130,19 @@ public final class HessianSample implements Serializable {
         double[] slope,
         int from,
         int to) {
-      float[] leverage = matrix.leverage();
       double[] weight = matrix.block.weights();
       for (int i = from; i < to; i++) {
-        double own = rate * curvature[i] * leverage[i] >= 1 ? factor * weight[i] * stiffness[i] : 0;
-        sample.stiffness += own;
-        curvature[i] = own * slope[i];
+        curvature[i] += factor * weight[i] * stiffness[i] * slope[i] * slope[i];
       }
-      matrix.gather(
-          curvature, from, to, new double[][] {sample.pull}, 1, new double[matrix.shift.length]);
+      draw(matrix, curvature, from, to);
+      for (int i = from; i < to; i++) {
+        double own = factor * weight[i] * stiffness[i];
+        double pull = own * slope[i];
+        sample.stiffness +=
+            own + (curvature[i] > 0 ? (drawn[i] - 1) * (pull / curvature[i]) * pull : 0);
+        curvature[i] = pull * drawn[i];
+      }
+      matrix.gather(curvature, from, to, new double[][] {sample.pull}, 1, scratch);
     }
 
     private void add(BlockMatrix matrix, int i, double weight) {
@@ -165,7 +210,7 @@ public final class HessianSample implements Serializable {
     int[] head = scaling.hessianPattern().head;
     double[] centre =
         Doubles.of(head.length, a -> head[a] < scaling.firstSparse ? 0 : scaling.centre[head[a]]);
-    double[] held = scaling.gradient(pull, stiffness > 0 ? Math.sqrt((1 - 1e-10) / stiffness) : 0);
+    double[] held = scaling.gradient(pull, stiffness > 0 ? Math.sqrt((1 - 1e-14) / stiffness) : 0);
     double[][] block = new double[head.length][head.length];
     for (int a = 0; a < head.length; a++) {
       for (int b = 0; b <= a; b++) {

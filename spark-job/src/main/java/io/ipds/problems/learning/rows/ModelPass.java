@@ -61,6 +61,8 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
       totals.loss.addProduct(weight, rows.loss[i]);
       totals.score.addProduct(weight, scores.high[i]).addProduct(weight, scores.low[i]);
       totals.lossError += weight * lossError;
+      totals.lowestScore = Math.min(totals.lowestScore, scores.high[i]);
+      totals.highestScore = Math.max(totals.highestScore, scores.high[i]);
       totals.worstLossError = Math.max(totals.worstLossError, lossError);
       if (loss.classifies()) {
         totals.confusion.add(scores.outcome(block, i), weight, scores.isUndecided(i));

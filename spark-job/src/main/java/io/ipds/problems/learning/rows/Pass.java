@@ -11,7 +11,6 @@ import java.util.Iterator;
  * One read of the rows: every group's mean of its function, and the gradients that are asked for.
  *
  * @param coefficients from {@link FeatureScaling#forScoring}
- * @param hessianRate see {@link HessianSample.Drawer}; 0 for no Hessian
  */
 public record Pass(
     Shared<BlockLayout> layout,
@@ -19,7 +18,7 @@ public record Pass(
     double[] coefficients,
     Plan plan,
     Part part,
-    double hessianRate)
+    HessianSample.Chances hessianChances)
     implements Task<Block, PassSums> {
 
   /**
@@ -42,7 +41,8 @@ public record Pass(
   }
 
   public static Pass at(Shared<BlockLayout> layout, Loss loss, double[] x, Plan plan, Part part) {
-    return new Pass(layout, loss, layout.get().scaling().forScoring(x), plan, part, 0);
+    return new Pass(
+        layout, loss, layout.get().scaling().forScoring(x), plan, part, HessianSample.Chances.NONE);
   }
 
   /**
@@ -56,25 +56,15 @@ public record Pass(
         coefficients,
         plan,
         part,
-        (wanted >= rows ? 1e6 : 1) * wanted / Math.max(importance, 1e-200));
-  }
-
-  /** The same pass without any derivative. */
-  public Pass valuesOnly() {
-    return new Pass(
-        layout,
-        loss,
-        coefficients,
-        new Plan(new double[plan.factor().length], plan.function(), new int[0]),
-        part,
-        0);
+        new HessianSample.Chances(
+            wanted >= rows ? 1 : wanted / rows / 4, 0.75 * wanted / Math.max(importance, 1e-200)));
   }
 
   @Override
   public PassSums run(Iterator<Block> blocks) {
     PassReader reader = new PassReader(this);
     while (blocks.hasNext()) {
-      reader.read(blocks.next(), PassReader.NONE, PassReader.NONE);
+      reader.read(blocks.next(), PassReader.NONE);
     }
     return reader.finish();
   }
@@ -92,6 +82,7 @@ public record Pass(
   @Override
   public long returned() {
     long head = layout.get().scaling().hessianPattern().head.length;
-    return (plan.gradients() + 1L) * coefficients.length + (hessianRate > 0 ? head * head / 2 : 0);
+    return (plan.gradients() + 1L) * coefficients.length
+        + (hessianChances.least() > 0 ? head * head / 2 : 0);
   }
 }

@@ -46,20 +46,35 @@ public final class PassReader {
     layout = pass.layout().get();
     sums = new PassSums(layout.groups().count(), plan.gradients(), layout.scaling().size);
     scratch = new double[layout.scaling().means.length];
-    if (pass.hessianRate() > 0) {
+    if (pass.hessianChances().least() > 0) {
       sums.hessian = new HessianSample(layout.scaling());
-      drawer = new HessianSample.Drawer(sums.hessian, layout.scaling(), pass.hessianRate());
+      drawer = new HessianSample.Drawer(sums.hessian, layout.scaling(), pass.hessianChances());
     } else {
       drawer = null;
     }
   }
 
+  /** Gives the rows of a block their multipliers, once their scores and losses are known. */
+  public interface Weigher {
+    /** Must not keep its arguments. */
+    Weights weigh(double[] scores, double[] losses);
+  }
+
   /**
-   * Reads a block. Row multipliers q, if there are any, weigh the losses of group 0. Where they
-   * move with the losses, {@code stiffness} is how fast, and it adds to the Hessian. Returns
+   * Row multipliers q, and how fast each moves with its loss, which adds to the Hessian. Either may
+   * be {@link #NONE}.
+   */
+  public record Weights(double[] q, double[] stiffness) {}
+
+  /**
+   * Reads a block. Row multipliers q, if there are any, weigh the losses of group 0. Returns
    * whether the pass takes any of its rows.
    */
-  public boolean read(Block block, double[] q, double[] stiffness) {
+  public boolean read(Block block, double[] q) {
+    return read(block, (scores, losses) -> new Weights(q, NONE));
+  }
+
+  public boolean read(Block block, Weigher weigher) {
     Pass.Part part = pass.part();
     int number = blocksSeen++;
     if (number % part.stride() != part.stride() / 2) {
@@ -76,10 +91,12 @@ public final class PassReader {
     matrix.score(pass.coefficients(), from, to, rows.score, scratch);
     rows.evaluate(pass.loss(), block, layout.scaling().labelCentre(), from, to);
     sums.rows += to - from;
+    Weights weights = weigher.weigh(rows.score, rows.loss);
     for (int s = 0, start = 0; start < to; start = block.segments.end[s++]) {
       int end = Math.min(to, block.segments.end[s]);
       if (end > from && matrix.groups[s].length > 0) {
-        readSegment(matrix, matrix.groups[s], Math.max(start, from), end, q, stiffness);
+        readSegment(
+            matrix, matrix.groups[s], Math.max(start, from), end, weights.q(), weights.stiffness());
       }
     }
     return true;
@@ -178,12 +195,10 @@ public final class PassReader {
     }
     double[] weight = matrix.block.weights();
     weighLoss(weight, rows.curvature, plain, factorOfQ, q, from, to);
-    for (int i = from; i < to && stiffness.length > 0; i++) {
-      rowWeight[i] += factorOfQ * weight[i] * stiffness[i] * rows.slope[i] * rows.slope[i];
-    }
-    drawer.draw(matrix, rowWeight, from, to);
-    if (stiffness.length > 0) {
-      drawer.holdMean(matrix, rowWeight, factorOfQ, stiffness, rows.slope, from, to);
+    if (stiffness.length > 0 && factorOfQ > 0) {
+      drawer.drawWithThreshold(matrix, rowWeight, factorOfQ, stiffness, rows.slope, from, to);
+    } else {
+      drawer.draw(matrix, rowWeight, from, to);
     }
   }
 
@@ -228,7 +243,7 @@ public final class PassReader {
     return rows.score;
   }
 
-  PassSums sums() {
+  public PassSums sums() {
     return sums;
   }
 

@@ -71,7 +71,7 @@ public record RatePass(Pass pass, double[] costs, double[] widths)
     }
 
     void read(Block block) {
-      if (!convex.read(block, PassReader.NONE, PassReader.NONE)) {
+      if (!convex.read(block, PassReader.NONE)) {
         return;
       }
       BlockMatrix matrix = block.matrix(task.pass().layout().get());

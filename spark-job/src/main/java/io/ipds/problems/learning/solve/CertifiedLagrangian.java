@@ -61,8 +61,13 @@ record CertifiedLagrangian(
   }
 
   @Override
-  public void searchForConflict(LagrangianEvaluation at) {
-    conflicts.consider(at, lambda -> read(at.point(), lambda, false));
+  public void afterPass(LagrangianEvaluation at) {
+    conflicts.afterPass(at, this);
+  }
+
+  @Override
+  public void afterResponse(LagrangianEvaluation at) {
+    conflicts.afterResponse(at, this);
   }
 
   @Override

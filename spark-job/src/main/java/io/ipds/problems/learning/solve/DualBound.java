@@ -31,7 +31,6 @@ final class DualBound {
     double scoreSize = errors.scoreSize(at.point(), loss, concentration);
     double ofCombining = Rounded.afterOperations(2.0 * lambda.length + 8);
     double penalty = at.rows().map(RowVectorStore.Weighted::penalty).orElse(0.0);
-    double smoothing = at.rows().map(RowVectorStore.Weighted::smoothing).orElse(0.0);
 
     double valueError = 0;
     double slopeSize = 0;
@@ -43,8 +42,7 @@ final class DualBound {
       boolean ofLoss = functions.rowFunction(j) == RowFunction.LOSS;
       double size =
           ofLoss
-              ? Math.abs(at.values()[j] + functions.bound(j))
-                  + (j == 0 ? 4 * (penalty + smoothing) : 0)
+              ? Math.abs(at.values()[j] + functions.bound(j)) + (j == 0 ? 4 * penalty : 0)
               : 2 * scoreSize;
       double slopes = ofLoss ? at.slopeSizes()[functions.group(j)] : 2;
       // A wrong weight only rescales a loss's multiplier, but a gap is the difference of two means.
@@ -60,9 +58,10 @@ final class DualBound {
     }
     double[] gradientError = errors.ofGradient(slopeSize, slopeError, concentration);
     Rounded bound =
-        new Rounded(at.value() + smoothing, valueError)
+        new Rounded(at.value(), valueError)
             .plus(problem.regulariser().minimumWith(at.gradient(), gradientError, at.point()));
-    return bound.plus(new Rounded(0, drift(at) * (Math.abs(bound.value()) + 3 * penalty)));
+    return bound.minus(
+        Rounded.nearly(drift(at) * (Math.abs(bound.value()) + bound.error() + 3 * penalty)));
   }
 
   /** See {@link PassErrors}. */

@@ -13,7 +13,7 @@ final class GroupDualMetric {
   private static final double RIDGE = 1e-6;
 
   /** One step may promise at most this many times the dual value. */
-  private static final double MAX_GROWTH = 100;
+  static final double MAX_GROWTH = 100;
 
   private GroupDualMetric() {}
 

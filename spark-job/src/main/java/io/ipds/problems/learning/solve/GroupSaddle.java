@@ -6,20 +6,16 @@ import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.inner.Apg;
-import io.ipds.solver.inner.DualHessian;
-import io.ipds.solver.inner.DualStep;
 import io.ipds.solver.inner.PreconditionedRpd;
 import io.ipds.solver.inner.QuasiNewton;
 import io.ipds.solver.inner.Rpd;
 import io.ipds.solver.inner.Solution;
 import io.ipds.solver.inner.StopCondition;
 import io.ipds.solver.inner.Subsolver;
-import java.util.Arrays;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,22 +46,12 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
   /** A group function above this is taken for a sign that the step went too far. */
   private double overshoot;
 
-  /**
-   * In this epoch each multiplier keeps at least this share of its value at the centre. A group
-   * whose multiplier is 0 adds no curvature, so the dual function drops far below its quadratic
-   * model there. The share goes to 0 with the gap.
-   */
-  private double kept;
-
-  private DualStep step;
-  private @Nullable Response lastResponse;
+  private GroupDualStep step;
   private @Nullable Point latest;
-
-  private record Response(DualStep step, double[] slopes, double rho, double[] lambda) {}
 
   GroupSaddle(
       LearningProblem problem, Lagrangian lagrangian, SolveContext context, Snapshot start) {
-    this(problem, lagrangian, context, start, new QuasiNewton(problem.regulariser().box()));
+    this(problem, lagrangian, context, start, problem.newSubsolver());
   }
 
   /** Takes over a model with all that it has learnt of an earlier, similar problem. */
@@ -88,16 +74,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
     }
     startX = start.x();
     startLambda = start.multipliers();
-    int count = startLambda.length;
-    step =
-        stepAround(
-            Arrays.copyOf(problem.functions().plainMultipliers(), count),
-            DualHessian.lowRank(new double[count][0], Doubles.filled(count, 1)));
-  }
-
-  private DualStep stepAround(double[] centre, DualHessian norm) {
-    return new DualStep(
-        norm, centre, problem.functions().objectiveCount(), new boolean[centre.length]);
+    step = GroupDualStep.euclidean(problem, startLambda.length, this::isFinished);
   }
 
   @Override
@@ -121,28 +98,14 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
     LagrangianEvaluation at = lagrangian.read(x, lambda, !paper && model.wantsHessian());
     lagrangian.offer(at);
     if (modelsCurvature()) {
-      lagrangian.searchForConflict(at);
+      lagrangian.afterPass(at);
     }
     return at;
   }
 
   @Override
   public double[] dualResponse(Point x, double rho, double eta) {
-    return kept == 0
-        ? maximize(x, rho)
-        : Doubles.mix(kept, step.centre(), maximize(x, rho * (1 - kept)));
-  }
-
-  private double[] maximize(Point x, double rho) {
-    Response known = lastResponse;
-    if (known == null
-        || !known.step().equals(step)
-        || known.rho() != rho
-        || !Arrays.equals(known.slopes(), x.slopes())) {
-      known = new Response(step, x.slopes(), rho, step.maximize(x.slopes(), rho, this::isFinished));
-      lastResponse = known;
-    }
-    return known.lambda();
+    return step.respond(x.slopes(), rho);
   }
 
   @Override
@@ -156,9 +119,7 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
             new StopCondition(
                 Math.min(gamma, lagrangian.accuracy(warm.at())), cutoff, this::isFinished));
     // Where the point did not have to move, no pass was read that could have searched.
-    if (!modelsCurvature() || Arrays.equals(response.at().point(), warm.at().point())) {
-      lagrangian.searchForConflict(response.at());
-    }
+    lagrangian.afterResponse(response.at());
     return response;
   }
 
@@ -220,32 +181,9 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
       // The primal model must be the one that the metric is built from.
       model.forgetSecants();
     }
-    step = stepAround(centre.lambda(), GroupDualMetric.at(problem, model, x));
-    // The norm must count the coordinates that the coming step will free from a kink or a bound.
-    for (int round = 0; round < 4 && modelsCurvature() && model.hasFixed(); round++) {
-      double[] gradient = LagrangianEvaluation.combine(x.at().jacobian(), maximize(x, 1));
-      if (!model.free(
-          x.at().point(), problem.regulariser().plusGradient(gradient, x.at().point()))) {
-        break;
-      }
-      step = stepAround(centre.lambda(), GroupDualMetric.at(problem, model, x));
-    }
-    kept =
-        modelsCurvature() && shrinksALossMultiplier(maximize(x, 1))
-            ? Math.min(
-                0.1,
-                10
-                    * step.gain(x.slopes(), 1, maximize(x, 1))
-                    / Math.max(Math.abs(x.value()), 1e-100))
-            : 0;
-  }
-
-  private boolean shrinksALossMultiplier(double[] lambda) {
-    return IntStream.range(0, problem.functions().count())
-        .anyMatch(
-            j ->
-                lambda[j] < 0.1 * step.centre()[j]
-                    && !problem.functions().rowFunction(j).isLinear());
+    step =
+        GroupDualStep.fitted(
+            problem, model, x, centre.lambda(), context.settings().tolerance(), this::isFinished);
   }
 
   @Override
@@ -255,13 +193,11 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
     if (!(Doubles.maxAbs(x.slopes()) <= overshoot)) {
       return new Probe(Double.NEGATIVE_INFINITY, Double.NEGATIVE_INFINITY, 0);
     }
-    DualStep here = stepAround(response.lambda(), step.hessian());
-    double[] next =
-        Arrays.equals(here.centre(), step.centre())
-            ? maximize(x, curvature)
-            : here.maximize(x.slopes(), curvature, this::isFinished);
+
     return new Probe(
-        x.value() - 3 * x.error(), x.value(), here.gain(x.slopes(), curvature, next) + x.error());
+        x.value() - 3 * x.error(),
+        x.value(),
+        step.gain(response.lambda(), x.slopes(), curvature) + x.error());
   }
 
   @Override

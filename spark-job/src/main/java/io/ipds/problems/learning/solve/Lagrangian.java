@@ -23,7 +23,10 @@ interface Lagrangian {
   /** Takes each evaluation, whether it was read or recombined under other multipliers. */
   default void offer(LagrangianEvaluation at) {}
 
-  default void searchForConflict(LagrangianEvaluation at) {}
+  /** These two may search for a conflict. The first is called only if the Jacobian is kept. */
+  default void afterPass(LagrangianEvaluation at) {}
+
+  default void afterResponse(LagrangianEvaluation at) {}
 
   /** The accuracy that the search for a conflict needs of the next primal response. */
   default double accuracy(LagrangianEvaluation last) {

@@ -118,9 +118,7 @@ final class LearningOracle {
     Pass pass = pass(x, lambda, withHessian);
     Optional<RowVectorStore.Weighted> rows = weights.map(by -> by.read(pass));
     PassSums sums = rows.map(RowVectorStore.Weighted::sums).orElseGet(() -> run(pass));
-    weights
-        .filter(by -> by.rho() > 0)
-        .ifPresent(by -> budget.chargeRead(sums.rows(), data.statistics().rows(), false, true));
+
     return evaluation(x, lambda, pass, sums, rows);
   }
 
@@ -133,7 +131,7 @@ final class LearningOracle {
       Optional<RowVectorStore.Weighted> rows) {
     budget.chargeRead(sums.rows(), data.statistics().rows(), true, true);
     double[] values = functions.values(sums);
-    rows.ifPresent(found -> values[0] -= found.penalty() + found.smoothing());
+    rows.ifPresent(found -> values[0] -= found.penalty());
     if (IntStream.range(0, functions.usedGroups()).anyMatch(g -> sums.weight(g) == 0)) {
       throw new GroupMissing();
     }

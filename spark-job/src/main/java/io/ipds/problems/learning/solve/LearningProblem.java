@@ -1,10 +1,12 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.problems.learning.model.LinearModel;
+import io.ipds.problems.learning.rows.HessianPattern;
 import io.ipds.problems.learning.rows.ModelPass;
 import io.ipds.problems.learning.rows.ScalingErrors;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.solver.inner.QuasiNewton;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -27,6 +29,19 @@ record LearningProblem(
             spec.l2(),
             bounds.box(),
             ScalingErrors.of(data.statistics(), data.scaling(), spec.loss())));
+  }
+
+  /** Whether a pass's Hessian is that of all coefficients and all rows. It is then cheap too. */
+  boolean hasExactHessian() {
+    HessianPattern pattern = data.scaling().hessianPattern();
+    return pattern.isDense()
+        && pattern.sampleRows(data.statistics().rows()) >= data.statistics().rows();
+  }
+
+  QuasiNewton newSubsolver() {
+    return new QuasiNewton(
+        regulariser.box(),
+        new QuasiNewton.Hints(hasExactHessian(), spec.loss().isPiecewiseQuadratic()));
   }
 
   /** How many times the constraints' part of the Lagrangian outweighs the objective. */

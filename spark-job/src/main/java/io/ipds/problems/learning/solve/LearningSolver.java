@@ -19,6 +19,7 @@ import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
+import io.ipds.solver.Status;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -33,6 +34,12 @@ import java.util.stream.Stream;
 public final class LearningSolver {
 
   private static final int MAX_OUTLINED = 1000;
+
+  /**
+   * A model is as good as constant if its scores are this close. For a loss of the residual, the
+   * unit is a tenth of the labels' range.
+   */
+  private static final double CONSTANT_SCORES = 0.01;
 
   /** An earlier model and its multipliers, perhaps from other data. */
   public record WarmStart(LinearModel model, Map<String, Double> multipliers) {}
@@ -75,7 +82,7 @@ public final class LearningSolver {
       LearningStages.SolvedByRows solved =
           stages.solveByRows(rows, start, start.isPresent() && savedRows.isEmpty());
       return result(
-          solved.result(), modelOf, Optional.of(new RowWeights(rows, solved.multipliers(), 0)));
+          solved.result(), modelOf, Optional.of(new RowWeights(rows, solved.multipliers())));
     } catch (RuntimeException e) {
       rows.close();
       throw e;
@@ -104,6 +111,9 @@ public final class LearningSolver {
       Function<double[], LinearModel> modelOf,
       Optional<RowWeights> rowWeights) {
     ModelEvaluation written = certifier.writtenModel();
+    if (solved.status() == Status.OPTIMAL) {
+      warnIfConstant(written);
+    }
     GroupFunctions functions = problem.functions();
     Map<String, Double> multipliers =
         functions.byKey(
@@ -117,6 +127,25 @@ public final class LearningSolver {
         problem.data(),
         rowWeights,
         Optional.empty());
+  }
+
+  private void warnIfConstant(ModelEvaluation written) {
+    LearningSpec spec = problem.spec();
+    double unit = spec.loss().isOfResidual() ? problem.data().statistics().label().range() / 10 : 1;
+    boolean hasFeatures =
+        IntStream.range(1, written.coefficients().length)
+            .anyMatch(j -> problem.data().scaling().scale(j) != 0);
+    if (hasFeatures && written.totals().get(0).scoreRange() < CONSTANT_SCORES * unit) {
+      boolean hasTail =
+          spec.loss().classifies() && spec.risk().filter(risk -> risk.strength() == 0).isPresent();
+      context
+          .listener()
+          .warn(
+              "the best model gives every row nearly the same score, so it predicts nothing. "
+                  + (hasTail
+                      ? "That happens when objective.tail holds mostly misclassified rows: raise it well above the error rate"
+                      : "Lower l2 or l1, loosen the constraints, or add features"));
+    }
   }
 
   /** Every constraint. Without a gradient, the price of a coefficient's bound is left 0. */

@@ -5,6 +5,8 @@ import io.ipds.problems.learning.risk.RowVectorStore;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.solver.Budget;
 import io.ipds.solver.Candidate;
+import io.ipds.solver.Certificate;
+import io.ipds.solver.Ipds;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
@@ -160,6 +162,9 @@ final class LearningStages {
    * nearlyOptimal}.
    */
   SolvedByRows solveByRows(RowVectorStore rows, Optional<Snapshot> start, boolean nearlyOptimal) {
+    if (suitsNewton()) {
+      return byNewton(rows, start, nearlyOptimal);
+    }
     RowSaddle saddle =
         new RowSaddle(
             problem,
@@ -169,29 +174,73 @@ final class LearningStages {
             rows,
             start.orElseGet(this::coldStart),
             nearlyOptimal);
-    // RPD samples the rows under fixed multipliers, so it keeps to the plain iterations.
-    boolean plainOnly = context.settings().isPaper() || context.settings().isRandomized();
-    SolveResult result =
-        solve(
-            new RowStage(
-                saddle,
-                certifier,
-                plainOnly ? Long.MAX_VALUE : SmoothedEpochs.afterIterations(problem)));
-    return new SolvedByRows(result, saddle.answer());
+    return new SolvedByRows(solve(new RowStage(saddle, certifier)), saddle.answer());
   }
 
-  private record RowStage(RowSaddle saddle, LearningCertifier certifier, long plainIterations)
+  /**
+   * The paper's schedule and RPD keep to the plain iterations. So does a tail of 1, whose weights
+   * have no room for a barrier.
+   */
+  private boolean suitsNewton() {
+    return !context.settings().isPaper()
+        && !context.settings().isRandomized()
+        && oracle.keepsJacobian()
+        && problem.data().scaling().hessianPattern().isDense()
+        && problem.spec().risk().orElseThrow().maxWeight() > 1 + 1e-6;
+  }
+
+  private SolvedByRows byNewton(
+      RowVectorStore rows, Optional<Snapshot> given, boolean nearlyOptimal) {
+    Snapshot start = given.orElseGet(this::coldStart);
+    if (mayConflict()) {
+      start = searchForConflict(start);
+    }
+    RowNewton newton = new RowNewton(problem, oracle, certifier, context, rows);
+    SolveResult result =
+        newton.solve(
+            given.orElse(start),
+            given.isEmpty()
+                ? RowNewton.Start.COLD
+                : nearlyOptimal ? RowNewton.Start.WARM : RowNewton.Start.SAVED);
+    return new SolvedByRows(result, newton.multipliers());
+  }
+
+  /** The constant model meets every score gap that is not negative. */
+  private boolean mayConflict() {
+    return problem.spec().constraints().stream()
+        .anyMatch(
+            constraint ->
+                !constraint.type().isGap()
+                    || constraint.atMost() < 0
+                    || !problem.spec().bounds().isEmpty());
+  }
+
+  /**
+   * A conflict does not depend on the objective, so it is sought under the plain mean, until the
+   * constraints are all but met. Returns where that ended.
+   */
+  private Snapshot searchForConflict(Snapshot start) {
+    SolveContext own = context.forHelperProblem(context.settings(), context.budget().sparing(1));
+    LearningCertifier ofMean = new LearningCertifier(problem, context.settings(), Optional.empty());
+    Certificate found = ofMean.certificate();
+    GroupSaddle saddle =
+        new GroupSaddle(problem, CertifiedLagrangian.of(problem, oracle, ofMean, own), own, start);
+    StageState<GroupSaddle.Point, double[]> end =
+        Ipds.solve(
+            saddle,
+            now ->
+                saddle.isFinished()
+                    || now.k() >= MAX_UNTRACED_ITERATIONS
+                    || found.best().filter(Candidate::feasible).isPresent()
+                    || isRoughlySolved(now));
+    certifier.certificate().adoptConflictOf(found);
+    return saddle.snapshot(0, end.pair(), "");
+  }
+
+  private record RowStage(RowSaddle saddle, LearningCertifier certifier)
       implements Stage<RowSaddle.Point, RowVector> {
     @Override
-    public boolean isDone(StageState<RowSaddle.Point, RowVector> now) {
-      return now.k() >= plainIterations;
-    }
-
-    @Override
     public Optional<Stage<?, ?>> next(StageState<RowSaddle.Point, RowVector> end, StageLoop loop) {
-      if (isDone(end)) {
-        SmoothedEpochs.run(saddle, end.rho(), loop);
-      }
       certifier.writtenModel();
       return Optional.empty();
     }

@@ -80,7 +80,7 @@ final class RateSearch {
     this.problem = problem;
     this.context = context;
     this.afterStage = afterStage;
-    model = new QuasiNewton(problem.regulariser().box());
+    model = problem.newSubsolver();
     oracle = new PricedOracle(problem, new LearningOracle(problem, context.budget(), 1));
     convexMultipliers = start.multipliers();
     convexMargins = new double[convexMultipliers.length];

@@ -74,11 +74,11 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     Settings adaptive = context.settings().withSchedule(Settings.Rule.ADAPTIVE);
     innerContext = context.forHelperProblem(adaptive, context.budget());
     lagrangian = CertifiedLagrangian.of(problem, oracle, certifier, innerContext);
-    model = new QuasiNewton(problem.regulariser().box());
+    model = problem.newSubsolver();
     inner =
         new GroupSaddle(
             problem,
-            lagrangian.under(new RowWeights(rows, rows.first(), 0)),
+            lagrangian.under(new RowWeights(rows, rows.first())),
             innerContext,
             start,
             model);
@@ -120,25 +120,13 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   @Override
   public Point primalResponse(RowVector q, Point warm, double gamma, double cutoff) {
-    return minimize(new RowWeights(rows, q, 0), warm, gamma);
-  }
 
-  /**
-   * Minimises the smoothed primal function, with omega centred on the last response's multipliers.
-   */
-  Pair<Point, RowVector> minimizeSmoothed(double rho, double gamma) {
-    Pair<Point, RowVector> last = Objects.requireNonNull(previous);
-    return new Pair<>(
-        minimize(new RowWeights(rows, last.lambda(), rho * scale), last.x(), gamma), answer());
-  }
-
-  private Point minimize(RowWeights weights, Point warm, double gamma) {
     LagrangianEvaluation from = warm.inner().at();
     model.disturb(Math.min(1, 20 * gamma / Math.max(Math.abs(warm.inner().value()), 1e-100)));
     inner =
         new GroupSaddle(
             problem,
-            lagrangian.under(weights),
+            lagrangian.under(new RowWeights(rows, q)),
             innerContext,
             new Snapshot(++innerSolves, from.point(), from.lambda(), ""),
             model);
@@ -231,9 +219,8 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   public Probe probe(Pair<Point, RowVector> response, double curvature) {
     Point x = response.x();
     LagrangianEvaluation at = x.inner().at();
-    double smoothing = at.rows().orElseThrow().smoothing();
-    double value = x.inner().value() + smoothing;
-    double gap = Math.max(0, comparison(response, response).risk() - at.values()[0] - smoothing);
+    double value = x.inner().value();
+    double gap = Math.max(0, comparison(response, response).risk() - at.values()[0]);
     return new Probe(
         value - 3 * x.error(),
         value + (problem.functions().count() > 1 ? x.error() : 0),
@@ -274,10 +261,5 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   /** The multipliers of the last response. */
   RowVector answer() {
     return Objects.requireNonNull(previous).lambda();
-  }
-
-  /** The last response's own gap. */
-  double gap() {
-    return probe(Objects.requireNonNull(previous), 1).residual();
   }
 }

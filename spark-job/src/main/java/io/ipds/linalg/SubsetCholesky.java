@@ -1,0 +1,100 @@
+package io.ipds.linalg;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+
+/**
+ * The factor of a positive definite matrix on some of its coordinates. A coordinate joins or leaves
+ * in quadratic time.
+ */
+public final class SubsetCholesky {
+  private final double[][] matrix;
+
+  /** The coordinates in the order of the factor, and its rows up to the diagonal. */
+  private final List<Integer> order = new ArrayList<>();
+
+  private final List<double[]> rows = new ArrayList<>();
+
+  /** Starts on no coordinate of a full symmetric matrix. */
+  public SubsetCholesky(double[][] matrix) {
+    this.matrix = matrix;
+  }
+
+  /** Makes it the factor on just these coordinates. */
+  public void select(IntPredicate wanted) {
+    if (8 * order.stream().filter(a -> !wanted.test(a)).count() > order.size() + 16L) {
+      order.clear();
+      rows.clear();
+    }
+    for (int k = order.size() - 1; k >= 0; k--) {
+      if (!wanted.test(order.get(k))) {
+        remove(k);
+      }
+    }
+    Set<Integer> present = new HashSet<>(order);
+    IntStream.range(0, matrix.length)
+        .filter(a -> wanted.test(a) && !present.contains(a))
+        .forEach(this::append);
+  }
+
+  /** A pivot that rounding has used up is raised to the size of that rounding. */
+  private void append(int a) {
+    double[] row = Arrays.copyOf(forward(matrix[a]), order.size() + 1);
+    double pivot = matrix[a][a] - Doubles.dot(row, row);
+    if (!Double.isFinite(pivot) || !(matrix[a][a] > 0)) {
+      throw new ArithmeticException("a curvature matrix is not finite; rescale the data");
+    }
+    row[order.size()] = Math.sqrt(Math.max(Math.abs(pivot), 1e-14 * matrix[a][a]));
+    order.add(a);
+    rows.add(row);
+  }
+
+  /** Each later row then has an entry above the diagonal, which a Givens rotation removes. */
+  private void remove(int k) {
+    order.remove(k);
+    rows.remove(k);
+    double[] cosine = new double[rows.size()];
+    double[] sine = new double[rows.size()];
+    for (int i = k; i < rows.size(); i++) {
+      double[] row = rows.get(i);
+      for (int j = k; j < i; j++) {
+        double left = row[j];
+        row[j] = cosine[j] * left + sine[j] * row[j + 1];
+        row[j + 1] = cosine[j] * row[j + 1] - sine[j] * left;
+      }
+      double length = Math.hypot(row[i], row[i + 1]);
+      cosine[i] = row[i] / length;
+      sine[i] = row[i + 1] / length;
+      row[i] = length;
+    }
+  }
+
+  /** L^-1 b on the selected coordinates of b, in the factor's order. */
+  public double[] forward(double[] b) {
+    double[] x = new double[order.size()];
+    for (int i = 0; i < x.length; i++) {
+      x[i] = (b[order.get(i)] - Kernels.dot(rows.get(i), x, 0, i)) / rows.get(i)[i];
+    }
+    return x;
+  }
+
+  /** The solution on the selected coordinates, and 0 on the others. */
+  public double[] solve(double[] b) {
+    double[] x = forward(b);
+    double[] solution = new double[b.length];
+    for (int i = x.length - 1; i >= 0; i--) {
+      double[] row = rows.get(i);
+      double value = x[i] / row[i];
+      solution[order.get(i)] = value;
+      for (int j = 0; j < i; j++) {
+        x[j] -= row[j] * value;
+      }
+    }
+    return solution;
+  }
+}

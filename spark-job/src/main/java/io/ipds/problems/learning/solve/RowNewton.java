@@ -1,0 +1,313 @@
+package io.ipds.problems.learning.solve;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.risk.Risk;
+import io.ipds.problems.learning.risk.RowVector;
+import io.ipds.problems.learning.risk.RowVectorStore;
+import io.ipds.problems.learning.risk.RowWeights;
+import io.ipds.problems.learning.risk.SmoothedRows;
+import io.ipds.problems.learning.risk.Smoothing;
+import io.ipds.problems.learning.rows.HessianSample;
+import io.ipds.problems.learning.rows.Pass;
+import io.ipds.solver.Certificate;
+import io.ipds.solver.Ipds;
+import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
+import io.ipds.solver.StageLoop;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/**
+ * Minimises the smoothed primal function (2.7) of an objective with a multiplier for each row, by
+ * Newton's method in x and the threshold, while rho falls. Each step is a quadratic model under the
+ * constraints' tangents, which IPDS solves with no data, and costs one pass and one round. A step
+ * that does not lower the Lagrangian is shortened on stored scores, and costs another pass.
+ */
+final class RowNewton {
+  /**
+   * rho falls by this factor after a whole step that promised less than the smoothing's own gap.
+   */
+  private static final double FALL = 3.5;
+
+  /** The last smoothing takes this share of the gap that the tolerances allow. */
+  private static final double LAST_GAP = 0.25;
+
+  /**
+   * The smoothing's first gap from a warm start, as a share of the mean loss. From a cold one it is
+   * all of it.
+   */
+  private static final double WARM_GAP = 0.01;
+
+  /**
+   * A Hessian that cannot be rescaled is no good if the weights were off by more than this factor.
+   */
+  private static final double MAX_WEIGHT_ERROR = 4;
+
+  private static final int MAX_MODEL_ITERATIONS = 30;
+  private static final int PASSES_OF_A_PROOF = 4;
+
+  /**
+   * Once the steps have ended, a proof is tried after every third, and the solve ends after this
+   * many.
+   */
+  private static final int MAX_IDLE_STEPS = 12;
+
+  /** How much is known of the start. */
+  enum Start {
+    COLD,
+    WARM,
+    SAVED
+  }
+
+  private final LearningProblem problem;
+  private final LearningOracle oracle;
+  private final LearningCertifier certifier;
+  private final SolveContext context;
+  private final Risk risk;
+  private final SmoothedRows rows;
+  private final StageLoop loop;
+  private RowVector multipliers;
+
+  /** How many steps in a row have promised next to nothing. */
+  private int idle;
+
+  RowNewton(
+      LearningProblem problem,
+      LearningOracle oracle,
+      LearningCertifier certifier,
+      SolveContext context,
+      RowVectorStore store) {
+    this.problem = problem;
+    this.oracle = oracle;
+    this.certifier = certifier;
+    this.context = context;
+    risk = problem.spec().risk().orElseThrow();
+    rows = new SmoothedRows(store, risk);
+    loop = new StageLoop(context, certifier.certificate());
+    multipliers = store.first();
+  }
+
+  /** The row multipliers at the end. */
+  RowVector multipliers() {
+    return multipliers;
+  }
+
+  private boolean isFinished() {
+    return context.isFinished(certifier.certificate());
+  }
+
+  /** A risk with a penalty needs none, and its rho is 0. */
+  private boolean hasBarrier() {
+    return risk.strength() == 0;
+  }
+
+  private double gapOf(double rho) {
+    return hasBarrier() ? rho * risk.maxWeight() : 0;
+  }
+
+  private double lastGap(double objective) {
+    return Math.max(LAST_GAP * context.settings().allowed(objective), 1e-15 * objective + 1e-100);
+  }
+
+  SolveResult solve(Snapshot start, Start kind) {
+    Pass pass = oracle.pass(start.x(), start.multipliers(), false);
+    SmoothedRows.Point first = rows.first(pass);
+    LagrangianEvaluation plain =
+        oracle.evaluation(
+            start.x(),
+            start.multipliers(),
+            pass,
+            first.weighted().sums(),
+            Optional.of(first.weighted()));
+    certifier.offerPass(plain);
+    certifier.offerPoint(plain, first.maxLoss());
+    multipliers = first.weighted().q();
+    loop.record(0);
+    if (!isFinished() && Double.isFinite(first.maxLoss())) {
+      iterate(smoothed(start, kind, first));
+    }
+    certifier.writtenModel();
+    return loop.result(LearningStages.OVERFLOW);
+  }
+
+  /** Reads the start again, now that its losses tell the first rho and threshold. */
+  private SmoothedPoint smoothed(Snapshot start, Start kind, SmoothedRows.Point first) {
+    double threshold = rows.threshold(first);
+    if (!hasBarrier()) {
+      return read(start.x(), start.multipliers(), first, 0, threshold, 1);
+    }
+    double meanLoss = first.settled().risk();
+    double gap =
+        switch (kind) {
+          case COLD -> meanLoss;
+          case WARM -> WARM_GAP * meanLoss;
+          case SAVED -> rows.gapOfSaved(first);
+        };
+    double cap = risk.maxWeight();
+    double rho = Math.max(gap, lastGap(meanLoss)) / cap;
+    // The barrier gives the weight 1 to a row that lies this far below the threshold.
+    return read(
+        start.x(), start.multipliers(), first, rho, threshold + rho * (cap - cap / (cap - 1)), 1);
+  }
+
+  private void iterate(SmoothedPoint start) {
+    for (SmoothedPoint now = start; ; now = step(now)) {
+      multipliers = now.rows().weighted().q();
+      if (idle % 3 == 1 && !isFinished()) {
+        prove(now);
+      }
+      if (idle > MAX_IDLE_STEPS || !now.hasModel()) {
+        certifier.certificate().giveUp();
+      }
+      loop.record(now.rho());
+      if (isFinished()) {
+        return;
+      }
+      saveIfDue(now);
+    }
+  }
+
+  private void saveIfDue(SmoothedPoint at) {
+    context
+        .checkpoints()
+        .saveIfDue(
+            folder -> {
+              rows.store().save(at.rows().weighted().q(), folder);
+              return new Snapshot(
+                  context.budget().cost().iterations(), at.x(), at.model().lambda(), folder);
+            });
+  }
+
+  private SmoothedPoint read(
+      double[] x,
+      double[] lambda,
+      SmoothedRows.Point base,
+      double rho,
+      double threshold,
+      double length) {
+    Pass pass = oracle.pass(x, lambda, true);
+    SmoothedRows.Point read =
+        rows.read(pass, base, new Smoothing(risk.smoothed(rho), threshold), length);
+    HessianSample sample = read.weighted().sums().hessian().orElseThrow();
+    if (Double.isFinite(read.settled().risk()) && !hasLossMultiplier(lambda)) {
+      sample.scale(read.settled().factor());
+    }
+    LagrangianEvaluation at =
+        oracle.evaluation(x, lambda, pass, read.weighted().sums(), Optional.of(read.weighted()));
+    double value = hasBarrier() ? read.exactRisk() : read.settled().risk();
+    certifier.offerPass(at);
+    certifier.offerPoint(at, value);
+    return SmoothedPoint.of(read, rho, value, at, sample, problem.data().scaling());
+  }
+
+  private boolean hasLossMultiplier(double[] lambda) {
+    return IntStream.range(1, lambda.length)
+        .anyMatch(j -> lambda[j] > 0 && !problem.functions().rowFunction(j).isLinear());
+  }
+
+  private double objective(SmoothedPoint at) {
+    return at.model().values()[0] + problem.regulariser().value(at.x());
+  }
+
+  private SmoothedPoint step(SmoothedPoint now) {
+    LagrangianEvaluation end = solveModel(now.model());
+    if (isFinished()) {
+      return now;
+    }
+    double[] step = Doubles.minus(end.point(), now.x());
+    double promise = now.promise(step);
+    double lastGap = lastGap(objective(now));
+    // Without a barrier, each pass proves its own bound until rounding takes over.
+    idle =
+        gapOf(now.rho()) <= 1.01 * lastGap && promise < (hasBarrier() ? 1 : 1e-6) * lastGap
+            ? idle + 1
+            : 0;
+    double rho =
+        promise < gapOf(now.rho())
+            ? Math.max(now.rho() / FALL, Math.min(now.rho(), lastGap / risk.maxWeight()))
+            : now.rho();
+    double threshold = now.thresholdAfter(step);
+    SmoothedPoint trial = read(end.point(), end.lambda(), now.rows(), rho, threshold, 1);
+    StoredLineSearch line = new StoredLineSearch(problem, rows, now, trial);
+    if (isFinished() || (isUsable(trial) && line.acceptsTrial())) {
+      return trial;
+    }
+    Optional<StoredLineSearch.Found> found =
+        line.search(oracle.pass(trial.x(), end.lambda(), false), threshold);
+    if (found.isEmpty()) {
+      idle = Math.max(1, idle + 3);
+      return now;
+    }
+    double length = found.get().length();
+    return read(
+        Doubles.mix(length, trial.x(), now.x()),
+        Doubles.mix(Math.max(length, 0.5), end.lambda(), now.model().lambda()),
+        now.rows(),
+        now.rho(),
+        found.get().threshold(),
+        length);
+  }
+
+  private boolean isUsable(SmoothedPoint at) {
+    return at.hasModel()
+        && (Math.abs(Math.log(at.rows().settled().factor())) < Math.log(MAX_WEIGHT_ERROR)
+            || (problem.hasExactHessian() && !hasLossMultiplier(at.model().lambda())));
+  }
+
+  /** The minimum of the quadratic model under the constraints' tangents, with its multipliers. */
+  private LagrangianEvaluation solveModel(LagrangianEvaluation at) {
+    double[] x = at.point();
+    StageLagrangian model =
+        new StageLagrangian(
+            StageLagrangian.modelOf(
+                at, at.hessian().orElseThrow(), problem.regulariser().modulus()),
+            x,
+            new double[x.length],
+            new double[0][],
+            new double[at.values().length],
+            new Certificate(context.settings()));
+    GroupSaddle saddle =
+        new GroupSaddle(
+            problem,
+            model,
+            context.forHelperProblem(context.settings(), context.budget()),
+            new Snapshot(0, x, at.lambda(), ""));
+    List<Double> residuals = new ArrayList<>();
+    Ipds.solve(
+        saddle,
+        state -> {
+          residuals.add(state.residual());
+          return saddle.isFinished()
+              || state.k() >= MAX_MODEL_ITERATIONS
+              || (state.k() > 0 && !(state.residual() > 1e-6 * residuals.get(0)));
+        });
+    return saddle.latest();
+  }
+
+  /**
+   * Steps 1 and 3 around the tracked weights, for the bound. The weights that respond to a pass's
+   * own losses are so stiff that the rounding of the scores can spoil theirs.
+   */
+  private void prove(SmoothedPoint at) {
+    rows.retain(at.rows());
+    multipliers =
+        rows.store()
+            .respond(
+                at.rows().weighted().q(),
+                at.rows().weighted().losses(),
+                (hasBarrier() ? 1e-2 : 1e3) * objective(at) + 1e-100);
+    SolveContext own =
+        context.forHelperProblem(context.settings(), context.budget().part(PASSES_OF_A_PROOF));
+    GroupSaddle saddle =
+        new GroupSaddle(
+            problem,
+            CertifiedLagrangian.of(problem, oracle, certifier, own)
+                .under(new RowWeights(rows.store(), multipliers)),
+            own,
+            new Snapshot(0, at.x(), at.model().lambda(), ""));
+    Ipds.solve(saddle, state -> saddle.isFinished() || state.k() >= PASSES_OF_A_PROOF);
+  }
+}
