@@ -79,6 +79,41 @@ def learning(rows: int, width: int = 100) -> Path:
     return table(f"learning{width}", rows, chunk)
 
 
+def heavy_tailed(rows: int, width: int = 20) -> Path:
+    """A label with Student's noise of 2.5 degrees of freedom, and 1,000 unequal groups."""
+    fixed = np.random.default_rng(6)
+    truth, shifts = fixed.normal(size=width) / width**0.5, 0.3 * fixed.normal(size=(width, 1000))
+
+    def chunk(random: np.random.Generator, size: int) -> Columns:
+        group = (1000 * random.random(size) ** 2).astype(np.int32)
+        z = correlated(random, size, width) + shifts[:, group]
+        z[::5] = np.exp(z[::5] / 2)
+        return dict(zip(names(width), z, strict=True)) | {
+            "group": group,
+            "label": (random.logistic(size=size) < truth @ z).astype(np.float64),
+            "amount": truth @ z + random.standard_t(2.5, size) * (1 + 0.3 * np.abs(z[1])),
+        }
+
+    return table("heavy", rows, chunk)
+
+
+def rare_levels(rows: int) -> Path:
+    """Two text columns of up to 400 levels each, of which most have a few rows."""
+    effects = np.random.default_rng(7).normal(size=(2, 400))
+
+    def chunk(random: np.random.Generator, size: int) -> Columns:
+        z, codes = correlated(random, size, 5), (400 ** random.random((2, size))).astype(int)
+        score = z[0] - z[1] + effects[0, codes[0]] + 0.3 * effects[1, codes[1]]
+        return dict(zip(names(5), z, strict=True)) | {
+            "town": [f"t{code}" for code in codes[0]],
+            "job": [f"j{code}" for code in codes[1]],
+            "group": (z[2] + random.normal(size=size) > 1).astype(np.int32),
+            "label": (random.logistic(size=size) < score).astype(np.float64),
+        }
+
+    return table("rare", rows, chunk)
+
+
 def lists(matrix: Any) -> Any:
     rows, width = matrix.shape
     return pa.ListArray.from_arrays(np.arange(rows + 1, dtype=np.int32) * width, matrix.ravel())

@@ -176,7 +176,7 @@ check_airflow_dag() {
   export AIRFLOW_CONN_SPARK_IPDS="{\"conn_type\": \"spark\", \"host\": \"${MASTER%:*}\", \"port\": ${MASTER##*:}}"
   export IPDS_ROOT=file://$nightly IPDS_JAR=$WORK/ipds.jar IPDS_JOB=$WORK/jobs/parity.conf PYTHONDONTWRITEBYTECODE=1
   export PATH=$SPARK_HOME/bin:$PATH
-  for day in 1 2 3; do
+  for day in 1 2 3 4; do
     mkdir -p "$nightly/data/2026-03-0$day"
     head -n $((2700 + 100 * day)) "$ROOT/conf/examples/data/loans.csv" >"$nightly/data/2026-03-0$day/loans.csv"
   done
@@ -187,6 +187,10 @@ check_airflow_dag() {
   done
   [[ $(field warm-start <"$nightly/runs/2026-03-02/result.json") == */runs/2026-03-01 ]] || fail "day 2 was not warm-started"
   pass "the DAG publishes two days, the second from a warm start"
+  IPDS_JOB=$WORK/jobs/rates.conf "$airflow" dags test ipds_nightly 2026-03-04 >"$WORK/last.log" 2>&1 || fail "the DAG under rates"
+  [[ $(field status <"$nightly/runs/2026-03-04/result.json") == feasible && -e $nightly/published/2026-03-04/model.json ]] ||
+    fail "a feasible model was not published"
+  pass "the DAG publishes a model that is feasible under rate constraints"
   ! IPDS_JOB=$WORK/jobs/infeasible.conf "$airflow" dags test ipds_nightly 2026-03-03 >"$WORK/last.log" 2>&1 || fail "an infeasible job passed"
   grep -q 'the result is infeasible' "$WORK/last.log" || fail "the infeasible job failed for another reason"
   ! grep -qi 'up_for_retry' "$WORK/last.log" || fail "the infeasible job was retried"

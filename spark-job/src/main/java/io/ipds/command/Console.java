@@ -9,7 +9,7 @@ import java.util.Locale;
 
 /** Progress on standard error: a bar on a terminal, and plain lines in a log. */
 final class Console implements Listener {
-  private static final int BAR = 10;
+  private static final int BAR = 20;
 
   /** In a log, every one of the first iterations has a line, and later ones a line a second. */
   private static final int EVERY_LINE = 200;
@@ -42,10 +42,10 @@ final class Console implements Listener {
     String figures =
         String.format(
             Locale.ROOT,
-            "objective %-11s  gap %-7s  violation %.1e  passes %-5s %.1f s",
-            ResultSummary.number(p.objective(), 6),
+            "gap %-7s  violation %.1e  objective %-10s  passes %-5s %.1f s",
             hasGap ? String.format(Locale.ROOT, "%.1e", p.relativeGap()) : "-",
             p.violation(),
+            ResultSummary.number(p.objective(), 5),
             ResultSummary.number(p.passes(), 4),
             p.seconds());
     if (terminal) {

@@ -76,6 +76,18 @@ class CommandTest {
   }
 
   @Test
+  void progressShowsNoGapForAnInfeasiblePointOrAFarBound() {
+    StringWriter log = new StringWriter();
+    Console console = new Console(new PrintWriter(log), false);
+    console.progress(new Progress(1, 1, 0.999, 0.1, 1, 4, 0, 1, false));
+    console.progress(new Progress(2, 1, -700, 0, 1, 5, 0, 1, true));
+    console.progress(new Progress(3, 1, 0.999, 1e-9, 1, 6, 0, 1, true));
+    assertEquals(
+        List.of("-", "-", "1.0e-03"),
+        log.toString().lines().map(line -> line.split(" +", -1)[3]).toList());
+  }
+
+  @Test
   void aSourcesPasswordIsNotWrittenOut() {
     Workspace.Outcome outcome =
         work.solve(People.CLASSIFY + "data.options { user = reader, password = hunter2 }")
@@ -197,7 +209,7 @@ class CommandTest {
             "predict",
             work.write(
                     "new/model.json",
-                    stored.replace("\"formatVersion\": 1", "\"formatVersion\": 2"))
+                    stored.replace("\"formatVersion\": 1", "\"formatVersion\": 3"))
                 .getParent(),
             "--input",
             input,

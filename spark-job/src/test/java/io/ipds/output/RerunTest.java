@@ -130,10 +130,10 @@ class RerunTest {
     String data = Path.of("../conf/examples/data").toAbsolutePath().normalize().toString();
     return Stream.of(
         Arguments.of(People.CLASSIFY + "objective { type = worst-group, by = [town, hired] }", 4),
-        Arguments.of(People.REGRESS + "objective { type = cvar, tail = 0.5 }", 12),
+        Arguments.of(People.REGRESS + "objective { type = cvar, tail = 0.5 }", 10),
         Arguments.of(
-            People.REGRESS + "objective { type = kl, penalty = 3 }\nsolver.placement = executors",
-            6),
+            People.REGRESS + "objective { type = kl, penalty = 0.3 }\nsolver.placement = executors",
+            7),
         Arguments.of("problem = program\ndata.path = disc.qps", 4),
         Arguments.of(examples + "clustering.conf\"\ndata.path = \"" + data + "/sensors.csv\"", 45));
   }

@@ -132,7 +132,7 @@ class LearningTest {
   }
 
   @Test
-  void theWorstSingleRowIsFittedInHundredsOfPasses() {
+  void theWorstSingleRowIsFittedInTensOfPasses() {
     Workspace.Outcome outcome =
         work.solve(People.REGRESS + PARITY + "objective { type = cvar, tail = 0.001 }").optimal();
     Map<String, Double> model = outcome.model();
@@ -144,8 +144,7 @@ class LearningTest {
             + people.penalty("squared", model),
         outcome.objective(),
         1e-9);
-    assertTrue(
-        outcome.result().get("iterations").asInt() > 40 && outcome.passes() < 1000, outcome.out());
+    assertTrue(outcome.passes() < 60, outcome.out());
   }
 
   @Test

@@ -5,6 +5,14 @@ import java.util.Iterator;
 
 /** Weights at a cost of strength * q log q, smoothed by the entropy, in which steps are closed. */
 record EntropicRisk(double strength) implements Risk {
+  /**
+   * Newton's method starts with a strength of this share of the largest loss, and divides it by the
+   * second number as it goes.
+   */
+  private static final double FIRST_STRENGTH = 0.05;
+
+  private static final double FALL = 2.5;
+
   private static double log(double q) {
     return Math.log(Math.max(q, 1e-300));
   }
@@ -94,24 +102,44 @@ record EntropicRisk(double strength) implements Risk {
 
   @Override
   public SmoothedRisk smoothed(double rho) {
-    return new Exponential(strength);
+    return new Exponential(strength + rho);
+  }
+
+  /** Newton's steps are short while the losses spread over many times the strength. */
+  @Override
+  public double firstSmoothing(double gap, double maxLoss) {
+    return Math.max(0, FIRST_STRENGTH * maxLoss - strength);
+  }
+
+  @Override
+  public double nextSmoothing(double rho, double promise, double lastGap) {
+    return promise < strength + rho ? Math.max(0, (strength + rho) / FALL - strength) : rho;
+  }
+
+  @Override
+  public double smoothedThreshold(RowVectorStore rows, RowVector losses, double rho) {
+    return threshold(rows, rows.ones(), losses, rho);
   }
 
   private record Exponential(double strength) implements SmoothedRisk {
     /**
-     * Exponents are cut off far above any mean that {@link #settle} accepts, so that no sum
-     * overflows.
+     * Exponents are cut off far outside the means that {@link #settle} accepts, so that no sum
+     * overflows or underflows.
      */
     private static final double MAX_EXPONENT = 300;
 
     @Override
     public double weight(double excess) {
-      return Math.exp(Math.min(MAX_EXPONENT, excess / strength));
+      return excess < -MAX_EXPONENT * strength
+          ? 0
+          : Math.exp(Math.min(MAX_EXPONENT, excess / strength));
     }
 
     @Override
     public double conjugate(double excess) {
-      return strength * Math.expm1(Math.min(MAX_EXPONENT, excess / strength));
+      return excess < -40 * strength
+          ? -strength
+          : strength * Math.expm1(Math.min(MAX_EXPONENT, excess / strength));
     }
 
     @Override

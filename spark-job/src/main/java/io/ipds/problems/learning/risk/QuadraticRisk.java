@@ -4,6 +4,9 @@ import io.ipds.linalg.Doubles;
 
 /** Weights up to a cap, at a cost of (strength / 2)(q - 1)^2, smoothed in the mean-square norm. */
 record QuadraticRisk(double cap, double strength) implements Risk {
+  /** The barrier's rho falls by this factor after each step that promises less than its gap. */
+  private static final double FALL = 3.5;
+
   @Override
   public double weight(double centre, double loss, double rho, double t) {
     return Math.max(0.0, Math.min(cap, (strength + rho * centre + loss - t) / (strength + rho)));
@@ -70,6 +73,25 @@ record QuadraticRisk(double cap, double strength) implements Risk {
   @Override
   public SmoothedRisk smoothed(double rho) {
     return strength > 0 ? new Penalised(this) : new CappedBarrier(cap, rho);
+  }
+
+  /** A penalty makes the risk smooth enough. */
+  @Override
+  public double firstSmoothing(double gap, double maxLoss) {
+    return strength > 0 ? 0 : gap / cap;
+  }
+
+  @Override
+  public double nextSmoothing(double rho, double promise, double lastGap) {
+    return rho > 0 && promise < cap * rho
+        ? Math.max(rho / FALL, Math.min(rho, lastGap / cap))
+        : rho;
+  }
+
+  /** The barrier gives the weight 1 to a row that lies some way below the threshold. */
+  @Override
+  public double smoothedThreshold(RowVectorStore rows, RowVector losses, double rho) {
+    return threshold(rows, rows.ones(), losses, 0) + (rho > 0 ? rho * (cap - cap / (cap - 1)) : 0);
   }
 
   private record Penalised(QuadraticRisk risk) implements SmoothedRisk {

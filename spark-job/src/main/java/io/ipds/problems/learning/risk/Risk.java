@@ -24,11 +24,23 @@ public interface Risk extends Serializable {
   /** One row's term of the Bregman distance from the centre. */
   double distance(double q, double centre);
 
-  /**
-   * The risk under a smoothing rho above 0. One that has a penalty is smooth already, and ignores
-   * it.
-   */
+  /** The risk under Newton's smoothing rho, which is above 0 for CVaR. */
   SmoothedRisk smoothed(double rho);
+
+  /** The first rho, for a point whose gap is about this. */
+  double firstSmoothing(double gap, double maxLoss);
+
+  /**
+   * The rho for the next step, after one that promises this much. It falls no lower than it must to
+   * leave {@code lastGap}.
+   */
+  double nextSmoothing(double rho, double promise, double lastGap);
+
+  /**
+   * A threshold from which Newton's method can start on {@link #smoothed}. It may take a few
+   * rounds.
+   */
+  double smoothedThreshold(RowVectorStore rows, RowVector losses, double rho);
 
   /** The most that one row may weigh. */
   double maxWeight();

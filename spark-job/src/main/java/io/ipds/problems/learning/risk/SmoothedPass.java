@@ -45,6 +45,7 @@ record SmoothedPass(
     /** Under the base's smoothing, by which the step is judged, and under none. */
     double conjugateAsBefore;
 
+    double weightAsBefore;
     double exactConjugate;
     double maxLoss;
     double maxTracked;
@@ -105,6 +106,7 @@ record SmoothedPass(
         result.conjugate += shares[i] * conjugate;
         result.conjugateAsBefore +=
             shares[i] * (isAsBefore ? conjugate : base.risk().conjugate(excess));
+        result.weightAsBefore += shares[i] * (isAsBefore ? q[i] : base.risk().weight(excess));
         result.exactConjugate += shares[i] * risk.conjugate(excess);
         result.maxLoss = Math.max(result.maxLoss, made[2][i]);
         result.maxTracked = Math.max(result.maxTracked, made[0][i]);
@@ -120,6 +122,7 @@ record SmoothedPass(
     earlier.penalty += later.penalty;
     earlier.conjugate += later.conjugate;
     earlier.conjugateAsBefore += later.conjugateAsBefore;
+    earlier.weightAsBefore += later.weightAsBefore;
     earlier.exactConjugate += later.exactConjugate;
     earlier.maxLoss = Math.max(earlier.maxLoss, later.maxLoss);
     earlier.maxTracked = Math.max(earlier.maxTracked, later.maxTracked);

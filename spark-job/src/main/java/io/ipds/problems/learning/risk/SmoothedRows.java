@@ -80,13 +80,15 @@ public record SmoothedRows(RowVectorStore store, Risk risk) {
             result.penalty),
         store.stored(ids[1], Double.POSITIVE_INFINITY),
         settled,
-        base.risk().equals(at.risk()) ? settled.risk() : t + result.conjugateAsBefore,
+        base.risk().equals(at.risk())
+            ? settled.risk()
+            : base.risk().settle(t, result.conjugateAsBefore, result.weightAsBefore).risk(),
         t + result.exactConjugate);
   }
 
-  /** The threshold of the risk itself at the point. It takes a few rounds. */
-  public double threshold(Point point) {
-    return risk.threshold(store, store.ones(), point.weighted().losses(), 0);
+  /** See {@link Risk#smoothedThreshold}. */
+  public double threshold(Point point, double rho) {
+    return risk.smoothedThreshold(store, point.weighted().losses(), rho);
   }
 
   /** How far the risk at the point is above its mean loss under the saved multipliers. */

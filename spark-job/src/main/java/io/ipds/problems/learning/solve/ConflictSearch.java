@@ -135,7 +135,7 @@ final class ConflictSearch {
     }
     triedMass = mass(at);
     tryLossesAlone(at, lagrangian);
-    if (dominance > 3 * FIRST_DOMINANCE && !context.isFinished(certificate)) {
+    if (dominance > 2 * FIRST_DOMINANCE && !context.isFinished(certificate)) {
       tryAt(at, remember(at));
     }
   }

@@ -23,6 +23,12 @@ final class LearningOracle {
   /** Each function's gradient is kept if all of them hold at most this many numbers. */
   private static final double MAX_JACOBIAN = 8e6;
 
+  /**
+   * The dual step may take this many operations, and up to ten times as many where the passes that
+   * it saves are long.
+   */
+  private static final double MIN_AFFORDABLE_WORK = 2e9;
+
   private final TrainingSet data;
   private final LearningSpec spec;
   private final GroupFunctions functions;
@@ -60,7 +66,11 @@ final class LearningOracle {
     double d = data.scaling().dimension();
     // The dual step factors a matrix of the lesser order, and only a dense Hessian offers order d.
     double order = data.scaling().hessianPattern().isDense() ? Math.min(m, d) : m;
-    keepsJacobian = m <= 8 || (m * d <= MAX_JACOBIAN && order * order * Math.max(m, order) <= 2e9);
+    double affordable =
+        Doubles.clip(
+            12.0 * data.statistics().bytes(), MIN_AFFORDABLE_WORK, 10 * MIN_AFFORDABLE_WORK);
+    keepsJacobian =
+        m <= 8 || (m * d <= MAX_JACOBIAN && order * order * Math.max(m, order) <= affordable);
     double curvature =
         Double.isFinite(spec.loss().maxCurvature())
             ? spec.loss().maxCurvature()

@@ -195,14 +195,12 @@ final class LearningStages {
     if (mayConflict()) {
       start = searchForConflict(start);
     }
-    RowNewton newton = new RowNewton(problem, oracle, certifier, context, rows);
-    SolveResult result =
-        newton.solve(
+    return new RowNewton(problem, oracle, certifier, context, rows)
+        .solve(
             given.orElse(start),
             given.isEmpty()
                 ? RowNewton.Start.COLD
                 : nearlyOptimal ? RowNewton.Start.WARM : RowNewton.Start.SAVED);
-    return new SolvedByRows(result, newton.multipliers());
   }
 
   /** The constant model meets every score gap that is not negative. */

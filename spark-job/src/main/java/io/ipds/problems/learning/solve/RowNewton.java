@@ -13,7 +13,6 @@ import io.ipds.solver.Certificate;
 import io.ipds.solver.Ipds;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
-import io.ipds.solver.SolveResult;
 import io.ipds.solver.StageLoop;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,10 +26,6 @@ import java.util.stream.IntStream;
  * that does not lower the Lagrangian is shortened on stored scores, and costs another pass.
  */
 final class RowNewton {
-  /**
-   * rho falls by this factor after a whole step that promised less than the smoothing's own gap.
-   */
-  private static final double FALL = 3.5;
 
   /** The last smoothing takes this share of the gap that the tolerances allow. */
   private static final double LAST_GAP = 0.25;
@@ -69,7 +64,6 @@ final class RowNewton {
   private final Risk risk;
   private final SmoothedRows rows;
   private final StageLoop loop;
-  private RowVector multipliers;
 
   /** How many steps in a row have promised next to nothing. */
   private int idle;
@@ -87,32 +81,22 @@ final class RowNewton {
     risk = problem.spec().risk().orElseThrow();
     rows = new SmoothedRows(store, risk);
     loop = new StageLoop(context, certifier.certificate());
-    multipliers = store.first();
-  }
-
-  /** The row multipliers at the end. */
-  RowVector multipliers() {
-    return multipliers;
   }
 
   private boolean isFinished() {
     return context.isFinished(certifier.certificate());
   }
 
-  /** A risk with a penalty needs none, and its rho is 0. */
+  /** CVaR is smoothed by a barrier. A risk with a penalty ends with a rho of 0. */
   private boolean hasBarrier() {
     return risk.strength() == 0;
-  }
-
-  private double gapOf(double rho) {
-    return hasBarrier() ? rho * risk.maxWeight() : 0;
   }
 
   private double lastGap(double objective) {
     return Math.max(LAST_GAP * context.settings().allowed(objective), 1e-15 * objective + 1e-100);
   }
 
-  SolveResult solve(Snapshot start, Start kind) {
+  LearningStages.SolvedByRows solve(Snapshot start, Start kind) {
     Pass pass = oracle.pass(start.x(), start.multipliers(), false);
     SmoothedRows.Point first = rows.first(pass);
     LagrangianEvaluation plain =
@@ -124,21 +108,18 @@ final class RowNewton {
             Optional.of(first.weighted()));
     certifier.offerPass(plain);
     certifier.offerPoint(plain, first.maxLoss());
-    multipliers = first.weighted().q();
-    loop.record(0);
-    if (!isFinished() && Double.isFinite(first.maxLoss())) {
-      iterate(smoothed(start, kind, first));
+    RowVector multipliers = first.weighted().q();
+    if (isFinished() || !Double.isFinite(first.maxLoss())) {
+      loop.record(0);
+    } else {
+      multipliers = iterate(smoothed(start, kind, first));
     }
     certifier.writtenModel();
-    return loop.result(LearningStages.OVERFLOW);
+    return new LearningStages.SolvedByRows(loop.result(LearningStages.OVERFLOW), multipliers);
   }
 
   /** Reads the start again, now that its losses tell the first rho and threshold. */
   private SmoothedPoint smoothed(Snapshot start, Start kind, SmoothedRows.Point first) {
-    double threshold = rows.threshold(first);
-    if (!hasBarrier()) {
-      return read(start.x(), start.multipliers(), first, 0, threshold, 1);
-    }
     double meanLoss = first.settled().risk();
     double gap =
         switch (kind) {
@@ -146,28 +127,38 @@ final class RowNewton {
           case WARM -> WARM_GAP * meanLoss;
           case SAVED -> rows.gapOfSaved(first);
         };
-    double cap = risk.maxWeight();
-    double rho = Math.max(gap, lastGap(meanLoss)) / cap;
-    // The barrier gives the weight 1 to a row that lies this far below the threshold.
-    return read(
-        start.x(), start.multipliers(), first, rho, threshold + rho * (cap - cap / (cap - 1)), 1);
+    double rho =
+        kind == Start.COLD || hasBarrier()
+            ? risk.firstSmoothing(Math.max(gap, lastGap(meanLoss)), first.maxLoss())
+            : 0;
+    return read(start.x(), start.multipliers(), first, rho, rows.threshold(first, rho), 1);
   }
 
-  private void iterate(SmoothedPoint start) {
+  /** Returns the last row multipliers. */
+  private RowVector iterate(SmoothedPoint start) {
     for (SmoothedPoint now = start; ; now = step(now)) {
-      multipliers = now.rows().weighted().q();
-      if (idle % 3 == 1 && !isFinished()) {
-        prove(now);
-      }
+      Optional<RowVector> proving =
+          idle % 3 == 1 && !isFinished() ? Optional.of(prove(now)) : Optional.empty();
       if (idle > MAX_IDLE_STEPS || !now.hasModel()) {
         certifier.certificate().giveUp();
       }
       loop.record(now.rho());
       if (isFinished()) {
-        return;
+        return proving.isPresent()
+            ? proving.get()
+            : now.hasModel() ? multipliersAt(now) : rows.store().ones();
       }
       saveIfDue(now);
     }
+  }
+
+  /** Step 1 around the tracked weights, which gives them the mean 1 and moves them little. */
+  private RowVector multipliersAt(SmoothedPoint at) {
+    return rows.store()
+        .respond(
+            at.rows().weighted().q(),
+            at.rows().weighted().losses(),
+            (hasBarrier() ? 1e-2 : 1e3) * objective(at) + 1e-100);
   }
 
   private void saveIfDue(SmoothedPoint at) {
@@ -197,7 +188,7 @@ final class RowNewton {
     }
     LagrangianEvaluation at =
         oracle.evaluation(x, lambda, pass, read.weighted().sums(), Optional.of(read.weighted()));
-    double value = hasBarrier() ? read.exactRisk() : read.settled().risk();
+    double value = rho > 0 ? Math.min(read.exactRisk(), read.maxLoss()) : read.settled().risk();
     certifier.offerPass(at);
     certifier.offerPoint(at, value);
     return SmoothedPoint.of(read, rho, value, at, sample, problem.data().scaling());
@@ -222,18 +213,25 @@ final class RowNewton {
     double lastGap = lastGap(objective(now));
     // Without a barrier, each pass proves its own bound until rounding takes over.
     idle =
-        gapOf(now.rho()) <= 1.01 * lastGap && promise < (hasBarrier() ? 1 : 1e-6) * lastGap
+        now.rho() <= (hasBarrier() ? 1.01 * lastGap / risk.maxWeight() : 0)
+                && promise < (hasBarrier() ? 1 : 1e-6) * lastGap
             ? idle + 1
             : 0;
-    double rho =
-        promise < gapOf(now.rho())
-            ? Math.max(now.rho() / FALL, Math.min(now.rho(), lastGap / risk.maxWeight()))
-            : now.rho();
+    double rho = risk.nextSmoothing(now.rho(), promise, lastGap);
     double threshold = now.thresholdAfter(step);
-    SmoothedPoint trial = read(end.point(), end.lambda(), now.rows(), rho, threshold, 1);
+    // The barrier's tracked weights carry the threshold along as rho falls. The entropy's must be
+    // moved.
+    double moved =
+        hasBarrier() || rho == now.rho()
+            ? 0
+            : rows.threshold(now.rows(), rho) - now.rows().settled().threshold();
+    SmoothedPoint trial = read(end.point(), end.lambda(), now.rows(), rho, threshold + moved, 1);
     StoredLineSearch line = new StoredLineSearch(problem, rows, now, trial);
-    if (isFinished() || (isUsable(trial) && line.acceptsTrial())) {
+    if (isUsable(trial) && line.acceptsTrial()) {
       return trial;
+    }
+    if (isFinished()) {
+      return now;
     }
     Optional<StoredLineSearch.Found> found =
         line.search(oracle.pass(trial.x(), end.lambda(), false), threshold);
@@ -288,17 +286,12 @@ final class RowNewton {
   }
 
   /**
-   * Steps 1 and 3 around the tracked weights, for the bound. The weights that respond to a pass's
-   * own losses are so stiff that the rounding of the scores can spoil theirs.
+   * Step 3 under {@link #multipliersAt} the point, for the bound. The weights that respond to a
+   * pass's own losses are so stiff that the rounding of the scores can spoil theirs.
    */
-  private void prove(SmoothedPoint at) {
+  private RowVector prove(SmoothedPoint at) {
     rows.retain(at.rows());
-    multipliers =
-        rows.store()
-            .respond(
-                at.rows().weighted().q(),
-                at.rows().weighted().losses(),
-                (hasBarrier() ? 1e-2 : 1e3) * objective(at) + 1e-100);
+    RowVector multipliers = multipliersAt(at);
     SolveContext own =
         context.forHelperProblem(context.settings(), context.budget().part(PASSES_OF_A_PROOF));
     GroupSaddle saddle =
@@ -309,5 +302,6 @@ final class RowNewton {
             own,
             new Snapshot(0, at.x(), at.model().lambda(), ""));
     Ipds.solve(saddle, state -> saddle.isFinished() || state.k() >= PASSES_OF_A_PROOF);
+    return multipliers;
   }
 }
