@@ -9,6 +9,7 @@ from pathlib import Path
 import costs
 import fairness
 import generate
+import hard
 import oracles
 import page
 import races
@@ -21,6 +22,8 @@ BENCHMARKS = {
         races.programs,
         fairness.fairlearn,
         fairness.rates,
+        hard.survey,
+        hard.passes,
         costs.overheads,
         costs.scaling,
         costs.large,

@@ -142,7 +142,7 @@ kill_executor() {
 check_executor_kills() {
   kill_executor worst-group worst-group 1
   kill_executor randomized parity 1 --set solver.method=randomized --set solver.stripes=2 --set solver.tolerance=1e-4
-  kill_executor cvar cvar 18
+  kill_executor cvar cvar 8
 }
 
 # kill_driver NAME COMMAND...: kills the driver once the command succeeds, and runs it again.
@@ -150,7 +150,7 @@ kill_driver() {
   local name=$1 passes fresh
   shift
   arguments "$name" cvar
-  launch --set solver.checkpoint-interval=1
+  launch --set solver.checkpoint-interval=0
   await "the moment to kill the driver" "$@"
   kill -KILL "$DRIVER"
   wait "$DRIVER" 2>/dev/null || true
@@ -165,7 +165,7 @@ kill_driver() {
 
 check_driver_kills() {
   reference cvar cvar
-  kill_driver mid-solve grep -q '^iteration 15 ' "$WORK/last.log"
+  kill_driver mid-solve grep -q '^iteration 10 ' "$WORK/last.log"
   kill_driver while-writing hdfs GETFILESTATUS /out/.while-writing.ipds/staged/model.json --output /dev/null
 }
 

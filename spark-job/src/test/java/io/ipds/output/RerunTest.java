@@ -133,7 +133,7 @@ class RerunTest {
         Arguments.of(People.REGRESS + "objective { type = cvar, tail = 0.5 }", 10),
         Arguments.of(
             People.REGRESS + "objective { type = kl, penalty = 0.3 }\nsolver.placement = executors",
-            7),
+            4),
         Arguments.of("problem = program\ndata.path = disc.qps", 4),
         Arguments.of(examples + "clustering.conf\"\ndata.path = \"" + data + "/sensors.csv\"", 45));
   }

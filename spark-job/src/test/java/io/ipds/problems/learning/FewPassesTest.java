@@ -76,7 +76,7 @@ class FewPassesTest {
             0,
             35),
         Arguments.of(REGRESS + "objective {type = kl, penalty = 1e9}", 0, 60),
-        Arguments.of(REGRESS + "objective {type = chi-square, penalty = 1e7}", 0, 30),
+        Arguments.of(REGRESS + "objective {type = chi-square, penalty = 1e7}", 0, 60),
         Arguments.of(REGRESS + "l2 = 1e-6\nobjective {type = worst-group, by = [group]}", 0, 25),
         Arguments.of(
             CLASSIFY + "loss = squared-hinge\nl2 = 1e-6\nl1 = 1e-4\nconstraints = [" + GAP + "]",

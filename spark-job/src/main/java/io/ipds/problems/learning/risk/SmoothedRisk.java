@@ -8,8 +8,6 @@ import java.io.Serializable;
  * loss less t.
  */
 public interface SmoothedRisk extends Serializable {
-  /** The weights of the plain mean. */
-  SmoothedRisk UNIFORM = new Uniform();
 
   /** The conjugate's derivative: step 1 for one row. */
   double weight(double excess);
@@ -42,7 +40,7 @@ public interface SmoothedRisk extends Serializable {
     return new Settled(t + meanConjugate, t, 1);
   }
 
-  /** See {@link #UNIFORM}. */
+  /** The weights of the plain mean. */
   record Uniform() implements SmoothedRisk {
     @Override
     public double weight(double excess) {

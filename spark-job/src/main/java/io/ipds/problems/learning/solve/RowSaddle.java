@@ -32,7 +32,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
   private final RowVectorStore rows;
   private final LearningCertifier certifier;
   private final SolveContext context;
-  private final Snapshot start;
+
   private final boolean paper;
   private final boolean nearlyOptimal;
   private RowVector centre;
@@ -67,7 +67,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     this.certifier = certifier;
     this.context = context;
     this.rows = rows;
-    this.start = start;
+
     this.nearlyOptimal = nearlyOptimal;
     paper = context.settings().isPaper();
     centre = rows.ones();

@@ -68,7 +68,12 @@ public final class LearningKeys {
         rates.add(RateConstraint.read(constraint, type, selection(constraint)));
       } else if (GROUP_TYPES.contains(type)) {
         constraints.add(
-            groupConstraint(constraint, ConstraintType.values()[GROUP_TYPES.indexOf(type)]));
+            groupConstraint(
+                constraint,
+                Arrays.stream(ConstraintType.values())
+                    .filter(known -> known.label().equals(type))
+                    .findFirst()
+                    .orElseThrow()));
       } else {
         bounds.add(bound(constraint));
       }

@@ -83,10 +83,19 @@ public record RateConstraint(
   }
 
   static RateConstraint read(JobSection section, String typeName, Selection rows) {
-    Type type = Type.values()[TYPES.indexOf(typeName)];
+    Type type =
+        Arrays.stream(Type.values())
+            .filter(known -> known.label.equals(typeName))
+            .findFirst()
+            .orElseThrow();
     section.allowing("type", "rate", "where", "by", "at-least", "at-most");
     List<String> rates = Arrays.stream(Rate.values()).map(Rate::label).toList();
-    Rate rate = Rate.values()[rates.indexOf(section.choice("rate", Optional.empty(), rates))];
+    String rateName = section.choice("rate", Optional.empty(), rates);
+    Rate rate =
+        Arrays.stream(Rate.values())
+            .filter(known -> known.label().equals(rateName))
+            .findFirst()
+            .orElseThrow();
     if (type != Type.RATE) {
       requireComparison(section, type, rate, rows);
     } else if (!section.has("at-least") && !section.has("at-most")) {
