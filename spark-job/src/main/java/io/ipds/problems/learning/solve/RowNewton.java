@@ -45,8 +45,8 @@ final class RowNewton {
   private static final int PASSES_OF_A_PROOF = 4;
 
   /**
-   * Once the steps have ended, a proof is tried after every third, and the solve ends after this
-   * many.
+   * Once the steps have ended, a proof is tried after the first of every three, and the solve ends
+   * after this many.
    */
   private static final int MAX_IDLE_STEPS = 12;
 
@@ -236,7 +236,8 @@ final class RowNewton {
     Optional<StoredLineSearch.Found> found =
         line.search(oracle.pass(trial.x(), end.lambda(), false), threshold);
     if (found.isEmpty()) {
-      idle = Math.max(1, idle + 3);
+      // The same step would come again, so one last proof is tried.
+      idle = MAX_IDLE_STEPS + 1;
       return now;
     }
     double length = found.get().length();
