@@ -49,13 +49,9 @@ public final class Report {
   public static String of(JsonNode result, List<Progress> trace, List<ReportTable> tables) {
     Report report = new Report(result);
     report.verdict();
-    report
-        .html
-        .element("h2", "Progress")
-        .element(
-            "p",
-            "The gap is the distance between the objective and the proved bound, relative to the objective. Both lines follow the best point so far, and a 0 lies on the bottom edge.")
-        .raw(TracePlot.of(trace));
+    if (trace.stream().anyMatch(row -> Double.isFinite(row.gap()))) {
+      report.progress(trace);
+    }
     report.constraints();
     tables.forEach(report::table);
     report.time();
@@ -86,6 +82,14 @@ public final class Report {
     if (!result.path("warnings").isEmpty()) {
       html.element("h2", "Warnings").list(Json.strings(result.path("warnings")));
     }
+  }
+
+  private void progress(List<Progress> trace) {
+    html.element("h2", "Progress")
+        .element(
+            "p",
+            "The gap is the distance between the objective and the proved bound, relative to the objective. Both lines follow the best point so far, and a 0 lies on the bottom edge.")
+        .raw(TracePlot.of(trace));
   }
 
   private static List<JsonNode> rows(JsonNode array) {
