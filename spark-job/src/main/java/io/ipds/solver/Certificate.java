@@ -82,10 +82,13 @@ public final class Certificate {
 
   /**
    * Takes over what another problem with the same constraints has proved or suspected of a
-   * conflict.
+   * conflict. With a proof comes the nearest point, whose objective must then be revised.
    */
   public void adoptConflictOf(Certificate other) {
-    conflict = conflict != null ? conflict : other.conflict;
+    if (other.conflict != null) {
+      conflict = other.conflict;
+      best = other.best;
+    }
     obstacle = other.obstacle;
     givenUp |= other.givenUp;
   }

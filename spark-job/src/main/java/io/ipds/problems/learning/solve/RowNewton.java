@@ -97,6 +97,18 @@ final class RowNewton {
   }
 
   LearningStages.SolvedByRows solve(Snapshot start, Start kind) {
+    // Only a conflict that is already proved has brought a point, and it needs no more passes.
+    boolean isProved = certifier.certificate().best().isPresent();
+    RowVector multipliers = isProved ? rows.store().ones() : descend(start, kind);
+    certifier.writtenModel();
+    if (isProved) {
+      loop.record(0);
+    }
+    return new LearningStages.SolvedByRows(loop.result(LearningStages.OVERFLOW), multipliers);
+  }
+
+  /** Returns the last row multipliers. */
+  private RowVector descend(Snapshot start, Start kind) {
     Pass pass = oracle.pass(start.x(), start.multipliers(), false);
     SmoothedRows.Point first = rows.first(pass);
     LagrangianEvaluation plain =
@@ -108,14 +120,11 @@ final class RowNewton {
             Optional.of(first.weighted()));
     certifier.offerPass(plain);
     certifier.offerPoint(plain, first.maxLoss());
-    RowVector multipliers = first.weighted().q();
     if (isFinished() || !Double.isFinite(first.maxLoss())) {
       loop.record(0);
-    } else {
-      multipliers = iterate(smoothed(start, kind, first));
+      return first.weighted().q();
     }
-    certifier.writtenModel();
-    return new LearningStages.SolvedByRows(loop.result(LearningStages.OVERFLOW), multipliers);
+    return iterate(smoothed(start, kind, first));
   }
 
   /** Reads the start again, now that its losses tell the first rho and threshold. */
@@ -134,7 +143,6 @@ final class RowNewton {
     return read(start.x(), start.multipliers(), first, rho, rows.threshold(first, rho), 1);
   }
 
-  /** Returns the last row multipliers. */
   private RowVector iterate(SmoothedPoint start) {
     for (SmoothedPoint now = start; ; now = step(now)) {
       Optional<RowVector> proving =
