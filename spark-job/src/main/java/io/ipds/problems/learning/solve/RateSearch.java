@@ -139,7 +139,7 @@ final class RateSearch {
         MAX_POLISHING_STAGES,
         stage -> {
           Optional<RateStage> next = polisher.next(stages(), prices);
-          next.ifPresent(polishing -> solveAndRead(polishing, false));
+          next.ifPresent(polishing -> solveAndRead(polishing, true));
           return next.isPresent();
         });
     repeat(MAX_REPAIRING_STAGES, this::repair);
