@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -59,6 +60,12 @@ final class DriverShards<B> implements Shards<B> {
   public Shards<B> map(Function<B, B> change) {
     return new DriverShards<>(
         spark, parts.stream().map(part -> StateFiles.first(part.iterator(), change)).toList());
+  }
+
+  @Override
+  public JavaRDD<B> rdd() {
+    return spark.parallelize(
+        parts.stream().flatMap(List::stream).collect(Collectors.toCollection(ArrayList::new)), 1);
   }
 
   @Override

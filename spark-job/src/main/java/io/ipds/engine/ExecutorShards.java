@@ -114,6 +114,11 @@ public final class ExecutorShards<B> implements Shards<B> {
   }
 
   @Override
+  public JavaRDD<B> rdd() {
+    return blocks;
+  }
+
+  @Override
   public boolean onExecutors() {
     return true;
   }

@@ -3,6 +3,7 @@ package io.ipds.engine;
 import io.ipds.solver.Budget;
 import java.io.Serializable;
 import java.util.Optional;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.Function;
 
 /** Immutable blocks in fixed partitions. The same tasks run on either placement. */
@@ -28,6 +29,9 @@ public interface Shards<B> extends AutoCloseable {
    * round.
    */
   Shards<B> map(Function<B, B> change);
+
+  /** The blocks as an RDD, for output that executors write. */
+  JavaRDD<B> rdd();
 
   boolean onExecutors();
 

@@ -128,16 +128,15 @@ public final class JobSection {
   }
 
   public Optional<Double> number(String key) {
-    return read(
-        key,
-        "a finite number",
-        k -> {
-          double value = Numbers.parse(config.getString(k), '.');
-          if (Double.isNaN(value)) {
-            throw new NumberFormatException();
-          }
-          return value;
-        });
+    return read(key, "a finite number", k -> finite(config.getString(k)));
+  }
+
+  private static double finite(String text) {
+    double value = Numbers.parse(text, '.');
+    if (Double.isNaN(value)) {
+      throw new NumberFormatException();
+    }
+    return value + 0.0;
   }
 
   public double number(String key, double fallback) {
@@ -156,7 +155,28 @@ public final class JobSection {
     return has(key) ? positive(key) : number(key, fallback);
   }
 
-  Optional<Long> whole(String key, long min, long max) {
+  /** A list of finite numbers; empty if the key is absent. */
+  public List<Double> numbers(String key) {
+    return read(
+            key,
+            "a list of finite numbers, such as [0, 1.5]",
+            k -> config.getStringList(k).stream().map(JobSection::finite).toList())
+        .orElse(List.of());
+  }
+
+  /** Whether the key's value is this word, in any letter case. */
+  public boolean is(String key, String word) {
+    boolean matches =
+        has(key)
+            && config.getValue(key).unwrapped() instanceof String text
+            && Names.folded(text).equals(word);
+    if (matches) {
+      resolved.put(key, word);
+    }
+    return matches;
+  }
+
+  public Optional<Long> whole(String key, long min, long max) {
     return read(
         key,
         "a whole number from " + min + " to " + max,

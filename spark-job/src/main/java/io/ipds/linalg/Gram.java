@@ -6,6 +6,7 @@ import java.util.Arrays;
 public final class Gram {
   private final double[][] lower;
   private final double[][] waiting;
+  private final double[] weights = new double[4];
   private int count;
 
   /** Accumulates into the leading {@code size} rows of {@code lower}. */
@@ -20,13 +21,11 @@ public final class Gram {
     return lower;
   }
 
-  /** Adds weight * uu', for a weight that is not negative. */
+  /** Adds weight * uu'. */
   public void add(double weight, double[] u) {
-    double root = Math.sqrt(weight);
-    double[] slot = waiting[count++];
-    for (int i = 0; i < slot.length; i++) {
-      slot[i] = root * u[i];
-    }
+    weights[count] = weight;
+    System.arraycopy(u, 0, waiting[count], 0, waiting[count].length);
+    count++;
     if (count == 4) {
       flush();
     }
@@ -43,11 +42,11 @@ public final class Gram {
     count = 0;
   }
 
-  private static void addRow(double[] row, int i, double[] a, double[] b, double[] c, double[] d) {
-    double p = a[i];
-    double q = b[i];
-    double r = c[i];
-    double s = d[i];
+  private void addRow(double[] row, int i, double[] a, double[] b, double[] c, double[] d) {
+    double p = weights[0] * a[i];
+    double q = weights[1] * b[i];
+    double r = weights[2] * c[i];
+    double s = weights[3] * d[i];
     for (int j = 0, end = i + 1; j < end; j++) {
       row[j] += p * a[j] + q * b[j] + r * c[j] + s * d[j];
     }

@@ -47,6 +47,34 @@ public final class Kernels {
     }
   }
 
+  /** score += factor * (a clipped to [low, high], less the centre). */
+  public static void addClipped(
+      double[] a,
+      double low,
+      double high,
+      double centre,
+      double factor,
+      int from,
+      int to,
+      double[] score) {
+    for (int i = from; i < to; i++) {
+      score[i] += factor * (Math.min(Math.max(a[i], low), high) - centre);
+    }
+  }
+
+  /** The product of weight with a clipped to [low, high], less the centre. */
+  public static double dotClipped(
+      double[] a, double low, double high, double centre, double[] weight, int from, int to) {
+    double sum = 0;
+    int i = from;
+    for (; i < to - 1; i += 2) {
+      sum +=
+          weight[i] * (Math.min(Math.max(a[i], low), high) - centre)
+              + weight[i + 1] * (Math.min(Math.max(a[i + 1], low), high) - centre);
+    }
+    return i < to ? sum + weight[i] * (Math.min(Math.max(a[i], low), high) - centre) : sum;
+  }
+
   /**
    * high + low += factor * a, where low takes what the product and the addition round away. See
    * {@link PreciseSum}.

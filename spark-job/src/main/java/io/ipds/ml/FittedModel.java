@@ -47,12 +47,12 @@ final class FittedModel implements Serializable {
   }
 
   double intercept() {
-    return predictor.model().intercept();
+    return predictor.model().coefficient(0, 0);
   }
 
   /** Not to be changed. */
   double[] coefficients() {
-    return predictor.vectorCoefficients();
+    return predictor.vectorCoefficients(0);
   }
 
   Loss loss() {
@@ -91,6 +91,7 @@ final class FittedModel implements Serializable {
               label,
               Optional.empty(),
               Optional.of(params.getOrDefault(params.weightCol())).filter(name -> !name.isEmpty()),
+              Optional.empty(),
               List.of(features),
               List.of(),
               List.of());
@@ -161,7 +162,7 @@ final class FittedModel implements Serializable {
         solved.cost().passes(),
         solved.cost().rounds(),
         result.constraints(),
-        GroupReports.of(spec, result.data().groups(), result.totals()));
+        GroupReports.of(spec, result.model(), result.data().groups(), result.totals()));
   }
 
   private static final class Log implements Listener {
@@ -184,7 +185,7 @@ final class FittedModel implements Serializable {
               + " entries, but the model has "
               + coefficients().length);
     }
-    return predictor.score(features);
+    return predictor.scores(features)[0];
   }
 
   Optional<IpdsSummary> summary() {

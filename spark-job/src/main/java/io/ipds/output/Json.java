@@ -20,7 +20,13 @@ public final class Json {
    */
   public static final int WITH_RATES = 2;
 
-  private static final int NEWEST_VERSION = WITH_RATES;
+  /**
+   * The version of a model.json with an offset, a spline, several classes, or a loss that version 2
+   * lacks.
+   */
+  public static final int WITH_WIDER_MODELS = 3;
+
+  private static final int NEWEST_VERSION = WITH_WIDER_MODELS;
 
   static final ObjectMapper MAPPER = new ObjectMapper();
 

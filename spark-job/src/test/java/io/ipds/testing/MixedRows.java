@@ -156,6 +156,7 @@ public final class MixedRows {
             "label",
             Optional.empty(),
             Optional.of("weight"),
+            Optional.empty(),
             List.of("far", "gappy", "constant", "text", "sparse"),
             List.of(),
             List.of()),

@@ -1,10 +1,14 @@
 package io.ipds.problems.learning;
 
+import io.ipds.problems.learning.loss.LabelCoding;
+import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.GroupTotals;
+import io.ipds.problems.learning.rows.Metrics;
 import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.Selection;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +19,7 @@ public final class GroupReports {
 
   /** All rows first, then each distinct group of the objective and the constraints. */
   public static List<GroupReport> of(
-      LearningSpec spec, GroupIndex groups, List<GroupTotals> totals) {
+      LearningSpec spec, LinearModel model, GroupIndex groups, List<GroupTotals> totals) {
     List<Selection> selections = spec.selections();
     Map<String, GroupReport> reports = new LinkedHashMap<>();
     for (int turn = 0; turn < selections.size(); turn++) {
@@ -23,17 +27,34 @@ public final class GroupReports {
       for (int g = groups.first(k); g < groups.first(k + 1); g++) {
         String name = selections.get(k).describe(groups.values(g));
         GroupTotals own = totals.get(g);
-        reports.putIfAbsent(
-            name,
-            new GroupReport(
-                name,
-                groups.rows(g),
-                groups.weight(g),
-                own.mean(RowFunction.LOSS).value(),
-                own.mean(RowFunction.SCORE).value(),
-                spec.loss().classifies() ? own.rates() : Map.of()));
+        if (!reports.containsKey(name)) {
+          Metrics metrics = own.metrics().orElseThrow();
+          reports.put(
+              name,
+              new GroupReport(
+                  name,
+                  groups.rows(g),
+                  groups.weight(g),
+                  own.mean(RowFunction.LOSS).value(),
+                  own.mean(RowFunction.SCORE).value(),
+                  spec.loss().labels() == LabelCoding.SIGN ? own.rates() : Map.of(),
+                  measures(metrics, own, model),
+                  Arrays.stream(metrics.confusion(own))
+                      .map(row -> Arrays.stream(row).boxed().toList())
+                      .toList()));
+        }
       }
     }
     return List.copyOf(reports.values());
+  }
+
+  private static Map<String, Double> measures(
+      Metrics metrics, GroupTotals totals, LinearModel model) {
+    Map<String, Double> measures = metrics.measures(totals, model::probability);
+    if (model.loss().name().equals("logistic") && model.calibration() == null) {
+      measures.put("logLoss", totals.mean(RowFunction.LOSS).value());
+    }
+    measures.values().removeIf(value -> !Double.isFinite(value));
+    return measures;
   }
 }

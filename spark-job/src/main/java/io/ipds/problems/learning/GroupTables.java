@@ -5,20 +5,44 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.linalg.Doubles;
 import io.ipds.output.Json;
 import io.ipds.output.report.ReportTable;
+import io.ipds.problems.learning.model.LinearModel;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Lays out a model's {@link GroupReport}s for result.json and for the report. */
+/**
+ * Lays out a model's {@link GroupReport}s for result.json and for the report. The first must be
+ * that of all rows.
+ */
 final class GroupTables {
   private static final int MAX_SHOWN = 60;
+  private static final int MAX_CLASSES_SHOWN = 30;
+  private static final Map<String, String> ABBREVIATIONS =
+      Map.of("auc", "AUC", "rmse", "RMSE", "mae", "MAE", "r2", "R\u00b2");
+
+  /** The measures whose bars are shares of 1. */
+  private static final Set<String> SHARES =
+      Set.of(
+          "accuracy",
+          "selectionRate",
+          "truePositiveRate",
+          "falsePositiveRate",
+          "auc",
+          "precision",
+          "recall",
+          "r2",
+          "devianceExplained",
+          "coverage");
 
   private GroupTables() {}
 
-  /** The group's measures, by their names in result.json. */
+  /** The group's loss, score and rates, by their names in result.json. */
   private static Map<String, Double> measures(GroupReport group) {
     Map<String, Double> measures = new LinkedHashMap<>();
     measures.put("loss", group.loss());
@@ -27,7 +51,8 @@ final class GroupTables {
     return measures;
   }
 
-  static void addTo(ObjectNode json, List<GroupReport> groups) {
+  /** Results of format version 1 may have been written without metrics. */
+  static void addTo(ObjectNode json, List<GroupReport> groups, boolean withMetrics) {
     ArrayNode list = json.putArray("groups");
     for (GroupReport group : groups) {
       ObjectNode entry =
@@ -36,11 +61,33 @@ final class GroupTables {
               .put("rows", group.rows())
               .put("weight", group.weight());
       measures(group).forEach((name, value) -> Json.put(entry, name, value));
+      if (withMetrics) {
+        group.metrics().forEach(entry::put);
+        if (!group.confusion().isEmpty()) {
+          entry.set("confusion", Json.tree(group.confusion()));
+        }
+      }
     }
   }
 
-  /** The first group must be that of all rows, which has every measure. */
-  static ReportTable table(String title, List<GroupReport> groups) {
+  /** {@code suffix} ends each title. */
+  static Stream<ReportTable> tables(String suffix, List<GroupReport> groups, LinearModel model) {
+    return Stream.of(
+        table(
+            "Groups" + suffix,
+            groups,
+            group -> {
+              Map<String, Double> values =
+                  new LinkedHashMap<>(Map.of("rows", (double) group.rows()));
+              values.putAll(measures(group));
+              return values;
+            }),
+        table("Metrics" + suffix, groups, GroupReport::metrics),
+        confusion("Confusion matrix" + suffix, groups.get(0).confusion(), model));
+  }
+
+  private static ReportTable table(
+      String title, List<GroupReport> groups, Function<GroupReport, Map<String, Double>> values) {
     boolean cut = groups.size() > MAX_SHOWN;
     List<GroupReport> shown =
         cut
@@ -49,25 +96,45 @@ final class GroupTables {
                 .limit(MAX_SHOWN)
                 .toList()
             : groups;
-    List<String> fields =
-        Stream.concat(Stream.of("rows"), measures(groups.get(0)).keySet().stream()).toList();
-    List<ReportTable.Line> lines = shown.stream().map(group -> line(group, fields)).toList();
+    List<String> fields = List.copyOf(values.apply(groups.get(0)).keySet());
+    List<ReportTable.Line> lines =
+        shown.stream()
+            .map(
+                group ->
+                    new ReportTable.Line(
+                        group.name(),
+                        Doubles.of(
+                            fields.size(),
+                            j -> values.apply(group).getOrDefault(fields.get(j), Double.NaN))))
+            .toList();
     return new ReportTable(
         title,
         cut ? "These have the highest loss. result.json lists all " + groups.size() + "." : "",
         Stream.concat(Stream.of("Group"), fields.stream().map(GroupTables::words)).toList(),
         lines,
-        Doubles.of(
-            fields.size(),
-            j -> groups.get(0).rates().containsKey(fields.get(j)) ? 1 : largest(lines, j)));
+        Doubles.of(fields.size(), j -> SHARES.contains(fields.get(j)) ? 1 : largest(lines, j)));
   }
 
-  private static ReportTable.Line line(GroupReport group, List<String> fields) {
-    Map<String, Double> values = measures(group);
-    values.put("rows", (double) group.rows());
-    return new ReportTable.Line(
-        group.name(),
-        Doubles.of(fields.size(), j -> values.getOrDefault(fields.get(j), Double.NaN)));
+  /** It has no lines for a regression, or for too many classes. */
+  private static ReportTable confusion(String title, List<List<Double>> matrix, LinearModel model) {
+    int size = matrix.size() > MAX_CLASSES_SHOWN ? 0 : matrix.size();
+    List<String> names =
+        size == 0
+            ? List.of()
+            : model.loss().hasClassScores()
+                ? model.classes()
+                : List.of(model.classOf(false), model.classOf(true));
+    List<ReportTable.Line> lines =
+        IntStream.range(0, size)
+            .mapToObj(k -> new ReportTable.Line(names.get(k), Doubles.of(size, matrix.get(k)::get)))
+            .toList();
+    double largest = IntStream.range(0, size).mapToDouble(j -> largest(lines, j)).max().orElse(0);
+    return new ReportTable(
+        title,
+        "The weight of the rows of each true class, by the class that the model predicts.",
+        Stream.concat(Stream.of("True class"), names.stream()).toList(),
+        lines,
+        Doubles.filled(size, largest));
   }
 
   private static double largest(List<ReportTable.Line> lines, int column) {
@@ -79,7 +146,9 @@ final class GroupTables {
   }
 
   private static String words(String field) {
-    return Character.toUpperCase(field.charAt(0))
-        + field.substring(1).replaceAll("([A-Z])", " $1").toLowerCase(Locale.ROOT);
+    return ABBREVIATIONS.getOrDefault(
+        field,
+        Character.toUpperCase(field.charAt(0))
+            + field.substring(1).replaceAll("([A-Z])", " $1").toLowerCase(Locale.ROOT));
   }
 }

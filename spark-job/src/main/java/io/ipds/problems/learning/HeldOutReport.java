@@ -30,11 +30,11 @@ record HeldOutReport(DataStatistics rows, List<GroupReport> groups, List<Constra
     GroupIndex groups = heldOut.groups(spec);
     return new HeldOutReport(
         heldOut.statistics(),
-        GroupReports.of(spec, groups, totals),
+        GroupReports.of(spec, model, groups, totals),
         new CountedRates(spec, groups, totals).report(Map.of()));
   }
 
-  void addTo(ObjectNode result) {
+  void addTo(ObjectNode result, boolean withMetrics) {
     ObjectNode json =
         result.putObject("validation").put("rows", rows.rows()).put("droppedRows", rows.dropped());
     if (!rates.isEmpty()) {
@@ -42,24 +42,25 @@ record HeldOutReport(DataStatistics rows, List<GroupReport> groups, List<Constra
       list.forEach(entry -> ((ObjectNode) entry).remove("multiplier"));
       json.set("constraints", list);
     }
-    GroupTables.addTo(json, groups);
+    GroupTables.addTo(json, groups, withMetrics);
   }
 
-  Stream<ReportTable> tables() {
-    return Stream.of(
-        new ReportTable(
-            "Rates on the validation data",
-            "The fit never saw these rows, so a rate that holds in training may miss its bound here.",
-            List.of("Constraint", "Value", "Bound"),
-            rates.stream()
-                .limit(MAX_SHOWN)
-                .map(
-                    rate ->
-                        new ReportTable.Line(
-                            rate.name() + (rate.atMost() ? ", at most" : ", at least"),
-                            new double[] {rate.value(), rate.bound()}))
-                .toList(),
-            new double[] {1, 1}),
-        GroupTables.table("Groups of the validation data", groups));
+  Stream<ReportTable> tables(LinearModel model) {
+    return Stream.concat(
+        Stream.of(
+            new ReportTable(
+                "Rates on the validation data",
+                "The fit never saw these rows, so a rate that holds in training may miss its bound here.",
+                List.of("Constraint", "Value", "Bound"),
+                rates.stream()
+                    .limit(MAX_SHOWN)
+                    .map(
+                        rate ->
+                            new ReportTable.Line(
+                                rate.name() + (rate.atMost() ? ", at most" : ", at least"),
+                                new double[] {rate.value(), rate.bound()}))
+                    .toList(),
+                new double[] {1, 1})),
+        GroupTables.tables(" of the validation data", groups, model));
   }
 }

@@ -8,13 +8,15 @@ import io.ipds.output.ResultFile;
 import io.ipds.output.ResultSummary;
 import io.ipds.output.StateFile;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.load.LearningData;
+import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.model.Calibration;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.model.ModelFile;
 import io.ipds.problems.learning.rates.ConfidenceTest;
 import io.ipds.problems.learning.rows.Block;
-import io.ipds.problems.learning.rows.Moments;
+import io.ipds.problems.learning.rows.GroupTotals;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.solve.LearningSolver;
 import io.ipds.problems.learning.spec.LearningSpec;
@@ -28,6 +30,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Checks a learning job's output: everything in model.json that {@code predict} uses, and what
@@ -56,19 +60,26 @@ final class LearningAudit {
       LearningSolver solver = new LearningSolver(set, spec, context);
       LearningSolver.Reread written = solver.reread(model.coefficients(), multipliers);
       audit.compareConstraints(withStatedPricesOfBounds(written.constraints()));
+      checkCalibration(model, written.totals());
       ObjectNode fields = Json.object();
-      GroupTables.addTo(fields, GroupReports.of(spec, set.groups(), written.totals()));
-      heldOut.ifPresent(rows -> HeldOutReport.of(rows, spec, model, training).addTo(fields));
+      // The first release wrote no metrics.
+      boolean withMetrics =
+          Stream.of("logLoss", "rmse").anyMatch(audit.claimed().at("/groups/0")::has);
+      GroupTables.addTo(
+          fields, GroupReports.of(spec, model, set.groups(), written.totals()), withMetrics);
+      heldOut.ifPresent(
+          rows -> HeldOutReport.of(rows, spec, model, training).addTo(fields, withMetrics));
       Json.fields(fields).forEach((name, field) -> audit.compare("/" + name, field));
-      audit.require(
-          (model.calibration() == null) == spec.rates().isEmpty(),
-          "model.json must have a calibration just if the job has rate constraints");
+
       if (!spec.rates().isEmpty()) {
         checkRates(model, set);
       } else if (spec.risk().isPresent()) {
         RowMultiplierFiles.check(
             audit, set.groups().rows(0), training.statistics(), spec.risk().get());
       } else {
+        if (spec.loss() instanceof KinkedLoss kinked) {
+          RowMultiplierFiles.check(audit, training.statistics(), kinked);
+        }
         audit.compareBoundOfMultipliers(
             solver.dualValue(new LearningSolver.WarmStart(model, multipliers)),
             Json.number(audit.claimed().path("lowerBound")));
@@ -77,8 +88,15 @@ final class LearningAudit {
     }
   }
 
-  private void checkRates(LinearModel model, TrainingSet set) {
-    Calibration found = Calibration.fit(set, model.coefficients());
+  private void checkCalibration(LinearModel model, List<GroupTotals> totals) {
+    if ((model.calibration() != null) != Calibration.isNeeded(spec)) {
+      throw new Refusal(
+          "model.json must have a calibration just if the job has rate constraints or loss = hinge");
+    }
+    if (model.calibration() == null) {
+      return;
+    }
+    Calibration found = Calibration.fit(totals, training.statistics().rows());
     audit.add(
         DoubleStream.of(-4, -1, 0, 1, 4)
             .allMatch(
@@ -87,6 +105,9 @@ final class LearningAudit {
             + ResultSummary.number(found.slope(), 6)
             + " and an intercept of "
             + ResultSummary.number(found.intercept(), 6));
+  }
+
+  private void checkRates(LinearModel model, TrainingSet set) {
     audit.require(
         audit.claimed().path("lowerBound").isNull(),
         "nothing proves a lowerBound under rate constraints");
@@ -121,6 +142,10 @@ final class LearningAudit {
       throw new Refusal(
           "model.json's inputs, features and levels are not those of the data, as it spells them");
     }
+    if (!written.classes().equals(expected.classes())
+        && (written.loss().hasClassScores() || expected.loss().hasClassScores())) {
+      throw new Refusal("model.json's classes are not those of the data");
+    }
     // The first release stored no parameters.
     boolean hasParameters = Json.read(audit.output(), ModelFile.NAME).has("lossParameters");
     audit.require(
@@ -134,15 +159,19 @@ final class LearningAudit {
     audit.require(
         written.means().keySet().equals(expected.means().keySet())
             && written.means().entrySet().stream()
-                .allMatch(mean -> fillsAlike(mean.getKey(), mean.getValue())),
+                .allMatch(mean -> fillsAlike(expected, mean.getKey(), mean.getValue())),
         "model.json's emptyCells are not the means of the data's columns");
   }
 
-  private boolean fillsAlike(String name, double stated) {
-    Moments column =
-        training.statistics().numeric(training.statistics().inputs().numeric().indexOf(name));
-    return Math.abs(column.mean() - stated)
-        <= 1e-9 * column.range() + 1e-13 * Math.abs(column.mean());
+  private boolean fillsAlike(LinearModel expected, String name, double stated) {
+    List<Feature> features = expected.features().inputs().numericFeatures();
+    double range =
+        IntStream.range(0, features.size())
+            .filter(j -> features.get(j).name().equals(name))
+            .mapToDouble(j -> training.statistics().numeric(j).range())
+            .sum();
+    double mean = expected.means().getOrDefault(name, Double.NaN);
+    return Math.abs(mean - stated) <= 1e-9 * range + 1e-13 * Math.abs(mean);
   }
 
   /**

@@ -16,9 +16,11 @@ import io.ipds.output.MultiplierFiles;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
-import io.ipds.problems.learning.features.FeatureMap;
+import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.load.LearningData;
+import io.ipds.problems.learning.loss.LossType;
 import io.ipds.problems.learning.model.ModelFile;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.FeatureScaling;
@@ -44,23 +46,29 @@ public final class LearningJob implements ProblemDefinition {
   public static final ProblemType TYPE =
       new ProblemType(
           "learning",
-          List.of(
-              "data",
-              "validation",
-              "label",
-              "positive",
-              "weight",
-              "features",
-              "exclude",
-              "confidence",
-              "categorical",
-              "standardize",
-              "loss",
-              "huber-delta",
-              "l2",
-              "l1",
-              "objective",
-              "constraints"),
+          Stream.concat(
+                  Stream.of(
+                      "data",
+                      "validation",
+                      "label",
+                      "positive",
+                      "weight",
+                      "offset",
+                      "exposure",
+                      "features",
+                      "exclude",
+                      "confidence",
+                      "categorical",
+                      "splines",
+                      "standardize",
+                      "intercept",
+                      "loss",
+                      "l2",
+                      "l1",
+                      "objective",
+                      "constraints"),
+                  LossType.parameterKeys().stream())
+              .toList(),
           List.of(ModelFile.NAME, MultiplierFiles.NAME),
           LearningJob::new);
 
@@ -88,6 +96,7 @@ public final class LearningJob implements ProblemDefinition {
             root.text("label", "label"),
             root.text("positive"),
             root.text("weight"),
+            ColumnRoles.offset(root.text("offset"), root.text("exposure")),
             root.texts("features"),
             root.texts("exclude"),
             root.texts("categorical"));
@@ -95,6 +104,10 @@ public final class LearningJob implements ProblemDefinition {
       throw new Refusal("features is empty: list some columns, or remove the key to use them all");
     }
     spec = LearningKeys.read(root);
+    if (spec.loss().hasClassScores()
+        && (roles.positive().isPresent() || roles.offset().isPresent())) {
+      throw LearningKeys.needsOneScore(roles.offset().map(Offset::key).orElse("positive"));
+    }
     if (roles.positive().isPresent() && !spec.loss().classifies()) {
       throw new Refusal(
           "positive names a class, but loss = "
@@ -126,17 +139,34 @@ public final class LearningJob implements ProblemDefinition {
 
   @Override
   public LoadedProblem load(JobContext context, Settings settings) {
+    Tables read = read(context, settings);
+    try {
+      Map<String, List<Double>> knots = read.training().knots(spec, settings.seed());
+      DataStatistics plain = read.training().statistics();
+      return new Data(
+          read.training().withSplines(knots, plain),
+          read.heldOut().map(rows -> rows.withSplines(knots, plain)));
+    } catch (RuntimeException e) {
+      read.training().close();
+      read.heldOut().ifPresent(LearningData::close);
+      throw e;
+    }
+  }
+
+  private record Tables(LearningData training, Optional<LearningData> heldOut) {}
+
+  private Tables read(JobContext context, Settings settings) {
     Settings.Placement placement = settings.placement();
     LearningData training =
         LearningData.load(
             context.open(data), options(data, placement), roles, List.of(spec), context.listener());
     if (validationFraction.isPresent()) {
       LearningData.Split split = training.holdOut(validationFraction.get(), settings.seed());
-      return new Data(split.training(), Optional.of(split.heldOut()));
+      return new Tables(split.training(), Optional.of(split.heldOut()));
     }
     try {
       // Loaded now, so that a flaw in it is refused before the solve and not after.
-      return new Data(
+      return new Tables(
           training,
           validation.map(
               source ->
@@ -169,15 +199,25 @@ public final class LearningJob implements ProblemDefinition {
       facts.put(
           "label",
           roles.label()
-              + (training.classes().isEmpty()
+              + (training.classes().isEmpty() || spec.loss().hasClassScores()
                   ? ""
                   : ", with the positive class " + training.classes().get(0)));
+      if (spec.loss().hasClassScores()) {
+        facts.put("classes", training.classes());
+      }
       facts.put("numericColumns", inputs.numeric());
       facts.put(
           "textColumns",
           IntStream.range(0, inputs.text().size())
               .mapToObj(j -> inputs.text().get(j) + " (" + statistics.levels(j).size() + " levels)")
               .toList());
+      if (!inputs.knots().isEmpty()) {
+        facts.put(
+            "splines",
+            inputs.knots().entrySet().stream()
+                .map(spline -> spline.getKey() + ", with the knots " + spline.getValue())
+                .toList());
+      }
       facts.put("coefficients", scaling.dimension());
       facts.putAll(LearningSolver.outline(spec, scaling, training.groups(spec)));
       facts.put(
@@ -229,7 +269,7 @@ public final class LearningJob implements ProblemDefinition {
     Fitted(Data loaded, LearningResult result) {
 
       this.result = result;
-      groups = GroupReports.of(spec, result.data().groups(), result.totals());
+      groups = GroupReports.of(spec, result.model(), result.data().groups(), result.totals());
       heldOut =
           loaded.heldOut.map(rows -> HeldOutReport.of(rows, spec, result.model(), loaded.training));
     }
@@ -246,8 +286,8 @@ public final class LearningJob implements ProblemDefinition {
 
     @Override
     public void describe(ObjectNode json) {
-      GroupTables.addTo(json, groups);
-      heldOut.ifPresent(report -> report.addTo(json));
+      GroupTables.addTo(json, groups, true);
+      heldOut.ifPresent(report -> report.addTo(json, true));
       result
           .unconstrainedError()
           .ifPresent(
@@ -258,8 +298,8 @@ public final class LearningJob implements ProblemDefinition {
     @Override
     public List<ReportTable> diagnostics() {
       return Stream.concat(
-              Stream.of(GroupTables.table("Groups", groups)),
-              heldOut.stream().flatMap(HeldOutReport::tables))
+              GroupTables.tables("", groups, result.model()),
+              heldOut.stream().flatMap(report -> report.tables(result.model())))
           .toList();
     }
 
@@ -272,19 +312,19 @@ public final class LearningJob implements ProblemDefinition {
 
     @Override
     public ReportTable largestEntries() {
-      List<FeatureMap.Feature> all = result.model().features().list();
+      List<Feature> all = result.model().features().list();
+      FeatureScaling scaling = result.data().scaling();
       return ReportTable.largest(
           "Largest coefficients",
           spec.standardize()
               ? "What each adds to the score: a level when it is present, and a numeric feature for each standard deviation. model.json has them in original units."
               : "What each adds to the score: a level when it is present, and a numeric feature for each unit.",
-          IntStream.range(0, all.size())
+          IntStream.range(0, scaling.dimension())
+              .filter(j -> j % (all.size() + 1) > 0)
               .mapToObj(
                   j ->
                       new ReportTable.Line(
-                          all.get(j).name()
-                              + all.get(j).level().map(level -> " = " + level).orElse(""),
-                          result.solved().answer().x()[j + 1])));
+                          scaling.describe(j, all), result.solved().answer().x()[j])));
     }
 
     @Override

@@ -3,20 +3,30 @@ package io.ipds.solver.inner;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.SubsetCholesky;
 import io.ipds.prox.L1Box;
+import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A positive definite estimate of a Hessian: dense among a few coordinates, its head, and diagonal
- * on the rest. So wide data never forms a matrix of features x features.
+ * on the rest. So wide data never forms a matrix of features x features. It may instead be {@link
+ * #rotated}.
  */
 public final class Hessian {
   private final int[] head;
   private final double[][] block;
   private final double[] diagonal;
   private final SubsetCholesky factor;
+  private final @Nullable RotatedBlocks rotated;
 
   /** Takes ownership of its arguments. {@code block} is the head's full symmetric matrix. */
   public Hessian(int[] head, double[][] block, double[] diagonal) {
+    this(head, block, diagonal, null);
+  }
+
+  private Hessian(
+      int[] head, double[][] block, double[] diagonal, @Nullable RotatedBlocks rotated) {
+    this.rotated = rotated;
     this.head = head;
     this.block = block;
     this.diagonal = diagonal;
@@ -29,6 +39,11 @@ public final class Hessian {
   public static Hessian dense(double[][] matrix) {
     return new Hessian(
         IntStream.range(0, matrix.length).toArray(), matrix, new double[matrix.length]);
+  }
+
+  /** See {@link RotatedBlocks}. It serves only where no coordinate is ever fixed. */
+  public static Hessian rotated(double[][] basis, List<Hessian> blocks, double[] diagonal) {
+    return new Hessian(new int[0], new double[0][], diagonal, new RotatedBlocks(basis, blocks));
   }
 
   public static Hessian identity(int size) {
@@ -45,6 +60,9 @@ public final class Hessian {
   }
 
   public double[] times(double[] v) {
+    if (rotated != null) {
+      return rotated.apply(v, Hessian::times);
+    }
     double[] result = Doubles.of(v.length, j -> diagonal[j] * v[j]);
     double[] part = Doubles.of(head.length, a -> v[head[a]]);
     for (int a = 0; a < head.length; a++) {
@@ -55,6 +73,9 @@ public final class Hessian {
 
   /** Solves on the coordinates that are not fixed; the others are 0 in the result. */
   public double[] solve(double[] v, boolean[] fixed) {
+    if (rotated != null) {
+      return rotated.apply(v, (own, part) -> own.solve(part, new boolean[part.length]));
+    }
     double[] result = new double[v.length];
     for (int j = 0; j < v.length; j++) {
       result[j] = fixed[j] ? 0 : v[j] / diagonal[j];

@@ -67,7 +67,9 @@ public final class PreconditionedRpd implements Subsolver {
       @Override
       public double[] gradient(int i, double[] u) {
         return Doubles.plus(
-            plain.gradient(i, u), problem.modulus() / count(), Doubles.minus(u, problem.anchor()));
+            plain.gradient(i, u),
+            problem.modulus() / count(),
+            Doubles.minus(u, problem.anchorFor(u)));
       }
     };
   }

@@ -187,7 +187,7 @@ public final class QuasiNewton implements Subsolver {
 
   private static double[] slope(Subproblem<?> problem, Tangent at) {
     return Doubles.plus(
-        at.gradient(), problem.modulus(), Doubles.minus(at.point(), problem.anchor()));
+        at.gradient(), problem.modulus(), Doubles.minus(at.point(), problem.anchorFor(at.point())));
   }
 
   private <T extends Tangent> Solution<T> predict(Subproblem<T> problem, T at) {

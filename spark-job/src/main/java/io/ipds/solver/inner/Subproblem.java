@@ -12,6 +12,8 @@ import java.util.function.Function;
  * @param smoothness a proved Lipschitz constant of the smooth part's gradient, if known
  * @param distanceBound a bound on the Bregman distance from the start to the solution; may be
  *     infinite
+ * @param flat the coordinates that the last term leaves out. Only the subsolvers that use a Hessian
+ *     allow any
  */
 public record Subproblem<T extends Tangent>(
     Function<double[], T> smooth,
@@ -20,14 +22,34 @@ public record Subproblem<T extends Tangent>(
     double modulus,
     double[] anchor,
     OptionalDouble smoothness,
-    double distanceBound) {
+    double distanceBound,
+    int[] flat) {
+  public Subproblem(
+      Function<double[], T> smooth,
+      Stripes stripes,
+      Geometry geometry,
+      double modulus,
+      double[] anchor,
+      OptionalDouble smoothness,
+      double distanceBound) {
+    this(smooth, stripes, geometry, modulus, anchor, smoothness, distanceBound, new int[0]);
+  }
+
+  /** The anchor as it acts on a point. */
+  double[] anchorFor(double[] u) {
+    double[] moved = flat.length == 0 ? anchor : anchor.clone();
+    for (int j : flat) {
+      moved[j] = u[j];
+    }
+    return moved;
+  }
 
   public double value(Tangent at) {
     return at.value() + simplePart(at.point());
   }
 
   private double simplePart(double[] u) {
-    return geometry.value(u) + modulus * geometry.between(u, anchor);
+    return geometry.value(u) + modulus * geometry.between(u, anchorFor(u));
   }
 
   /** The point with its proved error: the smooth part lies above its tangent. */

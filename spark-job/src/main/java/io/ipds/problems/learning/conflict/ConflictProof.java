@@ -10,6 +10,7 @@ import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Rounded;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.rows.Block;
+import io.ipds.problems.learning.rows.Moments;
 import io.ipds.problems.learning.rows.TangentRows;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.solver.Budget;
@@ -59,7 +60,13 @@ public final class ConflictProof {
     this.budget = budget;
     shared = data.blocks().share(rows);
     double[] means = rows.model().fill();
-    centres = Doubles.of(rows.used().length, j -> j >= 1 && j <= means.length ? means[j - 1] : 0);
+    centres =
+        Doubles.of(
+            rows.used().length,
+            j ->
+                j >= 1 && j <= means.length && !rows.model().loss().hasClassScores()
+                    ? means[j - 1]
+                    : 0);
     sums = read(new TangentSums.Read(shared, centres));
   }
 
@@ -140,13 +147,21 @@ public final class ConflictProof {
               : Optional.empty());
     }
     // By Cauchy and Schwarz. Rows with a large share have tiny slopes, and so tiny losses.
+    double ofSmallLosses =
+        rows.model().loss().hasClassScores()
+            ? Double.POSITIVE_INFINITY
+            : 1.01 * Math.sqrt(sums.lossPerSlope) * shares.norm();
     double lost =
-        Math.min(shares.fall() * sums.loss, 1.01 * Math.sqrt(sums.lossPerSlope) * shares.norm())
-            + rounding * sums.loss;
+        Math.min(
+                shares.fall() * sums.loss + (shares.fall() + shares.rise()) * sums.negative,
+                ofSmallLosses)
+            + rounding * (Math.abs(sums.loss) + (3 + shares.rise()) * sums.negative);
     Rounded total =
         new Rounded(
             sums.loss - rest.lossBounds(),
-            2 * sums.lossError + lost + (shares.rise() + rounding) * rest.lossBoundSizes());
+            (2 + shares.rise()) * sums.lossError
+                + lost
+                + (shares.rise() + rounding) * rest.lossBoundSizes());
     for (int k = 0; k < multipliers.length; k++) {
       total = total.plus(times(multipliers[k], valueOf(rest.linear().get(k))));
     }
@@ -155,7 +170,11 @@ public final class ConflictProof {
 
   private Rounded valueOf(LinearConstraint constraint) {
     double[] coefficients = rows.model().coefficients();
-    Rounded total = new Rounded(-constraint.bound(), 0);
+    // An exposure's logarithm is rounded, in each of a gap's two means.
+    Moments offsets = data.statistics().offset();
+    Rounded total =
+        new Rounded(-constraint.bound(), Rounded.afterOperations(4) * offsets.largest())
+            .plus(constraint.gradient(sums.groupSums, coefficients.length));
     for (int j = 1; j < coefficients.length; j++) {
       total =
           coefficients[j] == 0
@@ -219,8 +238,11 @@ public final class ConflictProof {
     FeatureMap features = rows.model().features();
     Map<Integer, Double> byColumn = new HashMap<>();
     for (int j = 0; j < change.length; j++) {
-      int text = features.textColumnAt(j);
-      byColumn.merge(text < 0 ? j : -1 - text, term(change, j), Math::max);
+      int text = features.textColumnAt(j % features.size());
+      byColumn.merge(
+          text < 0 ? j : -1 - text - j / features.size() * features.size(),
+          term(change, j),
+          Math::max);
     }
     return byColumn.values().stream().mapToDouble(Double::doubleValue).sum();
   }

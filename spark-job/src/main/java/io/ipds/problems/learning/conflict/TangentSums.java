@@ -39,7 +39,10 @@ final class TangentSums implements Serializable {
   /** The sum of slope times the raw features. */
   final PreciseSum[] gradient;
 
-  /** By slot: the weighted sum of the raw features. That of the intercept is the weight. */
+  /**
+   * By slot: the weighted sum of the raw features. That of the intercept is the weight. After the
+   * last feature comes the offset.
+   */
   final PreciseSum[][] groupSums;
 
   /**
@@ -50,6 +53,7 @@ final class TangentSums implements Serializable {
 
   double loss;
   double lossError;
+  double negative;
 
   /** The sum of loss^2 / |slope|. */
   double lossPerSlope;
@@ -62,7 +66,7 @@ final class TangentSums implements Serializable {
     largestAgainst = new double[size];
     gradient = PreciseSum.zeros(size);
     groupSums = new PreciseSum[slots][];
-    Arrays.setAll(groupSums, slot -> PreciseSum.zeros(size));
+    Arrays.setAll(groupSums, slot -> PreciseSum.zeros(size + 1));
     witnessed = new int[size];
   }
 
@@ -89,6 +93,7 @@ final class TangentSums implements Serializable {
 
   private void add(TangentRows.Visited row, double[] centres, double[] centred) {
     for (int slot : row.slots) {
+      groupSums[slot][largest.length].addProduct(row.weight, row.offset);
       for (int a = 0; a < row.count; a++) {
         groupSums[slot][row.positions[a]].addProduct(row.weight, row.values[a]);
       }
@@ -98,6 +103,7 @@ final class TangentSums implements Serializable {
     }
     loss += row.loss;
     lossError += row.lossError;
+    negative += row.negative;
     lossPerSlope += row.loss / Math.abs(row.slope) * row.loss;
     boolean isWitness = witnesses.size() < largest.length + 20;
     for (int a = 0; a < row.count; a++) {
@@ -133,7 +139,9 @@ final class TangentSums implements Serializable {
       largest[j] = Math.max(largest[j], later.largest[j]);
       largestAgainst[j] = Math.max(largestAgainst[j], later.largestAgainst[j]);
       gradient[j].add(1, later.gradient[j]);
-      for (int slot = 0; slot < groupSums.length; slot++) {
+    }
+    for (int slot = 0; slot < groupSums.length; slot++) {
+      for (int j = 0; j < groupSums[slot].length; j++) {
         groupSums[slot][j].add(1, later.groupSums[slot][j]);
       }
     }
@@ -145,6 +153,7 @@ final class TangentSums implements Serializable {
     }
     loss += later.loss;
     lossError += later.lossError;
+    negative += later.negative;
     lossPerSlope += later.lossPerSlope;
     return this;
   }

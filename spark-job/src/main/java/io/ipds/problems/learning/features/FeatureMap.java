@@ -12,17 +12,15 @@ import java.util.TreeSet;
 
 /**
  * The position of each feature among a model's coefficients: the intercept at 0, then the numeric
- * columns, the levels of each text column, and the sparse columns that occur. Training, {@code
- * predict} and Spark ML all use this one layout.
+ * columns or their pieces, the levels of each text column, and the sparse columns that occur.
+ * Training, {@code predict} and Spark ML all use this one layout.
  */
 public final class FeatureMap implements Serializable {
   private static final long serialVersionUID = 1;
 
-  /** A numeric column, an entry of a vector, or one level of a text column. */
-  public record Feature(String name, Optional<String> level) {}
-
   private final Inputs inputs;
   private final List<Map<String, Integer>> levels = new ArrayList<>();
+  private final int numericCount;
   private final int firstSparse;
   private final int size;
   private final int[] sparsePositions;
@@ -31,7 +29,8 @@ public final class FeatureMap implements Serializable {
   public FeatureMap(
       Inputs inputs, List<? extends Collection<String>> levelsByColumn, BitSet sparseColumns) {
     this.inputs = inputs;
-    int next = 1 + inputs.numeric().size();
+    numericCount = inputs.numericFeatures().size();
+    int next = 1 + numericCount;
     for (Collection<String> column : levelsByColumn) {
       Map<String, Integer> positions = new LinkedHashMap<>();
       for (String level : new TreeSet<>(column)) {
@@ -56,6 +55,11 @@ public final class FeatureMap implements Serializable {
     return size;
   }
 
+  /** The numeric columns and pieces are at the positions from 1 to this. */
+  public int numericCount() {
+    return numericCount;
+  }
+
   public int firstSparse() {
     return firstSparse;
   }
@@ -66,7 +70,7 @@ public final class FeatureMap implements Serializable {
 
   /** The number of the text column that a position is a level of; -1 for any other. */
   public int textColumnAt(int position) {
-    int end = 1 + inputs.numeric().size();
+    int end = 1 + numericCount;
     for (int column = 0; column < levels.size() && position >= end; column++) {
       end += levels.get(column).size();
       if (position < end) {
@@ -87,15 +91,17 @@ public final class FeatureMap implements Serializable {
 
   /** The features at positions 1, 2, and so on. */
   public List<Feature> list() {
-    List<Feature> features = new ArrayList<>();
-    inputs.numeric().forEach(name -> features.add(new Feature(name, Optional.empty())));
+    List<Feature> features = new ArrayList<>(inputs.numericFeatures());
     for (int j = 0; j < levels.size(); j++) {
       String name = inputs.text().get(j);
-      levels.get(j).keySet().forEach(level -> features.add(new Feature(name, Optional.of(level))));
+      levels
+          .get(j)
+          .keySet()
+          .forEach(level -> features.add(new Feature(name, Optional.of(level), Optional.empty())));
     }
     for (int index = 0; index < sparsePositions.length; index++) {
       if (sparsePositions[index] < size) {
-        features.add(new Feature(inputs.sparseName(index), Optional.empty()));
+        features.add(Feature.number(inputs.sparseName(index)));
       }
     }
     return features;

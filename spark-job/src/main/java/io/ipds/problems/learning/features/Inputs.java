@@ -1,18 +1,30 @@
 package io.ipds.problems.learning.features;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.math.NumberUtils;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The feature columns, in the order in which blocks hold them. The names of these fields, and of
  * {@link VectorColumn}'s, are keys of model.json and must stay.
  *
  * @param numeric plain columns, then the entries of the dense vector columns
+ * @param offset null if there is none, since an Optional cannot be serialized
+ * @param knots by numeric column that is a spline: at least two, rising
  */
-public record Inputs(List<String> numeric, List<String> text, List<VectorColumn> vectors)
+public record Inputs(
+    List<String> numeric,
+    List<String> text,
+    List<VectorColumn> vectors,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Offset offset,
+    @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, List<Double>> knots)
     implements Serializable {
   /** The most entries of a sparse vector, and the largest LIBSVM index. */
   public static final int MAX_FEATURES = 20_000_000;
@@ -28,6 +40,30 @@ public record Inputs(List<String> numeric, List<String> text, List<VectorColumn>
     public String entry(int index) {
       return libsvm ? Integer.toString(index) : name + "[" + index + "]";
     }
+  }
+
+  public Inputs withKnots(Map<String, List<Double>> others) {
+    return new Inputs(numeric, text, vectors, offset, others);
+  }
+
+  /** Each numeric column, or in its place the pieces of its spline. */
+  public List<Feature> numericFeatures() {
+    return numeric.stream().flatMap(name -> featuresOf(name).stream()).toList();
+  }
+
+  /** A numeric column itself, or the pieces of its spline. */
+  public List<Feature> featuresOf(String name) {
+    List<Double> own = knots.get(name);
+    return own == null
+        ? List.of(Feature.number(name))
+        : IntStream.range(1, own.size())
+            .mapToObj(
+                k ->
+                    new Feature(
+                        name,
+                        Optional.empty(),
+                        Optional.of(new Feature.Piece(own.get(k - 1), own.get(k)))))
+            .toList();
   }
 
   /** The table's columns that hold these features: numeric, then text, then vectors. */

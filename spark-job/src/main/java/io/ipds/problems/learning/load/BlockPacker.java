@@ -5,6 +5,7 @@ import io.ipds.data.Names;
 import io.ipds.data.RowLocation;
 import io.ipds.data.Scan;
 import io.ipds.data.Source;
+import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.solver.Refusal;
 import java.util.Arrays;
@@ -25,6 +26,8 @@ final class BlockPacker implements Scan.Packer<Block> {
   private final RowLocation location = new RowLocation();
   private final Cell label;
   private final Optional<Cell> weight;
+  private final Optional<Offset> offset;
+  private final Optional<Cell> offsetCell;
   private final List<Cell> numeric;
   private final List<Cell> text;
   private final List<LevelDictionary> levels;
@@ -33,6 +36,7 @@ final class BlockPacker implements Scan.Packer<Block> {
   private final SegmentBuilder grouper;
   private final double[] labels;
   private final double[] weights;
+  private final double[] offsets;
   private final double[] signs;
   private final double[][] numbers;
   private final char[][] codes;
@@ -55,6 +59,8 @@ final class BlockPacker implements Scan.Packer<Block> {
         Optional.of(packing.weight())
             .filter(name -> !name.isEmpty())
             .map(name -> new Cell(schema, name));
+    offset = Optional.ofNullable(packing.inputs().offset());
+    offsetCell = offset.map(own -> new Cell(schema, own.column()));
     numeric = packing.numeric().stream().map(name -> new Cell(schema, name)).toList();
     text = packing.inputs().text().stream().map(name -> new Cell(schema, name)).toList();
     levels = text.stream().map(cell -> new LevelDictionary()).toList();
@@ -62,6 +68,7 @@ final class BlockPacker implements Scan.Packer<Block> {
     grouper = new SegmentBuilder(packing.selections(), schema, size);
     labels = new double[size];
     weights = new double[size];
+    offsets = new double[size];
     signs = new double[size + 1];
     numbers = new double[packing.inputs().numeric().size()][size];
     codes = new char[text.size()][size];
@@ -113,6 +120,7 @@ final class BlockPacker implements Scan.Packer<Block> {
   private boolean hasEmptyCell(InternalRow row, boolean withNumbers) {
     return label.isNull(row)
         || (weight.isPresent() && weight.get().isNull(row))
+        || (offsetCell.isPresent() && offsetCell.get().isNull(row))
         || (withNumbers && anyNull(numeric, row))
         || anyNull(text, row)
         || anyNull(vectors.cells(), row);
@@ -129,6 +137,9 @@ final class BlockPacker implements Scan.Packer<Block> {
 
   private void keep(InternalRow row, boolean withNumbers) {
     labels[rows] = labelOf(row);
+    if (offsetCell.isPresent()) {
+      offsets[rows] = offsetOf(row, offsetCell.get());
+    }
     for (int j = 0; withNumbers && j < numeric.size(); j++) {
       Cell cell = numeric.get(j);
       numbers[j][rows] =
@@ -180,6 +191,17 @@ final class BlockPacker implements Scan.Packer<Block> {
     return value;
   }
 
+  private double offsetOf(InternalRow row, Cell cell) {
+    double value = numberOf(row, cell, "drop");
+    double added = offset.orElseThrow().of(value);
+    if (!Double.isFinite(added)) {
+      throw refuse(
+          cell.name(),
+          "an exposure must be above 0, but is " + value + ": remove the row, or give it weight 0");
+    }
+    return added;
+  }
+
   private double labelOf(InternalRow row) {
     if (!packing.loss().classifies()) {
       double value = numberOf(row, label, "drop");
@@ -190,7 +212,9 @@ final class BlockPacker implements Scan.Packer<Block> {
                 + packing.loss().name()
                 + " label cannot be "
                 + value
-                + ": correct it, or choose another loss");
+                + (value == 0
+                    ? ": for labels that can be 0, use loss = tweedie"
+                    : ": correct it, or choose another loss"));
       }
       return value;
     }
@@ -201,16 +225,19 @@ final class BlockPacker implements Scan.Packer<Block> {
       if (value instanceof Number number && !Double.isFinite(number.doubleValue())) {
         throw refuse(label.name(), notFinite(number.doubleValue()));
       }
-      signs[code] = ClassLabels.sign(classes.spelling(code), packing.positive());
+      signs[code] =
+          packing.loss().hasClassScores()
+              ? 1
+              : ClassLabels.sign(classes.spelling(code), packing.positive());
     }
     if (signs[code] == 0) {
       throw refuse(
           label.name(),
           "the label '"
               + Names.brief(classes.spelling(code))
-              + "' is not 0/1, -1/+1, true/false or yes/no: name the positive class with the key positive, or choose a regression loss");
+              + "' is not 0/1, -1/+1, true/false or yes/no: name the positive class with the key positive, use loss = softmax for many classes, or choose a regression loss");
     }
-    return signs[code];
+    return packing.loss().hasClassScores() ? code - 1 : signs[code];
   }
 
   @Override
@@ -242,10 +269,14 @@ final class BlockPacker implements Scan.Packer<Block> {
             origins,
             read,
             dropped,
-            Arrays.copyOf(found, Math.min(found.length, 12)));
+            packing.loss().hasClassScores()
+                ? Arrays.stream(found).map(ClassLabels::truthFolded).toArray(String[]::new)
+                : Arrays.copyOf(found, Math.min(found.length, 12)),
+            packing.loss().hasClassScores());
     output.accept(
         new Block(
             inOrder(labels, order),
+            offset.isPresent() ? inOrder(offsets, order) : new double[0],
             sortedWeights,
             columns,
             texts,

@@ -17,6 +17,8 @@ final class ClassLabels {
   private static final Set<String> POSITIVE = Set.of("1", "true", "yes");
   private static final Set<String> NEGATIVE = Set.of("0", "-1", "false", "no");
 
+  private static final int FEW_CLASSES = 20;
+
   private ClassLabels() {}
 
   /** One spelling for each class: 1.0 and +1 are 1, and YES is yes. */
@@ -38,6 +40,29 @@ final class ClassLabels {
       return name.equals(canonical(positive)) ? 1 : -1;
     }
     return POSITIVE.contains(name) ? 1 : NEGATIVE.contains(name) ? -1 : 0;
+  }
+
+  /** Checks the classes of a softmax model, and returns them. */
+  static List<String> all(DataStatistics statistics, PackingPlan packing) {
+    List<String> classes = statistics.allClasses();
+    if (classes.size() < 2) {
+      throw new Refusal(
+          "label: there is one class only, and a classifier needs two: column '"
+              + packing.label()
+              + "' holds "
+              + classes.stream().map(Names::brief).toList());
+    }
+    if (classes.size() > FEW_CLASSES && 2L * classes.size() > statistics.rows()) {
+      throw new Refusal(
+          "label: column '"
+              + packing.label()
+              + "' has "
+              + classes.size()
+              + " different values in "
+              + statistics.rows()
+              + " rows, and loss = softmax makes a class of each: for a number use a regression loss, such as squared; or merge the rare classes");
+    }
+    return classes;
   }
 
   /** Checks the labels that were found. Returns the positive one, and the negative if it is one. */
@@ -62,10 +87,17 @@ final class ClassLabels {
     }
     List<String> negative = sides.getOrDefault(false, List.of());
     if (distinct.size() > 2 && packing.positive().isEmpty()) {
-      throw new Refusal("label: " + found + ". Name the positive class with the key positive");
+      throw new Refusal(
+          "label: "
+              + found
+              + ". Name the positive class with the key positive, or use loss = softmax");
     }
     if (negative.size() > 1) {
-      listener.warn(found + "; all but '" + packing.positive() + "' count as negative");
+      listener.warn(
+          found
+              + "; all but '"
+              + packing.positive()
+              + "' count as negative. To tell them all apart, use loss = softmax");
     }
     String positive =
         sides.getOrDefault(true, List.of()).stream().findFirst().orElse(packing.positive());

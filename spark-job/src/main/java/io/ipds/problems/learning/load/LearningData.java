@@ -4,7 +4,9 @@ import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.engine.Shards;
 import io.ipds.problems.learning.features.FeatureMap;
+import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.model.LinearModel;
+import io.ipds.problems.learning.rates.ConfidenceTest;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.BlockLayout;
 import io.ipds.problems.learning.rows.DataStatistics;
@@ -43,19 +45,21 @@ public final class LearningData implements AutoCloseable {
   private final DataStatistics statistics;
   private final LoadPlan plan;
   private final List<String> classes;
-  private final Source.Missing missing;
+
+  /** What the empty cells of each numeric column stand for; empty unless the job fills them. */
+  private final Map<String, Double> emptyCells;
 
   private LearningData(
       Shards<Block> blocks,
       DataStatistics statistics,
       LoadPlan plan,
       List<String> classes,
-      Source.Missing missing) {
+      Map<String, Double> emptyCells) {
     this.blocks = blocks;
     this.statistics = statistics;
     this.plan = plan;
     this.classes = classes;
-    this.missing = missing;
+    this.emptyCells = emptyCells;
   }
 
   /**
@@ -76,9 +80,11 @@ public final class LearningData implements AutoCloseable {
         .loading(
             () -> {
               List<String> classes =
-                  plan.loss().classifies()
-                      ? ClassLabels.of(statistics, scanned.packing(), listener)
-                      : List.of();
+                  plan.loss().hasClassScores()
+                      ? ClassLabels.all(statistics, scanned.packing())
+                      : plan.loss().classifies()
+                          ? ClassLabels.of(statistics, scanned.packing(), listener)
+                          : List.of();
               requireSelected(statistics, plan);
               DataWarnings.ofCells(statistics, listener);
               if (roles.features().isEmpty()) {
@@ -89,7 +95,7 @@ public final class LearningData implements AutoCloseable {
                   statistics,
                   plan,
                   classes,
-                  options.missing());
+                  options.missing() == Source.Missing.MEAN ? means(statistics) : Map.of());
             });
   }
 
@@ -112,8 +118,7 @@ public final class LearningData implements AutoCloseable {
   public LearningData loadHeldOut(Table table, Options options, ColumnRoles roles) {
     ScannedTable scanned =
         ScannedTable.of(table, options, roles, plan, Optional.of(statistics.inputs()));
-    return new LearningData(
-        scanned.blocks(), scanned.statistics(), plan, classes, options.missing());
+    return new LearningData(scanned.blocks(), scanned.statistics(), plan, classes, emptyCells);
   }
 
   /** The rows to fit, and those that are held out. */
@@ -134,7 +139,7 @@ public final class LearningData implements AutoCloseable {
     DataStatistics left = split.training().statistics;
     if (split.heldOut().statistics.rows() == 0
         || !IntStream.range(0, plan.keys().size()).allMatch(left::isSelected)
-        || (!classes.isEmpty() && left.label().range() == 0)) {
+        || (!classes.isEmpty() && !left.hasSeveralClasses())) {
       split.training().close();
       split.heldOut().close();
       throw new Refusal(
@@ -150,7 +155,50 @@ public final class LearningData implements AutoCloseable {
   }
 
   private LearningData of(Shards<Block> part) {
-    return new LearningData(part, statistics.ofPart(part), plan, classes, missing);
+    DataStatistics own = statistics.ofPart(part);
+    return new LearningData(
+        part,
+        own,
+        plan,
+        plan.loss().hasClassScores() ? own.allClasses() : classes,
+        emptyCells.isEmpty() ? emptyCells : means(own));
+  }
+
+  /**
+   * The knots of a spec's splines, by column. Under confidence, they do not depend on the rows of
+   * its test.
+   */
+  public Map<String, List<Double>> knots(LearningSpec spec, long seed) {
+    if (spec.splines().isEmpty() || spec.confidence().isEmpty()) {
+      return Knots.of(spec.splines(), blocks, statistics);
+    }
+    try (Shards<Block> seen =
+        ConfidenceTest.lottery(seed, statistics).others(blocks, ConfidenceTest.SHARE)) {
+      return Knots.of(spec.splines(), seen, statistics.ofPart(seen));
+    }
+  }
+
+  /**
+   * The rows with each spline's pieces in place of its column. Empty cells take the means of {@code
+   * training}, which must not have splines yet. Only the result may be used afterwards.
+   */
+  public LearningData withSplines(Map<String, List<Double>> knots, DataStatistics training) {
+    if (knots.isEmpty()) {
+      return this;
+    }
+    Inputs inputs = training.inputs().withKnots(knots);
+    double[] fill = training.numericMeans();
+    try {
+      Shards<Block> bent = blocks.map(block -> block.withSplines(inputs, fill));
+      return new LearningData(
+          bent,
+          DataStatistics.take(bent, inputs, plan.selections().size()),
+          plan,
+          classes,
+          emptyCells);
+    } finally {
+      close();
+    }
   }
 
   public DataStatistics statistics() {
@@ -197,7 +245,7 @@ public final class LearningData implements AutoCloseable {
 
   /** The model that these coefficients make, with what it takes from this table. */
   public LinearModel model(LearningSpec spec, FeatureMap features, double[] coefficients) {
-    return new LinearModel(spec.loss(), features, coefficients, classes, emptyCells(), null);
+    return new LinearModel(spec.loss(), features, coefficients, classes, emptyCells, null);
   }
 
   /** Each group's totals under a model that was fitted to {@code training}. */
@@ -208,15 +256,16 @@ public final class LearningData implements AutoCloseable {
             model.features(),
             model.coefficients(),
             training.statistics.numericMeans(),
-            groups(spec));
+            groups(spec),
+            training.statistics.allClasses(),
+            training.scaling(spec).b0());
     return List.of(blocks.reduce("evaluate the model", new ModelPass(blocks.share(written))));
   }
 
-  /** What the empty cells of each numeric column stand for, if the job fills them. */
-  private Map<String, Double> emptyCells() {
+  private static Map<String, Double> means(DataStatistics statistics) {
     Map<String, Double> means = new LinkedHashMap<>();
     List<String> numeric = statistics.inputs().numeric();
-    for (int j = 0; missing == Source.Missing.MEAN && j < numeric.size(); j++) {
+    for (int j = 0; j < numeric.size(); j++) {
       means.put(numeric.get(j), statistics.numeric(j).mean());
     }
     return means;

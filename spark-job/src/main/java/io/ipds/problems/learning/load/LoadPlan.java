@@ -16,7 +16,12 @@ import java.util.Map;
  * @param sortsByLabel whether rows of one label should be adjacent, which makes counting rates
  *     quick
  */
-record LoadPlan(Loss loss, List<Selection> selections, List<String> keys, boolean sortsByLabel) {
+record LoadPlan(
+    Loss loss,
+    List<Selection> selections,
+    List<String> keys,
+    boolean sortsByLabel,
+    boolean hasSplines) {
   static LoadPlan of(List<LearningSpec> specs) {
     List<Loss> losses = specs.stream().map(LearningSpec::loss).toList();
     Loss strictest =
@@ -39,7 +44,8 @@ record LoadPlan(Loss loss, List<Selection> selections, List<String> keys, boolea
         strictest,
         List.copyOf(keys.keySet()),
         List.copyOf(keys.values()),
-        specs.stream().anyMatch(spec -> !spec.rates().isEmpty()));
+        specs.stream().anyMatch(spec -> !spec.rates().isEmpty()),
+        specs.stream().anyMatch(spec -> !spec.splines().listed().isEmpty()));
   }
 
   /**

@@ -6,6 +6,7 @@ import io.ipds.data.Scan;
 import io.ipds.data.Table;
 import io.ipds.data.text.LibsvmTable;
 import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.Selection;
 import io.ipds.solver.Refusal;
@@ -13,6 +14,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -29,7 +31,10 @@ import org.apache.spark.sql.types.StructType;
 
 /** Matches a learning job's names to a table's columns, and sorts the features by type. */
 final class ResolvedColumns {
-  /** A vector column is stored dense if it is at most this wide, and at least a quarter full. */
+  /**
+   * A vector column is stored dense if it is at most this wide, and at least a quarter full or in a
+   * job with splines.
+   */
   private static final int MAX_DENSE = 4096;
 
   private final Table table;
@@ -37,6 +42,8 @@ final class ResolvedColumns {
   private final boolean libsvm;
   final String label;
   final Optional<String> weight;
+  private final Optional<Offset> offset;
+  private final boolean hasSplines;
   final List<String> features;
   final List<Selection> selections;
   final List<String> keys;
@@ -50,6 +57,11 @@ final class ResolvedColumns {
     libsvm = table instanceof LibsvmTable;
     label = find("label", roles.label());
     weight = roles.weight().map(name -> find("weight", name));
+    offset =
+        roles
+            .offset()
+            .map(given -> new Offset(find(given.key(), given.column()), given.exposure()));
+    hasSplines = plan.hasSplines();
     roles.categorical().forEach(name -> codes.add(find("categorical", name)));
     known.ifPresent(inputs -> inputs.text().forEach(name -> codes.add(find("features", name))));
     List<String> excluded =
@@ -69,6 +81,14 @@ final class ResolvedColumns {
       throw new Refusal(
           "features: '" + label + "' is the label, and cannot be a feature too: remove it");
     }
+    if (offset.isPresent()
+        && (features.contains(offset.get().column()) || label.equals(offset.get().column()))) {
+      throw new Refusal(
+          offset.get().key()
+              + ": column '"
+              + offset.get().column()
+              + "' cannot be the label or a feature too: remove it there");
+    }
     keys = plan.keys();
     selections =
         IntStream.range(0, plan.selections().size())
@@ -77,14 +97,18 @@ final class ResolvedColumns {
     Set<String> used = new HashSet<>(features);
     used.add(label);
     weight.ifPresent(used::add);
+    offset.ifPresent(own -> used.add(own.column()));
     selections.forEach(selection -> used.addAll(selection.by()));
     scan = scan(used);
     weight.ifPresent(name -> requireNumeric("weight", name, "weights must be numbers"));
+    offset.ifPresent(own -> requireNumeric(own.key(), own.column(), "it must hold numbers"));
     if (!plan.loss().classifies()) {
       requireNumeric(
           "label",
           label,
-          "loss = " + plan.loss().name() + " needs numbers; for classes use loss = logistic");
+          "loss = "
+              + plan.loss().name()
+              + " needs numbers; for classes use loss = logistic or softmax");
     }
     if (Cell.isVector(type(label))) {
       throw new Refusal(
@@ -99,6 +123,7 @@ final class ResolvedColumns {
   private List<String> defaults() {
     return Stream.concat(Arrays.stream(schema.fieldNames()), codes.stream().sorted())
         .filter(name -> !name.equals(label) && !weight.equals(Optional.of(name)))
+        .filter(name -> !offset.map(Offset::column).equals(Optional.of(name)))
         .toList();
   }
 
@@ -134,6 +159,7 @@ final class ResolvedColumns {
     if (libsvm) {
       asText.add(label);
       weight.ifPresent(asText::add);
+      offset.ifPresent(own -> asText.add(own.column()));
     }
     for (StructField field : schema.fields()) {
       if (used.contains(field.name())
@@ -199,7 +225,7 @@ final class ResolvedColumns {
               + known.get().text()
               + " were text in training: give them the same types");
     }
-    return new Inputs(List.copyOf(numeric), text, vectors);
+    return new Inputs(List.copyOf(numeric), text, vectors, offset.orElse(null), Map.of());
   }
 
   private Inputs.VectorColumn vector(String name) {
@@ -231,7 +257,8 @@ final class ResolvedColumns {
         name,
         size,
         size <= MAX_DENSE
-            && sample.stream().mapToInt(Vector::numNonzeros).average().orElse(0) * 4 >= size,
+            && (hasSplines
+                || sample.stream().mapToInt(Vector::numNonzeros).average().orElse(0) * 4 >= size),
         false);
   }
 }

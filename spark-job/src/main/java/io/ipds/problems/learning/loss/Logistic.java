@@ -108,6 +108,11 @@ record Logistic() implements Loss {
   }
 
   @Override
+  public double constantScore(double meanLabel) {
+    return Doubles.clip(Math.log((1 + meanLabel) / (1 - meanLabel)), -WIDEST_MARGIN, WIDEST_MARGIN);
+  }
+
+  @Override
   public double relativeError() {
     return 1e-13;
   }

@@ -24,7 +24,12 @@ public interface Loss extends Serializable {
   LabelCoding labels();
 
   default boolean classifies() {
-    return labels() == LabelCoding.SIGN;
+    return labels() == LabelCoding.SIGN || hasClassScores();
+  }
+
+  /** Whether each class has a score, and so coefficients, of its own. */
+  default boolean hasClassScores() {
+    return labels() == LabelCoding.CLASS;
   }
 
   /** b0: the intercept that the penalty pulls toward. */
@@ -34,6 +39,16 @@ public interface Loss extends Serializable {
 
   /** A bound on the second derivative; infinite if there is none. */
   double maxCurvature();
+
+  /** About the curvature at the start of a solve. It only steers. */
+  default double typicalCurvature(double meanLabel) {
+    return maxCurvature();
+  }
+
+  /** About the best score for all rows alike. It only steers. */
+  default double constantScore(double meanLabel) {
+    return interceptCentre(meanLabel);
+  }
 
   /** A bound on the size of the slope; infinite if there is none. */
   default double maxSlope() {
@@ -68,8 +83,8 @@ public interface Loss extends Serializable {
     return score;
   }
 
-  /** The chance of the positive class, for a loss that classifies. */
+  /** The chance of the positive class, for a loss of two classes that has no kink. */
   default double probability(double score) {
-    throw new UnsupportedOperationException(name() + " does not classify");
+    throw new UnsupportedOperationException(name() + " gives no probability");
   }
 }

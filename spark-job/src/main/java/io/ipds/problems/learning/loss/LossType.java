@@ -24,10 +24,26 @@ public record LossType(
               "huber",
               Map.of(Huber.DELTA, 1.0),
               parameter -> new Huber(parameter.applyAsDouble(Huber.DELTA))),
-          new LossType("poisson", Map.of(), parameter -> new Poisson()));
+          new LossType("poisson", Map.of(), parameter -> new Poisson()),
+          new LossType("gamma", Map.of(), parameter -> new Gamma()),
+          new LossType(
+              "tweedie",
+              Map.of(Tweedie.POWER, 1.5),
+              parameter -> new Tweedie(parameter.applyAsDouble(Tweedie.POWER))),
+          new LossType(
+              "quantile",
+              Map.of(Quantile.LEVEL, 0.5),
+              parameter -> new Quantile(parameter.applyAsDouble(Quantile.LEVEL))),
+          new LossType("hinge", Map.of(), parameter -> new Hinge()),
+          new LossType("softmax", Map.of(), parameter -> new Softmax()));
 
   public static List<String> names() {
     return ALL.stream().map(LossType::name).toList();
+  }
+
+  /** The keys of every type's parameters. */
+  public static List<String> parameterKeys() {
+    return ALL.stream().flatMap(type -> type.defaults().keySet().stream()).toList();
   }
 
   public static LossType named(String name) {

@@ -1,9 +1,7 @@
 package io.ipds.problems.learning.loss;
 
-import io.ipds.solver.Refusal;
-
 /** exp(s) - ys - y + y log y. */
-record Poisson() implements Loss {
+record Poisson() implements LogLinkLoss {
   @Override
   public String name() {
     return "poisson";
@@ -24,31 +22,12 @@ record Poisson() implements Loss {
   }
 
   @Override
-  public double interceptCentre(double meanLabel) {
-    if (!(meanLabel > 0)) {
-      throw new Refusal(
-          "every label is 0, so a poisson model has nothing to fit: check the label column");
-    }
-    return Math.log(meanLabel);
+  public double power() {
+    return 1;
   }
 
   @Override
   public LabelCoding labels() {
     return LabelCoding.NON_NEGATIVE;
-  }
-
-  @Override
-  public double relativeError() {
-    return 2e-13;
-  }
-
-  @Override
-  public double maxCurvature() {
-    return Double.POSITIVE_INFINITY;
-  }
-
-  @Override
-  public double predict(double score) {
-    return Math.exp(score);
   }
 }

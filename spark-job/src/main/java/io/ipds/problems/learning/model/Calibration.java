@@ -2,11 +2,13 @@ package io.ipds.problems.learning.model;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Roots;
-import io.ipds.problems.learning.rows.ScoreBins;
-import io.ipds.problems.learning.rows.ScoreHistogram;
-import io.ipds.problems.learning.rows.TrainingSet;
+import io.ipds.problems.learning.loss.KinkedLoss;
+import io.ipds.problems.learning.rows.BinaryMetrics;
+import io.ipds.problems.learning.rows.GroupTotals;
+import io.ipds.problems.learning.rows.ValueHistogram;
+import io.ipds.problems.learning.spec.LearningSpec;
 import java.io.Serializable;
-import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 
 /** A classifier's probability as the sigmoid of slope * score + intercept. */
@@ -14,29 +16,37 @@ public record Calibration(double slope, double intercept) implements Serializabl
   /** The slope stays above 0, so that the probability still orders the rows as the score does. */
   private static final double MIN_SLOPE = 1e-6;
 
+  private static final int BINS = 400;
+
   public double probability(double score) {
     return 1 / (1 + Math.exp(-slope * score - intercept));
   }
 
   /**
-   * Platt's fit to the labels of all rows, by a pass that bins their scores. The model is in
-   * original units.
+   * Whether a model of this loss gets one: where the loss gives no probability, or is a priced
+   * fit's.
    */
-  public static Calibration fit(TrainingSet data, double[] model) {
-    double[] weights = ScoreHistogram.of(data, model);
+  public static boolean isNeeded(LearningSpec spec) {
+    return !spec.rates().isEmpty()
+        || (spec.loss().classifies() && spec.loss() instanceof KinkedLoss);
+  }
+
+  /** Platt's fit to the labels of all rows, whose group is the last of these totals. */
+  public static Calibration fit(List<GroupTotals> totals, long rows) {
+    List<ValueHistogram.Bin> found =
+        ((BinaryMetrics) totals.get(totals.size() - 1).metrics().orElseThrow()).bins(BINS);
+    double[] negative = Doubles.of(found.size(), bin -> found.get(bin).weights()[0]);
+    double[] positive = Doubles.of(found.size(), bin -> found.get(bin).weights()[1]);
     // As if each class had one more row with the other label, which keeps the slope finite.
-    double row = Doubles.sum(weights) / data.statistics().rows();
-    double ofNegative = row / (2 * row + Arrays.stream(weights, 0, ScoreBins.COUNT).sum());
-    double ofPositive =
-        1 - row / (2 * row + Arrays.stream(weights, ScoreBins.COUNT, weights.length).sum());
+    double row = (Doubles.sum(negative) + Doubles.sum(positive)) / rows;
+    double ofNegative = row / (2 * row + Doubles.sum(negative));
+    double ofPositive = 1 - row / (2 * row + Doubles.sum(positive));
     Bins bins =
         new Bins(
-            Doubles.of(ScoreBins.COUNT, bin -> (ScoreBins.edge(bin) + ScoreBins.edge(bin + 1)) / 2),
-            Doubles.of(ScoreBins.COUNT, bin -> weights[bin] + weights[ScoreBins.COUNT + bin]),
-            Doubles.of(
-                ScoreBins.COUNT,
-                bin -> ofNegative * weights[bin] + ofPositive * weights[ScoreBins.COUNT + bin]));
-    boolean isConstant = Arrays.stream(bins.all()).filter(weight -> weight > 0).count() == 1;
+            Doubles.of(found.size(), bin -> found.get(bin).middle()),
+            Doubles.plus(negative, 1, positive),
+            Doubles.plus(Doubles.times(ofNegative, negative), ofPositive, positive));
+    boolean isConstant = found.get(found.size() - 1).middle() - found.get(0).middle() < 1e-3;
     return bins.withSlope(
         isConstant
             ? MIN_SLOPE
@@ -56,7 +66,6 @@ public record Calibration(double slope, double intercept) implements Serializabl
     /** The log-likelihood's derivative in the slope, or in the intercept. */
     double shortfall(Calibration guess, boolean inSlope) {
       return IntStream.range(0, scores.length)
-          .filter(bin -> all[bin] > 0)
           .mapToDouble(
               bin ->
                   (positive[bin] - all[bin] * guess.probability(scores[bin]))

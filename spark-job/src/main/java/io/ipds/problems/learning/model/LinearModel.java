@@ -1,23 +1,27 @@
 package io.ipds.problems.learning.model;
 
-import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.loss.Loss;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A fitted model in original units: score = intercept + the sum of coefficient * raw feature.
  *
- * @param coefficients the intercept first, in the order of {@code features}; not to be changed
- * @param classes a classifier's positive label, then its negative one if there is only one
+ * @param coefficients the intercept first, in the order of {@code features}, for each score in
+ *     turn; not to be changed
+ * @param classes a classifier's positive label, then its negative one if there is only one; or
+ *     every class, where each has a score
  * @param means what empty numeric cells stood for in training; empty unless they were filled
- * @param calibration for a model under rate constraints, whose loss gives no probability; else
- *     null, since an Optional cannot be serialized
+ * @param calibration for a model whose loss gives no probability; else null, since an Optional
+ *     cannot be serialized
  */
 public record LinearModel(
     Loss loss,
@@ -36,32 +40,56 @@ public record LinearModel(
     return calibration == null ? loss.probability(score) : calibration.probability(score);
   }
 
-  public double intercept() {
-    return coefficients[0];
+  /** For a classifier of two classes: the name of one. */
+  public String classOf(boolean positive) {
+    return positive
+        ? classes.get(0)
+        : classes.size() > 1 ? classes.get(1) : "not " + classes.get(0);
   }
 
-  /** The coefficient at a position of the feature map; 0 for a feature that is unknown. */
-  double coefficient(int position) {
-    return position < coefficients.length ? coefficients[position] : 0;
+  /** How many scores a row has. */
+  public int scores() {
+    return loss.hasClassScores() ? classes.size() : 1;
   }
 
   /**
-   * The coefficients in the order of other data's features, matched by name in any letter case.
-   * What the model lacks is 0.
+   * At a position of the feature map, of which 0 is the intercept's; 0 for a feature that is
+   * unknown.
    */
-  public double[] coefficientsIn(FeatureMap other) {
-    List<FeatureMap.Feature> own = features.list();
-    Map<FeatureMap.Feature, Double> values = new HashMap<>();
-    for (int j = 0; j < own.size(); j++) {
-      values.put(folded(own.get(j)), coefficients[1 + j]);
-    }
-    List<FeatureMap.Feature> wanted = other.list();
-    return Doubles.of(
-        other.size(),
-        j -> j == 0 ? intercept() : values.getOrDefault(folded(wanted.get(j - 1)), 0.0));
+  public double coefficient(int score, int position) {
+    return position < features.size() ? coefficients[score * features.size() + position] : 0;
   }
 
-  private static FeatureMap.Feature folded(FeatureMap.Feature feature) {
-    return new FeatureMap.Feature(feature.name().toLowerCase(Locale.ROOT), feature.level());
+  /**
+   * The coefficients in the order of other data's features and scored classes. Features are matched
+   * by name in any letter case. What the model lacks is 0.
+   */
+  public double[] coefficientsIn(FeatureMap other, List<String> otherClasses) {
+    List<Feature> own = features.list();
+    Map<Feature, Integer> positions = new HashMap<>();
+    for (int j = 0; j < own.size(); j++) {
+      positions.put(folded(own.get(j)), 1 + j);
+    }
+    int[] wanted =
+        IntStream.concat(
+                IntStream.of(0),
+                other.list().stream()
+                    .mapToInt(feature -> positions.getOrDefault(folded(feature), features.size())))
+            .toArray();
+    IntStream scores =
+        otherClasses.isEmpty()
+            ? IntStream.of(loss.hasClassScores() ? -1 : 0)
+            : otherClasses.stream()
+                .mapToInt(name -> loss.hasClassScores() ? classes.indexOf(name) : -1);
+    return scores
+        .boxed()
+        .flatMapToDouble(
+            k ->
+                Arrays.stream(wanted).mapToDouble(position -> k < 0 ? 0 : coefficient(k, position)))
+        .toArray();
+  }
+
+  private static Feature folded(Feature feature) {
+    return new Feature(feature.name().toLowerCase(Locale.ROOT), feature.level(), feature.piece());
   }
 }

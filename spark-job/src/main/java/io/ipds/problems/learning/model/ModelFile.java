@@ -8,14 +8,18 @@ import io.ipds.data.Names;
 import io.ipds.linalg.Doubles;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
+import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.features.Offset;
+import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.loss.LossType;
 import io.ipds.solver.Refusal;
 import java.io.OutputStreamWriter;
 import java.io.Writer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -25,22 +29,42 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 
 /** model.json: the formula in original units, and what {@code predict} needs to apply it. */
 public final class ModelFile {
   public static final String NAME = "model.json";
 
+  private static final Set<String> LOSSES_OF_VERSION_1 =
+      Set.of("logistic", "squared-hinge", "squared", "huber", "poisson");
+
   private ModelFile() {}
+
+  private static int version(LinearModel model) {
+    Inputs inputs = model.features().inputs();
+    if (inputs.offset() != null
+        || !inputs.knots().isEmpty()
+        || !LOSSES_OF_VERSION_1.contains(model.loss().name())) {
+      return Json.WITH_WIDER_MODELS;
+    }
+    return model.calibration() == null ? 1 : Json.WITH_RATES;
+  }
 
   /** One coefficient a line, streamed, since there may be millions. */
   public static void write(Folder folder, LinearModel model) {
-    ObjectNode head =
-        Json.versioned(model.calibration() == null ? 1 : Json.WITH_RATES)
-            .put("loss", model.loss().name());
+    ObjectNode head = Json.versioned(version(model)).put("loss", model.loss().name());
     if (!model.loss().parameters().isEmpty()) {
       head.set("lossParameters", Json.tree(new TreeMap<>(model.loss().parameters())));
     }
-    head.put("intercept", model.intercept());
+    if (model.loss().hasClassScores()) {
+      ObjectNode intercepts = head.putObject("intercepts");
+      IntStream.range(0, model.scores())
+          .forEach(k -> intercepts.put(model.classes().get(k), model.coefficient(k, 0)));
+    } else {
+      head.put("intercept", model.coefficient(0, 0));
+    }
     if (model.calibration() != null) {
       head.set("calibration", Json.tree(model.calibration()));
     }
@@ -57,16 +81,29 @@ public final class ModelFile {
           }
           String before = "\n    ";
           writer.write("  \"coefficients\": [");
-          int position = 1;
-          for (FeatureMap.Feature feature : model.features().list()) {
-            ObjectNode entry = Json.object().put("feature", feature.name());
-            feature.level().ifPresent(level -> entry.put("level", level));
-            writer.write(before + entry.put("value", model.coefficients()[position++]));
-            before = ",\n    ";
+          List<Feature> features = model.features().list();
+          for (int k = 0; k < model.scores(); k++) {
+            for (int j = 0; j < features.size(); j++) {
+              writer.write(
+                  before
+                      + entry(model, k, features.get(j)).put("value", model.coefficient(k, 1 + j)));
+              before = ",\n    ";
+            }
           }
           writer.write("\n  ]\n}\n");
           writer.flush();
         });
+  }
+
+  private static ObjectNode entry(LinearModel model, int score, Feature feature) {
+    ObjectNode entry = Json.object();
+    if (model.loss().hasClassScores()) {
+      entry.put("class", model.classes().get(score));
+    }
+    entry.put("feature", feature.name());
+    feature.level().ifPresent(level -> entry.put("level", level));
+    feature.piece().ifPresent(piece -> entry.put("from", piece.from()).put("to", piece.to()));
+    return entry;
   }
 
   public static LinearModel read(Folder folder) {
@@ -74,37 +111,84 @@ public final class ModelFile {
     if (!root.has("inputs") || !root.has("coefficients")) {
       throw damaged(folder, "it needs inputs and coefficients");
     }
-    Map<FeatureMap.Feature, Double> values = new HashMap<>();
-    for (JsonNode entry : root.path("coefficients")) {
-      Optional<String> level =
-          Optional.of(entry).filter(c -> c.hasNonNull("level")).map(c -> c.get("level").asText());
-      FeatureMap.Feature feature = new FeatureMap.Feature(entry.path("feature").asText(), level);
-      if (values.put(feature, Json.number(entry.path("value"))) != null) {
-        throw damaged(folder, "'" + Names.brief(feature.name()) + "' has two coefficients");
-      }
-    }
-    FeatureMap features = featureMap(folder, inputs(root.path("inputs")), values.keySet());
-    List<FeatureMap.Feature> list = features.list();
-    double[] coefficients =
-        Doubles.of(
-            features.size(),
-            j ->
-                j == 0
-                    ? Json.number(root.path("intercept"))
-                    : values.getOrDefault(list.get(j - 1), 0.0));
-    if (!Doubles.finite(coefficients)) {
-      throw damaged(folder, "it needs a number for the intercept and for every coefficient");
-    }
     Loss loss =
         LossType.named(root.path("loss").asText())
             .with(Json.numbersByName(root.path("lossParameters")));
+    List<String> classes = Json.strings(root.path("classes"));
+    Map<String, Map<Feature, Double>> byClass =
+        values(folder, root, loss.hasClassScores() ? classes : List.of(""));
+    if (loss.hasClassScores() && (classes.size() < 2 || byClass.size() < classes.size())) {
+      throw damaged(folder, "it needs two classes or more, each once");
+    }
+    FeatureMap features =
+        featureMap(
+            folder,
+            inputs(root.path("inputs")),
+            byClass.values().stream()
+                .flatMap(values -> values.keySet().stream())
+                .collect(Collectors.toSet()));
+    List<Feature> list = features.list();
+    double[] coefficients =
+        byClass.entrySet().stream()
+            .flatMapToDouble(
+                own ->
+                    DoubleStream.concat(
+                        DoubleStream.of(
+                            Json.number(
+                                loss.hasClassScores()
+                                    ? root.path("intercepts").path(own.getKey())
+                                    : root.path("intercept"))),
+                        list.stream()
+                            .mapToDouble(feature -> own.getValue().getOrDefault(feature, 0.0))))
+            .toArray();
+    if (!Doubles.finite(coefficients)) {
+      throw damaged(folder, "it needs a number for the intercept and for every coefficient");
+    }
+    boolean isCalibrated =
+        root.has("calibration") || (loss.classifies() && loss instanceof KinkedLoss);
     return new LinearModel(
         loss,
         features,
         coefficients,
-        Json.strings(root.path("classes")),
+        classes,
         Json.numbersByName(root.path("emptyCells")),
-        root.has("calibration") ? calibration(folder, root.get("calibration")) : null);
+        isCalibrated ? calibration(folder, root.path("calibration")) : null);
+  }
+
+  /**
+   * The coefficients of each of these classes, in their order. A model of one score has the class
+   * "".
+   */
+  private static Map<String, Map<Feature, Double>> values(
+      Folder folder, JsonNode root, List<String> classes) {
+    Map<String, Map<Feature, Double>> byClass = new LinkedHashMap<>();
+    classes.forEach(name -> byClass.put(name, new HashMap<>()));
+    for (JsonNode entry : root.path("coefficients")) {
+      Feature feature =
+          new Feature(
+              entry.path("feature").asText(),
+              Optional.of(entry)
+                  .filter(c -> c.hasNonNull("level"))
+                  .map(c -> c.get("level").asText()),
+              Optional.of(entry)
+                  .filter(c -> c.has("from") || c.has("to"))
+                  .map(
+                      c ->
+                          new Feature.Piece(
+                              Json.number(c.path("from")), Json.number(c.path("to")))));
+      Map<Feature, Double> values = byClass.get(entry.path("class").asText());
+      if (values == null) {
+        throw damaged(
+            folder,
+            "'"
+                + Names.brief(feature.describe())
+                + "' has a coefficient for no class of the model");
+      }
+      if (values.put(feature, Json.number(entry.path("value"))) != null) {
+        throw damaged(folder, "'" + Names.brief(feature.describe()) + "' has two coefficients");
+      }
+    }
+    return byClass;
   }
 
   private static Calibration calibration(Folder folder, JsonNode json) {
@@ -127,30 +211,43 @@ public final class ModelFile {
               v.path("dense").asBoolean(),
               v.path("libsvm").asBoolean()));
     }
-    return new Inputs(Json.strings(json.path("numeric")), Json.strings(json.path("text")), vectors);
+    Map<String, List<Double>> knots = new TreeMap<>();
+    Json.fields(json.path("knots"))
+        .forEach(
+            (name, list) -> knots.put(name, Arrays.stream(Json.numbers(list)).boxed().toList()));
+    Offset offset =
+        json.hasNonNull("offset")
+            ? new Offset(
+                json.at("/offset/column").asText(), json.at("/offset/exposure").asBoolean())
+            : null;
+    return new Inputs(
+        Json.strings(json.path("numeric")),
+        Json.strings(json.path("text")),
+        vectors,
+        offset,
+        knots);
   }
 
   /** The levels and the sparse columns are those that have a coefficient. */
-  private static FeatureMap featureMap(
-      Folder folder, Inputs inputs, Set<FeatureMap.Feature> named) {
-    Set<String> numeric = new HashSet<>(inputs.numeric());
+  private static FeatureMap featureMap(Folder folder, Inputs inputs, Set<Feature> named) {
+    Set<Feature> numeric = new HashSet<>(inputs.numericFeatures());
     Map<String, List<String>> levels = new LinkedHashMap<>();
     inputs.text().forEach(column -> levels.put(column, new ArrayList<>()));
     BitSet sparse = new BitSet();
-    for (FeatureMap.Feature feature : named) {
+    for (Feature feature : named) {
       List<String> ofColumn = levels.get(feature.name());
       if (feature.level().isPresent() && ofColumn != null) {
         ofColumn.add(feature.level().get());
-      } else if (feature.level().isPresent() || !numeric.contains(feature.name())) {
+      } else if (!numeric.contains(feature)) {
         sparse.set(
             inputs
-                .sparseIndex(feature.name())
+                .sparseIndex(feature.describe())
                 .orElseThrow(
                     () ->
                         damaged(
                             folder,
                             "'"
-                                + Names.brief(feature.name())
+                                + Names.brief(feature.describe())
                                 + "' has a coefficient, but is not among the inputs")));
       }
     }

@@ -4,14 +4,18 @@ import io.ipds.data.Names;
 import io.ipds.data.Table;
 import io.ipds.data.text.LibsvmTable;
 import io.ipds.engine.Shared;
+import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.loss.Loss;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
@@ -21,6 +25,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.LongAccumulator;
 
@@ -30,7 +35,10 @@ final class Predictions {
   private final LongAccumulator unscored;
   private final Map<String, LongAccumulator> unseen = new LinkedHashMap<>();
 
-  /** Adds score and prediction, and for a classifier probability. */
+  /**
+   * Adds score and prediction, and for a classifier probability. Under softmax those are the
+   * predicted class's, and each class gets a probability of its own too.
+   */
   Predictions(Table table, LinearModel model) {
     Predictor predictor = new Predictor(model);
     boolean libsvm = table instanceof LibsvmTable;
@@ -59,11 +67,19 @@ final class Predictions {
         loss.classifies()
             ? added.add("probability", DataTypes.DoubleType).add("prediction", DataTypes.StringType)
             : added.add("prediction", DataTypes.DoubleType);
+    for (String name : loss.hasClassScores() ? model.classes() : List.<String>of()) {
+      added = added.add("probability_" + name, DataTypes.DoubleType);
+    }
+    // Classes may differ only in their letter case, so the fields go by their numbers until they
+    // are columns.
+    StructType numbered = new StructType();
+    for (StructField field : added.fields()) {
+      numbered = numbered.add("field" + numbered.size(), field.dataType());
+    }
     Predict predict =
         new Predict(
             JavaSparkContext.fromSparkContext(spark).broadcast(Shared.carried(predictor)),
-            loss,
-            model.classes(),
+            added.size(),
             unscored,
             unseen);
     Column output =
@@ -71,25 +87,38 @@ final class Predictions {
             .spark
             .sql
             .functions
-            .udf(predict, added)
+            .udf(predict, numbered)
             .asNondeterministic()
             .apply(org.apache.spark.sql.functions.struct(predictor.select(input.schema())));
-    Dataset<Row> result = input.withColumn("ipds output", output);
-    for (String name : added.fieldNames()) {
-      String free = name;
+    List<String> names = new ArrayList<>();
+    for (int j = 0; j < added.size(); j++) {
+      String free = added.fieldNames()[j];
       while (Names.find(free, all).isPresent()) {
         free = "ipds_" + free;
       }
-      result = result.withColumn(free, Names.quoted("ipds output").getField(name));
+      all.add(free);
+      names.add(free);
     }
+    Dataset<Row> result =
+        input
+            .withColumn("ipds output", output)
+            .select(
+                Stream.concat(
+                        Stream.of(org.apache.spark.sql.functions.col("*")),
+                        IntStream.range(0, names.size())
+                            .mapToObj(
+                                j ->
+                                    Names.quoted("ipds output")
+                                        .getField("field" + j)
+                                        .as(names.get(j))))
+                    .toArray(Column[]::new));
     frame =
         libsvm ? result.drop("ipds output").drop(LibsvmTable.FEATURES) : result.drop("ipds output");
   }
 
   private record Predict(
       Broadcast<Shared<Predictor>> predictor,
-      Loss loss,
-      List<String> classes,
+      int fields,
       LongAccumulator unscored,
       Map<String, LongAccumulator> unseen)
       implements UDF1<Row, Row> {
@@ -97,20 +126,33 @@ final class Predictions {
     public Row call(Row features) {
       Predictor.Scored scored = predictor.value().get().score(features);
       scored.unseen().forEach(column -> Objects.requireNonNull(unseen.get(column)).add(1));
-      double score = scored.score();
-      if (!Double.isFinite(score)) {
+      if (!Doubles.finite(scored.scores())) {
         unscored.add(1);
-        return RowFactory.create(new Object[loss.classifies() ? 3 : 2]);
+        return RowFactory.create(new Object[fields]);
       }
-      if (!loss.classifies()) {
-        return RowFactory.create(score, loss.predict(score));
+      LinearModel model = predictor.value().get().model();
+
+      if (model.loss().hasClassScores()) {
+        return ofClasses(scored.scores(), model.classes());
       }
+      double score = scored.scores()[0];
+      if (!model.loss().classifies()) {
+        return RowFactory.create(score, model.loss().predict(score));
+      }
+      return RowFactory.create(score, model.probability(score), model.classOf(score > 0));
+    }
+
+    private static Row ofClasses(double[] scores, List<String> classes) {
+      double[] probabilities = Predictor.softmax(scores);
+      int best =
+          IntStream.range(0, scores.length)
+              .reduce((a, b) -> scores[b] > scores[a] ? b : a)
+              .orElseThrow();
       return RowFactory.create(
-          score,
-          predictor.value().get().model().probability(score),
-          score > 0
-              ? classes.get(0)
-              : classes.size() > 1 ? classes.get(1) : "not " + classes.get(0));
+          Stream.<Object>concat(
+                  Stream.of(scores[best], probabilities[best], classes.get(best)),
+                  Arrays.stream(probabilities).boxed())
+              .toArray());
     }
   }
 
@@ -135,7 +177,7 @@ final class Predictions {
     if (unscored.sum() > 0) {
       warnings.add(
           unscored.sum()
-              + " row(s) have an empty or non-finite numeric feature, and so an empty prediction");
+              + " row(s) have an empty or non-finite numeric feature or offset, or an exposure that is not above 0, and so an empty prediction");
     }
     return warnings;
   }

@@ -67,11 +67,14 @@ record SmoothedPass(
       double[][] kept =
           keep.expressions().stream().map(vector -> vector.values(state)).toArray(double[][]::new);
       double[][] made = new double[3][block.rows()];
-      before.evaluate(block, kept[1], 0, kept[1]);
+
       reader.read(
           block,
-          (scores, losses) -> {
-            System.arraycopy(scores, 0, made[1], 0, block.rows());
+          losses -> {
+            made[1] = reader.storedScores(block);
+            // The first pass has no base, and stands in for it.
+            double[] baseScores = at.equals(Smoothing.NONE) ? made[1] : kept[1];
+            before.evaluate(block, baseScores, 0, baseScores);
             System.arraycopy(losses, 0, made[2], 0, block.rows());
             return weigh(state.shares(), kept, before, made, result);
           });
@@ -94,8 +97,7 @@ record SmoothedPass(
     for (int i = 0; i < shares.length; i++) {
       if (shares[i] > 0) {
         double excess = made[2][i] - at.threshold();
-        double change =
-            before.slope(i) * (made[1][i] - kept[1][i]) - (at.threshold() - base.threshold());
+        double change = before.change(i, made[1]) - (at.threshold() - base.threshold());
         q[i] = at.risk().weight(excess);
         made[0][i] =
             base.risk().track(before.loss(i) - base.threshold(), kept[0][i], change / length, q[i]);

@@ -3,8 +3,14 @@ package io.ipds.problems.learning.rows;
 import io.ipds.engine.Sized;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.FeatureMap;
+import io.ipds.problems.learning.features.Inputs;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +28,10 @@ public final class Block implements Serializable, Sized {
   /** Never changed. */
   static final double[] ONES = Doubles.filled(MAX_ROWS, 1);
 
-  /** A numeric column. Row i holds offset + values[i], exactly; NaN marks an empty cell. */
+  /**
+   * A numeric column. Row i holds offset + values[i], exactly; NaN marks an empty cell. A piece of
+   * a spline clips that, and shares its values with the other pieces.
+   */
   public static final class Numbers implements Serializable {
     private static final long serialVersionUID = 1;
     final double offset;
@@ -34,6 +43,11 @@ public final class Block implements Serializable, Sized {
     final Moments moments;
 
     final boolean hasGaps;
+
+    /** Infinite but for a piece. */
+    final double low;
+
+    final double high;
 
     /** Takes ownership of the cells; {@code weights} is empty where all are 1. */
     public Numbers(double[] cells, double[] weights) {
@@ -47,6 +61,23 @@ public final class Block implements Serializable, Sized {
         cells[i] -= first;
       }
       values = near && moments.max == moments.min ? new double[0] : cells;
+      low = Double.NEGATIVE_INFINITY;
+      high = Double.POSITIVE_INFINITY;
+    }
+
+    /** A piece of these cells, none of which is empty. */
+    private Numbers(double[] cells, double low, double high, double[] weights) {
+      offset = 0;
+      values = cells;
+      moments =
+          Moments.of(Doubles.of(cells.length, i -> Doubles.clip(cells[i], low, high)), weights);
+      hasGaps = false;
+      this.low = low;
+      this.high = high;
+    }
+
+    boolean isPiece() {
+      return Double.isFinite(low);
     }
 
     /**
@@ -54,7 +85,7 @@ public final class Block implements Serializable, Sized {
      * scratch}, and is not to be changed.
      */
     double[] cells(int rows, double fill, double[] scratch) {
-      if (offset == 0 && !hasGaps && values.length > 0) {
+      if (offset == 0 && !hasGaps && values.length > 0 && !isPiece()) {
         return values;
       }
       for (int i = 0; i < rows; i++) {
@@ -65,7 +96,7 @@ public final class Block implements Serializable, Sized {
 
     double cell(int i, double fill) {
       double cell = values.length == 0 ? offset : offset + values[i];
-      return Double.isNaN(cell) ? fill : cell;
+      return Double.isNaN(cell) ? fill : Doubles.clip(cell, low, high);
     }
 
     public boolean isComplete() {
@@ -171,18 +202,33 @@ public final class Block implements Serializable, Sized {
     /** The distinct labels of a classifier, as the input spells them. */
     final String[] classes;
 
-    public Origin(int partition, long first, char[] step, int read, int dropped, String[] classes) {
+    /** Whether a row's label is its place among those, which are then complete. */
+    final boolean numbersClasses;
+
+    public Origin(
+        int partition,
+        long first,
+        char[] step,
+        int read,
+        int dropped,
+        String[] classes,
+        boolean numbersClasses) {
       this.partition = partition;
       this.first = first;
       this.step = step;
       this.read = read;
       this.dropped = dropped;
       this.classes = classes;
+      this.numbersClasses = numbersClasses;
     }
   }
 
   final int rows;
   final double[] label;
+
+  /** What each row adds to its score; empty if there is no offset. */
+  final double[] offset;
+
   final Numbers[] numbers;
   final Text[] text;
   final Sparse sparse;
@@ -194,6 +240,7 @@ public final class Block implements Serializable, Sized {
   /** {@code weight} is empty where all are 1. No row has weight 0. */
   public Block(
       double[] label,
+      double[] offset,
       double[] weight,
       Numbers[] numbers,
       Text[] text,
@@ -202,6 +249,7 @@ public final class Block implements Serializable, Sized {
       Origin origin) {
     this.rows = label.length;
     this.label = label;
+    this.offset = offset;
     this.weight = weight;
     this.numbers = numbers;
     this.text = text;
@@ -222,6 +270,15 @@ public final class Block implements Serializable, Sized {
   /** Row i's number in the whole input, given where each input partition begins. */
   public long rowNumber(int i, long[] partitionStarts) {
     return partitionStarts[origin.partition] + origin.first + origin.step[i];
+  }
+
+  /** Each row's place among these classes; -1 if it is none of them. */
+  int[] classNumbers(List<String> classes) {
+    Map<String, Integer> places = new HashMap<>();
+    classes.forEach(name -> places.put(name, places.size()));
+    int[] byLabel =
+        Arrays.stream(origin.classes).mapToInt(name -> places.getOrDefault(name, -1)).toArray();
+    return Arrays.stream(label).mapToInt(own -> byLabel[(int) own]).toArray();
   }
 
   /** Each row's share of the weight of a selection that is a single group. */
@@ -245,13 +302,9 @@ public final class Block implements Serializable, Sized {
         weight.length == 0 ? weight : Doubles.of(kept.length, k -> weight[kept[k]]);
     return new Block(
         Doubles.of(kept.length, k -> label[kept[k]]),
+        offset.length == 0 ? offset : Doubles.of(kept.length, k -> offset[kept[k]]),
         ownWeight,
-        Arrays.stream(numbers)
-            .map(
-                column ->
-                    new Numbers(
-                        Doubles.of(kept.length, k -> column.cell(kept[k], Double.NaN)), ownWeight))
-            .toArray(Numbers[]::new),
+        subsetOfNumbers(kept, ownWeight),
         Arrays.stream(text)
             .map(column -> new Text(subset(column.codes, kept), column.levels))
             .toArray(Text[]::new),
@@ -263,7 +316,46 @@ public final class Block implements Serializable, Sized {
             subset(origin.step, kept),
             origin.read,
             withDropped ? origin.dropped : 0,
-            origin.classes));
+            origin.classes,
+            origin.numbersClasses));
+  }
+
+  private Numbers[] subsetOfNumbers(int[] kept, double[] ownWeight) {
+    IdentityHashMap<double[], double[]> shared = new IdentityHashMap<>();
+    return Arrays.stream(numbers)
+        .map(
+            column ->
+                column.isPiece()
+                    ? new Numbers(
+                        shared.computeIfAbsent(
+                            column.values, all -> Doubles.of(kept.length, k -> all[kept[k]])),
+                        column.low,
+                        column.high,
+                        ownWeight)
+                    : new Numbers(
+                        Doubles.of(kept.length, k -> column.cell(kept[k], Double.NaN)), ownWeight))
+        .toArray(Numbers[]::new);
+  }
+
+  /**
+   * The block with the pieces of each spline in place of its column, whose empty cells are first
+   * filled.
+   */
+  public Block withSplines(Inputs inputs, double[] fill) {
+    List<Numbers> columns = new ArrayList<>();
+    for (int j = 0; j < numbers.length; j++) {
+      List<Double> knots = inputs.knots().get(inputs.numeric().get(j));
+      if (knots == null) {
+        columns.add(numbers[j]);
+      } else {
+        double[] cells = numbers[j].cells(rows, fill[j], new double[rows]);
+        for (int k = 1; k < knots.size(); k++) {
+          columns.add(new Numbers(cells, knots.get(k - 1), knots.get(k), weight));
+        }
+      }
+    }
+    return new Block(
+        label, offset, weight, columns.toArray(Numbers[]::new), text, sparse, segments, origin);
   }
 
   private static char[] subset(char[] values, int[] kept) {
@@ -289,13 +381,17 @@ public final class Block implements Serializable, Sized {
   public long bytes() {
     long columns =
         1
-            + Arrays.stream(numbers).filter(column -> column.values.length > 0).count()
+            + Arrays.stream(numbers)
+                .map(column -> column.values)
+                .filter(values -> values.length > 0)
+                .distinct()
+                .count()
             + Arrays.stream(numbers).filter(column -> column.hasGaps).count();
     long names =
         Arrays.stream(text).mapToLong(column -> column.levels.length).sum()
             + (long) segments.end.length * segments.keys.length;
     return rows * (8 * columns + 2L * text.length + 6)
-        + 8L * weight.length
+        + 8L * (weight.length + offset.length)
         + 16L * sparse.value.length
         + 4L * sparse.start.length
         + 128L * numbers.length

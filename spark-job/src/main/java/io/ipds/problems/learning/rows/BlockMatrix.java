@@ -19,9 +19,15 @@ final class BlockMatrix {
   /**
    * Numeric column j, centred, is shift[j] + cells[j], or only shift[j] where cells[j] is empty.
    */
-  final double[] shift;
+  private final double[] shift;
 
-  final double[][] cells;
+  private final double[][] cells;
+
+  /**
+   * The numeric columns that are pieces of splines. Each adds its clipped value, less its centre,
+   * to its shift.
+   */
+  private final int[] pieces;
 
   /** The columns that are not empty, and their coordinates. */
   private final double[][] varying;
@@ -36,7 +42,11 @@ final class BlockMatrix {
   /** The groups that each segment belongs to. */
   final int[][] groups;
 
+  /** Each row's class, where each class has a score. */
+  final int[] classNumbers;
+
   private volatile float @Nullable [] leverage;
+  private @Nullable TrackedMultipliers tracked;
 
   BlockMatrix(Block block, BlockLayout layout) {
     this.identity = layout.identity();
@@ -45,7 +55,10 @@ final class BlockMatrix {
     shift =
         Doubles.of(
             block.numbers.length,
-            j -> block.numbers[j].offset - scaling.centre[1 + j] - scaling.centreRemainder[j]);
+            j ->
+                (block.numbers[j].isPiece() ? 0 : block.numbers[j].offset - scaling.centre[1 + j])
+                    - scaling.centreRemainder[j]);
+    pieces = IntStream.range(0, shift.length).filter(j -> block.numbers[j].isPiece()).toArray();
     cells = IntStream.range(0, shift.length).mapToObj(this::withoutGaps).toArray(double[][]::new);
     varyingCoordinate =
         IntStream.rangeClosed(1, shift.length).filter(j -> cells[j - 1].length > 0).toArray();
@@ -59,10 +72,11 @@ final class BlockMatrix {
       entryCoordinate[at] = scaling.features().positionOfSparse(block.sparse.index[at]);
     }
     groups = layout.groups().ofSegments(block.segments);
+    classNumbers = scaling.classes.isEmpty() ? new int[0] : block.classNumbers(scaling.classes);
   }
 
   private double[] withoutGaps(int j) {
-    double[] values = block.numbers[j].values;
+    double[] values = block.numbers[j].isPiece() ? new double[0] : block.numbers[j].values;
     if (!block.numbers[j].hasGaps) {
       return values;
     }
@@ -73,6 +87,29 @@ final class BlockMatrix {
 
   boolean isFor(BlockLayout layout) {
     return identity.equals(layout.identity());
+  }
+
+  /** Row i of numeric column j, centred. */
+  double entry(int j, int i) {
+    Block.Numbers column = block.numbers[j];
+    return shift[j]
+        + (column.isPiece()
+            ? Doubles.clip(column.values[i], column.low, column.high) - scaling.centre[1 + j]
+            : cells[j].length > 0 ? cells[j][i] : 0);
+  }
+
+  /**
+   * Writes n rows of the intercept's column and of each centred numeric one, a column at a time.
+   */
+  void copyNumeric(int first, int n, double[] out) {
+    Arrays.fill(out, 0, n, 1);
+    for (int j = 0, at = n; j < shift.length; j++, at += n) {
+      double[] column = cells[j];
+      double own = shift[j];
+      for (int i = 0; i < n; i++) {
+        out[at + i] = column.length > 0 ? own + column[first + i] : entry(j, first + i);
+      }
+    }
   }
 
   /** Writes the scores of the rows from {@code from} up to {@code to}. */
@@ -86,6 +123,21 @@ final class BlockMatrix {
       scratch[k] = coefficients[varyingCoordinate[k]];
     }
     Kernels.addColumns(varying, scratch, from, to, score);
+    for (int j : pieces) {
+      Block.Numbers piece = block.numbers[j];
+      Kernels.addClipped(
+          piece.values,
+          piece.low,
+          piece.high,
+          scaling.centre[1 + j],
+          coefficients[1 + j],
+          from,
+          to,
+          score);
+    }
+    for (int i = from; i < to && block.offset.length > 0; i++) {
+      score[i] += block.offset[i] - scaling.offsetCentre;
+    }
     for (int j = 0; j < levelCoordinate.length; j++) {
       char[] codes = block.text[j].codes;
       int[] coordinate = levelCoordinate[j];
@@ -114,6 +166,12 @@ final class BlockMatrix {
   void gather(double[] weight, int from, int to, double[][] targets, int count, double[] scratch) {
     double total = Kernels.sum(weight, from, to);
     Kernels.dotColumns(varying, weight, from, to, scratch);
+    for (int k = 0; k < pieces.length; k++) {
+      Block.Numbers piece = block.numbers[pieces[k]];
+      scratch[varying.length + k] =
+          Kernels.dotClipped(
+              piece.values, piece.low, piece.high, scaling.centre[1 + pieces[k]], weight, from, to);
+    }
     for (int t = 0; t < count; t++) {
       double[] target = targets[t];
       target[0] += total;
@@ -123,17 +181,23 @@ final class BlockMatrix {
       for (int k = 0; k < varying.length; k++) {
         target[varyingCoordinate[k]] += scratch[k];
       }
-      scatter(weight, from, to, target, false);
+      for (int k = 0; k < pieces.length; k++) {
+        target[1 + pieces[k]] += scratch[varying.length + k];
+      }
+      scatter(weight, from, to, target, 0, false);
     }
   }
 
-  /** The text and sparse part of {@link #gather}, of the entries or of their squares. */
-  void scatter(double[] weight, int from, int to, double[] target, boolean squared) {
+  /**
+   * The text and sparse part of {@link #gather}, of the entries or of their squares. Coordinate 0
+   * is at {@code base} in the target.
+   */
+  void scatter(double[] weight, int from, int to, double[] target, int base, boolean squared) {
     for (int j = 0; j < levelCoordinate.length; j++) {
       char[] codes = block.text[j].codes;
       int[] coordinate = levelCoordinate[j];
       for (int i = from; i < to; i++) {
-        target[coordinate[codes[i]]] += weight[i];
+        target[base + coordinate[codes[i]]] += weight[i];
       }
     }
     int[] start = block.sparse.start;
@@ -141,7 +205,7 @@ final class BlockMatrix {
     for (int i = from; i < to && value.length > 0; i++) {
       double w = weight[i];
       for (int at = start[i]; at < start[i + 1]; at++) {
-        target[entryCoordinate[at]] += w * (squared ? value[at] * value[at] : value[at]);
+        target[base + entryCoordinate[at]] += w * (squared ? value[at] * value[at] : value[at]);
       }
     }
   }
@@ -164,6 +228,12 @@ final class BlockMatrix {
             sum);
       }
     }
+    for (int j : pieces) {
+      for (int i = 0; i < block.rows && scaling.scale[1 + j] > 0; i++) {
+        double centred = entry(j, i) + scaling.centre[1 + j] - scaling.means[j];
+        sum[i] += centred * centred / scaling.spread[1 + j];
+      }
+    }
     held = new float[block.rows];
     for (int i = 0; i < block.rows; i++) {
       for (int j = 0; j < levelCoordinate.length; j++) {
@@ -178,6 +248,11 @@ final class BlockMatrix {
     }
     leverage = held;
     return held;
+  }
+
+  synchronized TrackedMultipliers trackedMultipliers() {
+    tracked = tracked == null ? new TrackedMultipliers(block.rows) : tracked;
+    return tracked;
   }
 
   private double rarity(int j) {

@@ -1,9 +1,11 @@
 package io.ipds.problems.learning.rows;
 
+import io.ipds.data.text.Numbers;
 import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.solver.Refusal;
@@ -12,10 +14,12 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -34,15 +38,28 @@ public final class DataStatistics implements Serializable {
   public static final int MAX_GROUPS = 100_000;
 
   private static final long serialVersionUID = 1;
-  private static final int MAX_CLASSES = 12;
+
+  /**
+   * The most classes of a softmax model, and the most labels of a binary one that are kept for
+   * messages.
+   */
+  private static final int MAX_CLASSES = 1000;
+
+  private static final int MAX_LABELS_KEPT = 12;
 
   private final Inputs inputs;
   final Moments label = new Moments();
+
+  /** Of what the rows add to their scores, and of its exponential; empty if there is no offset. */
+  final Moments offset = new Moments();
+
+  final Moments exposure = new Moments();
   final List<Moments> numbers = new ArrayList<>();
   final List<Map<String, Tally>> levels = new ArrayList<>();
   final List<Map<String, Tally>> groups = new ArrayList<>();
   final SparseMoments sparse = new SparseMoments();
   private final Set<String> classes = new TreeSet<>();
+  private final Map<String, Tally> classTallies = new HashMap<>();
   private final Map<Integer, Long> readByPartition = new TreeMap<>();
   private double minWeight = Double.POSITIVE_INFINITY;
   private double maxWeight;
@@ -60,7 +77,7 @@ public final class DataStatistics implements Serializable {
 
   private DataStatistics(Inputs inputs, int selections) {
     this.inputs = inputs;
-    inputs.numeric().forEach(name -> numbers.add(new Moments()));
+    inputs.numericFeatures().forEach(feature -> numbers.add(new Moments()));
     inputs.text().forEach(name -> levels.add(new HashMap<>()));
     for (int k = 0; k < selections; k++) {
       groups.add(new HashMap<>());
@@ -103,7 +120,11 @@ public final class DataStatistics implements Serializable {
 
   private void add(Block block) {
     double[] weights = block.weights();
-    label.merge(Moments.of(block.label, weights.length == block.rows ? weights : new double[0]));
+    double[] ownWeights = weights.length == block.rows ? weights : new double[0];
+    label.merge(Moments.of(block.label, ownWeights));
+    offset.merge(Moments.of(block.offset, ownWeights));
+    exposure.merge(
+        Moments.of(Doubles.of(block.offset.length, i -> Math.exp(block.offset[i])), ownWeights));
     for (int j = 0; j < numbers.size(); j++) {
       numbers.get(j).merge(block.numbers[j].moments);
     }
@@ -119,6 +140,11 @@ public final class DataStatistics implements Serializable {
     }
     countGroups(block.segments, weights);
     addClasses(Arrays.asList(block.origin.classes));
+    for (int i = 0; i < block.rows && block.origin.numbersClasses; i++) {
+      classTallies
+          .computeIfAbsent(block.origin.classes[(int) block.label[i]], name -> new Tally())
+          .add(1, weights[i]);
+    }
     readByPartition.merge(block.origin.partition, (long) block.origin.read, Long::sum);
     dropped += block.origin.dropped;
     bytes += block.bytes();
@@ -170,7 +196,7 @@ public final class DataStatistics implements Serializable {
 
   private void addClasses(Collection<String> more) {
     for (String name : more) {
-      if (classes.size() < MAX_CLASSES) {
+      if (classes.size() < MAX_LABELS_KEPT) {
         classes.add(name);
       }
     }
@@ -178,6 +204,8 @@ public final class DataStatistics implements Serializable {
 
   private DataStatistics merge(DataStatistics later) {
     label.merge(later.label);
+    offset.merge(later.offset);
+    exposure.merge(later.exposure);
     for (int j = 0; j < numbers.size(); j++) {
       numbers.get(j).merge(later.numbers.get(j));
     }
@@ -185,6 +213,7 @@ public final class DataStatistics implements Serializable {
     mergeTallies(groups, later.groups);
     sparse.merge(later.sparse);
     addClasses(later.classes);
+    mergeTallies(List.of(classTallies), List.of(later.classTallies));
     later.readByPartition.forEach(
         (partition, rows) -> readByPartition.merge(partition, rows, Long::sum));
     minWeight = Math.min(minWeight, later.minWeight);
@@ -209,6 +238,12 @@ public final class DataStatistics implements Serializable {
   }
 
   private void checkLimits() {
+    if (classTallies.size() > MAX_CLASSES) {
+      throw new Refusal(
+          "label: it has over "
+              + MAX_CLASSES
+              + " different values, and loss = softmax makes a class of each: for a number use a regression loss, such as squared; or merge the rare classes");
+    }
     for (int j = 0; j < levels.size(); j++) {
       if (levels.get(j).size() > MAX_LEVELS) {
         throw new Refusal(
@@ -265,10 +300,11 @@ public final class DataStatistics implements Serializable {
 
   /** The features that are taken as constant although their last digits vary. */
   public List<String> nearlyConstant() {
+    List<Feature> numeric = inputs.numericFeatures();
     return Stream.concat(
             IntStream.range(0, numbers.size())
                 .filter(j -> isNumericConstant(j) && numbers.get(j).range() > 0)
-                .mapToObj(inputs.numeric()::get),
+                .mapToObj(j -> numeric.get(j).describe()),
             IntStream.range(0, sparse.width)
                 .filter(index -> isSparseConstant(index) && sparse.max[index] > sparse.min[index])
                 .mapToObj(inputs::sparseName))
@@ -313,6 +349,11 @@ public final class DataStatistics implements Serializable {
     return maxWeight;
   }
 
+  /** Empty if there is no offset. */
+  public Moments offset() {
+    return offset;
+  }
+
   public Moments label() {
     return label;
   }
@@ -332,6 +373,30 @@ public final class DataStatistics implements Serializable {
   /** The first few distinct labels of a classifier. */
   public List<String> classes() {
     return List.copyOf(classes);
+  }
+
+  /**
+   * For a loss with a score for each class: every class, with numbers by value before text. Else
+   * empty.
+   */
+  public List<String> allClasses() {
+    return classTallies.keySet().stream()
+        .sorted(
+            Comparator.<String>comparingDouble(name -> Numbers.parse(name, '.'))
+                .thenComparing(Comparator.naturalOrder()))
+        .toList();
+  }
+
+  /** Each of {@link #allClasses}' share of the weight. */
+  public double[] classShares() {
+    return allClasses().stream()
+        .mapToDouble(name -> Objects.requireNonNull(classTallies.get(name)).weight() / label.weight)
+        .toArray();
+  }
+
+  /** Whether a classifier's rows have more than one class. */
+  public boolean hasSeveralClasses() {
+    return classTallies.isEmpty() ? label.range() > 0 : classTallies.size() > 1;
   }
 
   /** Changes with the order and packing of the rows, on which saved row multipliers depend. */

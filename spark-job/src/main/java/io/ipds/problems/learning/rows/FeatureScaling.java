@@ -2,33 +2,52 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.PreciseSum;
+import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.features.FeatureMap;
+import io.ipds.problems.learning.features.Offset;
+import io.ipds.problems.learning.loss.LogLinkLoss;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.solver.Refusal;
 import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /**
  * The solver's coordinates, and the one place that knows how they map to original units. They are
  * in the order of the {@link FeatureMap}. Coordinate 0 is the intercept less b0, and feature j
- * enters the score as (value - centre[j]) * scale[j].
+ * enters the score as (value - centre[j]) * scale[j]. Where each class has a score, the classes'
+ * coordinates follow one another, each in that order.
  */
 public final class FeatureScaling implements Serializable {
   private static final long serialVersionUID = 1;
+  private static final double MAX_LOG_OFFSET = 300;
 
   private final FeatureMap features;
 
   /**
-   * b0 is the sum of these two. A loss of the residual takes the first off the labels, and not into
-   * the scores.
+   * b0 is the first of these, less the second, plus the third. A loss of the residual takes the
+   * first off the labels, and not into the scores. The second is taken off the offsets.
    */
   private final double interceptCentre;
 
+  final double offsetCentre;
   private final double interceptRemainder;
   private final boolean centresLabels;
   private final boolean standardizes;
+
+  /** The number of features, with the intercept. */
   final int size;
+
+  /**
+   * Those that have a score each, with their shares of the weight; empty where a row has one score.
+   */
+  final List<String> classes;
+
+  final double[] classShares;
+
   final int firstSparse;
   final double[] centre;
   final double[] scale;
@@ -51,12 +70,17 @@ public final class FeatureScaling implements Serializable {
   public FeatureScaling(DataStatistics statistics, boolean standardize, Loss loss) {
     standardizes = standardize;
     centresLabels = loss.isOfResidual();
-    interceptRemainder = centresLabels ? statistics.label.meanRemainder() : 0;
+    interceptRemainder =
+        centresLabels ? statistics.label.meanRemainder() - statistics.offset.meanRemainder() : 0;
+    offsetCentre = centresLabels ? statistics.offset.mean() : 0;
     features = statistics.features();
-    interceptCentre = loss.interceptCentre(statistics.label.mean());
-    int numeric = features.inputs().numeric().size();
+    interceptCentre =
+        loss.interceptCentre(statistics.label.mean()) - logMeanExposure(statistics, loss);
+    int numeric = features.numericCount();
     firstSparse = features.firstSparse();
     size = features.size();
+    classes = statistics.allClasses();
+    classShares = statistics.classShares();
     centre = new double[size];
     scale = Doubles.filled(size, 1);
     spread = Doubles.filled(size, 1);
@@ -72,7 +96,7 @@ public final class FeatureScaling implements Serializable {
     }
     addLevels(statistics, presence);
     addSparse(statistics, presence);
-    pattern = new HessianPattern(numeric, presence);
+    pattern = new HessianPattern(numeric, presence, scores());
     squaredNorm =
         IntStream.range(0, size)
             .mapToDouble(
@@ -88,6 +112,27 @@ public final class FeatureScaling implements Serializable {
             .mapToDouble(j -> Math.sqrt(presence[j] / spread[j]) / scale[j])
             .max()
             .orElse(1);
+  }
+
+  /** What offsets take off b0 under a log link. */
+  private static double logMeanExposure(DataStatistics statistics, Loss loss) {
+    Offset offset = statistics.inputs().offset();
+    if (offset == null || !(loss instanceof LogLinkLoss)) {
+      return 0;
+    }
+    if (statistics.offset.largest() > MAX_LOG_OFFSET) {
+      throw new Refusal(
+          offset.key()
+              + ": column '"
+              + offset.column()
+              + "' adds up to "
+              + statistics.offset.largest()
+              + " to the logarithm of the mean, which overflows: "
+              + (offset.exposure()
+                  ? "rescale it"
+                  : "if it is no logarithm, name it with the key exposure"));
+    }
+    return Math.log(statistics.exposure.mean());
   }
 
   private void scaleColumn(int j, double mean, double variance) {
@@ -140,7 +185,40 @@ public final class FeatureScaling implements Serializable {
 
   /** The length of x. */
   public int dimension() {
-    return size;
+    return scores() * size;
+  }
+
+  /** How many scores a row has. */
+  public int scores() {
+    return Math.max(1, classes.size());
+  }
+
+  /** The coordinates of the intercepts. */
+  public int[] intercepts() {
+    return IntStream.range(0, scores()).map(k -> k * size).toArray();
+  }
+
+  /** About the intercept that the penalty pulls toward. */
+  public double b0() {
+    return interceptCentre - offsetCentre;
+  }
+
+  /** What coordinate j multiplies, for a user; {@code list} is the feature map's. */
+  public String describe(int j, List<Feature> list) {
+    return list.get(j % size - 1).describe()
+        + (classes.isEmpty() ? "" : ", for the class " + classes.get(j / size));
+  }
+
+  /** Applies a map of one score's vector to the part of each score. */
+  private double[] byScore(double[] all, UnaryOperator<double[]> map) {
+    if (scores() == 1) {
+      return map.apply(all);
+    }
+    int length = all.length / scores();
+    return IntStream.range(0, scores())
+        .mapToObj(k -> map.apply(Arrays.copyOfRange(all, k * length, (k + 1) * length)))
+        .flatMapToDouble(Arrays::stream)
+        .toArray();
   }
 
   /** A bound on the mean of |z|^2 over the rows. */
@@ -163,19 +241,24 @@ public final class FeatureScaling implements Serializable {
 
   /** The coefficient in original units is the coordinate times this; 0 for a constant column. */
   public double scale(int j) {
-    return scale[j];
+    return scale[j % size];
   }
 
   /** The intercept, then the coefficients, in original units. Each is rounded only once. */
   public double[] toOriginal(double[] x) {
+    return byScore(x, this::oneToOriginal);
+  }
+
+  private double[] oneToOriginal(double[] x) {
     double[] original = Doubles.of(size, j -> x[j] * scale[j] + 0.0);
     original[0] = new PreciseSum().add(x[0]).add(-1, interceptShift(original)).value();
     return original;
   }
 
   /** Coordinate 0 less the intercept in original units: the score at the centre, less b0. */
-  PreciseSum interceptShift(double[] original) {
-    PreciseSum sum = new PreciseSum().add(-interceptCentre).add(-interceptRemainder);
+  private PreciseSum interceptShift(double[] original) {
+    PreciseSum sum =
+        new PreciseSum().add(-interceptCentre).add(offsetCentre).add(-interceptRemainder);
     for (int j = 1; j < size; j++) {
       sum.addProduct(original[j], centre[j])
           .addProduct(original[j], j <= means.length ? centreRemainder[j - 1] : 0);
@@ -185,6 +268,10 @@ public final class FeatureScaling implements Serializable {
 
   /** The inverse of {@link #toOriginal}; the intercept takes over from constant columns. */
   public double[] fromOriginal(double[] original) {
+    return byScore(original, this::oneFromOriginal);
+  }
+
+  private double[] oneFromOriginal(double[] original) {
     double[] x = Doubles.of(size, j -> scale[j] == 0 ? 0 : original[j] / scale[j]);
     x[0] = interceptShift(original).add(original[0]).value();
     return x;
@@ -195,6 +282,10 @@ public final class FeatureScaling implements Serializable {
    * ones.
    */
   double[] forScoring(double[] x) {
+    return byScore(x, this::oneForScoring);
+  }
+
+  private double[] oneForScoring(double[] x) {
     double[] coefficients = new double[size + 1];
     for (int j = 0; j < size; j++) {
       coefficients[j] = x[j] * scale[j];
@@ -210,6 +301,10 @@ public final class FeatureScaling implements Serializable {
 
   /** The gradient in these coordinates, from a {@link BlockMatrix}'s sums. */
   double[] gradient(double[] sums, double factor) {
+    return byScore(sums, own -> oneGradient(own, factor));
+  }
+
+  private double[] oneGradient(double[] sums, double factor) {
     double[] gradient = new double[size];
     for (int j = 0; j < size; j++) {
       gradient[j] = factor * scale[j] * (j < firstSparse ? sums[j] : sums[j] - centre[j] * sums[0]);

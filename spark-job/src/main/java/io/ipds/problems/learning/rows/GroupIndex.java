@@ -73,6 +73,21 @@ public final class GroupIndex implements Serializable {
         .toArray(int[][]::new);
   }
 
+  /**
+   * Whether the spec has the group's selection earlier too, when all rows are taken to come first.
+   */
+  boolean isRepeat(int group) {
+    int last = loaded.length - 1;
+    int k =
+        IntStream.rangeClosed(0, last)
+            .filter(selection -> group < first[selection + 1])
+            .findFirst()
+            .orElseThrow();
+    return k < last
+        && (loaded[k] == loaded[last]
+            || IntStream.range(0, k).anyMatch(earlier -> loaded[earlier] == loaded[k]));
+  }
+
   /** The number of the objective's selection among those that were loaded. */
   public int loadedObjective() {
     return loaded[0];

@@ -6,6 +6,8 @@ import java.io.Serializable;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** One group's weighted sums under a finished model. */
 public final class GroupTotals implements Serializable {
@@ -27,7 +29,17 @@ public final class GroupTotals implements Serializable {
   double highestScore = Double.NEGATIVE_INFINITY;
   final Confusion confusion = new Confusion();
 
+  /** Null for a group that repeats another, and for a pooled one. */
+  @Nullable Metrics metrics;
+
+  public Optional<Metrics> metrics() {
+    return Optional.ofNullable(metrics);
+  }
+
   void add(GroupTotals other) {
+    if (metrics != null && other.metrics != null) {
+      metrics.add(other.metrics);
+    }
     weight.add(1, other.weight);
     loss.add(1, other.loss);
     score.add(1, other.score);

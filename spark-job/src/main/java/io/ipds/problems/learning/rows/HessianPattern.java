@@ -6,6 +6,7 @@ import java.util.stream.IntStream;
 
 /**
  * Which coordinates have a dense block in the Hessian, its head. The others have only a diagonal.
+ * Where each class has a score, the pattern is that of one class.
  */
 public final class HessianPattern implements Serializable {
   private static final long serialVersionUID = 1;
@@ -16,6 +17,11 @@ public final class HessianPattern implements Serializable {
   /** Beyond that, the numeric columns and this many of the commonest others are. */
   private static final int PARTIAL_HEAD = 192;
 
+  /** The most classes of a dense Hessian, which takes a sum for each pair of them. */
+  private static final int MAX_DENSE_CLASSES = 64;
+
+  private final int scores;
+
   /** The coordinates of the head, rising. */
   final int[] head;
 
@@ -25,7 +31,8 @@ public final class HessianPattern implements Serializable {
   private final double entriesPerRow;
 
   /** {@code presence} is the share of the rows in which each coordinate's feature is stored. */
-  HessianPattern(int numeric, double[] presence) {
+  HessianPattern(int numeric, double[] presence, int scores) {
+    this.scores = scores;
     head = chooseHead(numeric, presence);
     place = new int[presence.length + 1];
     Arrays.fill(place, -1);
@@ -57,7 +64,14 @@ public final class HessianPattern implements Serializable {
   }
 
   public boolean isDense() {
-    return head.length == place.length - 1;
+    return head.length == place.length - 1
+        && scores <= MAX_DENSE_CLASSES
+        && scores * head.length <= WHOLE_HEAD;
+  }
+
+  /** The number of pairs of classes whose blocks are summed one by one. */
+  int classPairs() {
+    return isDense() ? scores * (scores - 1) / 2 : 0;
   }
 
   /**
@@ -67,6 +81,7 @@ public final class HessianPattern implements Serializable {
   public double sampleRows(long rows) {
     return Math.max(
         Math.max(10_000, 30.0 * head.length),
-        Math.max(2 * rows / entriesPerRow, 2e7 / (entriesPerRow * entriesPerRow)));
+        Math.max(2.0 * rows * scores / entriesPerRow, 2e7 / (entriesPerRow * entriesPerRow))
+            / (1 + classPairs()));
   }
 }

@@ -7,7 +7,9 @@ import io.ipds.problems.learning.loss.Loss;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
+import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /** One read of the rows under a model as it is written: each group's {@link GroupTotals}. */
 public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, GroupTotals[]> {
@@ -16,9 +18,17 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
    *
    * @param coefficients in original units
    * @param fill what an empty cell of each numeric column stands for
+   * @param classes those that have a score each; empty for a loss of one score
+   * @param b0 a constant score near the best, from which the null deviance is found
    */
   public record Model(
-      Loss loss, FeatureMap features, double[] coefficients, double[] fill, GroupIndex groups)
+      Loss loss,
+      FeatureMap features,
+      double[] coefficients,
+      double[] fill,
+      GroupIndex groups,
+      List<String> classes,
+      double b0)
       implements Serializable {}
 
   @Override
@@ -31,8 +41,10 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
     Model written = model.get();
     GroupTotals[] totals = new GroupTotals[written.groups().count()];
     Arrays.setAll(totals, g -> new GroupTotals());
-    PreciseScores scores =
-        new PreciseScores(written.features(), written.coefficients(), written.fill());
+    IntStream.range(0, totals.length)
+        .filter(g -> !written.groups().isRepeat(g))
+        .forEach(g -> totals[g].metrics = Metrics.of(written, g));
+    WrittenScores scores = WrittenScores.of(written);
     RowBuffers rows = new RowBuffers();
     while (blocks.hasNext()) {
       Block block = blocks.next();
@@ -43,6 +55,10 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
         GroupTotals segment = sum(block, written.loss(), scores, rows, from, block.segments.end[s]);
         for (int group : groups[s]) {
           totals[group].add(segment);
+          Metrics metrics = totals[group].metrics;
+          if (metrics != null) {
+            metrics.add(block, scores, rows, from, block.segments.end[s]);
+          }
         }
       }
       eachBlocksLosses.accept(rows.loss);
@@ -51,10 +67,13 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
   }
 
   private static GroupTotals sum(
-      Block block, Loss loss, PreciseScores scores, RowBuffers rows, int from, int to) {
+      Block block, Loss loss, WrittenScores scores, RowBuffers rows, int from, int to) {
     GroupTotals totals = new GroupTotals();
     double[] weights = block.weights();
     for (int i = from; i < to; i++) {
+      if (!scores.hasLoss(i)) {
+        continue;
+      }
       double weight = weights[i];
       double lossError = scores.lossError(loss, rows, i);
       totals.weight.add(weight);
@@ -64,8 +83,8 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
       totals.lowestScore = Math.min(totals.lowestScore, scores.high[i]);
       totals.highestScore = Math.max(totals.highestScore, scores.high[i]);
       totals.worstLossError = Math.max(totals.worstLossError, lossError);
-      if (loss.classifies()) {
-        totals.confusion.add(scores.outcome(block, i), weight, scores.isUndecided(i));
+      if (loss.classifies() && scores instanceof PreciseScores binary) {
+        totals.confusion.add(binary.outcome(block, i), weight, binary.isUndecided(i));
       }
     }
     totals.scoreError = totals.weight.value() * scores.error;
@@ -82,6 +101,8 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
 
   @Override
   public long returned() {
-    return 16L * model.get().groups().count();
+    return Math.min(
+        4_000_000,
+        (model.get().loss().classifies() ? 20_000L : 16L) * model.get().groups().count());
   }
 }

@@ -110,8 +110,17 @@ public final class Moments implements Serializable {
     return new PreciseSum().add(origin).add(meanFromOrigin).add(-mean()).value();
   }
 
+  public double deviation() {
+    return Math.sqrt(squares / weight);
+  }
+
   public double range() {
     return count == 0 ? 0 : max - min;
+  }
+
+  /** The largest size of a number; 0 if there is none. */
+  public double largest() {
+    return count == 0 ? 0 : Math.max(-min, max);
   }
 
   /** Whether numbers between these two differ by no more than rounding does. */

@@ -11,6 +11,7 @@ import java.util.Iterator;
  * One read of the rows: every group's mean of its function, and the gradients that are asked for.
  *
  * @param coefficients from {@link FeatureScaling#forScoring}
+ * @param shortensStep see {@link TrackedMultipliers}
  */
 public record Pass(
     Shared<BlockLayout> layout,
@@ -18,7 +19,8 @@ public record Pass(
     double[] coefficients,
     Plan plan,
     Part part,
-    HessianSample.Chances hessianChances)
+    HessianSample.Chances hessianChances,
+    boolean shortensStep)
     implements Task<Block, PassSums> {
 
   /**
@@ -42,7 +44,18 @@ public record Pass(
 
   public static Pass at(Shared<BlockLayout> layout, Loss loss, double[] x, Plan plan, Part part) {
     return new Pass(
-        layout, loss, layout.get().scaling().forScoring(x), plan, part, HessianSample.Chances.NONE);
+        layout,
+        loss,
+        layout.get().scaling().forScoring(x),
+        plan,
+        part,
+        HessianSample.Chances.NONE,
+        false);
+  }
+
+  /** The same pass, at a point that lies on the way to the last one. */
+  public Pass shorteningStep() {
+    return new Pass(layout, loss, coefficients, plan, part, hessianChances, true);
   }
 
   /**
@@ -57,7 +70,8 @@ public record Pass(
         plan,
         part,
         new HessianSample.Chances(
-            wanted >= rows ? 1 : wanted / rows / 4, 0.75 * wanted / Math.max(importance, 1e-200)));
+            wanted >= rows ? 1 : wanted / rows / 4, 0.75 * wanted / Math.max(importance, 1e-200)),
+        shortensStep);
   }
 
   @Override
@@ -83,6 +97,8 @@ public record Pass(
   public long returned() {
     long head = layout.get().scaling().hessianPattern().head.length;
     return (plan.gradients() + 1L) * coefficients.length
-        + (hessianChances.least() > 0 ? head * head / 2 : 0);
+        + (hessianChances.least() > 0
+            ? (1 + layout.get().scaling().hessianPattern().classPairs()) * head * head / 2
+            : 0);
   }
 }

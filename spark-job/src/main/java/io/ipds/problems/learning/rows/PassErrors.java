@@ -2,6 +2,7 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.loss.Loss;
 
 /**
@@ -14,6 +15,7 @@ public final class PassErrors {
   private final double segmentSum;
   private final double rowSum;
   private final double labelRange;
+  private final double offsetSize;
 
   /** The relative error of one row's score. */
   private final double scoreSum;
@@ -29,12 +31,20 @@ public final class PassErrors {
     segmentSum = statistics.segmentSumError();
     rowSum = statistics.rowSumError();
     labelRange = statistics.label.range();
+    Offset offset = statistics.inputs().offset();
+    // An exposure's logarithm was rounded before it was centred.
+    offsetSize =
+        statistics.offset.range()
+            + (offset != null && offset.exposure()
+                ? statistics.offset.largest()
+                : Math.abs(statistics.offset.mean() - scaling.offsetCentre));
     scoreSum =
         Rounded.afterOperations(
             2.0 * scaling.means.length
                 + statistics.inputs().text().size()
                 + statistics.longestSparseRow()
-                + 12);
+                + 2.0 * scaling.classes.size()
+                + (offset == null && scaling.scores() == 1 ? 12 : 32));
     denseSizes =
         Doubles.of(
             1 + scaling.means.length,
@@ -59,7 +69,8 @@ public final class PassErrors {
   }
 
   /** A bound on the root mean square, over a group, of the terms that coordinate j contributes. */
-  private double size(int j, double concentration) {
+  private double size(int coordinate, double concentration) {
+    int j = coordinate % scaling.size;
     if (j < denseSizes.length) {
       return denseSizes[j];
     }
@@ -69,15 +80,34 @@ public final class PassErrors {
         : scaling.scale[j] * (stored + Math.abs(scaling.centre[j]));
   }
 
+  /** By coordinate, a bound on the root mean square of its feature over a group. */
+  public double[] featureSizes(double concentration) {
+    return Doubles.of(
+        scaling.dimension(),
+        coordinate -> {
+          int j = coordinate % scaling.size;
+          if (j == 0 || j >= denseSizes.length) {
+            return size(j, concentration);
+          }
+          // Twice the deviation leaves room for the rounding of the moments.
+          double spread =
+              2 * Math.sqrt(scaling.spread[j] * concentration)
+                  + Math.abs(scaling.means[j - 1] - scaling.centre[j]);
+          return Math.min(
+              denseSizes[j], 1.01 * scaling.scale[j] * spread + 1e3 * segmentSum * denseSizes[j]);
+        });
+  }
+
   /**
    * A bound on the root mean square of the sum of the sizes of a score's terms, with what the loss
    * compares it to.
    */
   public double scoreSize(double[] x, Loss loss, double concentration) {
     double sum =
-        loss.isOfResidual()
-            ? labelRange
-            : 1 + Math.abs(scaling.forScoring(new double[x.length])[0]);
+        offsetSize
+            + (loss.isOfResidual()
+                ? labelRange
+                : 1 + Math.abs(scaling.forScoring(new double[x.length])[0]));
     for (int j = 0; j < x.length; j++) {
       sum += x[j] == 0 ? 0 : Math.abs(x[j]) * size(j, concentration);
     }
@@ -100,9 +130,9 @@ public final class PassErrors {
    */
   public double[] ofGradient(double slopeSize, double slopeError, double concentration) {
     return Doubles.of(
-        scaling.size,
+        scaling.dimension(),
         j ->
-            (slopeSize * (j < denseSizes.length ? segmentSum : rowSum) + slopeError)
+            (slopeSize * (j % scaling.size < denseSizes.length ? segmentSum : rowSum) + slopeError)
                 * size(j, concentration));
   }
 }

@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Kernels;
+import io.ipds.problems.learning.loss.SmoothedKink;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
@@ -19,14 +20,15 @@ public final class PassReader {
   private final Pass.Plan plan;
   private final BlockLayout layout;
   private final PassSums sums;
-  private final HessianSample.@Nullable Drawer drawer;
-  private final RowBuffers rows = new RowBuffers();
+  private final @Nullable HessianDrawer drawer;
+  private final Scorer scorer;
+  private final RowBuffers rows;
 
   /** By {@link RowFunction}: its factors, summed over the groups of the current segment. */
   private final Map<RowFunction, Double> factors = new EnumMap<>(RowFunction.class);
 
   private final double[] rowWeight = new double[Block.MAX_ROWS];
-  private final double[] scratch;
+
   private double[][] targets = new double[1][];
   private int blocksSeen;
 
@@ -44,11 +46,12 @@ public final class PassReader {
     this.withObjective = withObjective;
     plan = pass.plan();
     layout = pass.layout().get();
-    sums = new PassSums(layout.groups().count(), plan.gradients(), layout.scaling().size);
-    scratch = new double[layout.scaling().means.length];
+    sums = new PassSums(layout.groups().count(), plan.gradients(), layout.scaling());
+    scorer = Scorer.of(pass);
+    rows = scorer.rows();
     if (pass.hessianChances().least() > 0) {
       sums.hessian = new HessianSample(layout.scaling());
-      drawer = new HessianSample.Drawer(sums.hessian, layout.scaling(), pass.hessianChances());
+      drawer = new HessianDrawer(sums.hessian, layout.scaling(), pass.hessianChances(), scorer);
     } else {
       drawer = null;
     }
@@ -56,8 +59,8 @@ public final class PassReader {
 
   /** Gives the rows of a block their multipliers, once their scores and losses are known. */
   public interface Weigher {
-    /** Must not keep its arguments. */
-    Weights weigh(double[] scores, double[] losses);
+    /** Must not keep its argument. */
+    Weights weigh(double[] losses);
   }
 
   /**
@@ -71,7 +74,7 @@ public final class PassReader {
    * whether the pass takes any of its rows.
    */
   public boolean read(Block block, double[] q) {
-    return read(block, (scores, losses) -> new Weights(q, NONE));
+    return read(block, losses -> new Weights(q, NONE));
   }
 
   public boolean read(Block block, Weigher weigher) {
@@ -88,10 +91,17 @@ public final class PassReader {
       return false;
     }
     BlockMatrix matrix = block.matrix(layout);
-    matrix.score(pass.coefficients(), from, to, rows.score, scratch);
-    rows.evaluate(pass.loss(), block, layout.scaling().labelCentre(), from, to);
+    scorer.read(matrix, from, to);
+    if (drawer != null && scorer instanceof ClassScorer classes) {
+      classes.sizeCurvatures(from, to);
+    }
+    if (drawer != null
+        && pass.loss() instanceof SmoothedKink kink
+        && layout.scaling().hessianPattern().isDense()) {
+      matrix.trackedMultipliers().follow(kink, rows, pass.shortensStep());
+    }
     sums.rows += to - from;
-    Weights weights = weigher.weigh(rows.score, rows.loss);
+    Weights weights = weigher.weigh(rows.loss);
     for (int s = 0, start = 0; start < to; start = block.segments.end[s++]) {
       int end = Math.min(to, block.segments.end[s]);
       if (end > from && matrix.groups[s].length > 0) {
@@ -115,8 +125,7 @@ public final class PassReader {
     if (reweighted) {
       Kernels.multiply(weight, q, from, to, rowWeight);
       sums.total[0] += Kernels.dot(rowWeight, rows.loss, from, to);
-      Kernels.multiply(q, rows.slope, from, to, rowWeight);
-      sums.squaredSlopes[0] += weightedSquares(weight, rowWeight, from, to);
+      sums.tangents[0].add(scorer.tangents(weight, q, from, to));
       if (plan.slot().length > 0) {
         weighLoss(weight, rows.slope, 0, 1, q, from, to);
         gatherInto(plan.slot()[0], matrix, from, to);
@@ -142,17 +151,17 @@ public final class PassReader {
     }
     double[] weight = matrix.block.weights();
     double total = Kernels.dot(weight, function.values(rows), from, to);
-    double squares =
-        function.isLinear()
-            ? Kernels.sum(weight, from, to)
-            : weightedSquares(weight, function.slopes(rows), from, to);
+    TangentSizes tangents =
+        function.isLinear() ? null : scorer.tangents(weight, Block.ONES, from, to);
     double factor = 0;
     int count = 0;
     for (int k = first; k < groups.length; k++) {
       int g = groups[k];
       if (plan.function()[g] == function) {
         sums.total[g] += total;
-        sums.squaredSlopes[g] += squares;
+        if (tangents != null) {
+          sums.tangents[g].add(tangents);
+        }
         factor += plan.factor()[g];
         if (plan.slot().length > 0 && plan.slot()[g] >= 0) {
           targets[count++] = sums.gradients[plan.slot()[g]];
@@ -162,7 +171,7 @@ public final class PassReader {
     factors.put(function, factor);
     if (count > 0) {
       Kernels.multiply(weight, function.slopes(rows), from, to, rowWeight);
-      matrix.gather(rowWeight, from, to, targets, count, scratch);
+      scorer.gather(matrix, rowWeight, from, to, targets, count);
     }
   }
 
@@ -202,14 +211,9 @@ public final class PassReader {
     }
   }
 
-  private double weightedSquares(double[] weight, double[] values, int from, int to) {
-    Kernels.multiply(values, values, from, to, rowWeight);
-    return Kernels.dot(weight, rowWeight, from, to);
-  }
-
   private void gatherInto(int slot, BlockMatrix matrix, int from, int to) {
     targets[0] = sums.gradients[slot];
-    matrix.gather(rowWeight, from, to, targets, 1, scratch);
+    scorer.gather(matrix, rowWeight, from, to, targets, 1);
   }
 
   /** rowWeight = weight * derivative * (plain + factorOfQ * q). */
@@ -236,6 +240,11 @@ public final class PassReader {
   /** The losses of the block that was just read whole. */
   public double[] losses(Block block) {
     return Arrays.copyOf(rows.loss, block.rows);
+  }
+
+  /** Its scores, for {@link ScoreLosses}. */
+  public double[] storedScores(Block block) {
+    return scorer.storedScores(block.rows);
   }
 
   /** Of the block that was just read; not to be changed. */

@@ -2,6 +2,7 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -10,22 +11,25 @@ public final class PassSums implements Serializable {
   private static final long serialVersionUID = 1;
   final double[] weight;
   final double[] total;
-  final double[] squaredSlopes;
+  final TangentSizes[] tangents;
   final double[][] gradients;
   @Nullable HessianSample hessian;
   long rows;
 
-  PassSums(int groups, int gradientCount, int size) {
+  PassSums(int groups, int gradientCount, FeatureScaling scaling) {
     weight = new double[groups];
     total = new double[groups];
-    squaredSlopes = new double[groups];
-    gradients = new double[gradientCount][size + 1];
+    tangents = new TangentSizes[groups];
+    Arrays.setAll(tangents, g -> new TangentSizes(scaling.scores()));
+    gradients = new double[gradientCount][scaling.scores() * (scaling.size + 1)];
   }
 
   public PassSums merge(PassSums other) {
     Doubles.add(weight, 1, other.weight);
     Doubles.add(total, 1, other.total);
-    Doubles.add(squaredSlopes, 1, other.squaredSlopes);
+    for (int g = 0; g < tangents.length; g++) {
+      tangents[g].add(other.tangents[g]);
+    }
     for (int k = 0; k < gradients.length; k++) {
       Doubles.add(gradients[k], 1, other.gradients[k]);
     }
@@ -45,11 +49,9 @@ public final class PassSums implements Serializable {
     return total[group] / weight[group];
   }
 
-  /**
-   * The root mean square of the slopes of the group's rows, to which its rounding is proportional.
-   */
-  public double slopeSize(int group) {
-    return Math.sqrt(squaredSlopes[group] / weight[group]);
+  /** Empty for a group whose function is linear. */
+  public TangentSizes tangents(int group) {
+    return tangents[group];
   }
 
   /** The gradient in a slot, in the solver's coordinates, times a factor. */

@@ -5,7 +5,7 @@ import io.ipds.linalg.Kernels;
 import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Rounded;
 import io.ipds.problems.learning.features.FeatureMap;
-import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.features.Offset;
 import java.util.Arrays;
 
 /**
@@ -13,14 +13,7 @@ import java.util.Arrays;
  * read, in twice the working precision. It shares neither scaling nor kernels with the solver's
  * pass.
  */
-final class PreciseScores {
-  /** A row's score is the sum of these two. */
-  final double[] high = new double[Block.MAX_ROWS];
-
-  final double[] low = new double[Block.MAX_ROWS];
-
-  /** A bound on the error of each of the current block's scores. */
-  double error;
+final class PreciseScores extends WrittenScores {
 
   /** A bound on the error of each score when its terms are summed plainly, in any order. */
   private final double[] plainError = new double[Block.MAX_ROWS];
@@ -28,10 +21,22 @@ final class PreciseScores {
   private final FeatureMap features;
   private final double[] coefficients;
   private final double[] fill;
+  private final boolean withOffsets;
   private final double[] column = new double[Block.MAX_ROWS];
 
   /** {@code fill} is what an empty cell of each numeric column stands for. */
   PreciseScores(FeatureMap features, double[] coefficients, double[] fill) {
+    this(features, coefficients, fill, true);
+  }
+
+  /** For a change of the coefficients, which has no offset. */
+  static PreciseScores ofChange(FeatureMap features, double[] change, double[] fill) {
+    return new PreciseScores(features, change, fill, false);
+  }
+
+  private PreciseScores(
+      FeatureMap features, double[] coefficients, double[] fill, boolean withOffsets) {
+    this.withOffsets = withOffsets;
     this.features = features;
     this.coefficients = coefficients;
     this.fill = fill;
@@ -41,6 +46,7 @@ final class PreciseScores {
     return position < coefficients.length ? coefficients[position] : 0;
   }
 
+  @Override
   void score(Block block) {
     Arrays.fill(high, 0, block.rows, coefficients[0]);
     Arrays.fill(low, 0, block.rows, 0);
@@ -64,11 +70,20 @@ final class PreciseScores {
       Kernels.addPrecisely(column, 1, block.rows, high, low);
       size += Doubles.maxAbs(byCode);
     }
-    int terms = block.numbers.length + block.text.length + 4;
+    double offsetSize = withOffsets ? Doubles.maxAbs(block.offset) : 0;
+    if (offsetSize > 0) {
+      Kernels.addPrecisely(block.offset, 1, block.rows, high, low);
+      size += offsetSize;
+    }
+    int terms = block.numbers.length + block.text.length + (offsetSize > 0 ? 7 : 4);
     Arrays.fill(plainError, 0, block.rows, Rounded.afterOperations(terms) * size);
     double sparseError = block.sparse.value.length == 0 ? 0 : addSparse(block, terms, size);
     // Only the low parts are rounded, and each is itself the rounding of a term.
     error = Math.pow(Rounded.afterOperations(terms), 2) * size + sparseError;
+    Offset offset = features.inputs().offset();
+    if (offset != null && offset.exposure()) {
+      error += Rounded.afterOperations(2) * offsetSize;
+    }
   }
 
   /**
@@ -93,39 +108,6 @@ final class PreciseScores {
       largest = Math.max(largest, sum.result().error());
     }
     return largest;
-  }
-
-  /**
-   * Fills the buffers with each row's loss and slope. For a loss of the residual, their score is
-   * the residual.
-   */
-  void evaluate(Loss loss, Block block, RowBuffers rows) {
-    boolean ofResidual = loss.isOfResidual();
-    for (int i = 0; i < block.rows; i++) {
-      double label = ofResidual ? block.label[i] : 0;
-      double difference = high[i] - label;
-      double taken = difference - high[i];
-      rows.score[i] = difference + (low[i] + ((high[i] - (difference - taken)) - (label + taken)));
-    }
-    Arrays.fill(column, 0, block.rows, 0);
-    loss.evaluate(
-        block.rows,
-        rows.score,
-        ofResidual ? column : block.label,
-        rows.loss,
-        rows.slope,
-        rows.curvature);
-  }
-
-  /** A bound on the error of a loss that {@link #evaluate} gave. */
-  double lossError(Loss loss, RowBuffers rows, int i) {
-    double moved =
-        error
-            + Rounded.afterOperations(8)
-                * (Math.abs(rows.score[i]) + (loss.isOfResidual() ? 0 : 1));
-    return loss.relativeError() * rows.loss[i]
-        + loss.absoluteError()
-        + moved * (2 * Math.abs(rows.slope[i]) + moved * rows.curvature[i]);
   }
 
   Outcome outcome(Block block, int i) {

@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.rows;
 
 import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.loss.SmoothedKink;
 import java.util.List;
 
 /** Each row's score, and its loss with two derivatives, for the block that a task is reading. */
@@ -9,7 +10,12 @@ final class RowBuffers {
   final double[] loss = new double[Block.MAX_ROWS];
   final double[] slope = new double[Block.MAX_ROWS];
   final double[] curvature = new double[Block.MAX_ROWS];
-  private final double[] label = new double[Block.MAX_ROWS];
+
+  /** See {@link TangentSizes#slack}. */
+  private final double[] slack = new double[Block.MAX_ROWS];
+
+  /** As the loss sees it: less the labels' centre. */
+  final double[] label = new double[Block.MAX_ROWS];
 
   /** Fills the other buffers from the scores, on the rows from {@code from} up to {@code to}. */
   void evaluate(Loss function, Block block, double labelCentre, int from, int to) {
@@ -19,14 +25,41 @@ final class RowBuffers {
     for (int i = 0; i < n; i++) {
       label[i] -= labelCentre;
     }
-    if (from == 0) {
-      function.evaluate(n, score, label, loss, slope, curvature);
-      return;
-    }
     System.arraycopy(score, from, score, 0, n);
     function.evaluate(n, score, label, loss, slope, curvature);
-    for (double[] buffer : List.of(score, loss, slope, curvature)) {
-      System.arraycopy(buffer, 0, buffer, from, n);
+    if (function instanceof SmoothedKink kink) {
+      for (int i = 0; i < n; i++) {
+        slack[i] = loss[i] - kink.line(score[i], label[i], slope[i]);
+      }
     }
+    if (from > 0) {
+      for (double[] buffer : List.of(score, label, loss, slope, curvature, slack)) {
+        System.arraycopy(buffer, 0, buffer, from, n);
+      }
+    }
+  }
+
+  /**
+   * The sums over some evaluated rows, each with a weight and a multiplier, as for a loss of one
+   * score.
+   */
+  TangentSizes tangents(double[] weight, double[] q, int from, int to, int scores) {
+    double mass = 0;
+    double squares = 0;
+    double sizes = 0;
+    double slacks = 0;
+    for (int i = from; i < to; i++) {
+      double size = q[i] * Math.abs(slope[i]);
+      mass += weight[i];
+      squares += weight[i] * size * size;
+      sizes += weight[i] * size;
+      slacks += weight[i] * q[i] * slack[i];
+    }
+    TangentSizes sums = new TangentSizes(scores);
+    sums.weight = mass;
+    sums.squaredSlopes = squares;
+    sums.absoluteSlopes[0] = sizes;
+    sums.slack = slacks;
+    return sums;
   }
 }

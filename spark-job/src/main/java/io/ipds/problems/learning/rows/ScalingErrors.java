@@ -2,6 +2,7 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.loss.Loss;
 
 /**
@@ -41,7 +42,23 @@ public record ScalingErrors(double[] relative, double intercept) {
     double allMeans = Doubles.sum(meanErrors);
     Doubles.add(relative, 1 + allMeans, meanErrors);
     relative[0] += allMeans;
-    return new ScalingErrors(relative, interceptError(statistics.label, loss, unit));
+    return new ScalingErrors(
+        Doubles.of(scaling.dimension(), j -> relative[j % scaling.size]),
+        interceptError(statistics.label, loss, unit) + offsetError(statistics, loss, unit));
+  }
+
+  /** What the offsets add to the error of b0. */
+  private static double offsetError(DataStatistics statistics, Loss loss, double unit) {
+    Offset offset = statistics.inputs().offset();
+    if (offset == null || loss.classifies()) {
+      return 0;
+    }
+    double ofLogarithms = Rounded.afterOperations(8) * (1 + statistics.offset.largest());
+    if (loss.isOfResidual()) {
+      return unit * statistics.offset.range() + (offset.exposure() ? ofLogarithms : 0);
+    }
+    double share = unit * statistics.exposure.range() / statistics.exposure.mean();
+    return share < 0.5 ? 2 * share + ofLogarithms : Double.POSITIVE_INFINITY;
   }
 
   private static double interceptError(Moments labels, Loss loss, double unit) {

@@ -6,27 +6,28 @@ import java.util.Arrays;
 /** Evaluates the loss at scores that were stored with a block. It reads no features. */
 public final class ScoreLosses {
   private final Pass pass;
-  private final RowBuffers rows = new RowBuffers();
+  private final Scorer scorer;
+  private final RowBuffers rows;
 
   /** The scores are those of passes like this one. */
   public ScoreLosses(Pass pass) {
     this.pass = pass;
+    scorer = Scorer.of(pass);
+    rows = scorer.rows();
   }
 
   /** At from + length (to - from). */
   public void evaluate(Block block, double[] from, double length, double[] to) {
-    for (int i = 0; i < block.rows; i++) {
-      rows.score[i] = from[i] + length * (to[i] - from[i]);
-    }
-    rows.evaluate(pass.loss(), block, pass.layout().get().scaling().labelCentre(), 0, block.rows);
+    scorer.readStored(block.matrix(pass.layout().get()), from, length, to);
   }
 
   public double loss(int i) {
     return rows.loss[i];
   }
 
-  public double slope(int i) {
-    return rows.slope[i];
+  /** What row i's loss would gain along its tangent, on the way to other scores. */
+  public double change(int i, double[] scores) {
+    return scorer.change(i, scores);
   }
 
   /** What the block's losses add to the pass's Lagrangian through its constraints. */

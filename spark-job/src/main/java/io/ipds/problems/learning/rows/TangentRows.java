@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.rows;
 
 import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.loss.SmoothedKink;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -20,7 +21,8 @@ import java.util.stream.Stream;
  *     row's multiplier. A row with a large one has no part either
  * @param lossFactors by group: its loss constraint's multiplier over its weight
  * @param slots by group: where its sums go, if a gap in the conflict needs them; else -1
- * @param used by position: false for a constant feature, whose coefficient is 0
+ * @param used by position: false for a constant feature, whose coefficient is 0, and for the last
+ *     class, since only differences between classes matter
  */
 public record TangentRows(
     ModelPass.Model model,
@@ -41,6 +43,7 @@ public record TangentRows(
     public final double[] values;
     public int count;
     public double weight;
+    public double offset;
 
     /**
      * Its loss, the error of that, and its slope, each times its share of the constraints' sum. All
@@ -51,10 +54,16 @@ public record TangentRows(
     public double lossError;
     public double slope;
 
+    /**
+     * If its multiplier changes by some share, its tangent loses at most that share of its loss and
+     * of this. It is 0 for a plain tangent.
+     */
+    public double negative;
+
     /** The slots of its groups. */
     public int[] slots = new int[0];
 
-    private Visited(int size) {
+    Visited(int size) {
       positions = new int[size];
       values = new double[size];
     }
@@ -77,11 +86,15 @@ public record TangentRows(
   /** Visits each row that has a slope or a slot. */
   public void visit(Iterator<Block> blocks, Consumer<Visited> visitor) {
     Loss loss = model.loss();
+    if (loss.hasClassScores()) {
+      blocks.forEachRemaining(new ClassTangents(this, visitor)::visit);
+      return;
+    }
     PreciseScores now = new PreciseScores(model.features(), model.coefficients(), model.fill());
     PreciseScores before = new PreciseScores(model.features(), earlier, model.fill());
     List<PreciseScores> changes =
         shares.stream()
-            .map(share -> new PreciseScores(model.features(), share, model.fill()))
+            .map(share -> PreciseScores.ofChange(model.features(), share, model.fill()))
             .toList();
     RowBuffers rows = new RowBuffers();
     RowBuffers rowsBefore = new RowBuffers();
@@ -93,10 +106,7 @@ public record TangentRows(
       before.score(block);
       changes.forEach(change -> change.score(block));
       before.evaluate(loss, block, rowsBefore);
-      int[][] levels =
-          IntStream.range(0, block.text.length)
-              .mapToObj(j -> block.text[j].positions(model.features(), j))
-              .toArray(int[][]::new);
+      int[][] levels = levelPositions(block);
       int[][] groups = model.groups().ofSegments(block.segments);
       for (int s = 0, i = 0; s < groups.length; s++) {
         double factor = Arrays.stream(groups[s]).mapToDouble(g -> lossFactors[g]).sum();
@@ -109,12 +119,20 @@ public record TangentRows(
             takesPart &= Math.abs(change.high[i]) < 0.5;
           }
           row.weight = block.weights()[i];
+          row.offset = block.offset.length == 0 ? 0 : block.offset[i];
           double share = takesPart ? factor * row.weight : 0;
           row.slope = share * rows.slope[i];
-          row.loss = row.slope == 0 ? 0 : share * rows.loss[i];
+          double line =
+              loss instanceof SmoothedKink kink
+                  ? kink.line(
+                      rows.score[i], loss.isOfResidual() ? 0 : block.label[i], rows.slope[i])
+                  : rows.loss[i];
+          row.loss = row.slope == 0 ? 0 : share * line;
+          row.negative = row.slope == 0 ? 0 : share * Math.max(0, -line);
           row.lossError = row.slope == 0 ? 0 : share * now.lossError(loss, rows, i);
           if (row.slope != 0 || row.slots.length > 0) {
-            readFeatures(block, levels, i, row);
+            row.count = 0;
+            addFeatures(block, levels, i, row, 0, 1);
             visitor.accept(row);
           }
         }
@@ -122,25 +140,35 @@ public record TangentRows(
     }
   }
 
-  private void readFeatures(Block block, int[][] levels, int i, Visited row) {
-    row.count = 0;
-    put(row, 0, 1);
+  int[][] levelPositions(Block block) {
+    return IntStream.range(0, block.text.length)
+        .mapToObj(j -> block.text[j].positions(model.features(), j))
+        .toArray(int[][]::new);
+  }
+
+  /** Adds row i's features, times a sign, for the score whose positions begin at {@code first}. */
+  void addFeatures(Block block, int[][] levels, int i, Visited row, int first, int sign) {
+    put(row, first, 0, sign);
     for (int j = 0; j < block.numbers.length; j++) {
-      put(row, 1 + j, block.numbers[j].cell(i, model.fill()[j]));
+      put(row, first, 1 + j, sign * block.numbers[j].cell(i, model.fill()[j]));
     }
     for (int j = 0; j < levels.length; j++) {
-      put(row, levels[j][block.text[j].codes[i]], 1);
+      put(row, first, levels[j][block.text[j].codes[i]], sign);
     }
     if (block.sparse.value.length > 0) {
       for (int at = block.sparse.start[i]; at < block.sparse.start[i + 1]; at++) {
-        put(row, model.features().positionOfSparse(block.sparse.index[at]), block.sparse.value[at]);
+        put(
+            row,
+            first,
+            model.features().positionOfSparse(block.sparse.index[at]),
+            sign * block.sparse.value[at]);
       }
     }
   }
 
-  private void put(Visited row, int position, double value) {
-    if (position < used.length && used[position]) {
-      row.positions[row.count] = position;
+  private void put(Visited row, int first, int position, double value) {
+    if (position < model.features().size() && used[first + position]) {
+      row.positions[row.count] = first + position;
       row.values[row.count++] = value;
     }
   }

@@ -19,7 +19,13 @@ public record TrainingSet(
   /** Coefficients in original units, with what a pass needs to score these rows by them. */
   public ModelPass.Model model(Loss loss, double[] coefficients) {
     return new ModelPass.Model(
-        loss, scaling().features(), coefficients, statistics.numericMeans(), groups());
+        loss,
+        scaling().features(),
+        coefficients,
+        statistics.numericMeans(),
+        groups(),
+        scaling().classes,
+        scaling().b0());
   }
 
   @Override

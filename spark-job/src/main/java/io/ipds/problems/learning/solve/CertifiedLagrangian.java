@@ -11,6 +11,7 @@ import java.util.Optional;
  */
 record CertifiedLagrangian(
     LearningOracle oracle,
+    SolveContext context,
     LearningCertifier certifier,
     ConflictSearch conflicts,
     int stripeCount,
@@ -25,14 +26,16 @@ record CertifiedLagrangian(
     // A round costs milliseconds, so executors get few stripes.
     return new CertifiedLagrangian(
         oracle,
+        context,
         certifier,
-        new ConflictSearch(problem, context, certifier.certificate(), oracle.readsAllRows()),
+        new ConflictSearch(problem, context, certifier.certificate(), oracle),
         asked > 0 ? asked : problem.data().blocks().onExecutors() ? 8 : 32,
         Optional.empty());
   }
 
   CertifiedLagrangian under(RowWeights other) {
-    return new CertifiedLagrangian(oracle, certifier, conflicts, stripeCount, Optional.of(other));
+    return new CertifiedLagrangian(
+        oracle, context, certifier, conflicts, stripeCount, Optional.of(other));
   }
 
   @Override
@@ -68,6 +71,11 @@ record CertifiedLagrangian(
   @Override
   public void afterResponse(LagrangianEvaluation at) {
     conflicts.afterResponse(at, this);
+  }
+
+  @Override
+  public double usefulAccuracy(LagrangianEvaluation last) {
+    return oracle.smoothing().usefulAccuracy(last, context.settings());
   }
 
   @Override

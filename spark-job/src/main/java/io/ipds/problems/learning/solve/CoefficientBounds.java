@@ -4,7 +4,7 @@ import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.conflict.LinearConstraint;
-import io.ipds.problems.learning.features.FeatureMap;
+import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.prox.L1Box;
@@ -12,6 +12,7 @@ import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Violations;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,12 +32,12 @@ final class CoefficientBounds {
 
   CoefficientBounds(LearningSpec spec, FeatureScaling scaling) {
     this.scaling = scaling;
-    List<FeatureMap.Feature> features =
-        spec.bounds().isEmpty() ? List.of() : scaling.features().list();
+    List<Feature> features = spec.bounds().isEmpty() ? List.of() : scaling.features().list();
     spec.bounds().forEach(bound -> add(bound, features));
     box =
         new L1Box(
-            Doubles.of(scaling.dimension(), j -> j == 0 ? 0 : spec.l1()),
+            Doubles.of(
+                scaling.dimension(), j -> j % scaling.features().size() == 0 ? 0 : spec.l1()),
             Doubles.filled(scaling.dimension(), Double.NEGATIVE_INFINITY),
             Doubles.filled(scaling.dimension(), Double.POSITIVE_INFINITY));
     // The tightest bounds in original units, where no rounding can hide that they cross.
@@ -67,7 +68,7 @@ final class CoefficientBounds {
     }
   }
 
-  private void add(LearningSpec.CoefficientBound bound, List<FeatureMap.Feature> features) {
+  private void add(LearningSpec.CoefficientBound bound, List<Feature> features) {
     boolean exact = features.stream().anyMatch(f -> f.name().equals(bound.feature()));
     int[] matches =
         IntStream.range(0, features.size())
@@ -86,19 +87,18 @@ final class CoefficientBounds {
               + "'"
               + bound.level().map(level -> " with level '" + level + "'").orElse("")
               + "; it has "
-              + features.stream().map(FeatureMap.Feature::name).distinct().limit(20).toList());
+              + features.stream().map(Feature::name).distinct().limit(20).toList());
     }
-    for (int j : matches) {
-      String name =
-          "coefficient ("
-              + features.get(j).name()
-              + features.get(j).level().map(level -> " = " + level).orElse("")
-              + ")";
+    for (int j :
+        Arrays.stream(scaling.intercepts())
+            .flatMap(first -> Arrays.stream(matches).map(match -> first + 1 + match))
+            .toArray()) {
+      String name = "coefficient (" + scaling.describe(j, features) + ")";
       if (Double.isFinite(bound.atLeast())) {
-        sides.add(new Side(name + " >= " + bound.atLeast(), j + 1, bound.atLeast(), false));
+        sides.add(new Side(name + " >= " + bound.atLeast(), j, bound.atLeast(), false));
       }
       if (Double.isFinite(bound.atMost())) {
-        sides.add(new Side(name + " <= " + bound.atMost(), j + 1, bound.atMost(), true));
+        sides.add(new Side(name + " <= " + bound.atMost(), j, bound.atMost(), true));
       }
     }
   }

@@ -3,6 +3,7 @@ package io.ipds.problems.learning.solve;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.conflict.ConflictProof;
 import io.ipds.problems.learning.conflict.LinearConstraint;
+import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.rows.TangentRows;
@@ -25,6 +26,7 @@ final class ConflictAttempt {
   private static final int MAX_TRIES = 3;
 
   private final LearningProblem problem;
+  private final Loss loss;
   private final SolveContext context;
   private final GroupFunctions functions;
 
@@ -33,7 +35,9 @@ final class ConflictAttempt {
 
   private final int[] active;
 
-  ConflictAttempt(LearningProblem problem, SolveContext context, double[] lambda) {
+  /** {@code loss} is that of the passes, and so smoothed if the real one has a kink. */
+  ConflictAttempt(LearningProblem problem, Loss loss, SolveContext context, double[] lambda) {
+    this.loss = loss;
     this.problem = problem;
     this.context = context;
     functions = problem.functions();
@@ -64,7 +68,8 @@ final class ConflictAttempt {
         tries < MAX_TRIES && rows.isPresent() && context.budget().affords(2);
         tries++) {
       ConflictProof proof = new ConflictProof(problem.data(), rows.get(), context.budget());
-      Map<LinearConstraint.Face, String> faces = problem.bounds().facesAt(x);
+      Map<LinearConstraint.Face, String> faces =
+          loss.hasClassScores() ? Map.of() : problem.bounds().facesAt(x);
       ConflictProof.Rest rest = rest(proof, rows.get().slots(), faces.keySet());
       ConflictProof.Outcome outcome = proof.prove(rest);
       if (outcome.margin() > allowed) {
@@ -89,9 +94,11 @@ final class ConflictAttempt {
         .forEach(
             j -> lossFactors[functions.group(j)] = shares[j] / groups.weight(functions.group(j)));
     boolean[] used = new boolean[x.length];
-    IntStream.range(0, x.length).forEach(j -> used[j] = problem.data().scaling().scale(j) != 0);
+    IntStream.range(
+            0, x.length - (loss.hasClassScores() ? problem.data().scaling().features().size() : 0))
+        .forEach(j -> used[j] = problem.data().scaling().scale(j) != 0);
     return new TangentRows(
-        problem.model(problem.inOriginalUnits(x)),
+        problem.data().model(loss, problem.inOriginalUnits(x)),
         problem.inOriginalUnits(earlier),
         List.of(),
         lossFactors,

@@ -50,6 +50,7 @@ final class ConflictSearch {
   private final LearningProblem problem;
   private final SolveContext context;
   private final Certificate certificate;
+  private final KinkSmoothing smoothing;
   private final boolean canProve;
   private final double unit;
 
@@ -62,15 +63,18 @@ final class ConflictSearch {
   private double triedMass;
   private double nextRadius;
 
-  /**
-   * A sample of the rows proves nothing, so {@code onAllRows} says whether a proof may be tried.
-   */
+  /** A sample of the rows proves nothing, so a proof is tried only if the oracle reads them all. */
   ConflictSearch(
-      LearningProblem problem, SolveContext context, Certificate certificate, boolean onAllRows) {
+      LearningProblem problem,
+      SolveContext context,
+      Certificate certificate,
+      LearningOracle oracle) {
+    smoothing = oracle.smoothing();
     this.problem = problem;
     this.context = context;
     this.certificate = certificate;
-    canProve = onAllRows && problem.data().scaling().dimension() <= ConflictProof.MAX_SIZE;
+    canProve =
+        oracle.readsAllRows() && problem.data().scaling().dimension() <= ConflictProof.MAX_SIZE;
     nextRadius = canProve ? FIRST_RADIUS : HOPELESS_RADIUS;
     double labels = problem.data().statistics().label().range();
     unit =
@@ -168,7 +172,10 @@ final class ConflictSearch {
         .mapToObj(share -> pruned(at, share))
         .filter(lambda -> slope(at.under(lambda).orElseThrow()) <= 2 * ofAll)
         .findFirst()
-        .flatMap(lambda -> new ConflictAttempt(problem, context, lambda).prove(at.point(), earlier))
+        .flatMap(
+            lambda ->
+                new ConflictAttempt(problem, smoothing.loss(), context, lambda)
+                    .prove(at.point(), earlier))
         .ifPresent(certificate::prove);
   }
 
@@ -255,7 +262,7 @@ final class ConflictSearch {
   }
 
   private void attempt(double[] lambda, double[] x, double[] earlier, double radius) {
-    ConflictAttempt attempt = new ConflictAttempt(problem, context, lambda);
+    ConflictAttempt attempt = new ConflictAttempt(problem, smoothing.loss(), context, lambda);
     if (canProve) {
       attempt.prove(x, earlier).ifPresent(certificate::prove);
     }
@@ -276,6 +283,7 @@ final class ConflictSearch {
             .mapToDouble(
                 j -> at.lambda()[j] * context.settings().allowed(problem.functions().bound(j)))
             .sum();
-    return (at.value() - allowed) / (slope(at) + rounding) - Doubles.norm(at.point());
+    return (at.value() - problem.slack(at) - allowed) / (slope(at) + rounding)
+        - Doubles.norm(at.point());
   }
 }

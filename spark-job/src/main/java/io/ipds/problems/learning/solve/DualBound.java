@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.solve;
 
+import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.risk.RowVectorStore;
@@ -12,7 +13,8 @@ import java.util.stream.IntStream;
 /**
  * The lower bound that one pass proves. By weak duality the optimum is at least the least value of
  * the Lagrangian, and each row's loss lies above its tangent at the score that was computed. So a
- * wrong score costs only its error times the slope, and the rest is the rounding of the sums.
+ * wrong score costs only its error times the slope, and the rest is the rounding of the sums. A
+ * kinked loss lies above the line of the row's multiplier, which takes the tangent's place.
  */
 final class DualBound {
   private final LearningProblem problem;
@@ -44,7 +46,7 @@ final class DualBound {
           ofLoss
               ? Math.abs(at.values()[j] + functions.bound(j)) + (j == 0 ? 4 * penalty : 0)
               : 2 * scoreSize;
-      double slopes = ofLoss ? at.slopeSizes()[functions.group(j)] : 2;
+      double slopes = ofLoss ? at.tangents().get(functions.group(j)).slopeSize() : 2;
       // A wrong weight only rescales a loss's multiplier, but a gap is the difference of two means.
       double relative = ofCombining + (ofLoss ? loss.relativeError() : errors.ofMean());
       double absolute = ofLoss ? loss.absoluteError() : 0;
@@ -57,9 +59,23 @@ final class DualBound {
       slopeError += lambda[j] * (relative * slopes + absolute);
     }
     double[] gradientError = errors.ofGradient(slopeSize, slopeError, concentration);
+    double slack = problem.slack(at);
+    double value = at.value() - slack;
+    valueError += (errors.ofMean() + ofCombining) * slack;
     Rounded bound =
-        new Rounded(at.value(), valueError)
+        new Rounded(value, valueError)
             .plus(problem.regulariser().minimumWith(at.gradient(), gradientError, at.point()));
+    if (problem.spec().freeIntercept()) {
+      FreeIntercepts.Cost cost = FreeIntercepts.cost(problem, at, gradientError);
+      double[] wider =
+          Doubles.plus(gradientError, cost.slopeChange(), errors.featureSizes(concentration));
+      double proved =
+          new Rounded(value, valueError + cost.value())
+              .plus(problem.regulariser().minimumWith(at.gradient(), wider, at.point()))
+              .lower();
+      // More passes lower this cost, so it does not count as rounding.
+      bound = new Rounded(proved, 0).plus(new Rounded(bound.error(), bound.error()));
+    }
     return bound.minus(
         Rounded.nearly(drift(at) * (Math.abs(bound.value()) + bound.error() + 3 * penalty)));
   }

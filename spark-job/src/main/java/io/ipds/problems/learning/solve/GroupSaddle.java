@@ -30,8 +30,14 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
    *     the exact minimiser. For an average of responses it is their average, which by convexity
    *     bounds the G_j there. That is Algorithm 1 on the problem's epigraph, and step 6 then needs
    *     no pass.
+   * @param predicted where the exact minimiser is expected
    */
-  record Point(LagrangianEvaluation at, double[] slopes, double value, double error) {}
+  record Point(
+      LagrangianEvaluation at, double[] slopes, double value, double error, double[] predicted) {
+    Point(LagrangianEvaluation at, double[] slopes, double value, double error) {
+      this(at, slopes, value, error, at.point());
+    }
+  }
 
   private final LearningProblem problem;
   private final Lagrangian lagrangian;
@@ -117,7 +123,10 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
         solve(
             at,
             new StopCondition(
-                Math.min(gamma, lagrangian.accuracy(warm.at())), cutoff, this::isFinished));
+                Math.min(
+                    Math.max(gamma, lagrangian.usefulAccuracy(at)), lagrangian.accuracy(warm.at())),
+                cutoff,
+                this::isFinished));
     // Where the point did not have to move, no pass was read that could have searched.
     lagrangian.afterResponse(response.at());
     return response;
@@ -137,7 +146,17 @@ final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
     for (int j = 0; j < at.jacobian().length; j++) {
       slopes[j] += Doubles.dot(at.jacobian()[j], solution.remaining());
     }
-    latest = new Point(at, slopes, solution.value(), solution.error());
+    latest =
+        new Point(
+            at,
+            slopes,
+            solution.value(),
+            solution.error(),
+            problem
+                .regulariser()
+                .simplePart()
+                .domain()
+                .project(Doubles.plus(at.point(), 1, solution.remaining())));
     return latest;
   }
 

@@ -28,6 +28,11 @@ interface Lagrangian {
 
   default void afterResponse(LagrangianEvaluation at) {}
 
+  /** The accuracy beyond which the next primal response would gain nothing. */
+  default double usefulAccuracy(LagrangianEvaluation last) {
+    return 0;
+  }
+
   /** The accuracy that the search for a conflict needs of the next primal response. */
   default double accuracy(LagrangianEvaluation last) {
     return Double.POSITIVE_INFINITY;

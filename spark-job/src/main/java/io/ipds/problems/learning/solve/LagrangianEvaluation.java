@@ -2,9 +2,11 @@ package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.risk.RowVectorStore;
+import io.ipds.problems.learning.rows.TangentSizes;
 import io.ipds.solver.inner.Hessian;
 import io.ipds.solver.inner.Tangent;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 
 /**
@@ -12,7 +14,8 @@ import java.util.Optional;
  * other multipliers need no new pass.
  *
  * @param values every G_j; the objective's is net of any cost of its row multipliers
- * @param slopeSizes by group: see {@link PassSums#slopeSize}
+ * @param tangents by group
+ * @param kinkSmoothing the rho of a kinked loss; else 0
  * @param jacobian their gradients; empty where there are too many to keep
  * @param rows present when the objective has a multiplier for each row
  */
@@ -20,7 +23,8 @@ record LagrangianEvaluation(
     double[] point,
     double[] lambda,
     double[] values,
-    double[] slopeSizes,
+    List<TangentSizes> tangents,
+    double kinkSmoothing,
     double[] gradient,
     double[][] jacobian,
     Optional<Hessian> hessian,
@@ -38,7 +42,8 @@ record LagrangianEvaluation(
         point,
         lambda,
         values,
-        new double[0],
+        List.of(),
+        0,
         combine(jacobian, lambda),
         jacobian,
         hessian,
@@ -62,7 +67,15 @@ record LagrangianEvaluation(
 
   LagrangianEvaluation with(Hessian curvature) {
     return new LagrangianEvaluation(
-        point, lambda, values, slopeSizes, gradient, jacobian, Optional.of(curvature), rows);
+        point,
+        lambda,
+        values,
+        tangents,
+        kinkSmoothing,
+        gradient,
+        jacobian,
+        Optional.of(curvature),
+        rows);
   }
 
   /** The same pass under other multipliers, if it can tell. */
@@ -77,7 +90,8 @@ record LagrangianEvaluation(
                 point,
                 other,
                 values,
-                slopeSizes,
+                tangents,
+                kinkSmoothing,
                 combine(jacobian, other),
                 jacobian,
                 hessian,

@@ -27,8 +27,8 @@ final class LearningCertifier {
   private final DualBound dualBound;
   private final Optional<Budget> budget;
 
-  /** The gradient of the smooth part where the best bound was proved, for pricing the box. */
-  private double[] provingGradient;
+  /** The pass that proved the best bound. */
+  private @Nullable LagrangianEvaluation proving;
 
   private @Nullable ModelEvaluation written;
   private int rejected;
@@ -40,7 +40,6 @@ final class LearningCertifier {
     this.problem = problem;
     this.settings = settings;
     certificate = new Certificate(settings);
-    provingGradient = new double[problem.data().scaling().dimension()];
   }
 
   Certificate certificate() {
@@ -51,8 +50,8 @@ final class LearningCertifier {
     return budget.isPresent();
   }
 
-  double[] provingGradient() {
-    return provingGradient;
+  Optional<LagrangianEvaluation> proving() {
+    return Optional.ofNullable(proving);
   }
 
   /** Offers what a pass proves: a bound, and the point too, unless its risk is still unknown. */
@@ -63,7 +62,7 @@ final class LearningCertifier {
           Arrays.stream(at.values(), 0, problem.functions().objectiveCount()).max().orElseThrow());
     }
     if (certificate.offerBound(dualBound.at(at), at.lambda())) {
-      provingGradient = problem.regulariser().plusGradient(at.gradient(), at.point());
+      proving = at;
     }
     confirmIfOptimal();
   }

@@ -10,8 +10,8 @@ import io.ipds.problems.learning.rows.Pass;
 import io.ipds.problems.learning.rows.PassSums;
 import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.rows.TrainingSet;
-import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.solver.Budget;
+import io.ipds.solver.Settings;
 import io.ipds.solver.inner.Stripes;
 import java.util.Objects;
 import java.util.Optional;
@@ -30,7 +30,7 @@ final class LearningOracle {
   private static final double MIN_AFFORDABLE_WORK = 2e9;
 
   private final TrainingSet data;
-  private final LearningSpec spec;
+  private final KinkSmoothing smoothing;
   private final GroupFunctions functions;
   private final Regulariser regulariser;
   private final Budget budget;
@@ -45,6 +45,11 @@ final class LearningOracle {
   /** The last Hessian's importance, for each unit of the losses' multipliers. */
   private double importance;
 
+  /** Where the last step began and ended. */
+  private double[] stepFrom = new double[0];
+
+  private double[] stepTo = new double[0];
+
   /** A sample of the blocks holds no row of some group. */
   static final class GroupMissing extends RuntimeException {
     private static final long serialVersionUID = 1;
@@ -55,9 +60,9 @@ final class LearningOracle {
   }
 
   /** Reads one in every {@code stride} blocks. */
-  LearningOracle(LearningProblem problem, Budget budget, int stride) {
+  LearningOracle(LearningProblem problem, KinkSmoothing smoothing, Budget budget, int stride) {
     data = problem.data();
-    spec = problem.spec();
+    this.smoothing = smoothing;
     functions = problem.functions();
     regulariser = problem.regulariser();
     this.budget = budget;
@@ -71,15 +76,27 @@ final class LearningOracle {
             12.0 * data.statistics().bytes(), MIN_AFFORDABLE_WORK, 10 * MIN_AFFORDABLE_WORK);
     keepsJacobian =
         m <= 8 || (m * d <= MAX_JACOBIAN && order * order * Math.max(m, order) <= affordable);
-    double curvature =
-        Double.isFinite(spec.loss().maxCurvature())
-            ? spec.loss().maxCurvature()
-            : data.statistics().label().mean();
+    double curvature = smoothing.loss().typicalCurvature(data.statistics().label().mean());
     importance = curvature * data.scaling().hessianPattern().headSize() / 2 / stride;
+  }
+
+  KinkSmoothing smoothing() {
+    return smoothing;
   }
 
   boolean readsAllRows() {
     return stride == 1;
+  }
+
+  /**
+   * Whether Newton's method can solve for row multipliers. The paper's schedule and RPD keep to the
+   * plain iterations.
+   */
+  boolean suitsNewton(Settings settings) {
+    return !settings.isPaper()
+        && !settings.isRandomized()
+        && keepsJacobian
+        && data.scaling().hessianPattern().isDense();
   }
 
   boolean keepsJacobian() {
@@ -101,14 +118,27 @@ final class LearningOracle {
     Pass plain =
         Pass.at(
             data.layout(),
-            spec.loss(),
+            smoothing.loss(),
             x,
             new Pass.Plan(factors, byGroup, slot),
             new Pass.Part(0, 1, stride));
-    return withHessian
-        ? plain.withHessian(
-            data.statistics().rows() / stride, importance * lossMass(lambda) * stride)
-        : plain;
+    if (!withHessian) {
+      return plain;
+    }
+    Pass pass =
+        plain.withHessian(
+            data.statistics().rows() / stride, importance * lossMass(lambda) * stride);
+    return shortensStep(x) ? pass.shorteningStep() : pass;
+  }
+
+  private boolean shortensStep(double[] x) {
+    if (stepFrom.length == 0) {
+      return false;
+    }
+    double[] step = Doubles.minus(stepTo, stepFrom);
+    double[] part = Doubles.minus(x, stepFrom);
+    return Doubles.norm(part) < Doubles.norm(step)
+        && Doubles.dot(step, part) > (1 - 1e-9) * Doubles.norm(step) * Doubles.norm(part);
   }
 
   private double lossMass(double[] lambda) {
@@ -140,6 +170,8 @@ final class LearningOracle {
       PassSums sums,
       Optional<RowVectorStore.Weighted> rows) {
     budget.chargeRead(sums.rows(), data.statistics().rows(), true, true);
+    stepFrom = pass.shortensStep() ? stepFrom : stepTo;
+    stepTo = x;
     double[] values = functions.values(sums);
     rows.ifPresent(found -> values[0] -= found.penalty());
     if (IntStream.range(0, functions.usedGroups()).anyMatch(g -> sums.weight(g) == 0)) {
@@ -160,10 +192,11 @@ final class LearningOracle {
         x,
         lambda,
         values,
-        Doubles.of(functions.usedGroups(), sums::slopeSize),
+        IntStream.range(0, functions.usedGroups()).mapToObj(sums::tangents).toList(),
+        smoothing.rho(),
         gradient,
         jacobian,
-        sample.map(h -> h.finish(data.scaling(), regulariser.modulus())),
+        sample.map(h -> h.finish(data.scaling(), regulariser.forHessian())),
         rows);
   }
 
@@ -190,7 +223,7 @@ final class LearningOracle {
 
       @Override
       public double[] gradient(int i, double[] u) {
-        Pass pass = Pass.at(data.layout(), spec.loss(), u, plan, new Pass.Part(i, count, 1));
+        Pass pass = Pass.at(data.layout(), smoothing.loss(), u, plan, new Pass.Part(i, count, 1));
         PassSums sums =
             weights
                 .map(by -> by.readStripe(pass))

@@ -1,12 +1,17 @@
 package io.ipds.problems.learning.solve;
 
+import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.loss.KinkedLoss;
+import io.ipds.problems.learning.loss.LabelCoding;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.rows.HessianPattern;
 import io.ipds.problems.learning.rows.ModelPass;
 import io.ipds.problems.learning.rows.ScalingErrors;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.solver.Snapshot;
 import io.ipds.solver.inner.QuasiNewton;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -27,8 +32,24 @@ record LearningProblem(
         bounds,
         new Regulariser(
             spec.l2(),
+            spec.freeIntercept() ? data.scaling().intercepts() : new int[0],
             bounds.box(),
             ScalingErrors.of(data.statistics(), data.scaling(), spec.loss())));
+  }
+
+  /** Where a solve starts that knows nothing: with constant scores near the best. */
+  Snapshot coldStart() {
+    double[] x = regulariser.simplePart().origin().clone();
+    double[] logShares = Arrays.stream(data.statistics().classShares()).map(Math::log).toArray();
+    for (int k = 0; k < logShares.length; k++) {
+      x[data.scaling().intercepts()[k]] = logShares[k] - Doubles.sum(logShares) / logShares.length;
+    }
+    if (spec.freeIntercept() && spec.loss().labels() == LabelCoding.SIGN) {
+      x[0] =
+          spec.loss().constantScore(data.statistics().label().mean())
+              - data.statistics().offset().mean();
+    }
+    return new Snapshot(0, x, functions.plainMultipliers(), "");
   }
 
   /** Whether a pass's Hessian is that of all coefficients and all rows. It is then cheap too. */
@@ -41,22 +62,51 @@ record LearningProblem(
   QuasiNewton newSubsolver() {
     return new QuasiNewton(
         regulariser.box(),
-        new QuasiNewton.Hints(hasExactHessian(), spec.loss().isPiecewiseQuadratic()));
+        new QuasiNewton.Hints(
+            hasExactHessian()
+                || (spec.loss() instanceof KinkedLoss && data.scaling().hessianPattern().isDense()),
+            spec.loss().isPiecewiseQuadratic()));
   }
 
   /** How many times the constraints' part of the Lagrangian outweighs the objective. */
   double dominance(LagrangianEvaluation at) {
-    double objective =
-        IntStream.range(0, functions.objectiveCount())
-            .mapToDouble(j -> at.lambda()[j] * at.values()[j])
-            .sum();
-    return (at.value() - objective)
-        / Math.max(1e-100, Math.abs(objective) + regulariser.value(at.point()));
+    return (at.value() - dataTerm(at)) / Math.max(1e-100, objective(at));
+  }
+
+  /** The objective's part of the Lagrangian, with the penalty. */
+  double objective(LagrangianEvaluation at) {
+    return Math.abs(dataTerm(at)) + regulariser.value(at.point());
+  }
+
+  private double dataTerm(LagrangianEvaluation at) {
+    return IntStream.range(0, functions.objectiveCount())
+        .mapToDouble(j -> at.lambda()[j] * at.values()[j])
+        .sum();
+  }
+
+  /** What smoothing a kinked loss adds to the Lagrangian, over the lines that bound it; else 0. */
+  double slack(LagrangianEvaluation at) {
+    return IntStream.range(0, functions.count())
+        .mapToDouble(j -> at.lambda()[j] * slack(at, j))
+        .sum();
+  }
+
+  /** The same for one function. */
+  double slack(LagrangianEvaluation at, int j) {
+    return functions.rowFunction(j).isLinear() ? 0 : at.tangents().get(functions.group(j)).slack();
   }
 
   /** The coefficients that would be written for a point. */
   double[] inOriginalUnits(double[] x) {
-    return bounds.clipped(data.scaling().toOriginal(x));
+    double[] original = data.scaling().toOriginal(x);
+    int[] free = regulariser.free();
+    // Only the differences between free intercepts of classes matter, so they are centred.
+    double mean =
+        free.length > 1
+            ? Arrays.stream(free).mapToDouble(j -> original[j]).average().orElseThrow()
+            : 0;
+    Arrays.stream(free).forEach(j -> original[j] -= mean);
+    return bounds.clipped(original);
   }
 
   /** The same for a point of this problem on some of its rows, which may lack some features. */
@@ -69,7 +119,7 @@ record LearningProblem(
                 List.of(),
                 Map.of(),
                 null)
-            .coefficientsIn(data.scaling().features()));
+            .coefficientsIn(data.scaling().features(), List.of()));
   }
 
   ModelPass.Model model(double[] coefficients) {

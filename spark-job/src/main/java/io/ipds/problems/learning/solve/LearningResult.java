@@ -4,6 +4,7 @@ import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.risk.RowWeights;
 import io.ipds.problems.learning.rows.GroupTotals;
+import io.ipds.problems.learning.rows.KinkMultipliers;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.solver.SolveResult;
 import java.util.List;
@@ -19,6 +20,7 @@ import scala.Tuple2;
  * @param multipliers those of groups that are not 0, by a key that other data's groups share
  * @param data the rows as this solve scaled and grouped them
  * @param rowWeights present for the objectives that have a multiplier for each row
+ * @param kinkMultipliers present for a kinked loss under any other objective, and without rates
  * @param unconstrainedError present under rate constraints: the error rate of the fit without them
  */
 public record LearningResult(
@@ -29,12 +31,14 @@ public record LearningResult(
     Map<String, Double> multipliers,
     TrainingSet data,
     Optional<RowWeights> rowWeights,
+    Optional<KinkMultipliers> kinkMultipliers,
     Optional<Double> unconstrainedError)
     implements AutoCloseable {
-  /** Each of the objective's rows as (its number in the input, its multiplier). */
+  /** Each row that has a multiplier, as (its number in the input, its multiplier). */
   public Optional<JavaRDD<Tuple2<Long, Double>>> rowMultipliers() {
-    return rowWeights.map(
-        rows -> rows.store().table(rows.q(), data.statistics().partitionStarts()));
+    return rowWeights
+        .map(rows -> rows.store().table(rows.q(), data.statistics().partitionStarts()))
+        .or(() -> kinkMultipliers.map(ofBlock -> data.blocks().rdd().flatMap(ofBlock)));
   }
 
   @Override

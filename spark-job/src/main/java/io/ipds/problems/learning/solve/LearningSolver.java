@@ -2,6 +2,9 @@ package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.loss.KinkedLoss;
+import io.ipds.problems.learning.loss.SmoothedKink;
+import io.ipds.problems.learning.model.Calibration;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.rates.CountedRates;
 import io.ipds.problems.learning.risk.RowVectorStore;
@@ -9,6 +12,7 @@ import io.ipds.problems.learning.risk.RowWeights;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.GroupTotals;
+import io.ipds.problems.learning.rows.KinkMultipliers;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
@@ -16,6 +20,7 @@ import io.ipds.solver.Candidate;
 import io.ipds.solver.Conflict;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Saddle;
+import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
@@ -34,12 +39,6 @@ import java.util.stream.Stream;
 public final class LearningSolver {
 
   private static final int MAX_OUTLINED = 1000;
-
-  /**
-   * A model is as good as constant if its scores are this close. For a loss of the residual, the
-   * unit is a tenth of the labels' range.
-   */
-  private static final double CONSTANT_SCORES = 0.01;
 
   /** An earlier model and its multipliers, perhaps from other data. */
   public record WarmStart(LinearModel model, Map<String, Double> multipliers) {}
@@ -67,9 +66,14 @@ public final class LearningSolver {
     }
     Optional<Snapshot> saved = context.checkpoints().latest();
     Optional<Snapshot> start = saved.or(() -> warm.map(this::translate));
-    LearningStages stages = new LearningStages(problem, context, certifier);
+    LearningOracle oracle =
+        new LearningOracle(
+            problem, new KinkSmoothing(problem, start.isPresent()), context.budget(), 1);
     if (problem.spec().risk().isEmpty()) {
-      return result(stages.solveByGroups(start), modelOf, Optional.empty());
+      return result(
+          new LearningStages(problem, context, certifier, oracle).solveByGroups(start),
+          modelOf,
+          Optional.empty());
     }
     Optional<String> savedRows = saved.map(Snapshot::folder).filter(folder -> !folder.isEmpty());
     RowVectorStore rows =
@@ -79,8 +83,9 @@ public final class LearningSolver {
             savedRows,
             context.checkpoints().scratch());
     try {
-      LearningStages.SolvedByRows solved =
-          stages.solveByRows(rows, start, start.isPresent() && savedRows.isEmpty());
+      RowStages.Solved solved =
+          new RowStages(problem, context, certifier, oracle, rows)
+              .solve(start, start.isPresent() && savedRows.isEmpty());
       return result(
           solved.result(), modelOf, Optional.of(new RowWeights(rows, solved.multipliers())));
     } catch (RuntimeException e) {
@@ -97,11 +102,12 @@ public final class LearningSolver {
     ModelEvaluation written = solved.written();
     return new LearningResult(
         solved.result(),
-        modelOf.apply(written.coefficients()).calibrated(solved.calibration()),
+        model(written, modelOf),
         written.totals(),
         constraints(written, solved.multipliers(), Optional.empty()),
         solved.multipliers(),
         problem.data(),
+        Optional.empty(),
         Optional.empty(),
         Optional.of(solved.unconstrainedError()));
   }
@@ -112,7 +118,7 @@ public final class LearningSolver {
       Optional<RowWeights> rowWeights) {
     ModelEvaluation written = certifier.writtenModel();
     if (solved.status() == Status.OPTIMAL) {
-      warnIfConstant(written);
+      new ModelWarnings(problem, written).ofOptimum().forEach(context.listener()::warn);
     }
     GroupFunctions functions = problem.functions();
     Map<String, Double> multipliers =
@@ -120,32 +126,39 @@ public final class LearningSolver {
             solved.multipliers().length > 0 ? solved.multipliers() : functions.plainMultipliers());
     return new LearningResult(
         solved,
-        modelOf.apply(written.coefficients()),
+        model(written, modelOf),
         written.totals(),
-        constraints(written, multipliers, Optional.of(certifier.provingGradient())),
+        constraints(
+            written,
+            multipliers,
+            certifier
+                .proving()
+                .map(at -> problem.regulariser().plusGradient(at.gradient(), at.point()))),
         multipliers,
         problem.data(),
         rowWeights,
+        rowWeights.isPresent() ? Optional.empty() : kinkMultipliers(written),
         Optional.empty());
   }
 
-  private void warnIfConstant(ModelEvaluation written) {
-    LearningSpec spec = problem.spec();
-    double unit = spec.loss().isOfResidual() ? problem.data().statistics().label().range() / 10 : 1;
-    boolean hasFeatures =
-        IntStream.range(1, written.coefficients().length)
-            .anyMatch(j -> problem.data().scaling().scale(j) != 0);
-    if (hasFeatures && written.totals().get(0).scoreRange() < CONSTANT_SCORES * unit) {
-      boolean hasTail =
-          spec.loss().classifies() && spec.risk().filter(risk -> risk.strength() == 0).isPresent();
-      context
-          .listener()
-          .warn(
-              "the best model gives every row nearly the same score, so it predicts nothing. "
-                  + (hasTail
-                      ? "That happens when objective.tail holds mostly misclassified rows: raise it well above the error rate"
-                      : "Lower l2 or l1, loosen the constraints, or add features"));
+  private LinearModel model(ModelEvaluation written, Function<double[], LinearModel> modelOf) {
+    LinearModel plain = modelOf.apply(written.coefficients());
+    return Calibration.isNeeded(problem.spec())
+        ? plain.calibrated(Calibration.fit(written.totals(), problem.data().statistics().rows()))
+        : plain;
+  }
+
+  /** Those that prove the bound; without a bound, those at the answer. */
+  private Optional<KinkMultipliers> kinkMultipliers(ModelEvaluation written) {
+    if (!(problem.spec().loss() instanceof KinkedLoss kinked)) {
+      return Optional.empty();
     }
+    Optional<LagrangianEvaluation> proving = certifier.proving();
+    return Optional.of(
+        KinkMultipliers.at(
+            problem.data(),
+            new SmoothedKink(kinked, proving.map(LagrangianEvaluation::kinkSmoothing).orElse(1.0)),
+            proving.map(LagrangianEvaluation::point).orElse(written.candidate().x())));
   }
 
   /** Every constraint. Without a gradient, the price of a coefficient's bound is left 0. */
@@ -218,27 +231,29 @@ public final class LearningSolver {
    * found. Not for an objective with row multipliers.
    */
   public double dualValue(WarmStart stored) {
-    GroupSaddle saddle =
-        new GroupSaddle(
+    KinkSmoothing smoothing = new KinkSmoothing(problem, true);
+    Settings settings = context.settings();
+    CertifiedLagrangian lagrangian =
+        CertifiedLagrangian.of(
             problem,
-            CertifiedLagrangian.of(
-                problem,
-                new LearningOracle(problem, context.budget(), 1),
-                new LearningCertifier(
-                    problem,
-                    context.settings().withTolerance(0).withAbsoluteTolerance(0),
-                    Optional.empty()),
-                context),
-            context,
-            translate(stored));
-    Saddle.Pair<GroupSaddle.Point, double[]> start = saddle.start();
-    return saddle
-        .primalResponse(
-            start.lambda(),
-            start.x(),
-            context.settings().allowed(start.x().value()) / 100,
-            Double.NEGATIVE_INFINITY)
-        .value();
+            new LearningOracle(problem, smoothing, context.budget(), 1),
+            new LearningCertifier(
+                problem, settings.withTolerance(0).withAbsoluteTolerance(0), Optional.empty()),
+            context);
+    for (Snapshot from = translate(stored); ; smoothing.narrow()) {
+      GroupSaddle saddle = new GroupSaddle(problem, lagrangian, context, from);
+      Saddle.Pair<GroupSaddle.Point, double[]> start = saddle.start();
+      GroupSaddle.Point least =
+          saddle.primalResponse(
+              start.lambda(),
+              start.x(),
+              Math.max(settings.allowed(start.x().value()), problem.slack(start.x().at())) / 100,
+              Double.NEGATIVE_INFINITY);
+      if (!smoothing.isTooWide(least.at(), settings)) {
+        return least.value();
+      }
+      from = new Snapshot(0, least.at().point(), start.lambda(), "");
+    }
   }
 
   private Snapshot translate(WarmStart warm) {
@@ -259,7 +274,11 @@ public final class LearningSolver {
             .regulariser()
             .simplePart()
             .domain()
-            .project(scaling.fromOriginal(warm.model().coefficientsIn(scaling.features()))),
+            .project(
+                scaling.fromOriginal(
+                    warm.model()
+                        .coefficientsIn(
+                            scaling.features(), problem.data().statistics().allClasses()))),
         lambda,
         "");
   }

@@ -64,6 +64,7 @@ final class RateCandidates {
     this.terms = terms;
     double[] zero = new double[first.point().length];
     if (!boundsALoss()
+        && problem.data().statistics().inputs().offset() == null
         && Arrays.equals(zero, problem.regulariser().simplePart().domain().project(zero))) {
       Map<Integer, double[][]> byBin = confusions(first);
       keep(counted(shifted(zero, -1), byBin, 0, 0));

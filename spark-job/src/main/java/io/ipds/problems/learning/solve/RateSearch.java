@@ -81,7 +81,10 @@ final class RateSearch {
     this.context = context;
     this.afterStage = afterStage;
     model = problem.newSubsolver();
-    oracle = new PricedOracle(problem, new LearningOracle(problem, context.budget(), 1));
+    oracle =
+        new PricedOracle(
+            problem,
+            new LearningOracle(problem, new KinkSmoothing(problem, false), context.budget(), 1));
     convexMultipliers = start.multipliers();
     convexMargins = new double[convexMultipliers.length];
     at = oracle.read(start.x(), convexMultipliers, oracle.plainCosts(), true);

@@ -2,7 +2,6 @@ package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.output.ResultSummary;
-import io.ipds.problems.learning.model.Calibration;
 import io.ipds.problems.learning.rates.CountedRates;
 import io.ipds.problems.learning.rates.CountingConflict;
 import io.ipds.problems.learning.rates.RateTerm;
@@ -40,14 +39,13 @@ final class RateSolver {
   record Solved(
       SolveResult result,
       ModelEvaluation written,
-      Calibration calibration,
       Map<String, Double> multipliers,
       double unconstrainedError) {}
 
   private final LearningProblem problem;
   private final SolveContext context;
 
-  /** The search leaves a pass for the calibration, and two for the tests of {@code confidence}. */
+  /** The search leaves two passes for the tests of {@code confidence}. */
   private final Budget searchBudget;
 
   private final Certificate certificate;
@@ -56,7 +54,7 @@ final class RateSolver {
   RateSolver(LearningProblem problem, SolveContext context) {
     this.problem = problem;
     this.context = context;
-    searchBudget = context.budget().sparing(problem.spec().confidence().isPresent() ? 3 : 1);
+    searchBudget = context.budget().sparing(problem.spec().confidence().isPresent() ? 2 : 0);
     certificate = Certificate.ofFeasibility(context.settings());
     loop = new StageLoop(context, certificate);
   }
@@ -144,10 +142,8 @@ final class RateSolver {
     IntStream.range(0, keys.size())
         .filter(j -> search.prices().byCut()[j] > 0)
         .forEach(j -> prices.put(keys.get(j), search.prices().byCut()[j]));
-    chargePass();
-    Calibration calibration = Calibration.fit(problem.data(), written.coefficients());
-    return new Solved(
-        loop.result(LearningStages.OVERFLOW), written, calibration, prices, unconstrainedError);
+
+    return new Solved(loop.result(LearningStages.OVERFLOW), written, prices, unconstrainedError);
   }
 
   private SolveResult withoutRates(LearningProblem fitted, Optional<Snapshot> warm) {
@@ -157,7 +153,11 @@ final class RateSolver {
                 .settings()
                 .withTolerance(Math.max(ROUGH_TOLERANCE, context.settings().tolerance())));
     return new LearningStages(
-            fitted, rough, new LearningCertifier(fitted, rough.settings(), Optional.empty()))
+            fitted,
+            rough,
+            new LearningCertifier(fitted, rough.settings(), Optional.empty()),
+            new LearningOracle(
+                fitted, new KinkSmoothing(fitted, warm.isPresent()), searchBudget, 1))
         .solveByGroups(warm);
   }
 

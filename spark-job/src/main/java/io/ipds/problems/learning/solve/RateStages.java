@@ -47,7 +47,7 @@ record RateStages(
         problem,
         cuts,
         new RateStage.Aim(
-            StageLagrangian.modelOf(cuts.reading().fit(), hessian, regulariser.modulus()),
+            StageLagrangian.modelOf(cuts.reading().fit(), hessian, problem),
             new QuasiNewton(regulariser.box()),
             tilt,
             Doubles.join(convexMultipliers, multipliers),

@@ -3,36 +3,63 @@ package io.ipds.problems.learning.solve;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.rows.HessianSample;
 import io.ipds.problems.learning.rows.ScalingErrors;
 import io.ipds.prox.L1Box;
 import io.ipds.prox.PenalizedDomain;
 import io.ipds.solver.inner.Stripes;
 import io.ipds.solver.inner.Subproblem;
 import io.ipds.solver.inner.Tangent;
+import java.util.Arrays;
 import java.util.OptionalDouble;
 import java.util.function.Function;
 
 /**
  * The user's penalty on the solver's coordinates: (l2 / 2) |x|^2 plus an l1 term, on the box that
  * the {@code coefficient} constraints leave. It knows nothing of data or certificates.
+ *
+ * @param free the coordinates of the intercepts, if the penalty leaves them out
  */
-record Regulariser(double l2, L1Box box, PenalizedDomain simplePart, ScalingErrors errors) {
-  Regulariser(double l2, L1Box box, ScalingErrors errors) {
-    this(l2, box, box.term(), errors);
+record Regulariser(
+    double l2, int[] free, L1Box box, PenalizedDomain simplePart, ScalingErrors errors) {
+  Regulariser(double l2, int[] free, L1Box box, ScalingErrors errors) {
+    this(l2, free, box, box.term(), errors);
+  }
+
+  private boolean isFree(int j) {
+    return Arrays.binarySearch(free, j) >= 0;
+  }
+
+  /** The vector with 0 at the free coordinates. */
+  double[] penalised(double[] x) {
+    double[] part = free.length == 0 ? x : x.clone();
+    for (int j : free) {
+      part[j] = 0;
+    }
+    return part;
+  }
+
+  /**
+   * What a Hessian takes of it. A free intercept gets only enough curvature to keep the matrix
+   * definite.
+   */
+  HessianSample.Penalty forHessian() {
+    return new HessianSample.Penalty(
+        l2, free.length == 0 ? l2 : 1e-6 * Math.min(l2, 1), !box.isZero());
   }
 
   double value(double[] x) {
-    return l2 / 2 * Doubles.dot(x, x) + simplePart.value(x);
+    return l2 / 2 * Doubles.dot(x, penalised(x)) + simplePart.value(x);
   }
 
-  /** The strong convexity that subsolvers may count on. */
+  /** The strong convexity that subsolvers may count on, but for a free intercept. */
   double modulus() {
     return l2;
   }
 
   /** A gradient of the data term, plus that of the penalty's smooth part. */
   double[] plusGradient(double[] gradient, double[] x) {
-    return Doubles.plus(gradient, l2, x);
+    return Doubles.plus(gradient, l2, penalised(x));
   }
 
   /** Step 3's problem: minimise this smooth function plus the penalty. */
@@ -44,15 +71,17 @@ record Regulariser(double l2, L1Box box, PenalizedDomain simplePart, ScalingErro
         l2,
         new double[box.l1().length],
         OptionalDouble.empty(),
-        Double.POSITIVE_INFINITY);
+        Double.POSITIVE_INFINITY,
+        free);
   }
 
   /** The penalty as the data's exact means and deviations define it. */
   Rounded exactValue(double[] x) {
-    double error = l2 * errors.intercept() * (2 * Math.abs(x[0]) + errors.intercept());
+    double error =
+        isFree(0) ? 0 : l2 * errors.intercept() * (2 * Math.abs(x[0]) + errors.intercept());
     PreciseSum sum = new PreciseSum();
     for (int j = 0; j < x.length; j++) {
-      double term = l2 / 2 * x[j] * x[j] + box.value(j, x[j]);
+      double term = isFree(j) ? 0 : l2 / 2 * x[j] * x[j] + box.value(j, x[j]);
       sum.add(term);
       error += 1.01 * errors.relative()[j] * term;
     }
@@ -61,12 +90,16 @@ record Regulariser(double l2, L1Box box, PenalizedDomain simplePart, ScalingErro
 
   /**
    * The least value of gradient.(u - x) plus the exact penalty. Its error covers every gradient
-   * within {@code gradientError}, coordinate by coordinate.
+   * within {@code gradientError}, coordinate by coordinate. The gradient is taken to be exactly 0
+   * at a free coordinate.
    */
   Rounded minimumWith(double[] gradient, double[] gradientError, double[] x) {
     PreciseSum plain = new PreciseSum();
-    double error = l2 * errors.intercept() * Math.abs(x[0]);
+    double error = isFree(0) ? 0 : l2 * errors.intercept() * Math.abs(x[0]);
     for (int j = 0; j < x.length; j++) {
+      if (isFree(j)) {
+        continue;
+      }
       double weakened = 1 - errors.relative()[j];
       double doubt = gradientError[j] + (j == 0 ? l2 * errors.intercept() : 0);
       double value = minimumAlong(j, gradient[j], x[j], 1).value();

@@ -9,13 +9,10 @@ import io.ipds.problems.learning.risk.SmoothedRows;
 import io.ipds.problems.learning.risk.Smoothing;
 import io.ipds.problems.learning.rows.HessianSample;
 import io.ipds.problems.learning.rows.Pass;
-import io.ipds.solver.Certificate;
 import io.ipds.solver.Ipds;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.StageLoop;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
@@ -41,7 +38,6 @@ final class RowNewton {
    */
   private static final double MAX_WEIGHT_ERROR = 4;
 
-  private static final int MAX_MODEL_ITERATIONS = 30;
   private static final int PASSES_OF_A_PROOF = 4;
 
   /**
@@ -49,6 +45,9 @@ final class RowNewton {
    * after this many.
    */
   private static final int MAX_IDLE_STEPS = 12;
+
+  /** A kinked loss's smoothing keeps above this share of the gap that the risk's barrier leaves. */
+  private static final double KINK_BELOW_BARRIER = 0.02;
 
   /** How much is known of the start. */
   enum Start {
@@ -67,6 +66,9 @@ final class RowNewton {
 
   /** How many steps in a row have promised next to nothing. */
   private int idle;
+
+  /** The estimated gap of the smoothed problem. */
+  private double residual = Double.POSITIVE_INFINITY;
 
   RowNewton(
       LearningProblem problem,
@@ -96,7 +98,7 @@ final class RowNewton {
     return Math.max(LAST_GAP * context.settings().allowed(objective), 1e-15 * objective + 1e-100);
   }
 
-  LearningStages.SolvedByRows solve(Snapshot start, Start kind) {
+  RowStages.Solved solve(Snapshot start, Start kind) {
     // Only a conflict that is already proved has brought a point, and it needs no more passes.
     boolean isProved = certifier.certificate().best().isPresent();
     RowVector multipliers = isProved ? rows.store().ones() : descend(start, kind);
@@ -104,7 +106,7 @@ final class RowNewton {
     if (isProved) {
       loop.record(0);
     }
-    return new LearningStages.SolvedByRows(loop.result(LearningStages.OVERFLOW), multipliers);
+    return new RowStages.Solved(loop.result(LearningStages.OVERFLOW), multipliers);
   }
 
   /** Returns the last row multipliers. */
@@ -144,7 +146,7 @@ final class RowNewton {
   }
 
   private RowVector iterate(SmoothedPoint start) {
-    for (SmoothedPoint now = start; ; now = step(now)) {
+    for (SmoothedPoint now = start; ; now = narrowed(step(now))) {
       Optional<RowVector> proving =
           idle % 3 == 1 && !isFinished() ? Optional.of(prove(now)) : Optional.empty();
       if (idle > MAX_IDLE_STEPS || !now.hasModel()) {
@@ -211,18 +213,34 @@ final class RowNewton {
     return at.model().values()[0] + problem.regulariser().value(at.x());
   }
 
+  /** Lowers the smoothing of a kinked loss if that is due, and reads the point again under it. */
+  private SmoothedPoint narrowed(SmoothedPoint now) {
+    if (isFinished()
+        || !now.hasModel()
+        || !oracle.smoothing().isDue(now.model(), residual, context.settings())) {
+      return now;
+    }
+    oracle.smoothing().narrow();
+    idle = 0;
+    return read(
+        now.x(), now.model().lambda(), now.rows(), now.rho(), now.rows().settled().threshold(), 1);
+  }
+
   private SmoothedPoint step(SmoothedPoint now) {
-    LagrangianEvaluation end = solveModel(now.model());
+    LagrangianEvaluation end = QuadraticStep.from(now.model(), problem, context);
     if (isFinished()) {
       return now;
     }
     double[] step = Doubles.minus(end.point(), now.x());
     double promise = now.promise(step);
     double lastGap = lastGap(objective(now));
+    residual =
+        Math.max(promise, hasBarrier() ? KINK_BELOW_BARRIER * risk.maxWeight() * now.rho() : 0);
     // Without a barrier, each pass proves its own bound until rounding takes over.
     idle =
         now.rho() <= (hasBarrier() ? 1.01 * lastGap / risk.maxWeight() : 0)
                 && promise < (hasBarrier() ? 1 : 1e-6) * lastGap
+                && !oracle.smoothing().isTooWide(now.model(), context.settings())
             ? idle + 1
             : 0;
     double rho = risk.nextSmoothing(now.rho(), promise, lastGap);
@@ -262,36 +280,6 @@ final class RowNewton {
     return at.hasModel()
         && (Math.abs(Math.log(at.rows().settled().factor())) < Math.log(MAX_WEIGHT_ERROR)
             || (problem.hasExactHessian() && !hasLossMultiplier(at.model().lambda())));
-  }
-
-  /** The minimum of the quadratic model under the constraints' tangents, with its multipliers. */
-  private LagrangianEvaluation solveModel(LagrangianEvaluation at) {
-    double[] x = at.point();
-    StageLagrangian model =
-        new StageLagrangian(
-            StageLagrangian.modelOf(
-                at, at.hessian().orElseThrow(), problem.regulariser().modulus()),
-            x,
-            new double[x.length],
-            new double[0][],
-            new double[at.values().length],
-            new Certificate(context.settings()));
-    GroupSaddle saddle =
-        new GroupSaddle(
-            problem,
-            model,
-            context.forHelperProblem(context.settings(), context.budget()),
-            new Snapshot(0, x, at.lambda(), ""));
-    List<Double> residuals = new ArrayList<>();
-    Ipds.solve(
-        saddle,
-        state -> {
-          residuals.add(state.residual());
-          return saddle.isFinished()
-              || state.k() >= MAX_MODEL_ITERATIONS
-              || (state.k() > 0 && !(state.residual() > 1e-6 * residuals.get(0)));
-        });
-    return saddle.latest();
   }
 
   /**

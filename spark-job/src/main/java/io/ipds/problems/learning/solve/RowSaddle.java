@@ -30,6 +30,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   private final LearningProblem problem;
   private final RowVectorStore rows;
+  private final RowVector firstWeights;
   private final LearningCertifier certifier;
   private final SolveContext context;
 
@@ -60,13 +61,14 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
       LearningOracle oracle,
       LearningCertifier certifier,
       SolveContext context,
-      RowVectorStore rows,
+      RowWeights first,
       Snapshot start,
       boolean nearlyOptimal) {
     this.problem = problem;
     this.certifier = certifier;
     this.context = context;
-    this.rows = rows;
+    rows = first.store();
+    firstWeights = first.q();
 
     this.nearlyOptimal = nearlyOptimal;
     paper = context.settings().isPaper();
@@ -75,13 +77,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     innerContext = context.forHelperProblem(adaptive, context.budget());
     lagrangian = CertifiedLagrangian.of(problem, oracle, certifier, innerContext);
     model = problem.newSubsolver();
-    inner =
-        new GroupSaddle(
-            problem,
-            lagrangian.under(new RowWeights(rows, rows.first())),
-            innerContext,
-            start,
-            model);
+    inner = new GroupSaddle(problem, lagrangian.under(first), innerContext, start, model);
   }
 
   @Override
@@ -96,7 +92,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   @Override
   public Pair<Point, RowVector> start() {
-    RowVector q = rows.first();
+    RowVector q = firstWeights;
 
     GroupSaddle.Point first = inner.start().x();
     Point point = withRisk(first, first.error());

@@ -4,6 +4,7 @@ import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.risk.SmoothedRows;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.HessianSample;
+import java.util.Optional;
 
 /**
  * A pass under a smoothed risk, with the quadratic model in x that it gives once the threshold is
@@ -38,7 +39,16 @@ record SmoothedPoint(
     return new SmoothedPoint(
         rows,
         rho,
-        LagrangianEvaluation.of(at.point(), at.lambda(), values, jacobian, at.hessian()),
+        new LagrangianEvaluation(
+            at.point(),
+            at.lambda(),
+            values,
+            at.tangents(),
+            at.kinkSmoothing(),
+            LagrangianEvaluation.combine(jacobian, at.lambda()),
+            jacobian,
+            at.hessian(),
+            Optional.empty()),
         thresholdStep,
         Doubles.times(1 / stiffness, pull));
   }

@@ -28,11 +28,21 @@ final class SmoothnessBounds {
               + loss.name()
               + " lacks: use adaptive");
     }
+    if (problem.spec().freeIntercept()) {
+      throw new Refusal(
+          "solver.schedule = paper needs strong convexity in every direction, which intercept = free lacks: use adaptive");
+    }
+    Moments offsets = problem.data().statistics().offset();
+    double start =
+        loss.hasClassScores()
+            ? -Math.log(problem.data().scaling().scores())
+            : loss.interceptCentre(problem.data().statistics().label().mean());
+    double reach = loss.classifies() ? offsets.largest() : offsets.range();
     Moments labels = problem.data().statistics().label();
     double[] values = new double[2];
     loss.evaluate(
         2,
-        Doubles.filled(2, loss.interceptCentre(labels.mean())),
+        new double[] {start + reach, start - reach},
         new double[] {labels.min(), labels.max()},
         values,
         new double[2],

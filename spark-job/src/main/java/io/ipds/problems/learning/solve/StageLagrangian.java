@@ -31,12 +31,15 @@ record StageLagrangian(
 
   /**
    * The quadratic model of the objective, and the tangents of the constraints. It reads no data.
-   * The Hessian includes the penalty's {@code modulus}.
+   * The Hessian includes the penalty's.
    */
-  static Functions modelOf(LagrangianEvaluation from, Hessian hessian, double modulus) {
+  static Functions modelOf(LagrangianEvaluation from, Hessian hessian, LearningProblem problem) {
+    Regulariser regulariser = problem.regulariser();
+    int objectives = problem.functions().objectiveCount();
     return (x, lambda, withHessian) -> {
       double[] step = Doubles.minus(x, from.point());
-      double[] bend = Doubles.plus(hessian.times(step), -modulus, step);
+      double[] bend =
+          Doubles.plus(hessian.times(step), -regulariser.l2(), regulariser.penalised(step));
       double[][] jacobian = from.jacobian().clone();
       double[] values =
           Doubles.of(
@@ -44,8 +47,10 @@ record StageLagrangian(
               j ->
                   from.values()[j]
                       + Doubles.dot(from.jacobian()[j], step)
-                      + (j == 0 ? Doubles.dot(bend, step) / 2 : 0));
-      jacobian[0] = Doubles.plus(jacobian[0], 1, bend);
+                      + (j < objectives ? Doubles.dot(bend, step) / 2 : 0));
+      for (int j = 0; j < objectives; j++) {
+        jacobian[j] = Doubles.plus(jacobian[j], 1, bend);
+      }
       return LagrangianEvaluation.of(x, lambda, values, jacobian, Optional.of(hessian));
     };
   }

@@ -1,12 +1,14 @@
 package io.ipds.problems.learning.spec;
 
+import io.ipds.problems.learning.features.Offset;
+import io.ipds.solver.Refusal;
 import java.util.List;
 import java.util.Optional;
 
 /**
  * The columns of a learning job, as the job names them.
  *
- * @param features empty for all columns but the label and the weight
+ * @param features empty for all columns but the label, the weight and the offset
  * @param exclude columns that are no features, though selections may use them
  * @param categorical numeric columns whose values are codes
  */
@@ -14,6 +16,18 @@ public record ColumnRoles(
     String label,
     Optional<String> positive,
     Optional<String> weight,
+    Optional<Offset> offset,
     List<String> features,
     List<String> exclude,
-    List<String> categorical) {}
+    List<String> categorical) {
+  /** From the columns that the keys offset and exposure name. */
+  public static Optional<Offset> offset(Optional<String> offset, Optional<String> exposure) {
+    if (offset.isPresent() && exposure.isPresent()) {
+      throw new Refusal(
+          "there is both an offset and an exposure: keep one, and add the other's part to its column");
+    }
+    return offset
+        .map(column -> new Offset(column, false))
+        .or(() -> exposure.map(column -> new Offset(column, true)));
+  }
+}

@@ -50,6 +50,13 @@ public final class LearningKeys {
     double l2 = root.number("l2", 1e-4);
     double l1 = root.number("l1", 0);
     boolean standardize = root.flag("standardize", true);
+    // It is recorded only if given, so that the jobs of earlier results and checkpoints stay the
+    // same.
+    boolean freeIntercept =
+        root.has("intercept")
+            && root.choice("intercept", Optional.empty(), List.of("penalized", "free"))
+                .equals("free");
+    Splines splines = Splines.read(root);
     JobSection objective = root.section("objective");
     Optional<Risk> risk = risk(objective);
     Selection rows = selection(objective);
@@ -78,6 +85,21 @@ public final class LearningKeys {
         bounds.add(bound(constraint));
       }
     }
+    if (loss.hasClassScores()) {
+      Stream.of(
+              rates.stream().map(RateConstraint::key),
+              constraints.stream()
+                  .filter(c -> c.type().isGap())
+                  .map(LearningSpec.GroupConstraint::key),
+              splines.bounds().map(bound -> bound.key() + ".monotone"))
+          .flatMap(keys -> keys)
+          .findFirst()
+          .ifPresent(
+              key -> {
+                throw needsOneScore(key);
+              });
+    }
+    splines.bounds().forEach(bounds::add);
     if (!rates.isEmpty() && !loss.classifies()) {
       throw new Refusal(
           rates.get(0).key()
@@ -92,7 +114,25 @@ public final class LearningKeys {
               + ", since with a rate constraint the aim is the fewest errors. To protect the worst group, add { type = rate, rate = error, by = [...], at-most = ... }");
     }
     return new LearningSpec(
-        loss, l2, l1, standardize, rows, risk, constraints, bounds, rates, confidence(root, rates));
+        loss,
+        l2,
+        l1,
+        freeIntercept,
+        standardize,
+        splines,
+        rows,
+        risk,
+        constraints,
+        bounds,
+        rates,
+        confidence(root, rates));
+  }
+
+  /** The refusal of a key that loss = softmax cannot take. */
+  public static Refusal needsOneScore(String key) {
+    return new Refusal(
+        key
+            + " needs one score for each row, but loss = softmax has one for each class: remove it, or use loss = logistic for one class against the rest");
   }
 
   private static Optional<Double> confidence(JobSection root, List<RateConstraint> rates) {

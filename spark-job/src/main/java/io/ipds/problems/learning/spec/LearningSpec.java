@@ -12,6 +12,7 @@ import java.util.stream.Stream;
 /**
  * What to fit, as the job file says it.
  *
+ * @param freeIntercept whether the penalty leaves the intercept out
  * @param risk present for the objectives that have a multiplier for each row
  * @param objective its rows; with several groups, the worst of them counts
  * @param confidence the probability with which the rates must hold on new rows
@@ -20,7 +21,9 @@ public record LearningSpec(
     Loss loss,
     double l2,
     double l1,
+    boolean freeIntercept,
     boolean standardize,
+    Splines splines,
     Selection objective,
     Optional<Risk> risk,
     List<GroupConstraint> constraints,

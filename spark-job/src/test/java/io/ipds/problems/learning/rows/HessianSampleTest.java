@@ -28,7 +28,11 @@ class HessianSampleTest {
         Pass.at(data.layout(), spec.loss(), x, plan, Pass.Part.ALL)
             .withHessian(count, 0.2 * MixedRows.SIZE);
     Hessian sampled =
-        data.blocks().reduce("test", pass).hessian().orElseThrow().finish(data.scaling(), 0.01);
+        data.blocks()
+            .reduce("test", pass)
+            .hessian()
+            .orElseThrow()
+            .finish(data.scaling(), new HessianSample.Penalty(0.01, 0.01, false));
     Random random = new Random(1);
     for (int trial = 0; trial < 30; trial++) {
       double[] v = Doubles.of(MixedRows.SIZE, j -> random.nextGaussian());

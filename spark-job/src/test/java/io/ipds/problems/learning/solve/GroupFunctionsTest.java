@@ -21,8 +21,10 @@ class GroupFunctionsTest {
           "type = loss, where = \"label < 0\", at-most = 0.3");
   private static final TrainingSet DATA = ROWS.view(SPEC);
   private static final GroupFunctions FUNCTIONS = new GroupFunctions(SPEC, DATA.groups());
+  private static final LearningProblem PROBLEM = LearningProblem.of(DATA, SPEC);
   private static final LearningOracle ORACLE =
-      new LearningOracle(LearningProblem.of(DATA, SPEC), new Budget(Settings.defaults()), 1);
+      new LearningOracle(
+          PROBLEM, new KinkSmoothing(PROBLEM, false), new Budget(Settings.defaults()), 1);
   private static final double[] LAMBDA = {0.3, 0.7, 0.2, 0, 0.5, 1.5, 2};
   private static final double[] X = MixedRows.point();
 

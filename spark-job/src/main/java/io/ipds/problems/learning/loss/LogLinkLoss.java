@@ -1,0 +1,42 @@
+package io.ipds.problems.learning.loss;
+
+import io.ipds.solver.Refusal;
+
+/**
+ * Half the deviance of a label whose mean is exp(score), and whose variance grows as a power of
+ * that mean.
+ */
+public interface LogLinkLoss extends Loss {
+  /** 1 for Poisson, 2 for gamma, and between them for Tweedie. */
+  double power();
+
+  @Override
+  default double interceptCentre(double meanLabel) {
+    if (!(meanLabel > 0)) {
+      throw new Refusal(
+          "every label is 0, so a " + name() + " model has nothing to fit: check the label column");
+    }
+    return Math.log(meanLabel);
+  }
+
+  /** The logarithm of a label can be 745 in size, and its rounding moves the exponents. */
+  @Override
+  default double relativeError() {
+    return 4e-13;
+  }
+
+  @Override
+  default double maxCurvature() {
+    return Double.POSITIVE_INFINITY;
+  }
+
+  @Override
+  default double typicalCurvature(double meanLabel) {
+    return Math.pow(meanLabel, 2 - power());
+  }
+
+  @Override
+  default double predict(double score) {
+    return Math.exp(score);
+  }
+}

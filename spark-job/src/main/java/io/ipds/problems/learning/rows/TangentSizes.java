@@ -1,0 +1,61 @@
+package io.ipds.problems.learning.rows;
+
+import io.ipds.linalg.Doubles;
+import java.io.Serializable;
+
+/**
+ * What a bound needs to know of the tangents of one group's rows, beyond their sum. Row multipliers
+ * count in them.
+ */
+public final class TangentSizes implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  /** Weighted sums over the rows. */
+  double weight;
+
+  double squaredSlopes;
+  double slack;
+  double squaredMultipliers;
+  double lead;
+  final double[] absoluteSlopes;
+
+  TangentSizes(int scores) {
+    absoluteSlopes = new double[scores];
+  }
+
+  void add(TangentSizes other) {
+    weight += other.weight;
+    squaredSlopes += other.squaredSlopes;
+    slack += other.slack;
+    squaredMultipliers += other.squaredMultipliers;
+    lead += other.lead;
+    Doubles.add(absoluteSlopes, 1, other.absoluteSlopes);
+  }
+
+  /** The root mean square of the slopes, to which the rounding of a gradient is proportional. */
+  public double slopeSize() {
+    return Math.sqrt(squaredSlopes / weight);
+  }
+
+  /** The mean size of the slope in one of the scores. */
+  public double meanAbsoluteSlope(int score) {
+    return absoluteSlopes[score] / weight;
+  }
+
+  /**
+   * How far the mean of a smoothed loss is above that of the lines that bound the real one; else 0.
+   */
+  public double slack() {
+    return slack / weight;
+  }
+
+  /** Where each class has a score: the root mean square of the row multipliers. */
+  public double multiplierSize() {
+    return Math.sqrt(squaredMultipliers / weight);
+  }
+
+  /** Where each class has a score: the mean lead of a row's own class over its lowest. */
+  public double lead() {
+    return lead / weight;
+  }
+}
