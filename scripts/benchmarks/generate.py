@@ -79,6 +79,52 @@ def learning(rows: int, width: int = 100) -> Path:
     return table(f"learning{width}", rows, chunk)
 
 
+def classes(rows: int, width: int = 100, count: int = 10) -> Path:
+    """Columns as in `learning`, and a label of unequal classes that follows a softmax model."""
+    fixed = np.random.default_rng(8)
+    scale = 10 ** fixed.uniform(-3, 3, width)
+    truth = fixed.normal(size=(count, width)) * 2 / width**0.5
+
+    def chunk(random: np.random.Generator, size: int) -> Columns:
+        z = correlated(random, size, width)
+        z[::10] = np.exp(z[::10] / 2)
+        scores = truth @ z - 0.3 * np.arange(count)[:, None] + random.gumbel(size=(count, size))
+        columns = dict(zip(names(width), (z + 3) * scale[:, None], strict=True))
+        return columns | {"label": scores.argmax(axis=0).astype(np.float64)}
+
+    return table(f"classes{count}x{width}", rows, chunk)
+
+
+def business(rows: int) -> Path:
+    """Eight each of counts, prices and flags, and eight text columns of skewed levels."""
+    fixed = np.random.default_rng(9)
+    sizes = [3, 5, 8, 12, 30, 50, 200, 1000]
+    effects = [fixed.normal(size=size) * 0.3 for size in sizes]
+    truth = fixed.normal(size=24) * 0.3
+
+    def chunk(random: np.random.Generator, size: int) -> Columns:
+        z = correlated(random, size, 24)
+        numbers = [random.poisson(np.exp(0.5 + z[j] / 2)).astype(np.int32) for j in range(8)]
+        numbers += [np.round(np.exp(3 + z[j] / 2), 2) for j in range(8, 16)]
+        numbers += [(z[j] > 0.8).astype(np.int32) for j in range(16, 24)]
+        codes = [((count + 1) ** random.random(size)).astype(int) - 1 for count in sizes]
+        score = truth @ z + sum(own[code] for own, code in zip(effects, codes, strict=True)) - 1
+        texts = {
+            f"t{j}": pa.array([f"level {k}" for k in range(count)]).take(code)
+            for j, (count, code) in enumerate(zip(sizes, codes, strict=True))
+        }
+        return (
+            dict(zip(names(24), numbers, strict=True))
+            | texts
+            | {
+                "group": np.digitize(z[0] + random.normal(size=size), [0.4, 1.6, 2.6]).astype(np.int32),
+                "label": (random.logistic(size=size) < score).astype(np.float64),
+            }
+        )
+
+    return table("business", rows, chunk)
+
+
 def heavy_tailed(rows: int, width: int = 20) -> Path:
     """A label with Student's noise of 2.5 degrees of freedom, and 1,000 unequal groups."""
     fixed = np.random.default_rng(6)

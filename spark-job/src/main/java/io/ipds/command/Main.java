@@ -27,7 +27,12 @@ import picocli.CommandLine;
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
     scope = CommandLine.ScopeType.INHERIT,
-    subcommands = {SolveCommand.class, VerifyCommand.class, PredictCommand.class},
+    subcommands = {
+      SolveCommand.class,
+      PathCommand.class,
+      VerifyCommand.class,
+      PredictCommand.class
+    },
     description =
         "Solves constrained and robust problems on Spark, and proves how good the answer is.",
     footerHeading = "%nExamples:%n",
@@ -35,6 +40,7 @@ import picocli.CommandLine;
       "  ipds solve conf/examples/parity.conf --output out/parity",
       "  ipds solve job.conf --dry-run",
       "  ipds solve job.conf --set l2=0.01 --set solver.max-time=10m",
+      "  ipds path job.conf --vary 'constraints[0].at-most=0.2,0.1,0.05'",
       "  ipds verify out/parity",
       "  ipds predict out/parity --input new.csv --output scored.csv",
       "",

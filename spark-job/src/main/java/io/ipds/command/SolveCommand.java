@@ -9,14 +9,11 @@ import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
 import io.ipds.output.ResultSummary;
 import java.io.PrintWriter;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
 /** {@code ipds solve}. */
@@ -30,25 +27,7 @@ final class SolveCommand implements Callable<Integer> {
   @CommandLine.ParentCommand Main main;
   @CommandLine.Spec CommandLine.Model.CommandSpec spec;
 
-  @CommandLine.Parameters(paramLabel = "JOB", description = "The job file, in HOCON or JSON.")
-  String jobFile;
-
-  @CommandLine.Option(
-      names = "--output",
-      paramLabel = "DIR",
-      description = "The output folder (default: out/ and the job file's name).")
-  @Nullable String output;
-
-  @CommandLine.Option(
-      names = "--set",
-      paramLabel = "KEY=VALUE",
-      description = "Override a key of the job.")
-  List<String> settings = new ArrayList<>();
-
-  @CommandLine.Option(
-      names = "--overwrite",
-      description = "Replace an earlier result. Other files in the folder stay.")
-  boolean overwrite;
+  @CommandLine.Mixin JobOptions options;
 
   @CommandLine.Option(
       names = "--dry-run",
@@ -58,8 +37,7 @@ final class SolveCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     JobContext context = main.context();
-    Folder file = context.folder(jobFile);
-    Job job = Job.read(file, settings, ProblemTypes.ALL);
+    Job job = Job.read(context.folder(options.jobFile), options.settings, ProblemTypes.ALL);
     PrintWriter out = spec.commandLine().getOut();
     if (dryRun) {
       new JobSolver(context, job)
@@ -68,19 +46,14 @@ final class SolveCommand implements Callable<Integer> {
       return 0;
     }
     main.console().aimAt(job.settings().tolerance());
-    Folder target =
-        context.folder(
-            output != null ? output : "out/" + file.name().replaceFirst("(?<=.)\\.\\w+$", ""));
-    JsonNode result = new JobSolver(context, job).into(target, overwrite);
+    Folder target = options.target(context, "");
+    JsonNode result = new JobSolver(context, job).into(target, options.overwrite);
     main.console().endBar();
     out.println(ResultFile.status(result).label() + ": " + ResultSummary.of(result));
     shortened(Json.strings(result.at("/conflict/constraints")))
         .forEach(name -> out.println("  " + Console.printable(name)));
     out.println(ResultSummary.cost(result));
-    out.println(
-        "output in "
-            + Objects.requireNonNullElse(output, target.toString())
-            + "; open report.html");
+    out.println(options.whereToLook(target));
     return ResultFile.status(result).exitCode();
   }
 

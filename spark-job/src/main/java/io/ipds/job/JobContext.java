@@ -19,12 +19,14 @@ public final class JobContext {
   private final Configuration hadoop;
   private final LazySpark spark;
   private final Listener listener;
+  private final Listener outer;
   private final Map<String, String> guessed = new LinkedHashMap<>();
   private final List<String> warnings = new ArrayList<>();
 
   public JobContext(Configuration hadoop, LazySpark spark, Listener listener) {
     this.hadoop = hadoop;
     this.spark = spark;
+    outer = listener;
     this.listener =
         new Listener() {
           @Override
@@ -43,6 +45,14 @@ public final class JobContext {
             listener.warn(message);
           }
         };
+  }
+
+  /** A context that starts with this one's record, and keeps its own from then on. */
+  JobContext fork() {
+    JobContext fork = new JobContext(hadoop, spark, outer);
+    fork.guessed.putAll(guessed);
+    fork.warnings.addAll(warnings);
+    return fork;
   }
 
   public LazySpark spark() {

@@ -28,6 +28,12 @@ public final class JobSolver {
   private static final List<String> COMMON_FILES =
       List.of(ResultFile.NAME, Report.NAME, StateFile.NAME, CsvFile.TRACE);
 
+  /**
+   * In the result of a path's solve: the folder, beside its own, of the answer that it started
+   * from.
+   */
+  static final String STARTED_FROM = "startedFrom";
+
   private final JobContext context;
   private final Job job;
 
@@ -36,13 +42,9 @@ public final class JobSolver {
     this.job = job;
   }
 
-  private LoadedProblem load() {
-    return job.problem().load(context, job.settings());
-  }
-
   /** Loads the data, which checks it, and returns what a solve would work with. */
   public Map<String, Object> dryRun() {
-    try (LoadedProblem loaded = load()) {
+    try (LoadedProblem loaded = job.problem().load(context, job.settings())) {
       Map<String, Object> facts = new LinkedHashMap<>(loaded.facts());
       facts.put("placement", placement(loaded));
       return facts;
@@ -55,24 +57,57 @@ public final class JobSolver {
 
   /** Returns the content of result.json. */
   public JsonNode into(Folder target, boolean overwrite) {
-    String data = job.dataIdentity(context);
+    try (Loader loader = new Loader(context)) {
+      return into(target, overwrite, job.dataIdentity(context), loader, Optional.empty()).result();
+    }
+  }
+
+  /** An output folder with its result.json, and with its closed answer if this run found it. */
+  record Written(Folder folder, JsonNode result, Optional<Answer> answer) {}
+
+  /**
+   * {@code data} is the job's data identity. The solve starts from {@code previous}, if there is
+   * one.
+   */
+  Written into(
+      Folder target, boolean overwrite, String data, Loader loader, Optional<Written> previous) {
     String fingerprint = job.fingerprint(data, true);
     try (OutputFolder output = new OutputFolder(target)) {
-      if (!overwrite && output.isFinished(fingerprint)) {
+      if (!overwrite && OutputFolder.isFinished(target, fingerprint)) {
         context
             .listener()
             .note(
                 target
                     + " already holds the result of this job on this data; --overwrite solves it again");
-        return Json.read(target, ResultFile.NAME);
+        return new Written(target, Json.read(target, ResultFile.NAME), Optional.empty());
       }
       output.requireWritable(
           overwrite, Stream.concat(COMMON_FILES.stream(), job.type().files().stream()).toList());
       Optional<Folder> warm = job.warmStart().map(context::folder);
       warm.ifPresent(this::requireSameKind);
-      JsonNode result = solve(output, job.fingerprint(data, false), warm);
+      Loader.Loaded loaded = loader.of(job);
+      Checkpoints checkpoints =
+          new CheckpointStore(
+              output.checkpoints(),
+              output.scratch(),
+              job.fingerprint(data, false),
+              loaded.problem().packing(),
+              job.checkpointInterval(),
+              loaded.context().listener());
+      SolveContext solving =
+          SolveContext.start(job.settings(), loaded.context().listener(), checkpoints);
+      Written written;
+      try (Answer answer =
+          previous
+              .map(from -> loaded.problem().solveAfter(solving, from.folder(), from.answer()))
+              .orElseGet(() -> loaded.problem().solve(solving, warm))) {
+        ObjectNode result = describe(loaded, answer, checkpoints.latest().isPresent());
+        previous.ifPresent(from -> result.put(STARTED_FROM, from.folder().name()));
+        write(answer, result, output.staged());
+        written = new Written(target, result, Optional.of(answer));
+      }
       output.commit(fingerprint);
-      return result;
+      return written;
     }
   }
 
@@ -95,38 +130,14 @@ public final class JobSolver {
     }
   }
 
-  private JsonNode solve(OutputFolder output, String checkpointFingerprint, Optional<Folder> warm) {
-    long began = System.nanoTime();
-    double sparkBefore = context.spark().startSeconds();
-    try (LoadedProblem loaded = load()) {
-      double loadSeconds =
-          (System.nanoTime() - began) / 1e9 - (context.spark().startSeconds() - sparkBefore);
-      Checkpoints checkpoints =
-          new CheckpointStore(
-              output.checkpoints(),
-              output.scratch(),
-              checkpointFingerprint,
-              loaded.packing(),
-              job.checkpointInterval(),
-              context.listener());
-      try (Answer answer =
-          loaded.solve(SolveContext.start(job.settings(), context.listener(), checkpoints), warm)) {
-        ObjectNode result = describe(loaded, answer, loadSeconds, checkpoints.latest().isPresent());
-        write(answer, result, output.staged());
-        return result;
-      }
-    }
-  }
-
-  private ObjectNode describe(
-      LoadedProblem loaded, Answer answer, double loadSeconds, boolean resumed) {
-    ObjectNode result = ResultFile.of(answer.result(), answer.constraints(), loadSeconds);
+  private ObjectNode describe(Loader.Loaded loaded, Answer answer, boolean resumed) {
+    ObjectNode result = ResultFile.of(answer.result(), answer.constraints(), loaded.seconds());
     ((ObjectNode) result.get("seconds")).put("start", context.spark().startSeconds());
     answer.describe(result);
-    result.put("placement", placement(loaded)).put("resumed", resumed);
-    result.set("data", Json.tree(loaded.facts()));
-    result.set("guessed", Json.tree(context.guessed()));
-    result.set("warnings", Json.tree(context.warnings()));
+    result.put("placement", placement(loaded.problem())).put("resumed", resumed);
+    result.set("data", Json.tree(loaded.problem().facts()));
+    result.set("guessed", Json.tree(loaded.context().guessed()));
+    result.set("warnings", Json.tree(loaded.context().warnings()));
     result.set("job", job.resolved());
     ResultFile.addVersions(result, org.apache.spark.package$.MODULE$.SPARK_VERSION());
     return result;

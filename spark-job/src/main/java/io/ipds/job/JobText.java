@@ -5,20 +5,29 @@ import com.typesafe.config.ConfigException;
 import com.typesafe.config.ConfigFactory;
 import com.typesafe.config.ConfigIncludeContext;
 import com.typesafe.config.ConfigIncluder;
+import com.typesafe.config.ConfigList;
 import com.typesafe.config.ConfigObject;
 import com.typesafe.config.ConfigParseOptions;
 import com.typesafe.config.ConfigUtil;
+import com.typesafe.config.ConfigValue;
+import com.typesafe.config.ConfigValueFactory;
 import io.ipds.data.Names;
 import io.ipds.output.Folder;
 import io.ipds.solver.Refusal;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Parses a job file as editors save it, and applies {@code --set} to it. */
 public final class JobText {
   private static final int MAX_BYTES = 16 << 20;
   private static final int MAX_INCLUDES = 10;
+
+  private static final Pattern INDEXED =
+      Pattern.compile("(?s)([^=\\[\"]+)\\[(\\d{1,6})]([^=]*=.*)");
 
   private JobText() {}
 
@@ -34,7 +43,7 @@ public final class JobText {
     try {
       Config config = base.get();
       for (String setting : settings) {
-        config = parseSetting(setting).withFallback(config);
+        config = with(config, setting);
       }
       return config.resolve();
     } catch (ConfigException e) {
@@ -66,6 +75,37 @@ public final class JobText {
         ConfigParseOptions.defaults()
             .setOriginDescription(file.toString())
             .setIncluder(new Neighbours(file.parent(), depth + 1)));
+  }
+
+  /**
+   * Applies KEY=VALUE, where the key may pick an entry of a list, as constraints[0].at-most does.
+   */
+  private static Config with(Config config, String setting) {
+    Matcher indexed = INDEXED.matcher(setting);
+    if (!indexed.matches()) {
+      return parseSetting(setting).withFallback(config);
+    }
+    Config resolved = config.resolve();
+    String key = indexed.group(1).strip();
+    List<ConfigValue> entries =
+        resolved.hasPath(key) && resolved.getValue(key) instanceof ConfigList list
+            ? new ArrayList<>(list)
+            : List.of();
+    int index = Integer.parseInt(indexed.group(2));
+    if (index >= entries.size()) {
+      throw new Refusal(
+          "there is no "
+              + Names.brief(key)
+              + "["
+              + index
+              + "] to set: the job lists "
+              + entries.size()
+              + ", and they count from 0");
+    }
+    entries.set(
+        index,
+        with(entries.get(index).atKey("entry"), "entry" + indexed.group(3)).root().get("entry"));
+    return resolved.withValue(key, ConfigValueFactory.fromIterable(entries));
   }
 
   /** A list, an object or a quoted string is HOCON. Any other value is taken as it is typed. */

@@ -17,6 +17,14 @@ public interface LoadedProblem extends AutoCloseable {
   Answer solve(SolveContext context, Optional<Folder> warmStart);
 
   /**
+   * Solves the next problem of a path. {@code earlier} is the closed answer that was written, if
+   * this process found it.
+   */
+  default Answer solveAfter(SolveContext context, Folder written, Optional<Answer> earlier) {
+    return solve(context, Optional.of(written));
+  }
+
+  /**
    * Evaluates the answer in an output folder as it is written, and checks this kind's own files and
    * fields. It refuses files that hold no answer to this problem.
    */

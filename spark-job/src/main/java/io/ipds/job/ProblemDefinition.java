@@ -1,8 +1,10 @@
 package io.ipds.job;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.data.Source;
 import io.ipds.solver.Settings;
 import java.util.List;
+import java.util.Optional;
 
 /** A job's problem, with its keys read and checked, and nothing loaded yet. */
 public interface ProblemDefinition {
@@ -18,5 +20,18 @@ public interface ProblemDefinition {
   /** Whatever decides the answer besides the job's text and its sources. */
   default String extraIdentity() {
     return "";
+  }
+
+  /**
+   * This problem on the data that another one has loaded, if that serves. Only the other one is to
+   * be closed.
+   */
+  default Optional<LoadedProblem> on(LoadedProblem loaded) {
+    return Optional.empty();
+  }
+
+  /** The problem with any choice that a solve made, as its result.json states it. */
+  default ProblemDefinition asSolved(JsonNode result) {
+    return this;
   }
 }

@@ -56,7 +56,7 @@ public final class Verifier {
             .withAbsoluteTolerance(asked.absoluteTolerance())
             .withMaxPasses(1000 + 10 * Doubles.clip(claimed.path("passes").asDouble(), 0, 1e6));
     Audit audit = new Audit(context, output, claimed, unlimited);
-    try (LoadedProblem loaded = job.problem().load(context, asked)) {
+    try (LoadedProblem loaded = job.problem().asSolved(claimed).load(context, asked)) {
       Verifier verifier = new Verifier(context, loaded, audit);
       verifier.checkCommonParts(status);
       if (status == Status.INFEASIBLE) {
@@ -100,6 +100,8 @@ public final class Verifier {
     // Another start, method or release may rightly come upon another of several conflicts.
     boolean repeated =
         job.warmStart().isEmpty()
+            && !claimed.has(JobSolver.STARTED_FROM)
+            && !claimed.has("crossValidation")
             && !claimed.path("resumed").asBoolean()
             && !job.settings().isPaper()
             && !job.settings().isRandomized()

@@ -1,62 +1,156 @@
 package io.ipds.ml;
 
-import io.ipds.data.Source;
-import io.ipds.data.Table;
+import io.ipds.linalg.Doubles;
 import io.ipds.output.Folder;
-import io.ipds.problems.learning.GroupReports;
-import io.ipds.problems.learning.load.LearningData;
+import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.model.ModelFile;
 import io.ipds.problems.learning.model.Predictor;
-import io.ipds.problems.learning.solve.LearningResult;
-import io.ipds.problems.learning.spec.ColumnRoles;
-import io.ipds.problems.learning.spec.LearningKeys;
-import io.ipds.problems.learning.spec.LearningSpec;
-import io.ipds.solver.Checkpoints;
-import io.ipds.solver.Listener;
-import io.ipds.solver.Progress;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Settings;
-import io.ipds.solver.SolveContext;
-import io.ipds.solver.SolveResult;
-import io.ipds.solver.Status;
 import java.io.Serializable;
-import java.util.HashMap;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
+import java.util.function.Function;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+import org.apache.spark.ml.PredictionModel;
+import org.apache.spark.ml.linalg.DenseMatrix;
+import org.apache.spark.ml.linalg.Matrix;
+import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** A linear model over one vector column, and how it is fitted and stored. */
+/** A linear model in Spark ML's terms, and how it is stored. */
 final class FittedModel implements Serializable {
   private static final long serialVersionUID = 1;
-  private static final Logger LOG = LoggerFactory.getLogger("io.ipds.ml");
+  private static final String SCORES = "ipds_scores";
 
   private final Predictor predictor;
   private final transient @Nullable IpdsSummary summary;
 
-  private FittedModel(LinearModel model, @Nullable IpdsSummary summary) {
-    predictor = new Predictor(model);
+  /** Spark's number for the class of each score. */
+  private final int[] indices;
+
+  /** Whether the vectors that it is given hold the scores already. */
+  private final boolean isGivenScores;
+
+  FittedModel(LinearModel model, @Nullable IpdsSummary summary) {
+    this(new Predictor(model), summary, false);
+  }
+
+  private FittedModel(Predictor predictor, @Nullable IpdsSummary summary, boolean isGivenScores) {
+    this.predictor = predictor;
     this.summary = summary;
+    this.isGivenScores = isGivenScores;
+    LinearModel model = predictor.model();
+    indices =
+        loss().hasClassScores() && areIndices(model.classes())
+            ? model.classes().stream().mapToInt(Integer::parseInt).toArray()
+            : IntStream.range(0, model.scores()).toArray();
   }
 
-  double intercept() {
-    return predictor.model().coefficient(0, 0);
-  }
-
-  /** Not to be changed. */
-  double[] coefficients() {
-    return predictor.vectorCoefficients(0);
+  static boolean areIndices(List<String> classes) {
+    return classes.stream().allMatch(name -> name.matches("0|[1-9]\\d{0,3}"));
   }
 
   Loss loss() {
     return predictor.model().loss();
+  }
+
+  private Inputs inputs() {
+    return predictor.model().features().inputs();
+  }
+
+  /** The columns of its features. */
+  List<String> columns() {
+    return inputs().columns();
+  }
+
+  /** Whether its features are one vector column. */
+  boolean readsVector() {
+    return columns().size() == 1 && inputs().vectors().size() == 1;
+  }
+
+  int numFeatures() {
+    return readsVector() ? inputs().vectors().get(0).size() : columns().size();
+  }
+
+  /**
+   * Spark's classes count from 0, so a class that no row had can be among them. It gets no chance.
+   */
+  int numClasses() {
+    return loss().hasClassScores() ? rowCount() : 2;
+  }
+
+  private int rowCount() {
+    return Arrays.stream(indices).max().orElseThrow() + 1;
+  }
+
+  /** The classes' names, by Spark's numbers. */
+  String[] labels() {
+    LinearModel model = predictor.model();
+    if (!loss().hasClassScores()) {
+      return new String[] {model.classOf(false), model.classOf(true)};
+    }
+    String[] names =
+        IntStream.range(0, rowCount()).mapToObj(Integer::toString).toArray(String[]::new);
+    IntStream.range(0, indices.length).forEach(k -> names[indices[k]] = model.classes().get(k));
+    return names;
+  }
+
+  private double[] byIndex(IntToDoubleFunction ofScore) {
+    double[] values = Doubles.filled(rowCount(), Double.NEGATIVE_INFINITY);
+    for (int k = 0; k < indices.length; k++) {
+      values[indices[k]] = ofScore.applyAsDouble(k);
+    }
+    return values;
+  }
+
+  double[] intercepts() {
+    return byIndex(k -> predictor.model().coefficient(k, 0));
+  }
+
+  private double[] coefficientsOf(int score) {
+    return readsVector()
+        ? predictor.vectorCoefficients(score)
+        : Doubles.of(
+            predictor.model().features().size() - 1,
+            j -> predictor.model().coefficient(score, 1 + j));
+  }
+
+  /** A row for each score. */
+  Matrix coefficientMatrix() {
+    int width = coefficientsOf(0).length;
+    double[] values = new double[rowCount() * width];
+    for (int k = 0; k < indices.length; k++) {
+      System.arraycopy(coefficientsOf(k), 0, values, indices[k] * width, width);
+    }
+    return new DenseMatrix(rowCount(), width, values, true);
+  }
+
+  Vector coefficients() {
+    requireOneScore();
+    return Vectors.dense(coefficientsOf(0));
+  }
+
+  double intercept() {
+    requireOneScore();
+    return intercepts()[0];
+  }
+
+  private void requireOneScore() {
+    if (loss().hasClassScores()) {
+      throw new IllegalStateException(
+          "a softmax model has a score for each class: use coefficientMatrix and interceptVector");
+    }
   }
 
   double probability(double score) {
@@ -67,125 +161,48 @@ final class FittedModel implements Serializable {
     return predictor.model().calibration() != null;
   }
 
+  /** The one score, or one for each of Spark's classes. An offset counts as 0. */
+  double[] scores(Vector features) {
+    if (!isGivenScores && !readsVector()) {
+      throw new IllegalStateException(
+          "the model reads the columns " + columns() + " and no vector: use transform");
+    }
+    if (!isGivenScores && features.size() != numFeatures()) {
+      throw new IllegalArgumentException(
+          "the features have " + features.size() + " entries, but the model has " + numFeatures());
+    }
+    double[] scores = isGivenScores ? features.toArray() : predictor.scores(features);
+    return byIndex(k -> scores[k]);
+  }
+
+  /** Whether a row's scores need more than the vector that Spark's own transform passes on. */
+  boolean readsColumns() {
+    return !isGivenScores && (!readsVector() || inputs().offset() != null);
+  }
+
   /**
-   * Bad input and proved infeasibility are an {@link IllegalArgumentException}, as is usual in
-   * Spark ML.
+   * Scores the rows first, and leaves the rest to a copy of the stage that {@code copyHolding}
+   * makes.
    */
-  static FittedModel train(
-      IpdsParams<?> params, Dataset<?> data, String features, String label, boolean classifier) {
+  <M extends PredictionModel<Vector, M>> Dataset<Row> transform(
+      Dataset<?> rows, String featuresCol, Function<FittedModel, M> copyHolding) {
+    Predictor scorer = predictor;
+    UDF1<Row, Vector> score = cells -> Vectors.dense(scorer.scoresOrRefusal(cells));
     try {
-      LearningSpec spec = spec(params);
-      if (spec.loss().classifies() != classifier) {
-        throw new Refusal(
-            "loss = "
-                + spec.loss().name()
-                + " needs "
-                + (classifier ? "IpdsRegressor" : "IpdsClassifier"));
-      }
-      Settings settings =
-          Settings.defaults()
-              .withTolerance((Double) params.getOrDefault(params.tol()))
-              .withMaxPasses((Double) params.getOrDefault(params.maxPasses()));
-      ColumnRoles roles =
-          new ColumnRoles(
-              label,
-              Optional.empty(),
-              Optional.of(params.getOrDefault(params.weightCol())).filter(name -> !name.isEmpty()),
-              Optional.empty(),
-              List.of(features),
-              List.of(),
-              List.of());
-      try (LearningData loaded =
-              LearningData.load(
-                  Table.of(data.toDF()),
-                  new LearningData.Options(
-                      Source.Missing.ERROR, OptionalInt.empty(), settings.placement()),
-                  roles,
-                  List.of(spec),
-                  new Log());
-          LearningResult result =
-              loaded.solve(
-                  spec,
-                  SolveContext.start(settings, new Log(), Checkpoints.NONE),
-                  Optional.empty())) {
-        return new FittedModel(result.model(), summary(result, spec));
-      }
+      Column cells =
+          functions.struct(
+              predictor.select(
+                  rows.schema(),
+                  name -> readsVector() && name.equals(columns().get(0)) ? featuresCol : name));
+      return copyHolding
+          .apply(new FittedModel(predictor, null, true))
+          .setFeaturesCol(SCORES)
+          .transform(
+              rows.withColumn(SCORES, functions.udf(score, SQLDataTypes.VectorType()).apply(cells)))
+          .drop(SCORES);
     } catch (Refusal e) {
       throw new IllegalArgumentException(e.getMessage(), e);
     }
-  }
-
-  private static LearningSpec spec(IpdsParams<?> params) {
-    String loss = params.getOrDefault(params.loss());
-    Map<String, Object> keys =
-        new HashMap<>(
-            Map.of(
-                "loss",
-                loss,
-                "l2",
-                params.getOrDefault(params.regParam()),
-                "l1",
-                params.getOrDefault(params.l1()),
-                "standardize",
-                params.getOrDefault(params.standardization())));
-    if (loss.equals("huber")) {
-      keys.put("huber-delta", params.getOrDefault(params.huberDelta()));
-    }
-    if (params.isSet(params.confidence())) {
-      keys.put("confidence", params.getOrDefault(params.confidence()));
-    }
-    return LearningKeys.parse(
-        keys,
-        params.getOrDefault(params.objective()),
-        List.of(params.getOrDefault(params.constraints())));
-  }
-
-  private static IpdsSummary summary(LearningResult result, LearningSpec spec) {
-    SolveResult solved = result.solved();
-    if (solved.status() == Status.INFEASIBLE) {
-      throw new Refusal(
-          "infeasible: these constraints conflict: " + solved.conflict().orElseThrow().names());
-    }
-    if (solved.status().exitCode() != 0) {
-      LOG.warn(
-          "the fit ended '{}', with a gap of {}. {}",
-          solved.status().label(),
-          solved.gap(),
-          solved.reason().orElse(""));
-    }
-    return new IpdsSummary(
-        solved.status(),
-        solved.answer().objective(),
-        solved.lowerBound(),
-        solved.answer().violation(),
-        solved.cost().iterations(),
-        solved.cost().passes(),
-        solved.cost().rounds(),
-        result.constraints(),
-        GroupReports.of(spec, result.model(), result.data().groups(), result.totals()));
-  }
-
-  private static final class Log implements Listener {
-    @Override
-    public void progress(Progress progress) {
-      LOG.info("{}", progress);
-    }
-
-    @Override
-    public void warn(String message) {
-      LOG.warn("{}", message);
-    }
-  }
-
-  double score(Vector features) {
-    if (features.size() != coefficients().length) {
-      throw new IllegalArgumentException(
-          "the features have "
-              + features.size()
-              + " entries, but the model has "
-              + coefficients().length);
-    }
-    return predictor.scores(features)[0];
   }
 
   Optional<IpdsSummary> summary() {
@@ -198,6 +215,12 @@ final class FittedModel implements Serializable {
   }
 
   static FittedModel load(Folder folder) {
-    return new FittedModel(ModelFile.read(folder), null);
+    FittedModel model = new FittedModel(ModelFile.read(folder), null);
+    if (model.inputs().vectors().stream().anyMatch(Inputs.VectorColumn::libsvm)) {
+      throw new IllegalArgumentException(
+          folder
+              + " holds a model of LIBSVM columns, which Spark numbers otherwise: score it with the command predict");
+    }
+    return model;
   }
 }

@@ -1,13 +1,18 @@
 package io.ipds.ml;
 
+import io.ipds.problems.learning.model.Predictor;
 import java.util.Objects;
 import org.apache.spark.ml.classification.ProbabilisticClassificationModel;
+import org.apache.spark.ml.linalg.Matrix;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple3;
 
@@ -43,12 +48,30 @@ public final class IpdsClassificationModel
     return Objects.requireNonNull(fitted, "the model was neither fitted nor loaded");
   }
 
+  /**
+   * In the order of model.json, where a spline has one for each piece and a text column for each
+   * level.
+   */
   public Vector coefficients() {
-    return Vectors.dense(fitted().coefficients().clone());
+    return fitted().coefficients();
   }
 
   public double intercept() {
     return fitted().intercept();
+  }
+
+  /** Under softmax a row for each class, and else one row. */
+  public Matrix coefficientMatrix() {
+    return fitted().coefficientMatrix();
+  }
+
+  public Vector interceptVector() {
+    return Vectors.dense(fitted().intercepts());
+  }
+
+  /** The label that each predicted number stands for. */
+  public String[] labels() {
+    return fitted().labels();
   }
 
   /** A loaded model has none. */
@@ -64,25 +87,30 @@ public final class IpdsClassificationModel
 
   @Override
   public int numFeatures() {
-    return fitted().coefficients().length;
+    return fitted().numFeatures();
   }
 
   @Override
   public int numClasses() {
-    return 2;
+    return fitted().numClasses();
   }
 
   @Override
   public Vector predictRaw(Vector features) {
-    double score = fitted().score(features);
-    return Vectors.dense(new double[] {-score, score});
+    double[] scores = fitted().scores(features);
+    return Vectors.dense(
+        fitted().loss().hasClassScores() ? scores : new double[] {-scores[0], scores[0]});
   }
 
   @Override
   public Vector raw2probabilityInPlace(Vector raw) {
     double[] values = raw.toDense().values();
-    values[1] = fitted().probability(values[1]);
-    values[0] = 1 - values[1];
+    if (fitted().loss().hasClassScores()) {
+      System.arraycopy(Predictor.softmax(values), 0, values, 0, values.length);
+    } else {
+      values[1] = fitted().probability(values[1]);
+      values[0] = 1 - values[1];
+    }
     return Vectors.dense(values);
   }
 
@@ -105,6 +133,19 @@ public final class IpdsClassificationModel
   }
 
   @Override
+  public StructType transformSchema(StructType schema) {
+    return PipelineStages.checked(
+        schema, getFeaturesCol(), fitted().readsVector(), super::transformSchema);
+  }
+
+  @Override
+  public Dataset<Row> transform(Dataset<?> rows) {
+    return fitted().readsColumns()
+        ? fitted().transform(rows, getFeaturesCol(), other -> copy(ParamMap.empty()).holding(other))
+        : super.transform(rows);
+  }
+
+  @Override
   public IpdsClassificationModel copy(ParamMap extra) {
     return copyValues(new IpdsClassificationModel(uid()).holding(fitted()), extra)
         .setParent(parent());
@@ -116,9 +157,11 @@ public final class IpdsClassificationModel
   }
 
   public static MLReader<IpdsClassificationModel> read() {
-    return PipelineStages.reader((model, folder) -> model.holding(FittedModel.load(folder)));
+    return PipelineStages.modelReader(
+        IpdsClassificationModel::new, IpdsClassificationModel::holding, true);
   }
 
+  /** From where a model was saved, or from the output folder of a solve. */
   public static IpdsClassificationModel load(String path) {
     return read().load(path);
   }

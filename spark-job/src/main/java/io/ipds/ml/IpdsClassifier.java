@@ -8,11 +8,12 @@ import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A linear classifier for labels 0 and 1, under constraints and robust objectives. Their columns
- * must be in the dataset that is fitted.
+ * A linear classifier for labels 0 and 1, or from 0 up under softmax, under constraints and robust
+ * objectives. Their columns must be in the dataset that is fitted.
  */
 public final class IpdsClassifier
     extends ProbabilisticClassifier<Vector, IpdsClassifier, IpdsClassificationModel>
@@ -41,7 +42,13 @@ public final class IpdsClassifier
   @Override
   public IpdsClassificationModel train(Dataset<?> dataset) {
     return new IpdsClassificationModel(uid())
-        .holding(FittedModel.train(this, dataset, getFeaturesCol(), getLabelCol(), true));
+        .holding(Training.run(this, dataset, getFeaturesCol(), getLabelCol(), true));
+  }
+
+  @Override
+  public StructType transformSchema(StructType schema) {
+    return PipelineStages.checked(
+        schema, getFeaturesCol(), getInputCols().length == 0, super::transformSchema);
   }
 
   @Override

@@ -2,17 +2,18 @@ package io.ipds.ml;
 
 import org.apache.spark.ml.param.BooleanParam;
 import org.apache.spark.ml.param.DoubleParam;
+import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamValidators;
-import org.apache.spark.ml.param.Params;
 import org.apache.spark.ml.param.StringArrayParam;
+import org.apache.spark.ml.param.shared.HasWeightCol;
 
 /**
  * The Params of IPDS's estimators and models. They mean what the job file's keys mean.
  *
  * @param <T> the class that the setters return
  */
-public interface IpdsParams<T> extends Params {
+public interface IpdsParams<T> extends HasWeightCol {
   default DoubleParam regParam() {
     return new DoubleParam(this, "regParam", "l2, above 0", ParamValidators.gt(0));
   }
@@ -25,7 +26,7 @@ public interface IpdsParams<T> extends Params {
     return new Param<>(
         this,
         "loss",
-        "logistic or squared-hinge to classify; squared, huber or poisson to regress");
+        "logistic, softmax, hinge or squared-hinge to classify; squared, huber, quantile, poisson, gamma or tweedie to regress");
   }
 
   default DoubleParam huberDelta() {
@@ -38,9 +39,15 @@ public interface IpdsParams<T> extends Params {
         this, "standardization", "whether features are centred and scaled before the penalty");
   }
 
+  @Override
   default Param<String> weightCol() {
     return new Param<>(this, "weightCol", "the column of row weights; empty for none");
   }
+
+  /** Scala's way to initialise {@link #weightCol}, which is made on each call here. */
+  @Override
+  default void org$apache$spark$ml$param$shared$HasWeightCol$_setter_$weightCol_$eq(
+      Param<String> unused) {}
 
   default Param<String> objective() {
     return new Param<>(this, "objective", "as in a job file, such as: type = cvar, tail = 0.1");
@@ -69,6 +76,55 @@ public interface IpdsParams<T> extends Params {
   default DoubleParam maxPasses() {
     return new DoubleParam(
         this, "maxPasses", "the most passes over the data", ParamValidators.gtEq(1));
+  }
+
+  default DoubleParam power() {
+    return new DoubleParam(
+        this,
+        "power",
+        "the power of the tweedie loss",
+        ParamValidators.inRange(1, 2, false, false));
+  }
+
+  default DoubleParam quantile() {
+    return new DoubleParam(
+        this,
+        "quantile",
+        "the level of the quantile loss",
+        ParamValidators.inRange(0, 1, false, false));
+  }
+
+  default BooleanParam freeIntercept() {
+    return new BooleanParam(this, "freeIntercept", "whether the penalty leaves the intercept out");
+  }
+
+  default BooleanParam autoRegParam() {
+    return new BooleanParam(this, "autoRegParam", "whether cross-validation chooses regParam");
+  }
+
+  default IntParam folds() {
+    return new IntParam(this, "folds", "the folds of autoRegParam", ParamValidators.gtEq(2));
+  }
+
+  default Param<String> offsetCol() {
+    return new Param<>(this, "offsetCol", "a column that is added to the score; empty for none");
+  }
+
+  default Param<String> exposureCol() {
+    return new Param<>(
+        this, "exposureCol", "a column whose logarithm is added to the score; empty for none");
+  }
+
+  default Param<String> splines() {
+    return new Param<>(
+        this,
+        "splines",
+        "as in a job file: auto, or a list such as [{ feature = age, pieces = 5 }]");
+  }
+
+  default StringArrayParam inputCols() {
+    return new StringArrayParam(
+        this, "inputCols", "numeric, text and vector columns to use in place of featuresCol");
   }
 
   default T setRegParam(double value) {
@@ -113,5 +169,117 @@ public interface IpdsParams<T> extends Params {
 
   default T setMaxPasses(double value) {
     return PipelineStages.with(this, maxPasses(), value);
+  }
+
+  default T setPower(double value) {
+    return PipelineStages.with(this, power(), value);
+  }
+
+  default T setQuantile(double value) {
+    return PipelineStages.with(this, quantile(), value);
+  }
+
+  default T setFreeIntercept(boolean value) {
+    return PipelineStages.with(this, freeIntercept(), value);
+  }
+
+  default T setAutoRegParam(boolean value) {
+    return PipelineStages.with(this, autoRegParam(), value);
+  }
+
+  default T setFolds(int value) {
+    return PipelineStages.with(this, folds(), value);
+  }
+
+  default T setOffsetCol(String value) {
+    return PipelineStages.with(this, offsetCol(), value);
+  }
+
+  default T setExposureCol(String value) {
+    return PipelineStages.with(this, exposureCol(), value);
+  }
+
+  default T setSplines(String value) {
+    return PipelineStages.with(this, splines(), value);
+  }
+
+  default T setInputCols(String... values) {
+    return PipelineStages.with(this, inputCols(), values.clone());
+  }
+
+  default double getRegParam() {
+    return (Double) getOrDefault(regParam());
+  }
+
+  default double getL1() {
+    return (Double) getOrDefault(l1());
+  }
+
+  default String getLoss() {
+    return getOrDefault(loss());
+  }
+
+  default double getHuberDelta() {
+    return (Double) getOrDefault(huberDelta());
+  }
+
+  default boolean getStandardization() {
+    return (Boolean) getOrDefault(standardization());
+  }
+
+  default String getObjective() {
+    return getOrDefault(objective());
+  }
+
+  default String[] getConstraints() {
+    return getOrDefault(constraints()).clone();
+  }
+
+  default double getConfidence() {
+    return (Double) getOrDefault(confidence());
+  }
+
+  default double getTol() {
+    return (Double) getOrDefault(tol());
+  }
+
+  default double getMaxPasses() {
+    return (Double) getOrDefault(maxPasses());
+  }
+
+  default double getPower() {
+    return (Double) getOrDefault(power());
+  }
+
+  default double getQuantile() {
+    return (Double) getOrDefault(quantile());
+  }
+
+  default boolean getFreeIntercept() {
+    return (Boolean) getOrDefault(freeIntercept());
+  }
+
+  default boolean getAutoRegParam() {
+    return (Boolean) getOrDefault(autoRegParam());
+  }
+
+  default int getFolds() {
+    return (Integer) getOrDefault(folds());
+  }
+
+  default String getOffsetCol() {
+    return getOrDefault(offsetCol());
+  }
+
+  default String getExposureCol() {
+    return getOrDefault(exposureCol());
+  }
+
+  default String getSplines() {
+    return getOrDefault(splines());
+  }
+
+  default String[] getInputCols() {
+    return getOrDefault(inputCols()).clone();
   }
 }

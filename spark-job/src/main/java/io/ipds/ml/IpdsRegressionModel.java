@@ -2,12 +2,14 @@ package io.ipds.ml;
 
 import java.util.Objects;
 import org.apache.spark.ml.linalg.Vector;
-import org.apache.spark.ml.linalg.Vectors;
 import org.apache.spark.ml.param.ParamMap;
 import org.apache.spark.ml.regression.RegressionModel;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** What {@link IpdsRegressor} fits. The score is intercept + coefficients.features. */
@@ -41,8 +43,12 @@ public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegre
     return Objects.requireNonNull(fitted, "the model was neither fitted nor loaded");
   }
 
+  /**
+   * In the order of model.json, where a spline has one for each piece and a text column for each
+   * level.
+   */
   public Vector coefficients() {
-    return Vectors.dense(fitted().coefficients().clone());
+    return fitted().coefficients();
   }
 
   public double intercept() {
@@ -62,12 +68,25 @@ public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegre
 
   @Override
   public int numFeatures() {
-    return fitted().coefficients().length;
+    return fitted().numFeatures();
   }
 
   @Override
   public double predict(Vector features) {
-    return fitted().loss().predict(fitted().score(features));
+    return fitted().loss().predict(fitted().scores(features)[0]);
+  }
+
+  @Override
+  public StructType transformSchema(StructType schema) {
+    return PipelineStages.checked(
+        schema, getFeaturesCol(), fitted().readsVector(), super::transformSchema);
+  }
+
+  @Override
+  public Dataset<Row> transform(Dataset<?> rows) {
+    return fitted().readsColumns()
+        ? fitted().transform(rows, getFeaturesCol(), other -> copy(ParamMap.empty()).holding(other))
+        : super.transform(rows);
   }
 
   @Override
@@ -81,9 +100,11 @@ public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegre
   }
 
   public static MLReader<IpdsRegressionModel> read() {
-    return PipelineStages.reader((model, folder) -> model.holding(FittedModel.load(folder)));
+    return PipelineStages.modelReader(
+        IpdsRegressionModel::new, IpdsRegressionModel::holding, false);
   }
 
+  /** From where a model was saved, or from the output folder of a solve. */
   public static IpdsRegressionModel load(String path) {
     return read().load(path);
   }

@@ -8,6 +8,7 @@ import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,7 +41,13 @@ public final class IpdsRegressor extends Regressor<Vector, IpdsRegressor, IpdsRe
   @Override
   public IpdsRegressionModel train(Dataset<?> dataset) {
     return new IpdsRegressionModel(uid())
-        .holding(FittedModel.train(this, dataset, getFeaturesCol(), getLabelCol(), false));
+        .holding(Training.run(this, dataset, getFeaturesCol(), getLabelCol(), false));
+  }
+
+  @Override
+  public StructType transformSchema(StructType schema) {
+    return PipelineStages.checked(
+        schema, getFeaturesCol(), getInputCols().length == 0, super::transformSchema);
   }
 
   @Override

@@ -2,16 +2,27 @@ package io.ipds.ml;
 
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
+import io.ipds.output.ResultFile;
 import io.ipds.solver.Settings;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import org.apache.spark.ml.PredictionModel;
+import org.apache.spark.ml.linalg.SQLDataTypes;
+import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.util.DefaultParamsReader;
 import org.apache.spark.ml.util.DefaultParamsWriter;
+import org.apache.spark.ml.util.Identifiable;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWriter;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** What the four stages share: their identities, defaults, and storage. */
@@ -50,6 +61,30 @@ final class PipelineStages {
     stage.setDefault(stage.constraints(), new String[0]);
     stage.setDefault(stage.tol(), Settings.defaults().tolerance());
     stage.setDefault(stage.maxPasses(), 1e9);
+    stage.setDefault(stage.power(), 1.5);
+    stage.setDefault(stage.quantile(), 0.5);
+    stage.setDefault(stage.freeIntercept(), false);
+    stage.setDefault(stage.autoRegParam(), false);
+    stage.setDefault(stage.folds(), 5);
+    stage.setDefault(stage.offsetCol(), "");
+    stage.setDefault(stage.exposureCol(), "");
+    stage.setDefault(stage.splines(), "[]");
+    stage.setDefault(stage.inputCols(), new String[0]);
+  }
+
+  /**
+   * Applies Spark's check of a schema, which wants a vector of features even where the stage reads
+   * other columns.
+   */
+  static StructType checked(
+      StructType schema, String featuresCol, boolean readsVector, UnaryOperator<StructType> check) {
+    if (readsVector || List.of(schema.fieldNames()).contains(featuresCol)) {
+      return check.apply(schema);
+    }
+    return new StructType(
+        Arrays.stream(check.apply(schema.add(featuresCol, SQLDataTypes.VectorType())).fields())
+            .filter(field -> !field.name().equals(featuresCol))
+            .toArray(StructField[]::new));
   }
 
   private static Folder folder(SparkSession spark, String path) {
@@ -78,6 +113,41 @@ final class PipelineStages {
         DefaultParamsReader<S> params = new DefaultParamsReader<>();
         params.session(sparkSession());
         return rest.apply(params.load(path), folder(sparkSession(), path));
+      }
+    };
+  }
+
+  /**
+   * Reads a saved model, or the output folder of a solve. {@code blank} makes a model from its uid.
+   */
+  static <M extends PredictionModel<Vector, M> & IpdsParams<M>> MLReader<M> modelReader(
+      Function<String, M> blank, BiFunction<M, FittedModel, M> holding, boolean classifier) {
+    return new MLReader<>() {
+      @Override
+      public M load(String path) {
+        Folder folder = folder(sparkSession(), path);
+        if (!folder.has(ResultFile.NAME)) {
+          return PipelineStages.<M>reader(
+                  (model, saved) -> holding.apply(model, FittedModel.load(saved)))
+              .session(sparkSession())
+              .load(path);
+        }
+        FittedModel fitted = FittedModel.load(folder);
+        if (fitted.loss().classifies() != classifier) {
+          throw new IllegalArgumentException(
+              folder
+                  + " holds a model with loss = "
+                  + fitted.loss().name()
+                  + ": load it with "
+                  + (classifier ? "IpdsRegressionModel" : "IpdsClassificationModel"));
+        }
+        M model =
+            holding
+                .apply(blank.apply(Identifiable.randomUID("ipds")), fitted)
+                .setLoss(fitted.loss().name());
+        return fitted.readsVector()
+            ? model.setFeaturesCol(fitted.columns().get(0))
+            : model.setInputCols(fitted.columns().toArray(String[]::new));
       }
     };
   }

@@ -59,7 +59,7 @@ public final class OutputFolder implements AutoCloseable {
   }
 
   /** Whether the folder holds the whole output of this job on this data. */
-  public boolean isFinished(String fingerprint) {
+  public static boolean isFinished(Folder output, String fingerprint) {
     return Marker.in(output)
         .filter(
             marker ->

@@ -48,6 +48,14 @@ public final class Budget {
     used.dualCalls += dual ? rows : 0;
   }
 
+  /** Counts a solve on this share of the rows. Its iterations are not this solve's. */
+  public void charge(Cost other, double share) {
+    used.passes += share * other.passes();
+    used.rounds += other.rounds();
+    used.primalCalls += other.primalCalls();
+    used.dualCalls += other.dualCalls();
+  }
+
   /** Counts one Spark job. */
   public void chargeRound() {
     used.rounds++;

@@ -209,7 +209,7 @@ class CommandTest {
             "predict",
             work.write(
                     "new/model.json",
-                    stored.replace("\"formatVersion\": 1", "\"formatVersion\": 3"))
+                    stored.replace("\"formatVersion\": 1", "\"formatVersion\": 99"))
                 .getParent(),
             "--input",
             input,

@@ -37,7 +37,7 @@ class RefusalTest {
       features = [x, label]                               | 'label' is the label
       l2 = 0                                              | l2 must be above 0
       l2 = small                                          | l2 must be a finite number
-      loss = hinge                                        | loss must be one of
+      loss = hinges                                        | loss must be one of
       loss = squared                                      | column 'label' holds text
       positive = maybe                                    | positive = maybe matches no row
       objective.where = "x > 9"                           | objective.where selects no rows

@@ -45,6 +45,8 @@ class ReportTest {
             "Progress",
             "Constraints",
             "Groups",
+            "Metrics",
+            "Confusion matrix",
             "Largest coefficients",
             "Where the time went",
             "The job"),

@@ -144,7 +144,7 @@ public final class MixedRows {
   /** A logistic fit with l2 = 0.01. The arguments are in the job file's words. */
   public static LearningSpec spec(String objective, String... constraints) {
     return LearningKeys.parse(
-        Map.of("loss", "logistic", "l2", 0.01), objective, List.of(constraints));
+        Map.of("loss", "logistic", "l2", 0.01), "[]", objective, List.of(constraints));
   }
 
   public static LearningData load(

@@ -5,13 +5,12 @@ import io.ipds.data.Table;
 import io.ipds.linalg.Doubles;
 import io.ipds.local.LocalRunner;
 import io.ipds.problems.learning.load.LearningData;
-import io.ipds.problems.learning.loss.LossType;
 import io.ipds.problems.learning.rows.Pass;
 import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.ColumnRoles;
+import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
-import io.ipds.problems.learning.spec.Selection;
 import io.ipds.solver.Budget;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Settings;
@@ -43,17 +42,7 @@ public final class Benchmarks {
   }
 
   public static LearningSpec logistic() {
-    return new LearningSpec(
-        LossType.named("logistic").with(Map.of()),
-        1e-4,
-        0,
-        true,
-        Selection.ALL,
-        Optional.empty(),
-        List.of(),
-        List.of(),
-        List.of(),
-        Optional.empty());
+    return LearningKeys.parse(Map.of("loss", "logistic"), "[]", "", List.of());
   }
 
   /** Loads a table onto the executors. They keep it until Spark stops. */
@@ -65,7 +54,13 @@ public final class Benchmarks {
             new LearningData.Options(
                 Source.Missing.ERROR, partitions, Settings.Placement.EXECUTORS),
             new ColumnRoles(
-                label, Optional.empty(), Optional.empty(), features, List.of(), List.of()),
+                label,
+                Optional.empty(),
+                Optional.empty(),
+                Optional.empty(),
+                features,
+                List.of(),
+                List.of()),
             List.of(spec),
             Listener.SILENT);
     return data.view(spec, data.scaling(spec), new Budget(Settings.defaults()));

@@ -17,7 +17,7 @@ public final class Report {
 
   private static final int MAX_ROWS = 60;
 
-  private static final String HEAD =
+  static final String HEAD =
       """
       <!DOCTYPE html>
       <html lang="en"><head><meta charset="utf-8">

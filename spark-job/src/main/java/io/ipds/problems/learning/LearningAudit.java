@@ -19,6 +19,7 @@ import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.GroupTotals;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.solve.LearningSolver;
+import io.ipds.problems.learning.solve.WarmStart;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.solver.Candidate;
@@ -81,7 +82,7 @@ final class LearningAudit {
           RowMultiplierFiles.check(audit, training.statistics(), kinked);
         }
         audit.compareBoundOfMultipliers(
-            solver.dualValue(new LearningSolver.WarmStart(model, multipliers)),
+            solver.dualValue(new WarmStart(model, multipliers)),
             Json.number(audit.claimed().path("lowerBound")));
       }
       return written.answer();

@@ -7,6 +7,7 @@ import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.rates.ConfidenceTest;
+import io.ipds.problems.learning.risk.ModelRisk;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.BlockLayout;
 import io.ipds.problems.learning.rows.DataStatistics;
@@ -14,10 +15,12 @@ import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.GroupTotals;
 import io.ipds.problems.learning.rows.ModelPass;
+import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.rows.RowLottery;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.solve.LearningSolver;
+import io.ipds.problems.learning.solve.WarmStart;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.solver.Budget;
@@ -25,6 +28,7 @@ import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -122,7 +126,12 @@ public final class LearningData implements AutoCloseable {
   }
 
   /** The rows to fit, and those that are held out. */
-  public record Split(LearningData training, LearningData heldOut) {}
+  public record Split(LearningData training, LearningData heldOut) {
+    void close() {
+      training.close();
+      heldOut.close();
+    }
+  }
 
   /**
    * Holds out this share of the rows, by a {@link RowLottery}. Only the result may be used
@@ -132,16 +141,15 @@ public final class LearningData implements AutoCloseable {
     RowLottery lottery = RowLottery.of("validation", seed, statistics);
     Split split;
     try {
-      split = new Split(of(lottery.others(blocks, share)), of(lottery.drawn(blocks, share)));
+      split = split(lottery, 0, share);
     } finally {
       close();
     }
     DataStatistics left = split.training().statistics;
     if (split.heldOut().statistics.rows() == 0
         || !IntStream.range(0, plan.keys().size()).allMatch(left::isSelected)
-        || (!classes.isEmpty() && !left.hasSeveralClasses())) {
-      split.training().close();
-      split.heldOut().close();
+        || !split.training().hasEnoughClasses()) {
+      split.close();
       throw new Refusal(
           "validation.fraction = "
               + share
@@ -152,6 +160,26 @@ public final class LearningData implements AutoCloseable {
               + " to validate. Both need some, and the fit needs rows of each class and of each where: change it, or remove it");
     }
     return split;
+  }
+
+  /** Holds out the rows whose tickets are in a range. This data stays loaded. */
+  Split split(RowLottery lottery, double from, double to) {
+    return new Split(
+        of(lottery.side(blocks, from, to, false)), of(lottery.side(blocks, from, to, true)));
+  }
+
+  boolean hasEnoughClasses() {
+    return !plan.loss().classifies() || statistics.hasSeveralClasses();
+  }
+
+  /** Whether the load has prepared all that the spec needs. */
+  public boolean serves(LearningSpec spec) {
+    return plan.serves(spec);
+  }
+
+  /** A copy without the rows that the test of {@code confidence} is to see first. */
+  LearningData withoutTestRows(long seed) {
+    return of(ConfidenceTest.lottery(seed, statistics).others(blocks, ConfidenceTest.SHARE));
   }
 
   private LearningData of(Shards<Block> part) {
@@ -172,9 +200,8 @@ public final class LearningData implements AutoCloseable {
     if (spec.splines().isEmpty() || spec.confidence().isEmpty()) {
       return Knots.of(spec.splines(), blocks, statistics);
     }
-    try (Shards<Block> seen =
-        ConfidenceTest.lottery(seed, statistics).others(blocks, ConfidenceTest.SHARE)) {
-      return Knots.of(spec.splines(), seen, statistics.ofPart(seen));
+    try (LearningData seen = withoutTestRows(seed)) {
+      return Knots.of(spec.splines(), seen.blocks, seen.statistics);
     }
   }
 
@@ -231,8 +258,33 @@ public final class LearningData implements AutoCloseable {
         charged, statistics, charged.share(new BlockLayout(scaling, groups(spec))));
   }
 
-  public LearningResult solve(
-      LearningSpec spec, SolveContext context, Optional<LearningSolver.WarmStart> warm) {
+  /** A solve, with the spec that it was of, and how that got its l2 if it was not given. */
+  public record Fit(LearningSpec spec, LearningResult result, Optional<ChosenL2> chosen)
+      implements AutoCloseable {
+    @Override
+    public void close() {
+      result.close();
+    }
+  }
+
+  /** Chooses l2 if the spec asks for that, and solves. */
+  public Fit fit(LearningSpec spec, SolveContext context, Optional<WarmStart> warm) {
+    if (spec.folds().isEmpty()) {
+      return new Fit(spec, solve(spec, context, warm), Optional.empty());
+    }
+    ChosenL2 chosen = CrossValidation.run(this, spec, context);
+    LearningSpec fixed = spec.withL2(chosen.l2());
+    return new Fit(
+        fixed,
+        solve(
+            fixed,
+            context,
+            warm.or(
+                () -> Optional.of(chosen.nearest()).filter(start -> spec.confidence().isEmpty()))),
+        Optional.of(chosen));
+  }
+
+  LearningResult solve(LearningSpec spec, SolveContext context, Optional<WarmStart> warm) {
     TrainingSet set = view(spec, scaling(spec), context.budget());
     try {
       return new LearningSolver(set, spec, context)
@@ -243,6 +295,14 @@ public final class LearningData implements AutoCloseable {
     }
   }
 
+  /** See {@link LearningSolver#trial}. */
+  WarmStart trial(LearningSpec spec, SolveContext context, Optional<WarmStart> warm) {
+    try (TrainingSet set = view(spec, scaling(spec), context.budget())) {
+      return new LearningSolver(set, spec, context)
+          .trial(warm, coefficients -> model(spec, set.scaling().features(), coefficients));
+    }
+  }
+
   /** The model that these coefficients make, with what it takes from this table. */
   public LinearModel model(LearningSpec spec, FeatureMap features, double[] coefficients) {
     return new LinearModel(spec.loss(), features, coefficients, classes, emptyCells, null);
@@ -250,16 +310,36 @@ public final class LearningData implements AutoCloseable {
 
   /** Each group's totals under a model that was fitted to {@code training}. */
   public List<GroupTotals> totals(LearningSpec spec, LinearModel model, LearningData training) {
-    ModelPass.Model written =
-        new ModelPass.Model(
-            spec.loss(),
-            model.features(),
-            model.coefficients(),
-            training.statistics.numericMeans(),
-            groups(spec),
-            training.statistics.allClasses(),
-            training.scaling(spec).b0());
-    return List.of(blocks.reduce("evaluate the model", new ModelPass(blocks.share(written))));
+    return List.of(
+        blocks.reduce(
+            "evaluate the model", new ModelPass(blocks.share(scoring(spec, model, training)))));
+  }
+
+  private ModelPass.Model scoring(LearningSpec spec, LinearModel model, LearningData training) {
+    return new ModelPass.Model(
+        spec.loss(),
+        model.features(),
+        model.coefficients(),
+        training.statistics.numericMeans(),
+        groups(spec),
+        training.statistics.allClasses(),
+        training.scaling(spec).b0());
+  }
+
+  /** The objective without its penalty, for such a model. */
+  double dataTerm(LearningSpec spec, LinearModel model, LearningData training, Budget budget) {
+    try (TrainingSet set = view(spec, training.scaling(spec), budget)) {
+      ModelPass pass = new ModelPass(set.blocks().share(scoring(spec, model, training)));
+      if (spec.risk().isPresent()) {
+        return ModelRisk.of(set, spec.risk().get(), pass).risk().value();
+      }
+      return Arrays.stream(
+              set.blocks().reduce("evaluate the model", pass), 0, set.groups().first(1))
+          .mapToDouble(group -> group.mean(RowFunction.LOSS).value())
+          .filter(loss -> !Double.isNaN(loss))
+          .max()
+          .orElse(Double.NaN);
+    }
   }
 
   private static Map<String, Double> means(DataStatistics statistics) {

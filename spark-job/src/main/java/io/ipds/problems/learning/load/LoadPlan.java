@@ -48,12 +48,16 @@ record LoadPlan(
         specs.stream().anyMatch(spec -> !spec.splines().listed().isEmpty()));
   }
 
+  boolean serves(LearningSpec spec) {
+    return loss.labels().serves(spec.loss().labels()) && selections.containsAll(spec.selections());
+  }
+
   /**
    * The number here of each of the spec's selections. The spec need not be one that was planned
    * for.
    */
   int[] selectionsOf(LearningSpec spec) {
-    if (!loss.labels().serves(spec.loss().labels()) || !selections.containsAll(spec.selections())) {
+    if (!serves(spec)) {
       throw new IllegalArgumentException(
           "the data was not loaded with this spec's labels and selections");
     }

@@ -89,7 +89,9 @@ final class Predictions {
             .functions
             .udf(predict, numbered)
             .asNondeterministic()
-            .apply(org.apache.spark.sql.functions.struct(predictor.select(input.schema())));
+            .apply(
+                org.apache.spark.sql.functions.struct(
+                    predictor.select(input.schema(), name -> name)));
     List<String> names = new ArrayList<>();
     for (int j = 0; j < added.size(); j++) {
       String free = added.fieldNames()[j];

@@ -12,6 +12,7 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.ml.linalg.Vector;
@@ -108,10 +109,10 @@ public final class Predictor implements Serializable {
   /**
    * Checks the frame's columns, and gives them in the order and types that {@link #score} takes.
    */
-  Column[] select(StructType schema) {
+  public Column[] select(StructType schema, UnaryOperator<String> renamed) {
     Column[] selected = new Column[columns.size()];
     for (int j = 0; j < selected.length; j++) {
-      String name = Names.column("the model's features", columns.get(j), schema);
+      String name = Names.column("the model's features", renamed.apply(columns.get(j)), schema);
       DataType type = schema.apply(name).dataType();
       boolean isOffset = j == fill.length + textColumns + vectors().size();
       boolean vector = j >= fill.length + textColumns && !isOffset;
@@ -162,6 +163,18 @@ public final class Predictor implements Serializable {
           cells.isNullAt(at) ? Double.NaN : offset.of(((Number) cells.get(at)).doubleValue());
     }
     return new Scored(scores, unseen);
+  }
+
+  /** The same scores, for a caller that has no way to say that a row has none. */
+  public double[] scoresOrRefusal(Row cells) {
+    double[] scores = score(cells).scores();
+    if (!Doubles.finite(scores)) {
+      throw new Refusal(
+          "a row has an empty or non-finite number, or an exposure that is not above 0, in one of "
+              + columns
+              + ": fill or drop such rows");
+    }
+    return scores;
   }
 
   private double[] intercepts() {

@@ -27,20 +27,23 @@ public record RowLottery(long seed, long[] partitionStarts) implements Serializa
 
   /** The rows whose ticket is below the share. */
   public Shards<Block> drawn(Shards<Block> blocks, double share) {
-    return side(blocks, share, true);
+    return side(blocks, 0, share, true);
   }
 
   public Shards<Block> others(Shards<Block> blocks, double share) {
-    return side(blocks, share, false);
+    return side(blocks, 0, share, false);
   }
 
-  private Shards<Block> side(Shards<Block> blocks, double share, boolean drawn) {
+  /**
+   * The rows whose ticket is at least {@code from} and below {@code to}, or else all the others.
+   */
+  public Shards<Block> side(Shards<Block> blocks, double from, double to, boolean inside) {
     return blocks.map(
         block ->
             block.subset(
                 IntStream.range(0, block.rows)
-                    .filter(i -> (ticket(block, i) < share) == drawn)
+                    .filter(i -> (ticket(block, i) >= from && ticket(block, i) < to) == inside)
                     .toArray(),
-                !drawn));
+                !inside));
   }
 }

@@ -50,6 +50,9 @@ final class LearningOracle {
 
   private double[] stepTo = new double[0];
 
+  private @Nullable LagrangianEvaluation lastEvaluation;
+  private @Nullable HessianSample lastCurvature;
+
   /** A sample of the blocks holds no row of some group. */
   static final class GroupMissing extends RuntimeException {
     private static final long serialVersionUID = 1;
@@ -82,6 +85,14 @@ final class LearningOracle {
 
   KinkSmoothing smoothing() {
     return smoothing;
+  }
+
+  Optional<LagrangianEvaluation> lastEvaluation() {
+    return Optional.ofNullable(lastEvaluation);
+  }
+
+  Optional<HessianSample> lastCurvature() {
+    return Optional.ofNullable(lastCurvature);
   }
 
   boolean readsAllRows() {
@@ -188,16 +199,19 @@ final class LearningOracle {
         keepsJacobian
             ? LagrangianEvaluation.combine(jacobian, lambda)
             : sums.gradient(data.scaling(), 0, 1);
-    return new LagrangianEvaluation(
-        x,
-        lambda,
-        values,
-        IntStream.range(0, functions.usedGroups()).mapToObj(sums::tangents).toList(),
-        smoothing.rho(),
-        gradient,
-        jacobian,
-        sample.map(h -> h.finish(data.scaling(), regulariser.forHessian())),
-        rows);
+    lastCurvature = sample.orElse(lastCurvature);
+    lastEvaluation =
+        new LagrangianEvaluation(
+            x,
+            lambda,
+            values,
+            IntStream.range(0, functions.usedGroups()).mapToObj(sums::tangents).toList(),
+            smoothing.rho(),
+            gradient,
+            jacobian,
+            sample.map(h -> h.finish(data.scaling(), regulariser.forHessian())),
+            rows);
+    return lastEvaluation;
   }
 
   private double[][] jacobian(PassSums sums, int[] slot) {

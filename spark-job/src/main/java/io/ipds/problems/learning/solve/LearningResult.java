@@ -32,8 +32,13 @@ public record LearningResult(
     TrainingSet data,
     Optional<RowWeights> rowWeights,
     Optional<KinkMultipliers> kinkMultipliers,
-    Optional<Double> unconstrainedError)
+    Optional<Double> unconstrainedError,
+    Optional<LocalModel> local)
     implements AutoCloseable {
+  public WarmStart asStart() {
+    return new WarmStart(model, multipliers, local);
+  }
+
   /** Each row that has a multiplier, as (its number in the input, its multiplier). */
   public Optional<JavaRDD<Tuple2<Long, Double>>> rowMultipliers() {
     return rowWeights

@@ -1,6 +1,5 @@
 package io.ipds.problems.learning.solve;
 
-import io.ipds.linalg.Doubles;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.SmoothedKink;
@@ -40,9 +39,6 @@ public final class LearningSolver {
 
   private static final int MAX_OUTLINED = 1000;
 
-  /** An earlier model and its multipliers, perhaps from other data. */
-  public record WarmStart(LinearModel model, Map<String, Double> multipliers) {}
-
   private final LearningProblem problem;
   private final SolveContext context;
   private final LearningCertifier certifier;
@@ -65,15 +61,19 @@ public final class LearningSolver {
       return underRates(warm, modelOf);
     }
     Optional<Snapshot> saved = context.checkpoints().latest();
-    Optional<Snapshot> start = saved.or(() -> warm.map(this::translate));
+
+    Optional<Snapshot> start = saved.or(() -> start(warm));
     LearningOracle oracle =
         new LearningOracle(
             problem, new KinkSmoothing(problem, start.isPresent()), context.budget(), 1);
     if (problem.spec().risk().isEmpty()) {
+      SolveResult solved =
+          new LearningStages(problem, context, certifier, oracle).solveByGroups(start);
       return result(
-          new LearningStages(problem, context, certifier, oracle).solveByGroups(start),
+          solved,
           modelOf,
-          Optional.empty());
+          Optional.empty(),
+          LocalModel.after(problem, oracle, warm.flatMap(WarmStart::local)));
     }
     Optional<String> savedRows = saved.map(Snapshot::folder).filter(folder -> !folder.isEmpty());
     RowVectorStore rows =
@@ -87,18 +87,68 @@ public final class LearningSolver {
           new RowStages(problem, context, certifier, oracle, rows)
               .solve(start, start.isPresent() && savedRows.isEmpty());
       return result(
-          solved.result(), modelOf, Optional.of(new RowWeights(rows, solved.multipliers())));
+          solved.result(),
+          modelOf,
+          Optional.of(new RowWeights(rows, solved.multipliers())),
+          Optional.empty());
     } catch (RuntimeException e) {
       rows.close();
       throw e;
     }
   }
 
+  private Optional<Snapshot> start(Optional<WarmStart> warm) {
+    return warm.map(
+        earlier ->
+            earlier
+                .local()
+                .flatMap(local -> local.predict(problem))
+                .orElseGet(() -> earlier.in(problem)));
+  }
+
+  /**
+   * Fits a model that is only compared with others, so it need not be evaluated as written. The
+   * spec must have no rates.
+   */
+  public WarmStart trial(Optional<WarmStart> warm, Function<double[], LinearModel> modelOf) {
+    if (problem.spec().risk().isPresent()) {
+      try (LearningResult result = solve(warm, modelOf)) {
+        return result.asStart();
+      }
+    }
+
+    LearningOracle oracle =
+        new LearningOracle(
+            problem, new KinkSmoothing(problem, warm.isPresent()), context.budget(), 1);
+    SolveResult solved =
+        new LearningStages(
+                problem,
+                context,
+                new LearningCertifier(problem, context.settings(), Optional.empty()),
+                oracle)
+            .solveByGroups(start(warm));
+    return new WarmStart(
+        modelOf.apply(problem.inOriginalUnits(solved.answer().x())),
+        multipliers(solved),
+        LocalModel.after(problem, oracle, warm.flatMap(WarmStart::local)));
+  }
+
+  private Map<String, Double> multipliers(SolveResult solved) {
+    return problem
+        .functions()
+        .byKey(
+            solved.multipliers().length > 0
+                ? solved.multipliers()
+                : problem.functions().plainMultipliers());
+  }
+
   private LearningResult underRates(
       Optional<WarmStart> warm, Function<double[], LinearModel> modelOf) {
     RateSolver.Solved solved =
         new RateSolver(problem, context)
-            .solve(warm.map(this::translate), warm.map(WarmStart::multipliers).orElse(Map.of()));
+            .solve(
+                warm.map(earlier -> earlier.in(problem)),
+                warm.map(WarmStart::multipliers).orElse(Map.of()));
     ModelEvaluation written = solved.written();
     return new LearningResult(
         solved.result(),
@@ -109,21 +159,20 @@ public final class LearningSolver {
         problem.data(),
         Optional.empty(),
         Optional.empty(),
-        Optional.of(solved.unconstrainedError()));
+        Optional.of(solved.unconstrainedError()),
+        Optional.empty());
   }
 
   private LearningResult result(
       SolveResult solved,
       Function<double[], LinearModel> modelOf,
-      Optional<RowWeights> rowWeights) {
+      Optional<RowWeights> rowWeights,
+      Optional<LocalModel> local) {
     ModelEvaluation written = certifier.writtenModel();
     if (solved.status() == Status.OPTIMAL) {
       new ModelWarnings(problem, written).ofOptimum().forEach(context.listener()::warn);
     }
-    GroupFunctions functions = problem.functions();
-    Map<String, Double> multipliers =
-        functions.byKey(
-            solved.multipliers().length > 0 ? solved.multipliers() : functions.plainMultipliers());
+    Map<String, Double> multipliers = multipliers(solved);
     return new LearningResult(
         solved,
         model(written, modelOf),
@@ -138,7 +187,8 @@ public final class LearningSolver {
         problem.data(),
         rowWeights,
         rowWeights.isPresent() ? Optional.empty() : kinkMultipliers(written),
-        Optional.empty());
+        Optional.empty(),
+        local);
   }
 
   private LinearModel model(ModelEvaluation written, Function<double[], LinearModel> modelOf) {
@@ -240,7 +290,7 @@ public final class LearningSolver {
             new LearningCertifier(
                 problem, settings.withTolerance(0).withAbsoluteTolerance(0), Optional.empty()),
             context);
-    for (Snapshot from = translate(stored); ; smoothing.narrow()) {
+    for (Snapshot from = stored.in(problem); ; smoothing.narrow()) {
       GroupSaddle saddle = new GroupSaddle(problem, lagrangian, context, from);
       Saddle.Pair<GroupSaddle.Point, double[]> start = saddle.start();
       GroupSaddle.Point least =
@@ -254,32 +304,5 @@ public final class LearningSolver {
       }
       from = new Snapshot(0, least.at().point(), start.lambda(), "");
     }
-  }
-
-  private Snapshot translate(WarmStart warm) {
-    FeatureScaling scaling = problem.data().scaling();
-    GroupFunctions functions = problem.functions();
-    double[] lambda =
-        Doubles.of(
-            functions.count(),
-            j -> Math.max(0, warm.multipliers().getOrDefault(functions.key(j), 0.0)));
-    double total = Arrays.stream(lambda, 0, functions.objectiveCount()).sum();
-    double[] plain = functions.plainMultipliers();
-    for (int j = 0; j < functions.objectiveCount(); j++) {
-      lambda[j] = total > 0 ? lambda[j] / total : plain[j];
-    }
-    return new Snapshot(
-        0,
-        problem
-            .regulariser()
-            .simplePart()
-            .domain()
-            .project(
-                scaling.fromOriginal(
-                    warm.model()
-                        .coefficientsIn(
-                            scaling.features(), problem.data().statistics().allClasses()))),
-        lambda,
-        "");
   }
 }

@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.spec;
 
 import io.ipds.problems.learning.features.Offset;
+import io.ipds.problems.learning.loss.Loss;
 import io.ipds.solver.Refusal;
 import java.util.List;
 import java.util.Optional;
@@ -29,5 +30,18 @@ public record ColumnRoles(
     return offset
         .map(column -> new Offset(column, false))
         .or(() -> exposure.map(column -> new Offset(column, true)));
+  }
+
+  /** Refuses a key that the loss has no use for. */
+  public void requireSuits(Loss loss) {
+    if (loss.hasClassScores() && (positive.isPresent() || offset.isPresent())) {
+      throw LearningKeys.needsOneScore(offset.map(Offset::key).orElse("positive"));
+    }
+    if (positive.isPresent() && !loss.classifies()) {
+      throw new Refusal(
+          "positive names a class, but loss = "
+              + loss.name()
+              + " is for regression: remove one of them");
+    }
   }
 }

@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
@@ -24,14 +25,19 @@ public final class LearningKeys {
   private static final List<String> GROUP_TYPES =
       Arrays.stream(ConstraintType.values()).map(ConstraintType::label).toList();
 
+  private static final double DEFAULT_L2 = 1e-4;
+
   private LearningKeys() {}
 
-  /** From plain keys, and from the HOCON text of the objective and of each constraint. */
+  /**
+   * From plain keys, and from the HOCON text of the splines, the objective and of each constraint.
+   */
   public static LearningSpec parse(
-      Map<String, Object> keys, String objective, List<String> constraints) {
+      Map<String, Object> keys, String splines, String objective, List<String> constraints) {
     try {
       Config config =
           ConfigFactory.parseMap(keys)
+              .withFallback(ConfigFactory.parseString("splines = " + splines))
               .withValue("objective", ConfigFactory.parseString(objective).root())
               .withValue(
                   "constraints",
@@ -41,13 +47,15 @@ public final class LearningKeys {
                           .toList()));
       return read(new JobSection(config, "", new Folder(new Configuration(false), "file:/")));
     } catch (ConfigException e) {
-      throw new Refusal("the objective or a constraint cannot be parsed: " + e.getMessage());
+      throw new Refusal(
+          "the splines, the objective or a constraint cannot be parsed: " + e.getMessage());
     }
   }
 
   public static LearningSpec read(JobSection root) {
     Loss loss = loss(root);
-    double l2 = root.number("l2", 1e-4);
+    OptionalInt folds = folds(root);
+    double l2 = folds.isPresent() ? DEFAULT_L2 : root.number("l2", DEFAULT_L2);
     double l1 = root.number("l1", 0);
     boolean standardize = root.flag("standardize", true);
     // It is recorded only if given, so that the jobs of earlier results and checkpoints stay the
@@ -116,6 +124,7 @@ public final class LearningKeys {
     return new LearningSpec(
         loss,
         l2,
+        folds,
         l1,
         freeIntercept,
         standardize,
@@ -129,10 +138,20 @@ public final class LearningKeys {
   }
 
   /** The refusal of a key that loss = softmax cannot take. */
-  public static Refusal needsOneScore(String key) {
+  static Refusal needsOneScore(String key) {
     return new Refusal(
         key
             + " needs one score for each row, but loss = softmax has one for each class: remove it, or use loss = logistic for one class against the rest");
+  }
+
+  private static OptionalInt folds(JobSection root) {
+    if (root.is("l2", "auto")) {
+      return OptionalInt.of(root.whole("folds", 2, 100).orElse(5L).intValue());
+    }
+    if (root.has("folds")) {
+      throw new Refusal("folds applies only to l2 = auto: remove it");
+    }
+    return OptionalInt.empty();
   }
 
   private static Optional<Double> confidence(JobSection root, List<RateConstraint> rates) {

@@ -6,12 +6,14 @@ import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.solver.Refusal;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
  * What to fit, as the job file says it.
  *
+ * @param folds present if l2 is yet to be chosen, by cross-validation
  * @param freeIntercept whether the penalty leaves the intercept out
  * @param risk present for the objectives that have a multiplier for each row
  * @param objective its rows; with several groups, the worst of them counts
@@ -20,6 +22,7 @@ import java.util.stream.Stream;
 public record LearningSpec(
     Loss loss,
     double l2,
+    OptionalInt folds,
     double l1,
     boolean freeIntercept,
     boolean standardize,
@@ -75,5 +78,41 @@ public record LearningSpec(
   public IntStream groupsOfRate(int k, GroupIndex groups) {
     int selection = 1 + constraints.size() + k;
     return IntStream.range(groups.first(selection), groups.first(selection + 1));
+  }
+
+  /** With l2 chosen. */
+  public LearningSpec withL2(double chosen) {
+    return new LearningSpec(
+        loss,
+        chosen,
+        OptionalInt.empty(),
+        l1,
+        freeIntercept,
+        standardize,
+        splines,
+        objective,
+        risk,
+        constraints,
+        bounds,
+        rates,
+        confidence);
+  }
+
+  /** Without the constraints on rows. Those on coefficients stay. */
+  public LearningSpec unconstrained() {
+    return new LearningSpec(
+        loss,
+        l2,
+        folds,
+        l1,
+        freeIntercept,
+        standardize,
+        splines,
+        objective,
+        risk,
+        List.of(),
+        bounds,
+        List.of(),
+        Optional.empty());
   }
 }

@@ -38,10 +38,12 @@ class LearningDataTest {
           MixedRows.spec("", "type = score-gap, by = [side], at-most = 0.05"),
           LearningKeys.parse(
               Map.of("loss", "squared-hinge", "l2", 0.1, "l1", 0.01, "standardize", false),
+              "[]",
               "type = worst-group, by = [text]",
               List.of("type = coefficient, feature = gappy, at-least = 0.01")),
           LearningKeys.parse(
               Map.of("loss", "logistic", "l2", 1e-3),
+              "[]",
               "type = chi-square, penalty = 1, where = \"side = 1\"",
               List.of("type = loss, where = \"label > 0\", at-most = 0.5")));
 
@@ -105,7 +107,7 @@ class LearningDataTest {
       assertThrows(IllegalArgumentException.class, () -> solve(data, SPECS.get(1)));
       assertThrows(
           IllegalArgumentException.class,
-          () -> solve(data, LearningKeys.parse(Map.of("loss", "squared"), "", List.of())));
+          () -> solve(data, LearningKeys.parse(Map.of("loss", "squared"), "[]", "", List.of())));
     }
   }
 }

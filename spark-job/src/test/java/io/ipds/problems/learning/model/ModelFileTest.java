@@ -27,7 +27,7 @@ class ModelFileTest {
   void aStoredModelKeepsItsLossAndScoresAsTrainingDid(@TempDir Path path) {
     MixedRows rows = new MixedRows(200);
     LearningSpec spec =
-        LearningKeys.parse(Map.of("loss", "huber", "huber-delta", 0.5), "", List.of());
+        LearningKeys.parse(Map.of("loss", "huber", "huber-delta", 0.5), "[]", "", List.of());
     Folder folder = new Folder(new Configuration(), path.toUri().toString());
     try (LearningData data =
             MixedRows.load(Table.of(rows.frame()), Settings.Placement.DRIVER, spec);

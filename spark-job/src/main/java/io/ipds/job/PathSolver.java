@@ -1,0 +1,119 @@
+package io.ipds.job;
+
+import io.ipds.output.Folder;
+import io.ipds.output.Json;
+import io.ipds.output.OutputFolder;
+import io.ipds.output.PathTable;
+import io.ipds.output.ResultFile;
+import io.ipds.output.report.PathReport;
+import io.ipds.output.report.Report;
+import io.ipds.solver.Status;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Solves a job for each value of one key, each solve starting from the last answer. The values'
+ * output folders wait among the checkpoints until all are there, so a run that is killed goes on
+ * where it was.
+ */
+public final class PathSolver {
+  private final JobContext context;
+  private final Variation variation;
+  private final List<Job> jobs;
+
+  /** Reads and checks the job under every value. */
+  public PathSolver(
+      JobContext context,
+      Folder file,
+      List<String> settings,
+      Variation variation,
+      List<ProblemType> types) {
+    this.context = context;
+    this.variation = variation;
+    jobs =
+        IntStream.range(0, variation.values().size())
+            .mapToObj(
+                k ->
+                    Job.read(
+                        file,
+                        Stream.concat(settings.stream(), Stream.of(variation.setting(k))).toList(),
+                        types))
+            .toList();
+  }
+
+  public PathTable into(Folder target, boolean overwrite) {
+    Map<List<Object>, String> listed = new HashMap<>();
+    List<String> data =
+        jobs.stream()
+            .map(
+                job ->
+                    listed.computeIfAbsent(
+                        List.of(job.problem().sources(), job.problem().extraIdentity()),
+                        same -> job.dataIdentity(context)))
+            .toList();
+    String fingerprint =
+        jobs.get(0)
+            .fingerprint(
+                variation
+                    + IntStream.range(0, jobs.size())
+                        .mapToObj(k -> jobs.get(k).fingerprint(data.get(k), true))
+                        .collect(Collectors.joining()),
+                true);
+    List<String> folders = IntStream.range(0, jobs.size()).mapToObj(variation::folder).toList();
+    try (OutputFolder output = new OutputFolder(target)) {
+      if (!overwrite && OutputFolder.isFinished(target, fingerprint)) {
+        context
+            .listener()
+            .note(target + " already holds this path on this data; --overwrite solves it again");
+        return table(target, folders);
+      }
+      output.requireWritable(
+          overwrite,
+          Stream.concat(Stream.of(PathTable.NAME, Report.NAME), folders.stream()).toList());
+      solveAll(output.checkpoints(), folders, data);
+      folders.forEach(name -> output.checkpoints().move(name, output.staged(), name));
+      PathTable table = table(output.staged(), folders);
+      table.write(output.staged());
+      output.staged().write(Report.NAME, PathReport.of(table));
+      output.commit(fingerprint);
+      return table;
+    }
+  }
+
+  private void solveAll(Folder waiting, List<String> folders, List<String> data) {
+    try (Loader loader = new Loader(context)) {
+      Optional<JobSolver.Written> previous = Optional.empty();
+      for (int k = 0; k < jobs.size(); k++) {
+        context.listener().note(variation.setting(k) + " (" + (k + 1) + " of " + jobs.size() + ")");
+        Folder folder = waiting.child(folders.get(k));
+        boolean isOfAnotherJob =
+            !OutputFolder.isFinished(folder, jobs.get(k).fingerprint(data.get(k), true));
+        JobSolver.Written written =
+            new JobSolver(context, jobs.get(k))
+                .into(folder, isOfAnotherJob, data.get(k), loader, previous);
+        previous =
+            ResultFile.status(written.result()) == Status.INFEASIBLE
+                ? previous
+                : Optional.of(written);
+      }
+    }
+  }
+
+  private PathTable table(Folder parent, List<String> folders) {
+    return new PathTable(
+        variation.key(),
+        IntStream.range(0, folders.size())
+            .mapToObj(
+                k ->
+                    new PathTable.Point(
+                        variation.values().get(k),
+                        folders.get(k),
+                        Json.read(parent.child(folders.get(k)), ResultFile.NAME)))
+            .toList());
+  }
+}

@@ -1,0 +1,111 @@
+package io.ipds.problems.learning;
+
+import io.ipds.job.Answer;
+import io.ipds.job.Audit;
+import io.ipds.job.LoadedProblem;
+import io.ipds.output.Folder;
+import io.ipds.output.StateFile;
+import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.load.LearningData;
+import io.ipds.problems.learning.model.ModelFile;
+import io.ipds.problems.learning.rows.DataStatistics;
+import io.ipds.problems.learning.rows.FeatureScaling;
+import io.ipds.problems.learning.solve.LearningSolver;
+import io.ipds.problems.learning.solve.WarmStart;
+import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.SolveContext;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** A learning job with its rows in memory. */
+record LoadedLearning(LearningJob job, LearningData training, Optional<LearningData> heldOut)
+    implements LoadedProblem {
+  @Override
+  public Map<String, Object> facts() {
+    LearningSpec spec = job.spec();
+    FeatureScaling scaling = training.scaling(spec);
+    DataStatistics statistics = training.statistics();
+    Inputs inputs = statistics.inputs();
+    Map<String, Object> facts = new LinkedHashMap<>();
+    facts.put("rows", statistics.rows());
+    facts.put("droppedRows", statistics.dropped());
+    facts.put(
+        "label",
+        job.roles().label()
+            + (training.classes().isEmpty() || spec.loss().hasClassScores()
+                ? ""
+                : ", with the positive class " + training.classes().get(0)));
+    if (spec.loss().hasClassScores()) {
+      facts.put("classes", training.classes());
+    }
+    facts.put("numericColumns", inputs.numeric());
+    facts.put(
+        "textColumns",
+        IntStream.range(0, inputs.text().size())
+            .mapToObj(j -> inputs.text().get(j) + " (" + statistics.levels(j).size() + " levels)")
+            .toList());
+    if (!inputs.knots().isEmpty()) {
+      facts.put(
+          "splines",
+          inputs.knots().entrySet().stream()
+              .map(spline -> spline.getKey() + ", with the knots " + spline.getValue())
+              .toList());
+    }
+    facts.put("coefficients", scaling.dimension());
+    facts.putAll(LearningSolver.outline(spec, scaling, training.groups(spec)));
+    facts.put(
+        "cachedBytes", statistics.bytes() + (spec.risk().isPresent() ? 80 * statistics.rows() : 0));
+    return facts;
+  }
+
+  @Override
+  public boolean onExecutors() {
+    return training.onExecutors();
+  }
+
+  @Override
+  public String packing() {
+    return Long.toHexString(training.statistics().fingerprint());
+  }
+
+  @Override
+  public Candidate audit(Audit audit) {
+    return new LearningAudit(training, heldOut, job.spec(), audit).run();
+  }
+
+  @Override
+  public Answer solve(SolveContext context, Optional<Folder> warmStart) {
+    return solveFrom(context, warmStart.map(LoadedLearning::stored));
+  }
+
+  private static WarmStart stored(Folder folder) {
+    return new WarmStart(ModelFile.read(folder), StateFile.read(folder).multipliers());
+  }
+
+  @Override
+  public Answer solveAfter(SolveContext context, Folder written, Optional<Answer> earlier) {
+    // The earlier model may have passed its test by chance, and must not steer this one.
+    if (job.spec().confidence().isPresent()) {
+      return solveFrom(context, Optional.empty());
+    }
+    return solveFrom(
+        context,
+        Optional.of(
+            earlier
+                .map(answer -> ((LearningAnswer) answer).asStart())
+                .orElseGet(() -> stored(written))));
+  }
+
+  private Answer solveFrom(SolveContext context, Optional<WarmStart> warm) {
+    return new LearningAnswer(this, training.fit(job.spec(), context, warm));
+  }
+
+  @Override
+  public void close() {
+    training.close();
+    heldOut.ifPresent(LearningData::close);
+  }
+}
