@@ -27,7 +27,7 @@ class Learning:
     """A learning table, standardised. A model is the intercept, the numbers, then the levels."""
 
     z: Any
-    sign: Any
+    label: Any
     group: Any
     mean: Any
     deviation: Any
@@ -47,9 +47,12 @@ class Learning:
         cells = {name: data[name].to_numpy() for name in texts}
         for j, (name, level) in enumerate(levels, 1 + len(numbers)):
             z[:, j] = cells[name] == level
-        return Learning(
-            z, 2 * data["label"].to_numpy() - 1, data["group"].to_numpy(), mean, deviation
-        )
+        group = data["group"].to_numpy() if "group" in data.column_names else np.zeros(len(z))
+        return Learning(z, data["label"].to_numpy(), group, mean, deviation)
+
+    @property
+    def sign(self) -> Any:
+        return 2 * self.label - 1
 
     def standardised(self, intercept: float, coefficients: list[float]) -> Any:
         original = np.array([intercept, *coefficients])

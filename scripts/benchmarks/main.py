@@ -10,6 +10,7 @@ import costs
 import fairness
 import generate
 import hard
+import models
 import oracles
 import page
 import races
@@ -18,6 +19,8 @@ BENCHMARKS = {
     run.__name__: run
     for run in (
         races.mllib,
+        models.softmax,
+        models.paths,
         races.cvxpy,
         races.programs,
         fairness.fairlearn,

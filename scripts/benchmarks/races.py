@@ -64,6 +64,19 @@ def error(judged: tuple[float, float], bound: float) -> str:
     return f"{max(abs(judged[0] / bound - 1), judged[1]):.0e}"
 
 
+def mllib_fit(path: Path, levels: int, most: int) -> Timed:
+    """A run of `most` iterations shows the first that is accurate enough, where the timed one stops."""
+
+    def fit(iterations: int) -> Timed:
+        arguments = [path, judge.L2, iterations, levels, *generate.names(100)]
+        return sides.java("scripts.MllibFit", *arguments, options=MLLIB_OPTIONS)
+
+    history = np.array(fit(most).report["history"])
+    run = fit(int(np.argmax(history <= history[-1] * (1 + 1e-6))))
+    run.report["load"] = run.seconds - run.report["start"] - run.report["solve"] - 1
+    return run
+
+
 def mllib() -> None:
     path = generate.learning(2_000_000)
     jobs = {
@@ -72,16 +85,9 @@ def mllib() -> None:
     }
     ours = {kind: sides.fastest(job) for kind, job in jobs.items()}
 
-    def fit(iterations: int) -> Timed:
-        arguments = [path, judge.L2, iterations, len(generate.SEGMENT_SHARES), *generate.names(100)]
-        return sides.java("scripts.MllibFit", *arguments, options=MLLIB_OPTIONS)
-
-    # A long run shows the first iteration that is accurate enough, where the timed one then stops.
-    history = np.array(fit(140).report["history"])
-    theirs = fit(int(np.argmax(history <= history[-1] * (1 + 1e-6))))
-    theirs.report["load"] = theirs.seconds - theirs.report["start"] - theirs.report["solve"] - 1
+    theirs = mllib_fit(path, len(generate.SEGMENT_SHARES), 140)
     data = judge.Learning.read(path)
-    x = data.standardised(theirs.report["intercept"], theirs.report["coefficients"])
+    x = data.standardised(theirs.report["intercepts"][0], theirs.report["coefficients"])
     rows = [
         [
             "No constraints",

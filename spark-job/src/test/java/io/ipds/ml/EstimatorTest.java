@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ipds.solver.Status;
+import io.ipds.testing.Claims;
 import io.ipds.testing.People;
 import io.ipds.testing.TestSpark;
 import io.ipds.testing.Workspace;
@@ -14,6 +15,8 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.apache.spark.ml.Pipeline;
 import org.apache.spark.ml.PipelineModel;
 import org.apache.spark.ml.PipelineStage;
@@ -241,5 +244,63 @@ class EstimatorTest {
     assertArrayEquals(column(model, data, "probability"), column(loaded, data, "probability"));
     assertArrayEquals(predictions, column(loaded.setRawPredictionCol(""), data, "prediction"));
     assertEquals(Status.STALLED, classifier.setConfidence(0.999).fit(data).summary().status());
+  }
+
+  @Test
+  void rawColumnsSplinesAndAnExposureScoreAsTheCommandDoesAndSurviveSaving() throws IOException {
+    Dataset<Row> claims = Claims.savedIn(work, 400, 1);
+    IpdsRegressor regressor =
+        new IpdsRegressor()
+            .setInputCols("age", "size", "zone")
+            .setLabelCol("claims")
+            .setLoss("poisson")
+            .setExposureCol("years")
+            .setSplines("[{feature = age, pieces = 3}]")
+            .setAutoRegParam(true)
+            .setFolds(3);
+    new Pipeline().setStages(new PipelineStage[] {regressor}).fit(claims).save(path("fitted"));
+    Workspace.Outcome job =
+        work.solve(
+                Claims.JOB
+                    + "label = claims\nloss = poisson\nexposure = years\nsplines = [{feature = age, pieces = 3}]\nl2 = auto\nfolds = 3")
+            .optimal();
+    work.run(
+            work.root(),
+            "predict",
+            job.folder(),
+            "--input",
+            path("claims.csv"),
+            "--output",
+            path("scored.csv"))
+        .optimal();
+    double[] expected =
+        Claims.read(Path.of(path("scored.csv"))).select("prediction").collectAsList().stream()
+            .mapToDouble(row -> row.getDouble(0))
+            .toArray();
+    assertArrayEquals(
+        expected, column(PipelineModel.load(path("fitted")), claims, "prediction"), 1e-6);
+    assertArrayEquals(
+        expected,
+        column(IpdsRegressionModel.load(job.folder().toString()), claims, "prediction"),
+        1e-12);
+    assertEquals(
+        job.result().at("/crossValidation/l2").asDouble(), regressor.fit(claims).summary().l2());
+    assertTrue(
+        assertThrows(
+                IllegalArgumentException.class,
+                () -> IpdsClassificationModel.load(job.folder().toString()))
+            .getMessage()
+            .contains("IpdsRegressionModel"));
+  }
+
+  @Test
+  void aClassThatNoRowHasKeepsItsNumberAndGetsNoChance() {
+    Dataset<Row> gappy = data.withColumn("label", data.col("label").multiply(2));
+    IpdsClassificationModel model = new IpdsClassifier().setLoss("softmax").fit(gappy);
+    assertEquals(3, model.numClasses());
+    assertArrayEquals(new double[300], column(model, gappy, "probability"));
+    assertEquals(
+        Set.of(0.0, 2.0),
+        Arrays.stream(column(model, gappy, "prediction")).boxed().collect(Collectors.toSet()));
   }
 }

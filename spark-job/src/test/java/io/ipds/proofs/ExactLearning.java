@@ -1,5 +1,7 @@
 package io.ipds.proofs;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.linalg.Doubles;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -12,13 +14,34 @@ import java.util.stream.Stream;
 
 /**
  * A learning problem by its documented definitions, in 100 digits. A model is its intercept and
- * then its coefficients, in original units. Row i is in group i / 2 % 2.
+ * then its coefficients, in original units, under softmax for each class in turn. Row i is in group
+ * i / 2 % 2.
  */
 final class ExactLearning {
   /** A constraint: on the loss of all rows, the score gap by group, or the first coefficient. */
   record Bound(String type, double atMost) {}
 
+  /**
+   * The keys of a job besides its constraints. {@code unit} is the size of the labels' changes, and
+   * Huber's delta.
+   */
+  record Keys(
+      String loss,
+      double unit,
+      boolean standardize,
+      boolean freeIntercept,
+      double l2,
+      double l1,
+      String objective,
+      double parameter) {}
+
+  private static final double POWER = 1.25;
+  private static final double LEVEL = 0.75;
+
   private final double[][] columns;
+  private final double[] offsets;
+  private final boolean freeIntercept;
+  private final List<Double> classes;
   private final double[] weights;
   private final double[] labels;
   private final String loss;
@@ -33,28 +56,24 @@ final class ExactLearning {
   private final Big interceptCentre;
   private final Map<Double, Big> logarithms = new HashMap<>();
 
-  /** {@code unit} is the size of the labels' changes, and Huber's delta. */
   ExactLearning(
-      double[][] columns,
-      double[] weights,
-      double[] labels,
-      String loss,
-      double unit,
-      boolean standardize,
-      double l2,
-      double l1,
-      String objective,
-      double parameter) {
+      double[][] columns, double[] weights, double[] labels, double[] offsets, Keys keys) {
     this.columns = columns;
     this.weights = weights;
     this.labels = labels;
-    this.loss = loss;
-    this.unit = unit;
-    this.standardize = standardize;
-    this.l2 = l2;
-    this.l1 = l1;
-    this.objective = objective;
-    this.parameter = parameter;
+    this.offsets = offsets;
+    loss = keys.loss();
+    unit = keys.unit();
+    standardize = keys.standardize();
+    freeIntercept = keys.freeIntercept();
+    l2 = keys.l2();
+    l1 = keys.l1();
+    objective = keys.objective();
+    parameter = keys.parameter();
+    classes =
+        loss.equals("softmax")
+            ? Arrays.stream(labels).distinct().sorted().boxed().toList()
+            : List.of();
     centres = Big.array(columns.length, j -> standardize ? mean(-1, Big.of(columns[j])) : Big.ZERO);
     deviations =
         Big.array(
@@ -70,11 +89,48 @@ final class ExactLearning {
                     : Big.ONE);
     Big meanLabel = mean(-1, Big.of(labels));
     interceptCentre =
-        classifies(loss) ? Big.ZERO : loss.equals("poisson") ? meanLabel.log() : meanLabel;
+        classifies(loss)
+            ? Big.ZERO
+            : hasLogLink(loss)
+                ? meanLabel
+                    .over(mean(-1, Big.array(labels.length, i -> Big.of(offsets[i]).exp())))
+                    .log()
+                : meanLabel.minus(mean(-1, Big.of(offsets)));
   }
 
   static boolean classifies(String loss) {
-    return loss.equals("logistic") || loss.equals("squared-hinge");
+    return List.of("logistic", "squared-hinge", "hinge", "softmax").contains(loss);
+  }
+
+  static boolean hasLogLink(String loss) {
+    return List.of("poisson", "gamma", "tweedie").contains(loss);
+  }
+
+  boolean hasOffsets() {
+    return Doubles.maxAbs(offsets) > 0;
+  }
+
+  int modelSize() {
+    return Math.max(1, classes.size()) * (1 + columns.length);
+  }
+
+  Big[] read(JsonNode file) {
+    int width = 1 + columns.length;
+    return Big.array(
+        modelSize(),
+        j ->
+            Big.of(
+                j % width > 0
+                    ? file.get("coefficients").get(j - j / width - 1).get("value").asDouble()
+                    : classes.isEmpty()
+                        ? file.get("intercept").asDouble()
+                        : file.get("intercepts")
+                            .get(Integer.toString(classes.get(j / width).intValue()))
+                            .asDouble()));
+  }
+
+  private Big[] ofClass(Big[] model, int k) {
+    return Arrays.copyOfRange(model, k * (1 + columns.length), (k + 1) * (1 + columns.length));
   }
 
   boolean isConstant(int j) {
@@ -89,13 +145,15 @@ final class ExactLearning {
   }
 
   String csv() {
-    return "label,w,g,"
+    return "label,o,w,g,"
         + features()
         + "\n"
         + IntStream.range(0, labels.length)
             .mapToObj(
                 i ->
                     labels[i]
+                        + ","
+                        + offsets[i]
                         + ","
                         + weights[i]
                         + ","
@@ -121,7 +179,16 @@ final class ExactLearning {
         .formatted(
             features(),
             loss,
-            loss.equals("huber") ? "huber-delta = " + unit + "\n" : "",
+            Map.of(
+                        "huber",
+                        "huber-delta = " + unit + "\n",
+                        "tweedie",
+                        "power = " + POWER + "\n",
+                        "quantile",
+                        "quantile = " + LEVEL + "\n")
+                    .getOrDefault(loss, "")
+                + (freeIntercept ? "intercept = free\n" : "")
+                + (hasOffsets() ? "offset = o\n" : ""),
             standardize,
             l2,
             l1,
@@ -150,7 +217,10 @@ final class ExactLearning {
   private Big[] scores(Big[] model) {
     return Big.array(
         labels.length,
-        i -> model[0].plus(Big.sum(columns.length, j -> model[1 + j].times(columns[j][i]))));
+        i ->
+            model[0]
+                .plus(Big.of(offsets[i]))
+                .plus(Big.sum(columns.length, j -> model[1 + j].times(columns[j][i]))));
   }
 
   private Big loss(Big score, double label) {
@@ -161,24 +231,51 @@ final class ExactLearning {
       case "logistic" ->
           Big.ONE.plus(margin.abs().times(-1).exp()).log().plus(margin.times(-1).max(Big.ZERO));
       case "squared-hinge" -> Big.ONE.minus(margin).max(Big.ZERO).squared();
+      case "hinge" -> Big.ONE.minus(margin).max(Big.ZERO);
+      case "quantile" -> y.minus(score).times(LEVEL).max(y.minus(score).times(LEVEL - 1));
+      case "gamma" ->
+          y.times(score.times(-1).exp()).plus(score).minus(Big.ONE).minus(logarithm(label));
+      case "tweedie" ->
+          score
+              .times(2 - POWER)
+              .exp()
+              .over(Big.of(2 - POWER))
+              .minus(y.times(score.times(1 - POWER).exp()).over(Big.of(1 - POWER)))
+              .plus(
+                  label > 0
+                      ? logarithm(label)
+                          .times(2 - POWER)
+                          .exp()
+                          .over(Big.of((1 - POWER) * (2 - POWER)))
+                      : Big.ZERO);
       case "squared" -> error.squared().times(0.5);
       case "huber" ->
           error.isAbove(Big.of(unit))
               ? error.minus(Big.of(unit / 2)).times(unit)
               : error.squared().times(0.5);
       default ->
-          score
-              .exp()
-              .minus(margin)
-              .minus(y)
-              .plus(
-                  label > 0
-                      ? y.times(logarithms.computeIfAbsent(label, key -> y.log()))
-                      : Big.ZERO);
+          score.exp().minus(margin).minus(y).plus(label > 0 ? y.times(logarithm(label)) : Big.ZERO);
     };
   }
 
+  private Big logarithm(double label) {
+    return logarithms.computeIfAbsent(label, key -> Big.of(label).log());
+  }
+
   private Big[] losses(Big[] model) {
+    if (!classes.isEmpty()) {
+      List<Big[]> byClass =
+          IntStream.range(0, classes.size()).mapToObj(k -> scores(ofClass(model, k))).toList();
+      return Big.array(
+          labels.length,
+          i -> {
+            Big top = byClass.stream().map(own -> own[i]).reduce(Big::max).orElseThrow();
+            return Big.sum(classes.size(), k -> byClass.get(k)[i].minus(top).exp())
+                .log()
+                .plus(top)
+                .minus(byClass.get(classes.indexOf(labels[i]))[i]);
+          });
+    }
     Big[] scores = scores(model);
     return Big.array(labels.length, i -> loss(scores[i], labels[i]));
   }
@@ -194,7 +291,11 @@ final class ExactLearning {
             labels.length,
             i -> {
               Big middle = Big.of(labels[i]).plus(Big.of(labels[i ^ 1])).times(0.5);
-              return loss(loss.equals("poisson") ? middle.log() : middle, labels[i]);
+              return switch (loss) {
+                case "softmax" -> Big.of(2).log();
+                case "quantile" -> loss(Big.of(Math.max(labels[i], labels[i ^ 1])), labels[i]);
+                default -> loss(hasLogLink(loss) ? middle.log() : middle, labels[i]);
+              };
             }));
   }
 
@@ -253,12 +354,17 @@ final class ExactLearning {
   }
 
   private Big penalty(Big[] model) {
+    return Big.sum(Math.max(1, classes.size()), k -> penaltyOfScore(ofClass(model, k)));
+  }
+
+  private Big penaltyOfScore(Big[] model) {
     Big intercept =
         model[0]
             .plus(Big.sum(columns.length, j -> model[1 + j].times(centres[j])))
             .minus(interceptCentre);
     Big[] scaled = Big.array(columns.length, j -> model[1 + j].times(deviations[j]));
     return intercept
+        .times(freeIntercept ? 0 : 1)
         .squared()
         .plus(Big.dot(scaled, scaled))
         .times(l2 / 2)
@@ -311,15 +417,18 @@ final class ExactLearning {
             .filter(b -> b.type().equals("coefficient"))
             .map(b -> Big.of(b.atMost()))
             .findFirst();
+    int width = 1 + columns.length;
     // A coefficient at a kink or a bound stays there.
     int[] free =
         IntStream.range(0, start.length)
             .filter(
                 j ->
-                    j == 0
-                        || !(isConstant(j - 1)
+                    j % width == 0
+                        || !(isConstant(j % width - 1)
                             || (l1 > 0 && start[j].toDouble() == 0)
                             || (j == 1 && cap.isPresent() && !cap.get().isAbove(start[1]))))
+            // Adding to all free intercepts changes nothing.
+            .filter(j -> j > 0 || classes.isEmpty() || !freeIntercept)
             .toArray();
     Function<Big[], Big> value =
         change -> {
@@ -327,10 +436,12 @@ final class ExactLearning {
           for (int a = 0; a < free.length; a++) {
             int j = free[a];
             double[] sorted =
-                j == 0 ? new double[] {0, 1} : Arrays.stream(columns[j - 1]).sorted().toArray();
+                j % width == 0
+                    ? new double[] {0, 1}
+                    : Arrays.stream(columns[j % width - 1]).sorted().toArray();
             Big step = change[a].times(unit / (sorted[sorted.length - 1] - sorted[0]));
             model[j] = model[j].plus(step);
-            model[0] = model[0].minus(step.times(sorted[0]));
+            model[j - j % width] = model[j - j % width].minus(step.times(sorted[0]));
           }
           model[1] = cap.map(model[1]::min).orElse(model[1]);
           return lagrangian(bounds, multipliers, model);

@@ -9,7 +9,6 @@ import io.ipds.testing.Workspace;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.IntStream;
 
 /** A small learning job with hostile numbers, which is feasible or infeasible by construction. */
@@ -26,7 +25,19 @@ final class HostileLearning {
     this.draw = draw;
     String loss =
         draw.pick(
-            "squared", "squared", "huber", "logistic", "logistic", "squared-hinge", "poisson");
+            "squared",
+            "squared",
+            "huber",
+            "logistic",
+            "logistic",
+            "squared-hinge",
+            "poisson",
+            "gamma",
+            "tweedie",
+            "quantile",
+            "hinge",
+            "softmax");
+    boolean ofResidual = !ExactLearning.classifies(loss) && !ExactLearning.hasLogLink(loss);
     infeasible = draw.nextInt(6) == 0;
     int rows = 2 * draw.nextInt(2, 7);
     double[][] columns = new double[draw.nextInt(1, 4)][];
@@ -41,11 +52,11 @@ final class HostileLearning {
         columns.length > 1 ? Doubles.minus(last, columns[columns.length - 2]) : last.clone();
     double middle = Arrays.stream(signal).sorted().toArray()[rows / 2];
     double spread = Math.max(1e-100, Doubles.maxAbs(Doubles.of(rows, i -> signal[i] - middle)));
-    double unit = loss.equals("squared") || loss.equals("huber") ? draw.scale() : 1;
+    double unit = ofResidual ? draw.scale() : 1;
     double offset =
-        loss.equals("squared") || loss.equals("huber")
+        ofResidual
             ? draw.offset() * Math.min(1, unit)
-            : loss.equals("poisson") && draw.trouble() ? draw.nextInt(25) : 0;
+            : ExactLearning.hasLogLink(loss) && draw.trouble() ? draw.nextInt(25) : 0;
     double noise = draw.pick(0, 0.01, 1);
     double[] labels =
         Doubles.of(
@@ -59,25 +70,35 @@ final class HostileLearning {
     if (infeasible) {
       contradict(loss, columns, weights, labels, 4 * unit);
     } else if (ExactLearning.classifies(loss) && Arrays.stream(labels).distinct().count() == 1) {
-      labels[0] = -labels[0];
+      labels[0] = otherLabel(loss, labels[0], 0);
     }
     String type = draw.pick("mean", "mean", "mean", "worst-group", "cvar", "chi-square", "kl");
     double parameter = type.equals("cvar") ? draw.pick(0.3, 0.8, 1) : unit * unit * draw.scale();
+    double[] offsets = new double[rows];
+    if (!loss.equals("softmax") && draw.nextInt(3) == 0) {
+      double shared = ofResidual ? draw.offset() * Math.min(1, unit) : 0;
+      // The two rows of a pair share theirs.
+      Arrays.setAll(
+          offsets, i -> i % 2 == 1 ? offsets[i - 1] : shared + unit * draw.nextGaussian());
+    }
     exact =
         new ExactLearning(
             columns,
             weights,
             labels,
-            loss,
-            unit,
-            draw.nextInt(5) > 0,
-            1e-3 * draw.scale(),
-            draw.nextInt(5) == 0 ? 0.01 * unit : 0,
-            type,
-            parameter);
+            offsets,
+            new ExactLearning.Keys(
+                loss,
+                unit,
+                draw.nextInt(5) > 0,
+                draw.nextInt(3) == 0,
+                1e-3 * draw.scale(),
+                draw.nextInt(5) == 0 ? 0.01 * unit : 0,
+                type,
+                parameter));
     work.write("t.csv", exact.csv());
 
-    Big[] planted = Big.array(columns.length + 1, j -> Big.ZERO);
+    Big[] planted = Big.array(exact.modelSize(), j -> Big.ZERO);
     planted[columns.length] = Big.of(3 * unit / spread);
     planted[columns.length - 1] = columns.length > 1 ? planted[columns.length].times(-1) : Big.ZERO;
     planted[0] = Big.of(offset).minus(planted[columns.length].times(middle));
@@ -85,7 +106,7 @@ final class HostileLearning {
       Arrays.fill(planted, 1, planted.length, Big.ZERO);
       planted[0] = Big.of(offset);
     }
-    constrain(planted);
+    constrain(planted, !loss.equals("softmax"));
     job = exact.job(bounds);
   }
 
@@ -105,10 +126,24 @@ final class HostileLearning {
   }
 
   private static double label(String loss, double offset, double unit, double score) {
+    if (loss.equals("softmax")) {
+      return score >= 1 ? 2 : score >= 0 ? 1 : 0;
+    }
     if (ExactLearning.classifies(loss)) {
       return score >= 0 ? 1 : -1;
     }
-    return loss.equals("poisson") ? Math.ceil(Math.exp(offset + score)) : offset + unit * score;
+    return ExactLearning.hasLogLink(loss)
+        ? Math.ceil(Math.exp(offset + score))
+        : offset + unit * score;
+  }
+
+  private static double otherLabel(String loss, double label, double apart) {
+    return switch (loss) {
+      case "softmax" -> (label + 1) % 3;
+      case "gamma" -> 10 * label;
+      case "poisson", "tweedie" -> 0;
+      default -> ExactLearning.classifies(loss) ? -label : label + apart;
+    };
   }
 
   /** Makes each odd row a copy of the one before with another label, so that no model fits both. */
@@ -119,14 +154,11 @@ final class HostileLearning {
         column[i] = column[i - 1];
       }
       weights[i] = weights[i - 1];
-      labels[i] =
-          ExactLearning.classifies(loss)
-              ? -labels[i - 1]
-              : loss.equals("poisson") ? 0 : labels[i - 1] + apart;
+      labels[i] = otherLabel(loss, labels[i - 1], apart);
     }
   }
 
-  private void constrain(Big[] planted) {
+  private void constrain(Big[] planted, boolean hasOneScore) {
     if (infeasible) {
       bounds.add(
           new ExactLearning.Bound(
@@ -136,14 +168,16 @@ final class HostileLearning {
       double atMost = exact.values("loss", planted).get(0).times(draw.pick(1, 1.01, 2)).roundedUp();
       bounds.add(new ExactLearning.Bound("loss", Math.min(atMost, 1e300)));
     }
-    if (draw.nextInt(3) == 0) {
+    if (hasOneScore && draw.nextInt(3) == 0) {
       Big gap = exact.values("score-gap", planted).stream().reduce(Big.ZERO, Big::max);
       bounds.add(
           new ExactLearning.Bound(
               "score-gap",
-              bounds.isEmpty() ? draw.pick(0, 0.1) * gap.toDouble() : gap.roundedUp()));
+              bounds.isEmpty() && !exact.hasOffsets()
+                  ? draw.pick(0, 0.1) * gap.toDouble()
+                  : gap.roundedUp()));
     }
-    if (draw.nextInt(4) == 0) {
+    if (hasOneScore && draw.nextInt(4) == 0) {
       bounds.add(
           new ExactLearning.Bound(
               "coefficient", Math.max(0, planted[1].roundedUp()) * (bounds.isEmpty() ? 0.5 : 1)));
@@ -161,8 +195,7 @@ final class HostileLearning {
       assertTrue(infeasible, "infeasible, though a feasible model was planted");
       return;
     }
-    Map<String, Double> written = outcome.model();
-    Big[] model = Big.array(written.size(), j -> Big.of(written.get(j == 0 ? "" : "x" + j)));
+    Big[] model = exact.read(outcome.json("model.json"));
     double bound = Json.number(result.get("lowerBound"));
     Hostile.checkBound(
         bound,

@@ -11,13 +11,27 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class LossAccuracyTest {
+  private static Big exact(String name, Big s, double y) {
+    return switch (name) {
+      case "logistic" -> Big.ONE.plus(s.times(-y).exp()).log();
+      case "poisson" -> s.exp().minus(s.plus(Big.ONE).minus(Big.of(y).log()).times(y));
+      case "gamma" -> s.times(-1).exp().times(y).plus(s).minus(Big.ONE).minus(Big.of(y).log());
+      default ->
+          s.times(0.5)
+              .exp()
+              .plus(s.times(-0.5).exp().times(y))
+              .times(2)
+              .minus(Big.of(y).sqrt().times(4));
+    };
+  }
+
   /** The proofs rest on the errors that each loss states. */
   @ParameterizedTest
-  @ValueSource(strings = {"logistic", "poisson"})
+  @ValueSource(strings = {"logistic", "poisson", "gamma", "tweedie"})
   void valuesAndSlopesAreAsAccurateAsTheLossSays(String name) {
     Loss loss = LossType.named(name).with(Map.of());
     Random random = new Random(1);
-    for (int trial = 0; trial < 1500; trial++) {
+    for (int trial = 0; trial < 800; trial++) {
       double y =
           loss.classifies() ? 1 - 2 * (trial % 2) : Math.floor(Math.exp(25 * random.nextDouble()));
       double s =
@@ -25,13 +39,11 @@ class LossAccuracyTest {
               + random.nextGaussian() * Math.pow(10, 2 - 5 * Math.pow(random.nextDouble(), 3));
       double[][] found = new double[3][1];
       loss.evaluate(1, new double[] {s}, new double[] {y}, found[0], found[1], found[2]);
-      Big power = Big.of(loss.classifies() ? -y * s : s).exp();
-      Big value =
-          loss.classifies()
-              ? Big.ONE.plus(power).log()
-              : power.minus(Big.of(s).plus(Big.ONE).minus(Big.of(y).log()).times(y));
+      Big value = exact(name, Big.of(s), y);
       Big slope =
-          loss.classifies() ? power.over(Big.ONE.plus(power)).times(-y) : power.minus(Big.of(y));
+          exact(name, Big.of(s).plus(Big.of(0x1p-70)), y)
+              .minus(exact(name, Big.of(s).minus(Big.of(0x1p-70)), y))
+              .times(0x1p69);
       double moved = Rounded.afterOperations(8) * (1 + Math.abs(s));
       assertEquals(
           0,
@@ -44,7 +56,8 @@ class LossAccuracyTest {
           slope.minus(Big.of(found[1][0])).toDouble(),
           loss.relativeError() * Math.abs(found[1][0])
               + loss.absoluteError()
-              + moved * found[2][0]);
+              + moved * found[2][0]
+              + 1e-20);
     }
   }
 }

@@ -21,7 +21,10 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
-/** MLlib's logistic regression on a generated table. It is told the levels, to spare it a scan. */
+/**
+ * MLlib's logistic regression, of two classes or more, on a generated table. It is told the levels,
+ * to spare it a scan.
+ */
 public final class MllibFit {
   private MllibFit() {}
 
@@ -65,9 +68,9 @@ public final class MllibFit {
         Json.object()
             .put("start", start)
             .put("passes", jobEnds.size() - 2)
-            .put("solve", (jobEnds.get(jobEnds.size() - 1) - jobEnds.get(2)) / 1e3)
-            .put("intercept", model.intercept());
-    result.set("coefficients", Json.tree(model.coefficients().toArray()));
+            .put("solve", (jobEnds.get(jobEnds.size() - 1) - jobEnds.get(2)) / 1e3);
+    result.set("intercepts", Json.tree(model.interceptVector().toArray()));
+    result.set("coefficients", Json.tree(model.coefficientMatrix().transpose().toArray()));
     result.set("history", Json.tree(model.summary().objectiveHistory()));
     System.out.println(result);
   }

@@ -1,6 +1,7 @@
 package io.ipds.problems.learning;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
@@ -16,6 +17,7 @@ import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import java.util.List;
@@ -158,6 +160,7 @@ public final class LearningJob implements ProblemDefinition {
     try {
       Map<String, List<Double>> knots = read.training().knots(spec, settings.seed());
       DataStatistics plain = read.training().statistics();
+      read.heldOut().ifPresent(rows -> warnOfNewClasses(rows, read.training(), context.listener()));
       return new LoadedLearning(
           this,
           read.training().withSplines(knots, plain),
@@ -166,6 +169,20 @@ public final class LearningJob implements ProblemDefinition {
       read.training().close();
       read.heldOut().ifPresent(LearningData::close);
       throw e;
+    }
+  }
+
+  private static void warnOfNewClasses(
+      LearningData heldOut, LearningData training, Listener listener) {
+    List<String> unknown =
+        heldOut.statistics().allClasses().stream()
+            .filter(name -> !training.classes().contains(name))
+            .toList();
+    if (!unknown.isEmpty()) {
+      listener.warn(
+          "validation has classes that no training row has: "
+              + Names.brief(unknown.toString())
+              + ". Their rows count as errors, and are left out of the loss");
     }
   }
 

@@ -13,10 +13,10 @@ import java.util.stream.IntStream;
  */
 final class Polisher {
   /**
-   * Polishing ends once a step's squared length is this share of what noise alone would give the
-   * first.
+   * A step is taken only if its squared length is this many times what noise alone would give.
+   * Shorter ones lower the errors in training, and not on held-out rows.
    */
-  private static final double SIGNAL_TO_NOISE = 0.25;
+  private static final double SIGNAL_TO_NOISE = 1.5;
 
   /**
    * With fewer rows than this for each coefficient, steps soon learn single rows, and must be this

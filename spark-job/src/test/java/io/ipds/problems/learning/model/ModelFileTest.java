@@ -32,7 +32,7 @@ class ModelFileTest {
     try (LearningData data =
             MixedRows.load(Table.of(rows.frame()), Settings.Placement.DRIVER, spec);
         LearningResult result =
-            data.solve(spec, SolveContext.start(Settings.defaults()), Optional.empty())) {
+            data.fit(spec, SolveContext.start(Settings.defaults()), Optional.empty()).result()) {
       ModelFile.write(folder, result.model());
       LinearModel read = ModelFile.read(folder);
       assertEquals(spec.loss(), read.loss());
