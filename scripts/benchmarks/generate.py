@@ -117,7 +117,9 @@ def business(rows: int) -> Path:
             dict(zip(names(24), numbers, strict=True))
             | texts
             | {
-                "group": np.digitize(z[0] + random.normal(size=size), [0.4, 1.6, 2.6]).astype(np.int32),
+                "group": np.digitize(z[0] + random.normal(size=size), [0.4, 1.6, 2.6]).astype(
+                    np.int32
+                ),
                 "label": (random.logistic(size=size) < score).astype(np.float64),
             }
         )

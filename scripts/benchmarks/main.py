@@ -14,6 +14,7 @@ import models
 import oracles
 import page
 import races
+import session
 
 BENCHMARKS = {
     run.__name__: run
@@ -32,6 +33,7 @@ BENCHMARKS = {
         costs.large,
         costs.clustering,
         costs.warm_start,
+        session.session,
         oracles.oracles,
     )
 }

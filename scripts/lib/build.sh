@@ -5,15 +5,7 @@ ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 JAVA=${JAVA_HOME:+$JAVA_HOME/bin/}java
 TARGET=$ROOT/local-runner/target
 ARCHIVE=$TARGET/classes.jsa
-# Loading is bound by page faults, so the young generation is small and its pages are huge. Raised
-# thresholds keep the optimising compiler off the start-up code that Spark runs only once.
-JVM_OPTIONS=(-XX:+IgnoreUnrecognizedVMOptions -Xlog:disable -XX:+UseParallelGC -XX:NewRatio=12
-  -XX:MaxRAMPercentage=60 -XX:InitialRAMPercentage=60 -XX:+UseTransparentHugePages
-  -XX:MetaspaceSize=512m -XX:Tier4InvocationThreshold=50000 -XX:Tier4CompileThreshold=100000)
-# spark-submit opens these too. Spark needs them once a block spills or is shuffled with Kryo.
-for package in java.lang java.lang.invoke java.net java.nio java.util java.util.concurrent sun.nio.ch; do
-  JVM_OPTIONS+=("--add-opens=java.base/$package=ALL-UNNAMED")
-done
+JVM_OPTIONS=("@$ROOT/conf/jvm.options")
 if [[ -n ${IPDS_MEMORY:-} ]]; then JVM_OPTIONS+=("-Xmx$IPDS_MEMORY"); fi
 # netlib's native bridge prints an error where the machine has no such library to load.
 for library in blas lapack; do

@@ -36,21 +36,10 @@ final class Console implements Listener {
       return;
     }
     shownAt = p.seconds();
-    // A gap means nothing for an infeasible point, or while the bound is farther from the objective
-    // than 0 is.
-    boolean hasGap = p.feasible() && p.relativeGap() < 1;
-    String figures =
-        String.format(
-            Locale.ROOT,
-            "gap %-7s  violation %.1e  objective %-10s  passes %-5s %.1f s",
-            hasGap ? String.format(Locale.ROOT, "%.1e", p.relativeGap()) : "-",
-            p.violation(),
-            ResultSummary.number(p.objective(), 5),
-            ResultSummary.number(p.passes(), 4),
-            p.seconds());
+    String figures = figures(p);
     if (terminal) {
       int filled =
-          hasGap
+          hasGap(p)
               ? (int) Doubles.clip(BAR * Math.log(p.relativeGap()) / Math.log(tolerance), 0, BAR)
               : 0;
       err.print(
@@ -60,6 +49,25 @@ final class Console implements Listener {
       err.println(String.format(Locale.ROOT, "iteration %-4d %s", p.iteration(), figures));
     }
     err.flush();
+  }
+
+  /**
+   * A gap means nothing for an infeasible point, or while the bound is farther from the objective
+   * than 0 is.
+   */
+  private static boolean hasGap(Progress p) {
+    return p.feasible() && p.relativeGap() < 1;
+  }
+
+  static String figures(Progress p) {
+    return String.format(
+        Locale.ROOT,
+        "gap %-7s  violation %.1e  objective %-10s  passes %-5s %.1f s",
+        hasGap(p) ? String.format(Locale.ROOT, "%.1e", p.relativeGap()) : "-",
+        p.violation(),
+        ResultSummary.number(p.objective(), 5),
+        ResultSummary.number(p.passes(), 4),
+        p.seconds());
   }
 
   @Override

@@ -2,18 +2,12 @@ package io.ipds.command;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.ipds.engine.Causes;
 import io.ipds.engine.LazySpark;
 import io.ipds.job.JobContext;
 import io.ipds.output.ResultFile;
-import io.ipds.solver.Refusal;
-import io.ipds.solver.Status;
 import java.io.PrintWriter;
 import java.util.List;
-import java.util.Objects;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
 import org.apache.spark.SparkConf;
@@ -47,12 +41,6 @@ import picocli.CommandLine;
       "Exit codes: 0 optimal, 2 refused, 3 infeasible, 4 not proved, 1 failed."
     })
 public final class Main {
-  private static final int REFUSED = 2;
-
-  /** Spark's names for the errors that the data, or a {@code where}, is to blame for. */
-  private static final Pattern BAD_INPUT =
-      Pattern.compile(
-          "\\[(FAILED_READ_FILE|MALFORMED_|CAST_|DIVIDE_BY_ZERO|CANNOT_READ_FILE|CANNOT_PARSE|DATA_SOURCE_NOT_FOUND|ARITHMETIC_OVERFLOW)");
 
   @CommandLine.Option(
       names = "--verbose",
@@ -68,8 +56,15 @@ public final class Main {
     this.spark = spark;
   }
 
+  /**
+   * Runs one command. In a process whose Spark is already running, it leaves that and the logging
+   * alone, and throws where it would exit with a code other than 0.
+   */
   public static void main(String[] arguments) {
-    Configurator.setRootLevel(List.of(arguments).contains("--verbose") ? Level.INFO : Level.OFF);
+    boolean ownsProcess = !LazySpark.isRunning();
+    if (ownsProcess) {
+      Configurator.setRootLevel(List.of(arguments).contains("--verbose") ? Level.INFO : Level.OFF);
+    }
     LazySpark spark = LazySpark.configured();
     int code =
         run(
@@ -78,6 +73,12 @@ public final class Main {
             new PrintWriter(System.out, true, UTF_8),
             new PrintWriter(System.err, true, UTF_8),
             Boolean.getBoolean("ipds.terminal"));
+    if (!ownsProcess) {
+      if (code != 0) {
+        throw new IllegalStateException("ipds ended with the exit code " + code);
+      }
+      return;
+    }
     // YARN fails an application that never starts Spark, as a recognised rerun would not.
     if (code == 0 && "cluster".equals(System.getProperty("spark.submit.deployMode"))) {
       spark.context();
@@ -121,40 +122,12 @@ public final class Main {
     if (verbose) {
       thrown.printStackTrace(err);
     }
-    for (Throwable cause = thrown; cause != null; cause = cause.getCause()) {
-      if (cause instanceof Refusal) {
-        return fail(REFUSED, "refused: " + cause.getMessage());
-      }
-      if (cause instanceof OutOfMemoryError) {
-        return fail(
-            1,
-            "failed: out of memory. Give Spark more: --driver-memory and --executor-memory, or IPDS_MEMORY=8g for scripts/ipds");
-      }
-    }
-    String message = Objects.requireNonNullElse(thrown.getMessage(), "");
-    Matcher known = BAD_INPUT.matcher(message);
-    if (known.find()) {
-      String first =
-          message
-              .substring(known.start())
-              .lines()
-              .findFirst()
-              .orElse("")
-              .replaceFirst(" ?SQLSTATE.*", "");
-      return fail(
-          REFUSED,
-          "refused: the data cannot be read as the job asks: "
-              + first
-              + (Causes.describe(thrown).contains(first) ? "" : " " + Causes.describe(thrown)));
-    }
-    return fail(
-        Status.FAILED.exitCode(),
-        "failed: " + Causes.describe(thrown) + (verbose ? "" : " (--verbose shows more)"));
-  }
-
-  private int fail(int code, String message) {
-    console.note(message);
-    return code;
+    Failure failure = Failure.of(thrown);
+    console.note(
+        failure.code() == Failure.REFUSED
+            ? "refused: " + failure.message()
+            : "failed: " + failure.message() + (verbose ? "" : " (--verbose shows more)"));
+    return failure.code();
   }
 
   Console console() {

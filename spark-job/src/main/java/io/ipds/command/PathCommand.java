@@ -1,5 +1,6 @@
 package io.ipds.command;
 
+import io.ipds.job.Job;
 import io.ipds.job.JobContext;
 import io.ipds.job.PathSolver;
 import io.ipds.job.Variation;
@@ -8,6 +9,7 @@ import io.ipds.output.PathTable;
 import io.ipds.output.ResultSummary;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 
 /** {@code ipds path}. */
@@ -35,10 +37,12 @@ final class PathCommand implements Callable<Integer> {
     PathTable path =
         new PathSolver(
                 context,
-                context.folder(options.jobFile),
-                options.settings,
                 Variation.parse(vary),
-                ProblemTypes.ALL)
+                setting ->
+                    Job.read(
+                        context.folder(options.jobFile),
+                        Stream.concat(options.settings.stream(), Stream.of(setting)).toList(),
+                        ProblemTypes.ALL))
             .into(target, options.overwrite);
     main.console().endBar();
     PrintWriter out = spec.commandLine().getOut();

@@ -46,13 +46,19 @@ final class PredictCommand implements Callable<Integer> {
       description = "A data key that says how to read the input, such as data.separator=tab.")
   List<String> settings = new ArrayList<>();
 
+  @CommandLine.Option(
+      names = "--refuse-unseen",
+      description = "Refuse a level that training did not see, in place of counting it as 0.")
+  boolean refusesUnseen;
+
   @Override
   public Integer call() {
     JobContext context = main.context();
     List<String> keys =
         Stream.concat(settings.stream(), Stream.of("data.path=" + context.folder(input).location()))
             .toList();
-    PredictJob.run(context, context.folder(folder), keys, context.folder(output), format);
+    PredictJob.run(
+        context, context.folder(folder), keys, context.folder(output), format, refusesUnseen);
     spec.commandLine().getOut().println("predictions in " + output);
     return 0;
   }

@@ -4,6 +4,7 @@ import io.ipds.job.Audit;
 import io.ipds.job.JobContext;
 import io.ipds.job.Verifier;
 import java.io.PrintWriter;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
@@ -21,10 +22,17 @@ final class VerifyCommand implements Callable<Integer> {
   @CommandLine.Parameters(paramLabel = "DIR", description = "The output folder of a solve.")
   String folder;
 
+  @CommandLine.Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      description = "Where a table is now, such as data.path=loans.csv.")
+  List<String> settings = new ArrayList<>();
+
   @Override
   public Integer call() {
     JobContext context = main.context();
-    List<Audit.Check> checks = Verifier.run(context, context.folder(folder), ProblemTypes.ALL);
+    List<Audit.Check> checks =
+        Verifier.run(context, context.folder(folder), settings, ProblemTypes.ALL);
     main.console().endBar();
     PrintWriter out = spec.commandLine().getOut();
     checks.forEach(

@@ -1,6 +1,7 @@
 package io.ipds.data;
 
 import io.ipds.solver.Refusal;
+import java.math.BigDecimal;
 import java.text.Normalizer;
 import java.util.Collection;
 import java.util.Comparator;
@@ -10,6 +11,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.apache.commons.text.similarity.LevenshteinDistance;
 import org.apache.spark.sql.Column;
@@ -17,6 +19,9 @@ import org.apache.spark.sql.types.StructType;
 
 /** Matches the names that users type to the ones that exist. */
 public final class Names {
+  private static final Pattern NUMBER =
+      Pattern.compile("-?(0|[1-9]\\d{0,40})(\\.\\d{1,40})?([eE][-+]?\\d{1,3})?");
+
   private Names() {}
 
   /** Letter case, and the way that accents are encoded, do not matter. */
@@ -89,6 +94,22 @@ public final class Names {
                 + "': rename one");
       }
     }
+  }
+
+  /**
+   * What the spellings of one level share, as tools write them: True and true, 1 and 1.0, a day
+   * with and without its midnight, and the forms of Unicode. 01 is a code, and not 1.
+   */
+  public static String spelling(String level) {
+    String plain =
+        Normalizer.normalize(level.strip(), Normalizer.Form.NFC)
+            .replaceFirst("^(\\d{4}-\\d\\d-\\d\\d) 00:00:00$", "$1");
+    if (plain.equalsIgnoreCase("true") || plain.equalsIgnoreCase("false")) {
+      return plain.toLowerCase(Locale.ROOT);
+    }
+    return NUMBER.matcher(plain).matches()
+        ? new BigDecimal(plain).stripTrailingZeros().toString()
+        : plain;
   }
 
   /** A cell as a level or a group's value. A whole number has no ".0", whatever its type. */

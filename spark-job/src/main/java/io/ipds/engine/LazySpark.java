@@ -3,6 +3,7 @@ package io.ipds.engine;
 import java.util.function.Supplier;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
+import org.apache.spark.SparkContext$;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,11 @@ public final class LazySpark {
     return new LazySpark(
         () -> SparkContext.getOrCreate(new SparkConf().setIfMissing("spark.app.name", "IPDS")),
         () -> SparkSession.builder().getOrCreate());
+  }
+
+  /** Whether this process has a SparkContext. */
+  public static boolean isRunning() {
+    return SparkContext$.MODULE$.getActive().isDefined();
   }
 
   /** A session that the caller owns. */

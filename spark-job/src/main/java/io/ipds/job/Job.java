@@ -6,18 +6,23 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.typesafe.config.ConfigFactory;
 import io.ipds.data.DataFile;
+import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.data.Tables;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
+import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -40,15 +45,39 @@ public record Job(
   private static final List<String> LIMITS =
       List.of("max-passes", "max-time", "max-iterations", "checkpoint-interval");
 
+  private static final Pattern PLACE = Pattern.compile("(?s)(\\w+)\\.(path|table)=.*");
+
   /** {@code settings} are KEY=VALUE, and override the file. */
   public static Job read(Folder file, List<String> settings, List<ProblemType> types) {
     return of(new JobSection(JobText.read(file, settings), "", file.parent()), types);
   }
 
-  /** The job that a result records. */
-  static Job recorded(Folder output, JsonNode result, List<ProblemType> types) {
-    String job = result.path("job").isObject() ? result.get("job").toString() : "";
-    return of(new JobSection(ConfigFactory.parseString(job), "", output), types);
+  /** The same for a job in JSON, whose paths are relative to {@code home}. */
+  public static Job parse(
+      String json, Folder home, List<String> settings, List<ProblemType> types) {
+    return of(
+        new JobSection(JobText.overlay(ConfigFactory.parseString(json), settings), "", home),
+        types);
+  }
+
+  /** The job that a result records. {@code settings} may say where its tables are now. */
+  static Job recorded(
+      Folder output, JsonNode result, List<String> settings, List<ProblemType> types) {
+    List<String> moves = new ArrayList<>();
+    for (String setting : settings) {
+      Matcher place = PLACE.matcher(setting);
+      if (!place.matches()) {
+        throw new Refusal(
+            "--set "
+                + Names.brief(setting)
+                + ": verify takes only the path or the table of a section, such as data.path");
+      }
+      Stream.of("path", "table", "format")
+          .forEach(key -> moves.add(place.group(1) + "." + key + "=null"));
+      moves.add(setting);
+    }
+    return parse(
+        result.path("job").isObject() ? result.get("job").toString() : "", output, moves, types);
   }
 
   private static List<String> keysOf(List<ProblemType> types) {

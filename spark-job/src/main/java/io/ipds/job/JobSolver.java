@@ -8,6 +8,7 @@ import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.OutputFolder;
 import io.ipds.output.ResultFile;
+import io.ipds.output.ResultSummary;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
 import io.ipds.output.report.ReportTable;
@@ -139,6 +140,7 @@ public final class JobSolver {
     result.set("guessed", Json.tree(loaded.context().guessed()));
     result.set("warnings", Json.tree(loaded.context().warnings()));
     result.set("job", job.resolved());
+    result.put("summary", ResultSummary.of(result));
     ResultFile.addVersions(result, org.apache.spark.package$.MODULE$.SPARK_VERSION());
     return result;
   }

@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -26,23 +27,14 @@ public final class PathSolver {
   private final Variation variation;
   private final List<Job> jobs;
 
-  /** Reads and checks the job under every value. */
-  public PathSolver(
-      JobContext context,
-      Folder file,
-      List<String> settings,
-      Variation variation,
-      List<ProblemType> types) {
+  /** Checks the job under every value. {@code jobWith} reads it with one more setting. */
+  public PathSolver(JobContext context, Variation variation, Function<String, Job> jobWith) {
     this.context = context;
     this.variation = variation;
     jobs =
         IntStream.range(0, variation.values().size())
-            .mapToObj(
-                k ->
-                    Job.read(
-                        file,
-                        Stream.concat(settings.stream(), Stream.of(variation.setting(k))).toList(),
-                        types))
+            .mapToObj(variation::setting)
+            .map(jobWith)
             .toList();
   }
 

@@ -39,14 +39,15 @@ public final class Verifier {
     claimed = audit.claimed();
   }
 
-  public static List<Audit.Check> run(JobContext context, Folder output, List<ProblemType> types) {
+  public static List<Audit.Check> run(
+      JobContext context, Folder output, List<String> settings, List<ProblemType> types) {
     JsonNode claimed = Json.read(output, ResultFile.NAME);
     Status status = ResultFile.status(claimed);
     if (status == Status.SAMPLED) {
       throw new Refusal(
           output + " holds a sampled result, which claims no proof, so there is nothing to verify");
     }
-    Job job = Job.recorded(output, claimed, types);
+    Job job = Job.recorded(output, claimed, settings, types);
     Settings asked = job.settings();
     Settings unlimited =
         Settings.defaults()

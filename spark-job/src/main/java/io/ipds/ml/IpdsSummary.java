@@ -1,10 +1,15 @@
 package io.ipds.ml;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.output.Json;
+import io.ipds.output.ResultFile;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.GroupReport;
+import io.ipds.problems.learning.GroupTables;
 import io.ipds.solver.Status;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Map;
 
 /**
  * A fit's certificate and cost, with its constraints and groups on the training data. The fields
@@ -50,5 +55,30 @@ public record IpdsSummary(
 
   public double gap() {
     return objective - lowerBound;
+  }
+
+  /** With the names of result.json, for callers in other languages. */
+  public String json() {
+    ObjectNode json =
+        Json.object()
+            .put("status", status.label())
+            .put("iterations", iterations)
+            .put("passes", passes)
+            .put("rounds", rounds);
+    Map.of(
+            "objective",
+            objective,
+            "lowerBound",
+            lowerBound,
+            "gap",
+            gap(),
+            "maxViolation",
+            maxViolation,
+            "l2",
+            l2)
+        .forEach((name, value) -> Json.put(json, name, value));
+    json.set("constraints", ResultFile.constraints(constraints));
+    GroupTables.addTo(json, groups, true);
+    return json.toString();
   }
 }

@@ -20,6 +20,7 @@ import java.util.Set;
 import java.util.UUID;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.FileUtil;
 import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
 
@@ -177,6 +178,11 @@ public final class Folder {
 
   public void delete(String name) {
     attempt(name, () -> files.delete(at(name), true));
+  }
+
+  /** Copies a file or a folder, to any file system. */
+  void copy(String name, Folder to) {
+    attempt(name, () -> FileUtil.copy(files, at(name), to.files, to.at(name), false, hadoop));
   }
 
   /** Renames an entry. The target must not exist. */

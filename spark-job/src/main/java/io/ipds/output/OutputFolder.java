@@ -68,6 +68,20 @@ public final class OutputFolder implements AutoCloseable {
         .isPresent();
   }
 
+  /** Copies a whole output folder, by the same rules as a solve writes one. */
+  public static void copy(Folder from, Folder to, boolean overwrite) {
+    Marker marker =
+        Marker.in(from)
+            .orElseThrow(() -> new Refusal(from + " is not the output folder of a solve"));
+    try (OutputFolder output = new OutputFolder(to)) {
+      if (overwrite || !isFinished(to, marker.fingerprint())) {
+        output.requireWritable(overwrite, marker.files());
+        marker.files().forEach(name -> from.copy(name, output.staged()));
+        output.commit(marker.fingerprint());
+      }
+    }
+  }
+
   /** Refuses, before any work, a folder that this run may not write. */
   public void requireWritable(boolean overwrite, Collection<String> ourNames) {
     if (!overwrite && !output.list().isEmpty()) {

@@ -1,5 +1,7 @@
 package io.ipds.solver;
 
+import java.util.concurrent.CancellationException;
+
 /** Counts what the stages of a solve use, and holds it against the limits in the settings. */
 public final class Budget {
   /** Shared by a budget and the parts that are made of it. */
@@ -69,8 +71,15 @@ public final class Budget {
     return used.passes + passes <= limits.maxPasses();
   }
 
-  /** Whether one more pass would break a limit. A saddle evaluates its start all the same. */
+  /**
+   * Whether one more pass would break a limit. A saddle evaluates its start all the same.
+   *
+   * @throws CancellationException if the thread has been interrupted
+   */
   public boolean isSpent() {
+    if (Thread.interrupted()) {
+      throw new CancellationException("the solve was interrupted");
+    }
     return !affords(1)
         || used.iterations >= limits.maxIterations()
         || seconds() >= limits.maxSeconds();

@@ -20,7 +20,7 @@ import java.util.stream.Stream;
  * Lays out a model's {@link GroupReport}s for result.json and for the report. The first must be
  * that of all rows.
  */
-final class GroupTables {
+public final class GroupTables {
   private static final int MAX_SHOWN = 60;
   private static final int MAX_CLASSES_SHOWN = 30;
   private static final Map<String, String> ABBREVIATIONS =
@@ -52,7 +52,7 @@ final class GroupTables {
   }
 
   /** Results of format version 1 may have been written without metrics. */
-  static void addTo(ObjectNode json, List<GroupReport> groups, boolean withMetrics) {
+  public static void addTo(ObjectNode json, List<GroupReport> groups, boolean withMetrics) {
     ArrayNode list = json.putArray("groups");
     for (GroupReport group : groups) {
       ObjectNode entry =

@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.features;
 
+import io.ipds.data.Names;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -9,6 +10,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The position of each feature among a model's coefficients: the intercept at 0, then the numeric
@@ -20,6 +23,13 @@ public final class FeatureMap implements Serializable {
 
   private final Inputs inputs;
   private final List<Map<String, Integer>> levels = new ArrayList<>();
+
+  /**
+   * By text column: the positions by {@link Names#spelling}. It is made when a level is first not
+   * found.
+   */
+  private transient volatile @Nullable List<Map<String, Integer>> bySpelling;
+
   private final int numericCount;
   private final int firstSparse;
   private final int size;
@@ -64,8 +74,28 @@ public final class FeatureMap implements Serializable {
     return firstSparse;
   }
 
+  /** That of the level as it is spelled, or else of the first that is another spelling of it. */
   public int positionOfLevel(int textColumn, String level) {
-    return levels.get(textColumn).getOrDefault(level, size);
+    Integer exact = levels.get(textColumn).get(level);
+    if (exact != null) {
+      return exact;
+    }
+    List<Map<String, Integer>> known = bySpelling;
+    if (known == null) {
+      known =
+          levels.stream()
+              .map(
+                  column ->
+                      column.entrySet().stream()
+                          .collect(
+                              Collectors.toMap(
+                                  entry -> Names.spelling(entry.getKey()),
+                                  Map.Entry::getValue,
+                                  Math::min)))
+              .toList();
+      bySpelling = known;
+    }
+    return known.get(textColumn).getOrDefault(Names.spelling(level), size);
   }
 
   /** The number of the text column that a position is a level of; -1 for any other. */

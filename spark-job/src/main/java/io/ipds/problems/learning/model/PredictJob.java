@@ -36,7 +36,12 @@ public final class PredictJob {
    * {@code settings} are the data keys that say how to read the input.
    */
   public static void run(
-      JobContext context, Folder modelFolder, List<String> settings, Folder target, String format) {
+      JobContext context,
+      Folder modelFolder,
+      List<String> settings,
+      Folder target,
+      String format,
+      boolean refusesUnseen) {
     LinearModel model = ModelFile.read(modelFolder);
     if (target.has("")) {
       throw new Refusal("--output: " + target + " exists: remove it, or choose another path");
@@ -46,7 +51,7 @@ public final class PredictJob {
             new JobSection(JobText.overlay(inherited(modelFolder), settings), "", modelFolder)
                 .allowing("data")
                 .section("data"));
-    Predictions predictions = new Predictions(open(context, source), model);
+    Predictions predictions = new Predictions(open(context, source), model, refusesUnseen);
     boolean oneFile = target.name().toLowerCase(Locale.ROOT).endsWith(".csv");
     Folder draft = target.parent().child("." + target.name() + "." + UUID.randomUUID());
     try {
@@ -71,6 +76,11 @@ public final class PredictJob {
       draft.delete("");
     }
     predictions.warnings().forEach(context.listener()::warn);
+  }
+
+  /** The rows with the model's output beside them. */
+  public static Dataset<Row> frame(Folder modelFolder, Dataset<Row> rows, boolean refusesUnseen) {
+    return new Predictions(Table.of(rows), ModelFile.read(modelFolder), refusesUnseen).frame();
   }
 
   /** How training read its cells holds for new data too. */

@@ -6,6 +6,7 @@ import io.ipds.data.text.LibsvmTable;
 import io.ipds.engine.Shared;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.loss.Loss;
+import io.ipds.solver.Refusal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -39,7 +40,7 @@ final class Predictions {
    * Adds score and prediction, and for a classifier probability. Under softmax those are the
    * predicted class's, and each class gets a probability of its own too.
    */
-  Predictions(Table table, LinearModel model) {
+  Predictions(Table table, LinearModel model, boolean refusesUnseen) {
     Predictor predictor = new Predictor(model);
     boolean libsvm = table instanceof LibsvmTable;
     List<String> features =
@@ -80,6 +81,7 @@ final class Predictions {
         new Predict(
             JavaSparkContext.fromSparkContext(spark).broadcast(Shared.carried(predictor)),
             added.size(),
+            refusesUnseen,
             unscored,
             unseen);
     Column output =
@@ -121,12 +123,23 @@ final class Predictions {
   private record Predict(
       Broadcast<Shared<Predictor>> predictor,
       int fields,
+      boolean refusesUnseen,
       LongAccumulator unscored,
       Map<String, LongAccumulator> unseen)
       implements UDF1<Row, Row> {
     @Override
     public Row call(Row features) {
       Predictor.Scored scored = predictor.value().get().score(features);
+      if (refusesUnseen && !scored.unseen().isEmpty()) {
+        String column = scored.unseen().get(0);
+        throw new Refusal(
+            "column '"
+                + column
+                + "' has the level '"
+                + Names.brief(
+                    Names.level(features.get(predictor.value().get().columns().indexOf(column))))
+                + "', which training did not see: map it to a known one, or fit again");
+      }
       scored.unseen().forEach(column -> Objects.requireNonNull(unseen.get(column)).add(1));
       if (!Doubles.finite(scored.scores())) {
         unscored.add(1);

@@ -1,0 +1,22 @@
+"""IPDS from PySpark and pandas. The solver is in Java; scoring a pandas table needs no JVM."""
+
+from ipds._calls import fit, path, solve
+from ipds._errors import IpdsError, IpdsWarning, Refusal
+from ipds._model import Model
+from ipds._results import Path, Result, load
+from ipds._spark import attach, jar
+
+__all__ = [
+    "IpdsError",
+    "IpdsWarning",
+    "Model",
+    "Path",
+    "Refusal",
+    "Result",
+    "attach",
+    "fit",
+    "jar",
+    "load",
+    "path",
+    "solve",
+]

@@ -1,0 +1,98 @@
+"""The functions that solve."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ipds import _jobs, _spark
+from ipds._errors import Refusal, warn
+from ipds._folders import Folder, location
+from ipds._results import Path, Result
+from ipds._spark import Progress
+
+Place = str | os.PathLike[str]
+
+
+def _run(
+    job: Mapping[str, Any] | Place,
+    keys: dict[str, Any],
+    vary: tuple[str, list[str]] | None,
+    output: Place | None,
+    overwrite: bool,
+    spark: Any,
+    progress: Progress,
+) -> Folder:
+    spark = _jobs.session_of({**job, **keys} if isinstance(job, Mapping) else keys, spark)
+    folder = Folder.scratch(spark) if output is None else Folder(location(output, spark))
+    with _jobs.Tables(spark) as tables:
+        if isinstance(job, Mapping):
+            given = [tables.job({**job, **keys}), location(".", spark), []]
+        else:
+            given = ["", location(job, spark), tables.settings(keys)]
+        bridge = _spark.bridge(spark)
+        start = bridge.solve if vary is None else bridge.path
+        _spark.wait(
+            start(*given, *(vary or ()), folder.location, overwrite), progress, tables.reworded
+        )
+    return folder
+
+
+def solve(
+    job: Mapping[str, Any] | Place,
+    *,
+    output: Place | None = None,
+    overwrite: bool = False,
+    spark: Any = None,
+    progress: Progress = None,
+    **keys: Any,
+) -> Result:
+    """Solves a job of any kind, given as a dict or as the path of a job file.
+
+    `keys` are added to the job, with `_` for `-`. Its `data`, `validation`, `variables` and
+    `quadratic` may be DataFrames. `progress` is True, False, or a function that takes each line;
+    by default it is shown in a terminal or a notebook.
+    """
+    result = Result(_run(job, keys, None, output, overwrite, spark, progress))
+    if result.status not in ("optimal", "feasible"):
+        warn(repr(result))
+    return result
+
+
+def fit(table: Any, **keys: Any) -> Result:
+    """Fits a model to a Spark or a pandas DataFrame, or to the table at a path.
+
+    The keywords are a learning job's keys and those of `solve`. `data` may hold keys that say how
+    to read the table, such as {"missing": "mean"}.
+    """
+    return solve(_learning(table, keys.pop("data", {})), **keys)
+
+
+def _learning(table: Any, data: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "problem": "learning",
+        "data": {**data, "path" if isinstance(table, str | os.PathLike) else "table": table},
+    }
+
+
+def path(
+    job: Any,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    output: Place | None = None,
+    overwrite: bool = False,
+    spark: Any = None,
+    progress: Progress = None,
+    **keys: Any,
+) -> Path:
+    """Solves for each value of one key, such as vary={"constraints[0].at_most": [0.1, 0.05]}.
+
+    `job` is a DataFrame as `fit` takes it, or a job as `solve` does.
+    """
+    varied = [
+        (key.replace("_", "-"), [_jobs.as_text(value) for value in values])
+        for key, values in vary.items()
+    ]
+    if len(varied) != 1 or not varied[0][1]:
+        raise Refusal("vary must have one key, with a list of its values")
+    job = _learning(job, keys.pop("data", {})) if _jobs.is_frame(job) else job
+    return Path(_run(job, keys, varied[0], output, overwrite, spark, progress))

@@ -1,0 +1,75 @@
+"""How the cells of a pandas table are read, in training and in scoring alike."""
+
+import re
+import unicodedata
+from decimal import Context, Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ipds._errors import Refusal
+
+NUMBER = re.compile(r"-?(0|[1-9]\d{0,40})(\.\d{1,40})?([eE][-+]?\d{1,3})?", re.ASCII)
+NUMERIC_KINDS = {"integer", "floating", "mixed-integer-float", "decimal"}
+
+
+def level(cell: Any) -> str:
+    """A cell as the level of a text feature. A whole number has no ".0", whatever its type."""
+    if isinstance(cell, bool | np.bool_):
+        return str(cell).lower()
+    if isinstance(cell, float | np.floating) and float(cell).is_integer() and abs(cell) < 1e15:
+        return str(int(cell))
+    return str(cell)
+
+
+def spelling(text: str) -> str:
+    """What the spellings of one level share; the same as Java's Names.spelling."""
+    plain = unicodedata.normalize("NFC", text.strip())
+    plain = re.sub(r"^(\d{4}-\d\d-\d\d) 00:00:00$", r"\1", plain)
+    if plain.lower() in ("true", "false"):
+        return plain.lower()
+    exact = Context(prec=100)
+    return str(exact.normalize(exact.plus(Decimal(plain)))) if NUMBER.fullmatch(plain) else plain
+
+
+def folded(name: object) -> str:
+    return unicodedata.normalize("NFC", str(name).strip()).lower()
+
+
+def column(table: Any, name: str) -> Any:
+    """By its name in any letter case."""
+    names = [str(own) for own in table.columns]
+    places = [j for j, own in enumerate(names) if own == name]
+    places = places or [j for j, own in enumerate(names) if folded(own) == folded(name)]
+    if not places:
+        raise Refusal(f"the model needs the column '{name}', but the table has only {names[:30]}")
+    return table.iloc[:, places[0]]
+
+
+def _as_arrow(cells: Any) -> Any:
+    """Categories are text, even where they are numbers."""
+    kind = pd.api.types.infer_dtype(cells, skipna=True)
+    if kind == "boolean":
+        return pa.array(cells, pa.bool_(), from_pandas=True)
+    if kind == "integer" and cells.dtype != object and cells.dtype.itemsize * cells.max() < 2**63:
+        return pa.array(cells, pa.int64(), from_pandas=True)
+    if kind in NUMERIC_KINDS:
+        return pa.array(cells.to_numpy(float, na_value=np.nan), from_pandas=True)
+    if cells.dtype == object and isinstance(
+        next(iter(cells.dropna()), None), list | tuple | np.ndarray
+    ):
+        return pa.array(cells, from_pandas=True)
+    codes, distinct = pd.factorize(cells)
+    return pa.array([level(cell) for cell in distinct], pa.string()).take(
+        pa.array(codes, mask=codes < 0)
+    )
+
+
+def as_arrow(table: Any) -> Any:
+    """Without the index, and with NaN as an empty cell."""
+    return pa.Table.from_arrays(
+        [_as_arrow(table.iloc[:, j]) for j in range(table.shape[1])],
+        [str(name) for name in table.columns],
+    )

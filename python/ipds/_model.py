@@ -1,0 +1,202 @@
+"""Scores rows by the formula in model.json."""
+
+import json
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ipds import _cells, _spark
+from ipds._errors import Refusal, warn
+
+NEWEST_FORMAT = 3
+LOG_LINKS = ("poisson", "gamma", "tweedie")
+
+
+def require_known_format(content: dict[str, Any], name: str) -> dict[str, Any]:
+    if content.get("formatVersion", 0) not in range(1, NEWEST_FORMAT + 1):
+        raise Refusal(f"{name} is from a newer IPDS, or not from IPDS: upgrade to read it")
+    return content
+
+
+def _sigmoid(scores: Any) -> Any:
+    with np.errstate(over="ignore"):
+        return 1 / (1 + np.exp(-scores))
+
+
+def _numbers(table: Any, name: str) -> Any:
+    cells = _cells.column(table, name)
+    try:
+        return np.array(pd.to_numeric(cells).to_numpy(float, na_value=np.nan))
+    except (TypeError, ValueError):
+        raise Refusal(f"column '{name}' holds text, unlike in training: convert it") from None
+
+
+class Model:
+    """A fitted model. It is plain data, so it can be pickled, and needs no JVM for pandas."""
+
+    def __init__(self, content: dict[str, Any]) -> None:
+        self.content = require_known_format(content, "model.json")
+        self.loss: str = content["loss"]
+        self._inputs = content["inputs"]
+        self._classes: list[str] = content.get("classes", [])
+        scored = self._classes if self.loss == "softmax" else [None]
+        self._intercepts = np.array(
+            [content["intercepts"][k] if k is not None else content["intercept"] for k in scored]
+        )
+        # By feature, and then by level or by the range of a piece: the value for each score.
+        self._values: dict[str, dict[Any, Any]] = {}
+        for entry in content["coefficients"]:
+            part = entry.get("level", (entry.get("from", -np.inf), entry.get("to", np.inf)))
+            parts = self._values.setdefault(entry["feature"], {})
+            own = parts.setdefault(part, np.zeros(len(scored)))
+            own[scored.index(entry.get("class"))] = entry["value"]
+
+    @property
+    def coefficients(self) -> Any:
+        """A row for each entry of model.json, in original units, after the intercepts."""
+        intercepts = self.content.get("intercepts", {None: self.content.get("intercept")})
+        rows = [{"class": k, "feature": "(intercept)", "value": b} for k, b in intercepts.items()]
+        names = ["class", "feature", "level", "from", "to", "value"]
+        return pd.DataFrame(rows + self.content["coefficients"], columns=names).dropna(
+            axis=1, how="all"
+        )
+
+    def predict(self, rows: Any, unseen: str = "warn") -> Any:
+        """The rows with `score` and `prediction`, and for a classifier `probability`.
+
+        `rows` is a pandas or a Spark DataFrame. A level that training did not see counts as 0,
+        or with `unseen="refuse"` is refused.
+        """
+        if unseen not in ("warn", "refuse"):
+            raise Refusal(f"unseen must be 'warn' or 'refuse', but is {unseen!r}")
+        if _spark.is_spark_frame(rows):
+            return self._predict_on_spark(rows, unseen == "refuse")
+        table = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows)
+        taken = {_cells.folded(name) for name in table.columns}
+        added = {}
+        for name, values in self._outputs(self.scores(table, unseen)).items():
+            while _cells.folded(name) in taken:
+                name = "ipds_" + name
+            taken.add(_cells.folded(name))
+            added[name] = values
+        return table.assign(**added)
+
+    def _predict_on_spark(self, rows: Any, refuses_unseen: bool) -> Any:
+        from pyspark.errors import IllegalArgumentException
+        from pyspark.sql import DataFrame
+
+        bridge = _spark.bridge(rows.sparkSession)
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "model.json").write_text(json.dumps(self.content))
+            try:
+                scored = bridge.predict("file:" + folder, rows._jdf, refuses_unseen)
+            except IllegalArgumentException as refused:
+                raise Refusal(str(refused).splitlines()[0]) from None
+        return DataFrame(scored, rows.sparkSession)
+
+    def scores(self, table: Any, unseen: str = "warn") -> Any:
+        """For a pandas table: one column, or under softmax one for each class. NaN where a number is missing."""
+        scores = np.tile(self._intercepts, (len(table), 1)).astype(float)
+        with np.errstate(all="ignore"):
+            for name, cells in self._numeric_columns(table).items():
+                cells = np.where(
+                    np.isnan(cells), self.content["emptyCells"].get(name, np.nan), cells
+                )
+                cells[~np.isfinite(cells)] = np.nan
+                for (low, high), values in self._values.get(name, {}).items():
+                    scores += np.outer(np.clip(cells, low, high), values)
+            for name in self._inputs["text"]:
+                scores += self._of_levels(name, _cells.column(table, name), unseen)
+            if offset := self._inputs.get("offset"):
+                cells = _numbers(table, offset["column"])
+                scores[:, 0] += np.log(cells) if offset["exposure"] else cells
+        if (unscored := ~np.isfinite(scores).all(axis=1)).any():
+            scores[unscored] = np.nan
+            warn(
+                f"{unscored.sum()} row(s) have an empty or non-finite numeric feature or offset,"
+                " or an exposure that is not above 0, and so an empty prediction"
+            )
+        return scores
+
+    def _numeric_columns(self, table: Any) -> dict[str, Any]:
+        """With the entries of the vectors. A LIBSVM column that the table lacks is 0."""
+        columns: dict[str, Any] = {}
+        for vector in self._inputs["vectors"]:
+            if vector["libsvm"]:
+                present = set(map(str, table.columns)) - set(self._inputs["text"])
+                columns |= {name: _numbers(table, name) for name in self._values if name in present}
+                continue
+            matrix = np.full((len(table), vector["size"]), np.nan)
+            for i, cell in enumerate(_cells.column(table, vector["name"])):
+                entries = cell.toArray() if hasattr(cell, "toArray") else cell
+                if np.ndim(entries) and len(entries) != vector["size"]:
+                    raise Refusal(
+                        f"column '{vector['name']}' has a vector of {len(entries)} entries,"
+                        f" but the model has {vector['size']}"
+                    )
+                matrix[i] = entries
+            columns |= {f"{vector['name']}[{j}]": matrix[:, j] for j in range(vector["size"])}
+        plain = [name for name in self._inputs["numeric"] if name not in columns]
+        return {name: _numbers(table, name) for name in plain} | columns
+
+    def _of_levels(self, name: str, cells: Any, unseen: str) -> Any:
+        known = self._values.get(name, {})
+        codes, distinct = pd.factorize(cells)
+        levels = [_cells.level(cell) for cell in distinct]
+        if not known.keys() >= set(levels):
+            spelled = {_cells.spelling(own): own for own in sorted(known, reverse=True)}
+            levels = [
+                own if own in known else spelled.get(_cells.spelling(own), own) for own in levels
+            ]
+        if new := [code for code, own in enumerate(levels) if own not in known]:
+            message = f"column '{name}': {np.isin(codes, new).sum()} row(s) have a level unseen in training, such as '{levels[new[0]][:60]}'"
+            if unseen == "refuse":
+                raise Refusal(message + ": map it to a known one, or fit again")
+            warn(message + ", which counts as 0")
+        # An empty cell has the code -1, and so takes the last row.
+        nothing = np.zeros(len(self._intercepts))
+        return np.array([*(known.get(own, nothing) for own in levels), nothing])[codes]
+
+    def probabilities(self, scores: Any) -> Any:
+        """From `scores`, a column for each class. Of two classes, the negative one is first."""
+        if self.loss == "softmax":
+            shares = np.exp(scores - scores.max(axis=1, keepdims=True))
+            return shares / shares.sum(axis=1, keepdims=True)
+        if calibration := self.content.get("calibration"):
+            positive = _sigmoid(calibration["slope"] * scores + calibration["intercept"])
+        elif self.loss == "squared-hinge":
+            positive = np.clip((scores + 1) / 2, 0, 1)
+        else:
+            positive = _sigmoid(scores)
+        return np.hstack([1 - positive, positive])
+
+    def means(self, scores: Any) -> Any:
+        """From `scores`, a regression's predictions."""
+        return np.exp(scores[:, 0]) if self.loss in LOG_LINKS else scores[:, 0]
+
+    def _outputs(self, scores: Any) -> dict[str, Any]:
+        if not self._classes:
+            return {"score": scores[:, 0], "prediction": self.means(scores)}
+        chances, missing = self.probabilities(scores), np.isnan(scores[:, 0])
+        if self.loss != "softmax":
+            names = [(self._classes + ["not " + self._classes[0]])[1], self._classes[0]]
+            chosen = _labels(names, (scores[:, 0] > 0).astype(int), missing)
+            return {"score": scores[:, 0], "probability": chances[:, 1], "prediction": chosen}
+        return {
+            "score": scores.max(axis=1),
+            "probability": chances.max(axis=1),
+            "prediction": _labels(self._classes, scores.argmax(axis=1), missing),
+        } | {f"probability_{name}": chances[:, k] for k, name in enumerate(self._classes)}
+
+
+def _labels(names: list[str], chosen: Any, missing: Any) -> Any:
+    """The classes as booleans or numbers if all of them are, so that they compare with the labels."""
+    labels: Any = np.array(names, dtype=object)
+    if set(names) <= {"true", "false"}:
+        labels = labels == "true"
+    elif all(_cells.NUMBER.fullmatch(name) for name in names):
+        labels = pd.to_numeric(labels)
+    return pd.Series(labels[chosen]).mask(missing).to_numpy()

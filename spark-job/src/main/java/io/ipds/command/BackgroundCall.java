@@ -1,0 +1,106 @@
+package io.ipds.command;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.engine.LazySpark;
+import io.ipds.job.JobContext;
+import io.ipds.output.Json;
+import io.ipds.solver.Listener;
+import io.ipds.solver.Progress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Function;
+import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.apache.spark.SparkContext;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * Work on a thread of its own, which reports as lines of JSON. So the Python package can show its
+ * progress and cancel it, with no call from Java into Python.
+ */
+public final class BackgroundCall {
+  private final SparkContext spark;
+  private final String tag = "ipds-" + UUID.randomUUID();
+  private final BlockingQueue<ObjectNode> events = new LinkedBlockingQueue<>();
+  private final Thread thread;
+
+  /**
+   * The last event has the work's {@code value}, or the message of a {@code refusal} or a {@code
+   * failure}.
+   */
+  BackgroundCall(SparkSession session, Function<JobContext, JsonNode> work) {
+    spark = session.sparkContext();
+    thread = new Thread(() -> run(session, work), "ipds");
+    thread.setDaemon(true);
+  }
+
+  BackgroundCall started() {
+    thread.start();
+    return this;
+  }
+
+  private void run(SparkSession session, Function<JobContext, JsonNode> work) {
+    try {
+      spark.addJobTag(tag);
+      spark.setInterruptOnCancel(true);
+      events.add(
+          Json.object()
+              .set(
+                  "value",
+                  work.apply(
+                      new JobContext(
+                          spark.hadoopConfiguration(),
+                          LazySpark.of(() -> session),
+                          new Reporter()))));
+    } catch (Throwable thrown) { // The caller waits for a last event, whatever went wrong.
+      Failure failure = Failure.of(thrown);
+      events.add(
+          Json.object()
+              .put(failure.code() == Failure.REFUSED ? "refusal" : "failure", failure.message())
+              .put("trace", ExceptionUtils.getStackTrace(thrown)));
+    }
+  }
+
+  private final class Reporter implements Listener {
+    @Override
+    public void progress(Progress progress) {
+      events.add(
+          Json.object()
+              .put(
+                  "progress",
+                  "iteration " + progress.iteration() + "  " + Console.figures(progress)));
+    }
+
+    @Override
+    public void note(String message) {
+      events.add(Json.object().put("progress", Console.printable(message)));
+    }
+
+    @Override
+    public void warn(String message) {
+      events.add(Json.object().put("warning", message));
+    }
+  }
+
+  /** The events since the last call, as a JSON array. */
+  public String events() {
+    List<ObjectNode> taken = new ArrayList<>();
+    events.drainTo(taken);
+    return Json.tree(taken).toString();
+  }
+
+  /**
+   * Ends this work and its Spark jobs, and no others. It waits a few seconds for them to clean up.
+   */
+  public void cancel() throws InterruptedException {
+    thread.interrupt();
+    for (int tries = 0; tries < 50 && thread.isAlive(); tries++) {
+      spark.cancelJobsWithTag(tag);
+      thread.join(100);
+    }
+    spark.cancelJobsWithTag(tag);
+  }
+}

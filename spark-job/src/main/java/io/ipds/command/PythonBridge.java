@@ -1,0 +1,112 @@
+package io.ipds.command;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.job.Job;
+import io.ipds.job.JobContext;
+import io.ipds.job.JobSolver;
+import io.ipds.job.PathSolver;
+import io.ipds.job.Variation;
+import io.ipds.job.Verifier;
+import io.ipds.output.Folder;
+import io.ipds.output.Json;
+import io.ipds.output.OutputFolder;
+import io.ipds.problems.learning.model.PredictJob;
+import io.ipds.solver.Refusal;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the Python package calls, in a session that it does not own. Its arguments are such as py4j
+ * can pass.
+ */
+public final class PythonBridge {
+  private final SparkSession spark;
+
+  public PythonBridge(SparkSession spark) {
+    this.spark = spark;
+  }
+
+  private Folder folder(String location) {
+    return new Folder(spark.sparkContext().hadoopConfiguration(), location);
+  }
+
+  private BackgroundCall call(Function<JobContext, JsonNode> work) {
+    return new BackgroundCall(spark, work).started();
+  }
+
+  /**
+   * {@code job} is JSON whose paths are relative to {@code place}. If it is empty, {@code place} is
+   * the job file.
+   */
+  private Job job(String job, String place, List<String> settings) {
+    return job.isEmpty()
+        ? Job.read(folder(place), settings, ProblemTypes.ALL)
+        : Job.parse(job, folder(place), settings, ProblemTypes.ALL);
+  }
+
+  public BackgroundCall solve(
+      String job, String place, List<String> settings, String output, boolean overwrite) {
+    return call(
+        context ->
+            new JobSolver(context, job(job, place, settings)).into(folder(output), overwrite));
+  }
+
+  public BackgroundCall path(
+      String job,
+      String place,
+      List<String> settings,
+      String key,
+      List<String> values,
+      String output,
+      boolean overwrite) {
+    return call(
+        context ->
+            Json.tree(
+                new PathSolver(
+                        context,
+                        new Variation(key, values),
+                        setting ->
+                            job(
+                                job,
+                                place,
+                                Stream.concat(settings.stream(), Stream.of(setting)).toList()))
+                    .into(folder(output), overwrite)
+                    .exitCode()));
+  }
+
+  public BackgroundCall verify(String output, List<String> settings) {
+    return call(
+        context -> Json.tree(Verifier.run(context, folder(output), settings, ProblemTypes.ALL)));
+  }
+
+  public BackgroundCall copy(String from, String to, boolean overwrite) {
+    return call(
+        context -> {
+          OutputFolder.copy(folder(from), folder(to), overwrite);
+          return Json.object();
+        });
+  }
+
+  /** Null if there is no such file. */
+  public @Nullable String read(String output, String name) {
+    return folder(output).has(name) ? folder(output).text(name) : null;
+  }
+
+  public void delete(String output) {
+    folder(output).delete("");
+  }
+
+  /** A refusal is an {@link IllegalArgumentException}, of which PySpark keeps the message. */
+  public Dataset<Row> predict(String model, Dataset<Row> rows, boolean refusesUnseen) {
+    try {
+      return PredictJob.frame(folder(model), rows, refusesUnseen);
+    } catch (Refusal e) {
+      throw new IllegalArgumentException(e.getMessage(), e);
+    }
+  }
+}
