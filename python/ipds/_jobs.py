@@ -59,7 +59,7 @@ def is_frame(value: object) -> bool:
 def session_of(job: Any, spark: Any) -> Any:
     """The one that is given, or that of the job's Spark DataFrames, or the current one."""
     sections = job.values() if isinstance(job, Mapping) else []
-    tables = [own.get("table") if isinstance(own, Mapping) else own for own in sections]
+    tables: list[Any] = [own.get("table") if isinstance(own, Mapping) else own for own in sections]
     owners = [table.sparkSession for table in tables if _spark.is_spark_frame(table)]
     return _spark.attach(owners[0] if owners else spark)
 

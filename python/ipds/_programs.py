@@ -11,10 +11,13 @@ from ipds._errors import Refusal
 
 def _named(table: Any) -> Any:
     """An index of names stands in for the column `name`."""
-    if isinstance(table, pd.DataFrame) and "name" not in table:
-        if not pd.api.types.is_integer_dtype(table.index):
-            return table.assign(name=[str(name) for name in table.index])
-    return table
+    if (
+        not isinstance(table, pd.DataFrame)
+        or "name" in table
+        or pd.api.types.is_integer_dtype(table.index)
+    ):
+        return table
+    return table.assign(name=[str(name) for name in table.index])
 
 
 def _is_matrix(table: Any) -> bool:
@@ -41,7 +44,7 @@ def _symmetric(matrix: Any) -> Any:
 def tables_of(job: dict[str, Any]) -> dict[str, Any]:
     """The job's tables. A labelled square matrix as `quadratic` is added to Q."""
     data, variables, matrix = _named(job.get("data")), job.get("variables"), job.get("quadratic")
-    if not _is_matrix(matrix):
+    if matrix is None or not _is_matrix(matrix):
         return {"data": data, "variables": _named(variables), "quadratic": matrix}
     values, names = _symmetric(matrix), np.array([str(name) for name in matrix.columns])
     if variables is None:

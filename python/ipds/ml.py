@@ -72,7 +72,7 @@ class _IpdsParams(HasWeightCol):
     tol = _param("tol", "the relative gap and violation to prove", TypeConverters.toFloat)
     maxPasses = _param("maxPasses", "the most passes over the data", TypeConverters.toFloat)
 
-    def __getattr__(self, name: str) -> Callable[..., Any]:
+    def __getattr__(self, name: str) -> Any:
         param = name[3:4].lower() + name[4:]
         if name[:3] not in ("get", "set") or not isinstance(
             getattr(type(self), param, None), Param

@@ -34,7 +34,9 @@ final class Knots {
     int usual =
         (int)
             Doubles.clip(
-                Math.rint(0.75 * Math.pow(statistics.rows(), 0.25)), 2, MAX_DEFAULT_PIECES);
+                Math.rint(0.75 * Math.pow((double) statistics.rows(), 0.25)),
+                2,
+                MAX_DEFAULT_PIECES);
     Map<String, List<Double>> knots = new TreeMap<>();
     Map<Integer, Integer> pieces = new TreeMap<>();
     for (Splines.Spline spline : splines.listed()) {

@@ -37,7 +37,10 @@ class ModelFileTest {
       LinearModel read = ModelFile.read(folder);
       assertEquals(spec.loss(), read.loss());
       List<Row> scored =
-          new Predictions(Table.of(rows.frame()), read).frame().select("score").collectAsList();
+          new Predictions(Table.of(rows.frame()), read, false)
+              .frame()
+              .select("score")
+              .collectAsList();
       double interceptCentre = rows.mean(i -> true, i -> rows.label[i]);
       assertArrayEquals(
           Doubles.of(
