@@ -29,6 +29,10 @@ public final class Tables {
       Pattern.compile("(?m)^\\s*[-+.\\deE]+[ \\t]+(qid:\\d+[ \\t]+)?\\d+:[-+.\\deE]+(\\s|$)");
   private static final Pattern MPS = Pattern.compile("(?im)^ROWS\\s*$");
 
+  private static final Pattern LP =
+      Pattern.compile(
+          "(?i)\\A(?:\\s*+\\\\.*+){0,200}+\\s*+(?:min|max)(?:imi[sz]e|imum)?[ \\t]*[\\r\\n]+[^,;\\r\\n]*[:+\\[]");
+
   private Tables() {}
 
   public static Table open(LazySpark spark, Source source) {
@@ -53,10 +57,10 @@ public final class Tables {
       case "parquet" ->
           ParquetTable.open(spark.context(), source, planned)
               .orElseGet(() -> plannedParquet(spark, source));
-      case "qps" ->
+      case "qps", "lp" ->
           throw new Refusal(
               source.key()
-                  + ".path: an MPS file states a whole program; use it as data.path with problem = program, and no variables table");
+                  + ".path: an MPS or LP file states a whole program; use it as data.path with problem = program, and no variables table");
       default -> planned.get();
     };
   }
@@ -117,7 +121,7 @@ public final class Tables {
     if (!source.inCatalog()) {
       boolean inFiles =
           source.format().isEmpty()
-              || Set.of("csv", "libsvm", "qps", "parquet", "json", "orc", "avro")
+              || Set.of("csv", "libsvm", "qps", "lp", "parquet", "json", "orc", "avro")
                   .contains(format(hadoop, source));
       if (inFiles) {
         return DataFile.list(hadoop, source.key(), source.location());
@@ -156,6 +160,9 @@ public final class Tables {
     }
     if (MPS.matcher(text).find() || file.path().matches("(?i).*\\.[qm]ps(\\.\\w+)?")) {
       return "qps";
+    }
+    if (LP.matcher(text).find() || file.path().matches("(?i).*\\.lp(\\.\\w+)?")) {
+      return "lp";
     }
     Matcher sparse = LIBSVM.matcher(text);
     return sparse.find()

@@ -28,6 +28,7 @@ public final class Audit {
   private final Folder output;
   private final JsonNode claimed;
   private final Settings settings;
+  private boolean hasRay;
   private final List<Check> checks = new ArrayList<>();
 
   Audit(JobContext context, Folder output, JsonNode claimed, Settings settings) {
@@ -35,6 +36,21 @@ public final class Audit {
     this.output = output;
     this.claimed = claimed;
     this.settings = settings;
+  }
+
+  /** Records that the folder's ray has been proved again. */
+  public void confirmRay() {
+    hasRay = true;
+  }
+
+  boolean hasRay() {
+    return hasRay;
+  }
+
+  /** That of the stated bound; infinite if it is stated for every point. */
+  public double radius() {
+    double radius = Json.number(claimed.path("radius"));
+    return Double.isNaN(radius) ? Double.POSITIVE_INFINITY : radius;
   }
 
   public Folder output() {

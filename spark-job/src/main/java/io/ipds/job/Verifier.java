@@ -149,6 +149,14 @@ public final class Verifier {
         stated("the objective and the bound differ by", objective - bound, gap));
     checkViolation(written);
 
+    audit.require(
+        Judge.isFarEnough(audit.radius(), written.x()),
+        "the radius is not 100 times the answer's norm");
+    if (status == Status.UNBOUNDED) {
+      audit.add(
+          written.feasible() && audit.hasRay(),
+          "unbounded needs a feasible point, and a ray that is proved");
+    }
     if (status == Status.FEASIBLE) {
       audit.add(written.feasible(), "feasible needs every constraint met, and every rate exactly");
     }

@@ -1,11 +1,16 @@
 package io.ipds.linalg;
 
+import java.math.BigDecimal;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** Proves that a sparse symmetric matrix is positive definite, or tests that it is semidefinite. */
 public final class Definiteness {
   private static final double ROUNDING = Math.ulp(1.0);
+
+  /** A negative eigenvalue beyond this share of the diagonal is not put down to rounding. */
+  private static final double MAX_SHIFT = 1e-8;
 
   private Definiteness() {}
 
@@ -27,6 +32,9 @@ public final class Definiteness {
       return discs - Rounded.afterOperations(scaled.count() + 8.0);
     }
     SparseLdl pattern = new SparseLdl(size, scaled);
+    if (!pattern.factor(shifted(scaled, size, -size * ROUNDING), size).isSound()) {
+      return 0;
+    }
     for (double shift = 0.25; shift > size * ROUNDING; shift /= 8) {
       SparseLdl.Factor factor = pattern.factor(shifted(scaled, size, -shift), size);
       if (factor.isSound()) {
@@ -90,6 +98,62 @@ public final class Definiteness {
     Triplets scaled = unitDiagonal(matrix, diagonal);
     return gershgorin(size, scaled) >= 0
         || new SparseLdl(size, scaled).factor(shifted(scaled, size, 1e-13 * size), size).isSound();
+  }
+
+  /**
+   * Proved numbers d with A - diag(d) positive semidefinite. They are above 0 in a block that is
+   * definite, and a little below 0 in one that is semidefinite only as far as rounding can tell.
+   * Empty if A is further from it than that.
+   */
+  public static Optional<double[]> diagonalFloor(int size, Triplets matrix) {
+    double[] floor = new double[size];
+    for (Triplets.Block block : matrix.blocks(size)) {
+      Optional<double[]> own = floorOfBlock(block.members().length, block.entries());
+      if (own.isEmpty()) {
+        return own;
+      }
+      IntStream.range(0, block.members().length)
+          .forEach(k -> floor[block.members()[k]] = own.get()[k]);
+    }
+    return Optional.of(floor);
+  }
+
+  private static Optional<double[]> floorOfBlock(int size, Triplets matrix) {
+    double[] diagonal = matrix.diagonal(size);
+    if (!Arrays.stream(diagonal).allMatch(entry -> entry > 0)) {
+      return Optional.empty();
+    }
+    double modulus = relativeModulus(size, matrix);
+    if (modulus > 0 || isDominant(size, matrix)) {
+      return Optional.of(Doubles.times(modulus * (1 - 4 * ROUNDING), diagonal));
+    }
+    Triplets scaled = unitDiagonal(matrix, diagonal);
+    SparseLdl pattern = new SparseLdl(size, scaled);
+    for (double shift = 8 * ROUNDING; shift < MAX_SHIFT; shift *= 8) {
+      SparseLdl.Factor factor = pattern.factor(shifted(scaled, size, shift), size);
+      if (factor.isSound()) {
+        double[] errors = factor.backwardErrors();
+        double taken = shift;
+        return Optional.of(Doubles.of(size, j -> -1.01 * (taken + errors[j]) * diagonal[j]));
+      }
+    }
+    return Optional.empty();
+  }
+
+  /**
+   * Whether each diagonal entry is at least the sum of the sizes of the others in its row, exactly.
+   */
+  private static boolean isDominant(int size, Triplets matrix) {
+    BigDecimal[] excess = new BigDecimal[size];
+    Arrays.fill(excess, BigDecimal.ZERO);
+    for (int k = 0; k < matrix.count(); k++) {
+      BigDecimal entry = new BigDecimal(matrix.value(k));
+      boolean onDiagonal = matrix.row(k) == matrix.column(k);
+      excess[matrix.row(k)] = excess[matrix.row(k)].add(onDiagonal ? entry : entry.abs().negate());
+      excess[matrix.column(k)] =
+          excess[matrix.column(k)].subtract(onDiagonal ? BigDecimal.ZERO : entry.abs());
+    }
+    return Arrays.stream(excess).allMatch(own -> own.signum() >= 0);
   }
 
   /** The entries off the diagonal, scaled, and then the diagonal's ones. */

@@ -41,7 +41,7 @@ public final class Kernels {
     }
   }
 
-  private static void addOne(double[] a, double p, int from, int to, double[] score) {
+  static void addOne(double[] a, double p, int from, int to, double[] score) {
     for (int i = from; i < to; i++) {
       score[i] += p * a[i];
     }

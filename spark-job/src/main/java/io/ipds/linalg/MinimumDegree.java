@@ -70,6 +70,11 @@ final class MinimumDegree {
     }
     for (int k = 0; k < sparse; k++) {
       order[k] = state.eliminateNext(sparse - k - 1);
+      if (state.length[order[k]] == sparse - k - 1) {
+        // All that is left is one clique, in which any order does as well.
+        System.arraycopy(state.adjacent[order[k]], 0, order, k + 1, sparse - k - 1);
+        break;
+      }
     }
     return order;
   }
@@ -85,9 +90,19 @@ final class MinimumDegree {
       lists[pattern.row(k)][--left[pattern.row(k)]] = pattern.column(k);
       lists[pattern.column(k)][--left[pattern.column(k)]] = pattern.row(k);
     }
-    Arrays.setAll(
-        lists, i -> Arrays.stream(lists[i]).filter(j -> j != i).sorted().distinct().toArray());
+    Arrays.setAll(lists, i -> distinctOthers(lists[i], i));
     return lists;
+  }
+
+  private static int[] distinctOthers(int[] list, int node) {
+    Arrays.sort(list);
+    int count = 0;
+    for (int other : list) {
+      if (other != node && (count == 0 || list[count - 1] != other)) {
+        list[count++] = other;
+      }
+    }
+    return Arrays.copyOf(list, count);
   }
 
   private void link(int i) {

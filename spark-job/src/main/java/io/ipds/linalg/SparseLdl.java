@@ -1,6 +1,7 @@
 package io.ipds.linalg;
 
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /**
  * Sparse LDL' without pivoting, for definite and quasi-definite matrices: those whose leading block
@@ -8,6 +9,8 @@ import java.util.Arrays;
  * and then factored with many sets of values.
  */
 public final class SparseLdl {
+  private static final int MIN_DENSE = 48;
+
   private final int size;
   private final int[] order;
 
@@ -18,6 +21,9 @@ public final class SparseLdl {
   private final int[] entrySource;
   private final int[] parent;
   private final int[] factorStart;
+
+  /** The columns from this one on are so full that they are held as a dense block. */
+  private final int firstDense;
 
   /** The factor would not fit in memory. */
   public static final class TooDense extends RuntimeException {
@@ -54,6 +60,17 @@ public final class SparseLdl {
     parent = new int[size];
     factorStart = new int[size + 1];
     buildTree();
+    firstDense = findDenseBlock();
+  }
+
+  private int findDenseBlock() {
+    return IntStream.rangeClosed(0, size - MIN_DENSE)
+        .filter(
+            j ->
+                factorStart[j + 1] - factorStart[j] >= 0.2 * (size - j)
+                    && factorStart[size] - factorStart[j] >= 0.3 * (size - j) * (size - j))
+        .findFirst()
+        .orElse(size);
   }
 
   /** The elimination tree, and the length of each column of L. */
@@ -92,8 +109,9 @@ public final class SparseLdl {
 
   /** One numeric factorisation, computed a row at a time. */
   public final class Factor {
-    private final int[] row = new int[factorStart[size]];
-    private final double[] value = new double[factorStart[size]];
+    private final int[] row = new int[factorStart[firstDense]];
+    private final double[] value = new double[factorStart[firstDense]];
+    private final double[][] dense = new double[size - firstDense][size - firstDense];
     private final double[] pivot = new double[size];
     private boolean mended;
     private int longestRow;
@@ -103,9 +121,10 @@ public final class SparseLdl {
       int[] visited = new int[size];
       int[] stack = new int[size];
       double[] work = new double[size];
+      double[] denseScales = new double[dense.length];
       for (int j = 0; j < size; j++) {
         int top = reach(j, values, work, visited, stack);
-        longestRow = Math.max(longestRow, size - top);
+        longestRow = Math.max(longestRow, size - top + Math.max(0, j - firstDense));
         double diagonal = work[j];
         double scale = Math.abs(diagonal);
         work[j] = 0;
@@ -122,12 +141,62 @@ public final class SparseLdl {
           row[end[i]] = j;
           value[end[i]++] = entry;
         }
-        double sign = order[j] < positives ? 1 : -1;
-        // A pivot that rounding has swallowed is replaced, and the factor then only preconditions.
-        boolean sound = sign * diagonal > 1e-16 * scale;
-        mended |= !sound;
-        pivot[j] = sound ? diagonal : sign * Math.max(1e-14 * scale, 1e-200);
+        if (j < firstDense) {
+          setPivot(j, diagonal, scale, positives);
+        } else {
+          work[j] = diagonal;
+          denseScales[j - firstDense] = scale;
+          for (int i = firstDense; i <= j; i++) {
+            dense[i - firstDense][j - firstDense] = work[i];
+            work[i] = 0;
+          }
+        }
       }
+      DenseLdl.factor(
+          dense,
+          denseScales,
+          (j, diagonal, scale) -> setPivot(firstDense + j, diagonal, scale, positives));
+    }
+
+    /** A pivot that rounding has swallowed is replaced, and the factor then only preconditions. */
+    private double setPivot(int j, double diagonal, double scale, int positives) {
+      double sign = order[j] < positives ? 1 : -1;
+      boolean sound = sign * diagonal > 1e-16 * scale;
+      mended |= !sound;
+      pivot[j] = sound ? diagonal : sign * Math.max(1e-14 * scale, 1e-200);
+      return pivot[j];
+    }
+
+    /**
+     * For a sound factor: by row, a bound on the sum of the sizes of the entries of LDL' less the
+     * matrix.
+     */
+    double[] backwardErrors() {
+      double[] sums = new double[size];
+      for (int j = 0; j < size; j++) {
+        int column = j;
+        int[] rows =
+            j < firstDense
+                ? Arrays.copyOfRange(row, factorStart[j], factorStart[j + 1])
+                : IntStream.range(j + 1, size).toArray();
+        double[] sizes =
+            Doubles.of(
+                rows.length,
+                k ->
+                    Math.abs(
+                        column < firstDense
+                            ? value[factorStart[column] + k]
+                            : dense[column - firstDense][rows[k] - firstDense]));
+        double weight =
+            Rounded.afterOperations(longestRow + 8.0)
+                * Math.abs(pivot[j])
+                * (1 + Doubles.sum(sizes));
+        sums[order[j]] += weight;
+        for (int k = 0; k < rows.length; k++) {
+          sums[order[rows[k]]] += weight * sizes[k];
+        }
+      }
+      return sums;
     }
 
     /** Scatters column j, and stacks the columns of L that touch row j, in the order of use. */
@@ -137,7 +206,7 @@ public final class SparseLdl {
       for (int at = columnStart[j]; at < columnStart[j + 1]; at++) {
         work[entryRow[at]] += values[entrySource[at]];
         int depth = 0;
-        for (int i = entryRow[at]; visited[i] != j; i = parent[i]) {
+        for (int i = entryRow[at]; i < firstDense && visited[i] != j; i = parent[i]) {
           stack[depth++] = i;
           visited[i] = j;
         }
@@ -179,18 +248,29 @@ public final class SparseLdl {
 
     private double[] forward(double[] b) {
       double[] x = Doubles.of(size, k -> b[order[k]]);
-      for (int j = 0; j < size; j++) {
+      for (int j = 0; j < firstDense; j++) {
         for (int at = factorStart[j]; at < factorStart[j + 1]; at++) {
           x[row[at]] -= value[at] * x[j];
         }
       }
+      double[] tail = Arrays.copyOfRange(x, firstDense, size);
+      for (int j = 0; j < tail.length; j++) {
+        Kernels.addOne(dense[j], -tail[j], j + 1, tail.length, tail);
+      }
+      System.arraycopy(tail, 0, x, firstDense, tail.length);
       return x;
     }
 
     /** Overwrites x. */
     private double[] backward(double[] x) {
       double[] result = new double[size];
-      for (int j = size - 1; j >= 0; j--) {
+      double[] tail = Arrays.copyOfRange(x, firstDense, size);
+      for (int j = tail.length - 1; j >= 0; j--) {
+        tail[j] -= Kernels.dot(dense[j], tail, j + 1, tail.length);
+        x[firstDense + j] = tail[j];
+        result[order[firstDense + j]] = tail[j];
+      }
+      for (int j = firstDense - 1; j >= 0; j--) {
         double sum = x[j];
         for (int at = factorStart[j]; at < factorStart[j + 1]; at++) {
           sum -= value[at] * x[row[at]];

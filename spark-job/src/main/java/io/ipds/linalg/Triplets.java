@@ -2,6 +2,12 @@ package io.ipds.linalg;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** A sparse symmetric matrix as a growing list of entries. One entry stands for its mirror too. */
 public final class Triplets implements Serializable {
@@ -57,6 +63,60 @@ public final class Triplets implements Serializable {
       diagonal[rows[k]] += rows[k] == columns[k] ? values[k] : 0;
     }
     return diagonal;
+  }
+
+  /**
+   * Some rows and columns that no entry joins to any others, with their entries numbered within
+   * them.
+   */
+  record Block(int[] members, Triplets entries) {}
+
+  /** The blocks that have an entry other than 0. */
+  List<Block> blocks(int size) {
+    int[] root = IntStream.range(0, size).toArray();
+    int[] used = IntStream.range(0, count).filter(k -> values[k] != 0).toArray();
+    for (int k : used) {
+      root[rootOf(root, rows[k])] = rootOf(root, columns[k]);
+    }
+    Map<Integer, List<Integer>> members =
+        IntStream.range(0, size).boxed().collect(Collectors.groupingBy(j -> rootOf(root, j)));
+    int[] place = new int[size];
+    members
+        .values()
+        .forEach(own -> IntStream.range(0, own.size()).forEach(k -> place[own.get(k)] = k));
+    Map<Integer, Block> blocks = new HashMap<>();
+    for (int k : used) {
+      blocks
+          .computeIfAbsent(
+              rootOf(root, rows[k]),
+              top ->
+                  new Block(
+                      Objects.requireNonNull(members.get(top)).stream()
+                          .mapToInt(Integer::intValue)
+                          .toArray(),
+                      new Triplets()))
+          .entries()
+          .add(place[rows[k]], place[columns[k]], values[k]);
+    }
+    return List.copyOf(blocks.values());
+  }
+
+  private static int rootOf(int[] root, int start) {
+    int j = start;
+    while (root[j] != j) {
+      root[j] = root[root[j]];
+      j = root[j];
+    }
+    return j;
+  }
+
+  /** Each entry times the scales of its row and its column, and a factor. */
+  public Triplets scaled(double factor, double[] scales) {
+    Triplets scaled = new Triplets();
+    for (int k = 0; k < count; k++) {
+      scaled.add(rows[k], columns[k], factor * values[k] * scales[rows[k]] * scales[columns[k]]);
+    }
+    return scaled;
   }
 
   /** Adds factor times this matrix times x to the target. */

@@ -23,6 +23,7 @@ import java.util.stream.Stream;
 public final class CsvFile {
   public static final String SOLUTION = "solution.csv";
 
+  public static final String RAY = "ray.csv";
   public static final String TRACE = "trace.csv";
 
   private CsvFile() {}
@@ -58,22 +59,31 @@ public final class CsvFile {
   }
 
   public static void writeSolution(Folder folder, IntFunction<String> names, double[] x) {
+    writeValues(folder, SOLUTION, names, x);
+  }
+
+  public static void writeValues(
+      Folder folder, String file, IntFunction<String> names, double[] x) {
     write(
         folder,
-        SOLUTION,
+        file,
         List.of("variable", "value"),
         IntStream.range(0, x.length).mapToObj(j -> List.of(names.apply(j), x[j] + 0.0)));
   }
 
   /** The values by variable; NaN where one is not a number. */
   public static Map<String, Double> readSolution(Folder folder) {
+    return readValues(folder, SOLUTION);
+  }
+
+  private static Map<String, Double> readValues(Folder folder, String file) {
     Map<String, Double> values = new LinkedHashMap<>();
-    for (List<String> row : read(folder, SOLUTION)) {
+    for (List<String> row : read(folder, file)) {
       if (row.size() != 2 || values.put(row.get(0), Numbers.parse(row.get(1), '.')) != null) {
         throw new Refusal(
             folder
                 + "/"
-                + SOLUTION
+                + file
                 + " is damaged: '"
                 + Names.brief(row.get(0))
                 + "' must have one row, with one value");
@@ -84,14 +94,19 @@ public final class CsvFile {
 
   /** The values of exactly these variables. Any other name, and any that is missing, is refused. */
   public static double[] readSolution(Folder folder, List<String> names) {
-    Map<String, Double> values = readSolution(folder);
+    return readValues(folder, SOLUTION, names);
+  }
+
+  /** The same from another file of that form. */
+  public static double[] readValues(Folder folder, String file, List<String> names) {
+    Map<String, Double> values = readValues(folder, file);
     double[] x =
         names.stream().mapToDouble(name -> values.getOrDefault(name.strip(), Double.NaN)).toArray();
     if (values.size() != x.length || !Doubles.finite(x)) {
       throw new Refusal(
           folder
               + "/"
-              + SOLUTION
+              + file
               + " must have a number for each of the "
               + x.length
               + " variables, and no other row");

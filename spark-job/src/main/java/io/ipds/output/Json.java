@@ -26,6 +26,9 @@ public final class Json {
    */
   public static final int WITH_WIDER_MODELS = 3;
 
+  /** The version of a result.json whose bound has a radius, or whose status is unbounded. */
+  static final int WITH_RADIUS = 3;
+
   private static final int NEWEST_VERSION = WITH_WIDER_MODELS;
 
   static final ObjectMapper MAPPER = new ObjectMapper();

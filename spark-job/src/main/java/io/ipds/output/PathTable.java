@@ -23,7 +23,7 @@ public record PathTable(String key, List<Point> points) {
       return ResultFile.status(result);
     }
 
-    /** By column. An infeasible job has no answer, and so only its cost. */
+    /** By column. An infeasible or unbounded job has no answer, and so only its cost. */
     public Map<String, Double> figures() {
       Map<String, Double> figures = new LinkedHashMap<>();
       OF_SOLVE.forEach(name -> figures.put(name, Json.number(result.path(name))));
@@ -34,7 +34,8 @@ public record PathTable(String key, List<Point> points) {
           .removeIf(
               figure ->
                   Double.isNaN(figure.getValue())
-                      || (status() == Status.INFEASIBLE && !figure.getKey().equals("passes")));
+                      || (status().exitCode() == Status.INFEASIBLE.exitCode()
+                          && !figure.getKey().equals("passes")));
       return figures;
     }
 

@@ -32,11 +32,17 @@ public final class ResultFile {
     ObjectNode result = Json.versioned().put("status", solved.status().label());
     Json.put(result, "objective", solved.answer().objective());
     Json.put(result, "lowerBound", solved.lowerBound());
+    Json.put(result, "radius", solved.radius());
+    if (Double.isFinite(solved.radius()) || solved.status() == Status.UNBOUNDED) {
+      result.put("formatVersion", Json.WITH_RADIUS);
+    }
     Json.put(result, "gap", solved.gap());
     Json.put(result, "maxViolation", solved.answer().violation());
     Cost cost = solved.cost();
     result
         .put("iterations", cost.iterations())
+        .put("fullSteps", cost.fullSteps())
+        .put("restarts", cost.restarts())
         .put("passes", Math.round(cost.passes() * 1e4) / 1e4)
         .put("rounds", cost.rounds());
     result.putObject("oracleCalls").put("primal", cost.primalCalls()).put("dual", cost.dualCalls());

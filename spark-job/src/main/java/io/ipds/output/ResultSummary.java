@@ -32,7 +32,10 @@ public final class ResultSummary {
             + objective
             + (Double.isNaN(gap)
                 ? ", and no bound on the optimum was proved"
-                : ", which is " + number(Math.abs(gap), 2) + " from the proved bound")
+                : ", which is "
+                    + number(Math.abs(gap), 2)
+                    + " from the proved bound"
+                    + within(result))
             + (violation > 0 ? ". It breaks a constraint by " + number(violation, 2) + "." : ".");
     if (result.has("unconstrainedError") && ResultFile.status(result) != Status.INFEASIBLE) {
       return underRates(result);
@@ -44,7 +47,10 @@ public final class ResultSummary {
               + ", is proved to be within "
               + number(Math.abs(gap), 2)
               + " of the best possible"
+              + within(result)
               + (constrained ? ", and it meets every constraint to within the tolerance." : ".");
+      case UNBOUNDED ->
+          "No best answer exists: from the feasible point in solution.csv, the objective improves without end along the direction in ray.csv. Add the bound or the constraint that is missing.";
       case FEASIBLE -> underRates(result);
       case INFEASIBLE ->
           "No answer exists: the constraints conflict"
@@ -74,6 +80,15 @@ public final class ResultSummary {
               + "% confidence.";
       case FAILED -> "The run failed.";
     };
+  }
+
+  private static String within(JsonNode result) {
+    double radius = Json.number(result.path("radius"));
+    return Double.isNaN(radius)
+        ? ""
+        : " among all points within a radius of "
+            + number(radius, 2)
+            + ", over 100 times its own norm";
   }
 
   private static String underRates(JsonNode result) {

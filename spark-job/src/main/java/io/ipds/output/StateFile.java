@@ -10,7 +10,8 @@ import java.util.stream.IntStream;
 /**
  * state.json: what a warm start and {@code verify} need beyond the answer's own file.
  *
- * @param point empty where the answer's file holds it
+ * @param point empty where the answer's file holds it. For a program, the point whose tangent
+ *     proves the bound, if one does
  * @param multipliers those that are not 0, by name
  */
 public record StateFile(double[] point, Map<String, Double> multipliers) {

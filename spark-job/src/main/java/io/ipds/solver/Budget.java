@@ -11,6 +11,8 @@ public final class Budget {
     /** The start is recorded too, as iteration 0. */
     long iterations = -1;
 
+    long fullSteps;
+    long restarts;
     double passes;
     long rounds;
     long primalCalls;
@@ -63,6 +65,11 @@ public final class Budget {
     used.rounds++;
   }
 
+  void chargeStep(boolean restarted) {
+    used.restarts += restarted ? 1 : 0;
+    used.fullSteps += restarted ? 0 : 1;
+  }
+
   void chargeIteration() {
     used.iterations++;
   }
@@ -92,6 +99,8 @@ public final class Budget {
   public Cost cost() {
     return new Cost(
         Math.max(0, used.iterations),
+        used.fullSteps,
+        used.restarts,
         used.passes,
         used.rounds,
         used.primalCalls,

@@ -12,6 +12,8 @@ public final class Certificate {
   private @Nullable Candidate best;
   private Rounded bound = new Rounded(Double.NEGATIVE_INFINITY, 0);
   private double[] multipliers = new double[0];
+  private double radius = Double.POSITIVE_INFINITY;
+  private boolean unbounded;
   private @Nullable Conflict conflict;
   private boolean givenUp;
   private @Nullable String obstacle;
@@ -68,12 +70,43 @@ public final class Certificate {
    * rounding is taken off.
    */
   public boolean offerBound(Rounded offered, double[] provedBy) {
-    boolean better = offered.lower() > lowerBound() && Double.isFinite(offered.lower());
+    return offerBound(offered, provedBy, Double.POSITIVE_INFINITY);
+  }
+
+  /**
+   * The same for a bound on the points of norm up to {@code within}. It counts only while that is
+   * {@link Judge#isFarEnough}.
+   */
+  public boolean offerBound(Rounded offered, double[] provedBy, double within) {
+    boolean better =
+        offered.lower() > lowerBound() && Double.isFinite(offered.lower()) && counts(within);
     if (better) {
+      radius = within;
       bound = offered;
       multipliers = provedBy;
     }
     return better;
+  }
+
+  private boolean counts(double within) {
+    return Double.isInfinite(within) || (best != null && Judge.isFarEnough(within, best.x()));
+  }
+
+  /** The objective has been proved to fall without end along a ray from this feasible point. */
+  public void proveUnbounded(Candidate from) {
+    best = from;
+    bound = new Rounded(Double.NEGATIVE_INFINITY, 0);
+    multipliers = new double[0];
+    unbounded = true;
+  }
+
+  boolean isUnbounded() {
+    return unbounded;
+  }
+
+  /** Infinite if the bound holds for every point. */
+  public double radius() {
+    return counts(radius) ? radius : Double.POSITIVE_INFINITY;
   }
 
   public void prove(Conflict proved) {
@@ -111,9 +144,14 @@ public final class Certificate {
     givenUp = true;
   }
 
+  /** Takes that back, since another method is to be tried. */
+  public void resume() {
+    givenUp = false;
+  }
+
   /** Whether more work would change nothing. */
   public boolean isSettled() {
-    return isOptimal() || conflict != null || givenUp;
+    return isOptimal() || conflict != null || unbounded || givenUp;
   }
 
   public boolean isGivenUp() {
@@ -135,7 +173,7 @@ public final class Certificate {
   }
 
   public double lowerBound() {
-    return bound.lower();
+    return counts(radius) ? bound.lower() : Double.NEGATIVE_INFINITY;
   }
 
   /** The best bound, before its rounding is taken off. */

@@ -48,6 +48,7 @@ public final class Ipds {
     // 3. The primal response to them: (3.4).
     X xTilde = saddle.primalResponse(lambdaHat, now.warm(), step.gamma(), step.cutoff());
     Optional<Iterate<X, Y>> restart = schedule.review(now, new Saddle.Pair<>(xTilde, lambdaHat));
+    saddle.context().budget().chargeStep(restart.isPresent());
     if (restart.isPresent()) {
       return restart.get();
     }

@@ -1,5 +1,6 @@
 package io.ipds.solver;
 
+import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
 import java.util.Locale;
 import java.util.Optional;
@@ -24,10 +25,25 @@ public final class Judge {
                 Math.max(0, Math.abs(written.objective()) - written.objectiveError()));
   }
 
+  /**
+   * A bound that holds only up to a radius counts if that is at least 100 times the answer's norm.
+   */
+  public static boolean isFarEnough(double radius, double[] answer) {
+    return radius >= 100 * Doubles.norm(answer);
+  }
+
+  /** A radius that is far enough for this point and for those near it. */
+  public static double radiusFor(double[] x) {
+    return 110 * Math.max(1, Doubles.norm(x));
+  }
+
   /** The certificate's best point must be the answer as it is written. */
   static Status status(Settings settings, Candidate written, Certificate certificate) {
     if (certificate.conflict().isPresent()) {
       return Status.INFEASIBLE;
+    }
+    if (certificate.isUnbounded() && written.feasible()) {
+      return Status.UNBOUNDED;
     }
     if (isOptimal(settings, written, certificate.lowerBound())) {
       return Status.OPTIMAL;

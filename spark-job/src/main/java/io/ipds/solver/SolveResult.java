@@ -7,6 +7,8 @@ import java.util.Optional;
  * How a solve ended.
  *
  * @param answer the best point, evaluated as it will be written
+ * @param radius the norm of the points up to which {@code lowerBound} holds; infinite if it holds
+ *     for all
  * @param multipliers those that prove {@code lowerBound}; empty if nothing does
  * @param reason why nothing could be proved, where that is known; or what is amiss with a feasible
  *     answer
@@ -15,6 +17,7 @@ public record SolveResult(
     Status status,
     Candidate answer,
     double lowerBound,
+    double radius,
     double[] multipliers,
     Optional<Conflict> conflict,
     Optional<String> reason,
@@ -27,6 +30,6 @@ public record SolveResult(
   /** For a problem that is known only through samples, so that nothing is proved. */
   public SolveResult asSampled() {
     return new SolveResult(
-        Status.SAMPLED, answer, lowerBound, multipliers, conflict, reason, cost, trace);
+        Status.SAMPLED, answer, lowerBound, radius, multipliers, conflict, reason, cost, trace);
   }
 }

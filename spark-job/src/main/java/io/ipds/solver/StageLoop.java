@@ -42,7 +42,7 @@ public final class StageLoop {
     Candidate answer = certificate.best().orElseThrow(() -> new Refusal(whyNone));
     Status status = Judge.status(context.settings(), answer, certificate);
     Optional<String> reason =
-        status == Status.OPTIMAL || status == Status.INFEASIBLE
+        status == Status.OPTIMAL || status == Status.INFEASIBLE || status == Status.UNBOUNDED
             ? Optional.empty()
             : certificate.obstacle();
 
@@ -50,6 +50,7 @@ public final class StageLoop {
         status,
         answer,
         certificate.lowerBound(),
+        certificate.radius(),
         certificate.multipliers(),
         certificate.conflict(),
         reason,
@@ -81,6 +82,28 @@ public final class StageLoop {
   /** Adds a line to the trace for work that is done between stages. It counts as an iteration. */
   public void record(double rho) {
     record(rho, context, certificate);
+  }
+
+  /**
+   * Adds a line for a step whose own point and bound are not yet the certificate's. It counts as an
+   * iteration.
+   */
+  public void report(Candidate point, double bound, double rho) {
+    context.budget().chargeIteration();
+    Cost cost = context.budget().cost();
+    Progress progress =
+        new Progress(
+            cost.iterations(),
+            point.objective(),
+            bound,
+            point.violation(),
+            rho,
+            cost.passes(),
+            cost.rounds(),
+            cost.seconds(),
+            point.feasible());
+    trace.add(progress);
+    context.listener().progress(progress);
   }
 
   /** The trace shows the user's problem, but a stall is that of the problem being iterated on. */

@@ -17,7 +17,9 @@ public enum Status {
   /** Anything else went wrong. */
   FAILED(1),
   /** Every constraint holds, with rates counted on all rows. The model is not proved the best. */
-  FEASIBLE(0);
+  FEASIBLE(0),
+  /** A feasible point and a ray along which the objective falls without end are proved. */
+  UNBOUNDED(3);
 
   private final int exitCode;
 

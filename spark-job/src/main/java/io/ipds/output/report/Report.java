@@ -26,7 +26,7 @@ public final class Report {
       <title>IPDS report</title><style>
       body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;max-width:60rem;margin:2rem auto;padding:0 1rem}
       header{border-left:6px solid #b7791f;background:#f6f7f9;padding:.2rem 1.2rem;overflow-wrap:anywhere}
-      header.optimal,header.feasible{border-color:#22804a}header.infeasible{border-color:#c0392b}
+      header.optimal,header.feasible{border-color:#22804a}header.infeasible,header.unbounded{border-color:#c0392b}
       h1{margin:.6rem 0 0;text-transform:capitalize}h2{margin:2rem 0 .3rem;font-size:1.2rem}
       .wide{overflow-x:auto}table{border-collapse:collapse;width:100%}
       th,td{text-align:left;padding:.25rem .6rem;border-bottom:1px solid #e1e4e8}td{overflow-wrap:anywhere}

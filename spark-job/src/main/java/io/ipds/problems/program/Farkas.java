@@ -142,12 +142,27 @@ final class Farkas {
           .programCertificate()
           .noteObstacle(
               Conflict.unproved(
-                  Arrays.stream(used).mapToObj(j -> describe(sides.get(j))).toList(), radius));
+                  Arrays.stream(used).mapToObj(j -> names.apply(sides.get(j))).toList(), radius));
     }
     return false;
   }
 
   private boolean proveExactly(double[] x, double[] y) {
+    Optional<Proved> proof = proof(sides, x, y, settings, names);
+    proof.ifPresent(found -> monitor.conflict(found.conflict(), found.withinTolerance()));
+    return proof.isPresent();
+  }
+
+  /** See {@link FarkasProof}. */
+  record Proved(Conflict conflict, boolean withinTolerance) {}
+
+  /** From multipliers under which the sides' gradients at x nearly cancel. */
+  static Optional<Proved> proof(
+      List<RowSide> sides,
+      double[] x,
+      double[] y,
+      Settings settings,
+      Function<RowSide, String> names) {
     // The variables' bounds may help even with no multiplier, and an equality's may then have
     // either sign.
     List<RowSide> taken = new ArrayList<>();
@@ -163,19 +178,15 @@ final class Farkas {
         }
       }
     }
-    Optional<FarkasProof> proof = FarkasProof.find(cuts, multipliers.build().toArray());
-    proof.ifPresent(
-        found ->
-            monitor.conflict(
-                new Conflict(
-                    found.cuts().stream().map(k -> describe(taken.get(k))).distinct().toList()),
-                found.withinTolerance()));
-    return proof.isPresent();
-  }
-
-  private String describe(RowSide side) {
-    return names.apply(side)
-        + (side.equality() ? " = " : side.sign() > 0 ? " <= " : " >= ")
-        + side.bound();
+    return FarkasProof.find(cuts, multipliers.build().toArray())
+        .map(
+            found ->
+                new Proved(
+                    new Conflict(
+                        found.cuts().stream()
+                            .map(k -> names.apply(taken.get(k)))
+                            .distinct()
+                            .toList()),
+                    found.withinTolerance()));
   }
 }

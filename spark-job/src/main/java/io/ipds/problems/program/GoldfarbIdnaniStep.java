@@ -18,7 +18,7 @@ import java.util.stream.IntStream;
  */
 final class GoldfarbIdnaniStep {
   /** The factors are dense, which is too slow for more variables than this. */
-  private static final int MAX_VARIABLES = 500;
+  static final int MAX_VARIABLES = 500;
 
   /** A gain below this share of the step's length is taken for rounding. */
   private static final double ROUNDING = 1e-12;

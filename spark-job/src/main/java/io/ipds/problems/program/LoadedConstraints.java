@@ -12,7 +12,8 @@ import java.util.TreeMap;
 /** A program's loaded constraints. Closing it frees them. */
 record LoadedConstraints(Shards<RowBlock> blocks, Size size) implements AutoCloseable {
   /** The rows of each input partition, and the entries and bytes of all. */
-  record Size(TreeMap<Long, Long> byPartition, long entries, long bytes) implements Serializable {
+  record Size(TreeMap<Long, Long> byPartition, long entries, long bytes, boolean isLinear)
+      implements Serializable {
     public long rows() {
       return byPartition.values().stream().mapToLong(Long::longValue).sum();
     }
@@ -36,7 +37,7 @@ record LoadedConstraints(Shards<RowBlock> blocks, Size size) implements AutoClos
   private record Measure() implements Task<RowBlock, Size> {
     @Override
     public Size run(Iterator<RowBlock> blocks) {
-      Size size = new Size(new TreeMap<>(), 0, 0);
+      Size size = new Size(new TreeMap<>(), 0, 0, true);
       while (blocks.hasNext()) {
         RowBlock block = blocks.next();
         size =
@@ -46,7 +47,8 @@ record LoadedConstraints(Shards<RowBlock> blocks, Size size) implements AutoClos
                     new TreeMap<>(
                         Map.of(block.first >> ProgramRow.PARTITION_SHIFT, (long) block.rows())),
                     block.entries(),
-                    block.bytes()));
+                    block.bytes(),
+                    block.isLinear()));
       }
       return size;
     }
@@ -59,7 +61,8 @@ record LoadedConstraints(Shards<RowBlock> blocks, Size size) implements AutoClos
       return new Size(
           earlier.byPartition(),
           earlier.entries() + later.entries(),
-          earlier.bytes() + later.bytes());
+          earlier.bytes() + later.bytes(),
+          earlier.isLinear() && later.isLinear());
     }
   }
 

@@ -13,7 +13,7 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaSparkContext;
 
 /**
- * A program from an MPS or QPS file, which the driver reads.
+ * A program from an MPS, QPS or LP file, which the driver reads.
  *
  * @param maximises whether the file asks for a maximum; the objective has then been negated
  */
@@ -21,18 +21,18 @@ record MpsFile(
     Variables variables,
     List<ProgramRow> rows,
     boolean maximises,
-    boolean fixedFormat,
+    String format,
     List<String> warnings) {
   /** Tries the free format, and then the fixed one, in which names may hold spaces. */
   static MpsFile read(Configuration hadoop, DataFile file) {
-    Lines.Split whole = Lines.Split.whole(file, Encodings.detect(file.head(hadoop, 1 << 22)));
+    Lines.Split whole = whole(hadoop, file);
     long furthest = -1;
     List<Refusal> refusals = new ArrayList<>();
     for (boolean fixed : new boolean[] {false, true}) {
       try (Lines lines = new Lines(hadoop, whole)) {
         MpsParser parser = new MpsParser(lines, fixed);
         try {
-          return of(parser.parse(), fixed, file);
+          return of(parser.parse(), fixed ? "qps, fixed" : "qps, free", file);
         } catch (Refusal refusal) {
           if (parser.linesRead() > furthest) {
             furthest = parser.linesRead();
@@ -44,12 +44,25 @@ record MpsFile(
     throw refusals.get(refusals.size() - 1);
   }
 
-  private static MpsFile of(MpsModel model, boolean fixed, DataFile file) {
+  static MpsFile readLp(Configuration hadoop, DataFile file) {
+    try (Lines lines = new Lines(hadoop, whole(hadoop, file))) {
+      return of(new LpParser(lines).parse(), "lp", file);
+    }
+  }
+
+  private static Lines.Split whole(Configuration hadoop, DataFile file) {
+    return Lines.Split.whole(file, Encodings.detect(file.head(hadoop, 1 << 22)));
+  }
+
+  private static MpsFile of(MpsModel model, String format, DataFile file) {
     if (model.columns.isEmpty()) {
-      throw new Refusal(DataFile.shown(file.path()) + " has no variables: add a COLUMNS section");
+      throw new Refusal(
+          DataFile.shown(file.path())
+              + " has no variables: add "
+              + (format.equals("lp") ? "some terms" : "a COLUMNS section"));
     }
     return new MpsFile(
-        model.variables(), model.constraints(), model.maximises, fixed, model.warnings);
+        model.variables(), model.constraints(), model.maximises, format, model.warnings);
   }
 
   ExecutorShards<RowBlock> blocks(JavaSparkContext spark, OptionalInt partitions) {

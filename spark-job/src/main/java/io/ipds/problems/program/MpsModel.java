@@ -11,15 +11,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** A program as an MPS file builds it up, by name. */
+/** A program as an MPS or LP file builds it up, by name. */
 final class MpsModel {
-  /** A row: its type is N, L, G or E. */
+  /** A row: its type is N, L, G or E, or R if it states its two bounds. */
   static final class Draft {
     final char type;
     final Map<Integer, Double> entries = new TreeMap<>();
     final Triplets products = new Triplets();
     double right;
     double range = Double.NaN;
+    double lower = Double.NEGATIVE_INFINITY;
+    double upper = Double.POSITIVE_INFINITY;
 
     /** Where its quadratic part was given. */
     String place = "";
@@ -50,7 +52,7 @@ final class MpsModel {
         List.copyOf(columns.keySet()),
         Doubles.of(count, j -> sign * cost.entries.getOrDefault(j, 0.0)),
         quadratic,
-        -sign * cost.right,
+        -sign * cost.right + 0.0,
         Doubles.of(count, j -> ProgramRow.lowerBound(lower.getOrDefault(j, 0.0))),
         Doubles.of(
             count, j -> ProgramRow.upperBound(upper.getOrDefault(j, Double.POSITIVE_INFINITY))));
@@ -84,8 +86,8 @@ final class MpsModel {
             draft.entries.keySet().stream().mapToInt(Integer::intValue).toArray(),
             draft.entries.values().stream().mapToDouble(Double::doubleValue).toArray(),
             ProgramRow.curvature(draft.products),
-            ProgramRow.lowerBound(low),
-            ProgramRow.upperBound(high));
+            ProgramRow.lowerBound(draft.type == 'R' ? draft.lower : low),
+            ProgramRow.upperBound(draft.type == 'R' ? draft.upper : high));
     row.nonConvexity()
         .ifPresent(
             why -> {

@@ -1,13 +1,15 @@
 package io.ipds.problems.program;
 
 import io.ipds.engine.Task;
+import io.ipds.linalg.Rounded;
 import io.ipds.linalg.SparseLdl;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
+import io.ipds.solver.Violations;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +19,7 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** A loaded program whose objective is proved strongly convex. Solving does not change it. */
+/** A loaded program whose objective is convex. Solving does not change it. */
 final class Program {
 
   /**
@@ -37,12 +39,12 @@ final class Program {
 
   private final Variables variables;
   private final LoadedConstraints constraints;
-  private final double modulus;
+  private final Convexity convexity;
 
-  /** Refuses an objective that is not strongly convex. */
+  /** Refuses an objective that is not convex. */
   Program(Variables variables, Supplier<LoadedConstraints> loader) {
     this.variables = variables;
-    modulus = guarded(variables::modulus);
+    convexity = guarded(() -> Convexity.of(variables));
     constraints = loader.get();
   }
 
@@ -61,32 +63,67 @@ final class Program {
     return constraints;
   }
 
-  /** The proved lower bound on Q's least eigenvalue. */
-  double minEigenvalue() {
-    return modulus
-        * Arrays.stream(variables.quadratic().diagonal(variables.count())).min().orElseThrow();
-  }
-
-  /** How a solve ended, with the last working set's rows at its answer. */
-  record Solved(SolveResult result, List<Price> prices) {}
+  /**
+   * How a solve ended.
+   *
+   * @param prices the last working set's rows at the answer
+   * @param tangentPoint where a {@link TangentBound} gave the bound; else empty
+   * @param ray empty unless the program is unbounded
+   */
+  record Solved(SolveResult result, List<Price> prices, double[] tangentPoint, double[] ray) {}
 
   Solved solve(SolveContext context, Optional<WarmStart> warm) {
-    return guarded(() -> new WorkingSetStages(this, context).solve(warm));
+    return guarded(() -> new ProgramSolver(this, context).solve(warm));
   }
 
   Variables variables() {
     return variables;
   }
 
-  /** See {@link Variables#modulus}. */
-  double modulus() {
-    return modulus;
+  Convexity convexity() {
+    return convexity;
   }
 
   String name(ProgramRow row) {
     return row.isVariableBound()
         ? "variable " + variables.names().get((int) (-1 - row.id()))
         : nameOf(row.name(), number(row));
+  }
+
+  /** A point on some sides, whose G there are these values. It charges for reading their rows. */
+  Candidate candidate(List<RowSide> sides, double[] x, List<Rounded> values, SolveContext context) {
+    Violations violations = new Violations();
+    long read = 0;
+    for (int k = 0; k < sides.size(); k++) {
+      ProgramRow row = sides.get(k).row();
+      sides.get(k).check(values.get(k), context.settings(), violations);
+      read += row.isVariableBound() || (k > 0 && sides.get(k - 1).row().id() == row.id()) ? 0 : 1;
+    }
+    context.budget().chargeRead(read, Math.max(1, constraints.size().rows()), true, true);
+    return new Candidate(x, variables.objective(x), violations, new double[0]);
+  }
+
+  String describe(RowSide side) {
+    return name(side.row())
+        + (side.equality() ? " = " : side.sign() > 0 ? " <= " : " >= ")
+        + side.bound();
+  }
+
+  /** These sides at the answer, with the multipliers that prove its bound. */
+  List<Price> prices(List<RowSide> sides, SolveResult result) {
+    SideMultipliers proving = SideMultipliers.ofPairs(result.multipliers());
+    return sides.stream()
+        .map(
+            side ->
+                new Price(
+                    number(side.row()),
+                    new ConstraintValue(
+                        name(side.row()),
+                        side.row().at(result.answer().x(), 0).value(),
+                        side.bound(),
+                        side.sign() > 0 && proving.of(side) >= 0,
+                        Math.abs(proving.of(side)))))
+        .toList();
   }
 
   /** The row's number in the input, from 0; or -1 for a variable's bounds. */

@@ -7,16 +7,21 @@ import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
 import io.ipds.output.CsvFile;
 import io.ipds.output.Json;
+import io.ipds.output.ResultFile;
 import io.ipds.output.StateFile;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.solver.Candidate;
+import io.ipds.solver.Certificate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.Status;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -66,6 +71,9 @@ final class ProgramAudit {
         program.rowsNamed(names).stream().collect(Collectors.groupingBy(program::name));
     checkListed(rows, prices, x);
     checkPrices(rows, prices);
+    if (ResultFile.status(audit.claimed()) == Status.UNBOUNDED) {
+      checkRay();
+    }
 
     ViolationScan scan =
         new ViolationScan(x, 4, settings.tolerance(), settings.absoluteTolerance(), 1);
@@ -144,11 +152,46 @@ final class ProgramAudit {
             j ->
                 (sides.get(j).equality() && !prices.get(j).constraint().atMost() ? -1 : 1)
                     * prices.get(j).constraint().multiplier());
-    double[] minimiser = new KktSystems(program.variables(), sides).minimiser(lambda);
-    Rounded bound =
-        new LagrangianBound(program.variables(), program.modulus(), sides)
-            .at(minimiser, lambda, sides.stream().map(side -> side.at(minimiser)).toList());
-    // The minimiser's rounding differs from the solve's, and is not held against the prices.
-    audit.compareBoundOfMultipliers(bound.value(), statedBound);
+    double[] point = StateFile.read(audit.output()).point();
+    if (point.length == program.variables().count()) {
+      double[] inside = program.variables().clip(point);
+      audit.compareBoundOfMultipliers(
+          TangentBound.of(
+                  program,
+                  sides,
+                  inside,
+                  lambda,
+                  sides.stream().map(side -> side.at(inside)).toList())
+              .within(audit.radius()),
+          statedBound);
+    } else if (program.convexity().isStrong()) {
+      double[] minimiser = new KktSystems(program.variables(), sides).minimiser(lambda);
+      Rounded bound =
+          new LagrangianBound(program.variables(), program.convexity().modulus(), sides)
+              .at(minimiser, lambda, sides.stream().map(side -> side.at(minimiser)).toList());
+      // The minimiser's rounding differs from the solve's, and is not held against the prices.
+      audit.compareBoundOfMultipliers(bound.value(), statedBound);
+    } else {
+      audit.compareBoundOfMultipliers(Double.NEGATIVE_INFINITY, statedBound);
+    }
+  }
+
+  /**
+   * The rows that the ray does not clearly keep join those whose terms must cancel, until a pass
+   * finds no more.
+   */
+  private void checkRay() {
+    double[] direction =
+        CsvFile.readValues(audit.output(), CsvFile.RAY, program.variables().names());
+    RowSearch rows =
+        new RowSearch(
+            program, SolveContext.start(audit.settings()), new Certificate(audit.settings()));
+    for (long before = -1; rows.set().constraintRows() > before; ) {
+      before = rows.set().constraintRows();
+      Optional<Ray> ray = Ray.prove(program.variables(), rows.set().sides(), direction);
+      if (ray.isPresent() && rows.keepsAllRows(ray.get())) {
+        audit.confirmRay();
+      }
+    }
   }
 }

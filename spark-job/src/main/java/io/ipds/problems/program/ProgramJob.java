@@ -37,7 +37,7 @@ public final class ProgramJob implements ProblemDefinition {
       new ProblemType(
           "program",
           List.of("data", "variables", "quadratic", "regularize"),
-          List.of(CsvFile.SOLUTION, MultiplierFiles.NAME),
+          List.of(CsvFile.SOLUTION, CsvFile.RAY, MultiplierFiles.NAME),
           ProgramJob::new);
 
   private final Source data;
@@ -79,17 +79,23 @@ public final class ProgramJob implements ProblemDefinition {
                       settings.placement())),
           false);
     }
-    if (data.inCatalog() || !Tables.format(context.hadoop(), data).equals("qps")) {
+    String format = data.inCatalog() ? "" : Tables.format(context.hadoop(), data);
+    if (!format.equals("qps") && !format.equals("lp")) {
       throw new Refusal(
-          "variables.path is missing: a table of constraints needs a table of variables. For an MPS file, set data.format = qps");
+          "variables.path is missing: a table of constraints needs a table of variables. For an MPS or LP file, set data.format = qps or lp");
     }
     List<DataFile> files = DataFile.list(context.hadoop(), data.key(), data.location());
     if (files.size() > 1) {
       throw new Refusal(
-          "data.path names " + files.size() + " files, but a program is one MPS file: name that");
+          "data.path names "
+              + files.size()
+              + " files, but a program is one MPS or LP file: name that");
     }
-    MpsFile file = MpsFile.read(context.hadoop(), files.get(0));
-    context.guess(Map.of("data.format", file.fixedFormat() ? "qps, fixed" : "qps, free"));
+    MpsFile file =
+        format.equals("lp")
+            ? MpsFile.readLp(context.hadoop(), files.get(0))
+            : MpsFile.read(context.hadoop(), files.get(0));
+    context.guess(Map.of("data.format", file.format()));
     file.warnings().forEach(context.listener()::warn);
     Variables read = file.variables().regularized(regularize);
     return new Data(
@@ -112,7 +118,7 @@ public final class ProgramJob implements ProblemDefinition {
       facts.put("variables", variables.count());
       facts.put("rows", size.rows());
       facts.put("coefficients", size.entries());
-      facts.put("leastEigenvalueAtLeast", program.minEigenvalue());
+      facts.put("leastEigenvalueAtLeast", program.convexity().leastEigenvalue());
       facts.put("cachedBytes", size.bytes());
       return facts;
     }
@@ -137,12 +143,7 @@ public final class ProgramJob implements ProblemDefinition {
 
     @Override
     public Answer solve(SolveContext context, Optional<Folder> warmStart) {
-      if (context.settings().isRandomized()) {
-        context
-            .listener()
-            .note(
-                "a program's subproblems are solved exactly, so the randomized method has nothing to sample");
-      }
+
       Program.Solved solved =
           program.solve(
               context,
@@ -153,7 +154,7 @@ public final class ProgramJob implements ProblemDefinition {
                               .map(value -> Double.isNaN(value) ? 0 : value)
                               .toArray(),
                           StateFile.read(folder).multipliers())));
-      return new Solved(this, solved.result(), solved.prices());
+      return new Solved(this, solved);
     }
 
     @Override
@@ -162,11 +163,15 @@ public final class ProgramJob implements ProblemDefinition {
     }
   }
 
-  private record Solved(Data data, SolveResult result, List<Program.Price> prices)
-      implements Answer {
+  private record Solved(Data data, Program.Solved solved) implements Answer {
+    @Override
+    public SolveResult result() {
+      return solved.result();
+    }
+
     @Override
     public List<ConstraintValue> constraints() {
-      return prices.stream()
+      return solved.prices().stream()
           .filter(price -> price.row() >= 0 || price.constraint().multiplier() > 0)
           .map(Program.Price::constraint)
           .toList();
@@ -176,25 +181,28 @@ public final class ProgramJob implements ProblemDefinition {
     public void describe(ObjectNode json) {
       json.put("constraintCount", data.program().constraints().size().rows());
       if (data.maximises()) {
-        Json.put(json, "objective", -result.answer().objective());
-        Json.put(json, "upperBound", -result.lowerBound()).putNull("lowerBound");
+        Json.put(json, "objective", -result().answer().objective());
+        Json.put(json, "upperBound", -result().lowerBound()).putNull("lowerBound");
       }
     }
 
     @Override
     public void write(Folder folder) {
-      CsvFile.writeSolution(folder, data.variables().names()::get, result.answer().x());
+      CsvFile.writeSolution(folder, data.variables().names()::get, result().answer().x());
+      if (solved.ray().length > 0) {
+        CsvFile.writeValues(folder, CsvFile.RAY, data.variables().names()::get, solved.ray());
+      }
       List<Program.Price> active =
-          prices.stream().filter(price -> price.constraint().multiplier() > 0).toList();
+          solved.prices().stream().filter(price -> price.constraint().multiplier() > 0).toList();
       Map<String, Double> named = new LinkedHashMap<>();
       active.forEach(price -> named.put(price.key(), price.constraint().multiplier()));
-      new StateFile(new double[0], named).write(folder);
+      new StateFile(solved.tangentPoint(), named).write(folder);
       PriceFiles.write(folder, active);
     }
 
     @Override
     public ReportTable largestEntries() {
-      return ReportTable.ofSolution(data.variables().names()::get, result.answer().x());
+      return ReportTable.ofSolution(data.variables().names()::get, result().answer().x());
     }
   }
 }

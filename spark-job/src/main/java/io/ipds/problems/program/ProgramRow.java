@@ -37,6 +37,11 @@ record ProgramRow(
     return ((long) partition << PARTITION_SHIFT) + number;
   }
 
+  static ProgramRow boundsOf(int variable, double lower, double upper) {
+    return new ProgramRow(
+        -1L - variable, "", new int[] {variable}, new double[] {1}, new Triplets(), lower, upper);
+  }
+
   static double lowerBound(double bound) {
     return bound <= -UNBOUNDED ? Double.NEGATIVE_INFINITY : bound;
   }

@@ -1,13 +1,15 @@
 package io.ipds.problems.program;
 
 import io.ipds.linalg.Triplets;
+import java.io.Serializable;
 import java.util.Arrays;
 
 /**
  * What a row says, whatever its name and place. Two are equal only if every number is, so dropping
  * a copy never drops a constraint.
  */
-final class RowContent implements Comparable<RowContent> {
+final class RowContent implements Comparable<RowContent>, Serializable {
+  private static final long serialVersionUID = 1;
 
   private final long[] words;
   private final int hash;

@@ -26,7 +26,11 @@ record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
 
   /** The same in every working set. */
   long key() {
-    return 2 * row.id() + (sign > 0 ? 1 : 0);
+    return key(row.id(), sign > 0);
+  }
+
+  static long key(long id, boolean isUpper) {
+    return 2 * id + (isUpper ? 1 : 0);
   }
 
   /** G at x. */

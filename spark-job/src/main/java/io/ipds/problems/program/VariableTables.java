@@ -19,6 +19,32 @@ import org.apache.spark.sql.types.StructType;
 final class VariableTables {
   private static final int MAX_ENTRIES = 20_000_000;
 
+  private static final List<String> OPTIONAL = List.of("quadratic", "lower", "upper");
+
+  /** What other tools call those columns. */
+  private static final Map<String, String> MEANINGS =
+      Map.of(
+          "lb",
+          "lower",
+          "lo",
+          "lower",
+          "min",
+          "lower",
+          "minimum",
+          "lower",
+          "ub",
+          "upper",
+          "hi",
+          "upper",
+          "max",
+          "upper",
+          "maximum",
+          "upper",
+          "q",
+          "quadratic",
+          "variance",
+          "quadratic");
+
   private record Variable(String name, double linear, double quadratic, double lower, double upper)
       implements Serializable {}
 
@@ -30,7 +56,7 @@ final class VariableTables {
     StructType schema = table.schema();
     String name = Names.column("variables", "name", schema);
     String linear = Names.column("variables", "linear", schema);
-    String quadratic = Names.column("variables", "quadratic", schema);
+    String quadratic = Names.find("quadratic", List.of(schema.fieldNames())).orElse("");
     String lower = Names.find("lower", List.of(schema.fieldNames())).orElse("");
     String upper = Names.find("upper", List.of(schema.fieldNames())).orElse("");
     List<String> columns =
@@ -38,9 +64,14 @@ final class VariableTables {
             .filter(column -> !column.isEmpty())
             .toList();
     for (String other : schema.fieldNames()) {
-      String hint = Names.suggestion(other, List.of("lower", "upper"));
-      if (!columns.contains(other) && hint.startsWith("Did")) {
-        throw new Refusal("variables: column '" + other + "' would be ignored. " + hint);
+      if (!columns.contains(other)
+          && (MEANINGS.containsKey(Names.folded(other))
+              || Names.suggestion(other, OPTIONAL).startsWith("Did"))) {
+        throw new Refusal(
+            "variables: column '"
+                + Names.brief(other)
+                + "' would be ignored. "
+                + Names.suggestion(MEANINGS.getOrDefault(Names.folded(other), other), OPTIONAL));
       }
     }
     List<Variable> all =
@@ -54,7 +85,7 @@ final class VariableTables {
                     new Variable(
                         cells.text(name),
                         cells.number(linear),
-                        cells.number(quadratic),
+                        quadratic.isEmpty() ? 0 : cells.number(quadratic),
                         cells.bound(lower, Double.NEGATIVE_INFINITY),
                         cells.bound(upper, Double.POSITIVE_INFINITY))),
             "variables",
@@ -70,7 +101,9 @@ final class VariableTables {
         throw new Refusal(
             "variables: two rows are named '" + Names.brief(variable.name()) + "': rename one");
       }
-      matrix.add(j, j, variable.quadratic());
+      if (variable.quadratic() != 0) {
+        matrix.add(j, j, variable.quadratic());
+      }
     }
     List<String> names = all.stream().map(Variable::name).toList();
     offDiagonal.ifPresent(entries -> addEntries(entries, numbers, names, matrix));

@@ -1,11 +1,9 @@
 package io.ipds.problems.program;
 
-import io.ipds.linalg.Definiteness;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Rounded;
 import io.ipds.linalg.Triplets;
-import io.ipds.solver.Refusal;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -41,16 +39,7 @@ record Variables(
   List<ProgramRow> boundRows() {
     return IntStream.range(0, count())
         .filter(j -> Double.isFinite(lower[j]) || Double.isFinite(upper[j]))
-        .mapToObj(
-            j ->
-                new ProgramRow(
-                    -1 - j,
-                    "",
-                    new int[] {j},
-                    new double[] {1},
-                    new Triplets(),
-                    lower[j],
-                    upper[j]))
+        .mapToObj(j -> ProgramRow.boundsOf(j, lower[j], upper[j]))
         .toList();
   }
 
@@ -65,26 +54,5 @@ record Variables(
 
   double[] clip(double[] x) {
     return Doubles.of(x.length, j -> Doubles.clip(x[j], lower[j], upper[j]));
-  }
-
-  /** A proved mu with Q - mu diag(Q) semidefinite. */
-  double modulus() {
-    double modulus = Definiteness.relativeModulus(count(), quadratic);
-    if (modulus > 0) {
-      return modulus;
-    }
-    double[] diagonal = quadratic.diagonal(count());
-    String cause =
-        !Definiteness.isSemidefinite(count(), quadratic)
-            ? "it is not even convex, since Q has a negative eigenvalue"
-            : IntStream.range(0, count())
-                .filter(j -> diagonal[j] <= 0)
-                .mapToObj(j -> "variable '" + names.get(j) + "' has no quadratic term")
-                .findFirst()
-                .orElse("Q is singular, or too nearly so to prove otherwise");
-    throw new Refusal(
-        "the objective is not strongly convex: "
-            + cause
-            + ". Set regularize = mu, such as 1e-6, to add mu |x|^2 / 2 to it");
   }
 }

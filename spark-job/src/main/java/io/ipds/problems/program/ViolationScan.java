@@ -61,7 +61,11 @@ record ViolationScan(
       }
     }
 
-    private void keep(Ranked row, int wanted) {
+    boolean wants(double distance) {
+      return !(distance < threshold);
+    }
+
+    void keep(Ranked row, int wanted) {
       rows.add(row);
       if (rows.size() > wanted) {
         threshold = Objects.requireNonNull(rows.pollFirst()).distance();
@@ -89,7 +93,7 @@ record ViolationScan(
   }
 
   /** Turns each value into how far it is beyond its bounds, and records that with its rounding. */
-  private void recordViolations(RowBlock block, double[] values, Found found) {
+  void recordViolations(RowBlock block, double[] values, Found found) {
     // By Cauchy and Schwarz, the sizes of a row's terms add up to at most its norm times this.
     double length = Doubles.norm(x);
     double rounding =

@@ -118,6 +118,6 @@ final class WorkingSetMonitor {
     return settled
         || outOfPasses
         || (local.isOptimal() && (best.excess() <= ROUNDING || flat >= 2))
-        || (idle > PATIENCE && !context.settings().isPaper());
+        || idle > PATIENCE;
   }
 }

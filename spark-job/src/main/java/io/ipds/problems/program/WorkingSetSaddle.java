@@ -35,7 +35,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
 
   private final Variables variables;
   private final List<RowSide> sides;
-  private final double modulus;
+
   private final SolveContext context;
   private final WorkingSetMonitor monitor;
   private final KktSystems systems;
@@ -50,7 +50,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
 
   private record Answered(Point x, double rho, double[] lambda) {}
 
-  /** {@code modulus} is that of {@link Variables#modulus}. */
+  /** {@code modulus} is that of {@link Convexity}. */
   WorkingSetSaddle(
       Variables variables,
       double modulus,
@@ -60,7 +60,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
       WorkingSetMonitor monitor,
       Function<RowSide, String> names) {
     this.variables = variables;
-    this.modulus = modulus;
+
     this.sides = sides;
     this.first = first;
     this.context = context;
@@ -133,7 +133,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   @Override
   public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
     Point response = respond(lambda);
-    if (!context.settings().isPaper() && !isFinished()) {
+    if (!isFinished()) {
       conflicts.consider(response.x(), response.values(), lambda, step);
       if (monitor.isStuck()) {
         offerCorrected(response, lambda);
@@ -218,24 +218,10 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
     return Doubles.mix(tau, a, b);
   }
 
-  /** (5.3) and (5.4). X is a ball around the first point, which matters only to quadratic rows. */
   @Override
   public Constants constants() {
-    double[] x = respond(first).x();
-    double diameter = 4 * (1 + Doubles.norm(x));
-    double squares =
-        sides.stream()
-            .map(RowSide::row)
-            .mapToDouble(
-                row ->
-                    Math.pow(
-                        Doubles.norm(row.value())
-                            + 2 * Doubles.norm(row.curvature().values()) * diameter,
-                        2))
-            .sum();
-    return new Constants(
-        2 * squares / (modulus * Arrays.stream(diagonal).min().orElseThrow()),
-        Double.POSITIVE_INFINITY);
+    throw new IllegalStateException(
+        "the paper's schedule runs on all rows, and not on a working set");
   }
 
   @Override

@@ -106,7 +106,7 @@ class ProgramTest {
   private static SolveResult solve(Variables variables, List<ProgramRow> rows, Settings settings) {
     try (LoadedConstraints constraints =
         LoadedConstraints.load(
-            new MpsFile(variables, rows, false, false, List.of())
+            new MpsFile(variables, rows, false, "", List.of())
                 .blocks(TestSpark.CONTEXT, OptionalInt.of(2)),
             settings.placement())) {
       return new Program(variables, () -> constraints)

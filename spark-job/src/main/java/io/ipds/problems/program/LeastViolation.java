@@ -1,0 +1,218 @@
+package io.ipds.problems.program;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.PreciseSum;
+import io.ipds.linalg.Triplets;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Conflict;
+import io.ipds.solver.SolveContext;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/**
+ * Finds a point that meets a working set, or a proof that none does. It minimises the largest
+ * violation t, with each side measured by its own size. Where t stays above 0, the multipliers show
+ * the conflict.
+ */
+final class LeastViolation {
+  private static final int MAX_STEPS = 150;
+  private static final int MAX_KEPT = 25;
+
+  /** The nearest point, and the conflict if one is proved. */
+  record Outcome(Candidate nearest, Optional<Conflict> conflict) {}
+
+  private final Program program;
+  private final List<RowSide> sides;
+  private final SolveContext context;
+
+  /**
+   * The problem in x and t. Each of its sides stands for one of the working set's, or for half of
+   * an equality.
+   */
+  private final List<RowSide> relaxed = new ArrayList<>();
+
+  private final List<Integer> origin = new ArrayList<>();
+
+  LeastViolation(Program program, List<RowSide> sides, SolveContext context) {
+    this.program = program;
+    this.sides = sides;
+    this.context = context;
+    int t = program.variables().count();
+    for (int k = 0; k < sides.size(); k++) {
+      RowSide side = sides.get(k);
+      for (int sign :
+          side.equality() && !side.row().isVariableBound()
+              ? List.of(1, -1)
+              : List.of(side.sign())) {
+        relaxed.add(side.row().isVariableBound() ? side : loosened(side, sign, t));
+        origin.add(k);
+      }
+    }
+    relaxed.addAll(RowSide.of(ProgramRow.boundsOf(t, 0, Double.POSITIVE_INFINITY)).toList());
+  }
+
+  private RowSide loosened(RowSide side, int sign, int t) {
+    ProgramRow row = side.row();
+    double size = row.largest() > 0 ? row.largest() : 1;
+    return new RowSide(
+        new ProgramRow(
+            relaxed.size(),
+            "",
+            IntStream.concat(Arrays.stream(row.index()), IntStream.of(t)).toArray(),
+            Doubles.join(row.value(), new double[] {-sign * size}),
+            row.curvature(),
+            row.lower(),
+            row.upper()),
+        sign,
+        side.bound(),
+        false);
+  }
+
+  Outcome run() {
+    Variables variables = program.variables();
+    int t = variables.count();
+    ProximalNewton newton =
+        new ProximalNewton(Doubles.of(t + 1, j -> j == t ? 1 : 0), new Triplets(), relaxed);
+    Candidate nearest = evaluate(newton);
+    List<double[]> promising = new ArrayList<>();
+    for (int step = 0;
+        step < MAX_STEPS && !nearest.feasible() && !context.budget().isSpent() && newton.step();
+        step++) {
+      Candidate now = evaluate(newton);
+      nearest = now.excess() < nearest.excess() ? now : nearest;
+      double gap = newton.gap() / Math.abs(newton.point()[t]);
+
+      if (gap < 0.5) {
+        promising.add(ofRows(newton.multipliers()));
+      }
+      if (promising.size() > MAX_KEPT) {
+        promising.remove(0);
+      }
+      if (gap < 1e-11) {
+        break;
+      }
+    }
+    if (nearest.feasible() || promising.isEmpty()) {
+      return new Outcome(nearest, Optional.empty());
+    }
+    return new Outcome(nearest, conflict(promising, nearest.x()));
+  }
+
+  private Candidate evaluate(ProximalNewton newton) {
+    double[] x =
+        program.variables().clip(Arrays.copyOf(newton.point(), program.variables().count()));
+    return program.candidate(sides, x, sides.stream().map(side -> side.at(x)).toList(), context);
+  }
+
+  /** By side of the working set; 0 for the variables' bounds. */
+  private double[] ofRows(double[] multipliers) {
+    double[] y = new double[sides.size()];
+    for (int k = 0; k < origin.size(); k++) {
+      RowSide side = sides.get(origin.get(k));
+      y[origin.get(k)] +=
+          side.row().isVariableBound() ? 0 : side.sign() * relaxed.get(k).sign() * multipliers[k];
+    }
+    return y;
+  }
+
+  /**
+   * The last multipliers name the fewest rows, once the negligible ones are gone. Earlier ones have
+   * more room for rounding.
+   */
+  private Optional<Conflict> conflict(List<double[]> promising, double[] x) {
+
+    for (double negligible : new double[] {1e-7, 1e-10, 0, 1e-4}) {
+      for (int back = 0;
+          back < promising.size() && !context.budget().isSpent();
+          back += 1 + back / 2) {
+        double[] y = cancelled(promising.get(promising.size() - 1 - back), negligible, x);
+        double margin =
+            IntStream.range(0, y.length)
+                .filter(k -> y[k] != 0)
+                .mapToDouble(k -> y[k] * sides.get(k).at(x).value())
+                .sum();
+
+        Optional<Farkas.Proved> proof =
+            margin > 0
+                ? Farkas.proof(sides, x, y, context.settings(), program::describe)
+                : Optional.empty();
+        if (proof.isPresent()) {
+          return Optional.of(proof.get().conflict());
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  /**
+   * Gives the variables' bounds the multipliers that cancel the rows' gradients. A row that pulls
+   * where no bound can answer is dropped.
+   */
+  private double[] cancelled(double[] given, double negligible, double[] x) {
+    double least =
+        negligible
+            * Doubles.maxAbs(
+                Doubles.of(given.length, k -> given[k] * sides.get(k).row().largest()));
+    double[] y =
+        Doubles.of(
+            given.length,
+            k ->
+                Math.abs(given[k]) * sides.get(k).row().largest() >= least
+                        || sides.get(k).row().largest() == 0
+                    ? given[k]
+                    : 0);
+    while (true) {
+      PreciseSum[] gradient = PreciseSum.zeros(x.length);
+      double[] terms = new double[x.length];
+      for (int k = 0; k < y.length; k++) {
+        if (y[k] != 0) {
+          sides.get(k).addGradient(gradient, y[k], x);
+          RowSide.Gradient own = sides.get(k).gradient(x);
+          for (int at = 0; at < own.index().length; at++) {
+            terms[own.index()[at]] += Math.abs(y[k] * own.value()[at]);
+          }
+        }
+      }
+      if (!dropUnanswered(y, gradient, terms)) {
+        return Doubles.of(
+            y.length,
+            k -> {
+              RowSide side = sides.get(k);
+              if (!side.row().isVariableBound()) {
+                return y[k];
+              }
+              int j = side.row().index()[0];
+              double price = -side.sign() * gradient[j].value();
+              return Math.abs(price) < 1e-15 * terms[j]
+                  ? 0
+                  : side.equality() ? price : Math.max(0, price);
+            });
+      }
+    }
+  }
+
+  private boolean dropUnanswered(double[] y, PreciseSum[] gradient, double[] terms) {
+    Variables variables = program.variables();
+    boolean dropped = false;
+    for (int k = 0; k < y.length; k++) {
+      RowSide side = sides.get(k);
+      for (int at = 0;
+          at < side.row().index().length && y[k] != 0 && side.row().curvature().count() == 0;
+          at++) {
+        int j = side.row().index()[at];
+        double slope = gradient[j].value();
+        double own = y[k] * side.sign() * side.row().value()[at];
+        if (Double.isInfinite(slope > 0 ? variables.lower()[j] : variables.upper()[j])
+            && Math.abs(slope) > 1e-4 * terms[j]
+            && own * slope > 0) {
+          y[k] = 0;
+          dropped = true;
+        }
+      }
+    }
+    return dropped;
+  }
+}

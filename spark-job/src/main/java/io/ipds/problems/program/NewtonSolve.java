@@ -1,0 +1,194 @@
+package io.ipds.problems.program;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Judge;
+import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.ObjDoubleConsumer;
+import java.util.function.Predicate;
+
+/** Solves one working set by {@link ProximalNewton}, and proves what each of its points can. */
+final class NewtonSolve {
+  private static final int MAX_STEPS = 300;
+
+  /**
+   * The solve ends after this many steps that bring it no nearer. It needs fewer once a point is
+   * optimal.
+   */
+  private static final int PATIENCE = 30;
+
+  private static final int PATIENCE_WHEN_OPTIMAL = 3;
+
+  /**
+   * It goes on to this share of what the tolerances allow, which costs a step or two and shows
+   * which rows bind.
+   */
+  private static final double FINE = 1e-3;
+
+  /** A violation of this share of its allowance is taken for rounding. */
+  private static final double ROUNDING = 1e-6;
+
+  /**
+   * A point with its multipliers, and the bound that they prove there.
+   *
+   * @param distance the larger of its gap and its violation, as a share of what the tolerances
+   *     allow
+   */
+  record Proved(Candidate point, double[] lambda, double bound, double radius, double distance) {
+    boolean isOptimal() {
+      return distance <= 1;
+    }
+
+    /**
+     * Whether it is optimal with violations so small that no multiplier, however large, could make
+     * much of them.
+     */
+    boolean isExact() {
+      return isOptimal() && point.excess() <= ROUNDING;
+    }
+  }
+
+  private final Program program;
+  private final WorkingSet set;
+  private final List<RowSide> sides;
+  private final SolveContext context;
+  private final ProximalNewton newton;
+
+  NewtonSolve(Program program, WorkingSet set, SolveContext context) {
+    this.program = program;
+    this.set = set;
+    sides = set.sides();
+    this.context = context;
+    newton =
+        new ProximalNewton(program.variables().linear(), program.variables().quadratic(), sides);
+  }
+
+  /** Returns the best pair. {@code eachStep} sees the best so far, and the paper's rho. */
+  Proved run(ObjDoubleConsumer<Proved> eachStep) {
+    Proved best = evaluate(newton.point(), newton.multipliers());
+    double[] lows = {Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY};
+    for (int step = 0, idle = 0;
+        step < MAX_STEPS
+            && idle < (best.isOptimal() ? PATIENCE_WHEN_OPTIMAL : PATIENCE)
+            && !(best.distance() <= FINE && (best.isExact() || !program.convexity().isStrong()))
+            && affordsStep()
+            && newton.step();
+        step++) {
+      Proved now = evaluate(newton.point(), newton.multipliers());
+
+      boolean nearer = now.distance() < 0.9 * best.distance();
+      double[] measures = newton.errors();
+      for (int k = 0; k < lows.length && !best.isOptimal(); k++) {
+        if (measures[k] < 0.5 * lows[k]) {
+          nearer = true;
+          lows[k] = measures[k];
+        }
+      }
+      idle = nearer ? 0 : idle + 1;
+      best = isBetter(now, best) ? now : best;
+      eachStep.accept(best, newton.rho());
+    }
+    return best.isOptimal() ? tidied(best) : best;
+  }
+
+  private static boolean isBetter(Proved one, Proved other) {
+    if (one.isOptimal()
+        && other.isOptimal()
+        && Double.isFinite(one.radius()) != Double.isFinite(other.radius())) {
+      return Double.isInfinite(one.radius());
+    }
+    return one.distance() < other.distance()
+        || (one.distance() <= FINE && one.point().excess() < other.point().excess())
+        || (Double.isInfinite(other.distance())
+            && one.point().excess() <= Math.max(1, other.point().excess()));
+  }
+
+  /** One pass is kept in hand, to certify the point that the working set has reached. */
+  private boolean affordsStep() {
+    return !context.budget().isSpent()
+        && (set.isComplete()
+            || context
+                .budget()
+                .affords(1 + 2.0 * set.constraintRows() / program.constraints().size().rows()));
+  }
+
+  /** The sides that seem to bind. */
+  SideMultipliers binding() {
+    return SideMultipliers.of(sides, Doubles.of(sides.size(), k -> newton.binds(k) ? 1 : 0));
+  }
+
+  /**
+   * The barrier leaves every variable a little off its bounds, and every multiplier above 0. Either
+   * is mended if the proof is no worse for it.
+   */
+  private Proved tidied(Proved found) {
+    double[] x = found.point().x().clone();
+    for (int k = 0; k < sides.size(); k++) {
+      RowSide side = sides.get(k);
+      if (side.row().isVariableBound() && newton.binds(k)) {
+        x[side.row().index()[0]] = side.bound();
+      }
+    }
+    Predicate<Proved> isNoWorse =
+        other ->
+            other.distance() <= Math.max(0.1, found.distance())
+                && (other.isExact() || !found.isExact())
+                && (Double.isInfinite(other.radius()) || Double.isFinite(found.radius()));
+    Proved moved = Optional.of(evaluate(x, found.lambda())).filter(isNoWorse).orElse(found);
+    return Optional.of(
+            evaluate(
+                moved.point().x(),
+                Doubles.of(sides.size(), k -> newton.binds(k) ? found.lambda()[k] : 0)))
+        .filter(isNoWorse)
+        .orElse(moved);
+  }
+
+  private Proved evaluate(double[] point, double[] lambda) {
+    Settings settings = context.settings();
+    double[] x = program.variables().clip(point);
+    List<Rounded> values = sides.stream().map(side -> side.at(x)).toList();
+    Candidate candidate = program.candidate(sides, x, values, context);
+    TangentBound tangent = TangentBound.of(program, sides, x, lambda, values);
+    double allowed = settings.allowed(candidate.objective());
+    double everywhere = tangent.within(Double.POSITIVE_INFINITY);
+    double radius =
+        candidate.objective() - everywhere <= allowed
+            ? Double.POSITIVE_INFINITY
+            : Judge.radiusFor(x);
+    double bound = Double.isInfinite(radius) ? everywhere : tangent.within(radius);
+    if (bound - everywhere < 0.1 * Math.max(allowed, Math.abs(candidate.objective() - bound))) {
+      radius = Double.POSITIVE_INFINITY;
+      bound = everywhere;
+    }
+    double distance =
+        Math.max(
+            candidate.excess(),
+            1.001
+                * (Math.abs(candidate.objective() - bound) + candidate.objectiveError())
+                / allowed);
+    return new Proved(
+        candidate,
+        withPricesOfBounds(lambda, tangent),
+        bound,
+        radius,
+        Double.isNaN(distance) ? Double.POSITIVE_INFINITY : distance);
+  }
+
+  /** A bound that binds has the Lagrangian's slope in its variable as its price. */
+  private double[] withPricesOfBounds(double[] lambda, TangentBound tangent) {
+    return Doubles.of(
+        lambda.length,
+        k -> {
+          RowSide side = sides.get(k);
+          if (!side.row().isVariableBound()) {
+            return lambda[k];
+          }
+          double price = -side.sign() * tangent.slope(side.row().index()[0]);
+          return side.equality() ? price : newton.binds(k) ? Math.max(0, price) : 0;
+        });
+  }
+}

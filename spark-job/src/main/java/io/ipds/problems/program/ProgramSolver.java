@@ -1,0 +1,155 @@
+package io.ipds.problems.program;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.solver.Budget;
+import io.ipds.solver.Certificate;
+import io.ipds.solver.Checkpoints;
+import io.ipds.solver.Conflict;
+import io.ipds.solver.Settings;
+import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.SolveResult;
+import io.ipds.solver.Stage;
+import io.ipds.solver.StageLoop;
+import io.ipds.solver.Status;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** One solve of a program: its start, and the choice among the methods. */
+final class ProgramSolver {
+  private static final String OVERFLOW =
+      "the objective overflows at the starting point: rescale the program";
+
+  private static final double MAX_RANDOMIZED_PASSES = 20_000;
+
+  private final Program program;
+  private final Variables variables;
+  private final SolveContext context;
+  private final Certificate certificate;
+  private final RowSearch rows;
+  private final StageLoop loop;
+
+  ProgramSolver(Program program, SolveContext context) {
+    this.program = program;
+    this.context = context;
+    variables = program.variables();
+    certificate = new Certificate(context.settings());
+    rows = new RowSearch(program, context, certificate);
+    loop = new StageLoop(context, certificate);
+  }
+
+  Program.Solved solve(Optional<Program.WarmStart> warm) {
+    proveCrossedBounds();
+    boolean isStrong = program.convexity().isStrong();
+    Optional<Snapshot> saved = context.checkpoints().latest();
+    double[] x =
+        saved
+            .map(Snapshot::x)
+            .or(() -> warm.map(Program.WarmStart::x))
+            .orElseGet(
+                () ->
+                    isStrong
+                        ? new KktSystems(variables, List.of()).minimiser(new double[0])
+                        : new double[variables.count()]);
+    Settings settings = context.settings();
+    if ((settings.isPaper() || settings.isRandomized()) && certificate.conflict().isEmpty()) {
+      Optional<Program.Solved> solved = onAllRows(x, saved);
+      if (solved.isPresent()) {
+        return solved.get();
+      }
+      return new ProgramSolver(
+              program,
+              new SolveContext(
+                  settings.withMethod(Settings.Method.DETERMINISTIC),
+                  context.budget(),
+                  context.listener(),
+                  Checkpoints.NONE))
+          .solve(warm);
+    }
+    rows.scan(variables.clip(x), new SideMultipliers(Map.of()));
+    loop.record(0);
+    ProximalStages proximal = new ProximalStages(program, context, certificate, rows, loop);
+    if (isStrong
+        && variables.count() > GoldfarbIdnaniStep.MAX_VARIABLES
+        && saved.isEmpty()
+        && warm.isEmpty()) {
+      // On a large sparse program these are several times quicker.
+      proximal.run(true);
+    }
+    if (isStrong) {
+      SideMultipliers multipliers =
+          saved
+              .map(snapshot -> SideMultipliers.ofPairs(snapshot.multipliers()))
+              .orElseGet(() -> byName(warm.map(Program.WarmStart::multipliers).orElse(Map.of())));
+      loop.solve(
+          new WorkingSetStages(program, context, certificate, rows).from(multipliers), OVERFLOW);
+      certificate.resume();
+    }
+    // They also take over where Q is so nearly singular that x is too sensitive to the multipliers.
+    proximal.run(false);
+    // Near the limit on passes, it was the limit that cut the stages short.
+    if (!context.isFinished(certificate) && context.budget().affords(3)) {
+      certificate.giveUp();
+    }
+    SolveResult result = loop.result(OVERFLOW);
+    return new Program.Solved(
+        result,
+        program.prices(rows.set().sides(), result),
+        proximal.tangentPoint(),
+        proximal.ray());
+  }
+
+  /** Algorithm 1 or 2 on every row. Empty if the adaptive schedule has given up. */
+  private Optional<Program.Solved> onAllRows(double[] x, Optional<Snapshot> saved) {
+    boolean isPaper = context.settings().isPaper();
+    Budget budget = isPaper ? context.budget() : context.budget().part(MAX_RANDOMIZED_PASSES);
+    AllRowsSaddle saddle =
+        new AllRowsSaddle(
+            program,
+            new SolveContext(context.settings(), budget, context.listener(), context.checkpoints()),
+            certificate,
+            variables.clip(x),
+            SideMultipliers.ofPairs(saved.map(Snapshot::multipliers).orElse(new double[0])));
+    SolveResult result = loop.solve(Optional.of(Stage.last(saddle)), OVERFLOW);
+    if (!isPaper && result.status() != Status.OPTIMAL && !context.budget().isSpent()) {
+      context
+          .listener()
+          .warn(
+              "solver.method = randomized has not proved an answer in "
+                  + Math.round(result.cost().passes())
+                  + " passes, so the default method takes over");
+      return Optional.empty();
+    }
+    return Optional.of(
+        new Program.Solved(
+            result,
+            program.prices(saddle.provingSides(), result),
+            saddle.tangentPoint(),
+            new double[0]));
+  }
+
+  private void proveCrossedBounds() {
+    for (ProgramRow row : variables.boundRows()) {
+      if (row.lower() > row.upper()) {
+        String name = program.name(row);
+        certificate.prove(
+            new Conflict(List.of(name + " >= " + row.lower(), name + " <= " + row.upper())));
+      }
+    }
+  }
+
+  private SideMultipliers byName(Map<String, Double> named) {
+    List<RowSide> sides = named.isEmpty() ? List.of() : rows.set().sides();
+    return SideMultipliers.of(
+        sides,
+        Doubles.of(
+            sides.size(),
+            j -> {
+              RowSide side = sides.get(j);
+              double above = named.getOrDefault(program.name(side.row()) + " <=", 0.0);
+              double below = named.getOrDefault(program.name(side.row()) + " >=", 0.0);
+              return side.equality() ? above - below : side.sign() > 0 ? above : below;
+            }));
+  }
+}

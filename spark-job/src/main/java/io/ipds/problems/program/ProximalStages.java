@@ -1,0 +1,165 @@
+package io.ipds.problems.program;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Rounded;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Certificate;
+import io.ipds.solver.Snapshot;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.StageLoop;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Solves a program whose objective need not be strongly convex. Each working set goes to a {@link
+ * NewtonSolve}. One that has no optimum is searched for a conflict and for a ray, and a ray counts
+ * only once a full pass has followed it in every row.
+ */
+final class ProximalStages {
+  private final Program program;
+  private final SolveContext context;
+  private final Certificate certificate;
+  private final RowSearch rows;
+  private final StageLoop loop;
+
+  private double[] tangentPoint = new double[0];
+  private double offered = Double.NaN;
+  private double[] ray = new double[0];
+
+  ProximalStages(
+      Program program,
+      SolveContext context,
+      Certificate certificate,
+      RowSearch rows,
+      StageLoop loop) {
+    this.program = program;
+    this.context = context;
+    this.certificate = certificate;
+    this.rows = rows;
+    this.loop = loop;
+  }
+
+  /** Where the certificate's bound was proved; empty if it is none of these stages'. */
+  double[] tangentPoint() {
+    return certificate.lowerBound() == offered ? tangentPoint : new double[0];
+  }
+
+  /** Empty unless the program is proved unbounded. */
+  double[] ray() {
+    return ray;
+  }
+
+  /**
+   * With {@code onlyExact}, it ends at the first working set that has no {@link
+   * NewtonSolve.Proved#isExact exact} answer.
+   */
+  void run(boolean onlyExact) {
+    if (!program.convexity().isStrong()) {
+      // Without any multiplier the variables' bounds may prove something, as they do for an
+      // objective of 0.
+      double[] start = program.variables().clip(new double[program.variables().count()]);
+      offerBound(
+          TangentBound.of(program, List.of(), start, new double[0], List.of())
+              .within(Double.POSITIVE_INFINITY),
+          new double[0],
+          Double.POSITIVE_INFINITY,
+          start);
+    }
+    boolean gained = true;
+    while (gained && !context.isFinished(certificate)) {
+      gained = solveWorkingSet(onlyExact);
+      loop.record(0);
+    }
+  }
+
+  private void offerBound(double bound, double[] multipliers, double radius, double[] x) {
+    if (certificate.offerBound(new Rounded(bound, 0), multipliers, radius)) {
+      tangentPoint = x;
+      offered = bound;
+    }
+  }
+
+  /** Returns whether the set has gained a row. */
+  private boolean solveWorkingSet(boolean onlyExact) {
+    WorkingSet set = rows.set();
+    NewtonSolve solve = new NewtonSolve(program, set, context);
+    NewtonSolve.Proved best =
+        solve.run(
+            (now, rho) -> {
+              loop.report(now.point(), now.bound(), rho);
+              context
+                  .checkpoints()
+                  .saveIfDue(
+                      folder ->
+                          new Snapshot(
+                              context.budget().cost().iterations(),
+                              now.point().x(),
+                              new double[0],
+                              ""));
+            });
+    if (onlyExact && !best.isExact() && !context.budget().isSpent()) {
+      return false;
+    }
+    if (!best.isOptimal() && !context.budget().isSpent()) {
+      Optional<Boolean> gained = withoutOptimum(set);
+      if (gained.isPresent()) {
+        return gained.get();
+      }
+    }
+    boolean gained = false;
+    if (set.isComplete()) {
+      certificate.offer(best.point());
+    } else if (context.budget().affords(1)) {
+      gained = rows.scan(best.point().x(), solve.binding()).gained();
+    }
+    // While rows are still coming, the bound would only hold all of the set in place.
+    if (!gained
+        || context.budget().isSpent()
+        || certificate.best().filter(Candidate::feasible).isPresent()) {
+      offerBound(
+          best.bound(),
+          SideMultipliers.of(set.sides(), best.lambda()).asPairs(),
+          best.radius(),
+          best.point().x());
+    }
+    return gained;
+  }
+
+  /**
+   * Empty if the set has neither a conflict nor a ray that can be proved. Else whether it has
+   * gained a row.
+   */
+  private Optional<Boolean> withoutOptimum(WorkingSet set) {
+    LeastViolation.Outcome feasibility = new LeastViolation(program, set.sides(), context).run();
+    if (feasibility.conflict().isPresent()) {
+      if (set.isComplete()) {
+        certificate.offer(feasibility.nearest());
+      }
+      certificate.prove(feasibility.conflict().get());
+      return Optional.of(false);
+    }
+    Optional<Ray> found =
+        feasibility.nearest().feasible()
+                && !program.convexity().isStrong()
+                && context.budget().affords(2)
+            ? Ray.find(program.variables(), set.sides(), context)
+            : Optional.empty();
+    if (found.isEmpty()) {
+      return Optional.empty();
+    }
+    if (!rows.keepsAllRows(found.get())) {
+      return Optional.of(rows.set().constraintRows() > set.constraintRows());
+    }
+    RowSearch.Scanned from =
+        set.isComplete()
+            ? new RowSearch.Scanned(feasibility.nearest(), false)
+            : rows.scan(
+                feasibility.nearest().x(),
+                SideMultipliers.of(set.sides(), Doubles.filled(set.sides().size(), 1)));
+    if (from.point().feasible()) {
+      certificate.proveUnbounded(from.point());
+      ray = found.get().direction();
+    }
+    return Optional.of(from.gained());
+  }
+}

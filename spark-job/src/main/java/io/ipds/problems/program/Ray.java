@@ -1,0 +1,226 @@
+package io.ipds.problems.program;
+
+import io.ipds.linalg.Doubles;
+import io.ipds.linalg.PreciseSum;
+import io.ipds.linalg.Rounded;
+import io.ipds.linalg.Triplets;
+import io.ipds.solver.SolveContext;
+import io.ipds.solver.conflict.Cancellation;
+import io.ipds.solver.conflict.Cut;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * A direction in which a program's objective falls without end, and no side of a working set is
+ * ever left. No direction in doubles may meet an equality exactly, so what is proved is that one
+ * lies within a small share of each of these entries.
+ *
+ * @param shares by variable
+ * @param cancelled the rows that are kept only because their terms cancel exactly
+ */
+record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) implements Serializable {
+  private static final int MAX_STEPS = 100;
+
+  /** Seeks the steepest such direction within a box, and proves it. */
+  static Optional<Ray> find(Variables variables, List<RowSide> sides, SolveContext context) {
+    List<ProgramRow> rows = new ArrayList<>();
+    for (int j = 0; j < variables.count(); j++) {
+      rows.add(
+          ProgramRow.boundsOf(
+              j,
+              Double.isFinite(variables.lower()[j]) ? 0 : -1,
+              Double.isFinite(variables.upper()[j]) ? 0 : 1));
+    }
+    List<ProgramRow> own = rowsOf(sides);
+    Stream.concat(own.stream(), flatness(variables, own).stream())
+        .forEach(
+            row ->
+                rows.add(
+                    new ProgramRow(
+                        rows.size(),
+                        "",
+                        row.index(),
+                        row.value(),
+                        new Triplets(),
+                        Double.isFinite(row.lower()) ? 0 : row.lower(),
+                        Double.isFinite(row.upper()) ? 0 : row.upper())));
+    ProximalNewton newton =
+        new ProximalNewton(
+            variables.linear(), new Triplets(), rows.stream().flatMap(RowSide::of).toList());
+    double scale = Doubles.norm(variables.linear());
+    for (int step = 0;
+        step < MAX_STEPS
+            && newton.gap() > 1e-16 * scale
+            && !context.budget().isSpent()
+            && newton.step();
+        step++) {
+      double[] direction = newton.point();
+      if (newton.gap() < -1e-9 * Doubles.dot(variables.linear(), direction)) {
+        double largest = Doubles.maxAbs(direction);
+        for (double negligible : new double[] {1e-8, 1e-12}) {
+          Optional<Ray> ray =
+              prove(
+                  variables,
+                  sides,
+                  Doubles.of(
+                      direction.length,
+                      j ->
+                          Math.abs(direction[j]) > negligible * largest
+                              ? direction[j] / largest
+                              : 0));
+          if (ray.isPresent()) {
+            return ray;
+          }
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  private static List<ProgramRow> rowsOf(List<RowSide> sides) {
+    return sides.stream()
+        .map(RowSide::row)
+        .filter(row -> !row.isVariableBound())
+        .distinct()
+        .toList();
+  }
+
+  /** The equalities which say that neither Q nor a quadratic row bends along the direction. */
+  private static List<ProgramRow> flatness(Variables variables, List<ProgramRow> rows) {
+    List<ProgramRow> equalities = new ArrayList<>();
+    Stream.concat(Stream.of(variables.quadratic()), rows.stream().map(ProgramRow::curvature))
+        .filter(matrix -> matrix.count() > 0)
+        .forEach(
+            matrix -> {
+              Map<Integer, Map<Integer, Double>> byRow = new TreeMap<>();
+              for (int k = 0; k < matrix.count(); k++) {
+                if (matrix.value(k) != 0) {
+                  byRow
+                      .computeIfAbsent(matrix.row(k), j -> new TreeMap<>())
+                      .merge(matrix.column(k), matrix.value(k), Double::sum);
+                  if (matrix.row(k) != matrix.column(k)) {
+                    byRow
+                        .computeIfAbsent(matrix.column(k), j -> new TreeMap<>())
+                        .merge(matrix.row(k), matrix.value(k), Double::sum);
+                  }
+                }
+              }
+              byRow
+                  .values()
+                  .forEach(
+                      entries ->
+                          equalities.add(
+                              new ProgramRow(
+                                  0,
+                                  "",
+                                  entries.keySet().stream().mapToInt(Integer::intValue).toArray(),
+                                  entries.values().stream()
+                                      .mapToDouble(Double::doubleValue)
+                                      .toArray(),
+                                  new Triplets(),
+                                  0,
+                                  0)));
+            });
+    return equalities;
+  }
+
+  /** Empty if the direction is not such a ray, or cannot be proved to be. */
+  static Optional<Ray> prove(Variables variables, List<RowSide> sides, double[] direction) {
+    int[] moving = IntStream.range(0, direction.length).filter(j -> direction[j] != 0).toArray();
+    if (Arrays.stream(moving)
+        .anyMatch(
+            j -> Double.isFinite(direction[j] > 0 ? variables.upper()[j] : variables.lower()[j]))) {
+      return Optional.empty();
+    }
+    List<ProgramRow> rows = rowsOf(sides);
+    Ray rough = new Ray(direction, Doubles.filled(direction.length, 1e-7), Set.of());
+    List<ProgramRow> tight = rows.stream().filter(row -> !rough.linearPartHolds(row)).toList();
+    List<ProgramRow> equalities =
+        Stream.concat(tight.stream(), flatness(variables, rows).stream()).toList();
+    return new Cancellation(
+            columns(equalities, moving, direction),
+            Doubles.of(moving.length, k -> Math.abs(direction[moving[k]])),
+            Set.of())
+        .changes()
+        .filter(changes -> Doubles.maxAbs(changes) <= 1e-7)
+        .map(
+            changes -> {
+              double[] shares = new double[direction.length];
+              IntStream.range(0, moving.length).forEach(k -> shares[moving[k]] = changes[k]);
+              return new Ray(
+                  direction,
+                  shares,
+                  Stream.concat(
+                          tight.stream(), rows.stream().filter(row -> row.curvature().count() > 0))
+                      .map(RowContent::new)
+                      .collect(Collectors.toSet()));
+            })
+        .filter(
+            ray ->
+                ray.slope(IntStream.range(0, direction.length).toArray(), variables.linear())
+                        .upper()
+                    < 0);
+  }
+
+  /** The equalities by column, each turned to the side that its variable moves to. */
+  private static List<Cut> columns(List<ProgramRow> equalities, int[] moving, double[] direction) {
+    Map<Integer, Map<Integer, Double>> byVariable = new HashMap<>();
+    for (int i = 0; i < equalities.size(); i++) {
+      ProgramRow row = equalities.get(i);
+      for (int k = 0; k < row.index().length; k++) {
+        byVariable
+            .computeIfAbsent(row.index()[k], j -> new TreeMap<>())
+            .put(i, Math.signum(direction[row.index()[k]]) * row.value()[k]);
+      }
+    }
+    return Arrays.stream(moving)
+        .mapToObj(j -> byVariable.getOrDefault(j, Map.of()))
+        .map(
+            column ->
+                new Cut(
+                    column.keySet().stream().mapToInt(Integer::intValue).toArray(),
+                    column.values().stream().mapToDouble(Double::doubleValue).toArray(),
+                    new Rounded(0, 0),
+                    0,
+                    new Triplets()))
+        .toList();
+  }
+
+  /** That of a linear function along the exact direction. */
+  Rounded slope(int[] index, double[] value) {
+    PreciseSum sum = new PreciseSum();
+    double doubt = 0;
+    for (int k = 0; k < index.length; k++) {
+      sum.addProduct(value[k], direction[index[k]]);
+      doubt += shares[index[k]] * Math.abs(value[k] * direction[index[k]]);
+    }
+    return sum.result().plus(new Rounded(0, 1.01 * doubt));
+  }
+
+  private boolean linearPartHolds(ProgramRow row) {
+    Rounded slope = slope(row.index(), row.value());
+    return (Double.isInfinite(row.upper()) || slope.upper() <= 0)
+        && (Double.isInfinite(row.lower()) || slope.lower() >= 0);
+  }
+
+  /** Whether the row is proved never to be left along the ray. */
+  boolean keeps(ProgramRow row) {
+    Triplets bend = row.curvature();
+    boolean isStraight =
+        IntStream.range(0, bend.count())
+            .allMatch(k -> direction[bend.row(k)] == 0 && direction[bend.column(k)] == 0);
+    return (Double.isInfinite(row.lower()) && Double.isInfinite(row.upper()))
+        || (isStraight && linearPartHolds(row))
+        || cancelled.contains(new RowContent(row));
+  }
+}

@@ -1,0 +1,93 @@
+package io.ipds.problems.program;
+
+import io.ipds.engine.Shards;
+import io.ipds.engine.Task;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Certificate;
+import io.ipds.solver.Settings;
+import io.ipds.solver.SolveContext;
+
+/**
+ * The working set of one solve, and the passes over all rows that certify a point and extend the
+ * set.
+ */
+final class RowSearch {
+  /** A pass brings at most about this many coefficients to the driver. */
+  private static final long MAX_ENTRIES = 2_000_000;
+
+  private final Program program;
+  private final SolveContext context;
+  private final Certificate certificate;
+  private final Shards<RowBlock> blocks;
+  private final long rowCount;
+  private final long entriesPerRow;
+  private final int rowsPerScan;
+  private WorkingSet set;
+
+  RowSearch(Program program, SolveContext context, Certificate certificate) {
+    this.program = program;
+    this.context = context;
+    this.certificate = certificate;
+    blocks = program.constraints().blocks().forSolve(context.budget());
+    rowCount = program.constraints().size().rows();
+    entriesPerRow = 1 + program.constraints().size().entries() / Math.max(1, rowCount);
+    rowsPerScan =
+        (int)
+            Math.max(
+                100,
+                Math.min(
+                    Math.max(1000, 20L * program.variables().count()),
+                    MAX_ENTRIES / entriesPerRow));
+    set = new WorkingSet(program.variables().boundRows().stream(), false);
+  }
+
+  WorkingSet set() {
+    return set;
+  }
+
+  /** What a pass found at a point, and whether the working set gained a row. */
+  record Scanned(Candidate point, boolean gained) {}
+
+  /**
+   * Offers x to the certificate. A set that has grown large keeps only the sides that are in {@code
+   * latest}, or that prove the bound.
+   */
+  Scanned scan(double[] x, SideMultipliers latest) {
+    Settings settings = context.settings();
+    ViolationScan.Found found =
+        run(
+            "evaluate every constraint",
+            new ViolationScan(
+                x, rowsPerScan, settings.tolerance(), settings.absoluteTolerance(), entriesPerRow));
+    Candidate point =
+        new Candidate(x, program.variables().objective(x), found.violations, new double[0]);
+    certificate.offer(point);
+    SideMultipliers proving = SideMultipliers.ofPairs(certificate.multipliers());
+    if (set.constraintRows() > 4L * rowsPerScan) {
+      set = set.keeping(side -> latest.of(side) != 0 || proving.of(side) != 0);
+    }
+    return new Scanned(point, extend(found));
+  }
+
+  /** Whether the ray keeps every row. If not, the set gains some that it leaves. */
+  boolean keepsAllRows(Ray ray) {
+    if (set.isComplete()) {
+      return true;
+    }
+    ViolationScan.Found found =
+        run("follow the ray in every constraint", new RayScan(ray, rowsPerScan, entriesPerRow));
+    extend(found);
+    return found.rows.isEmpty();
+  }
+
+  private ViolationScan.Found run(String what, Task<RowBlock, ViolationScan.Found> pass) {
+    context.budget().chargeRead(rowCount, Math.max(1, rowCount), false, true);
+    return blocks.reduce(what, pass);
+  }
+
+  private boolean extend(ViolationScan.Found found) {
+    long before = set.constraintRows();
+    set = set.plus(found);
+    return set.constraintRows() > before;
+  }
+}
