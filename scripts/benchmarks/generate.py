@@ -185,15 +185,15 @@ def wide(rows: int, width: int) -> Path:
     return path
 
 
-def objective(width: int) -> tuple[Any, Any]:
+def objective(width: int, curved: bool = True) -> tuple[Any, Any]:
     """A program's c, and the diagonal of its Q."""
     fixed = np.random.default_rng(4)
-    return 5 * fixed.normal(size=width), 10 ** fixed.uniform(-1, 1, width)
+    return 5 * fixed.normal(size=width), curved * 10 ** fixed.uniform(-1, 1, width)
 
 
-def variables(width: int) -> Path:
-    path = DATA / f"variables-{width}.csv"
-    rows = zip(names(width), *objective(width), strict=True)
+def variables(width: int, curved: bool = True) -> Path:
+    path = DATA / f"variables-{width}-{curved}.csv"
+    rows = zip(names(width), *objective(width, curved), strict=True)
     path.write_text("name,linear,quadratic\n" + "".join(f"{n},{c},{q}\n" for n, c, q in rows))
     return path
 

@@ -112,9 +112,9 @@ def program(path: Path, width: int = 50) -> tuple[Any, Any]:
     return matrix, data["upper"].to_numpy()
 
 
-def judge_program(matrix: Any, upper: Any, x: Any) -> tuple[float, float]:
+def judge_program(matrix: Any, upper: Any, x: Any, curved: bool = True) -> tuple[float, float]:
     """The objective, and the largest violation relative to its row's size."""
-    linear, quadratic = generate.objective(len(x))
+    linear, quadratic = generate.objective(len(x), curved)
     size = np.maximum(np.abs(upper), np.abs(matrix).max(axis=1))
     return float(linear @ x + quadratic @ x**2 / 2), max(
         0.0, float(((matrix @ x - upper) / size).max())

@@ -10,6 +10,7 @@ import costs
 import fairness
 import generate
 import hard
+import linear
 import models
 import oracles
 import page
@@ -24,6 +25,8 @@ BENCHMARKS = {
         models.paths,
         races.cvxpy,
         races.programs,
+        linear.collections,
+        linear.tall,
         fairness.fairlearn,
         fairness.rates,
         hard.survey,

@@ -119,9 +119,9 @@ def with_highs(quadratic: Any, linear: Any, matrix: Any, upper: Any) -> Any:
         rows.indices,
         rows.data,
     )
-    solver.passHessian(
-        width, width, 1, np.arange(width + 1, dtype=np.int32), each, np.diag(quadratic).copy()
-    )
+    if quadratic.any():
+        starts = np.arange(width + 1, dtype=np.int32)
+        solver.passHessian(width, width, 1, starts, each, np.diag(quadratic).copy())
     solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         raise RuntimeError(f"HiGHS ended with {solver.getModelStatus()}")
@@ -130,12 +130,12 @@ def with_highs(quadratic: Any, linear: Any, matrix: Any, upper: Any) -> Any:
 
 def main(kind: str, solver: str, path: str) -> None:
     began = time.perf_counter()
-    if kind == "program":
+    if kind in ("program", "linear"):
         matrix, upper = judge.program(Path(path))
         # Rows of unit norm help every one of these solvers.
         norms = np.linalg.norm(matrix, axis=1)
         matrix, upper = matrix / norms[:, None], upper / norms
-        linear, diagonal = generate.objective(matrix.shape[1])
+        linear, diagonal = generate.objective(matrix.shape[1], curved=kind == "program")
         loaded = time.perf_counter()
         solve = {
             "Clarabel": with_clarabel,

@@ -15,7 +15,7 @@ import org.apache.spark.ml.param.shared.HasWeightCol;
  */
 public interface IpdsParams<T> extends HasWeightCol {
   default DoubleParam regParam() {
-    return new DoubleParam(this, "regParam", "l2, above 0", ParamValidators.gt(0));
+    return new DoubleParam(this, "regParam", "l2", ParamValidators.gtEq(0));
   }
 
   default DoubleParam l1() {

@@ -84,6 +84,30 @@ public record PenalizedDomain(Domain domain, Penalty penalty, Distance distance)
     return best;
   }
 
+  /**
+   * A lower bound on the least value of slope.(u - c) + penalty(u), over the points of the domain
+   * of norm up to the radius.
+   */
+  public Rounded minWithin(double radius, double[] slope, double slopeError, double[] c) {
+    // A prox step of weight w from c to u shows a subgradient of norm w |u - c| at u.
+    double weight = 1e3 * Math.max(Doubles.norm(slope), 1e-100) / radius;
+    Rounded best = new Rounded(Double.NEGATIVE_INFINITY, 0);
+    for (int i = 0; i < 2; i++, weight *= 1e3) {
+      double[] u = new PenalizedDomain(domain, penalty).step(slope, weight, c);
+      double reach = radius + Doubles.norm(u) + Doubles.norm(c);
+      double subgradient =
+          weight
+                  * (Doubles.norm(Doubles.minus(u, c))
+                      + Rounded.afterOperations(4) * (Doubles.norm(u) + Doubles.norm(c)))
+              + Rounded.afterOperations(4) * Doubles.norm(slope);
+      Rounded min =
+          modelAt(u, slope, 0, c)
+              .minus(new Rounded(1.01 * subgradient * reach, slopeError * reach));
+      best = min.lower() > best.lower() ? min : best;
+    }
+    return best;
+  }
+
   /** The model's value at a computed minimiser, whose last digits may be off. */
   private Rounded modelAt(double[] u, double[] slope, double modulus, double[] c) {
     double[] step = Doubles.minus(u, c);

@@ -35,7 +35,7 @@ class RefusalTest {
       solver.max-pases = 3                                | 'solver.max-pases'. Did you mean 'max-passes'?
       label = lable                                       | no column 'lable'. Did you mean 'label'?
       features = [x, label]                               | 'label' is the label
-      l2 = 0                                              | l2 must be above 0
+      l2 = -1                                             | l2 must be at least 0
       l2 = small                                          | l2 must be a finite number
       loss = hinges                                        | loss must be one of
       loss = squared                                      | column 'label' holds text

@@ -107,4 +107,43 @@ class SparseLdlTest {
       assertFalse(Definiteness.isSemidefinite(size, matrix));
     }
   }
+
+  /** B B' is semidefinite exactly, since B has whole numbers. A shift of it is not. */
+  @Test
+  void theFloorOfASingularMatrixIsNearZeroAndAnIndefiniteOneHasNone() {
+    Random random = new Random(1);
+    for (int size : new int[] {5, 150}) {
+      double[][] b = new double[size][];
+      Arrays.setAll(b, i -> Doubles.of(size / 2, k -> random.nextInt(1, 20)));
+      Triplets matrix = new Triplets();
+      for (int i = 0; i < size; i++) {
+        for (int j = 0; j <= i; j++) {
+          matrix.add(i, j, Doubles.dot(b[i], b[j]));
+        }
+      }
+      matrix.add(size + 1, size + 1, 4);
+      double[] floor = Definiteness.diagonalFloor(size + 2, matrix).orElseThrow();
+      assertTrue(floor[0] < 0 && floor[0] > -1e-10 * Doubles.dot(b[0], b[0]));
+      assertArrayEquals(new double[] {0, 4}, Arrays.copyOfRange(floor, size, size + 2), 1e-12);
+      IntStream.range(0, size).forEach(i -> matrix.add(i, i, -0.01));
+      assertTrue(Definiteness.diagonalFloor(size + 2, matrix).isEmpty());
+    }
+  }
+
+  @Test
+  void aFactorThatFillsInSolvesItsSystem() {
+    Random random = new Random(2);
+    int size = 1500;
+    Triplets matrix = new Triplets();
+    for (int i = 0; i < size; i++) {
+      matrix.add(i, i, i < 1000 ? 30 : -30);
+      for (int k = 0; k < 6 && i > 0; k++) {
+        matrix.add(i, random.nextInt(i), random.nextGaussian());
+      }
+    }
+    double[] x = Doubles.of(size, j -> random.nextGaussian());
+    double[] b = new double[size];
+    matrix.addTimes(b, 1, x);
+    assertArrayEquals(x, new SparseLdl(size, matrix).factor(matrix.values(), 1000).solve(b), 1e-11);
+  }
 }

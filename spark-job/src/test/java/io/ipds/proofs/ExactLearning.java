@@ -358,17 +358,18 @@ final class ExactLearning {
   }
 
   private Big penaltyOfScore(Big[] model) {
+    return squaredNorm(model, !freeIntercept)
+        .times(l2 / 2)
+        .plus(Big.sum(columns.length, j -> model[1 + j].times(deviations[j]).abs()).times(l1));
+  }
+
+  private Big squaredNorm(Big[] model, boolean withIntercept) {
     Big intercept =
         model[0]
             .plus(Big.sum(columns.length, j -> model[1 + j].times(centres[j])))
             .minus(interceptCentre);
     Big[] scaled = Big.array(columns.length, j -> model[1 + j].times(deviations[j]));
-    return intercept
-        .times(freeIntercept ? 0 : 1)
-        .squared()
-        .plus(Big.dot(scaled, scaled))
-        .times(l2 / 2)
-        .plus(Big.sum(scaled.length, j -> scaled[j].abs()).times(l1));
+    return intercept.times(withIntercept ? 1 : 0).squared().plus(Big.dot(scaled, scaled));
   }
 
   Big objective(Big[] model) {
@@ -411,7 +412,8 @@ final class ExactLearning {
    * The Lagrangian after a few Newton steps from a model. It is never below the dual value, and
    * soon equal to it.
    */
-  Big dualValueFromAbove(List<Bound> bounds, Map<String, Double> multipliers, Big[] start) {
+  Big dualValueFromAbove(
+      List<Bound> bounds, Map<String, Double> multipliers, Big[] start, double radius) {
     Optional<Big> cap =
         bounds.stream()
             .filter(b -> b.type().equals("coefficient"))
@@ -444,7 +446,12 @@ final class ExactLearning {
             model[j - j % width] = model[j - j % width].minus(step.times(sorted[0]));
           }
           model[1] = cap.map(model[1]::min).orElse(model[1]);
-          return lagrangian(bounds, multipliers, model);
+          // A model beyond the radius says nothing of the bound.
+          boolean isBeyond =
+              radius > 0
+                  && Big.sum(model.length / width, k -> squaredNorm(ofClass(model, k), true))
+                      .isAbove(Big.of(radius).squared());
+          return isBeyond ? Big.of(1e300) : lagrangian(bounds, multipliers, model);
         };
     return Newton.descend(value, free.length);
   }

@@ -92,7 +92,7 @@ final class HostileLearning {
                 unit,
                 draw.nextInt(5) > 0,
                 draw.nextInt(3) == 0,
-                1e-3 * draw.scale(),
+                draw.nextInt(8) == 0 ? 0 : 1e-3 * draw.scale(),
                 draw.nextInt(5) == 0 ? 0.01 * unit : 0,
                 type,
                 parameter));
@@ -200,7 +200,10 @@ final class HostileLearning {
     Hostile.checkBound(
         bound,
         exact.dualValueFromAbove(
-            bounds, Json.numbersByName(outcome.json("state.json").get("multipliers")), model));
+            bounds,
+            Json.numbersByName(outcome.json("state.json").get("multipliers")),
+            model,
+            Json.number(result.get("radius"))));
     if (status.equals("optimal")) {
       Hostile.checkOptimal(outcome.objective(), exact.objective(model), bound);
       for (ExactLearning.Bound constraint : bounds) {

@@ -139,8 +139,8 @@ public final class ClusteringJob implements ProblemDefinition {
       if (context.settings().isRandomized()) {
         context
             .listener()
-            .note(
-                "clustering's subproblems are solved by Newton's method, so the randomized method has nothing to sample");
+            .warn(
+                "solver.method = randomized does not apply to clustering, whose subproblems are solved by Newton's method: it is solved as deterministic");
       }
       Optional<Snapshot> warm =
           warmStart

@@ -42,7 +42,12 @@ record CachedProblem(
     VectorSaddle saddle = VectorSaddle.of(definition, coupling.apply(context), context, start);
     SolveResult solved =
         new StageLoop(context, saddle.certificate())
-            .solve(Optional.of(Stage.last(saddle)), CustomResult.NOT_FINITE);
+            .solve(
+                Optional.of(
+                    definition.f().modulus() > 0
+                        ? Stage.last(saddle)
+                        : ProximalStage.first(saddle, definition.f())),
+                CustomResult.NOT_FINITE);
     return new CustomResult(solved, solved.multipliers(), Optional.empty());
   }
 

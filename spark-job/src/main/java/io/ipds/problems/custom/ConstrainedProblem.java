@@ -28,7 +28,7 @@ public final class ConstrainedProblem extends Problem {
   public static ConstrainedProblem of(
       Objective f, Domain x, JavaRDD<? extends Constraint> constraints) {
     return new ConstrainedProblem(
-        stronglyConvex(f),
+        convex(f),
         new PenalizedDomain(x, Penalty.none()),
         constraints.map(constraint -> constraint));
   }

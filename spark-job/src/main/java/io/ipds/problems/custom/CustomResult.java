@@ -34,6 +34,7 @@ record CustomResult(SolveResult solved, double[] lambda, Optional<Result.Confide
         cost.passes(),
         cost.rounds(),
         cost.primalCalls(),
-        cost.dualCalls());
+        cost.dualCalls(),
+        solved.radius());
   }
 }

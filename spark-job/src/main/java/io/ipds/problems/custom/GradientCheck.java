@@ -57,7 +57,10 @@ final class GradientCheck {
     Objective f = definition.f();
     Segment x = segment(definition.primal());
     double bend = compare("the gradient of f", x, f::value, f::gradient);
-    if (faults.isEmpty() && bend < 2 * f.modulus() * Doubles.dot(x.half(), x.half()) * (1 - 1e-6)) {
+    if (faults.isEmpty()
+        && bend
+            < 2 * f.modulus() * Doubles.dot(x.half(), x.half()) * (1 - 1e-6)
+                - 1e-12 * Doubles.norm(x.half()) * Doubles.norm(f.gradient(x.half()))) {
       faults.add(
           "f is less convex than its modulus of " + f.modulus() + " says: lower the modulus");
     }

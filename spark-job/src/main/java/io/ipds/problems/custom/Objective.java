@@ -3,13 +3,16 @@ package io.ipds.problems.custom;
 import io.ipds.linalg.Doubles;
 import java.util.OptionalDouble;
 
-/** The paper's f: smooth and strongly convex. It is evaluated on the driver. */
+/** The paper's f: smooth and convex. It is evaluated on the driver. */
 public interface Objective {
   double value(double[] x);
 
   double[] gradient(double[] x);
 
-  /** mu, above 0. The lower bound rests on it, so it must not be overstated. */
+  /**
+   * mu, or 0 if f is not strongly convex. The lower bound rests on it, so it must not be
+   * overstated.
+   */
   double modulus();
 
   /** L: a Lipschitz constant of the gradient, if one is known. */

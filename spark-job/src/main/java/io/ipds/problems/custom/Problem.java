@@ -48,6 +48,14 @@ public abstract sealed class Problem permits SaddleProblem, ConstrainedProblem, 
 
   abstract PreparedProblem load(Settings.Placement placement);
 
+  static Objective convex(Objective f) {
+    if (!(f.modulus() >= 0 && Double.isFinite(f.modulus()))) {
+      throw new Refusal(
+          "f must be convex, but its modulus is " + f.modulus() + ": make it 0 or more");
+    }
+    return f;
+  }
+
   static Objective stronglyConvex(Objective f) {
     if (!(f.modulus() > 0 && Double.isFinite(f.modulus()))) {
       throw new Refusal(

@@ -12,6 +12,8 @@ import java.util.Optional;
  * @param constraints each constraint's value at x; empty for a saddle problem
  * @param conflict for an infeasible problem, the constraints that conflict
  * @param confidence for a sampled problem, where its optimum lies
+ * @param radius the norm of the points up to which {@code lowerBound} holds; infinite if it holds
+ *     for all
  */
 public record Result(
     Status status,
@@ -27,7 +29,41 @@ public record Result(
     double passes,
     long rounds,
     long primalCalls,
-    long dualCalls) {
+    long dualCalls,
+    double radius) {
+  /** With a bound that holds for every point. */
+  public Result(
+      Status status,
+      double[] x,
+      double[] lambda,
+      double objective,
+      double lowerBound,
+      double maxViolation,
+      double[] constraints,
+      List<String> conflict,
+      Optional<Confidence> confidence,
+      long iterations,
+      double passes,
+      long rounds,
+      long primalCalls,
+      long dualCalls) {
+    this(
+        status,
+        x,
+        lambda,
+        objective,
+        lowerBound,
+        maxViolation,
+        constraints,
+        conflict,
+        confidence,
+        iterations,
+        passes,
+        rounds,
+        primalCalls,
+        dualCalls,
+        Double.POSITIVE_INFINITY);
+  }
 
   /**
    * An interval from fresh samples, which holds the optimum with at least about this chance.

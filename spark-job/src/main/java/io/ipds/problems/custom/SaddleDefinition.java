@@ -6,6 +6,7 @@ import io.ipds.prox.Distance;
 import io.ipds.prox.Domain;
 import io.ipds.prox.PenalizedDomain;
 import io.ipds.prox.Penalty;
+import io.ipds.solver.Judge;
 import io.ipds.solver.Refusal;
 import java.util.OptionalDouble;
 
@@ -84,6 +85,13 @@ record SaddleDefinition(
     return Rounded.nearly(f.value(x)).plus(primal.roundedValue(x));
   }
 
+  /** That of a bound at x: infinite if f is strongly convex or X is bounded. */
+  double radiusAt(double[] x) {
+    return f.modulus() > 0 || Double.isFinite(primal.domain().diameter())
+        ? Double.POSITIVE_INFINITY
+        : Judge.radiusFor(x);
+  }
+
   /** A lower bound on the least S(., lambda), from Phi's tangent in x. */
   Rounded lower(RoundedTangent inX, double[] lambda) {
     double[] x = inX.point();
@@ -95,8 +103,10 @@ record SaddleDefinition(
         .plus(inX.roundedValue())
         .minus(dual.roundedValue(lambda))
         .plus(
-            primal.minOfQuadraticModel(
-                Doubles.plus(inX.gradient(), 1, ofF), slopeError, f.modulus(), x))
+            Double.isFinite(radiusAt(x))
+                ? primal.minWithin(radiusAt(x), Doubles.plus(inX.gradient(), 1, ofF), slopeError, x)
+                : primal.minOfQuadraticModel(
+                    Doubles.plus(inX.gradient(), 1, ofF), slopeError, f.modulus(), x))
         .minus(outsideDual(inX, lambda));
   }
 

@@ -25,8 +25,7 @@ public final class SaddleProblem extends Problem {
   public static SaddleProblem of(
       Objective f, Domain x, Domain lambda, JavaRDD<? extends Component> components) {
     return new SaddleProblem(
-        SaddleDefinition.saddle(stronglyConvex(f), x, lambda),
-        components.map(component -> component));
+        SaddleDefinition.saddle(convex(f), x, lambda), components.map(component -> component));
   }
 
   public SaddleProblem withPrimalPenalty(Penalty g) {

@@ -73,6 +73,13 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
   }
 
   private final SaddleDefinition definition;
+
+  /**
+   * The definition's, or in a proximal stage that plus its proximal term. The certificate is always
+   * that of the definition.
+   */
+  private final Objective f;
+
   private final Coupling coupling;
   private final SolveContext context;
   private final Certificate certificate;
@@ -90,10 +97,31 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
       Subsolvers subsolvers,
       Snapshot first,
       double[] centre) {
+    this(
+        definition,
+        definition.f(),
+        coupling,
+        context,
+        new Certificate(context.settings()),
+        subsolvers,
+        first,
+        centre);
+  }
+
+  private VectorSaddle(
+      SaddleDefinition definition,
+      Objective f,
+      Coupling coupling,
+      SolveContext context,
+      Certificate certificate,
+      Subsolvers subsolvers,
+      Snapshot first,
+      double[] centre) {
     this.definition = definition;
+    this.f = f;
     this.coupling = coupling;
     this.context = context;
-    certificate = new Certificate(context.settings());
+    this.certificate = certificate;
     this.subsolvers = subsolvers;
     this.first = first;
     infeasibility =
@@ -137,6 +165,25 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
         Subsolvers.of(definition, context.settings()),
         inside,
         definition.dual().origin());
+  }
+
+  /**
+   * The same problem and certificate, solved from another start with a proximal term around that.
+   */
+  VectorSaddle proximal(double weight, Snapshot from) {
+    return new VectorSaddle(
+        definition,
+        new ProximalObjective(definition.f(), weight, from.x()),
+        coupling,
+        context,
+        certificate,
+        Subsolvers.of(definition, context.settings()),
+        from,
+        from.multipliers());
+  }
+
+  Snapshot first() {
+    return first;
   }
 
   @Override
@@ -268,7 +315,6 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
 
   @Override
   public Point primalResponse(double[] lambda, Point warm, double gamma, double cutoff) {
-    Objective f = definition.f();
     double mu = f.modulus();
     // The subsolvers want f's strong convexity apart from the smooth part.
     UnaryOperator<double[]> rest = x -> Doubles.plus(f.gradient(x), -mu, Doubles.minus(x, warm.x));
@@ -337,7 +383,7 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
   }
 
   private Tangent certified(RoundedTangent inX, double[] lambda) {
-    certificate.offerBound(definition.lower(inX, lambda), lambda);
+    certificate.offerBound(definition.lower(inX, lambda), lambda, definition.radiusAt(inX.point()));
     if (definition.constraints()) {
       infeasibility.consider(inX, lambda);
     }

@@ -73,7 +73,10 @@ final class NewtonSolve {
     double[] lows = {Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY};
     for (int step = 0, idle = 0;
         step < MAX_STEPS
-            && idle < (best.isOptimal() ? PATIENCE_WHEN_OPTIMAL : PATIENCE)
+            && idle
+                < (best.isOptimal()
+                    ? PATIENCE_WHEN_OPTIMAL
+                    : set.isComplete() ? PATIENCE : PATIENCE / 2)
             && !(best.distance() <= FINE && (best.isExact() || !program.convexity().isStrong()))
             && affordsStep()
             && newton.step();
@@ -114,6 +117,11 @@ final class NewtonSolve {
             || context
                 .budget()
                 .affords(1 + 2.0 * set.constraintRows() / program.constraints().size().rows()));
+  }
+
+  /** Where the steps ended, which is far along a ray if the working set has one. */
+  double[] lastPoint() {
+    return program.variables().clip(newton.point());
   }
 
   /** The sides that seem to bind. */

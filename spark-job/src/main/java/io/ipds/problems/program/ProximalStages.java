@@ -16,6 +16,8 @@ import java.util.Optional;
  * only once a full pass has followed it in every row.
  */
 final class ProximalStages {
+  private static final int MAX_SETS = 200;
+
   private final Program program;
   private final SolveContext context;
   private final Certificate certificate;
@@ -66,9 +68,9 @@ final class ProximalStages {
           start);
     }
     boolean gained = true;
-    while (gained && !context.isFinished(certificate)) {
+    for (int sets = 0; gained && sets < MAX_SETS && !context.isFinished(certificate); sets++) {
       gained = solveWorkingSet(onlyExact);
-      loop.record(0);
+      certificate.best().ifPresent(best -> loop.report(best, certificate.lowerBound(), 0));
     }
   }
 
@@ -101,7 +103,14 @@ final class ProximalStages {
       return false;
     }
     if (!best.isOptimal() && !context.budget().isSpent()) {
-      Optional<Boolean> gained = withoutOptimum(set);
+      if (!set.isComplete() && best.point().feasible()) {
+        // Most likely the set is unbounded only for want of some rows.
+        RowSearch.Scanned far = rows.scan(solve.lastPoint(), all(set));
+        if (far.gained() && !far.point().feasible()) {
+          return true;
+        }
+      }
+      Optional<Boolean> gained = withoutOptimum(rows.set());
       if (gained.isPresent()) {
         return gained.get();
       }
@@ -123,6 +132,10 @@ final class ProximalStages {
           best.point().x());
     }
     return gained;
+  }
+
+  private static SideMultipliers all(WorkingSet set) {
+    return SideMultipliers.of(set.sides(), Doubles.filled(set.sides().size(), 1));
   }
 
   /**
@@ -153,9 +166,7 @@ final class ProximalStages {
     RowSearch.Scanned from =
         set.isComplete()
             ? new RowSearch.Scanned(feasibility.nearest(), false)
-            : rows.scan(
-                feasibility.nearest().x(),
-                SideMultipliers.of(set.sides(), Doubles.filled(set.sides().size(), 1)));
+            : rows.scan(feasibility.nearest().x(), all(set));
     if (from.point().feasible()) {
       certificate.proveUnbounded(from.point());
       ray = found.get().direction();

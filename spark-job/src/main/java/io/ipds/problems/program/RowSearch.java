@@ -58,12 +58,17 @@ final class RowSearch {
         run(
             "evaluate every constraint",
             new ViolationScan(
-                x, rowsPerScan, settings.tolerance(), settings.absoluteTolerance(), entriesPerRow));
+                x,
+                rowsPerScan,
+                settings.tolerance(),
+                settings.absoluteTolerance(),
+                entriesPerRow,
+                !program.convexity().isStrong() && set.constraintRows() == 0));
     Candidate point =
         new Candidate(x, program.variables().objective(x), found.violations, new double[0]);
     certificate.offer(point);
     SideMultipliers proving = SideMultipliers.ofPairs(certificate.multipliers());
-    if (set.constraintRows() > 4L * rowsPerScan) {
+    if (set.constraintRows() > (program.convexity().isStrong() ? 4L : 8L) * rowsPerScan) {
       set = set.keeping(side -> latest.of(side) != 0 || proving.of(side) != 0);
     }
     return new Scanned(point, extend(found));

@@ -14,12 +14,25 @@ import java.util.TreeSet;
  * The full pass: evaluates every constraint at x, and keeps the rows that are most violated, or
  * else nearest to it, with each row scaled to unit norm. Copies of one row count once. Since those
  * may all be neighbours on one grid, it also draws a few of the violated rows evenly.
+ *
+ * @param drawsFromAll whether it draws from the rows that hold too, and as many as it keeps. A
+ *     linear objective needs rows on every side of it
  */
 record ViolationScan(
-    double[] x, int wanted, double tolerance, double absoluteTolerance, long entriesPerRow)
+    double[] x,
+    int wanted,
+    double tolerance,
+    double absoluteTolerance,
+    long entriesPerRow,
+    boolean drawsFromAll)
     implements Task<RowBlock, ViolationScan.Found> {
   /** One row is drawn for each this many that are wanted. */
   private static final int WANTED_PER_DRAW = 4;
+
+  ViolationScan(
+      double[] x, int wanted, double tolerance, double absoluteTolerance, long entriesPerRow) {
+    this(x, wanted, tolerance, absoluteTolerance, entriesPerRow, false);
+  }
 
   /** A row, with how far x lies beyond it. Rows sort from the least violated. */
   record Ranked(double distance, ProgramRow row) implements Comparable<Ranked>, Serializable {
@@ -56,7 +69,7 @@ record ViolationScan(
 
     private void draw(long lot, ProgramRow row, int wanted) {
       drawn.put(lot, row);
-      if (drawn.size() > wanted / WANTED_PER_DRAW) {
+      if (drawn.size() > wanted) {
         lastLot = drawn.pollLastEntry().getKey();
       }
     }
@@ -127,10 +140,14 @@ record ViolationScan(
   private void drawViolated(RowBlock block, double[] values, Found found) {
     for (int i = 0; i < block.rows(); i++) {
       long lot = (block.first + i) * 0x9E3779B97F4A7C15L;
-      if (lot < found.lastLot && values[i] > 0) {
-        found.draw(lot, block.row(i), wanted);
+      if (lot < found.lastLot && (values[i] > 0 || drawsFromAll)) {
+        found.draw(lot, block.row(i), draws());
       }
     }
+  }
+
+  private int draws() {
+    return drawsFromAll ? wanted : wanted / WANTED_PER_DRAW;
   }
 
   private double allowed(double bound, double largest) {
@@ -166,7 +183,7 @@ record ViolationScan(
   @Override
   public Found merge(Found earlier, Found later) {
     later.rows.forEach(row -> earlier.keep(row, wanted));
-    later.drawn.forEach((lot, row) -> earlier.draw(lot, row, wanted));
+    later.drawn.forEach((lot, row) -> earlier.draw(lot, row, draws()));
     earlier.violations.addAll(later.violations);
     earlier.whole &= later.whole;
     return earlier;
@@ -179,6 +196,6 @@ record ViolationScan(
 
   @Override
   public long returned() {
-    return (wanted + wanted / WANTED_PER_DRAW) * (2 * entriesPerRow + 20);
+    return ((long) wanted + draws()) * (2 * entriesPerRow + 20);
   }
 }

@@ -224,4 +224,76 @@ class LibraryTest {
     assertEquals(Status.LIMIT, result.status());
     assertTrue(notes.get(0).matches(".*\\(3.26\\) asks for .* iterations"), notes.toString());
   }
+
+  /** slope.x, which is convex and no more. */
+  private record Linear(double[] slope) implements Objective {
+    @Override
+    public double value(double[] x) {
+      return Doubles.dot(slope, x);
+    }
+
+    @Override
+    public double[] gradient(double[] x) {
+      return slope.clone();
+    }
+
+    @Override
+    public double modulus() {
+      return 0;
+    }
+  }
+
+  @Test
+  void aLinearObjectiveIsSolvedInProximalStagesAndNeedsARadiusOnlyOnAnUnboundedDomain() {
+    for (Domain domain : List.of(Domain.box(2, -3, 3), Domain.all(2))) {
+      ConstrainedProblem highest =
+          ConstrainedProblem.of(
+              new Linear(new double[] {0, -1}),
+              domain,
+              TestSpark.CONTEXT.parallelize(List.of(new Discs(-0.5, 1), new Discs(0.5, 1))));
+      Result result = highest.solve(Settings.defaults());
+      assertEquals(Status.OPTIMAL, result.status());
+      assertArrayEquals(Discs.SOLUTION, result.x(), 1e-5);
+      assertTrue(result.lowerBound() <= -Discs.SOLUTION[1]);
+      assertEquals(Double.isInfinite(domain.diameter()), Double.isFinite(result.radius()));
+      assertThrows(
+          Refusal.class,
+          () -> highest.solve(Settings.defaults().withSchedule(Settings.Rule.PAPER)));
+    }
+  }
+
+  /** The best play makes the two payoffs equal: 3 x0 = x1. */
+  @Test
+  void aMatrixGameIsSolved() {
+    Result result =
+        SaddleProblem.of(
+                new Linear(new double[2]),
+                Domain.simplex(2),
+                Domain.simplex(2),
+                TestSpark.CONTEXT.parallelize(List.of(new Payoff())))
+            .linearInLambda()
+            .solve(Settings.defaults());
+    assertEquals(Status.OPTIMAL, result.status());
+    assertEquals(0.75, result.objective(), 1e-6);
+    assertArrayEquals(new double[] {0.25, 0.75}, result.x(), 1e-5);
+  }
+
+  private record Payoff() implements Component {
+    @Override
+    public double value(double[] x, double[] lambda) {
+      return 3 * x[0] * lambda[0] + x[1] * lambda[1];
+    }
+
+    @Override
+    public void addPrimalGradient(double[] x, double[] lambda, double[] sum) {
+      sum[0] += 3 * lambda[0];
+      sum[1] += lambda[1];
+    }
+
+    @Override
+    public void addDualGradient(double[] x, double[] lambda, double[] sum) {
+      sum[0] += 3 * x[0];
+      sum[1] += x[1];
+    }
+  }
 }

@@ -346,4 +346,34 @@ label = lapsed, loss = logistic, l2 = auto, objective.where = "age = 18 and size
   private static String pick(Random random, String... choices) {
     return choices[random.nextInt(choices.length)];
   }
+
+  @Test
+  void withoutAPenaltyAFitIsOrdinaryLeastSquaresAndItsBoundHasARadius() {
+    String job = Claims.JOB + "label = paid\nloss = squared\nfeatures = [age]\nl2 = 0\n";
+    Workspace.Outcome solved = work.solve(job).optimal();
+    assertEquals(number(claims, "regr_slope(paid, age)"), solved.model().get("age"), 1e-6);
+    assertTrue(
+        solved.result().get("lowerBound").asDouble()
+            <= number(claims, "var_pop(paid) * (1 - regr_r2(paid, age)) / 2"));
+    assertTrue(solved.result().get("radius").asDouble() > 100 * number(claims, "stddev_pop(paid)"));
+    work.verify(solved).optimal();
+    work.verify(
+            work.solve(
+                    job,
+                    "features=[age, size, zone]",
+                    "l1=1",
+                    "constraints=[{type = score-gap, by = [plan], at-most = 50}]")
+                .optimal())
+        .optimal();
+    work.solve(job, "solver.schedule=paper").refused("l2 above 0");
+  }
+
+  @Test
+  void separableDataIsNamedAsSuch() {
+    work.write("t.csv", "x,label\n1,0\n2,0\n3,1\n4,1\n");
+    assertTrue(
+        work.solve("problem = learning\ndata.path = t.csv\nloss = logistic\nl2 = 0")
+            .err()
+            .contains("the data is separable"));
+  }
 }

@@ -2,6 +2,7 @@ package io.ipds.problems.program;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ipds.testing.Fuzzer;
@@ -204,7 +205,8 @@ class ProgramFilesTest {
   @Test
   void whatCannotBeSolvedIsRefusedWithItsCause() {
     String singular = QPS.replace("x y 1", "x y 2");
-    solve(singular).refused("not strongly convex", "regularize = mu");
+    solve(QPS.replace("x y 1", "x y 3")).refused("not convex", "regularize = mu");
+    solve(singular, "solver.schedule=paper").refused("positive definite Q", "regularize = mu");
     assertEquals(
         0.5, solve(singular, "regularize=0.5").optimal().result().at("/job/regularize").asDouble());
     solve(QPS.replace(" x spread 1", " m 'MARKER' 'INTORG'")).refused("line 8: integer");
@@ -227,5 +229,13 @@ class ProgramFilesTest {
     String qps =
         "NAME t\nROWS\n N obj\n G a\n L b\nCOLUMNS\n x obj 1 a 2\n y b 1.5\nRHS\n r a 1 b 4\nRANGES\n r a 2\nBOUNDS\n UP d x 3\nQUADOBJ\n x x 2\n y x 1\n y y 2\nQCMATRIX b\n y y 1\nENDATA\n";
     new Fuzzer(work).fuzz(qps, 3000, file -> MpsFile.read(new Configuration(), file));
+  }
+
+  @Test
+  void aRandomizedSolveIsVerified() {
+    Workspace.Outcome solved = solve(QPS, "solver.method=randomized").optimal();
+    assertEquals(OPTIMUM, solved.objective(), 2e-5);
+    assertFalse(solved.err().contains("takes over"));
+    work.verify(solved).optimal();
   }
 }

@@ -21,6 +21,8 @@ import java.util.OptionalInt;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ProgramTest {
   private static final double INFINITY = Double.POSITIVE_INFINITY;
@@ -103,7 +105,7 @@ class ProgramTest {
     }
   }
 
-  private static SolveResult solve(Variables variables, List<ProgramRow> rows, Settings settings) {
+  static SolveResult solve(Variables variables, List<ProgramRow> rows, Settings settings) {
     try (LoadedConstraints constraints =
         LoadedConstraints.load(
             new MpsFile(variables, rows, false, "", List.of())
@@ -273,5 +275,36 @@ class ProgramTest {
             Settings.defaults().withSchedule(Settings.Rule.PAPER).withTolerance(1e-4));
     assertEquals(Status.OPTIMAL, result.status());
     assertEquals(2, result.lowerBound(), 1e-3);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "PAPER,DETERMINISTIC,DRIVER,1e-2",
+    "PAPER,RANDOMIZED,DRIVER,1e-2",
+    "ADAPTIVE,RANDOMIZED,DRIVER,1e-6",
+    "ADAPTIVE,RANDOMIZED,EXECUTORS,1e-2"
+  })
+  void thePapersAlgorithmsRunOnAllRows(
+      Settings.Rule rule, Settings.Method method, Settings.Placement placement, double tolerance) {
+    Planted planted = Planted.draw(new Random(4), 12, rule == Settings.Rule.ADAPTIVE);
+    SolveResult result =
+        solve(
+            planted.variables(),
+            planted.rows(),
+            Settings.defaults()
+                .withSchedule(rule)
+                .withMethod(method)
+                .withPlacement(placement)
+                .withTolerance(tolerance)
+                .withStripes(3)
+                .withMaxPasses(15_000));
+    double optimum = planted.variables().objective(planted.x()).value();
+    assertEquals(Status.OPTIMAL, result.status());
+    assertTrue(result.lowerBound() <= optimum + 1e-11);
+    assertEquals(optimum, result.answer().objective(), 5 * tolerance * Math.abs(optimum));
+    assertTrue(result.cost().fullSteps() > 0);
+    assertEquals(rule == Settings.Rule.PAPER, result.cost().restarts() == 0);
+    assertEquals(
+        placement == Settings.Placement.EXECUTORS, result.cost().rounds() > result.cost().passes());
   }
 }

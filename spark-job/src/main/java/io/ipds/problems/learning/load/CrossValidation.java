@@ -1,9 +1,6 @@
 package io.ipds.problems.learning.load;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.loss.KinkedLoss;
-import io.ipds.problems.learning.loss.Loss;
-import io.ipds.problems.learning.rows.Moments;
 import io.ipds.problems.learning.rows.RowLottery;
 import io.ipds.problems.learning.solve.WarmStart;
 import io.ipds.problems.learning.spec.LearningSpec;
@@ -88,7 +85,10 @@ final class CrossValidation {
         (int)
             Math.round(
                 Math.log10(
-                    Doubles.clip(30 * curvature() / data.statistics().rows(), 1e-100, 1e100)));
+                    Doubles.clip(
+                        30 * spec.unitOfL2(data.statistics().label()) / data.statistics().rows(),
+                        1e-100,
+                        1e100)));
     for (List<Integer> powers = List.of(guess + 1, guess, guess - 1);
         !powers.isEmpty();
         powers = nextPowers()) {
@@ -111,16 +111,6 @@ final class CrossValidation {
 
   private static double l2(int power) {
     return Double.parseDouble("1e" + power);
-  }
-
-  /** About the loss's curvature in the score, which is the unit of l2. */
-  private double curvature() {
-    Loss loss = spec.loss();
-    Moments labels = data.statistics().label();
-    double unit = loss.isOfResidual() && labels.deviation() > 0 ? labels.deviation() : 1;
-    return Math.min(
-        loss instanceof KinkedLoss ? 1 / unit : loss.typicalCurvature(labels.mean()),
-        loss.maxSlope() / unit);
   }
 
   /** Of equals, the highest. */

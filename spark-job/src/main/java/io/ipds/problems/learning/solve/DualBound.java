@@ -64,8 +64,17 @@ final class DualBound {
     valueError += (errors.ofMean() + ofCombining) * slack;
     Rounded bound =
         new Rounded(value, valueError)
-            .plus(problem.regulariser().minimumWith(at.gradient(), gradientError, at.point()));
-    if (problem.spec().freeIntercept()) {
+            .plus(
+                problem.spec().l2() > 0
+                    ? problem.regulariser().minimumWith(at.gradient(), gradientError, at.point())
+                    : problem
+                        .regulariser()
+                        .minimumWithin(
+                            problem.radiusAt(at.point()),
+                            at.gradient(),
+                            gradientError,
+                            at.point()));
+    if (problem.regulariser().free().length > 0) {
       FreeIntercepts.Cost cost = FreeIntercepts.cost(problem, at, gradientError);
       double[] wider =
           Doubles.plus(gradientError, cost.slopeChange(), errors.featureSizes(concentration));

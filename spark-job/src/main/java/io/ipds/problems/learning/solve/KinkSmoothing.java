@@ -31,8 +31,7 @@ final class KinkSmoothing {
   KinkSmoothing(LearningProblem problem, boolean warm) {
     this.problem = problem;
     loss = problem.spec().loss();
-    double deviation = problem.data().statistics().label().deviation();
-    unit = loss.isOfResidual() && deviation > 0 ? deviation : 1;
+    unit = problem.spec().unitOfScore(problem.data().statistics().label());
     if (loss instanceof KinkedLoss kinked) {
       loss = new SmoothedKink(kinked, (warm ? WARM : COLD) * unit);
     }

@@ -40,6 +40,10 @@ final class LearningCertifier {
     this.problem = problem;
     this.settings = settings;
     certificate = new Certificate(settings);
+    if (problem.spec().l2() == 0) {
+      // No loss is negative.
+      certificate.offerBound(new Rounded(0, 0), problem.functions().plainMultipliers());
+    }
   }
 
   Certificate certificate() {
@@ -61,7 +65,7 @@ final class LearningCertifier {
           at,
           Arrays.stream(at.values(), 0, problem.functions().objectiveCount()).max().orElseThrow());
     }
-    if (certificate.offerBound(dualBound.at(at), at.lambda())) {
+    if (certificate.offerBound(dualBound.at(at), at.lambda(), problem.radiusAt(at.point()))) {
       proving = at;
     }
     confirmIfOptimal();

@@ -9,6 +9,7 @@ import io.ipds.problems.learning.rows.ModelPass;
 import io.ipds.problems.learning.rows.ScalingErrors;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.solver.Judge;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.inner.QuasiNewton;
 import java.util.Arrays;
@@ -23,6 +24,9 @@ record LearningProblem(
     GroupFunctions functions,
     CoefficientBounds bounds,
     Regulariser regulariser) {
+  /** Under l2 = 0, as a share of the loss's curvature. */
+  private static final double PROXIMAL_WEIGHT = 1e-9;
+
   static LearningProblem of(TrainingSet data, LearningSpec spec) {
     CoefficientBounds bounds = new CoefficientBounds(spec, data.scaling());
     return new LearningProblem(
@@ -32,7 +36,8 @@ record LearningProblem(
         bounds,
         new Regulariser(
             spec.l2(),
-            spec.freeIntercept() ? data.scaling().intercepts() : new int[0],
+            spec.l2() > 0 ? spec.l2() : PROXIMAL_WEIGHT * spec.unitOfL2(data.statistics().label()),
+            spec.freeIntercept() && spec.l2() > 0 ? data.scaling().intercepts() : new int[0],
             bounds.box(),
             ScalingErrors.of(data.statistics(), data.scaling(), spec.loss())));
   }
@@ -44,12 +49,27 @@ record LearningProblem(
     for (int k = 0; k < logShares.length; k++) {
       x[data.scaling().intercepts()[k]] = logShares[k] - Doubles.sum(logShares) / logShares.length;
     }
-    if (spec.freeIntercept() && spec.loss().labels() == LabelCoding.SIGN) {
+    if ((spec.freeIntercept() || spec.l2() == 0) && spec.loss().labels() == LabelCoding.SIGN) {
       x[0] =
           spec.loss().constantScore(data.statistics().label().mean())
               - data.statistics().offset().mean();
     }
     return new Snapshot(0, x, functions.plainMultipliers(), "");
+  }
+
+  /**
+   * That of a bound at this point. It is infinite unless l2 = 0, and reaches far beyond any model
+   * of a usual size.
+   */
+  double radiusAt(double[] x) {
+    return spec.l2() > 0
+        ? Double.POSITIVE_INFINITY
+        : Math.max(
+            Judge.radiusFor(x),
+            Judge.radiusFor(
+                new double[] {
+                  spec.unitOfScore(data.statistics().label()) * data.scaling().unitScoreCoordinate()
+                }));
   }
 
   /** Whether a pass's Hessian is that of all coefficients and all rows. It is then cheap too. */

@@ -23,7 +23,6 @@ import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
-import io.ipds.solver.Status;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -38,6 +37,7 @@ import java.util.stream.Stream;
 public final class LearningSolver {
 
   private static final int MAX_OUTLINED = 1000;
+  private static final double STARTING_RIDGE = 1e-5;
 
   private final LearningProblem problem;
   private final SolveContext context;
@@ -46,6 +46,12 @@ public final class LearningSolver {
   public LearningSolver(TrainingSet data, LearningSpec spec, SolveContext context) {
     problem = LearningProblem.of(data, spec);
     this.context = context;
+    if (spec.l2() == 0
+        && spec.rates().isEmpty()
+        && (context.settings().isPaper() || context.settings().isRandomized())) {
+      throw new Refusal(
+          "solver.schedule = paper and solver.method = randomized need l2 above 0: use the defaults, or set l2");
+    }
     certifier = new LearningCertifier(problem, context.settings(), Optional.of(context.budget()));
   }
 
@@ -62,7 +68,9 @@ public final class LearningSolver {
     }
     Optional<Snapshot> saved = context.checkpoints().latest();
 
-    Optional<Snapshot> start = saved.or(() -> start(warm));
+    Optional<Snapshot> start =
+        saved.or(
+            () -> start(problem.spec().l2() == 0 && warm.isEmpty() ? underRidge(modelOf) : warm));
     LearningOracle oracle =
         new LearningOracle(
             problem, new KinkSmoothing(problem, start.isPresent()), context.budget(), 1);
@@ -94,6 +102,32 @@ public final class LearningSolver {
     } catch (RuntimeException e) {
       rows.close();
       throw e;
+    }
+  }
+
+  /**
+   * Under l2 = 0: the answer under a small ridge, which keeps the dual function smooth while the
+   * multipliers are found. It has the user's constraints, so its conflict is the user's too.
+   */
+  private Optional<WarmStart> underRidge(Function<double[], LinearModel> modelOf) {
+    LearningSpec spec = problem.spec();
+    certifier
+        .certificate()
+        .noteObstacle(
+            "Under l2 = 0 there may be no best model, or many, and a proof needs a far smaller gradient: set l2 to a small number, such as 1e-6.");
+    if (problem.functions().count() == 1 && spec.risk().isEmpty()) {
+      return Optional.empty();
+    }
+    TrainingSet data = problem.data();
+    try (LearningResult result =
+        new LearningSolver(
+                new TrainingSet(
+                    data.blocks().forSolve(context.budget()), data.statistics(), data.layout()),
+                spec.withL2(STARTING_RIDGE * spec.unitOfL2(data.statistics().label())),
+                context.forHelperProblem(context.settings(), context.budget().sparing(1)))
+            .solve(Optional.empty(), modelOf)) {
+      result.solved().conflict().ifPresent(certifier.certificate()::prove);
+      return Optional.of(result.asStart());
     }
   }
 
@@ -169,9 +203,7 @@ public final class LearningSolver {
       Optional<RowWeights> rowWeights,
       Optional<LocalModel> local) {
     ModelEvaluation written = certifier.writtenModel();
-    if (solved.status() == Status.OPTIMAL) {
-      new ModelWarnings(problem, written).ofOptimum().forEach(context.listener()::warn);
-    }
+    new ModelWarnings(problem, written).under(solved.status()).forEach(context.listener()::warn);
     Map<String, Double> multipliers = multipliers(solved);
     return new LearningResult(
         solved,

@@ -2,14 +2,17 @@ package io.ipds.problems.learning.solve;
 
 import io.ipds.output.ResultSummary;
 import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.Moments;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.solver.Status;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** What a user should hear about a model that is optimal, but may not be what they wanted. */
+/** What a user should hear about a model that may not be what they wanted. */
 record ModelWarnings(LearningProblem problem, ModelEvaluation written) {
   /**
    * A model is as good as constant if its scores are this close. For a loss of the residual, the
@@ -20,8 +23,44 @@ record ModelWarnings(LearningProblem problem, ModelEvaluation written) {
   /** A bias of the mean prediction is visible from this share of its unit. */
   private static final double VISIBLE_BIAS = 0.02;
 
-  List<String> ofOptimum() {
-    return Stream.of(constant(), biased()).flatMap(Optional::stream).toList();
+  /**
+   * A classifier's mean loss below the first, or a standardised coefficient above the second, shows
+   * rows that are separable.
+   */
+  private static final double SEPARATED_LOSS = 1e-7;
+
+  private static final double RUNAWAY = 10;
+
+  List<String> under(Status status) {
+    Stream<Optional<String>> all =
+        status == Status.OPTIMAL
+            ? Stream.of(separable(), constant(), biased())
+            : status == Status.INFEASIBLE ? Stream.of() : Stream.of(separable());
+    return all.flatMap(Optional::stream).toList();
+  }
+
+  private Optional<String> separable() {
+    LearningSpec spec = problem.spec();
+    if (spec.l2() > 0 || spec.l1() > 0 || !spec.loss().classifies()) {
+      return Optional.empty();
+    }
+    if (written.candidate().objective() < SEPARATED_LOSS) {
+      return Optional.of(
+          "the data is separable: a model can classify every training row rightly. Under l2 = 0 no one model is then the best, so the coefficients' sizes and the probabilities mean nothing: set l2 above 0, or to auto");
+    }
+    FeatureScaling scaling = problem.data().scaling();
+    double[] x = written.candidate().x();
+    return IntStream.range(0, x.length)
+        .filter(
+            j ->
+                j % scaling.features().size() > 0 && spec.standardize() && Math.abs(x[j]) > RUNAWAY)
+        .boxed()
+        .max(Comparator.comparingDouble(j -> Math.abs(x[j])))
+        .map(
+            j ->
+                "some rows seem separable, since the coefficient of "
+                    + scaling.describe(j, scaling.features().list())
+                    + " has run off to a size that means nothing: set l2 above 0, or to auto");
   }
 
   private Optional<String> constant() {

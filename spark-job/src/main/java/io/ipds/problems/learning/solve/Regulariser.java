@@ -18,12 +18,19 @@ import java.util.function.Function;
  * The user's penalty on the solver's coordinates: (l2 / 2) |x|^2 plus an l1 term, on the box that
  * the {@code coefficient} constraints leave. It knows nothing of data or certificates.
  *
+ * @param modulus the strong convexity that subsolvers may count on, but for a free intercept. Under
+ *     l2 = 0 it is the weight of a proximal term around each step's start
  * @param free the coordinates of the intercepts, if the penalty leaves them out
  */
 record Regulariser(
-    double l2, int[] free, L1Box box, PenalizedDomain simplePart, ScalingErrors errors) {
-  Regulariser(double l2, int[] free, L1Box box, ScalingErrors errors) {
-    this(l2, free, box, box.term(), errors);
+    double l2,
+    double modulus,
+    int[] free,
+    L1Box box,
+    PenalizedDomain simplePart,
+    ScalingErrors errors) {
+  Regulariser(double l2, double modulus, int[] free, L1Box box, ScalingErrors errors) {
+    this(l2, modulus, free, box, box.term(), errors);
   }
 
   private boolean isFree(int j) {
@@ -45,16 +52,11 @@ record Regulariser(
    */
   HessianSample.Penalty forHessian() {
     return new HessianSample.Penalty(
-        l2, free.length == 0 ? l2 : 1e-6 * Math.min(l2, 1), !box.isZero());
+        modulus, free.length == 0 ? modulus : 1e-6 * Math.min(l2, 1), !box.isZero());
   }
 
   double value(double[] x) {
     return l2 / 2 * Doubles.dot(x, penalised(x)) + simplePart.value(x);
-  }
-
-  /** The strong convexity that subsolvers may count on, but for a free intercept. */
-  double modulus() {
-    return l2;
   }
 
   /** A gradient of the data term, plus that of the penalty's smooth part. */
@@ -113,6 +115,30 @@ record Regulariser(
       error += Math.max(0, value - worst);
     }
     return plain.result().plus(new Rounded(0, 1.01 * error));
+  }
+
+  /** The same under l2 = 0, for the points of norm up to the radius. */
+  Rounded minimumWithin(double radius, double[] gradient, double[] gradientError, double[] x) {
+    PreciseSum atNearest = new PreciseSum();
+    double[] nearest = simplePart.origin();
+    double error = 0;
+    double fall = 0;
+    double squaredSlopes = 0;
+    for (int j = 0; j < x.length; j++) {
+      double l1 = Math.max(0, 1 - errors.relative()[j]) * box.l1()[j];
+      atNearest.addProduct(gradient[j], nearest[j] - x[j]).addProduct(l1, Math.abs(nearest[j]));
+      double doubt = gradientError[j] + Rounded.afterOperations(8) * (Math.abs(gradient[j]) + l1);
+      error += doubt * (Math.abs(nearest[j]) + Math.abs(x[j]));
+      double rate = Math.max(0, Math.abs(gradient[j]) + doubt - l1);
+      double downhill = gradient[j] < 0 ? box.upper()[j] - nearest[j] : nearest[j] - box.lower()[j];
+      fall += downhill < radius ? rate * downhill : 0;
+      squaredSlopes +=
+          Math.pow(downhill < radius ? Math.max(0, doubt - Math.abs(gradient[j]) - l1) : rate, 2);
+    }
+    fall += (radius + Doubles.norm(nearest)) * Math.sqrt(squaredSlopes);
+    return atNearest
+        .result()
+        .minus(new Rounded(fall, error + Rounded.afterOperations(x.length + 8.0) * fall));
   }
 
   /** The least value of slope (u - x) plus a share of coordinate j's penalty. */

@@ -1,8 +1,10 @@
 package io.ipds.problems.learning.spec;
 
+import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.risk.Risk;
 import io.ipds.problems.learning.rows.GroupIndex;
+import io.ipds.problems.learning.rows.Moments;
 import io.ipds.solver.Refusal;
 import java.util.List;
 import java.util.Optional;
@@ -49,11 +51,8 @@ public record LearningSpec(
       String key, String feature, Optional<String> level, double atLeast, double atMost) {}
 
   public LearningSpec {
-    if (!(l2 > 0 && Double.isFinite(l2))) {
-      throw new Refusal(
-          "l2 must be above 0, since the proof needs strong convexity, but is "
-              + l2
-              + "; try 1e-4");
+    if (!(l2 >= 0 && Double.isFinite(l2))) {
+      throw new Refusal("l2 must be at least 0, or auto, but is " + l2);
     }
     if (!(l1 >= 0 && Double.isFinite(l1))) {
       throw new Refusal("l1 must be at least 0, but is " + l1);
@@ -114,5 +113,18 @@ public record LearningSpec(
         bounds,
         List.of(),
         Optional.empty());
+  }
+
+  /** About the loss's curvature in the score, which is the unit of l2. It only steers. */
+  public double unitOfL2(Moments labels) {
+    double unit = unitOfScore(labels);
+    return Math.min(
+        loss instanceof KinkedLoss ? 1 / unit : loss.typicalCurvature(labels.mean()),
+        loss.maxSlope() / unit);
+  }
+
+  /** About how far the scores of a good model spread. */
+  public double unitOfScore(Moments labels) {
+    return loss.isOfResidual() && labels.deviation() > 0 ? labels.deviation() : 1;
   }
 }
