@@ -196,7 +196,9 @@ label = plan, loss = softmax, splines = auto | -ln(array(probability_0, probabil
     Workspace.Outcome free = work.solve(job, "intercept=free").optimal();
     assertFalse(free.err().contains("set intercept = free"));
     assertEquals(
-        claims.where("claims = 4").count(), number(predicted(free), "sum(probability)"), 1e-3);
+        (double) claims.where("claims = 4").count(),
+        number(predicted(free), "sum(probability)"),
+        1e-3);
   }
 
   @Test

@@ -267,7 +267,7 @@ class LinearProgramTest {
         IntStream.range(0, 40_000)
             .mapToObj(
                 i -> {
-                  double t = -1 + (i / 2) / 9999.5;
+                  double t = -1 + Math.floorDiv(i, 2) / 9999.5;
                   double sign = 1 - 2 * (i % 2);
                   return "-1,"
                       + sign * Math.pow(t, 7)
