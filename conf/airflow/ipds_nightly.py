@@ -12,12 +12,20 @@ from typing import Any
 from airflow.providers.apache.spark.operators.spark_submit import SparkSubmitOperator
 from airflow.sdk import DAG, Context, ObjectStoragePath, task
 from airflow.sdk.exceptions import AirflowException, AirflowFailException
+from airflow.timetables.interval import CronDataIntervalTimetable
 
 ROOT = os.environ.get("IPDS_ROOT", "file:///srv/ipds")
 PUBLISHED = ("optimal", "feasible")
 JAR = os.environ.get("IPDS_JAR", f"{ROOT}/ipds-spark-job.jar")
 JOB = os.environ.get("IPDS_JOB", f"{ROOT}/job.conf")
 CONNECTION = os.environ.get("IPDS_SPARK_CONNECTION", "spark_ipds")
+DAY = "{{ day_of(dag_run) }}"
+
+
+def day_of(dag_run: Any) -> str:
+    """The day whose data a run reads. One that was triggered with no date reads the last whole day."""
+    moment = dag_run.logical_date or dag_run.run_after - timedelta(days=1)
+    return f"{moment.astimezone(UTC):%Y-%m-%d}"
 
 
 def read_result(date: str) -> dict[str, Any] | None:
@@ -37,51 +45,54 @@ class SolveOperator(SparkSubmitOperator):
     """
 
     def execute(self, context: Context) -> None:
-        before = read_result(context["ds"])
+        day = day_of(context["dag_run"])
+        before = read_result(day)
         try:
             super().execute(context)
         except (AirflowException, RuntimeError):
-            if read_result(context["ds"]) == before:
+            if read_result(day) == before:
                 raise
-        if read_result(context["ds"]) == before:
+        if read_result(day) == before:
             raise AirflowException("the job ended without a result: see the driver's log")
 
 
 @task
-def last_good_run(ds: str) -> str:
+def last_good_run(day: str) -> str:
     """The latest earlier run that was published, or null, which leaves the key unset."""
     root = ObjectStoragePath(ROOT)
     published = (model.parent.name for model in (root / "published").glob("*/model.json"))
-    for date in sorted((date for date in published if date < ds), reverse=True):
+    for date in sorted((date for date in published if date < day), reverse=True):
         if (read_result(date) or {}).get("status") in PUBLISHED:
             return f"{ROOT}/runs/{date}"
     return "null"
 
 
 @task
-def publish(ds: str) -> None:
+def publish(day: str) -> None:
     """Copy a proved model into place. Any other verdict would only repeat, so it is final."""
-    result = read_result(ds) or {"status": "missing"}
+    result = read_result(day) or {"status": "missing"}
     if result["status"] not in PUBLISHED:
         detail = result.get("conflict", {}).get("constraints")
         detail = detail or result.get("reason", f"gap {result.get('gap')}")
         raise AirflowFailException(f"the result is {result['status']}: {detail}")
     root = ObjectStoragePath(ROOT)
-    folder = root / "published" / ds
+    folder = root / "published" / day
     folder.mkdir(parents=True, exist_ok=True)
     draft = folder / ".model.json"
-    draft.write_bytes((root / "runs" / ds / "model.json").read_bytes())
+    draft.write_bytes((root / "runs" / day / "model.json").read_bytes())
     draft.replace(folder / "model.json")
 
 
 with DAG(
     "ipds_nightly",
-    schedule="@daily",
+    # Under "@daily", a run's date would be the day that is just starting.
+    schedule=CronDataIntervalTimetable("0 0 * * *", timezone="UTC"),
+    user_defined_macros={"day_of": day_of},
     start_date=datetime(2026, 1, 1, tzinfo=UTC),
     catchup=False,
     max_active_runs=1,
     default_args={"retries": 3, "retry_delay": timedelta(minutes=5)},
-):
+) as dag:
     solve = SolveOperator(
         task_id="solve",
         conn_id=CONNECTION,
@@ -89,17 +100,17 @@ with DAG(
         java_class="io.ipds.command.Main",
         # A retry submits anew and resumes from the checkpoint, so no driver need be found again.
         durable=False,
-        name="ipds-{{ ds }}",
+        name=f"ipds-{DAY}",
         application_args=[
             "solve",
             JOB,
             "--output",
-            ROOT + "/runs/{{ ds }}",
+            f"{ROOT}/runs/{DAY}",
             "--overwrite",
             "--set",
-            "data.path=" + ROOT + "/data/{{ ds }}",
+            f"data.path={ROOT}/data/{DAY}",
             "--set",
             "solver.warm-start={{ ti.xcom_pull(task_ids='last_good_run') }}",
         ],
     )
-    last_good_run() >> solve >> publish()
+    last_good_run(DAY) >> solve >> publish(DAY)

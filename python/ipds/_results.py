@@ -16,6 +16,8 @@ from ipds._folders import Folder, location
 from ipds._model import Model, require_known_format
 
 MAX_SHOWN = 20
+# The apostrophe that keeps a spreadsheet from running a cell.
+GUARD = r"^'(?='*\s*[-=+@])"
 
 
 class _Output:
@@ -43,14 +45,15 @@ class _Output:
         except json.JSONDecodeError as error:
             raise Refusal(f"{self.folder}/{name} is damaged: {error}") from None
 
-    def _csv(self, name: str, texts: Sequence[str] = ()) -> Any:
-        return pd.read_csv(
+    def _csv(self, name: str, texts: Sequence[str] = (), guarded: bool = False) -> Any:
+        table = pd.read_csv(
             io.StringIO(self._text(name)),
             dtype=dict.fromkeys(texts, str),
             keep_default_na=False,
             na_values=[""],
             float_precision="round_trip",
         )
+        return table.replace(GUARD, "", regex=True) if guarded else table
 
     @property
     def report(self) -> str:
@@ -122,11 +125,15 @@ class Result(_Output):
     @property
     def solution(self) -> Any:
         """A program's or a custom problem's variables, as a Series by name."""
-        return self._csv("solution.csv", ["variable"]).set_index("variable")["value"]
+        return self._named("solution.csv", "variable")["value"]
 
     @property
     def clusters(self) -> Any:
-        return self._csv("clusters.csv", ["object"]).set_index("object")["cluster"]
+        return self._named("clusters.csv", "object")["cluster"]
+
+    def _named(self, name: str, names: str) -> Any:
+        guarded = self._json("result.json").get("guardedText", False)
+        return self._csv(name, [names], guarded).set_index(names)
 
     @property
     def trace(self) -> Any:
@@ -184,7 +191,7 @@ class Path(_Output):
     @property
     def table(self) -> Any:
         """path.csv: a row for each value, with its status, objective, metrics and constraints."""
-        return self._csv("path.csv", ["folder"])
+        return self._csv("path.csv", ["folder"], guarded=True)
 
     def __len__(self) -> int:
         return len(self.table)

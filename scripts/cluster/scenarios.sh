@@ -2,6 +2,8 @@
 # The scenarios of scripts/cluster/check. Needs services.sh.
 
 PASSED=0
+# Gives the worst-group example a multiplier for each row.
+KL='objective={type = kl, penalty = 1, by = []}'
 
 pass() {
   PASSED=$((PASSED + 1))
@@ -73,7 +75,7 @@ check_kinds() {
 # Both lean on classes that differ between Spark's versions.
 check_parquet() {
   local name=parquet-$SPARK_SCALA_VERSION
-  local keys=(--set "data.path=file://$WORK/scored" --set 'objective={type = kl, penalty = 1, by = []}')
+  local keys=(--set "data.path=file://$WORK/scored" --set "$KL")
   reference parity parity
   [[ -e $WORK/scored ]] || IPDS_JAVA_OPTS=$BRIEF_LOCAL "$ROOT/scripts/ipds" predict "$WORK/local/parity" \
     --input "$WORK/jobs/data/loans.csv" --output "$WORK/scored" >"$WORK/last.log" 2>&1 || fail "predict"
@@ -100,6 +102,31 @@ check_cluster_mode() {
   submit --deploy-mode cluster --conf spark.standalone.submit.waitAppCompletion=true "${WORDS[@]}"
   same_optimum deployed parity
   pass "parity gives the local optimum in cluster deploy mode"
+}
+
+# A task that runs twice, or an executor that comes late, must change no bit.
+check_elastic() {
+  local setting options=()
+  for setting in dynamicAllocation.{enabled=true,shuffleTracking.enabled=true,maxExecutors=2,executorIdleTimeout=1s} \
+    speculation{=true,.quantile=0.1,.multiplier=0,.minTaskRuntime=1ms,.interval=10ms,.efficiency.enabled=false} \
+    scheduler.minRegisteredResourcesRatio=0; do
+    options+=(--conf "spark.$setting")
+  done
+  reference kl worst-group --set "$KL"
+  arguments elastic worst-group
+  submit "${options[@]}" "${WORDS[@]}" --set "$KL" --verbose
+  grep -q 'as speculatable' "$WORK/last.log" || fail "no task was marked for speculation"
+  grep -q 'Requesting .* new executor' "$WORK/last.log" || fail "no executor was asked for"
+  hdfs OPEN /out/elastic/model.json | cmp -s - "$WORK/local/kl/model.json" || fail "the elastic run has another model"
+  pass "dynamic allocation and speculation give the same bits"
+}
+
+# Each process has a working folder of its own, as each machine has a disk.
+check_unshared_disk() {
+  ! "$SPARK_HOME/bin/spark-submit" "$WORK/ipds.jar" solve "$HDFS/jobs/cvar.conf" --output file:/proc/self/cwd/unshared \
+    >"$WORK/last.log" 2>&1 || fail "an output that executors cannot see was accepted"
+  grep -q 'refused: --output: the executors' "$WORK/last.log" || fail "the unshared disk failed for another reason"
+  pass "an output on a disk that the executors do not share is refused"
 }
 
 check_old_spark() {
@@ -180,6 +207,8 @@ check_airflow_dag() {
     mkdir -p "$nightly/data/2026-03-0$day"
     head -n $((2700 + 100 * day)) "$ROOT/conf/examples/data/loans.csv" >"$nightly/data/2026-03-0$day/loans.csv"
   done
+  "${airflow%/*}/python" "$HERE/timetable.py" "$ROOT/conf/airflow/ipds_nightly.py" >"$WORK/last.log" 2>&1 || fail "the DAG's timetable"
+  pass "a scheduled run, and one with no date, read the day that has ended"
   "$airflow" db migrate >"$WORK/last.log" 2>&1 || fail "airflow db migrate"
   for day in 1 2; do
     "$airflow" dags test ipds_nightly "2026-03-0$day" >"$WORK/last.log" 2>&1 || fail "the DAG on day $day"

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Starts HDFS and a standalone Spark cluster on 127.0.0.1, and ends what it started.
+# Starts HDFS, YARN, a mock of S3 and a standalone Spark cluster on 127.0.0.1, and ends what it started.
 # Needs build.sh, tools.sh, and a scratch folder in WORK.
 
 SERVICES=()
@@ -56,6 +56,25 @@ start_hdfs() {
   read -r rpc http <"$WORK/hdfs/ports"
   export HDFS=hdfs://127.0.0.1:$rpc
   WEBHDFS=http://127.0.0.1:$http/webhdfs/v1
+}
+
+start_yarn() {
+  local target=$ROOT/scripts/java/target
+  mkdir -p "$WORK/yarn"
+  # shellcheck disable=SC2086 # BRIEF is a list of options.
+  JAVA_HOME=$(dirname "$(dirname "$(readlink -f "$(command -v "$JAVA")")")") service "$WORK/yarn.log" \
+    "$JAVA" $BRIEF --add-opens=java.base/java.lang=ALL-UNNAMED -cp "$target/ipds-scripts.jar:$(<"$target/classpath")" \
+    io.ipds.scripts.LocalYarn "$WORK/yarn" "$HDFS"
+  await YARN test -e "$WORK/yarn/yarn-site.xml"
+}
+
+# A mock of S3, with its address in S3. No client may look for credentials anywhere else.
+start_s3() {
+  export AWS_EC2_METADATA_DISABLED=true
+  service "$WORK/s3.log" "$(python_env s3 "$HERE/s3-requirements.txt")/bin/moto_server" --host 127.0.0.1 --port 0
+  await S3 grep -q 'Running on' "$WORK/s3.log"
+  S3=$(grep -o -m 1 'http://127.0.0.1:[0-9]*' "$WORK/s3.log")
+  export S3
 }
 
 # hdfs OPERATION PATH [CURL OPTIONS...]

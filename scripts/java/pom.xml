@@ -22,6 +22,12 @@
       <artifactId>hadoop-client-minicluster</artifactId>
       <version>${hadoop.version}</version>
     </dependency>
+    <!-- MiniYARNCluster refers to it. -->
+    <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcpkix-jdk18on</artifactId>
+      <version>1.82</version>
+    </dependency>
     <!-- MiniDFSCluster refers to it. -->
     <dependency>
       <groupId>org.mockito</groupId>

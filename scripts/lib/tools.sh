@@ -26,3 +26,17 @@ spark_home() {
   fi
   echo "$folder/pyspark"
 }
+
+# maven_jars NAME GROUP:ARTIFACT:VERSION...: prints the path of a folder with just those jars.
+maven_jars() {
+  local folder=$TOOLS/$1 artifact
+  shift
+  if [[ $(cat "$folder/installed" 2>/dev/null) != "$*" ]]; then
+    rm -rf "$folder"
+    for artifact in "$@"; do
+      mvn -B -q -N -f "$ROOT/pom.xml" dependency:copy "-Dartifact=$artifact" "-DoutputDirectory=$folder" >&2 || return 1
+    done
+    echo "$*" >"$folder/installed"
+  fi
+  echo "$folder"
+}

@@ -1,10 +1,13 @@
 package io.ipds.command;
 
+import io.ipds.job.Job;
 import io.ipds.job.JobContext;
 import io.ipds.output.Folder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
@@ -31,9 +34,27 @@ final class JobOptions {
       description = "Replace an earlier result. Other files in the folder stay.")
   boolean overwrite;
 
+  /**
+   * The job, with {@code more} settings after those of the command. A local job file serves where
+   * the default file system has none of that name, and its paths are then on that file system.
+   */
+  Job read(JobContext context, String... more) {
+    Folder named = context.folder(jobFile);
+    Optional<Folder> shipped =
+        named.isFile() || jobFile.contains(":")
+            ? Optional.empty()
+            : Deployment.shipped(context, jobFile);
+    return Job.read(
+        shipped.orElse(named),
+        shipped.isPresent() ? context.folder(".") : named.parent(),
+        Stream.concat(settings.stream(), Stream.of(more)).toList(),
+        ProblemTypes.ALL);
+  }
+
   /** {@code suffix} ends the name of the default folder. */
   Folder target(JobContext context, String suffix) {
-    return context.folder(
+    return Deployment.lasting(
+        context,
         output != null
             ? output
             : "out/" + context.folder(jobFile).name().replaceFirst("(?<=.)\\.\\w+$", "") + suffix);

@@ -66,6 +66,10 @@ public final class Main {
       Configurator.setRootLevel(List.of(arguments).contains("--verbose") ? Level.INFO : Level.OFF);
     }
     LazySpark spark = LazySpark.configured();
+    // YARN fails an application that has not started Spark within 100 s, or that never does.
+    if (ownsProcess && Deployment.isOnCluster()) {
+      spark.context();
+    }
     int code =
         run(
             arguments,
@@ -73,20 +77,18 @@ public final class Main {
             new PrintWriter(System.out, true, UTF_8),
             new PrintWriter(System.err, true, UTF_8),
             Boolean.getBoolean("ipds.terminal"));
-    if (!ownsProcess) {
-      if (code != 0) {
-        throw new IllegalStateException("ipds ended with the exit code " + code);
-      }
+    if (ownsProcess) {
+      spark.stop();
+    }
+    if (code == 0) {
       return;
     }
-    // YARN fails an application that never starts Spark, as a recognised rerun would not.
-    if (code == 0 && "cluster".equals(System.getProperty("spark.submit.deployMode"))) {
-      spark.context();
-    }
-    spark.stop();
-    if (code != 0) {
+    if (ownsProcess && !Deployment.isInsideYarn()) {
       System.exit(code);
     }
+    RuntimeException ended = new IllegalStateException("ipds ended with the exit code " + code);
+    ended.setStackTrace(new StackTraceElement[0]);
+    throw ended;
   }
 
   /** Runs one command in a session that the caller owns, and returns its exit code. */

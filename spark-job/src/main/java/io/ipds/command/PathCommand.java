@@ -1,6 +1,5 @@
 package io.ipds.command;
 
-import io.ipds.job.Job;
 import io.ipds.job.JobContext;
 import io.ipds.job.PathSolver;
 import io.ipds.job.Variation;
@@ -9,7 +8,6 @@ import io.ipds.output.PathTable;
 import io.ipds.output.ResultSummary;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import picocli.CommandLine;
 
 /** {@code ipds path}. */
@@ -35,14 +33,7 @@ final class PathCommand implements Callable<Integer> {
     JobContext context = main.context();
     Folder target = options.target(context, "-path");
     PathTable path =
-        new PathSolver(
-                context,
-                Variation.parse(vary),
-                setting ->
-                    Job.read(
-                        context.folder(options.jobFile),
-                        Stream.concat(options.settings.stream(), Stream.of(setting)).toList(),
-                        ProblemTypes.ALL))
+        new PathSolver(context, Variation.parse(vary), setting -> options.read(context, setting))
             .into(target, options.overwrite);
     main.console().endBar();
     PrintWriter out = spec.commandLine().getOut();

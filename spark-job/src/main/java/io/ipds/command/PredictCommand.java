@@ -1,5 +1,6 @@
 package io.ipds.command;
 
+import io.ipds.data.text.CellText;
 import io.ipds.job.JobContext;
 import io.ipds.problems.learning.model.PredictJob;
 import java.util.ArrayList;
@@ -51,6 +52,11 @@ final class PredictCommand implements Callable<Integer> {
       description = "Refuse a level that training did not see, in place of counting it as 0.")
   boolean refusesUnseen;
 
+  @CommandLine.Option(
+      names = "--raw-text",
+      description = "Write no apostrophe before the CSV cells that a spreadsheet would run.")
+  boolean rawText;
+
   @Override
   public Integer call() {
     JobContext context = main.context();
@@ -58,7 +64,13 @@ final class PredictCommand implements Callable<Integer> {
         Stream.concat(settings.stream(), Stream.of("data.path=" + context.folder(input).location()))
             .toList();
     PredictJob.run(
-        context, context.folder(folder), keys, context.folder(output), format, refusesUnseen);
+        context,
+        context.folder(folder),
+        keys,
+        Deployment.lasting(context, output),
+        format,
+        refusesUnseen,
+        rawText ? CellText.RAW : CellText.GUARDED);
     spec.commandLine().getOut().println("predictions in " + output);
     return 0;
   }

@@ -37,7 +37,7 @@ final class SolveCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     JobContext context = main.context();
-    Job job = Job.read(context.folder(options.jobFile), options.settings, ProblemTypes.ALL);
+    Job job = options.read(context);
     PrintWriter out = spec.commandLine().getOut();
     if (dryRun) {
       new JobSolver(context, job)

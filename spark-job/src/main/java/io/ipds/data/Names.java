@@ -36,8 +36,19 @@ public final class Names {
         : known.stream().filter(candidate -> folded(candidate).equals(wanted)).findFirst();
   }
 
-  /** The table's own spelling of a column that a job's key names. */
+  /** The table's own spelling of a column that a job's key names, if the job may use it. */
   public static String column(String key, String name, StructType schema) {
+    String column = spelled(key, name, schema);
+    ColumnMarks.fault(schema.apply(column))
+        .ifPresent(
+            fault -> {
+              throw new Refusal(fault);
+            });
+    return column;
+  }
+
+  /** The table's own spelling of any column that a job's key names. */
+  public static String spelled(String key, String name, StructType schema) {
     List<String> known = List.of(schema.fieldNames());
     return find(name, known)
         .orElseThrow(
@@ -48,6 +59,11 @@ public final class Names {
                         + brief(name)
                         + "'. "
                         + suggestion(name, known)));
+  }
+
+  /** The same for a column that the table need not have. */
+  public static Optional<String> optionalColumn(String name, StructType schema) {
+    return find(name, List.of(schema.fieldNames())).map(found -> column(name, found, schema));
   }
 
   /** A sentence with the nearest known name, or a list if none is near. */
@@ -83,17 +99,25 @@ public final class Names {
     for (int j = 0; j < names.size(); j++) {
       Integer earlier = seen.put(folded(names.get(j)), j);
       if (earlier != null) {
-        throw new Refusal(
-            place
-                + ": columns "
-                + (earlier + 1)
-                + " and "
-                + (j + 1)
-                + " are both named '"
-                + brief(names.get(j))
-                + "': rename one");
+        throw new Refusal(bothNamed(place, earlier, j, names.get(j)));
       }
     }
+  }
+
+  static String bothNamed(String place, int first, int second, String name) {
+    return place
+        + ": columns "
+        + (first + 1)
+        + " and "
+        + (second + 1)
+        + " are both named '"
+        + brief(name)
+        + "': rename one";
+  }
+
+  /** Whether a program would write a number so. It would write no leading zero. */
+  public static boolean isPlainNumber(String text) {
+    return NUMBER.matcher(text).matches();
   }
 
   /**
@@ -107,9 +131,7 @@ public final class Names {
     if (plain.equalsIgnoreCase("true") || plain.equalsIgnoreCase("false")) {
       return plain.toLowerCase(Locale.ROOT);
     }
-    return NUMBER.matcher(plain).matches()
-        ? new BigDecimal(plain).stripTrailingZeros().toString()
-        : plain;
+    return isPlainNumber(plain) ? new BigDecimal(plain).stripTrailingZeros().toString() : plain;
   }
 
   /** A cell as a level or a group's value. A whole number has no ".0", whatever its type. */

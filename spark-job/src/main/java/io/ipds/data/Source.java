@@ -40,7 +40,8 @@ public record Source(
             csv.encoding(),
             csv.header(),
             csv.skipLines(),
-            csv.multiline());
+            csv.multiline(),
+            csv.escape());
     return new Source(key, location, inCatalog, format, missing, named, options, partitions);
   }
 }

@@ -1,6 +1,7 @@
 package io.ipds.data;
 
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -22,6 +23,18 @@ public interface Table {
     return FrameScan.of(read(columns, asText), columns);
   }
 
+  /**
+   * Every column as it is typed, where the file is CSV, and after them the {@code columns} as
+   * {@link #read} gives them, each under its {@link #parsedName}.
+   */
+  default Optional<Dataset<Row>> readTyped(Set<String> columns, Set<String> asText) {
+    return Optional.empty();
+  }
+
+  static String parsedName(String column) {
+    return "ipds parsed " + column;
+  }
+
   /** Says that these numeric columns are bounds, where a text file may spell out an infinity. */
   default Table withBounds(Set<String> columns) {
     return this;
@@ -36,25 +49,6 @@ public interface Table {
   long bytes();
 
   static Table of(Dataset<Row> frame) {
-    return of(frame, 0);
-  }
-
-  static Table of(Dataset<Row> frame, long bytes) {
-    return new Table() {
-      @Override
-      public long bytes() {
-        return bytes;
-      }
-
-      @Override
-      public StructType schema() {
-        return frame.schema();
-      }
-
-      @Override
-      public Dataset<Row> read(Set<String> columns, Set<String> asText) {
-        return frame;
-      }
-    };
+    return new FrameTable(frame, frame.schema(), 0);
   }
 }

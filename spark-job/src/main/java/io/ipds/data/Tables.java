@@ -1,62 +1,70 @@
 package io.ipds.data;
 
-import io.ipds.data.parquet.MixedTable;
 import io.ipds.data.parquet.ParquetTable;
 import io.ipds.data.text.CsvTable;
-import io.ipds.data.text.Encodings;
 import io.ipds.data.text.LibsvmTable;
 import io.ipds.engine.Causes;
 import io.ipds.engine.LazySpark;
 import io.ipds.solver.Refusal;
-import java.net.URI;
-import java.nio.charset.StandardCharsets;
-import java.util.Arrays;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
-/** Opens a source as a table, guessing its format where the job does not say. */
+/**
+ * Opens sources as tables, guessing their formats where the job does not say. Each path is listed
+ * once, so all that one run learns of it is about the same files.
+ */
 public final class Tables {
-  private static final Pattern LIBSVM =
-      Pattern.compile("(?m)^\\s*[-+.\\deE]+[ \\t]+(qid:\\d+[ \\t]+)?\\d+:[-+.\\deE]+(\\s|$)");
-  private static final Pattern MPS = Pattern.compile("(?im)^ROWS\\s*$");
+  private static final Set<String> FILE_FORMATS =
+      Set.of("csv", "libsvm", "qps", "lp", "parquet", "json", "orc", "avro");
 
-  private static final Pattern LP =
-      Pattern.compile(
-          "(?i)\\A(?:\\s*+\\\\.*+){0,200}+\\s*+(?:min|max)(?:imi[sz]e|imum)?[ \\t]*[\\r\\n]+[^,;\\r\\n]*[:+\\[]");
+  private final LazySpark spark;
+  private final Configuration hadoop;
+  private final Map<String, Listing> listings = new HashMap<>();
 
-  private Tables() {}
-
-  public static Table open(LazySpark spark, Source source) {
-    return refusing(
-        source,
-        () ->
-            source.inCatalog()
-                ? checked(source, spark.session().table(source.location()))
-                : inFiles(spark, source));
+  public Tables(LazySpark spark, Configuration hadoop) {
+    this.spark = spark;
+    this.hadoop = hadoop;
   }
 
-  private static Table inFiles(LazySpark spark, Source source) {
-    Configuration hadoop = spark.context().hadoopConfiguration();
-    String format = format(hadoop, source);
+  public Table open(Source source) {
+    return refusing(
+        source, () -> source.inCatalog() ? inCatalog(source.location()) : inFiles(source));
+  }
+
+  private Table inCatalog(String name) {
+    Dataset<Row> frame = spark.session().table(name);
+    return FrameTable.of(name, frame, frame.schema(), 0);
+  }
+
+  /** The files that a source's path names. */
+  public Listing listing(Source source) {
+    return listings.computeIfAbsent(
+        source.location(), location -> Listing.of(hadoop, source.key(), location));
+  }
+
+  private Table inFiles(Source source) {
+    String format = format(source);
     Supplier<Table> planned =
-        () -> refusing(source, () -> checked(source, load(spark, source, format)));
+        () ->
+            refusing(
+                source, () -> new SparkSource(spark, source, format, () -> listing(source)).open());
     return switch (format) {
       case "csv" ->
-          CsvTable.open(spark, source, DataFile.list(hadoop, source.key(), source.location()));
-      case "libsvm" ->
-          new LibsvmTable(spark, DataFile.list(hadoop, source.key(), source.location()));
-      case "parquet" ->
-          ParquetTable.open(spark.context(), source, planned)
-              .orElseGet(() -> plannedParquet(spark, source));
+          CsvTable.open(
+              spark, source, finished(source), listing(source).folderColumns(source.key()));
+      case "libsvm" -> new LibsvmTable(spark, finished(source));
+      case "parquet" -> ParquetTable.open(spark.context(), source, planned).orElseGet(planned);
       case "qps", "lp" ->
           throw new Refusal(
               source.key()
@@ -65,111 +73,96 @@ public final class Tables {
     };
   }
 
-  private static Dataset<Row> load(LazySpark spark, Source source, String format) {
-    return spark
-        .session()
-        .read()
-        .format(format)
-        .option("mode", "FAILFAST")
-        .options(source.options())
-        .load(source.location());
+  /** The text files, without any that a stream has written but not logged. */
+  private List<DataFile> finished(Source source) {
+    Listing listing = listing(source);
+    if (!listing.isStreamed()) {
+      return listing.files();
+    }
+    Set<String> logged =
+        new HashSet<>(SparkSource.paths(spark.session().read().text(source.location())));
+    List<DataFile> files =
+        listing.files().stream().filter(file -> logged.contains(file.path())).toList();
+    if (files.isEmpty()) {
+      throw new Refusal(
+          source.key()
+              + ".path: the stream's log in "
+              + DataFile.shown(source.location())
+              + " names none of its files: wait for a batch, or if the folder was copied, remove _spark_metadata");
+    }
+    return files;
   }
 
-  private static Table plannedParquet(LazySpark spark, Source source) {
-    Dataset<Row> frame = load(spark, source, "parquet");
-    return MixedTable.checked(spark.context(), checked(source, frame), source.key(), paths(frame));
-  }
-
-  private static List<String> paths(Dataset<Row> frame) {
-    return Arrays.stream(frame.inputFiles())
-        .sorted()
-        .map(file -> new Path(URI.create(file)).toString())
-        .toList();
-  }
-
-  private static Table refusing(Source source, Supplier<Table> opening) {
+  private Table refusing(Source source, Supplier<Table> opening) {
     try {
       return opening.get();
     } catch (Refusal e) {
       throw e;
     } catch (Exception e) { // Scala throws checked exceptions undeclared.
+      String start = source.key() + ": cannot read " + DataFile.shown(source.location()) + ": ";
+      if (!source.inCatalog() && Causes.innermost(e) instanceof ClassNotFoundException) {
+        Optional<TableFormat> absent = TableFormat.named(format(source));
+        if (absent.isPresent()) {
+          throw new Refusal(start + absent.get().absence());
+        }
+      }
       throw new Refusal(
-          source.key()
-              + ": cannot read "
-              + DataFile.shown(source.location())
-              + ": "
+          start
               + Causes.describe(e)
               + (Causes.describe(e).contains("footer") ? ". Check that every file is whole" : ""));
     }
   }
 
-  private static Table checked(Source source, Dataset<Row> frame) {
-    Names.requireDistinct(DataFile.shown(source.location()), List.of(frame.columns()));
-    return Table.of(
-        frame,
-        source.inCatalog() || frame.inputFiles().length == 0
-            ? 0
-            : DataFile.bytes(
-                DataFile.list(
-                    frame.sparkSession().sparkContext().hadoopConfiguration(),
-                    source.key(),
-                    source.location())));
+  /** The files that hold the table, with its log if it has one; none if it is not kept in files. */
+  public List<DataFile> files(Source source) {
+    if (!source.inCatalog() && FILE_FORMATS.contains(format(source))) {
+      return listing(source).isStreamed() ? finished(source) : listing(source).files();
+    }
+    List<String> paths = SparkSource.paths(open(source).read(Set.of(), Set.of()));
+    List<DataFile> files = new ArrayList<>();
+    if (!paths.isEmpty()) {
+      // A log can delete rows and leave their files as they are.
+      files.addAll(TableFormat.logAround(hadoop, source.key(), new Path(paths.get(0)).getParent()));
+    }
+    paths.forEach(path -> files.addAll(Listing.of(hadoop, source.key(), path).files()));
+    return files;
   }
 
-  /** The files that hold the table; none if it is not kept in files. */
-  public static List<DataFile> files(LazySpark spark, Configuration hadoop, Source source) {
-    if (!source.inCatalog()) {
-      boolean inFiles =
-          source.format().isEmpty()
-              || Set.of("csv", "libsvm", "qps", "lp", "parquet", "json", "orc", "avro")
-                  .contains(format(hadoop, source));
-      if (inFiles) {
-        return DataFile.list(hadoop, source.key(), source.location());
-      }
+  /** The format that the job names, or that the folder or the first file's first bytes show. */
+  public String format(Source source) {
+    Optional<String> named =
+        source
+            .format()
+            .map(name -> name.toLowerCase(Locale.ROOT))
+            .map(
+                name ->
+                    Map.of("mps", "qps", "tsv", "csv", "jsonl", "json").getOrDefault(name, name));
+    if (named.isPresent() && !FILE_FORMATS.contains(named.get())) {
+      return named.get();
     }
-    return paths(open(spark, source).read(Set.of(), Set.of())).stream()
-        .flatMap(file -> DataFile.list(hadoop, source.key(), file).stream())
-        .toList();
-  }
-
-  /** The format that the job names, or that the first file's first bytes show. */
-  public static String format(Configuration hadoop, Source source) {
-    if (source.format().isPresent()) {
-      String named = source.format().get().toLowerCase(Locale.ROOT);
-      return Map.of("mps", "qps", "tsv", "csv", "jsonl", "json").getOrDefault(named, named);
+    Listing listing = listing(source);
+    if (listing.table().isEmpty()) {
+      return named.orElseGet(
+          () ->
+              FormatGuess.of(
+                  hadoop,
+                  source.key(),
+                  listing.files().stream()
+                      .filter(file -> file.length() > 0)
+                      .findFirst()
+                      .orElse(listing.files().get(0))));
     }
-    DataFile file = DataFile.list(hadoop, source.key(), source.location()).get(0);
-    byte[] head = file.head(hadoop, 1 << 16);
-    String magic = new String(head, 0, Math.min(4, head.length), StandardCharsets.ISO_8859_1);
-    if (magic.equals("PAR1")) {
-      return "parquet";
-    }
-    if (magic.startsWith("ORC") && (file.path().endsWith(".orc") || Encodings.isBinary(head))) {
-      return "orc";
-    }
-    if (Encodings.isBinary(head)) {
+    TableFormat.Found table = listing.table().get();
+    if (named.isPresent()
+        || !table.root().toUri().getPath().equals(new Path(source.location()).toUri().getPath())) {
       throw new Refusal(
-          DataFile.shown(file.path())
-              + " is not text, Parquet or ORC. Save a spreadsheet as CSV, unpack an archive, or set "
+          source.key()
+              + ".path: "
+              + table.describe()
+              + ", whose files may hold deleted rows: name that folder itself, and leave out "
               + source.key()
               + ".format");
     }
-    String text = Encodings.decode(head).stripLeading();
-    if (text.startsWith("{")) {
-      return "json";
-    }
-    if (MPS.matcher(text).find() || file.path().matches("(?i).*\\.[qm]ps(\\.\\w+)?")) {
-      return "qps";
-    }
-    if (LP.matcher(text).find() || file.path().matches("(?i).*\\.lp(\\.\\w+)?")) {
-      return "lp";
-    }
-    Matcher sparse = LIBSVM.matcher(text);
-    return sparse.find()
-            && text.substring(0, sparse.start())
-                .lines()
-                .allMatch(line -> line.matches("\\s*(#.*|[-+.\\d]*\\s*)"))
-        ? "libsvm"
-        : "csv";
+    return table.format().source;
   }
 }

@@ -1,6 +1,7 @@
 package io.ipds.job;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.data.text.CellText;
 import io.ipds.output.Folder;
 import io.ipds.output.report.ReportTable;
 import io.ipds.problems.ConstraintValue;
@@ -16,8 +17,8 @@ public interface Answer extends AutoCloseable {
   /** Adds this kind's own fields to result.json. */
   void describe(ObjectNode json);
 
-  /** Writes this kind's own files. */
-  void write(Folder folder);
+  /** Writes this kind's own files. {@code text} is for those in CSV. */
+  void write(Folder folder, CellText text);
 
   /** The answer's largest entries, for the report. */
   ReportTable largestEntries();

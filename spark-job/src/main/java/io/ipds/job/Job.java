@@ -8,7 +8,7 @@ import com.typesafe.config.ConfigFactory;
 import io.ipds.data.DataFile;
 import io.ipds.data.Names;
 import io.ipds.data.Source;
-import io.ipds.data.Tables;
+import io.ipds.data.text.CellText;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.solver.Refusal;
@@ -38,8 +38,10 @@ public record Job(
     Duration checkpointInterval,
     JsonNode resolved) {
 
+  private static final String RAW_TEXT = "raw-text";
+
   /** The keys of every kind of problem. */
-  private static final List<String> KEYS = List.of("problem", "solver");
+  private static final List<String> KEYS = List.of("problem", "solver", RAW_TEXT);
 
   /** These say when to stop or how often to save, so a checkpoint serves whatever they are. */
   private static final List<String> LIMITS =
@@ -49,7 +51,12 @@ public record Job(
 
   /** {@code settings} are KEY=VALUE, and override the file. */
   public static Job read(Folder file, List<String> settings, List<ProblemType> types) {
-    return of(new JobSection(JobText.read(file, settings), "", file.parent()), types);
+    return read(file, file.parent(), settings, types);
+  }
+
+  /** The same for a file whose paths are relative to {@code home}. */
+  public static Job read(Folder file, Folder home, List<String> settings, List<ProblemType> types) {
+    return of(new JobSection(JobText.read(file, settings), "", home), types);
   }
 
   /** The same for a job in JSON, whose paths are relative to {@code home}. */
@@ -93,6 +100,8 @@ public record Job(
     List<String> names = types.stream().map(ProblemType::name).toList();
     ProblemType type = types.get(names.indexOf(root.choice("problem", Optional.empty(), names)));
     ProblemDefinition problem = type.reader().apply(root.allowing(keysOf(List.of(type))));
+    // Read only into the resolved job, so that a job without it keeps its fingerprint.
+    root.flag(RAW_TEXT);
     JobSection solver = root.section("solver");
     Settings settings = SolverKeys.read(solver);
     double interval = solver.seconds("checkpoint-interval").orElse(60.0);
@@ -108,11 +117,16 @@ public record Job(
         Json.tree(root.resolved()));
   }
 
+  /** How the output's CSV files hold users' text. */
+  CellText cellText() {
+    return resolved.path(RAW_TEXT).asBoolean() ? CellText.RAW : CellText.GUARDED;
+  }
+
   /** What identifies the data: each file's path, size and time. */
   String dataIdentity(JobContext context) {
     StringBuilder identity = new StringBuilder(problem.extraIdentity());
     for (Source source : problem.sources()) {
-      List<DataFile> files = Tables.files(context.spark(), context.hadoop(), source);
+      List<DataFile> files = context.tables().files(source);
       // Data that is not in files may have changed unseen, so it never counts as the same.
       identity.append(files.isEmpty() ? UUID.randomUUID().toString() : files.toString());
     }

@@ -18,12 +18,18 @@ import org.apache.hadoop.conf.Configuration;
 public final class JobContext {
   private final Configuration hadoop;
   private final LazySpark spark;
+  private final Tables tables;
   private final Listener listener;
   private final Listener outer;
   private final Map<String, String> guessed = new LinkedHashMap<>();
   private final List<String> warnings = new ArrayList<>();
 
   public JobContext(Configuration hadoop, LazySpark spark, Listener listener) {
+    this(hadoop, spark, listener, new Tables(spark, hadoop));
+  }
+
+  private JobContext(Configuration hadoop, LazySpark spark, Listener listener, Tables tables) {
+    this.tables = tables;
     this.hadoop = hadoop;
     this.spark = spark;
     outer = listener;
@@ -49,7 +55,7 @@ public final class JobContext {
 
   /** A context that starts with this one's record, and keeps its own from then on. */
   JobContext fork() {
-    JobContext fork = new JobContext(hadoop, spark, outer);
+    JobContext fork = new JobContext(hadoop, spark, outer, tables);
     fork.guessed.putAll(guessed);
     fork.warnings.addAll(warnings);
     return fork;
@@ -71,11 +77,15 @@ public final class JobContext {
     return new Folder(hadoop, location);
   }
 
+  public Tables tables() {
+    return tables;
+  }
+
   public Table open(Source source) {
-    Table table = Tables.open(spark(), source);
+    Table table = tables.open(source);
     Map<String, String> guesses = new LinkedHashMap<>();
     if (source.format().isEmpty() && !source.inCatalog()) {
-      guesses.put(source.key() + ".format", Tables.format(hadoop, source));
+      guesses.put(source.key() + ".format", tables.format(source));
     }
     guesses.putAll(table.guessed());
     guess(guesses);

@@ -2,6 +2,7 @@ package io.ipds.job;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.data.text.CellText;
 import io.ipds.output.CheckpointStore;
 import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
@@ -9,6 +10,7 @@ import io.ipds.output.Json;
 import io.ipds.output.OutputFolder;
 import io.ipds.output.ResultFile;
 import io.ipds.output.ResultSummary;
+import io.ipds.output.SharedDisk;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
 import io.ipds.output.report.ReportTable;
@@ -84,6 +86,9 @@ public final class JobSolver {
       }
       output.requireWritable(
           overwrite, Stream.concat(COMMON_FILES.stream(), job.type().files().stream()).toList());
+      if (job.problem().writesOnExecutors()) {
+        SharedDisk.require(context.spark(), output.scratch());
+      }
       Optional<Folder> warm = job.warmStart().map(context::folder);
       warm.ifPresent(this::requireSameKind);
       Loader.Loaded loaded = loader.of(job);
@@ -135,7 +140,10 @@ public final class JobSolver {
     ObjectNode result = ResultFile.of(answer.result(), answer.constraints(), loaded.seconds());
     ((ObjectNode) result.get("seconds")).put("start", context.spark().startSeconds());
     answer.describe(result);
-    result.put("placement", placement(loaded.problem())).put("resumed", resumed);
+    result
+        .put("placement", placement(loaded.problem()))
+        .put("resumed", resumed)
+        .put(CsvFile.GUARDED, job.cellText() == CellText.GUARDED);
     result.set("data", Json.tree(loaded.problem().facts()));
     result.set("guessed", Json.tree(loaded.context().guessed()));
     result.set("warnings", Json.tree(loaded.context().warnings()));
@@ -145,11 +153,11 @@ public final class JobSolver {
     return result;
   }
 
-  private static void write(Answer answer, ObjectNode result, Folder staged) {
+  private void write(Answer answer, ObjectNode result, Folder staged) {
     List<ReportTable> tables = new ArrayList<>(answer.diagnostics());
     // An infeasible job has no answer, so nothing is written that could be taken for one.
     if (answer.result().status() != Status.INFEASIBLE) {
-      answer.write(staged);
+      answer.write(staged, job.cellText());
       tables.add(answer.largestEntries());
     }
     CsvFile.writeTrace(staged, answer.result().trace());

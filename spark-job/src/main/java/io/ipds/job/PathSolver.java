@@ -70,7 +70,7 @@ public final class PathSolver {
       solveAll(output.checkpoints(), folders, data);
       folders.forEach(name -> output.checkpoints().move(name, output.staged(), name));
       PathTable table = table(output.staged(), folders);
-      table.write(output.staged());
+      table.write(output.staged(), jobs.get(0).cellText());
       output.staged().write(Report.NAME, PathReport.of(table));
       output.commit(fingerprint);
       return table;
@@ -83,11 +83,11 @@ public final class PathSolver {
       for (int k = 0; k < jobs.size(); k++) {
         context.listener().note(variation.setting(k) + " (" + (k + 1) + " of " + jobs.size() + ")");
         Folder folder = waiting.child(folders.get(k));
-        boolean isOfAnotherJob =
-            !OutputFolder.isFinished(folder, jobs.get(k).fingerprint(data.get(k), true));
+        if (!OutputFolder.isFinished(folder, jobs.get(k).fingerprint(data.get(k), true))) {
+          folder.delete("");
+        }
         JobSolver.Written written =
-            new JobSolver(context, jobs.get(k))
-                .into(folder, isOfAnotherJob, data.get(k), loader, previous);
+            new JobSolver(context, jobs.get(k)).into(folder, false, data.get(k), loader, previous);
         previous =
             ResultFile.status(written.result()) == Status.INFEASIBLE
                 ? previous

@@ -17,6 +17,11 @@ public interface ProblemDefinition {
    */
   LoadedProblem load(JobContext context, Settings settings);
 
+  /** Whether the executors write some of its output. */
+  default boolean writesOnExecutors() {
+    return false;
+  }
+
   /** Whatever decides the answer besides the job's text and its sources. */
   default String extraIdentity() {
     return "";

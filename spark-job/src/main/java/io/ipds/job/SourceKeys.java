@@ -2,6 +2,7 @@ package io.ipds.job;
 
 import io.ipds.data.Source;
 import io.ipds.data.text.CsvOptions;
+import io.ipds.data.text.Escape;
 import io.ipds.solver.Refusal;
 import java.nio.charset.Charset;
 import java.util.List;
@@ -26,6 +27,7 @@ public final class SourceKeys {
           "header",
           "skip-lines",
           "multiline",
+          "escape",
           "options",
           "partitions");
 
@@ -57,7 +59,8 @@ public final class SourceKeys {
             section.text("encoding").map(name -> charset(section, name)),
             section.flag("header"),
             count(section, "skip-lines", 0),
-            section.has("multiline") && section.flag("multiline", false));
+            section.has("multiline") && section.flag("multiline", false),
+            section.has("escape") ? section.choice("escape", Escape.AUTO) : Escape.AUTO);
     if (csv.decimal().filter(mark -> mark != '.' && mark != ',').isPresent()) {
       throw section.refuse("decimal", "must be \".\" or \",\"");
     }

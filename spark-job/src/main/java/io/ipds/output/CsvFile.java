@@ -3,6 +3,7 @@ package io.ipds.output;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ipds.data.Names;
+import io.ipds.data.text.CellText;
 import io.ipds.data.text.CsvRecords;
 import io.ipds.data.text.Numbers;
 import io.ipds.linalg.Doubles;
@@ -19,16 +20,23 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Writes CSV as RFC 4180 has it. Names are written exactly, so that programs can match them. */
+/**
+ * Writes CSV as RFC 4180 has it. Users' text is written as a {@link CellText} says, and result.json
+ * records which.
+ */
 public final class CsvFile {
   public static final String SOLUTION = "solution.csv";
 
   public static final String RAY = "ray.csv";
   public static final String TRACE = "trace.csv";
 
+  /** The field of result.json that says whether the text is guarded. */
+  public static final String GUARDED = "guardedText";
+
   private CsvFile() {}
 
-  public static void write(Folder folder, String name, List<String> header, Stream<List<?>> rows) {
+  public static void write(
+      Folder folder, String name, CellText text, List<String> header, Stream<List<?>> rows) {
     folder.write(
         name,
         out -> {
@@ -36,7 +44,9 @@ public final class CsvFile {
           for (Iterator<List<?>> each = Stream.concat(Stream.of(header), rows).iterator();
               each.hasNext(); ) {
             writer.write(
-                each.next().stream().map(CsvFile::cell).collect(Collectors.joining(",", "", "\n")));
+                each.next().stream()
+                    .map(value -> cell(value, text))
+                    .collect(Collectors.joining(",", "", "\n")));
           }
           writer.flush();
         });
@@ -45,28 +55,32 @@ public final class CsvFile {
   /** The rows below the header. */
   public static List<List<String>> read(Folder folder, String name) {
     folder.require(name);
-    return CsvRecords.all(folder + "/" + name, folder.text(name)).stream().skip(1).toList();
+    CellText text =
+        Json.read(folder, ResultFile.NAME).path(GUARDED).asBoolean()
+            ? CellText.GUARDED
+            : CellText.RAW;
+    return CsvRecords.all(folder + "/" + name, folder.text(name)).stream()
+        .skip(1)
+        .map(row -> row.stream().map(text::read).toList())
+        .toList();
   }
 
-  private static String cell(Object value) {
+  private static String cell(Object value, CellText form) {
     if (value instanceof Double number && !Double.isFinite(number)) {
       return "";
     }
-    String text = value.toString();
+    String text = value instanceof String words ? form.written(words) : value.toString();
     return text.chars().anyMatch(c -> c == ',' || c == '"' || c == '\n' || c == '\r')
         ? '"' + text.replace("\"", "\"\"") + '"'
         : text;
   }
 
-  public static void writeSolution(Folder folder, IntFunction<String> names, double[] x) {
-    writeValues(folder, SOLUTION, names, x);
-  }
-
   public static void writeValues(
-      Folder folder, String file, IntFunction<String> names, double[] x) {
+      Folder folder, String file, CellText text, IntFunction<String> names, double[] x) {
     write(
         folder,
         file,
+        text,
         List.of("variable", "value"),
         IntStream.range(0, x.length).mapToObj(j -> List.of(names.apply(j), x[j] + 0.0)));
   }
@@ -118,6 +132,7 @@ public final class CsvFile {
     write(
         folder,
         TRACE,
+        CellText.RAW,
         List.of(
             "iteration",
             "objective",

@@ -15,10 +15,15 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.UUID;
+import java.util.function.Predicate;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.FileUtil;
 import org.apache.hadoop.fs.LocalFileSystem;
@@ -114,6 +119,11 @@ public final class Folder {
     }
   }
 
+  /** Whether each machine has a folder of its own here, unless they mount the same disk. */
+  public boolean isLocal() {
+    return files.getUri().getScheme().equals("file");
+  }
+
   public boolean isFile() {
     return has("") && attempt("", () -> files.getFileStatus(path).isFile());
   }
@@ -133,6 +143,31 @@ public final class Folder {
                     .sorted()
                     .toList())
         : List.of();
+  }
+
+  /**
+   * The length of every file in or below these entries, by its path from here; none that is hidden.
+   */
+  Map<String, Long> lengths(Collection<String> entries) {
+    Map<String, Long> lengths = new TreeMap<>();
+    if (has("")) {
+      addLengths("", entries::contains, lengths);
+    }
+    return lengths;
+  }
+
+  private void addLengths(String prefix, Predicate<String> wanted, Map<String, Long> lengths) {
+    for (FileStatus status : attempt(prefix, () -> files.listStatus(at(prefix)))) {
+      String name = status.getPath().getName();
+      if (!wanted.test(name)) {
+        continue;
+      }
+      if (status.isDirectory()) {
+        addLengths(prefix + name + "/", inner -> !inner.startsWith("."), lengths);
+      } else {
+        lengths.put(prefix + name, status.getLen());
+      }
+    }
   }
 
   public void write(String name, Content content) {
@@ -200,7 +235,8 @@ public final class Folder {
 
   /** Whether a folder is renamed in one step. On an object store it is copied file by file. */
   boolean renamesAtomically() {
-    return Set.of("file", "hdfs", "viewfs", "webhdfs").contains(files.getUri().getScheme());
+    return !path.isRoot()
+        && Set.of("file", "hdfs", "viewfs", "webhdfs").contains(files.getUri().getScheme());
   }
 
   @Override

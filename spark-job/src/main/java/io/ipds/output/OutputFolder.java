@@ -1,7 +1,5 @@
 package io.ipds.output;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.engine.Causes;
 import io.ipds.solver.Refusal;
 import java.io.UncheckedIOException;
@@ -15,7 +13,6 @@ import java.util.Optional;
  * finished by the next one. The marker lists our files, so that no other file is ever deleted.
  */
 public final class OutputFolder implements AutoCloseable {
-  static final String MARKER = "_SUCCESS";
 
   private static final String STAGED = "staged";
   private static final String REPLACED = "replaced";
@@ -23,19 +20,6 @@ public final class OutputFolder implements AutoCloseable {
   private final Folder output;
   private final Folder work;
   private final Lock lock;
-
-  /** What a marker says: the job and data that were solved, and the files that were written. */
-  private record Marker(String fingerprint, List<String> files) {
-    static Optional<Marker> in(Folder folder) {
-      try {
-        JsonNode marker = Json.read(folder, MARKER);
-        return Optional.of(
-            new Marker(marker.path("fingerprint").asText(), Json.strings(marker.path("files"))));
-      } catch (Refusal absentOrNotOurs) {
-        return Optional.empty();
-      }
-    }
-  }
 
   public OutputFolder(Folder output) {
     if (output.isFile()) {
@@ -52,8 +36,8 @@ public final class OutputFolder implements AutoCloseable {
               + ", where a run keeps its work: "
               + Causes.describe(e));
     }
-    if (Marker.in(work.child(STAGED)).isPresent()) {
-      moveIn();
+    if (Marker.in(work.child(STAGED)).isPresent() && moveIn()) {
+      checkpoints().delete("");
     }
     List.of(STAGED, REPLACED, "scratch").forEach(work::delete);
   }
@@ -61,10 +45,7 @@ public final class OutputFolder implements AutoCloseable {
   /** Whether the folder holds the whole output of this job on this data. */
   public static boolean isFinished(Folder output, String fingerprint) {
     return Marker.in(output)
-        .filter(
-            marker ->
-                marker.fingerprint().equals(fingerprint)
-                    && output.list().containsAll(marker.files()))
+        .filter(marker -> marker.fingerprint().equals(fingerprint) && marker.isAllIn(output))
         .isPresent();
   }
 
@@ -84,7 +65,7 @@ public final class OutputFolder implements AutoCloseable {
 
   /** Refuses, before any work, a folder that this run may not write. */
   public void requireWritable(boolean overwrite, Collection<String> ourNames) {
-    if (!overwrite && !output.list().isEmpty()) {
+    if (!overwrite && !entries().isEmpty()) {
       throw new Refusal(
           "--output: "
               + output
@@ -94,7 +75,7 @@ public final class OutputFolder implements AutoCloseable {
               + ": add --overwrite, or choose another folder");
     }
     foreign().stream()
-        .filter(name -> ourNames.contains(name) || name.equals(MARKER))
+        .filter(name -> ourNames.contains(name) || name.equals(Marker.NAME))
         .findFirst()
         .ifPresent(
             name -> {
@@ -107,12 +88,20 @@ public final class OutputFolder implements AutoCloseable {
             });
   }
 
+  /** The root of a bucket has no sibling, so there the run's work is inside it. */
+  private List<String> entries() {
+    return output.list().stream()
+        .filter(name -> !output.child(name).location().equals(work.location()))
+        .toList();
+  }
+
   private List<String> foreign() {
     Optional<Marker> marker = Marker.in(output);
-    return output.list().stream()
+    return entries().stream()
         .filter(
             name ->
-                marker.isEmpty() || !(name.equals(MARKER) || marker.get().files().contains(name)))
+                marker.isEmpty()
+                    || !(name.equals(Marker.NAME) || marker.get().files().contains(name)))
         .toList();
   }
 
@@ -135,39 +124,18 @@ public final class OutputFolder implements AutoCloseable {
           "another run took over " + output + " while this one was paused, so nothing was written");
     }
     requireWritable(true, staged().list());
-    ObjectNode marker = Json.versioned().put("fingerprint", fingerprint);
-    marker.set("files", Json.tree(staged().list()));
-    Json.write(work, MARKER, marker);
-    work.move(MARKER, staged(), MARKER);
-    moveIn();
+    Marker.of(staged(), fingerprint).write(work);
+    work.move(Marker.NAME, staged(), Marker.NAME);
+    if (!moveIn()) {
+      throw new IllegalStateException(
+          "some files vanished from " + staged() + ": run the same command again");
+    }
     checkpoints().delete("");
   }
 
-  private void moveIn() {
-    Folder replaced = work.child(REPLACED);
-    boolean onlyOurs = Marker.in(output).isPresent() && foreign().isEmpty();
-    if (output.renamesAtomically() && (onlyOurs || !output.has(""))) {
-      if (onlyOurs) {
-        output.move("", replaced, "");
-      }
-      staged().move("", output, "");
-    } else {
-      // The old marker goes first and the new one comes last, so no reader trusts a mixture.
-      if (Marker.in(output).isPresent()) {
-        output.move(MARKER, replaced, MARKER);
-      }
-      List<String> fresh = Marker.in(staged()).orElseThrow().files();
-      List<String> old = Marker.in(replaced).map(Marker::files).orElse(List.of());
-      output.list().stream()
-          .filter(name -> old.contains(name) && !fresh.contains(name))
-          .forEach(output::delete);
-      for (String name : staged().list().stream().filter(fresh::contains).toList()) {
-        output.delete(name);
-        staged().move(name, output, name);
-      }
-      staged().move(MARKER, output, MARKER);
-    }
-    replaced.delete("");
+  private boolean moveIn() {
+    return new Commit(staged(), output, work.child(REPLACED))
+        .run(Marker.in(output).isPresent() && foreign().isEmpty());
   }
 
   /** Keeps the checkpoints of a run that did not finish, and a commit that was cut short. */

@@ -1,6 +1,7 @@
 package io.ipds.output;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.data.text.CellText;
 import io.ipds.solver.Status;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -71,11 +72,12 @@ public record PathTable(String key, List<Point> points) {
     return points.stream().mapToDouble(point -> point.result().path("passes").asDouble()).sum();
   }
 
-  public void write(Folder folder) {
+  public void write(Folder folder, CellText text) {
     List<String> columns = columns();
     CsvFile.write(
         folder,
         NAME,
+        text,
         Stream.concat(Stream.of("value", "status", "folder"), columns.stream()).toList(),
         points.stream()
             .map(

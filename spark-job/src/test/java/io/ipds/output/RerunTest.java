@@ -19,7 +19,9 @@ import io.ipds.testing.Workspace;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.junit.jupiter.api.BeforeEach;
@@ -88,6 +90,53 @@ class RerunTest {
     }
     assertTrue(work.solveInto(output, People.CLASSIFY).optimal().err().contains("already holds"));
     assertTrue(Files.exists(output.resolve("model.json")) && !Files.exists(staged.getParent()));
+  }
+
+  /** Leaves a staged folder of 4 parts, of which some have moved over an old result of 6. */
+  private Folder killedWhileMovingParts() {
+    try (OutputFolder old = new OutputFolder(folder(output))) {
+      IntStream.range(0, 6).forEach(k -> old.staged().write("multipliers/part-" + k, "old"));
+      old.commit("old");
+    }
+    Folder hidden = folder(work.root().resolve(".out.ipds"));
+    Folder staged = hidden.child("staged");
+    IntStream.range(0, 4).forEach(k -> staged.write("multipliers/part-" + k, "fresh"));
+    Marker.of(staged, "fresh").write(staged);
+    folder(output).move(Marker.NAME, hidden.child("replaced"), Marker.NAME);
+    // The first two are copied and deleted, and the third only copied.
+    IntStream.range(0, 3).forEach(k -> work.write("out/multipliers/part-" + k, "fresh"));
+    IntStream.range(0, 2).forEach(k -> staged.delete("multipliers/part-" + k));
+    return staged;
+  }
+
+  @Test
+  void partsThatHaveMovedAreKeptByTheNextRun() {
+    killedWhileMovingParts();
+    new OutputFolder(folder(output)).close();
+    assertTrue(OutputFolder.isFinished(folder(output), "fresh"));
+    Folder parts = folder(output).child("multipliers");
+    assertEquals(Collections.nCopies(4, "fresh"), parts.list().stream().map(parts::text).toList());
+    parts.delete("part-1");
+    assertFalse(OutputFolder.isFinished(folder(output), "fresh"));
+  }
+
+  @Test
+  void aCommitThatLostAPartIsNeverMarkedAndIsSolvedAgain() {
+    killedWhileMovingParts().delete("multipliers/part-3");
+    new OutputFolder(folder(output)).close();
+    assertEquals(List.of(), folder(output).list());
+    work.solveInto(output, People.CLASSIFY).optimal();
+  }
+
+  @Test
+  void aDriverOnTheClusterRefusesAnOutputThatWouldVanishWithIt() {
+    System.setProperty("spark.submit.deployMode", "cluster");
+    try {
+      work.run(output, "solve", work.write("job.conf", People.CLASSIFY)).refused("would vanish");
+      work.solveInto(output, People.CLASSIFY).optimal();
+    } finally {
+      System.clearProperty("spark.submit.deployMode");
+    }
   }
 
   @Test

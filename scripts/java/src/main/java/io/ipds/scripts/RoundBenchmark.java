@@ -52,17 +52,17 @@ public final class RoundBenchmark {
     SparkSession spark = Benchmarks.spark();
     LearningSpec spec = Benchmarks.logistic();
     Table table =
-        Tables.open(
-            LazySpark.of(() -> spark),
-            new Source(
-                "data",
-                arguments[0],
-                false,
-                Optional.empty(),
-                Source.Missing.ERROR,
-                CsvOptions.GUESS,
-                Map.of(),
-                OptionalInt.empty()));
+        new Tables(LazySpark.of(() -> spark), spark.sparkContext().hadoopConfiguration())
+            .open(
+                new Source(
+                    "data",
+                    arguments[0],
+                    false,
+                    Optional.empty(),
+                    Source.Missing.ERROR,
+                    CsvOptions.GUESS,
+                    Map.of(),
+                    OptionalInt.empty()));
     JavaRDD<Integer> empty =
         JavaSparkContext.fromSparkContext(spark.sparkContext()).parallelize(List.of(), 1);
     try (TrainingSet data =

@@ -12,6 +12,7 @@ import org.apache.parquet.HadoopReadOptions;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.format.converter.ParquetMetadataConverter;
 import org.apache.parquet.hadoop.ParquetFileReader;
+import org.apache.parquet.hadoop.metadata.FileMetaData;
 import org.apache.parquet.hadoop.util.HadoopInputFile;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.Type;
@@ -42,7 +43,7 @@ final class ParquetSchema {
 
   static Optional<StructType> of(Configuration hadoop, DataFile file) throws IOException {
     List<StructField> fields = new ArrayList<>();
-    for (Type column : columns(hadoop, file.path())) {
+    for (Type column : footer(hadoop, file.path()).getSchema().getFields()) {
       DataType type = TYPES.get(kind(column));
       if (type == null) {
         return Optional.empty();
@@ -52,14 +53,14 @@ final class ParquetSchema {
     return Optional.of(new StructType(fields.toArray(StructField[]::new)));
   }
 
-  static List<Type> columns(Configuration hadoop, String path) throws IOException {
+  static FileMetaData footer(Configuration hadoop, String path) throws IOException {
     ParquetReadOptions options =
         HadoopReadOptions.builder(hadoop)
             .withMetadataFilter(ParquetMetadataConverter.SKIP_ROW_GROUPS)
             .build();
     try (ParquetFileReader reader =
         ParquetFileReader.open(HadoopInputFile.fromPath(new Path(path), hadoop), options)) {
-      return reader.getFileMetaData().getSchema().getFields();
+      return reader.getFileMetaData();
     }
   }
 

@@ -71,7 +71,7 @@ public final class ParquetTable implements Table {
               .map(schema -> new ParquetTable(spark, files, schema, planned))
               .map(
                   table ->
-                      MixedTable.checked(
+                      CheckedTable.of(
                           spark,
                           table,
                           source.key(),

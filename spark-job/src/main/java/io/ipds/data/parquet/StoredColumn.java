@@ -1,14 +1,19 @@
 package io.ipds.data.parquet;
 
+import com.fasterxml.jackson.core.json.JsonReadFeature;
+import com.fasterxml.jackson.databind.json.JsonMapper;
 import io.ipds.engine.HadoopSettings;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.parquet.hadoop.metadata.FileMetaData;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.LogicalTypeAnnotation.DecimalLogicalTypeAnnotation;
 import org.apache.parquet.schema.LogicalTypeAnnotation.IntLogicalTypeAnnotation;
@@ -29,11 +34,13 @@ final class StoredColumn implements Serializable {
   private final String path;
   private final String name;
   private final String kind;
+  private final boolean isIndex;
 
   /** A signed integer with fewer bits than this reads the column wrongly, and without an error. */
   private final int bits;
 
-  private StoredColumn(String path, Type column) {
+  private StoredColumn(String path, Type column, boolean isIndex) {
+    this.isIndex = isIndex;
     this.path = path;
     name = column.getName();
     kind = ParquetSchema.kind(column);
@@ -68,19 +75,40 @@ final class StoredColumn implements Serializable {
 
   private static List<StoredColumn> read(Configuration hadoop, Iterator<String> paths) {
     Map<List<String>, StoredColumn> seen = new LinkedHashMap<>();
-    paths.forEachRemaining(
-        path ->
-            columns(hadoop, path).forEach(column -> new StoredColumn(path, column).addTo(seen)));
+    paths.forEachRemaining(path -> columns(hadoop, path).forEach(column -> column.addTo(seen)));
     return new ArrayList<>(seen.values());
   }
 
   /** A damaged file is left to its reader, which refuses it, or passes over it if told to. */
-  private static List<Type> columns(Configuration hadoop, String path) {
+  private static List<StoredColumn> columns(Configuration hadoop, String path) {
     try {
-      return ParquetSchema.columns(hadoop, path);
+      FileMetaData footer = ParquetSchema.footer(hadoop, path);
+      Set<String> indices = pandasIndices(footer);
+      return footer.getSchema().getFields().stream()
+          .map(column -> new StoredColumn(path, column, indices.contains(column.getName())))
+          .toList();
     } catch (IOException | RuntimeException damaged) {
       return List.of();
     }
+  }
+
+  private static Set<String> pandasIndices(FileMetaData footer) throws IOException {
+    Set<String> names = new HashSet<>();
+    String pandas = footer.getKeyValueMetaData().get("pandas");
+    if (pandas != null) {
+      // The JSON that pandas writes may hold NaN.
+      JsonMapper.builder()
+          .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
+          .build()
+          .readTree(pandas)
+          .path("index_columns")
+          .forEach(name -> names.add(name.asText()));
+    }
+    return names;
+  }
+
+  boolean isIndex() {
+    return isIndex;
   }
 
   private void addTo(Map<List<String>, StoredColumn> seen) {

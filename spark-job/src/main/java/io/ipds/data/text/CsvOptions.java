@@ -21,7 +21,8 @@ public record CsvOptions(
     Optional<Charset> encoding,
     Optional<Boolean> header,
     OptionalInt skipLines,
-    boolean multiline) {
+    boolean multiline,
+    Escape escape) {
   public static final CsvOptions GUESS =
       new CsvOptions(
           List.of(),
@@ -32,5 +33,6 @@ public record CsvOptions(
           Optional.empty(),
           Optional.empty(),
           OptionalInt.empty(),
-          false);
+          false,
+          Escape.AUTO);
 }

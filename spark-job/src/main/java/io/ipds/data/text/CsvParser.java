@@ -1,5 +1,6 @@
 package io.ipds.data.text;
 
+import io.ipds.data.FolderColumns;
 import io.ipds.data.Names;
 import io.ipds.solver.Refusal;
 import java.util.List;
@@ -12,39 +13,64 @@ import org.apache.spark.sql.RowFactory;
  * Reads the rows of one split of a CSV file.
  *
  * @param header empty if the files have none
+ * @param names the files' columns, after which come the {@code folderColumns}
  * @param kept the columns to return, and their {@code types}
  */
 record CsvParser(
     char separator,
+    Escape escape,
     int skipLines,
     int titleRows,
     List<String> header,
     List<String> names,
+    List<String> folderColumns,
     CsvCells cells,
+    CellText text,
     int[] kept,
     Type[] types)
     implements TextRows.Parser {
-  /** A bound is a number that may be infinite. */
+  /** A bound is a number that may be infinite. Typed text is never taken for an empty cell. */
   enum Type {
     TEXT,
+    TYPED,
     NUMBER,
-    BOUND
+    BOUND;
+
+    boolean isText() {
+      return this == TEXT || this == TYPED;
+    }
   }
 
   CsvParser keeping(int[] columns, Type[] theirTypes) {
     return new CsvParser(
-        separator, skipLines, titleRows, header, names, cells, columns, theirTypes);
+        separator,
+        escape,
+        skipLines,
+        titleRows,
+        header,
+        names,
+        folderColumns,
+        cells,
+        text,
+        columns,
+        theirTypes);
   }
 
   @Override
   public Supplier<Optional<Row>> over(Lines lines) {
     CsvRecords records =
-        new CsvRecords(lines::next, separator, lines.split().isWhole(), lines::refuse);
+        new CsvRecords(lines::next, separator, escape, lines.split().isWhole(), lines::refuse);
     if (lines.split().start() == 0) {
       skipHeader(lines, records);
     }
+    List<String> folderCells =
+        folderColumns.stream()
+            .map(name -> FolderColumns.cell(lines.split().file(), name).orElse(""))
+            .toList();
     return () ->
-        Optional.of(records.next()).filter(row -> !row.isEmpty()).map(row -> convert(row, lines));
+        Optional.of(records.next())
+            .filter(row -> !row.isEmpty())
+            .map(row -> convert(row, folderCells, lines));
   }
 
   private void skipHeader(Lines lines, CsvRecords records) {
@@ -67,7 +93,7 @@ record CsvParser(
     return row.stream().filter(cell -> !cell.isEmpty()).map(Names::folded).toList();
   }
 
-  private Row convert(List<String> row, Lines lines) {
+  private Row convert(List<String> row, List<String> folderCells, Lines lines) {
     if (row.size() != names.size()
         && (row.size() < names.size()
             || row.stream().skip(names.size()).anyMatch(cell -> !cell.isEmpty()))) {
@@ -82,24 +108,33 @@ record CsvParser(
     }
     Object[] values = new Object[kept.length];
     for (int k = 0; k < kept.length; k++) {
-      String cell = row.get(kept[k]);
-      if (cells.isEmpty(cell)) {
+      boolean inFile = kept[k] < names.size();
+      String cell = inFile ? row.get(kept[k]) : folderCells.get(kept[k] - names.size());
+      if (types[k] == Type.TYPED ? cell.isEmpty() : cells.isEmpty(cell)) {
         continue;
       }
-      double number = types[k] == Type.TEXT ? 0 : cells.number(cell);
-      if (Double.isNaN(number) && types[k] == Type.BOUND) {
-        number = Numbers.infinity(cell);
+      if (types[k].isText()) {
+        values[k] = text.read(cell);
+      } else {
+        values[k] = inFile ? number(cell, k, lines) : Numbers.parse(cell, '.');
       }
-      if (Double.isNaN(number)) {
-        throw new Refusal(
-            lines.place()
-                + ", column '"
-                + Names.brief(names.get(kept[k]))
-                + "': "
-                + cells.complaint(cell));
-      }
-      values[k] = types[k] == Type.TEXT ? cell : (Object) number;
     }
     return RowFactory.create(values);
+  }
+
+  private double number(String cell, int k, Lines lines) {
+    double number = cells.number(cell);
+    if (Double.isNaN(number) && types[k] == Type.BOUND) {
+      number = Numbers.infinity(cell);
+    }
+    if (Double.isNaN(number)) {
+      throw new Refusal(
+          lines.place()
+              + ", column '"
+              + Names.brief(names.get(kept[k]))
+              + "': "
+              + cells.complaint(cell));
+    }
+    return number;
   }
 }

@@ -10,25 +10,30 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Splits lines into trimmed cells, with quotes as RFC 4180 has them. Blank rows are passed over.
+ * Splits lines into trimmed cells, with quotes as RFC 4180 has them or after a backslash. Blank
+ * rows are passed over.
  */
 public final class CsvRecords {
   private final Supplier<@Nullable String> lines;
   private final char separator;
+  private final Escape escape;
   private final Function<String, RuntimeException> refusal;
   private final boolean mayContinue;
   private String line = "";
   private int at;
   private boolean continued;
+  private boolean backslashEscapes;
 
   /** {@code mayContinue} says whether a quoted cell may go on in the next line. */
   CsvRecords(
       Supplier<@Nullable String> lines,
       char separator,
+      Escape escape,
       boolean mayContinue,
       Function<String, RuntimeException> refusal) {
     this.lines = lines;
     this.separator = separator;
+    this.escape = escape;
     this.mayContinue = mayContinue;
     this.refusal = refusal;
   }
@@ -40,6 +45,7 @@ public final class CsvRecords {
         new CsvRecords(
             () -> each.hasNext() ? each.next() : null,
             ',',
+            Escape.DOUBLED,
             true,
             problem -> new Refusal(location + ": " + problem));
     return Stream.generate(records::next).takeWhile(row -> !row.isEmpty()).toList();
@@ -49,6 +55,7 @@ public final class CsvRecords {
   List<String> next() {
     for (String next = lines.get(); next != null; next = lines.get()) {
       line = separator == ' ' ? next.strip() : next;
+      backslashEscapes = escape.isBackslashIn(line, separator);
       List<String> cells = new ArrayList<>();
       boolean blank = true;
       for (at = 0; at <= line.length(); at++) {
@@ -100,7 +107,12 @@ public final class CsvRecords {
     int breaks = 0;
     for (at++; ; ) {
       int close = line.indexOf('"', at);
-      if (close < 0) {
+      int slash = backslashEscapes ? line.indexOf('\\', at) : -1;
+      if (slash >= 0 && (close < 0 || slash < close)) {
+        boolean escapes = line.startsWith("\"", slash + 1) || line.startsWith("\\", slash + 1);
+        text.append(line, at, slash).append(line.charAt(escapes ? slash + 1 : slash));
+        at = slash + (escapes ? 2 : 1);
+      } else if (close < 0) {
         text.append(line, at, line.length()).append('\n');
         line = continuation(text.length(), ++breaks);
         at = 0;

@@ -17,7 +17,12 @@ import java.util.regex.Pattern;
  * @param rows the rows after those, the header included
  */
 record CsvShape(
-    char separator, int width, int titleRows, List<List<String>> rows, boolean hasLineBreaks) {
+    char separator,
+    Escape escape,
+    int width,
+    int titleRows,
+    List<List<String>> rows,
+    boolean hasLineBreaks) {
   /**
    * Separators, in the order of preference in a tie. The comma comes late, since it may be a
    * decimal comma.
@@ -40,7 +45,9 @@ record CsvShape(
                     declared.matches()
                         ? declared.group(1).charAt(0)
                         : likeliest(lines, options.columns().size()));
-    CsvRecords records = records(lines, separator);
+    Escape escape =
+        options.escape() == Escape.AUTO ? Escape.of(lines, separator) : options.escape();
+    CsvRecords records = records(lines, separator, escape);
     List<List<String>> rows = rows(records, Integer.MAX_VALUE);
     int width = options.columns().isEmpty() ? commonestWidth(rows) : options.columns().size();
     int titles = 0;
@@ -50,7 +57,26 @@ record CsvShape(
       titles++;
     }
     return new CsvShape(
-        separator, width, titles, rows.subList(titles, rows.size()), records.sawLineBreak());
+        separator,
+        escape,
+        width,
+        titles,
+        rows.subList(titles, rows.size()),
+        records.sawLineBreak());
+  }
+
+  /**
+   * Whether each row begins with a name that the header has no cell for, as R writes them. A comma
+   * in an unquoted number adds a cell too, so after a comma the names must be quoted.
+   */
+  boolean hasRowNames(List<String> lines) {
+    List<List<String>> body = rows.subList(1, rows.size());
+    return rows.get(0).size() == width - 1
+        && body.stream().allMatch(row -> row.size() == width)
+        && body.stream().anyMatch(row -> !row.get(width - 1).isEmpty())
+        && body.stream().map(row -> row.get(0)).distinct().count() == body.size()
+        && (separator != ','
+            || lines.stream().filter(line -> line.startsWith("\"")).count() >= body.size());
   }
 
   /** A title fills few cells. Where there is no header to follow it, it must hold no number. */
@@ -63,10 +89,14 @@ record CsvShape(
             && row.stream().allMatch(cell -> Double.isNaN(Numbers.parse(cell, '.')));
   }
 
-  private static CsvRecords records(List<String> lines, char separator) {
+  private static CsvRecords records(List<String> lines, char separator, Escape escape) {
     Iterator<String> each = lines.iterator();
     return new CsvRecords(
-        () -> each.hasNext() ? each.next() : null, separator, true, NoSuchElementException::new);
+        () -> each.hasNext() ? each.next() : null,
+        separator,
+        escape,
+        true,
+        NoSuchElementException::new);
   }
 
   /** Stops at an unclosed quote, which the real read will refuse, with its line. */
@@ -98,7 +128,7 @@ record CsvShape(
     char best = ',';
     double bestShare = 0;
     for (char separator : SEPARATORS) {
-      List<List<String>> rows = rows(records(lines, separator), JUDGED_ROWS);
+      List<List<String>> rows = rows(records(lines, separator, Escape.AUTO), JUDGED_ROWS);
       int width = knownWidth > 0 ? knownWidth : commonestWidth(rows);
       double share = rows.stream().filter(row -> row.size() == width).count() / (rows.size() + 0.5);
       // Spaces also pad other separators, so they must do clearly better.

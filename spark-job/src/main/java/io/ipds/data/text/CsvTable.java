@@ -1,6 +1,8 @@
 package io.ipds.data.text;
 
+import io.ipds.data.ColumnMarks;
 import io.ipds.data.DataFile;
+import io.ipds.data.FolderColumns;
 import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
@@ -8,13 +10,18 @@ import io.ipds.engine.LazySpark;
 import io.ipds.solver.Refusal;
 import java.nio.charset.Charset;
 import java.text.Normalizer;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
@@ -34,18 +41,26 @@ public final class CsvTable extends TextTable {
   private final StructType schema;
   private final Set<String> bounds = new HashSet<>();
 
-  public static CsvTable open(LazySpark spark, Source source, List<DataFile> files) {
+  public static CsvTable open(
+      LazySpark spark, Source source, List<DataFile> files, FolderColumns folders) {
     DataFile first =
         files.stream().filter(file -> file.length() > 0).findFirst().orElse(files.get(0));
     return new CsvTable(
         spark,
         source,
         files,
+        folders,
         DataFile.shown(first.path()),
         first.head(spark.context().hadoopConfiguration(), HEAD_BYTES));
   }
 
-  private CsvTable(LazySpark spark, Source source, List<DataFile> files, String name, byte[] head) {
+  private CsvTable(
+      LazySpark spark,
+      Source source,
+      List<DataFile> files,
+      FolderColumns folders,
+      String name,
+      byte[] head) {
     super(spark, files);
     this.source = source;
     CsvOptions options = source.csv();
@@ -76,9 +91,17 @@ public final class CsvTable extends TextTable {
         && lines.stream().filter(line -> !line.isBlank()).count() == 1) {
       throw new Refusal(name + " has a header but no rows");
     }
-    List<String> headerRow = header ? shape.rows().get(0) : List.of();
+    List<String> headerRow = new ArrayList<>(header ? shape.rows().get(0) : List.of());
+    if (header && options.columns().isEmpty() && shape.hasRowNames(lines)) {
+      headerRow.add(0, "");
+    }
+    // What predict wrote is known by the columns that it added.
+    CellText text =
+        headerRow.containsAll(List.of("score", "prediction")) ? CellText.GUARDED : CellText.RAW;
     List<String> names =
-        options.columns().isEmpty() ? names(headerRow, shape.width(), body) : options.columns();
+        options.columns().isEmpty()
+            ? names(headerRow, shape.width(), body).stream().map(text::read).toList()
+            : options.columns();
     if (names.size() > MAX_COLUMNS) {
       throw new Refusal(
           name
@@ -90,36 +113,44 @@ public final class CsvTable extends TextTable {
     }
 
     CsvCells cells = CsvCells.guess(source.key(), body, options);
-    schema =
-        new StructType(
-            IntStream.range(0, names.size())
-                .mapToObj(
-                    j ->
-                        DataTypes.createStructField(
-                            names.get(j),
-                            cells.isNumeric(
-                                    body.stream()
-                                        .filter(row -> j < row.size())
-                                        .map(row -> row.get(j)))
-                                ? DataTypes.DoubleType
-                                : DataTypes.StringType,
-                            true))
-                .toArray(StructField[]::new));
-    if (header && options.header().isEmpty()) {
-      requireHeader(name, headerRow, cells);
+    List<StructField> fields = new ArrayList<>();
+    for (String column : names) {
+      int j = fields.size();
+      StructField field =
+          field(
+              column,
+              cells.isNumeric(body.stream().filter(row -> j < row.size()).map(row -> row.get(j))));
+      boolean namesRows =
+          j == 0 && header && options.columns().isEmpty() && headerRow.get(0).isEmpty();
+      fields.add(namesRows ? ColumnMarks.index(field) : field);
     }
-    Names.requireDistinct(name, names);
+    if (header && options.header().isEmpty()) {
+      requireHeader(name, headerRow, fields, cells);
+    }
+    folders.fields().stream()
+        .filter(field -> Names.find(field.name(), names).isEmpty())
+        .forEach(fields::add);
+    List<String> folderColumns = fields.stream().skip(names.size()).map(StructField::name).toList();
+    schema = ColumnMarks.twins(name, new StructType(fields.toArray(StructField[]::new)));
     multiline = options.multiline() || shape.hasLineBreaks();
     layout =
         new CsvParser(
             shape.separator(),
+            shape.escape(),
             options.skipLines().orElse(0),
             shape.titleRows(),
             headerRow,
             names,
+            folderColumns,
             cells,
+            text,
             new int[0],
             new CsvParser.Type[0]);
+  }
+
+  private static StructField field(String name, boolean numeric) {
+    return DataTypes.createStructField(
+        name, numeric ? DataTypes.DoubleType : DataTypes.StringType, true);
   }
 
   /** The header's names. Unnamed columns are numbered, or dropped if they are empty and last. */
@@ -141,10 +172,11 @@ public final class CsvTable extends TextTable {
     return rows.stream().allMatch(row -> j >= row.size() || row.get(j).isEmpty());
   }
 
-  private void requireHeader(String name, List<String> row, CsvCells cells) {
+  private void requireHeader(
+      String name, List<String> row, List<StructField> fields, CsvCells cells) {
     int[] numeric =
-        IntStream.range(0, schema.size())
-            .filter(j -> schema.fields()[j].dataType().equals(DataTypes.DoubleType))
+        IntStream.range(0, fields.size())
+            .filter(j -> fields.get(j).dataType().equals(DataTypes.DoubleType))
             .toArray();
     if (numeric.length > 0
         && Arrays.stream(numeric).noneMatch(j -> Double.isNaN(cells.number(row.get(j))))) {
@@ -169,34 +201,59 @@ public final class CsvTable extends TextTable {
     return schema;
   }
 
+  /** One column of the rows that are read, with the table's column that it comes from. */
+  private record Kept(int column, String name, CsvParser.Type type) {}
+
   @Override
   TextRows rows(Set<String> columns, Set<String> asText) {
+    return rows(parsed(columns, asText).toList());
+  }
+
+  @Override
+  public Optional<Dataset<Row>> readTyped(Set<String> columns, Set<String> asText) {
+    return Optional.of(
+        rows(Stream.concat(
+                    IntStream.range(0, schema.size())
+                        .mapToObj(
+                            j -> new Kept(j, schema.fields()[j].name(), CsvParser.Type.TYPED)),
+                    parsed(columns, asText)
+                        .map(
+                            kept ->
+                                new Kept(
+                                    kept.column(), Table.parsedName(kept.name()), kept.type())))
+                .toList())
+            .frame());
+  }
+
+  private Stream<Kept> parsed(Set<String> columns, Set<String> asText) {
     StructField[] fields = schema.fields();
-    int[] kept =
-        IntStream.range(0, fields.length).filter(j -> columns.contains(fields[j].name())).toArray();
-    CsvParser.Type[] read = new CsvParser.Type[kept.length];
-    StructField[] types = new StructField[kept.length];
-    for (int k = 0; k < kept.length; k++) {
-      StructField field = fields[kept[k]];
-      boolean numeric =
-          field.dataType().equals(DataTypes.DoubleType) && !asText.contains(field.name());
-      read[k] =
-          bounds.contains(field.name())
-              ? CsvParser.Type.BOUND
-              : numeric ? CsvParser.Type.NUMBER : CsvParser.Type.TEXT;
-      types[k] =
-          DataTypes.createStructField(
-              field.name(),
-              read[k] == CsvParser.Type.TEXT ? DataTypes.StringType : DataTypes.DoubleType,
-              true);
+    return IntStream.range(0, fields.length)
+        .filter(j -> columns.contains(fields[j].name()))
+        .mapToObj(j -> new Kept(j, fields[j].name(), type(fields[j], asText)));
+  }
+
+  private CsvParser.Type type(StructField field, Set<String> asText) {
+    if (bounds.contains(field.name())) {
+      return CsvParser.Type.BOUND;
     }
+    return field.dataType().equals(DataTypes.DoubleType) && !asText.contains(field.name())
+        ? CsvParser.Type.NUMBER
+        : CsvParser.Type.TEXT;
+  }
+
+  private TextRows rows(List<Kept> columns) {
     return new TextRows(
         spark,
         files,
         source.csv().encoding(),
         !multiline,
-        new StructType(types),
-        layout.keeping(kept, read));
+        new StructType(
+            columns.stream()
+                .map(kept -> field(kept.name(), !kept.type().isText()))
+                .toArray(StructField[]::new)),
+        layout.keeping(
+            columns.stream().mapToInt(Kept::column).toArray(),
+            columns.stream().map(Kept::type).toArray(CsvParser.Type[]::new)));
   }
 
   @Override
@@ -214,6 +271,9 @@ public final class CsvTable extends TextTable {
     }
     if (options.decimal().isEmpty()) {
       guessed.put(source.key() + ".decimal", String.valueOf(layout.cells().decimal()));
+    }
+    if (layout.escape() != options.escape()) {
+      guessed.put(source.key() + ".escape", "backslash");
     }
     if (layout.titleRows() > 0) {
       guessed.put(source.key() + ".skip-lines", layout.titleRows() + " title row(s)");

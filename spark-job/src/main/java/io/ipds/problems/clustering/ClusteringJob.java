@@ -2,6 +2,7 @@ package io.ipds.problems.clustering;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Source;
+import io.ipds.data.text.CellText;
 import io.ipds.job.Answer;
 import io.ipds.job.Audit;
 import io.ipds.job.JobContext;
@@ -177,8 +178,9 @@ public final class ClusteringJob implements ProblemDefinition {
     }
 
     @Override
-    public void write(Folder folder) {
-      CsvFile.write(folder, CLUSTERS, List.of("object", "cluster"), rows.stream().map(row -> row));
+    public void write(Folder folder, CellText text) {
+      CsvFile.write(
+          folder, CLUSTERS, text, List.of("object", "cluster"), rows.stream().map(row -> row));
       StateFile.of(result.answer().x(), result.multipliers()).write(folder);
     }
 

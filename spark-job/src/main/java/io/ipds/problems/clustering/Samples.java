@@ -1,5 +1,6 @@
 package io.ipds.problems.clustering;
 
+import io.ipds.data.ColumnMarks;
 import io.ipds.data.Names;
 import io.ipds.data.Records;
 import io.ipds.data.Table;
@@ -21,6 +22,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import scala.Tuple2;
 
@@ -62,7 +64,9 @@ record Samples(Shards<Sample> shards, List<String> objects, int count, List<Stri
           "object is missing: with several samples, name the column that tells which rows are the same object");
     }
     List<String> features =
-        Arrays.stream(table.schema().fieldNames())
+        Arrays.stream(table.schema().fields())
+            .filter(field -> !ColumnMarks.isIndex(field))
+            .map(field -> Names.column("data", field.name(), table.schema()))
             .filter(name -> !name.equals(object) && !name.equals(sample))
             .toList();
     if (features.isEmpty()) {
@@ -72,7 +76,10 @@ record Samples(Shards<Sample> shards, List<String> objects, int count, List<Stri
         Records.map(
             table,
             "data (name an object or sample column by those keys)",
-            List.of(table.schema().fieldNames()),
+            Stream.concat(features.stream(), Stream.of(object, sample))
+                .filter(name -> !name.isEmpty())
+                .distinct()
+                .toList(),
             new HashSet<>(List.of(object, sample)),
             cells ->
                 new Entry(

@@ -3,6 +3,7 @@ package io.ipds.problems.custom;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Names;
 import io.ipds.data.Source;
+import io.ipds.data.text.CellText;
 import io.ipds.engine.Causes;
 import io.ipds.job.Answer;
 import io.ipds.job.Audit;
@@ -203,8 +204,8 @@ public final class CustomJob implements ProblemDefinition {
     }
 
     @Override
-    public void write(Folder folder) {
-      CsvFile.writeSolution(folder, j -> "x" + j, result().answer().x());
+    public void write(Folder folder, CellText text) {
+      CsvFile.writeValues(folder, CsvFile.SOLUTION, text, j -> "x" + j, result().answer().x());
       StateFile.of(new double[0], found.lambda()).write(folder);
     }
 

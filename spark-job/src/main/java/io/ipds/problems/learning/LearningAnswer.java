@@ -3,6 +3,7 @@ package io.ipds.problems.learning;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.data.text.CellText;
 import io.ipds.job.Answer;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
@@ -115,7 +116,7 @@ final class LearningAnswer implements Answer {
   }
 
   @Override
-  public void write(Folder folder) {
+  public void write(Folder folder, CellText text) {
     ModelFile.write(folder, result.model());
     new StateFile(new double[0], result.multipliers()).write(folder);
     result.rowMultipliers().ifPresent(rows -> RowMultiplierFiles.write(folder, rows));

@@ -11,6 +11,7 @@ import io.ipds.job.ProblemType;
 import io.ipds.job.SourceKeys;
 import io.ipds.output.MultiplierFiles;
 import io.ipds.problems.learning.load.LearningData;
+import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.LossType;
 import io.ipds.problems.learning.model.ModelFile;
 import io.ipds.problems.learning.rows.DataStatistics;
@@ -122,6 +123,11 @@ public final class LearningJob implements ProblemDefinition {
             && rows.training().serves(spec)
         ? Optional.of(new LoadedLearning(this, rows.training(), rows.heldOut()))
         : Optional.empty();
+  }
+
+  @Override
+  public boolean writesOnExecutors() {
+    return spec.risk().isPresent() || spec.loss() instanceof KinkedLoss;
   }
 
   private boolean loadsAs(LearningJob other) {

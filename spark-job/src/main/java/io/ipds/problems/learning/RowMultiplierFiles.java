@@ -5,6 +5,7 @@ import io.ipds.job.Audit;
 import io.ipds.output.Folder;
 import io.ipds.output.MultiplierFiles;
 import io.ipds.output.ResultSummary;
+import io.ipds.output.SharedDisk;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.risk.Risk;
 import io.ipds.problems.learning.rows.DataStatistics;
@@ -39,6 +40,7 @@ final class RowMultiplierFiles {
                 SCHEMA,
                 part,
                 (row, cells) -> cells.append("row", row._1()).append("multiplier", row._2())));
+    SharedDisk.requireParts(output.child(MultiplierFiles.NAME), rows.getNumPartitions());
   }
 
   /**

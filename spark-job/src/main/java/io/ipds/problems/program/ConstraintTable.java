@@ -55,7 +55,9 @@ record ConstraintTable(Map<String, String> special, List<String> wide, int varia
     List<String> columns = List.of(table.schema().fieldNames());
     Map<String, String> special = new HashMap<>();
     SPECIAL.forEach(
-        name -> Names.find(name, columns).ifPresent(column -> special.put(name, column)));
+        name ->
+            Names.optionalColumn(name, table.schema())
+                .ifPresent(column -> special.put(name, column)));
     requireTogether(special, "indices", "values");
     requireTogether(special, "q_rows", "q_columns", "q_values");
     if (!special.containsKey("lower") && !special.containsKey("upper")) {

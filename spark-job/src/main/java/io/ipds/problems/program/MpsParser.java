@@ -10,6 +10,8 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** Reads the sections of an MPS or QPS file, in one of its two formats. */
 final class MpsParser {
@@ -29,6 +31,11 @@ final class MpsParser {
           "QCMATRIX",
           "ENDATA");
 
+  /** PuLP states a maximisation by this comment alone. */
+  private static final Pattern SENSE = Pattern.compile("(?i)\\s*\\*\\s*SENSE:\\s*MAX.*");
+
+  private static final Pattern DOLLAR_WORD = Pattern.compile("(?<!\\S)\\$\\S*");
+
   private final Lines lines;
   private final boolean fixed;
   private final MpsModel model = new MpsModel();
@@ -39,7 +46,11 @@ final class MpsParser {
   /** The pairs that the current quadratic section has given. */
   private final Map<Long, Double> pairs = new HashMap<>();
 
+  /** The numbers that RHS and RANGES have given, by section and row. */
+  private final Map<List<String>, Double> sides = new HashMap<>();
+
   private String section = "";
+  private String objectiveNamedAt = "";
   private Triplets quadratic = model.products;
   private long read;
 
@@ -54,8 +65,10 @@ final class MpsParser {
   }
 
   MpsModel parse() {
-    for (String line = lines.next(); line != null; line = lines.next()) {
+    for (String typed = lines.next(); typed != null; typed = lines.next()) {
       read++;
+      model.maximises |= section.isEmpty() && SENSE.matcher(typed).matches();
+      String line = withoutComment(typed);
       List<String> words = MpsFields.of(line, false);
       if (words.isEmpty() || line.stripLeading().startsWith("*")) {
         continue;
@@ -71,6 +84,7 @@ final class MpsParser {
                 ? List.of(line.strip().substring(first.length()).strip())
                 : words.subList(1, words.size()));
         if (section.equals("ENDATA")) {
+          requireObjective();
           return model;
         }
       } else if (words.size() == 1 && line.startsWith(words.get(0)) && !section.startsWith("OBJ")) {
@@ -84,6 +98,42 @@ final class MpsParser {
       }
     }
     throw lines.refuse("the file ends without ENDATA: check that it is whole");
+  }
+
+  /** A word with a dollar sign in front begins a comment, unless it can be a name there. */
+  private String withoutComment(String line) {
+    if (line.indexOf('$') < 0) {
+      return line;
+    }
+    Matcher word = DOLLAR_WORD.matcher(line);
+    while (word.find()) {
+      String before = line.substring(0, word.start());
+      boolean isKnown =
+          model.rows.containsKey(word.group()) || model.columns.containsKey(word.group());
+      boolean mayBeNew =
+          word.group().length() > 1 && word.start() > 0 && MpsFields.of(before, false).size() < 2;
+      if (!isKnown && !mayBeNew) {
+        return before;
+      }
+    }
+    return line;
+  }
+
+  private void requireObjective() {
+    MpsModel.Draft row = model.rows.get(model.objective);
+    if (!objectiveNamedAt.isEmpty() && (row == null || row.type != 'N')) {
+      throw new Refusal(
+          objectiveNamedAt
+              + ": OBJNAME is '"
+              + Names.brief(model.objective)
+              + "', which is no N row. "
+              + Names.suggestion(
+                  model.objective,
+                  model.rows.entrySet().stream()
+                      .filter(named -> named.getValue().type == 'N')
+                      .map(Map.Entry::getKey)
+                      .toList()));
+    }
   }
 
   private void begin(String name, List<String> arguments) {
@@ -129,7 +179,10 @@ final class MpsParser {
             fields.size() == 1 && fields.get(0).matches("(?i)(max|min)(imi[sz]e)?"), "MIN or MAX");
         model.maximises = fields.get(0).matches("(?i)max.*");
       }
-      case "OBJNAME" -> model.objective = fields.get(0);
+      case "OBJNAME" -> {
+        model.objective = String.join(" ", fields);
+        objectiveNamedAt = lines.place();
+      }
       case "ROWS" -> declare(fields);
       case "COLUMNS" -> column(fields);
       case "RHS", "RANGES" -> side(fields);
@@ -229,6 +282,15 @@ final class MpsParser {
     for (int at = fields.size() % 2; at < fields.size(); at += 2) {
       MpsModel.Draft row = row(fields.get(at));
       double value = number(fields.get(at + 1), false);
+      Double earlier = sides.put(List.of(section, fields.get(at)), value);
+      if (earlier != null && earlier != value) {
+        throw lines.refuse(
+            "row '"
+                + Names.brief(fields.get(at))
+                + "' has two entries in "
+                + section
+                + ": keep one");
+      }
       if (section.equals("RHS")) {
         row.right = value;
       } else {

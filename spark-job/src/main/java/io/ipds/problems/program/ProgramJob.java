@@ -3,7 +3,7 @@ package io.ipds.problems.program;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.DataFile;
 import io.ipds.data.Source;
-import io.ipds.data.Tables;
+import io.ipds.data.text.CellText;
 import io.ipds.job.Answer;
 import io.ipds.job.Audit;
 import io.ipds.job.JobContext;
@@ -79,12 +79,12 @@ public final class ProgramJob implements ProblemDefinition {
                       settings.placement())),
           false);
     }
-    String format = data.inCatalog() ? "" : Tables.format(context.hadoop(), data);
+    String format = data.inCatalog() ? "" : context.tables().format(data);
     if (!format.equals("qps") && !format.equals("lp")) {
       throw new Refusal(
           "variables.path is missing: a table of constraints needs a table of variables. For an MPS or LP file, set data.format = qps or lp");
     }
-    List<DataFile> files = DataFile.list(context.hadoop(), data.key(), data.location());
+    List<DataFile> files = context.tables().listing(data).files();
     if (files.size() > 1) {
       throw new Refusal(
           "data.path names "
@@ -187,10 +187,11 @@ public final class ProgramJob implements ProblemDefinition {
     }
 
     @Override
-    public void write(Folder folder) {
-      CsvFile.writeSolution(folder, data.variables().names()::get, result().answer().x());
+    public void write(Folder folder, CellText text) {
+      CsvFile.writeValues(
+          folder, CsvFile.SOLUTION, text, data.variables().names()::get, result().answer().x());
       if (solved.ray().length > 0) {
-        CsvFile.writeValues(folder, CsvFile.RAY, data.variables().names()::get, solved.ray());
+        CsvFile.writeValues(folder, CsvFile.RAY, text, data.variables().names()::get, solved.ray());
       }
       List<Program.Price> active =
           solved.prices().stream().filter(price -> price.constraint().multiplier() > 0).toList();

@@ -56,9 +56,9 @@ final class VariableTables {
     StructType schema = table.schema();
     String name = Names.column("variables", "name", schema);
     String linear = Names.column("variables", "linear", schema);
-    String quadratic = Names.find("quadratic", List.of(schema.fieldNames())).orElse("");
-    String lower = Names.find("lower", List.of(schema.fieldNames())).orElse("");
-    String upper = Names.find("upper", List.of(schema.fieldNames())).orElse("");
+    String quadratic = Names.optionalColumn("quadratic", schema).orElse("");
+    String lower = Names.optionalColumn("lower", schema).orElse("");
+    String upper = Names.optionalColumn("upper", schema).orElse("");
     List<String> columns =
         Stream.of(name, linear, quadratic, lower, upper)
             .filter(column -> !column.isEmpty())

@@ -55,17 +55,17 @@ class ParquetTableTest {
   }
 
   private Table table(Map<String, String> options) {
-    return Tables.open(
-        TestSpark.SPARK,
-        new Source(
-            "data",
-            work.root().resolve("t").toString(),
-            false,
-            Optional.empty(),
-            Source.Missing.ERROR,
-            CsvOptions.GUESS,
-            options,
-            OptionalInt.empty()));
+    return new Tables(TestSpark.SPARK, TestSpark.CONTEXT.hadoopConfiguration())
+        .open(
+            new Source(
+                "data",
+                work.root().resolve("t").toString(),
+                false,
+                Optional.empty(),
+                Source.Missing.ERROR,
+                CsvOptions.GUESS,
+                options,
+                OptionalInt.empty()));
   }
 
   private static List<Row> multipliers(Workspace.Outcome outcome) {

@@ -83,17 +83,17 @@ class ReadersTest {
 
   private static void readAll(DataFile file, String format) {
     Table table =
-        Tables.open(
-            TestSpark.SPARK,
-            new Source(
-                "data",
-                file.path(),
-                false,
-                Optional.of(format),
-                Source.Missing.ERROR,
-                CsvOptions.GUESS,
-                Map.of(),
-                OptionalInt.empty()));
+        new Tables(TestSpark.SPARK, TestSpark.CONTEXT.hadoopConfiguration())
+            .open(
+                new Source(
+                    "data",
+                    file.path(),
+                    false,
+                    Optional.of(format),
+                    Source.Missing.ERROR,
+                    CsvOptions.GUESS,
+                    Map.of(),
+                    OptionalInt.empty()));
     table
         .read(new HashSet<>(List.of(table.schema().fieldNames())), Set.of())
         .queryExecution()

@@ -238,4 +238,48 @@ class ProgramFilesTest {
     assertFalse(solved.err().contains("takes over"));
     work.verify(solved).optimal();
   }
+
+  @Test
+  void dollarSignsBeginCommentsButMayBeginNames() {
+    String commented =
+        QPS.replace(" L sum", "$ the rows\n L sum $both")
+            .replace(" x spread 1", " x spread 1 $ one more")
+            .replace("rng spread -2", "rng spread -2 $wide")
+            .replace("spread", "$spread")
+            .replace("BOUNDS", "BOUNDS $ of y");
+    assertEquals(OPTIMUM, solve(commented).optimal().objective(), 1e-5);
+  }
+
+  @Test
+  void pulpsCommentStatesAMaximum() {
+    String plan =
+        "*SENSE:Maximize\nNAME\nROWS\n N gain\n L cap\nCOLUMNS\n x gain 3 cap 2\nRHS\n RHS cap 8\nENDATA\n";
+    assertEquals(12, solve(plan).optimal().objective(), 1e-5);
+    assertEquals(0, solve(plan.replace("Maxi", "Mini")).optimal().objective(), 1e-5);
+    assertEquals(0, solve(plan.replace("ROWS", "OBJSENSE MIN\nROWS")).optimal().objective(), 1e-5);
+  }
+
+  @Test
+  void anUnclearObjectiveOrSideIsRefused() {
+    solve(QPS.replace("ROWS", "OBJNAME Cost\nROWS"))
+        .refused("line 2: OBJNAME", "Did you mean 'cost'");
+    solve(QPS.replace("ROWS", "OBJNAME sum\nROWS")).refused("no N row");
+    solve(QPS.replace("RANGES", " rhs sum 3\nRANGES")).refused("line 12", "two entries in RHS");
+    solve(QPS.replace("BOUNDS", " rng spread 1\nBOUNDS")).refused("two entries in RANGES");
+  }
+
+  @Test
+  void namesThatASpreadsheetWouldRunAreGuardedAndReadBack() {
+    String named = QPS.replace(" x", " =x").replace(" y", " '=x");
+    for (boolean raw : new boolean[] {false, true}) {
+      Workspace.Outcome solved = solve(named, "raw-text=" + raw).optimal();
+      assertEquals(
+          raw ? List.of("variable", "=x", "'=x") : List.of("variable", "'=x", "''=x"),
+          work.read(solved.folder().resolve("solution.csv"))
+              .lines()
+              .map(line -> line.substring(0, line.indexOf(',')))
+              .toList());
+      work.verify(solved).optimal();
+    }
+  }
 }

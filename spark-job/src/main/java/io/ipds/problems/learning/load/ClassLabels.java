@@ -65,6 +65,33 @@ final class ClassLabels {
     return classes;
   }
 
+  /**
+   * Refuses held-out labels that are coded unlike the training ones, which would all count as
+   * errors or as negative. Where training has several negative labels, another is no fault.
+   */
+  static void requireKnown(DataStatistics heldOut, DataStatistics training, PackingPlan packing) {
+    boolean many = packing.loss().hasClassScores();
+    if (!many && packing.positive().isEmpty()) {
+      return;
+    }
+    List<String> trained = many ? training.allClasses() : training.classes();
+    List<String> found = many ? heldOut.allClasses() : heldOut.classes();
+    Set<String> known = trained.stream().map(ClassLabels::canonical).collect(Collectors.toSet());
+    List<String> unknown =
+        found.stream().filter(label -> !known.contains(canonical(label))).toList();
+    boolean noneMatches = unknown.size() == found.size() && (many || heldOut.label().max() < 0);
+    if (!unknown.isEmpty() && (noneMatches || (!many && known.size() == 2))) {
+      throw new Refusal(
+          "validation: the label column '"
+              + packing.label()
+              + "' holds "
+              + Names.brief(unknown.toString())
+              + ", but the classes in training are "
+              + Names.brief(trained.toString())
+              + ": spell them alike in both");
+    }
+  }
+
   /** Checks the labels that were found. Returns the positive one, and the negative if it is one. */
   static List<String> of(DataStatistics statistics, PackingPlan packing, Listener listener) {
     Map<String, String> distinct = new LinkedHashMap<>();

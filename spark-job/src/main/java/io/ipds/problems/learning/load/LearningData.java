@@ -1,5 +1,7 @@
 package io.ipds.problems.learning.load;
 
+import io.ipds.data.ColumnMarks;
+import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.engine.Shards;
@@ -93,6 +95,14 @@ public final class LearningData implements AutoCloseable {
               DataWarnings.ofCells(statistics, listener);
               if (roles.features().isEmpty()) {
                 DataWarnings.ofDefaults(statistics, listener);
+                Arrays.stream(table.schema().fields())
+                    .filter(ColumnMarks::isIndex)
+                    .forEach(
+                        field ->
+                            listener.note(
+                                "column '"
+                                    + Names.brief(field.name())
+                                    + "' is a stored index, and no feature unless features lists it"));
               }
               return new LearningData(
                   scanned.blocks().place(options.placement(), statistics.bytes()),
@@ -122,7 +132,14 @@ public final class LearningData implements AutoCloseable {
   public LearningData loadHeldOut(Table table, Options options, ColumnRoles roles) {
     ScannedTable scanned =
         ScannedTable.of(table, options, roles, plan, Optional.of(statistics.inputs()));
-    return new LearningData(scanned.blocks(), scanned.statistics(), plan, classes, emptyCells);
+    return scanned
+        .blocks()
+        .loading(
+            () -> {
+              ClassLabels.requireKnown(scanned.statistics(), statistics, scanned.packing());
+              return new LearningData(
+                  scanned.blocks(), scanned.statistics(), plan, classes, emptyCells);
+            });
   }
 
   /** The rows to fit, and those that are held out. */

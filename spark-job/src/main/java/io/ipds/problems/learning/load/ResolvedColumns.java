@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.load;
 
 import io.ipds.data.Cell;
+import io.ipds.data.ColumnMarks;
 import io.ipds.data.Names;
 import io.ipds.data.Scan;
 import io.ipds.data.Table;
@@ -67,15 +68,17 @@ final class ResolvedColumns {
     List<String> excluded =
         known.isPresent()
             ? List.of()
-            : roles.exclude().stream().map(name -> Names.column("exclude", name, schema)).toList();
+            : roles.exclude().stream()
+                .map(name -> Names.folded(Names.spelled("exclude", name, schema)))
+                .toList();
     features =
         known
             .map(Inputs::columns)
             .orElseGet(() -> roles.features().isEmpty() ? defaults() : roles.features())
             .stream()
+            .filter(name -> !excluded.contains(Names.folded(name)))
             .map(name -> find("features", name))
             .distinct()
-            .filter(name -> !excluded.contains(name))
             .toList();
     if (features.contains(label)) {
       throw new Refusal(
@@ -121,7 +124,11 @@ final class ResolvedColumns {
   }
 
   private List<String> defaults() {
-    return Stream.concat(Arrays.stream(schema.fieldNames()), codes.stream().sorted())
+    return Stream.concat(
+            Arrays.stream(schema.fields())
+                .filter(field -> !ColumnMarks.isIndex(field))
+                .map(ColumnMarks::storedName),
+            codes.stream().sorted())
         .filter(name -> !name.equals(label) && !weight.equals(Optional.of(name)))
         .filter(name -> !offset.map(Offset::column).equals(Optional.of(name)))
         .toList();
@@ -148,7 +155,8 @@ final class ResolvedColumns {
     Set<String> asText = new HashSet<>(codes);
     for (String condition :
         selections.stream().flatMap(selection -> selection.where().stream()).toList()) {
-      needed.addAll(WhereConditions.mentioned(condition, List.of(schema.fieldNames())));
+      WhereConditions.mentioned(condition, List.of(schema.fieldNames()))
+          .forEach(name -> needed.add(find("where", name)));
       if (libsvm) {
         Pattern.compile("`(\\d+)`")
             .matcher(condition)

@@ -1,14 +1,16 @@
 package io.ipds.problems.learning.model;
 
+import static org.apache.spark.sql.functions.udf;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.typesafe.config.Config;
 import com.typesafe.config.ConfigFactory;
 import io.ipds.data.Cell;
-import io.ipds.data.DataFile;
 import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
+import io.ipds.data.text.CellText;
 import io.ipds.data.text.Encodings;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
@@ -17,6 +19,7 @@ import io.ipds.job.SourceKeys;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
+import io.ipds.output.SharedDisk;
 import io.ipds.solver.Refusal;
 import java.util.Arrays;
 import java.util.List;
@@ -26,6 +29,11 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.expressions.UserDefinedFunction;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import org.jspecify.annotations.Nullable;
 
 /** Applies the model in an output folder to a table. */
 public final class PredictJob {
@@ -41,7 +49,8 @@ public final class PredictJob {
       List<String> settings,
       Folder target,
       String format,
-      boolean refusesUnseen) {
+      boolean refusesUnseen,
+      CellText text) {
     LinearModel model = ModelFile.read(modelFolder);
     if (target.has("")) {
       throw new Refusal("--output: " + target + " exists: remove it, or choose another path");
@@ -51,17 +60,20 @@ public final class PredictJob {
             new JobSection(JobText.overlay(inherited(modelFolder), settings), "", modelFolder)
                 .allowing("data")
                 .section("data"));
-    Predictions predictions = new Predictions(open(context, source), model, refusesUnseen);
     boolean oneFile = target.name().toLowerCase(Locale.ROOT).endsWith(".csv");
+    boolean csv = oneFile || format.equalsIgnoreCase("csv");
+    Predictions predictions = new Predictions(open(context, source), model, refusesUnseen, csv);
     Folder draft = target.parent().child("." + target.name() + "." + UUID.randomUUID());
     try {
-      Dataset<Row> frame =
-          oneFile || format.equals("csv") ? asText(predictions.frame()) : predictions.frame();
+      SharedDisk.require(context.spark(), draft);
+      Dataset<Row> frame = csv ? asText(predictions.frame(), text) : predictions.frame();
       (oneFile ? frame.coalesce(1) : frame)
           .write()
           .format(oneFile ? "csv" : format)
           .option("header", true)
           .option("escape", "\"")
+          .option("ignoreLeadingWhiteSpace", false)
+          .option("ignoreTrailingWhiteSpace", false)
           .save(draft.location());
       draft.move(
           oneFile
@@ -80,7 +92,8 @@ public final class PredictJob {
 
   /** The rows with the model's output beside them. */
   public static Dataset<Row> frame(Folder modelFolder, Dataset<Row> rows, boolean refusesUnseen) {
-    return new Predictions(Table.of(rows), ModelFile.read(modelFolder), refusesUnseen).frame();
+    return new Predictions(Table.of(rows), ModelFile.read(modelFolder), refusesUnseen, false)
+        .frame();
   }
 
   /** How training read its cells holds for new data too. */
@@ -105,9 +118,7 @@ public final class PredictJob {
     String head =
         Names.folded(
             Encodings.decode(
-                    DataFile.list(context.hadoop(), "data", source.location())
-                        .get(0)
-                        .head(context.hadoop(), 1 << 16))
+                    context.tables().listing(source).files().get(0).head(context.hadoop(), 1 << 16))
                 .lines()
                 .findFirst()
                 .orElse(""));
@@ -116,8 +127,18 @@ public final class PredictJob {
     return context.open(hasHeader ? source.withoutColumnNames() : source);
   }
 
-  private static Dataset<Row> asText(Dataset<Row> frame) {
+  private static Dataset<Row> asText(Dataset<Row> frame, CellText text) {
+    UDF1<@Nullable String, @Nullable String> written =
+        cell -> cell == null ? null : text.written(cell);
+    UserDefinedFunction guard = udf(written, DataTypes.StringType);
     return frame.select(
-        Arrays.stream(frame.schema().fields()).map(Cell::plain).toArray(Column[]::new));
+        Arrays.stream(frame.schema().fields())
+            .map(
+                field ->
+                    (field.dataType() instanceof NumericType
+                            ? Cell.plain(field)
+                            : guard.apply(Names.quoted(field.name()).cast("string")))
+                        .as(text.written(field.name())))
+            .toArray(Column[]::new));
   }
 }

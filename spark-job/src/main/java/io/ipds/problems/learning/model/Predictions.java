@@ -1,10 +1,12 @@
 package io.ipds.problems.learning.model;
 
+import io.ipds.data.ColumnMarks;
 import io.ipds.data.Names;
 import io.ipds.data.Table;
 import io.ipds.data.text.LibsvmTable;
 import io.ipds.engine.Shared;
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.solver.Refusal;
 import java.util.ArrayList;
@@ -14,7 +16,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.SparkContext;
@@ -34,13 +38,15 @@ import org.apache.spark.util.LongAccumulator;
 final class Predictions {
   private final Dataset<Row> frame;
   private final LongAccumulator unscored;
+  private final List<String> unread;
   private final Map<String, LongAccumulator> unseen = new LinkedHashMap<>();
 
   /**
    * Adds score and prediction, and for a classifier probability. Under softmax those are the
-   * predicted class's, and each class gets a probability of its own too.
+   * predicted class's, and each class gets a probability of its own too. With {@code asTyped}, the
+   * cells of a CSV file stay as they are typed, numbers included.
    */
-  Predictions(Table table, LinearModel model, boolean refusesUnseen) {
+  Predictions(Table table, LinearModel model, boolean refusesUnseen, boolean asTyped) {
     Predictor predictor = new Predictor(model);
     boolean libsvm = table instanceof LibsvmTable;
     List<String> features =
@@ -58,7 +64,23 @@ final class Predictions {
     features.stream()
         .filter(name -> Names.find(name, model.features().inputs().text()).isEmpty())
         .forEach(asText::remove);
-    Dataset<Row> input = table.read(all, asText);
+    Optional<Dataset<Row>> typed =
+        asTyped ? table.readTyped(new HashSet<>(features), asText) : Optional.empty();
+    unread =
+        Arrays.stream(table.schema().fields())
+            .filter(ColumnMarks::isUnread)
+            .map(StructField::name)
+            .toList();
+    UnaryOperator<String> parsed =
+        name ->
+            typed.isPresent() ? Table.parsedName(Names.spelled("", name, table.schema())) : name;
+    Dataset<Row> input = typed.orElseGet(() -> table.read(all, asText));
+    for (StructField field : table.schema().fields()) {
+      if (features.contains(field.name()) && isKnownAsNumber(field, model.features())) {
+        String name = parsed.apply(field.name());
+        input = input.withColumn(name, Names.quoted(name).cast("bigint"));
+      }
+    }
     SparkContext spark = input.sparkSession().sparkContext();
     unscored = spark.longAccumulator();
     model.features().inputs().text().forEach(name -> unseen.put(name, spark.longAccumulator()));
@@ -91,9 +113,7 @@ final class Predictions {
             .functions
             .udf(predict, numbered)
             .asNondeterministic()
-            .apply(
-                org.apache.spark.sql.functions.struct(
-                    predictor.select(input.schema(), name -> name)));
+            .apply(org.apache.spark.sql.functions.struct(predictor.select(input.schema(), parsed)));
     List<String> names = new ArrayList<>();
     for (int j = 0; j < added.size(); j++) {
       String free = added.fieldNames()[j];
@@ -116,8 +136,21 @@ final class Predictions {
                                         .getField("field" + j)
                                         .as(names.get(j))))
                     .toArray(Column[]::new));
-    frame =
-        libsvm ? result.drop("ipds output").drop(LibsvmTable.FEATURES) : result.drop("ipds output");
+    List<String> helpers = new ArrayList<>(unread);
+    helpers.add("ipds output");
+    features.forEach(name -> helpers.add(Table.parsedName(name)));
+    if (libsvm) {
+      helpers.add(LibsvmTable.FEATURES);
+    }
+    frame = result.drop(helpers.toArray(String[]::new));
+  }
+
+  /** Folders such as month=01 hold numbers for a model that knows them as numbers. */
+  private static boolean isKnownAsNumber(StructField field, FeatureMap features) {
+    return ColumnMarks.isDigits(field)
+        && features.list().stream()
+            .filter(feature -> Names.folded(feature.name()).equals(Names.folded(field.name())))
+            .allMatch(feature -> feature.level().map(Names::isPlainNumber).orElse(true));
   }
 
   private record Predict(
@@ -189,6 +222,8 @@ final class Predictions {
                     + " row(s) have a level unseen in training, which counts as 0");
           }
         });
+    unread.forEach(
+        column -> warnings.add("column '" + column + "' is left out, since Spark cannot read it"));
     if (unscored.sum() > 0) {
       warnings.add(
           unscored.sum()

@@ -2,6 +2,7 @@ package io.ipds.problems.learning.model;
 
 import io.ipds.data.Cell;
 import io.ipds.data.Names;
+import io.ipds.data.Table;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.features.FeatureMap;
@@ -120,7 +121,7 @@ public final class Predictor implements Serializable {
           || vector != Cell.isVector(type)) {
         throw new Refusal(
             "column '"
-                + name
+                + (name.startsWith(Table.parsedName("")) ? columns.get(j) : name)
                 + "' is of type "
                 + type.simpleString()
                 + ", unlike in training: convert it");

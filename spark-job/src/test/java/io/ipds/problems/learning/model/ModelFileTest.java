@@ -37,7 +37,7 @@ class ModelFileTest {
       LinearModel read = ModelFile.read(folder);
       assertEquals(spec.loss(), read.loss());
       List<Row> scored =
-          new Predictions(Table.of(rows.frame()), read, false)
+          new Predictions(Table.of(rows.frame()), read, false, false)
               .frame()
               .select("score")
               .collectAsList();

@@ -1,15 +1,18 @@
 package io.ipds.data.parquet;
 
+import io.ipds.data.ColumnMarks;
 import io.ipds.data.DataFile;
 import io.ipds.data.Names;
 import io.ipds.data.Scan;
 import io.ipds.data.Table;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -17,20 +20,32 @@ import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
 /**
- * A table of Parquet files whose columns differ. Spark takes the schema from one file, and reads
- * another's decimals, dates and unsigned integers as the plain integers in which they are stored.
- * Such a column is refused if it is used.
+ * A table of Parquet files, with what their footers add: which columns are a pandas index, and
+ * which differ between files. Spark takes the schema from one file, and reads another's decimals,
+ * dates and unsigned integers as the plain integers in which they are stored. Such a column is
+ * refused if it is used.
  */
-public final class MixedTable implements Table {
+public final class CheckedTable implements Table {
   private final Table table;
+  private final StructType schema;
 
   /** By the table's name for it, the first stored column that would be misread. */
   private final Map<String, StoredColumn> misread = new HashMap<>();
 
   private final Map<String, String> guessed = new HashMap<>();
 
-  private MixedTable(Table table, String key, List<StoredColumn> stored) {
+  private CheckedTable(Table table, String key, List<StoredColumn> stored) {
     this.table = table;
+    Set<String> indices =
+        stored.stream()
+            .filter(StoredColumn::isIndex)
+            .map(StoredColumn::name)
+            .collect(Collectors.toSet());
+    schema =
+        new StructType(
+            Arrays.stream(table.schema().fields())
+                .map(field -> indices.contains(field.name()) ? ColumnMarks.index(field) : field)
+                .toArray(StructField[]::new));
     Map<String, List<StoredColumn>> kinds = new LinkedHashMap<>();
     for (StoredColumn column : stored) {
       kinds.computeIfAbsent(Names.folded(column.name()), name -> new ArrayList<>()).add(column);
@@ -52,13 +67,14 @@ public final class MixedTable implements Table {
     }
   }
 
-  /** The table itself, if these files of it agree. {@code key} is its place in the job. */
-  public static Table checked(JavaSparkContext spark, Table table, String key, List<String> paths) {
-    if (paths.size() < 2) {
-      return table;
-    }
-    MixedTable mixed = new MixedTable(table, key, StoredColumn.distinct(spark, paths));
-    return mixed.guessed.isEmpty() && mixed.misread.isEmpty() ? table : mixed;
+  /** The table itself, if its files' footers add nothing. {@code key} is its place in the job. */
+  public static Table of(JavaSparkContext spark, Table table, String key, List<String> paths) {
+    CheckedTable checked = new CheckedTable(table, key, StoredColumn.distinct(spark, paths));
+    return checked.guessed.isEmpty()
+            && checked.misread.isEmpty()
+            && checked.schema.equals(table.schema())
+        ? table
+        : checked;
   }
 
   private void requireReadable(Set<String> columns) {
@@ -73,7 +89,7 @@ public final class MixedTable implements Table {
 
   @Override
   public StructType schema() {
-    return table.schema();
+    return schema;
   }
 
   @Override

@@ -1,0 +1,80 @@
+package io.ipds.data;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * The columns of a partitioned table that its folders' names hold, as in g=f/part-0.csv.
+ *
+ * @param fields a column is text if a value is not spelled as a number is, such as f or 01
+ */
+public record FolderColumns(List<StructField> fields) {
+  private static final String EMPTY = "__HIVE_DEFAULT_PARTITION__";
+
+  static FolderColumns of(List<String> names, List<DataFile> files) {
+    return new FolderColumns(names.stream().map(name -> field(name, files)).toList());
+  }
+
+  private static StructField field(String name, List<DataFile> files) {
+    List<String> values =
+        files.stream().flatMap(file -> cell(file, name).stream()).distinct().toList();
+    if (values.stream().allMatch(Names::isPlainNumber)) {
+      return DataTypes.createStructField(name, DataTypes.DoubleType, true);
+    }
+    StructField text = DataTypes.createStructField(name, DataTypes.StringType, true);
+    return values.stream().allMatch(value -> value.matches("\\d{1,18}"))
+        ? ColumnMarks.digits(text)
+        : text;
+  }
+
+  /**
+   * The schema with text in place of each of these columns that Spark took for numbers, though it
+   * is not.
+   */
+  StructType corrected(StructType inferred) {
+    return new StructType(
+        Arrays.stream(inferred.fields())
+            .map(
+                own ->
+                    fields.stream()
+                        .filter(
+                            field ->
+                                field.name().equals(own.name())
+                                    && field.dataType() instanceof StringType)
+                        .filter(
+                            field ->
+                                own.dataType() instanceof NumericType
+                                    || ColumnMarks.isDigits(field))
+                        .findFirst()
+                        .orElse(own))
+            .toArray(StructField[]::new));
+  }
+
+  static List<String> namedBy(List<String> folders) {
+    return folders.stream()
+        .filter(folder -> folder.indexOf('=') > 0)
+        .map(folder -> unescaped(folder.substring(0, folder.indexOf('='))))
+        .toList();
+  }
+
+  /** The cell that all of a file's rows have in this column. */
+  public static Optional<String> cell(DataFile file, String name) {
+    List<String> steps = List.of(file.path().split("/", -1));
+    return steps.subList(0, steps.size() - 1).stream()
+        .filter(folder -> namedBy(List.of(folder)).contains(name))
+        .reduce((outer, inner) -> inner)
+        .map(folder -> unescaped(folder.substring(folder.indexOf('=') + 1)))
+        .filter(value -> !value.isEmpty() && !value.equals(EMPTY));
+  }
+
+  private static String unescaped(String text) {
+    return ExternalCatalogUtils.unescapePathName(text);
+  }
+}

@@ -1,0 +1,94 @@
+package io.ipds.data;
+
+import io.ipds.data.parquet.CheckedTable;
+import io.ipds.data.parquet.ForeignColumns;
+import io.ipds.engine.LazySpark;
+import io.ipds.solver.Refusal;
+import java.net.URI;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.DataFrameReader;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * Reads a path through one of Spark's sources, and mends what those get wrong: they pass over plain
+ * subfolders, read the folder g=01 as the number 1, and refuse some of Parquet's types.
+ *
+ * @param listing is only asked for where the source reads files
+ */
+record SparkSource(LazySpark spark, Source source, String format, Supplier<Listing> listing) {
+  private static final Set<String> FILE_FORMATS = Set.of("parquet", "json", "orc", "avro");
+
+  /** With one of these options, the job itself says which files count. */
+  private static final Set<String> LAYOUT_OPTIONS =
+      Set.of("recursivefilelookup", "basepath", "pathglobfilter");
+
+  Table open() {
+    String place = DataFile.shown(source.location());
+    DataFrameReader reader =
+        spark.session().read().format(format).option("mode", "FAILFAST").options(source.options());
+    if (!FILE_FORMATS.contains(format)) {
+      Dataset<Row> frame = reader.load(source.location());
+      return FrameTable.of(
+          place, frame, frame.schema(), frame.inputFiles().length == 0 ? 0 : bytes());
+    }
+    FolderColumns folders =
+        source.options().keySet().stream().map(Names::folded).anyMatch(LAYOUT_OPTIONS::contains)
+            ? new FolderColumns(List.of())
+            : folderColumns(reader);
+    boolean parquet = format.equals("parquet");
+    Optional<ForeignColumns> foreign =
+        parquet ? ForeignColumns.of(spark.session(), listing.get().files()) : Optional.empty();
+    foreign.ifPresent(columns -> reader.schema(columns.stored()));
+    Dataset<Row> frame = withCodesAsText(reader, folders);
+    Dataset<Row> whole = foreign.map(columns -> columns.readable(frame)).orElse(frame);
+    Table table = FrameTable.of(place, whole, folders.corrected(whole.schema()), bytes());
+    return parquet ? CheckedTable.of(spark.context(), table, source.key(), paths(frame)) : table;
+  }
+
+  private long bytes() {
+    return DataFile.bytes(listing.get().files());
+  }
+
+  /** Tells the reader to enter plain subfolders, which it can only do if none is a partition. */
+  private FolderColumns folderColumns(DataFrameReader reader) {
+    FolderColumns columns = listing.get().folderColumns(source.key());
+    if (listing.get().hasPlainSubfolders()) {
+      if (!columns.fields().isEmpty()) {
+        throw new Refusal(
+            source.key()
+                + ".path: "
+                + DataFile.shown(source.location())
+                + " has plain subfolders as well as partitions by "
+                + columns.fields().stream().map(StructField::name).toList()
+                + ", and Spark reads only one kind: name one table's folder, or set "
+                + source.key()
+                + ".options.recursiveFileLookup = true to read every file without those columns");
+      }
+      reader.option("recursiveFileLookup", true);
+    }
+    return columns;
+  }
+
+  private Dataset<Row> withCodesAsText(DataFrameReader reader, FolderColumns folders) {
+    Dataset<Row> frame = reader.load(source.location());
+    StructType corrected = folders.corrected(frame.schema());
+    return corrected.equals(frame.schema())
+        ? frame
+        : reader.schema(corrected).load(source.location());
+  }
+
+  static List<String> paths(Dataset<Row> frame) {
+    return Arrays.stream(frame.inputFiles())
+        .sorted()
+        .map(file -> new Path(URI.create(file)).toString())
+        .toList();
+  }
+}
