@@ -32,7 +32,7 @@ check_s3() {
   s3 lake/data/loans.csv --upload-file "$WORK/jobs/data/loans.csv"
   s3 lake/job.conf --upload-file "$WORK/jobs/worst-group.conf"
   WORDS=("${options[@]}" "$WORK/ipds.jar" solve s3a://lake/job.conf --output s3a://models/ --set "$KL"
-    --set "data.partitions=$parts")
+    --set "data.partitions=$parts" --set solver.placement=executors --set solver.tolerance=1e-3)
   launch
   await "the commit" is_half_moved "$parts"
   kill -KILL "$DRIVER"
