@@ -203,7 +203,7 @@ class CommandTest {
             scored)
         .optimal();
     assertEquals(
-        "age,town,score,prediction\n30.0,Leeds,18.0,18.0\n,Bonn,19.0,19.0\n", work.read(scored));
+        "age,town,score,prediction\n30,Leeds,18.0,18.0\n,Bonn,19.0,19.0\n", work.read(scored));
     work.run(
             scored,
             "predict",

@@ -82,6 +82,7 @@ public record People(List<Person> rows) {
         + model.getOrDefault("town=" + p.town(), 0.0);
   }
 
+  /** The quantile is 0.8, and the power of tweedie 1.5. */
   public static double loss(String name, double score, Person p) {
     double margin = p.hired() ? score : -score;
     double error = Math.abs(score - p.visits());
@@ -90,6 +91,13 @@ public record People(List<Person> rows) {
       case "squared-hinge" -> Math.pow(Math.max(0, 1 - margin), 2);
       case "squared" -> error * error / 2;
       case "huber" -> error <= 1 ? error * error / 2 : error - 0.5;
+      case "hinge" -> Math.max(0, 1 - margin);
+      case "quantile" -> error * (p.visits() > score ? 0.8 : 0.2);
+      case "gamma" -> p.visits() * Math.exp(-score) + score - 1 - Math.log(p.visits());
+      case "tweedie" ->
+          2 * Math.exp(score / 2)
+              + 2 * p.visits() * Math.exp(-score / 2)
+              - 4 * Math.sqrt(p.visits());
       default ->
           Math.exp(score)
               - p.visits() * score

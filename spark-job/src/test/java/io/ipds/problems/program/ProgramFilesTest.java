@@ -228,7 +228,8 @@ class ProgramFilesTest {
   void fuzzedMpsIsReadOrRefused() {
     String qps =
         "NAME t\nROWS\n N obj\n G a\n L b\nCOLUMNS\n x obj 1 a 2\n y b 1.5\nRHS\n r a 1 b 4\nRANGES\n r a 2\nBOUNDS\n UP d x 3\nQUADOBJ\n x x 2\n y x 1\n y y 2\nQCMATRIX b\n y y 1\nENDATA\n";
-    new Fuzzer(work).fuzz(qps, 3000, file -> MpsFile.read(new Configuration(), file));
+    Configuration hadoop = new Configuration();
+    new Fuzzer(work).fuzz(qps, 3000, file -> MpsFile.read(hadoop, file));
   }
 
   @Test

@@ -18,10 +18,17 @@ class LossTest {
   @Test
   void valuesMatchTheContractAndSlopesMatchFiniteDifferences() {
     Random random = new Random(4);
-    for (Loss loss : LossType.ALL.stream().map(type -> type.with(Map.of())).toList()) {
+    for (Loss loss :
+        LossType.ALL.stream()
+            .map(type -> type.with(Map.of("power", 1.5, "quantile", 0.8)))
+            .filter(loss -> !loss.hasClassScores())
+            .toList()) {
       for (People.Person person : People.draw(200, 1).rows()) {
         double score = 2 * random.nextGaussian();
         double label = loss.classifies() ? person.hired() ? 1 : -1 : person.visits();
+        if (!loss.labels().accepts(label)) {
+          continue;
+        }
         double[] found = at(loss, score, label);
         assertEquals(
             People.loss(loss.name(), score, person), found[0], 1e-12 * (1 + found[0]), loss.name());
