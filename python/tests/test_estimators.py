@@ -33,7 +33,7 @@ def test_a_cross_validator_chooses_and_both_languages_load_its_stages(spark, cla
         labelCol="claims",
         loss="poisson",
         exposureCol="years",
-        objective={"type": "worst-group", "by": ["zone"]},
+        constraints=[{"type": "loss", "by": ["zone"], "at-most": 50}],
     )
     validator = CrossValidator(
         estimator=Pipeline(

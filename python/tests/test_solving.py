@@ -105,8 +105,8 @@ def test_a_conflict_is_a_status_and_a_warning(loans):
 
 def test_a_portfolio_from_a_labelled_covariance_matrix(spark):
     random = np.random.default_rng(1)
-    covariance = pd.DataFrame(random.normal(size=(50, 3)), columns=["a", "NA", "007"]).cov()
-    budget = pd.DataFrame([{"a": 1, "NA": 1, "007": 1, "lower": 1, "upper": 1}], index=["budget"])
+    covariance = pd.DataFrame(random.normal(size=(50, 3)), columns=["=a", "NA", "007"]).cov()
+    budget = pd.DataFrame([{"=a": 1, "NA": 1, "007": 1, "lower": 1, "upper": 1}], index=["budget"])
     exact = np.linalg.solve(covariance, np.ones(3))
     for rows in (budget, spark.createDataFrame(budget)):
         solved = ipds.solve({"problem": "program", "quadratic": covariance[::-1], "data": rows})
