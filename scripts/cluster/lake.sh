@@ -48,7 +48,7 @@ check_s3() {
   pass "predict reads and writes S3"
 }
 
-# Delta has no release for Spark 4.3 here, so this runs on 3.5. The deleted rows stay in their file.
+# This runs on Spark 3.5, with the Delta release for it. The deleted rows stay in their file.
 check_delta() {
   local home options
   home=$(spark_home 3.5.10)

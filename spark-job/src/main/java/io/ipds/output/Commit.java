@@ -33,8 +33,8 @@ record Commit(Folder staged, Folder output, Folder replaced) {
       moveOneByOne(fresh);
     } else {
       if (Marker.in(output).isEmpty()) {
-        Marker.in(replaced).ifPresent(old -> old.files().forEach(output::delete));
-        fresh.files().forEach(output::delete);
+        deleteFromOutput(oldFiles());
+        deleteFromOutput(fresh.files());
       }
       staged.delete("");
     }
@@ -66,16 +66,22 @@ record Commit(Folder staged, Folder output, Folder replaced) {
       replaced.delete(Marker.NAME);
       output.move(Marker.NAME, replaced, Marker.NAME);
     }
-    Marker.in(replaced).stream()
-        .flatMap(old -> old.files().stream())
-        .filter(name -> !fresh.files().contains(name))
-        .forEach(output::delete);
+    deleteFromOutput(oldFiles().stream().filter(name -> !fresh.files().contains(name)).toList());
     fresh.files().stream().filter(staged::has).forEach(name -> move(name, fresh));
     if (!output.lengths(fresh.files()).entrySet().containsAll(fresh.parts().entrySet())) {
       throw new IllegalStateException(
           "some files did not arrive in " + output + ": run the same command again");
     }
     staged.move(Marker.NAME, output, Marker.NAME);
+  }
+
+  private List<String> oldFiles() {
+    return Marker.in(replaced).map(Marker::files).orElse(List.of());
+  }
+
+  /** A marker may have been edited, so only names that the folder itself lists are deleted. */
+  private void deleteFromOutput(List<String> names) {
+    output.list().stream().filter(names::contains).forEach(output::delete);
   }
 
   private void move(String name, Marker fresh) {

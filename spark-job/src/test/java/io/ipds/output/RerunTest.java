@@ -140,6 +140,17 @@ class RerunTest {
   }
 
   @Test
+  void anEditedMarkerDeletesNothingOutsideItsFolder() {
+    Path outside = work.write("keep.txt", "mine");
+    Path notes = work.write("out/notes.txt", "mine too");
+    work.write(
+        "out/_SUCCESS",
+        "{\"formatVersion\": 1, \"fingerprint\": \"x\", \"files\": [\"../keep.txt\", \"\"]}");
+    work.solveInto(output, People.CLASSIFY, "--overwrite").optimal();
+    assertEquals(List.of("mine", "mine too"), List.of(work.read(outside), work.read(notes)));
+  }
+
+  @Test
   void twoRunsDoNotShareAFolder() {
     try (OutputFolder held = new OutputFolder(folder(output))) {
       held.staged().write("result.json", "first");
