@@ -64,6 +64,11 @@ def session_of(job: Any, spark: Any) -> Any:
     return _spark.attach(owners[0] if owners else spark)
 
 
+def _temporary_name(key: str) -> str:
+    """The report knows this form, and does not show it as the data's name."""
+    return f"ipds_{key}_{uuid.uuid4().hex}"
+
+
 class Tables(ExitStack):
     """Lets a job name DataFrames, until it is closed."""
 
@@ -85,7 +90,7 @@ class Tables(ExitStack):
             if _spark.is_local(self._spark):
                 return self._in_file(key, cells)
             value = self._sent(cells)
-        view = f"ipds_{key}_{uuid.uuid4().hex}"
+        view = _temporary_name(key)
         value.createTempView(view)
         # Spark's public dropTempView would also drop the user's cache of the DataFrame.
         self.callback(self._spark._jsparkSession.sessionState().catalog().dropTempView, view)
@@ -93,7 +98,7 @@ class Tables(ExitStack):
         return {"table": view}
 
     def _in_file(self, key: str, cells: Any) -> dict[str, str]:
-        file = Path(self.enter_context(tempfile.TemporaryDirectory()), f"{key}.parquet")
+        file = Path(self.enter_context(tempfile.TemporaryDirectory()), _temporary_name(key))
         pq.write_table(cells, file, compression="none", row_group_size=1 << 17)
         self._keys[str(file)] = key
         return {"path": f"file:{file}", "format": "parquet"}

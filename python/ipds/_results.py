@@ -123,6 +123,21 @@ class Result(_Output):
         return _groups(self.result.get("validation", {}))
 
     @property
+    def breakdowns(self) -> Any:
+        """Each group's rates or means over all of its rows, with their 95% intervals."""
+        sections = {"training": self.result, "validation": self.result.get("validation", {})}
+        lines = [
+            {"data": data, "group": group["name"], "rows": group["rows"], "measure": name, **own}
+            for data, section in sections.items()
+            for breakdown in section.get("breakdowns", [])
+            for group in breakdown["groups"]
+            for name, own in group.items()
+            if isinstance(own, dict)
+        ]
+        names = ["data", "group", "rows", "measure", "value", "low", "high"]
+        return pd.DataFrame(lines, columns=names)
+
+    @property
     def solution(self) -> Any:
         """A program's or a custom problem's variables, as a Series by name."""
         return self._named("solution.csv", "variable")["value"]

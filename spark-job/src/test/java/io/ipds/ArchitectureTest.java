@@ -128,6 +128,8 @@ class ArchitectureTest {
                 ".model",
                 ".solve",
                 ".load",
+                ".report",
+                ".starter",
                 "")
             .map(name -> "problems.learning" + name)
             .toArray(String[]::new));

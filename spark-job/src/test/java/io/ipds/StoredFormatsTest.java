@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.command.ProblemTypes;
 import io.ipds.data.DataFile;
 import io.ipds.job.Answer;
@@ -18,6 +19,7 @@ import io.ipds.solver.Checkpoints;
 import io.ipds.solver.Listener;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.Status;
+import io.ipds.testing.Claims;
 import io.ipds.testing.TestSpark;
 import io.ipds.testing.Workspace;
 import java.io.IOException;
@@ -26,6 +28,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.apache.commons.io.FileUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.ml.Pipeline;
@@ -105,6 +108,26 @@ class StoredFormatsTest {
         -0.08000400757577866 + 0.00648509363842547 * 35.77435897435897 + 0.14147660802864184,
         Double.parseDouble(work.read(scored).lines().toList().get(1).split(",", -1)[3]),
         1e-15);
+  }
+
+  /** The release took a stored index as a feature, and read the folder month=01 as the number 1. */
+  @Test
+  void aResultWithTheReleasesDefaultFeaturesIsVerified() {
+    Dataset<Row> rows =
+        Claims.savedIn(work, 200, 1)
+            .selectExpr("age", "cost", "size as __index_level_0__", "weight as month");
+    rows.write().partitionBy("month").parquet(folder("table").location());
+    String job = "problem = learning\ndata.path = table\nlabel = cost\nloss = gamma\n";
+    Workspace.Outcome old =
+        work.solve(job + "features = [age, __index_level_0__, month]").optimal();
+    ObjectNode result = (ObjectNode) old.result();
+    result.remove(List.of("guardedText", "breakdowns"));
+    ((ObjectNode) result.get("job")).remove("features");
+    work.write(old.folder().resolve("result.json").toString(), result.toString());
+    IntStream.rangeClosed(1, 3)
+        .forEach(
+            month -> folder("table").move("month=" + month, folder("table"), "month=0" + month));
+    work.verify(old).optimal();
   }
 
   /** The digest of a job on its data, both as they lay when the resources were written. */

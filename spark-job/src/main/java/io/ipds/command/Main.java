@@ -22,6 +22,7 @@ import picocli.CommandLine;
     versionProvider = Main.Version.class,
     scope = CommandLine.ScopeType.INHERIT,
     subcommands = {
+      InitCommand.class,
       SolveCommand.class,
       PathCommand.class,
       VerifyCommand.class,
@@ -31,6 +32,7 @@ import picocli.CommandLine;
         "Solves constrained and robust problems on Spark, and proves how good the answer is.",
     footerHeading = "%nExamples:%n",
     footer = {
+      "  ipds init loans.csv --label repaid",
       "  ipds solve conf/examples/parity.conf --output out/parity",
       "  ipds solve job.conf --dry-run",
       "  ipds solve job.conf --set l2=0.01 --set solver.max-time=10m",
@@ -38,7 +40,7 @@ import picocli.CommandLine;
       "  ipds verify out/parity",
       "  ipds predict out/parity --input new.csv --output scored.csv",
       "",
-      "Exit codes: 0 optimal, 2 refused, 3 infeasible, 4 not proved, 1 failed."
+      "Exit codes: 0 optimal or feasible, 2 refused, 3 infeasible, 4 not proved, 1 failed."
     })
 public final class Main {
 

@@ -46,7 +46,8 @@ final class PathCommand implements Callable<Integer> {
               + ResultSummary.number(point.figures().getOrDefault("objective", Double.NaN), 6)
               + ", "
               + ResultSummary.number(point.result().path("passes").asDouble(), 4)
-              + " passes");
+              + " passes"
+              + ResultSummary.heldOut(point.result()).map(metrics -> "; " + metrics).orElse(""));
     }
     out.println(options.whereToLook(target));
     return path.exitCode();

@@ -3,6 +3,9 @@ package io.ipds.data;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.NumericType;
@@ -55,6 +58,23 @@ public record FolderColumns(List<StructField> fields) {
                         .findFirst()
                         .orElse(own))
             .toArray(StructField[]::new));
+  }
+
+  /** The table with numbers in each column of codes such as 01 and 02. */
+  public static Table withDigitsAsNumbers(Table table) {
+    List<String> codes =
+        Arrays.stream(table.schema().fields())
+            .filter(ColumnMarks::isDigits)
+            .map(StructField::name)
+            .toList();
+    if (codes.isEmpty()) {
+      return table;
+    }
+    Dataset<Row> frame = table.read(Set.of(table.schema().fieldNames()), Set.of());
+    for (String name : codes) {
+      frame = frame.withColumn(name, Names.quoted(name).cast("bigint"));
+    }
+    return Table.of(frame);
   }
 
   static List<String> namedBy(List<String> folders) {

@@ -1,10 +1,12 @@
 package io.ipds.engine;
 
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkContext$;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.JavaSparkStatusTracker;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
@@ -34,6 +36,22 @@ public final class LazySpark {
   /** Whether this process has a SparkContext. */
   public static boolean isRunning() {
     return SparkContext$.MODULE$.getActive().isDefined();
+  }
+
+  /**
+   * How far Spark is, such as "3 of 40 tasks done"; empty unless it is running just one stage. Any
+   * thread may ask.
+   */
+  public static Optional<String> progress() {
+    scala.Option<SparkContext> running = SparkContext$.MODULE$.getActive();
+    if (running.isEmpty()) {
+      return Optional.empty();
+    }
+    JavaSparkStatusTracker tracker =
+        JavaSparkContext.fromSparkContext(running.get()).statusTracker();
+    int[] stages = tracker.getActiveStageIds();
+    return Optional.ofNullable(stages.length == 1 ? tracker.getStageInfo(stages[0]) : null)
+        .map(stage -> stage.numCompletedTasks() + " of " + stage.numTasks() + " tasks done");
   }
 
   /** A session that the caller owns. */

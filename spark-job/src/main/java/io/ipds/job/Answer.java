@@ -1,10 +1,12 @@
 package io.ipds.job;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.text.CellText;
 import io.ipds.output.Folder;
-import io.ipds.output.report.ReportTable;
+import io.ipds.output.report.Findings;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.solver.Settings;
 import io.ipds.solver.SolveResult;
 import java.util.List;
 
@@ -20,13 +22,8 @@ public interface Answer extends AutoCloseable {
   /** Writes this kind's own files. {@code text} is for those in CSV. */
   void write(Folder folder, CellText text);
 
-  /** The answer's largest entries, for the report. */
-  ReportTable largestEntries();
-
-  /** Tables for the report that are shown even if the constraints conflict. */
-  default List<ReportTable> diagnostics() {
-    return List.of();
-  }
+  /** What the report says of it. {@code result} is the whole of result.json. */
+  Findings findings(JsonNode result, Settings settings);
 
   @Override
   default void close() {}

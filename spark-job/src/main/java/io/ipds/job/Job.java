@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.typesafe.config.ConfigFactory;
 import io.ipds.data.DataFile;
 import io.ipds.data.Names;
 import io.ipds.data.Source;
@@ -29,6 +28,7 @@ import java.util.stream.Stream;
  * A job with every key read and checked. Nothing has been loaded yet.
  *
  * @param resolved the job with its defaults filled in and its paths made absolute
+ * @param warnings about its text
  */
 public record Job(
     ProblemType type,
@@ -36,8 +36,10 @@ public record Job(
     Settings settings,
     Optional<String> warmStart,
     Duration checkpointInterval,
-    JsonNode resolved) {
+    JsonNode resolved,
+    List<String> warnings) {
 
+  private static final int MAX_WARNINGS = 20;
   private static final String RAW_TEXT = "raw-text";
 
   /** The keys of every kind of problem. */
@@ -56,15 +58,15 @@ public record Job(
 
   /** The same for a file whose paths are relative to {@code home}. */
   public static Job read(Folder file, Folder home, List<String> settings, List<ProblemType> types) {
-    return of(new JobSection(JobText.read(file, settings), "", home), types);
+    List<String> warnings = new ArrayList<>();
+    return of(
+        new JobSection(JobText.read(file, settings, warnings::add), "", home), types, warnings);
   }
 
   /** The same for a job in JSON, whose paths are relative to {@code home}. */
   public static Job parse(
       String json, Folder home, List<String> settings, List<ProblemType> types) {
-    return of(
-        new JobSection(JobText.overlay(ConfigFactory.parseString(json), settings), "", home),
-        types);
+    return of(new JobSection(JobText.ofJson(json, settings), "", home), types, List.of());
   }
 
   /** The job that a result records. {@code settings} may say where its tables are now. */
@@ -92,7 +94,7 @@ public record Job(
         .toList();
   }
 
-  private static Job of(JobSection root, List<ProblemType> types) {
+  private static Job of(JobSection root, List<ProblemType> types, List<String> warnings) {
     if (!root.has("problem")) {
       // The key may be there but misspelled, which is the more useful thing to say.
       root.allowing(keysOf(types));
@@ -114,7 +116,8 @@ public record Job(
         settings,
         solver.path("warm-start"),
         Duration.ofMillis((long) (1e3 * Math.min(interval, 1e9))),
-        Json.tree(root.resolved()));
+        Json.tree(root.resolved()),
+        warnings.stream().limit(MAX_WARNINGS).toList());
   }
 
   /** How the output's CSV files hold users' text. */

@@ -13,12 +13,10 @@ import io.ipds.output.ResultSummary;
 import io.ipds.output.SharedDisk;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.Report;
-import io.ipds.output.report.ReportTable;
 import io.ipds.solver.Checkpoints;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.Status;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -47,7 +45,8 @@ public final class JobSolver {
 
   /** Loads the data, which checks it, and returns what a solve would work with. */
   public Map<String, Object> dryRun() {
-    try (LoadedProblem loaded = job.problem().load(context, job.settings())) {
+    try (Loader loader = new Loader(context)) {
+      LoadedProblem loaded = loader.of(job).problem();
       Map<String, Object> facts = new LinkedHashMap<>(loaded.facts());
       facts.put("placement", placement(loaded));
       return facts;
@@ -154,14 +153,15 @@ public final class JobSolver {
   }
 
   private void write(Answer answer, ObjectNode result, Folder staged) {
-    List<ReportTable> tables = new ArrayList<>(answer.diagnostics());
+
     // An infeasible job has no answer, so nothing is written that could be taken for one.
     if (answer.result().status() != Status.INFEASIBLE) {
       answer.write(staged, job.cellText());
-      tables.add(answer.largestEntries());
     }
     CsvFile.writeTrace(staged, answer.result().trace());
-    staged.write(Report.NAME, Report.of(result, answer.result().trace(), tables));
+    staged.write(
+        Report.NAME,
+        Report.of(result, answer.result().trace(), answer.findings(result, job.settings())));
     Json.write(staged, ResultFile.NAME, result);
   }
 }

@@ -17,6 +17,7 @@ import io.ipds.solver.Refusal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -31,8 +32,13 @@ public final class JobText {
 
   private JobText() {}
 
-  static Config read(Folder file, List<String> settings) {
-    return combine(() -> parse(file, 0), settings);
+  static Config read(Folder file, List<String> settings, Consumer<String> warnings) {
+    return combine(() -> parse(file, 0, warnings), settings);
+  }
+
+  static Config ofJson(String json, List<String> settings) {
+    JobOutline.check("the job", json);
+    return combine(() -> ConfigFactory.parseString(json), settings);
   }
 
   public static Config overlay(Config base, List<String> settings) {
@@ -46,6 +52,9 @@ public final class JobText {
         config = with(config, setting);
       }
       return config.resolve();
+    } catch (StackOverflowError e) {
+      throw new Refusal(
+          "the job's substitutions, such as ${key}, or the indices in a key, follow one another too deeply: write the values out");
     } catch (ConfigException e) {
       String message =
           Objects.requireNonNullElse(e.getMessage(), "")
@@ -58,7 +67,7 @@ public final class JobText {
     }
   }
 
-  private static Config parse(Folder file, int depth) {
+  private static Config parse(Folder file, int depth, Consumer<String> warnings) {
     if (!file.isFile()) {
       throw new Refusal("there is no job file at " + file);
     }
@@ -70,11 +79,12 @@ public final class JobText {
     if (text.indexOf('"') < 0) {
       text = text.replaceAll("[\u201C\u201D\u201E]", "\"").replaceAll("[\u2018\u2019]", "'");
     }
+    JobOutline.check(file.name(), text).forEach(warnings);
     return ConfigFactory.parseString(
         text,
         ConfigParseOptions.defaults()
             .setOriginDescription(file.toString())
-            .setIncluder(new Neighbours(file.parent(), depth + 1)));
+            .setIncluder(new Neighbours(file.parent(), depth + 1, warnings)));
   }
 
   /**
@@ -116,13 +126,16 @@ public final class JobText {
     }
     String value = setting.substring(equals + 1).strip();
     boolean structured = value.matches("(?s)[\\[{\"].*|null");
+    String text =
+        setting.substring(0, equals) + "=" + (structured ? value : ConfigUtil.quoteString(value));
+    JobOutline.check(JobSection.COMMAND_LINE, text);
     return ConfigFactory.parseString(
-        setting.substring(0, equals) + "=" + (structured ? value : ConfigUtil.quoteString(value)),
-        ConfigParseOptions.defaults().setOriginDescription(JobSection.COMMAND_LINE));
+        text, ConfigParseOptions.defaults().setOriginDescription(JobSection.COMMAND_LINE));
   }
 
   /** Finds included files beside the including one, on whatever file system that is. */
-  private record Neighbours(Folder home, int depth) implements ConfigIncluder {
+  private record Neighbours(Folder home, int depth, Consumer<String> warnings)
+      implements ConfigIncluder {
     @Override
     public ConfigIncluder withFallback(ConfigIncluder fallback) {
       return this;
@@ -130,7 +143,7 @@ public final class JobText {
 
     @Override
     public ConfigObject include(ConfigIncludeContext context, String what) {
-      return parse(home.other(home.resolve(what, false)), depth).root();
+      return parse(home.other(home.resolve(what, false)), depth, warnings).root();
     }
   }
 }

@@ -42,7 +42,12 @@ final class Loader implements AutoCloseable {
     long began = System.nanoTime();
     double sparkBefore = context.spark().startSeconds();
     JobContext own = context.fork();
-    LoadedProblem problem = job.problem().load(own, settings);
+    job.warnings().forEach(own.listener()::warn);
+    LoadedProblem problem;
+    try (LoadProgress progress = new LoadProgress(own.listener())) {
+      progress.start();
+      problem = job.problem().load(own, settings);
+    }
     double seconds =
         (System.nanoTime() - began) / 1e9 - (context.spark().startSeconds() - sparkBefore);
     held = new Held(settings, new Loaded(problem, own, seconds));

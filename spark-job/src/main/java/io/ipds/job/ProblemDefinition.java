@@ -2,6 +2,7 @@ package io.ipds.job;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.data.Source;
+import io.ipds.output.Folder;
 import io.ipds.solver.Settings;
 import java.util.List;
 import java.util.Optional;
@@ -35,8 +36,11 @@ public interface ProblemDefinition {
     return Optional.empty();
   }
 
-  /** The problem with any choice that a solve made, as its result.json states it. */
-  default ProblemDefinition asSolved(JsonNode result) {
+  /**
+   * The problem with any choice that a solve made, as its output folder and that folder's
+   * result.json state it.
+   */
+  default ProblemDefinition asSolved(Folder output, JsonNode result) {
     return this;
   }
 }

@@ -57,7 +57,7 @@ public final class Verifier {
             .withAbsoluteTolerance(asked.absoluteTolerance())
             .withMaxPasses(1000 + 10 * Doubles.clip(claimed.path("passes").asDouble(), 0, 1e6));
     Audit audit = new Audit(context, output, claimed, unlimited);
-    try (LoadedProblem loaded = job.problem().asSolved(claimed).load(context, asked)) {
+    try (LoadedProblem loaded = job.problem().asSolved(output, claimed).load(context, asked)) {
       Verifier verifier = new Verifier(context, loaded, audit);
       verifier.checkCommonParts(status);
       if (status == Status.INFEASIBLE) {

@@ -5,7 +5,7 @@ import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.GroupReport;
-import io.ipds.problems.learning.GroupTables;
+import io.ipds.problems.learning.GroupReports;
 import io.ipds.solver.Status;
 import java.io.Serializable;
 import java.util.List;
@@ -78,7 +78,7 @@ public record IpdsSummary(
             l2)
         .forEach((name, value) -> Json.put(json, name, value));
     json.set("constraints", ResultFile.constraints(constraints));
-    GroupTables.addTo(json, groups, true);
+    json.set("groups", GroupReports.asJson(groups));
     return json.toString();
   }
 }

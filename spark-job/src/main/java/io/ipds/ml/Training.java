@@ -70,6 +70,7 @@ final class Training {
               roles,
               List.of(spec),
               new Log())) {
+        loaded.warnOfGroups(spec, Table.of(data.toDF()), new Log());
         if (spec.loss().hasClassScores() && !FittedModel.areIndices(loaded.classes())) {
           throw new Refusal(
               "label: Spark ML numbers classes 0, 1, 2 and so on, but column '"

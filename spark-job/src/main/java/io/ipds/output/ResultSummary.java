@@ -5,6 +5,9 @@ import io.ipds.solver.Status;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A result in plain words, for the terminal and the report. */
 public final class ResultSummary {
@@ -23,7 +26,12 @@ public final class ResultSummary {
   }
 
   public static String of(JsonNode result) {
-    String objective = number(Json.number(result.path("objective")), 9);
+    return of(result, 9);
+  }
+
+  /** With the objective to this many digits. */
+  public static String of(JsonNode result, int digits) {
+    String objective = number(Json.number(result.path("objective")), digits);
     double gap = Json.number(result.path("gap"));
     double violation = Json.number(result.path("maxViolation"));
     boolean constrained = result.path("constraintCount").asLong() > 0;
@@ -130,14 +138,35 @@ public final class ResultSummary {
         : ", as is proved for every point of norm up to " + number(radius, 2);
   }
 
+  /** A model's main metrics on its validation rows; empty if it has none. */
+  public static Optional<String> heldOut(JsonNode result) {
+    JsonNode rows = result.at("/validation/groups/0");
+    return Optional.of(
+            Stream.of("accuracy", "auc", "rmse", "r2")
+                .filter(name -> rows.path(name).isNumber())
+                .map(
+                    name ->
+                        (name.equals("accuracy") ? name : name.toUpperCase(Locale.ROOT))
+                            + " "
+                            + number(rows.get(name).asDouble(), 4))
+                .collect(Collectors.joining(", ")))
+        .filter(metrics -> !metrics.isEmpty() && ResultFile.status(result) != Status.INFEASIBLE)
+        .map(metrics -> "on " + rows.path("rows").asLong() + " validation rows: " + metrics);
+  }
+
   public static String cost(JsonNode result) {
     return String.format(
-        Locale.ROOT,
-        "%d iterations, %s passes, %d rounds; %.1f s to load and %.1f s to solve",
-        result.path("iterations").asLong(),
-        number(result.path("passes").asDouble(), 4),
-        result.path("rounds").asLong(),
-        result.at("/seconds/load").asDouble(),
-        result.at("/seconds/solve").asDouble());
+            Locale.ROOT,
+            "%d iterations, %s passes, %d rounds; %.1f s to load and %.1f s to solve",
+            result.path("iterations").asLong(),
+            number(result.path("passes").asDouble(), 4),
+            result.path("rounds").asLong(),
+            result.at("/seconds/load").asDouble(),
+            result.at("/seconds/solve").asDouble())
+        + (result.has("plainModel")
+            ? "; "
+                + number(result.at("/plainModel/passes").asDouble(), 4)
+                + " more passes for the plain model"
+            : "");
   }
 }

@@ -82,7 +82,7 @@ class VerifyTest {
         result.json | "rows" : 300 | "rows" : 3000
         result.json | "constraintCount" : 3 | "constraintCount" : 0
         state.json | (score-gap[^"]*" : ) | $11
-        report.html | <h1>optimal | <h1>limit
+        report.html | status">optimal | status">limit
         """);
   }
 

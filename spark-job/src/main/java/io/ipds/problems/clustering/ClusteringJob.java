@@ -1,5 +1,6 @@
 package io.ipds.problems.clustering;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Source;
 import io.ipds.data.text.CellText;
@@ -15,7 +16,11 @@ import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.StateFile;
-import io.ipds.output.report.ReportTable;
+import io.ipds.output.report.Digits;
+import io.ipds.output.report.Entry;
+import io.ipds.output.report.Findings;
+import io.ipds.output.report.Grid;
+import io.ipds.output.report.Section;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
@@ -185,15 +190,29 @@ public final class ClusteringJob implements ProblemDefinition {
     }
 
     @Override
-    public ReportTable largestEntries() {
-      return ReportTable.largest(
-          "Clusters",
-          "The objects in each. clusters.csv names them.",
-          sizes().entrySet().stream()
-              .map(
-                  size ->
-                      new ReportTable.Line(
-                          "cluster " + size.getKey(), size.getValue().doubleValue())));
+    public Findings findings(JsonNode json, Settings settings) {
+      return new Findings(
+          "Two clusters",
+          List.of(
+              "The "
+                  + Digits.count(rows.size())
+                  + " objects"
+                  + Findings.source(json, "data")
+                  + " were split in two, by the widest margin between them. clusters.csv names each object's cluster."),
+          List.of(
+              new Section("The clusters")
+                  .tables(
+                      List.of(
+                          new Grid(
+                              "",
+                              List.of("Cluster", "Objects"),
+                              sizes().entrySet().stream()
+                                  .map(
+                                      size ->
+                                          List.of(
+                                              Entry.text(size.getKey()),
+                                              Entry.figure(Digits.count(size.getValue()))))
+                                  .toList())))));
     }
   }
 }

@@ -1,5 +1,6 @@
 package io.ipds.problems.custom;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Names;
 import io.ipds.data.Source;
@@ -18,7 +19,10 @@ import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.StateFile;
-import io.ipds.output.report.ReportTable;
+import io.ipds.output.report.Digits;
+import io.ipds.output.report.Findings;
+import io.ipds.output.report.Section;
+import io.ipds.output.report.Standing;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
@@ -26,6 +30,7 @@ import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
+import io.ipds.solver.Status;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -210,8 +215,34 @@ public final class CustomJob implements ProblemDefinition {
     }
 
     @Override
-    public ReportTable largestEntries() {
-      return ReportTable.ofSolution(j -> "x" + j, result().answer().x());
+    public Findings findings(JsonNode json, Settings settings) {
+      boolean answered = result().status() != Status.INFEASIBLE;
+      List<Standing> shown =
+          Standing.tightest(
+              constraints().stream()
+                  .map(constraint -> Standing.of(constraint, result(), settings))
+                  .toList());
+      Section constraints =
+          new Section("Constraints")
+              .text(
+                  constraints().size() > shown.size()
+                      ? "The tightest of " + Digits.count(constraints().size()) + " are shown."
+                      : "")
+              .table(Standing.table("Constraint", shown, answered));
+      return new Findings(
+          "A problem of your own",
+          List.of(
+              "The class "
+                  + json.at("/job/class").asText()
+                  + " states it, in "
+                  + Digits.count(result().answer().x().length)
+                  + " variables."
+                  + (answered
+                      ? " The objective is " + Digits.of(result().answer().objective()) + "."
+                      : "")),
+          answered
+              ? List.of(constraints, Findings.ofSolution(j -> "x" + j, result().answer().x()))
+              : List.of(constraints));
     }
   }
 }

@@ -1,5 +1,8 @@
 package io.ipds.problems.learning;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.output.Json;
 import io.ipds.problems.learning.loss.LabelCoding;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.rows.GroupIndex;
@@ -46,6 +49,25 @@ public final class GroupReports {
       }
     }
     return List.copyOf(reports.values());
+  }
+
+  /** As result.json lists them. */
+  public static ArrayNode asJson(List<GroupReport> groups) {
+    ArrayNode list = Json.object().arrayNode();
+    for (GroupReport group : groups) {
+      ObjectNode entry =
+          list.addObject()
+              .put("name", group.name())
+              .put("rows", group.rows())
+              .put("weight", group.weight());
+      Json.put(Json.put(entry, "loss", group.loss()), "meanScore", group.meanScore());
+      group.rates().forEach((name, value) -> Json.put(entry, name, value));
+      group.metrics().forEach(entry::put);
+      if (!group.confusion().isEmpty()) {
+        entry.set("confusion", Json.tree(group.confusion()));
+      }
+    }
+    return list;
   }
 
   private static Map<String, Double> measures(

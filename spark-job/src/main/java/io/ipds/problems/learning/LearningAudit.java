@@ -39,6 +39,19 @@ import java.util.stream.Stream;
  * result.json says of the model.
  */
 final class LearningAudit {
+  /** Those of a group in the first release. */
+  private static final List<String> FIRST_FIELDS =
+      List.of(
+          "name",
+          "rows",
+          "weight",
+          "loss",
+          "meanScore",
+          "accuracy",
+          "selectionRate",
+          "truePositiveRate",
+          "falsePositiveRate");
+
   private final LearningData training;
   private final Optional<LearningData> heldOut;
   private final LearningSpec spec;
@@ -63,13 +76,12 @@ final class LearningAudit {
       audit.compareConstraints(withStatedPricesOfBounds(written.constraints()));
       checkCalibration(model, written.totals());
       ObjectNode fields = Json.object();
-      // The first release wrote no metrics.
-      boolean withMetrics =
-          Stream.of("logLoss", "rmse").anyMatch(audit.claimed().at("/groups/0")::has);
-      GroupTables.addTo(
-          fields, GroupReports.of(spec, model, set.groups(), written.totals()), withMetrics);
+      new ModelOnRows(training, spec, model, written.totals()).addTo(fields);
       heldOut.ifPresent(
-          rows -> HeldOutReport.of(rows, spec, model, training).addTo(fields, withMetrics));
+          rows -> ModelOnRows.read(rows, spec, model, training).addAsValidationTo(fields));
+      Stream.of("", "/validation")
+          .filter(part -> fields.at(part).isObject())
+          .forEach(part -> leaveOutNewer((ObjectNode) fields.at(part)));
       Json.fields(fields).forEach((name, field) -> audit.compare("/" + name, field));
 
       if (!spec.rates().isEmpty()) {
@@ -86,6 +98,17 @@ final class LearningAudit {
             Json.number(audit.claimed().path("lowerBound")));
       }
       return written.answer();
+    }
+  }
+
+  /** Removes what the release that wrote the result did not write yet. */
+  private void leaveOutNewer(ObjectNode rows) {
+    if (!audit.claimed().has("breakdowns")) {
+      rows.remove("breakdowns");
+    }
+    if (Stream.of("logLoss", "rmse").noneMatch(audit.claimed().at("/groups/0")::has)) {
+
+      rows.path("groups").forEach(group -> ((ObjectNode) group).retain(FIRST_FIELDS));
     }
   }
 

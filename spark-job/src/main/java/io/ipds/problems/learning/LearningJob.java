@@ -1,14 +1,18 @@
 package io.ipds.problems.learning;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.data.FolderColumns;
 import io.ipds.data.Names;
 import io.ipds.data.Source;
+import io.ipds.data.Table;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
 import io.ipds.job.LoadedProblem;
 import io.ipds.job.ProblemDefinition;
 import io.ipds.job.ProblemType;
 import io.ipds.job.SourceKeys;
+import io.ipds.output.CsvFile;
+import io.ipds.output.Folder;
 import io.ipds.output.MultiplierFiles;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.KinkedLoss;
@@ -43,6 +47,7 @@ public final class LearningJob implements ProblemDefinition {
                       "features",
                       "exclude",
                       "confidence",
+                      "compare-plain",
                       "categorical",
                       "splines",
                       "standardize",
@@ -63,6 +68,10 @@ public final class LearningJob implements ProblemDefinition {
   private final Optional<Double> validationFraction;
   private final ColumnRoles roles;
   private final LearningSpec spec;
+  private final Optional<Boolean> comparesPlain;
+
+  /** As early releases read a folder named month=01. */
+  private final boolean readsFoldersAsNumbers;
 
   private LearningJob(JobSection root) {
     data = SourceKeys.read(root.section("data"));
@@ -91,13 +100,19 @@ public final class LearningJob implements ProblemDefinition {
     }
     spec = LearningKeys.read(root);
     roles.requireSuits(spec.loss());
+    comparesPlain = root.flag("compare-plain");
+    readsFoldersAsNumbers = false;
   }
 
-  private LearningJob(LearningJob other, LearningSpec spec) {
+  /** For checking a stored result. */
+  private LearningJob(
+      LearningJob other, LearningSpec spec, ColumnRoles roles, boolean readsFoldersAsNumbers) {
     data = other.data;
     validation = other.validation;
     validationFraction = other.validationFraction;
-    roles = other.roles;
+    this.roles = roles;
+    this.readsFoldersAsNumbers = readsFoldersAsNumbers;
+    comparesPlain = Optional.of(false);
     this.spec = spec;
   }
 
@@ -105,15 +120,26 @@ public final class LearningJob implements ProblemDefinition {
     return spec;
   }
 
+  /** Whether to fit the {@link PlainModel} too; empty if the job does not say. */
+  Optional<Boolean> comparesPlain() {
+    return comparesPlain;
+  }
+
   ColumnRoles roles() {
     return roles;
   }
 
   @Override
-  public ProblemDefinition asSolved(JsonNode result) {
-    return spec.folds().isEmpty()
-        ? this
-        : new LearningJob(this, spec.withL2(LearningAnswer.chosenL2(result)));
+  public ProblemDefinition asSolved(Folder output, JsonNode result) {
+    // Results without this field come from releases that took other columns as default features.
+    boolean isEarly = !result.has(CsvFile.GUARDED);
+    return new LearningJob(
+        this,
+        spec.folds().isEmpty() ? spec : spec.withL2(LearningAnswer.chosenL2(result)),
+        isEarly && roles.features().isEmpty() && output.has(ModelFile.NAME)
+            ? roles.withFeatures(ModelFile.read(output).features().inputs().columns())
+            : roles,
+        isEarly);
   }
 
   @Override
@@ -162,8 +188,10 @@ public final class LearningJob implements ProblemDefinition {
 
   @Override
   public LoadedProblem load(JobContext context, Settings settings) {
-    Tables read = read(context, settings);
+    Table table = open(context, data);
+    Tables read = read(table, context, settings);
     try {
+      read.training().warnOfGroups(spec, table, context.listener());
       Map<String, List<Double>> knots = read.training().knots(spec, settings.seed());
       DataStatistics plain = read.training().statistics();
       read.heldOut().ifPresent(rows -> warnOfNewClasses(rows, read.training(), context.listener()));
@@ -192,13 +220,18 @@ public final class LearningJob implements ProblemDefinition {
     }
   }
 
+  private Table open(JobContext context, Source source) {
+    Table table = context.open(source);
+    return readsFoldersAsNumbers ? FolderColumns.withDigitsAsNumbers(table) : table;
+  }
+
   private record Tables(LearningData training, Optional<LearningData> heldOut) {}
 
-  private Tables read(JobContext context, Settings settings) {
+  private Tables read(Table table, JobContext context, Settings settings) {
     Settings.Placement placement = settings.placement();
     LearningData training =
         LearningData.load(
-            context.open(data), options(data, placement), roles, List.of(spec), context.listener());
+            table, options(data, placement), roles, List.of(spec), context.listener());
     if (validationFraction.isPresent()) {
       LearningData.Split split = training.holdOut(validationFraction.get(), settings.seed());
       return new Tables(split.training(), Optional.of(split.heldOut()));
@@ -209,7 +242,7 @@ public final class LearningJob implements ProblemDefinition {
           training,
           validation.map(
               source ->
-                  training.loadHeldOut(context.open(source), options(source, placement), roles)));
+                  training.loadHeldOut(open(context, source), options(source, placement), roles)));
     } catch (RuntimeException e) {
       training.close();
       throw e;

@@ -78,7 +78,7 @@ record LoadedLearning(LearningJob job, LearningData training, Optional<LearningD
 
   @Override
   public Answer solve(SolveContext context, Optional<Folder> warmStart) {
-    return solveFrom(context, warmStart.map(LoadedLearning::stored));
+    return solveFrom(context, warmStart.map(LoadedLearning::stored), Optional.empty());
   }
 
   private static WarmStart stored(Folder folder) {
@@ -87,20 +87,37 @@ record LoadedLearning(LearningJob job, LearningData training, Optional<LearningD
 
   @Override
   public Answer solveAfter(SolveContext context, Folder written, Optional<Answer> earlier) {
+    Optional<LearningAnswer> known = earlier.map(LearningAnswer.class::cast);
     // The earlier model may have passed its test by chance, and must not steer this one.
-    if (job.spec().confidence().isPresent()) {
-      return solveFrom(context, Optional.empty());
-    }
-    return solveFrom(
-        context,
-        Optional.of(
-            earlier
-                .map(answer -> ((LearningAnswer) answer).asStart())
-                .orElseGet(() -> stored(written))));
+    Optional<WarmStart> warm =
+        job.spec().confidence().isPresent()
+            ? Optional.empty()
+            : Optional.of(known.map(LearningAnswer::asStart).orElseGet(() -> stored(written)));
+    return solveFrom(context, warm, known.flatMap(LearningAnswer::plainStart));
   }
 
-  private Answer solveFrom(SolveContext context, Optional<WarmStart> warm) {
-    return new LearningAnswer(this, training.fit(job.spec(), context, warm));
+  private Answer solveFrom(
+      SolveContext context, Optional<WarmStart> warm, Optional<WarmStart> plainStart) {
+    LearningData.Fit fit = training.fit(job.spec(), context, warm);
+    try {
+      boolean compares =
+          job.comparesPlain().orElse(!training.onExecutors())
+              && job.spec().constrainsRows()
+              && fit.result().solved().status().exitCode() == 0;
+      return new LearningAnswer(
+          this,
+          fit,
+          compares
+              ? PlainModel.fit(
+                  this,
+                  fit,
+                  context.settings(),
+                  plainStart.orElseGet(() -> new WarmStart(fit.result().model(), Map.of())))
+              : Optional.empty());
+    } catch (RuntimeException e) {
+      fit.close();
+      throw e;
+    }
   }
 
   @Override

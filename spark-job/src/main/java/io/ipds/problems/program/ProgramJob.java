@@ -1,5 +1,6 @@
 package io.ipds.problems.program;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.DataFile;
 import io.ipds.data.Source;
@@ -17,7 +18,7 @@ import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.MultiplierFiles;
 import io.ipds.output.StateFile;
-import io.ipds.output.report.ReportTable;
+import io.ipds.output.report.Findings;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
@@ -202,8 +203,9 @@ public final class ProgramJob implements ProblemDefinition {
     }
 
     @Override
-    public ReportTable largestEntries() {
-      return ReportTable.ofSolution(data.variables().names()::get, result().answer().x());
+    public Findings findings(JsonNode json, Settings settings) {
+      return new ProgramFindings(json, result(), settings)
+          .of(data.variables().names(), constraints());
     }
   }
 }

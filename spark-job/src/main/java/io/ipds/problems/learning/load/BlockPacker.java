@@ -34,6 +34,7 @@ final class BlockPacker implements Scan.Packer<Block> {
   private final LevelDictionary classes = new LevelDictionary();
   private final VectorBuffer vectors;
   private final SegmentBuilder grouper;
+  private final SegmentBuilder groupings;
   private final double[] labels;
   private final double[] weights;
   private final double[] offsets;
@@ -66,6 +67,11 @@ final class BlockPacker implements Scan.Packer<Block> {
     levels = text.stream().map(cell -> new LevelDictionary()).toList();
     vectors = new VectorBuffer(packing.inputs().vectors(), schema, size);
     grouper = new SegmentBuilder(packing.selections(), schema, size);
+    groupings =
+        new SegmentBuilder(
+            packing.groupings().stream().map(by -> new PackingPlan.Filter("", by)).toList(),
+            schema,
+            size);
     labels = new double[size];
     weights = new double[size];
     offsets = new double[size];
@@ -156,6 +162,7 @@ final class BlockPacker implements Scan.Packer<Block> {
       vectors.add(rows, row, numbers, numeric.size(), this::refuse);
     }
     grouper.add(rows, row, packing.sortsByLabel() && labels[rows] > 0);
+    groupings.add(rows, row, false);
     steps[rows++] = (char) read;
   }
 
@@ -282,6 +289,7 @@ final class BlockPacker implements Scan.Packer<Block> {
             texts,
             vectors.drain(order),
             segments,
+            groupings.drainAsColumns(order),
             origin));
     Arrays.fill(signs, 0, found.length + 1, 0);
     first += read;

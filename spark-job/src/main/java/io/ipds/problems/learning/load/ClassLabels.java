@@ -13,7 +13,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /** Tells a classifier's positive label from its negative one. */
-final class ClassLabels {
+public final class ClassLabels {
   private static final Set<String> POSITIVE = Set.of("1", "true", "yes");
   private static final Set<String> NEGATIVE = Set.of("0", "-1", "false", "no");
 
@@ -28,7 +28,7 @@ final class ClassLabels {
   }
 
   /** yes, no, true and false in lower case; anything else as it is. */
-  static String truthFolded(String text) {
+  public static String truthFolded(String text) {
     String lower = text.toLowerCase(Locale.ROOT);
     return POSITIVE.contains(lower) || NEGATIVE.contains(lower) ? lower : text;
   }

@@ -5,6 +5,7 @@ import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.Moments;
 import io.ipds.solver.Listener;
 import java.text.Normalizer;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -13,7 +14,7 @@ import java.util.TreeSet;
 import java.util.regex.Pattern;
 
 /** What a user should hear about training data that is accepted, but may not be what they meant. */
-final class DataWarnings {
+public final class DataWarnings {
   private static final Pattern DATE =
       Pattern.compile("\\d{4}[-/.]\\d{1,2}[-/.]\\d{1,2}.*|\\d{1,2}[-/.]\\d{1,2}[-/.]\\d{2,4}.*");
   private static final Pattern IDENTIFIER =
@@ -84,15 +85,14 @@ final class DataWarnings {
     for (int j = 0; j < statistics.inputs().text().size(); j++) {
       Set<String> levels = statistics.levels(j);
       String column = "column '" + statistics.inputs().text().get(j) + "' looks like ";
-      if (!levels.isEmpty()
-          && levels.stream().limit(20).allMatch(level -> DATE.matcher(level).matches())) {
+      if (areDates(levels)) {
         listener.warn(
             column
                 + "a date, and each of its "
                 + levels.size()
                 + " values gets a coefficient"
                 + remedy);
-      } else if (levels.size() > 20 && levels.size() > statistics.rows() / 2) {
+      } else if (areIdentifiers(levels.size(), statistics.rows())) {
         listener.warn(
             column
                 + "an identifier, with "
@@ -105,11 +105,8 @@ final class DataWarnings {
     }
     for (int j = 0; j < statistics.inputs().numeric().size(); j++) {
       Moments column = statistics.numeric(j);
-      boolean counts =
-          statistics.rows() > 20
-              && column.max() - column.min() + 1 == (double) statistics.rows()
-              && column.min() == Math.rint(column.min());
-      if (counts || IDENTIFIER.matcher(statistics.inputs().numeric().get(j)).matches()) {
+      if (isIdentifier(
+          statistics.inputs().numeric().get(j), column.min(), column.max(), statistics.rows())) {
         listener.warn(
             "column '"
                 + statistics.inputs().numeric().get(j)
@@ -117,5 +114,21 @@ final class DataWarnings {
                 + remedy);
       }
     }
+  }
+
+  public static boolean areDates(Collection<String> levels) {
+    return !levels.isEmpty()
+        && levels.stream().limit(20).allMatch(level -> DATE.matcher(level).matches());
+  }
+
+  /** For a text column with this many levels. */
+  public static boolean areIdentifiers(int levels, long rows) {
+    return levels > 20 && levels > rows / 2;
+  }
+
+  /** For a numeric column: whether it counts the rows, or is named as identifiers are. */
+  public static boolean isIdentifier(String name, double min, double max, long rows) {
+    return (rows > 20 && max - min + 1 == (double) rows && min == Math.rint(min))
+        || IDENTIFIER.matcher(name).matches();
   }
 }

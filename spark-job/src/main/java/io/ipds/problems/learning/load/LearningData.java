@@ -113,6 +113,13 @@ public final class LearningData implements AutoCloseable {
             });
   }
 
+  /**
+   * Call it on the rows that are to be fitted. {@code table} is the one that they were loaded from.
+   */
+  public void warnOfGroups(LearningSpec spec, Table table, Listener listener) {
+    new GroupWarnings(statistics, plan, listener).of(spec, List.of(table.schema().fieldNames()));
+  }
+
   private static void requireSelected(DataStatistics statistics, LoadPlan plan) {
     for (int k = 0; k < plan.keys().size(); k++) {
       if (!statistics.isSelected(k)) {
@@ -252,6 +259,11 @@ public final class LearningData implements AutoCloseable {
   /** See {@link LinearModel}. */
   public List<String> classes() {
     return classes;
+  }
+
+  /** The {@code by} lists that {@link GroupTotals#breakdowns} are of. */
+  public List<List<String>> groupings() {
+    return plan.groupings();
   }
 
   public boolean onExecutors() {

@@ -48,6 +48,11 @@ record LoadPlan(
         specs.stream().anyMatch(spec -> !spec.splines().listed().isEmpty()));
   }
 
+  /** Each distinct {@code by} list. */
+  List<List<String>> groupings() {
+    return selections.stream().map(Selection::by).filter(by -> !by.isEmpty()).distinct().toList();
+  }
+
   boolean serves(LearningSpec spec) {
     return loss.labels().serves(spec.loss().labels()) && selections.containsAll(spec.selections());
   }

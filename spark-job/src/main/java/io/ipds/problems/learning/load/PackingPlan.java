@@ -15,6 +15,7 @@ import org.apache.spark.sql.types.StructType;
  *
  * @param weight empty if there is none
  * @param positive empty if the usual spellings apply
+ * @param groupings the {@code by} lists whose groups are kept for every row
  */
 record PackingPlan(
     String label,
@@ -24,6 +25,7 @@ record PackingPlan(
     List<String> numeric,
     Inputs inputs,
     List<Filter> selections,
+    List<List<String>> groupings,
     boolean sortsByLabel,
     Source.Missing missing)
     implements Scan.Packers<Block> {

@@ -119,7 +119,7 @@ final class ResolvedColumns {
     }
   }
 
-  private String find(String key, String name) {
+  String find(String key, String name) {
     return libsvm && LibsvmTable.isIndex(name) ? name : Names.column(key, name, schema);
   }
 
@@ -153,10 +153,11 @@ final class ResolvedColumns {
   private Scan scan(Set<String> used) {
     Set<String> needed = new HashSet<>(used);
     Set<String> asText = new HashSet<>(codes);
-    for (String condition :
-        selections.stream().flatMap(selection -> selection.where().stream()).toList()) {
+    for (int k = 0; k < selections.size(); k++) {
+      String condition = selections.get(k).where().orElse("");
+      String key = keys.get(k) + ".where";
       WhereConditions.mentioned(condition, List.of(schema.fieldNames()))
-          .forEach(name -> needed.add(find("where", name)));
+          .forEach(name -> needed.add(find(key, name)));
       if (libsvm) {
         Pattern.compile("`(\\d+)`")
             .matcher(condition)
@@ -184,7 +185,8 @@ final class ResolvedColumns {
     }
     return selections.stream().allMatch(selection -> selection.where().isEmpty())
         ? table.scan(used, asText)
-        : WhereConditions.scan(table.read(needed, asText), used, selections, keys);
+        : WhereConditions.scan(
+            table.read(needed, asText), used, selections, keys, List.of(schema.fieldNames()));
   }
 
   private DataType type(String name) {

@@ -40,10 +40,20 @@ record ScannedTable(ExecutorShards<Block> blocks, DataStatistics statistics, Pac
             columns.numeric(),
             columns.inputs(known),
             filters,
+            plan.groupings().stream()
+                .map(by -> by.stream().map(name -> columns.find("by", name)).toList())
+                .toList(),
             plan.sortsByLabel(),
             options.missing());
     ExecutorShards<Block> blocks = columns.scan.cache(packing, options.partitions(), table.bytes());
-    return new ScannedTable(blocks, blocks.loading(() -> counted(blocks, packing)), packing);
+    try {
+      return new ScannedTable(blocks, blocks.loading(() -> counted(blocks, packing)), packing);
+    } catch (Exception e) { // Scala throws checked exceptions undeclared.
+      if (WhereConditions.isFaultOfCondition(e)) {
+        WhereConditions.requireEvaluable(table, columns.selections, columns.keys);
+      }
+      throw e;
+    }
   }
 
   private static DataStatistics counted(ExecutorShards<Block> blocks, PackingPlan packing) {

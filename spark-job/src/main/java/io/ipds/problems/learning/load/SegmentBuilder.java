@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
 
@@ -99,6 +100,12 @@ final class SegmentBuilder {
     segments.clear();
     paths.clear();
     return new Block.Segments(end, group, keys);
+  }
+
+  /** Each row's group under each selection, in this order of the rows. Starts afresh. */
+  Block.Text[] drainAsColumns(char[] order) {
+    Block.Segments all = drain(new char[order.length]);
+    return all.asColumns(IntStream.range(0, order.length).map(i -> segmentOf[order[i]]).toArray());
   }
 
   private String key(int selection, int[] codes, int first) {

@@ -17,7 +17,6 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
 /**
  * The rate constraints under a written model, as exact fractions. A bound is the decimal number
@@ -201,15 +200,6 @@ public final class CountedRates {
   /** The rows whose class the order of a sum could decide. */
   public long undecidedRows() {
     return allRows.undecidedRows();
-  }
-
-  /** "everyone" or "no one", if the model selects that. */
-  public Optional<String> trivialSelection() {
-    return allRows.weightOf(Rate.SELECTION::counts).signum() == 0
-        ? Optional.of("no one")
-        : allRows.weightOf(outcome -> !Rate.SELECTION.counts(outcome)).signum() == 0
-            ? Optional.of("everyone")
-            : Optional.empty();
   }
 
   /** The tolerances allow a rate nothing, and no rate holds while a row is undecided. */

@@ -61,4 +61,9 @@ public final class BinaryMetrics extends Metrics {
     double[] weights = totals.confusion.weights();
     return new double[][] {Arrays.copyOf(weights, 2), Arrays.copyOfRange(weights, 2, 4)};
   }
+
+  @Override
+  public List<List<ValueHistogram.Bin>> rankings() {
+    return List.of(scores.bins());
+  }
 }

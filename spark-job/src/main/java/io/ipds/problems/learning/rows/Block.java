@@ -170,6 +170,18 @@ public final class Block implements Serializable, Sized {
       this.keys = keys;
     }
 
+    public Text[] asColumns(int[] segmentOf) {
+      Text[] columns = new Text[keys.length];
+      for (int k = 0; k < columns.length; k++) {
+        char[] codes = new char[segmentOf.length];
+        for (int i = 0; i < codes.length; i++) {
+          codes[i] = (char) (1 + group[segmentOf[i]][k]);
+        }
+        columns[k] = new Text(codes, keys[k]);
+      }
+      return columns;
+    }
+
     private Segments subset(int[] kept) {
       int[] ownEnd =
           Arrays.stream(end)
@@ -233,6 +245,13 @@ public final class Block implements Serializable, Sized {
   final Text[] text;
   final Sparse sparse;
   final Segments segments;
+
+  /**
+   * For each distinct {@code by} list: every row's group, whether or not a {@code where} selects
+   * it. Only reports read them.
+   */
+  final Text[] groupings;
+
   final Origin origin;
   private final double[] weight;
   private transient volatile @Nullable BlockMatrix matrix;
@@ -246,6 +265,7 @@ public final class Block implements Serializable, Sized {
       Text[] text,
       Sparse sparse,
       Segments segments,
+      Text[] groupings,
       Origin origin) {
     this.rows = label.length;
     this.label = label;
@@ -255,6 +275,7 @@ public final class Block implements Serializable, Sized {
     this.text = text;
     this.sparse = sparse;
     this.segments = segments;
+    this.groupings = groupings;
     this.origin = origin;
   }
 
@@ -305,11 +326,10 @@ public final class Block implements Serializable, Sized {
         offset.length == 0 ? offset : Doubles.of(kept.length, k -> offset[kept[k]]),
         ownWeight,
         subsetOfNumbers(kept, ownWeight),
-        Arrays.stream(text)
-            .map(column -> new Text(subset(column.codes, kept), column.levels))
-            .toArray(Text[]::new),
+        subset(text, kept),
         sparse.subset(kept),
         segments.subset(kept),
+        subset(groupings, kept),
         new Origin(
             origin.partition,
             origin.first,
@@ -355,7 +375,21 @@ public final class Block implements Serializable, Sized {
       }
     }
     return new Block(
-        label, offset, weight, columns.toArray(Numbers[]::new), text, sparse, segments, origin);
+        label,
+        offset,
+        weight,
+        columns.toArray(Numbers[]::new),
+        text,
+        sparse,
+        segments,
+        groupings,
+        origin);
+  }
+
+  private static Text[] subset(Text[] columns, int[] kept) {
+    return Arrays.stream(columns)
+        .map(column -> new Text(subset(column.codes, kept), column.levels))
+        .toArray(Text[]::new);
   }
 
   private static char[] subset(char[] values, int[] kept) {
@@ -390,7 +424,7 @@ public final class Block implements Serializable, Sized {
     long names =
         Arrays.stream(text).mapToLong(column -> column.levels.length).sum()
             + (long) segments.end.length * segments.keys.length;
-    return rows * (8 * columns + 2L * text.length + 6)
+    return rows * (8 * columns + 2L * (text.length + groupings.length) + 6)
         + 8L * (weight.length + offset.length)
         + 16L * sparse.value.length
         + 4L * sparse.start.length

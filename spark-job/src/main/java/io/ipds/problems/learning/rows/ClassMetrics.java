@@ -3,6 +3,7 @@ package io.ipds.problems.learning.rows;
 import io.ipds.linalg.Doubles;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.IntToDoubleFunction;
@@ -111,5 +112,10 @@ final class ClassMetrics extends Metrics {
   @Override
   public double[][] confusion(GroupTotals totals) {
     return confusion;
+  }
+
+  @Override
+  public List<List<ValueHistogram.Bin>> rankings() {
+    return Arrays.stream(odds).map(ValueHistogram::bins).toList();
   }
 }

@@ -4,6 +4,7 @@ import io.ipds.linalg.Doubles;
 import io.ipds.linalg.ExactSum;
 import java.io.Serializable;
 import java.math.BigDecimal;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -42,5 +43,15 @@ public final class Confusion implements Serializable {
 
   public long undecidedRows() {
     return undecided;
+  }
+
+  /** "everyone" or "no one", if the model selects that. */
+  public Optional<String> trivialSelection() {
+    if (weightOf(Rate.SELECTION::counts).signum() == 0) {
+      return Optional.of("no one");
+    }
+    return weightOf(outcome -> !Rate.SELECTION.counts(outcome)).signum() == 0
+        ? Optional.of("everyone")
+        : Optional.empty();
   }
 }

@@ -16,6 +16,7 @@ import java.util.BitSet;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -57,6 +58,13 @@ public final class DataStatistics implements Serializable {
   final List<Moments> numbers = new ArrayList<>();
   final List<Map<String, Tally>> levels = new ArrayList<>();
   final List<Map<String, Tally>> groups = new ArrayList<>();
+
+  /**
+   * By {@code by} list: the keys of its groups among all rows, up to a little over {@link
+   * Breakdown#MAX_GROUPS}.
+   */
+  private final Map<Integer, Set<String>> wholeGroups = new HashMap<>();
+
   final SparseMoments sparse = new SparseMoments();
   private final Set<String> classes = new TreeSet<>();
   private final Map<String, Tally> classTallies = new HashMap<>();
@@ -139,6 +147,9 @@ public final class DataStatistics implements Serializable {
       }
     }
     countGroups(block.segments, weights);
+    for (int k = 0; k < block.groupings.length; k++) {
+      addWholeGroups(k, Arrays.asList(block.groupings[k].levels));
+    }
     addClasses(Arrays.asList(block.origin.classes));
     for (int i = 0; i < block.rows && block.origin.numbersClasses; i++) {
       classTallies
@@ -194,6 +205,13 @@ public final class DataStatistics implements Serializable {
     }
   }
 
+  private void addWholeGroups(int grouping, Collection<String> keys) {
+    Set<String> known = wholeGroups.computeIfAbsent(grouping, k -> new HashSet<>());
+    if (known.size() <= Breakdown.MAX_GROUPS) {
+      known.addAll(keys);
+    }
+  }
+
   private void addClasses(Collection<String> more) {
     for (String name : more) {
       if (classes.size() < MAX_LABELS_KEPT) {
@@ -211,6 +229,7 @@ public final class DataStatistics implements Serializable {
     }
     mergeTallies(levels, later.levels);
     mergeTallies(groups, later.groups);
+    later.wholeGroups.forEach(this::addWholeGroups);
     sparse.merge(later.sparse);
     addClasses(later.classes);
     mergeTallies(List.of(classTallies), List.of(later.classTallies));
@@ -364,6 +383,25 @@ public final class DataStatistics implements Serializable {
 
   public Set<String> levels(int j) {
     return levels.get(j).keySet();
+  }
+
+  /**
+   * The keys of some groups of a {@code by} list that have rows, but none in a selection with that
+   * list.
+   */
+  public List<String> unselectedGroups(int selection, int grouping) {
+    return wholeGroups.getOrDefault(grouping, Set.of()).stream()
+        .filter(key -> !groups.get(selection).containsKey(key))
+        .sorted()
+        .toList();
+  }
+
+  public int groupCount(int selection) {
+    return groups.get(selection).size();
+  }
+
+  public long selectedRows(int selection) {
+    return groups.get(selection).values().stream().mapToLong(Tally::rows).sum();
   }
 
   public boolean isSelected(int selection) {

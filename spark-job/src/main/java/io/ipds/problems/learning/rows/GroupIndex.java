@@ -95,7 +95,11 @@ public final class GroupIndex implements Serializable {
 
   /** The values of the group's {@code by} columns. */
   public List<String> values(int group) {
-    return List.of(keys.get(group).split(SEPARATOR, -1));
+    return valuesOf(keys.get(group));
+  }
+
+  public static List<String> valuesOf(String key) {
+    return List.of(key.split(SEPARATOR, -1));
   }
 
   public double weight(int group) {

@@ -3,6 +3,7 @@ package io.ipds.problems.learning.rows;
 import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Rounded;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,6 +32,21 @@ public final class GroupTotals implements Serializable {
 
   /** Null for a group that repeats another, and for a pooled one. */
   @Nullable Metrics metrics;
+
+  /** One for each {@code by} list that was loaded. Only the group of all rows has them. */
+  final List<Breakdown> breakdowns = new ArrayList<>();
+
+  public List<Breakdown> breakdowns() {
+    return breakdowns;
+  }
+
+  /** Made when it is first asked for. */
+  Breakdown breakdown(int grouping) {
+    while (breakdowns.size() <= grouping) {
+      breakdowns.add(new Breakdown());
+    }
+    return breakdowns.get(grouping);
+  }
 
   public Optional<Metrics> metrics() {
     return Optional.ofNullable(metrics);

@@ -2,6 +2,7 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
 import java.io.Serializable;
+import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
 
@@ -29,7 +30,7 @@ public abstract sealed class Metrics implements Serializable
     }
     return model.loss().classifies()
         ? new BinaryMetrics(bins)
-        : new RegressionMetrics(model.loss(), model.b0());
+        : new RegressionMetrics(model.loss(), model.b0(), group == model.groups().count() - 1);
   }
 
   abstract void add(Block block, WrittenScores scores, RowBuffers rows, int from, int to);
@@ -46,6 +47,14 @@ public abstract sealed class Metrics implements Serializable
   /** A classifier's weight by true class and predicted class; empty if it was not counted. */
   public double[][] confusion(GroupTotals totals) {
     return new double[0][];
+  }
+
+  /**
+   * A classifier's weights of the negative and the positive rows: by score, or for each of several
+   * classes by the odds on it.
+   */
+  public List<List<ValueHistogram.Bin>> rankings() {
+    return List.of();
   }
 
   /**

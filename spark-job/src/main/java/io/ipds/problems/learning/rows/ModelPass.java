@@ -61,6 +61,11 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
           }
         }
       }
+      for (int k = 0; k < block.groupings.length; k++) {
+        totals[totals.length - 1]
+            .breakdown(k)
+            .add(block, block.groupings[k], written.loss(), scores, rows);
+      }
       eachBlocksLosses.accept(rows.loss);
     }
     return totals;
@@ -95,6 +100,10 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
   public GroupTotals[] merge(GroupTotals[] earlier, GroupTotals[] later) {
     for (int g = 0; g < earlier.length; g++) {
       earlier[g].add(later[g]);
+    }
+    int all = earlier.length - 1;
+    for (int k = 0; k < later[all].breakdowns.size(); k++) {
+      earlier[all].breakdown(k).add(later[all].breakdown(k));
     }
     return earlier;
   }

@@ -6,12 +6,16 @@ import io.ipds.problems.learning.loss.LogLinkLoss;
 import io.ipds.problems.learning.loss.Loss;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.DoubleUnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** For a regression. Errors are those of the prediction, in the label's units. */
-final class RegressionMetrics extends Metrics {
+public final class RegressionMetrics extends Metrics {
   private static final long serialVersionUID = 1;
+
+  private static final int BINS = 4096;
 
   private final Loss loss;
   private final double b0;
@@ -30,7 +34,18 @@ final class RegressionMetrics extends Metrics {
   /** Under a log link: the loss with its two derivatives, at the score b0 plus the offset. */
   private final double[] ofConstant = new double[3];
 
-  RegressionMetrics(Loss loss, double b0) {
+  /**
+   * The weights by residual, which is the label less the prediction. Null but for the group of all
+   * rows.
+   */
+  private final @Nullable ValueHistogram residuals;
+
+  /** By prediction: the weights, and the weighted sums of the residuals and of their squares. */
+  private final @Nullable ValueHistogram predictions;
+
+  RegressionMetrics(Loss loss, double b0, boolean ofAllRows) {
+    residuals = ofAllRows ? new ValueHistogram(BINS, 1) : null;
+    predictions = ofAllRows ? new ValueHistogram(BINS, 3) : null;
     this.loss = loss;
     this.b0 = b0;
   }
@@ -44,10 +59,11 @@ final class RegressionMetrics extends Metrics {
             ? new double[label.length]
             : Arrays.copyOfRange(block.offset, from, to);
     for (int i = 0; i < label.length; i++) {
-      double error =
-          loss.isOfResidual()
-              ? rows.score[from + i]
-              : loss.predict(rows.score[from + i]) - label[i];
+      double error = error(loss, rows.score[from + i], label[i]);
+      if (residuals != null && predictions != null) {
+        residuals.add(-error, 0, weight[i]);
+        predictions.addWithPowers(label[i] + error, weight[i], -error);
+      }
       errors += weight[i] * error;
       squaredErrors += weight[i] * error * error;
       absoluteErrors += weight[i] * Math.abs(error);
@@ -72,6 +88,12 @@ final class RegressionMetrics extends Metrics {
   @Override
   void add(Metrics metrics) {
     RegressionMetrics other = (RegressionMetrics) metrics;
+    if (residuals != null && other.residuals != null) {
+      residuals.add(other.residuals);
+    }
+    if (predictions != null && other.predictions != null) {
+      predictions.add(other.predictions);
+    }
     labels.merge(other.labels);
     beyondOffsets.merge(other.beyondOffsets);
     errors += other.errors;
@@ -117,5 +139,18 @@ final class RegressionMetrics extends Metrics {
             + rising * (c == 0 ? d : Math.expm1(c * d) / c)
             - falling * (a == 0 ? d : Math.expm1(a * d) / a);
     return labels.max > 0 && least > 1e-6 * ofConstant[0] ? least : Double.NaN;
+  }
+
+  /** The prediction less the label, from a score as {@link WrittenScores#evaluate} leaves it. */
+  static double error(Loss loss, double score, double label) {
+    return loss.isOfResidual() ? score : loss.predict(score) - label;
+  }
+
+  public List<ValueHistogram.Bin> residuals() {
+    return residuals == null ? List.of() : residuals.bins();
+  }
+
+  public List<ValueHistogram.Bin> predictions() {
+    return predictions == null ? List.of() : predictions.bins();
   }
 }

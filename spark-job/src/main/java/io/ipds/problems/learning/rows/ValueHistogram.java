@@ -40,12 +40,24 @@ public final class ValueHistogram implements Serializable {
   }
 
   void add(double value, int column, double weight) {
-    long size = Double.doubleToRawLongBits(Math.abs(value)) >> droppedBits;
-    int slot = slotOf(value < 0 ? -size : size);
+    int slot = slotOf(keyOf(value));
     weights[slot * columns + column] += weight;
-    if (count > maxBins || 2 * count > keys.length) {
-      makeRoom();
+    makeRoom();
+  }
+
+  /** Adds the weight times each power of x, from 0 up, to the columns in turn. */
+  void addWithPowers(double value, double weight, double x) {
+    int slot = slotOf(keyOf(value));
+    double term = weight;
+    for (int column = 0; column < columns; column++, term *= x) {
+      weights[slot * columns + column] += term;
     }
+    makeRoom();
+  }
+
+  private long keyOf(double value) {
+    long size = Double.doubleToRawLongBits(Math.abs(value)) >> droppedBits;
+    return value < 0 ? -size : size;
   }
 
   void add(ValueHistogram other) {

@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.solve;
 
+import io.ipds.linalg.Rounded;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.SmoothedKink;
@@ -253,6 +254,19 @@ public final class LearningSolver {
             functions.report(written.candidate().values(), functions.fromKeys(multipliers)),
             problem.bounds().report(written.candidate().x(), written.coefficients(), gradient))
         .flatMap(List::stream)
+        .toList();
+  }
+
+  /**
+   * The values of the constraints on rows under any model, from its totals. They have no prices.
+   */
+  public static List<ConstraintValue> constraintsOnRows(
+      LearningSpec spec, GroupIndex groups, List<GroupTotals> totals) {
+    GroupFunctions functions = new GroupFunctions(spec, groups);
+    double[] values = functions.values(totals).stream().mapToDouble(Rounded::value).toArray();
+    return Stream.concat(
+            new CountedRates(spec, groups, totals).report(Map.of()).stream(),
+            functions.report(values, new double[values.length]).stream())
         .toList();
   }
 

@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.output.ResultSummary;
+import io.ipds.problems.learning.loss.LabelCoding;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.Moments;
@@ -34,7 +35,7 @@ record ModelWarnings(LearningProblem problem, ModelEvaluation written) {
   List<String> under(Status status) {
     Stream<Optional<String>> all =
         status == Status.OPTIMAL
-            ? Stream.of(separable(), constant(), biased())
+            ? Stream.of(separable(), constant().or(this::oneClass), biased())
             : status == Status.INFEASIBLE ? Stream.of() : Stream.of(separable());
     return all.flatMap(Optional::stream).toList();
   }
@@ -79,6 +80,24 @@ record ModelWarnings(LearningProblem problem, ModelEvaluation written) {
             + (hasTail
                 ? "That happens when objective.tail holds mostly misclassified rows: raise it well above the error rate"
                 : "Lower l2 or l1, loosen the constraints, or add features"));
+  }
+
+  private Optional<String> oneClass() {
+    if (problem.spec().loss().labels() != LabelCoding.SIGN) {
+      return Optional.empty();
+    }
+    return written
+        .totals()
+        .get(written.totals().size() - 1)
+        .confusion()
+        .trivialSelection()
+        .map(
+            who ->
+                "the model selects "
+                    + who
+                    + ", so its predicted class is constant, though its scores may still rank the rows. To select some, add a constraint such as { type = rate, rate = "
+                    + (who.equals("no one") ? "recall, at-least" : "false-positive, at-most")
+                    + " = 0.5 }");
   }
 
   /**

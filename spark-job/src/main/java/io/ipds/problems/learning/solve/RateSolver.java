@@ -278,7 +278,10 @@ final class RateSolver {
               + ResultSummary.number(written.candidate().violation(), 2)
               + ".");
     } else if (found.passed()) {
-      rates
+      written
+          .totals()
+          .get(written.totals().size() - 1)
+          .confusion()
           .trivialSelection()
           .ifPresent(
               who -> {

@@ -44,4 +44,8 @@ public record ColumnRoles(
               + " is for regression: remove one of them");
     }
   }
+
+  public ColumnRoles withFeatures(List<String> others) {
+    return new ColumnRoles(label, positive, weight, offset, others, exclude, categorical);
+  }
 }

@@ -97,6 +97,10 @@ public record LearningSpec(
         confidence);
   }
 
+  public boolean constrainsRows() {
+    return !constraints.isEmpty() || !rates.isEmpty();
+  }
+
   /** Without the constraints on rows. Those on coefficients stay. */
   public LearningSpec unconstrained() {
     return new LearningSpec(

@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.spec;
 
+import io.ipds.problems.learning.rows.GroupIndex;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -18,5 +19,10 @@ public record Selection(Optional<String> where, List<String> by) {
       parts.add(by.get(k) + " = " + values.get(k));
     }
     return parts.isEmpty() ? "all rows" : String.join(", ", parts);
+  }
+
+  /** The name of the group of all rows that has this key under these columns. */
+  public static String groupName(List<String> by, String key) {
+    return new Selection(Optional.empty(), by).describe(GroupIndex.valuesOf(key));
   }
 }

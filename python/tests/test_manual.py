@@ -1,0 +1,54 @@
+"""Runs the code of the tutorial and of the recipes, as a reader would."""
+
+import os
+import re
+import subprocess
+
+import pandas as pd
+import pytest
+
+import ipds
+from conftest import ROOT
+
+
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+@pytest.fixture(autouse=True)
+def clone(tmp_path, monkeypatch):
+    (tmp_path / "conf").symlink_to(ROOT / "conf")
+    monkeypatch.chdir(tmp_path)
+
+
+def test_the_tutorial_on_the_command_line():
+    script = "".join(blocks("tutorial.md", "bash"))
+    run = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, check=False)
+    assert run.returncode == 0, run.stdout + run.stderr
+    approved = (
+        pd.read_csv("out/scored.csv")
+        .groupby("sex")
+        .prediction.agg(lambda own: (own == "yes").mean())
+    )
+    assert approved.max() - approved.min() <= 0.15
+    assert os.path.exists("out/trade-off/path.csv")
+
+
+def test_the_tutorial_in_python():
+    names = {}
+    exec("".join(blocks("tutorial.md", "python")), names)
+    scored = names["scored"]
+    assert (scored.prediction[scored.repaid == "yes"] == "yes").mean() >= 0.8
+
+
+@pytest.mark.parametrize("job", blocks("recipes.md", "hocon"), ids=lambda job: str(len(job)))
+def test_a_recipe_solves_with_no_warning(job, tmp_path):
+    (tmp_path / "job.conf").write_text(job)
+    result = ipds.solve(tmp_path / "job.conf").result
+    assert result["status"] in ("optimal", "feasible") and not result["warnings"]
+
+
+def test_the_tall_program():
+    names = {}
+    exec("".join(blocks("recipes.md", "python")), names)
+    assert list(names["cap"].solution) == pytest.approx([4, 2, 1], abs=0.01)

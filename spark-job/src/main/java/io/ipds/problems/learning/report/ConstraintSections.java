@@ -1,0 +1,214 @@
+package io.ipds.problems.learning.report;
+
+import io.ipds.output.report.Digits;
+import io.ipds.output.report.Entry;
+import io.ipds.output.report.Grid;
+import io.ipds.output.report.Section;
+import io.ipds.output.report.Standing;
+import io.ipds.problems.ConstraintValue;
+import io.ipds.solver.Settings;
+import io.ipds.solver.Status;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Whether a model meets each constraint, and what they cost against the plain model, which has none
+ * on rows.
+ */
+record ConstraintSections(ModelFindings model, Settings settings) {
+  private static final int MAX_METRICS = 4;
+
+  private Evaluation training() {
+    return model.evaluations().get(0);
+  }
+
+  /** A rate has no tolerance. */
+  private Standing standing(ConstraintValue constraint) {
+    boolean isRate =
+        model.spec().rates().stream()
+            .anyMatch(rule -> constraint.name().startsWith(rule.rate().label() + " "));
+    return isRate
+        ? new Standing(constraint, constraint.slack() >= 0)
+        : Standing.of(constraint, model.fit().solved(), settings);
+  }
+
+  private List<Standing> shown() {
+    return Standing.tightest(training().constraints().stream().map(this::standing).toList());
+  }
+
+  Section standings() {
+    Section section = new Section("Constraints");
+    int count = training().constraints().size();
+    if (count == 0) {
+      return section;
+    }
+    section.list(JobInWords.constraints(model.spec()));
+    List<Standing> shown = shown();
+    String cut =
+        count > shown.size() ? " The tightest of " + Digits.count(count) + " are shown." : "";
+    if (model.fit().solved().status() == Status.INFEASIBLE) {
+      return section
+          .text("These are the values of the model that came nearest." + cut)
+          .table(Standing.table("Constraint", shown, false));
+    }
+    boolean validated = model.evaluations().size() > 1;
+    section.table(
+        new Grid(
+            "",
+            Stream.concat(
+                    Stream.of("Constraint", "Must be"),
+                    model.evaluations().stream().map(Evaluation::title))
+                .toList(),
+            shown.stream()
+                .map(
+                    one ->
+                        Stream.concat(
+                                Stream.of(
+                                    Entry.text(one.constraint().name()),
+                                    one.limit(),
+                                    one.judgedValue()),
+                                model.evaluations().stream()
+                                    .skip(1)
+                                    .map(
+                                        rows ->
+                                            heldOut(one.constraint(), rows)
+                                                .map(Standing::judgedValue)
+                                                .orElse(Entry.number(Double.NaN))))
+                            .toList())
+                .toList()));
+    return section.text(
+        ((validated
+                    ? "The constraints are enforced on the training rows. A bound that just holds there is missed on other rows about half of the time"
+                        + (model.spec().rates().isEmpty() || model.spec().confidence().isPresent()
+                            ? "."
+                            : "; the job key confidence asks for a margin.")
+                    : "")
+                + cut)
+            .strip());
+  }
+
+  private static Optional<Standing> heldOut(ConstraintValue constraint, Evaluation rows) {
+    return rows.counterpart(constraint)
+        .filter(own -> !Double.isNaN(own.value()))
+        .map(own -> new Standing(own, own.slack() >= 0));
+  }
+
+  /** A sentence for the top of the page; empty unless the validation rows miss a constraint. */
+  String missesInBrief() {
+    Set<String> enforced =
+        training().constraints().stream().map(ConstraintValue::name).collect(Collectors.toSet());
+    long missed =
+        model.evaluations().stream()
+            .skip(1)
+            .flatMap(rows -> rows.constraints().stream())
+            .filter(constraint -> constraint.slack() < 0 && enforced.contains(constraint.name()))
+            .count();
+    return missed == 0
+        ? ""
+        : " There it misses "
+            + (missed == 1 ? "one bound" : missed + " bounds")
+            + "; see Constraints.";
+  }
+
+  /** A sentence for the top of the page; empty if there are no constraints on rows. */
+  String costInBrief() {
+    if (!model.plain().isEmpty()) {
+      int last = model.plain().size() - 1;
+      Evaluation plain = model.plain().get(last);
+      return "Without the constraints, "
+          + Metric.of(plain).stream()
+              .limit(2)
+              .map(metric -> "the " + metric.words() + " would be " + metric.on(plain))
+              .collect(Collectors.joining(" and "))
+          + ".";
+    }
+    return model
+        .fit()
+        .unconstrainedError()
+        .map(
+            error ->
+                "It is wrong on "
+                    + Digits.percent(model.fit().solved().answer().objective())
+                    + " of the training rows, against "
+                    + Digits.percent(error)
+                    + " without the constraints on rates.")
+        .orElse("");
+  }
+
+  Section cost() {
+    Section section = new Section("What the constraints cost");
+    List<Standing> shown = shown();
+    if (shown.isEmpty()) {
+      return section;
+    }
+    if (!model.plain().isEmpty()) {
+      section
+          .text("The plain model is the same job without its constraints on rows.")
+          .tables(
+              IntStream.range(0, model.plain().size())
+                  .mapToObj(
+                      k -> comparison(model.plain().get(k), model.evaluations().get(k), shown))
+                  .toList());
+    } else if (model.spec().constrainsRows()) {
+      section.text(
+          (costInBrief()
+                  + " To see the plain model beside this one, solve with compare-plain = true, which takes a few more passes.")
+              .strip());
+    }
+    // The prices of rates only steer the search, and can be far from what a tighter bound costs.
+    if (!model.spec().rates().isEmpty()) {
+      return section.text("To see what other bounds would cost, run ipds path.");
+    }
+    List<List<Entry>> prices =
+        shown.stream()
+            .map(Standing::constraint)
+            .filter(constraint -> constraint.multiplier() > 0)
+            .map(
+                constraint ->
+                    List.of(Entry.text(constraint.name()), Entry.number(constraint.multiplier())))
+            .toList();
+    return prices.isEmpty()
+        ? section
+        : section
+            .text(
+                "Tightening a bound by a small amount raises the objective by about its price times that amount. A constraint that is not listed has a price of 0.")
+            .tables(List.of(new Grid("", List.of("Constraint", "Price"), prices)));
+  }
+
+  private static Grid comparison(Evaluation plain, Evaluation own, List<Standing> shown) {
+    Stream<List<Entry>> metrics =
+        Metric.of(own).stream()
+            .limit(MAX_METRICS)
+            .map(
+                metric ->
+                    List.of(
+                        Entry.text(metric.title()),
+                        Entry.figure(metric.on(plain)),
+                        Entry.figure(metric.on(own))));
+    Stream<List<Entry>> constraints =
+        shown.stream()
+            .flatMap(
+                one ->
+                    plain.counterpart(one.constraint()).stream()
+                        .map(
+                            before ->
+                                List.of(
+                                    Entry.text(before.name()),
+                                    Entry.number(before.value()),
+                                    own.counterpart(before)
+                                        .map(
+                                            after ->
+                                                after.equals(one.constraint())
+                                                    ? one.value()
+                                                    : Entry.number(after.value()))
+                                        .orElse(Entry.number(Double.NaN)))));
+    return new Grid(
+        own.title() + " rows",
+        List.of("", "Plain model", "This model"),
+        Stream.concat(metrics, constraints).toList());
+  }
+}

@@ -1,0 +1,137 @@
+package io.ipds.problems.learning.starter;
+
+import io.ipds.data.Cell;
+import io.ipds.data.Names;
+import io.ipds.data.Scan;
+import io.ipds.data.Table;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+
+/** What one scan finds in one column. */
+final class ColumnProfile implements Serializable {
+  /** Of more distinct values than this, no more are told apart. */
+  static final int MAX_VALUES = 5000;
+
+  private static final long serialVersionUID = 1;
+
+  final String name;
+  final boolean isNumeric;
+  long filled;
+  long empty;
+  double min = Double.POSITIVE_INFINITY;
+  double max = Double.NEGATIVE_INFINITY;
+  boolean isWhole = true;
+
+  /** The rows of each value. It is complete unless {@link #hasManyValues}. */
+  private final Map<String, Long> counts = new HashMap<>();
+
+  private ColumnProfile(StructField field) {
+    name = field.name();
+    isNumeric = field.dataType() instanceof NumericType;
+  }
+
+  /** Reads these columns once. None may hold vectors. */
+  static List<ColumnProfile> of(Table table, Set<String> columns) {
+    return table
+        .scan(columns, Set.of())
+        .pack(new Profiler())
+        .reduce(
+            (first, second) -> {
+              IntStream.range(0, first.size()).forEach(j -> first.get(j).merge(second.get(j)));
+              return first;
+            });
+  }
+
+  private record Profiler() implements Scan.Packers<List<ColumnProfile>> {
+    @Override
+    public Scan.Packer<List<ColumnProfile>> open(
+        int partition, StructType columns, Consumer<List<ColumnProfile>> output) {
+      List<Cell> cells =
+          Arrays.stream(columns.fieldNames()).map(name -> new Cell(columns, name)).toList();
+      List<ColumnProfile> profiles =
+          Arrays.stream(columns.fields())
+              .map(ColumnProfile::new)
+              .collect(Collectors.toCollection(ArrayList::new));
+      return new Scan.Packer<>() {
+        private boolean isFinished;
+
+        @Override
+        public void add(InternalRow row) {
+          for (int j = 0; j < cells.size(); j++) {
+            profiles.get(j).add(cells.get(j), row);
+          }
+        }
+
+        @Override
+        public void finish() {
+          if (!isFinished) {
+            output.accept(profiles);
+          }
+          isFinished = true;
+        }
+      };
+    }
+  }
+
+  private void add(Cell cell, InternalRow row) {
+    if (cell.isNull(row)) {
+      empty++;
+      return;
+    }
+    filled++;
+    if (isNumeric) {
+      double value = cell.number(row);
+      min = Math.min(min, value);
+      max = Math.max(max, value);
+      isWhole &= value == Math.rint(value);
+    }
+    if (!hasManyValues()) {
+      counts.merge(Names.level(cell.value(row)), 1L, Long::sum);
+    }
+  }
+
+  private void merge(ColumnProfile other) {
+    filled += other.filled;
+    empty += other.empty;
+    min = Math.min(min, other.min);
+    max = Math.max(max, other.max);
+    isWhole &= other.isWhole;
+    if (!hasManyValues()) {
+      other.counts.forEach((value, rows) -> counts.merge(value, rows, Long::sum));
+    }
+  }
+
+  boolean hasManyValues() {
+    return counts.size() > MAX_VALUES;
+  }
+
+  int valueCount() {
+    return counts.size();
+  }
+
+  /** The commonest first. */
+  List<String> values() {
+    return counts.keySet().stream()
+        .sorted(
+            Comparator.comparingLong((String value) -> -rowsOf(value))
+                .thenComparing(Comparator.naturalOrder()))
+        .toList();
+  }
+
+  long rowsOf(String value) {
+    return counts.getOrDefault(value, 0L);
+  }
+}

@@ -1,0 +1,331 @@
+package io.ipds.problems.learning.starter;
+
+import com.typesafe.config.Config;
+import com.typesafe.config.ConfigRenderOptions;
+import com.typesafe.config.ConfigUtil;
+import io.ipds.data.Cell;
+import io.ipds.data.ColumnMarks;
+import io.ipds.data.Names;
+import io.ipds.data.Table;
+import io.ipds.output.ResultSummary;
+import io.ipds.output.report.Digits;
+import io.ipds.problems.learning.load.ClassLabels;
+import io.ipds.problems.learning.load.DataWarnings;
+import io.ipds.solver.Refusal;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.apache.spark.sql.types.ArrayType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.MapType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * The text of a learning job that solves as it stands, with comments on each choice and on what to
+ * try next.
+ */
+public final class StarterJob {
+  private static final int MAX_CLASSES = 1000;
+  private static final int MAX_GROUPS = 12;
+  private static final int MAX_DESCRIBED = 100;
+
+  /** From this many rows on, some are held out. */
+  private static final int ENOUGH_ROWS = 100;
+
+  private static final Pattern PROTECTED =
+      Pattern.compile(
+          "(?i)(.*[_ .-])?(sex|gender|race|ethnicity|ethnic|religion|nationality|disability)([_ .-].*)?");
+
+  private final StringBuilder text = new StringBuilder();
+  private final ColumnProfile label;
+  private final List<ColumnProfile> others;
+
+  /** The columns that are to be no features, each with the reason. */
+  private final Map<String, String> excluded = new LinkedHashMap<>();
+
+  private StarterJob(Table table, String labelName) {
+    Set<String> plain = new HashSet<>();
+    for (StructField field : table.schema().fields()) {
+      DataType type = field.dataType();
+      if (ColumnMarks.fault(field).isPresent()
+          || type instanceof ArrayType
+          || type instanceof MapType
+          || type instanceof StructType) {
+        excluded.put(ColumnMarks.storedName(field), "cannot be read as a feature");
+      } else if (!Cell.isVector(type)
+          && (!ColumnMarks.isIndex(field) || field.name().equals(labelName))) {
+        plain.add(field.name());
+      }
+    }
+    if (!plain.contains(labelName)) {
+      throw new Refusal(
+          "--label: column '"
+              + Names.brief(labelName)
+              + "' holds neither numbers nor classes: name another");
+    }
+    List<ColumnProfile> all = ColumnProfile.of(table, plain);
+    label = all.stream().filter(column -> column.name.equals(labelName)).findFirst().orElseThrow();
+    others = all.stream().filter(column -> !column.name.equals(labelName)).toList();
+    others.forEach(
+        column -> whyNoFeature(column).ifPresent(reason -> excluded.put(column.name, reason)));
+  }
+
+  /** Reads the table once. {@code dataKeys} say where it is and how to read it. */
+  public static String of(Table table, String label, Config dataKeys) {
+    StarterJob job = new StarterJob(table, Names.column("--label", label, table.schema()));
+    job.data(dataKeys);
+    job.labelAndLoss();
+    job.features();
+    job.validation();
+    job.constraints();
+    return job.text.toString();
+  }
+
+  private long rows() {
+    return label.filled + label.empty;
+  }
+
+  private void comment(String line) {
+    text.append("# ").append(line.replaceAll("[\\p{Cntrl}\u0085\u2028\u2029]", " ")).append('\n');
+  }
+
+  private void key(String name, String value) {
+    text.append(name).append(" = ").append(value).append('\n');
+  }
+
+  private static String quoted(String word) {
+    return word.matches("[A-Za-z][\\w-]*") && !word.matches("true.*|false.*|null.*")
+        ? word
+        : ConfigUtil.quoteString(word);
+  }
+
+  private Optional<String> whyNoFeature(ColumnProfile column) {
+    if (column.filled == 0) {
+      return Optional.of("is empty");
+    }
+    if (PROTECTED.matcher(column.name).matches()) {
+      return Optional.of("may be a protected attribute; constraints can still group by it");
+    }
+    if (column.isNumeric) {
+      return Optional.of("looks like an identifier")
+          .filter(reason -> DataWarnings.isIdentifier(column.name, column.min, column.max, rows()));
+    }
+    if (DataWarnings.areDates(column.values())) {
+      return Optional.of("looks like a date");
+    }
+    if (DataWarnings.areIdentifiers(column.valueCount(), rows())) {
+      return Optional.of("looks like an identifier");
+    }
+    return Optional.of("has over " + ColumnProfile.MAX_VALUES + " different values")
+        .filter(reason -> column.hasManyValues());
+  }
+
+  private void data(Config keys) {
+    comment(
+        "Written by ipds init from "
+            + Digits.count(rows())
+            + " rows. Check each choice, then run: ipds solve THIS-FILE");
+    key("problem", "learning");
+    keys.entrySet().stream()
+        .sorted(Map.Entry.comparingByKey())
+        .forEach(
+            entry -> key(entry.getKey(), entry.getValue().render(ConfigRenderOptions.concise())));
+    List<String> gaps =
+        others.stream()
+            .filter(
+                column ->
+                    column.isNumeric && column.empty > 0 && !excluded.containsKey(column.name))
+            .map(column -> column.name)
+            .toList();
+    if (keys.hasPath("data.missing")) {
+      return;
+    }
+    if (label.empty > 0) {
+      comment(
+          "The label is empty in "
+              + Digits.count(label.empty)
+              + " rows. This drops every row with an empty label or feature.");
+      key("data.missing", "drop");
+    } else if (!gaps.isEmpty()) {
+      comment(
+          "Empty cells of "
+              + Names.brief(String.join(", ", gaps))
+              + " take the column's mean. With drop, their rows are left out.");
+      key("data.missing", "mean");
+    }
+  }
+
+  private void labelAndLoss() {
+    if (label.valueCount() < 2 || (!label.isNumeric && label.valueCount() > MAX_CLASSES)) {
+      throw new Refusal(
+          "--label: column '"
+              + Names.brief(label.name)
+              + "' has "
+              + (label.valueCount() < 2
+                  ? "fewer than two values"
+                  : "over " + MAX_CLASSES + " classes")
+              + ", so it cannot be predicted: name another");
+    }
+    text.append('\n');
+    key("label", quoted(label.name));
+    if (isBinary()) {
+      String positive = positive();
+      comment(
+          "A row is selected if the model expects this class. "
+              + Digits.percent((double) label.rowsOf(positive) / label.filled)
+              + " of the rows have it.");
+      key("positive", quoted(positive));
+      key("loss", "logistic");
+    } else if (label.isNumeric) {
+      comment(
+          "It is a number from "
+              + Digits.of(label.min)
+              + " to "
+              + Digits.of(label.max)
+              + ". Other losses: huber for outliers, quantile"
+              + (label.min < 0
+                  ? ""
+                  : label.isWhole
+                      ? ", poisson for counts"
+                      : label.min > 0 ? ", gamma for amounts" : ", tweedie for amounts")
+              + (label.isWhole && label.valueCount() <= MAX_GROUPS
+                  ? ", softmax for classes."
+                  : "."));
+      key("loss", "squared");
+    } else {
+      comment(
+          "It has "
+              + label.valueCount()
+              + " classes. To tell one from the rest, name it in positive and use logistic.");
+      key("loss", "softmax");
+    }
+    key("intercept", "free");
+    comment("The penalty on large coefficients. With auto, cross-validation chooses it.");
+    key("l2", "1e-4");
+  }
+
+  /** Yes and YES are one class. */
+  private boolean isBinary() {
+    return label.values().stream().map(ClassLabels::truthFolded).distinct().count() == 2;
+  }
+
+  /** The class that is positive by custom, or else the rarer one. */
+  private String positive() {
+    List<String> values = label.values();
+    return values.stream()
+        .filter(value -> value.matches("(?i)\\+?1|true|yes"))
+        .findFirst()
+        .orElse(values.get(values.size() - 1));
+  }
+
+  private void features() {
+    text.append('\n');
+    comment(
+        "Every other column is a feature, unless exclude lists it. Exclude any that is not known when you predict.");
+    others.stream()
+        .limit(MAX_DESCRIBED)
+        .forEach(column -> comment("  " + Names.brief(column.name) + ": " + describe(column)));
+    if (others.size() > MAX_DESCRIBED) {
+      comment("  and " + (others.size() - MAX_DESCRIBED) + " more");
+    }
+    excluded.forEach(
+        (name, reason) -> comment("Excluded: " + Names.brief(name) + " " + reason + "."));
+    key(
+        "exclude",
+        excluded.keySet().stream()
+            .map(StarterJob::quoted)
+            .collect(Collectors.joining(", ", "[", "]")));
+    comment("To let each numeric feature act along a curve:");
+    comment("splines = auto");
+  }
+
+  private static String describe(ColumnProfile column) {
+    return (column.isNumeric
+            ? "numbers from " + Digits.of(column.min) + " to " + Digits.of(column.max)
+            : (column.hasManyValues() ? "over " + ColumnProfile.MAX_VALUES : column.valueCount())
+                + " levels"
+                + column.values().stream()
+                    .findFirst()
+                    .map(value -> ", such as " + Names.brief(value))
+                    .orElse(""))
+        + (column.empty > 0 ? "; " + Digits.count(column.empty) + " empty" : "");
+  }
+
+  private void validation() {
+    text.append('\n');
+    comment(
+        "This share of the rows is held out, and the report shows them beside the training rows.");
+    text.append(rows() < ENOUGH_ROWS ? "# " : "");
+    key("validation.fraction", "0.2");
+  }
+
+  private void constraints() {
+    Optional<String> by =
+        others.stream()
+            .filter(column -> column.valueCount() >= 2 && column.valueCount() <= MAX_GROUPS)
+            .min(
+                Comparator.comparing(
+                        (ColumnProfile column) -> !PROTECTED.matcher(column.name).matches())
+                    .thenComparing(column -> column.isNumeric)
+                    .thenComparing(ColumnProfile::valueCount))
+            .map(column -> "by = [" + quoted(column.name) + "]");
+    text.append('\n');
+    comment("What the model must meet. Take the # off a line to use it.");
+    text.append("constraints = [\n");
+    if (isBinary()) {
+      example("type = rate, rate = recall, at-least = 0.8", "find 80% of the positive rows");
+      by.ifPresent(
+          groups -> {
+            example(
+                "type = rate-gap, rate = selection, " + groups + ", at-most = 0.02",
+                "equal selection rates");
+            example(
+                "type = rate-gap, rate = false-positive, " + groups + ", at-most = 0.02",
+                "equal false positive rates");
+            example(
+                "type = rate-ratio, rate = selection, " + groups + ", at-least = 0.8",
+                "the four-fifths rule");
+          });
+    } else if (label.isNumeric) {
+      by.ifPresent(
+          groups ->
+              example(
+                  "type = score-gap, "
+                      + groups
+                      + ", at-most = "
+                      + ResultSummary.number((label.max - label.min) / 100, 1),
+                  "equal mean predictions"));
+    }
+    others.stream()
+        .filter(
+            column ->
+                column.isNumeric
+                    && !excluded.containsKey(column.name)
+                    && (isBinary() || label.isNumeric))
+        .findFirst()
+        .ifPresent(
+            column ->
+                example(
+                    "type = coefficient, feature = " + quoted(column.name) + ", at-least = 0",
+                    "more of it never lowers the score"));
+    text.append("]\n");
+    by.filter(groups -> !isBinary())
+        .ifPresent(
+            groups -> {
+              comment("To fit the group that is served worst, in place of the average row:");
+              comment("objective { type = worst-group, " + groups + " }");
+            });
+  }
+
+  private void example(String constraint, String meaning) {
+    text.append("  ");
+    comment("{ " + constraint + " }  # " + meaning);
+  }
+}

@@ -1,0 +1,2 @@
+/** Looks at a table, and writes a job to start from. */
+package io.ipds.problems.learning.starter;

@@ -1,0 +1,74 @@
+package io.ipds.command;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.output.Json;
+import io.ipds.testing.People;
+import io.ipds.testing.Workspace;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class InitTest {
+  private Workspace work;
+  private Path job;
+
+  @BeforeEach
+  void prepare(@TempDir Path folder) {
+    work = new Workspace(folder);
+    job = folder.resolve("new.conf");
+    List<String> lines = People.draw(300, 1).csv().lines().toList();
+    work.write(
+        "people.csv",
+        IntStream.range(0, lines.size())
+            .mapToObj(
+                i ->
+                    i == 0
+                        ? "customer id,\"size \"\"m\"\"\n# ${x}\",day," + lines.get(0)
+                        : 7 * i
+                            + ","
+                            + (i % 9 == 0 ? "" : i % 5)
+                            + ",2020-01-"
+                            + (10 + i % 19)
+                            + ","
+                            + lines.get(i))
+            .collect(Collectors.joining("\n")));
+  }
+
+  private Workspace.Outcome init(String label) {
+    return work.run(
+        job, "init", work.root().resolve("people.csv"), "--label", label, "--output", job);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"HIRED, logistic", "town, softmax", "income, squared"})
+  void theJobSolvesAsItStandsAndWithEachSuggestion(String label, String loss) {
+    init(label).optimal();
+    String text = work.read(job);
+    JsonNode result = work.solve(text).optimal().result();
+    assertEquals(loss, result.at("/job/loss").asText());
+    assertEquals(List.of("customer id", "day", "sex"), Json.strings(result.at("/job/exclude")));
+    assertEquals("mean", result.at("/job/data/missing").asText());
+    assertTrue(text.contains("data.path = \"people.csv\"") && text.contains("by = [sex]"), text);
+    work.solve(text.replaceAll("(?m)^ *# (\\{|splines|objective)", "$1"), "--dry-run").optimal();
+  }
+
+  @Test
+  void refusesAnUnknownLabelAndKeepsAnExistingFile() {
+    init("hird").refused("--label", "Did you mean 'hired'");
+    assertFalse(Files.exists(job));
+    work.write("new.conf", "mine");
+    init("hired").refused("exists");
+    assertEquals("mine", work.read(job));
+  }
+}
