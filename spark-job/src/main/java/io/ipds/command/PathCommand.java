@@ -47,7 +47,9 @@ final class PathCommand implements Callable<Integer> {
               + ", "
               + ResultSummary.number(point.result().path("passes").asDouble(), 4)
               + " passes"
-              + ResultSummary.heldOut(point.result()).map(metrics -> "; " + metrics).orElse(""));
+              + ResultSummary.heldOut(point.result())
+                  .map(metrics -> "; " + Console.printable(metrics))
+                  .orElse(""));
     }
     out.println(options.whereToLook(target));
     return path.exitCode();

@@ -52,7 +52,7 @@ final class SolveCommand implements Callable<Integer> {
     out.println(ResultFile.status(result).label() + ": " + ResultSummary.of(result));
     shortened(Json.strings(result.at("/conflict/constraints")))
         .forEach(name -> out.println("  " + Console.printable(name)));
-    ResultSummary.heldOut(result).ifPresent(out::println);
+    ResultSummary.heldOut(result).map(Console::printable).ifPresent(out::println);
     out.println(ResultSummary.cost(result));
     out.println(options.whereToLook(target));
     return ResultFile.status(result).exitCode();

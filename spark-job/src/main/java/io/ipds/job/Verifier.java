@@ -158,7 +158,11 @@ public final class Verifier {
           "unbounded needs a feasible point, and a ray that is proved");
     }
     if (status == Status.FEASIBLE) {
-      audit.add(written.feasible(), "feasible needs every constraint met, and every rate exactly");
+      audit.add(
+          written.feasible(),
+          written.feasible()
+              ? "every constraint is met, and every rate exactly"
+              : "feasible needs every constraint met, and every rate exactly");
     }
     if (status == Status.OPTIMAL || !Double.isNaN(bound)) {
       checkBound(status, written, bound, slack);

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.solver.Status;
 import java.math.BigDecimal;
 import java.math.MathContext;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -11,6 +12,8 @@ import java.util.stream.Stream;
 
 /** A result in plain words, for the terminal and the report. */
 public final class ResultSummary {
+  private static final int MAX_NAMED = 3;
+
   private ResultSummary() {}
 
   /** A number to this many digits, without an exponent where it is of ordinary size. */
@@ -112,14 +115,15 @@ public final class ResultSummary {
       return (status == Status.LIMIT
               ? "The solver reached a limit before it found a model that meets"
               : "No model was found that meets")
-          + " every constraint."
+          + " every constraint"
+          + (result.has("confidence") ? " with the stated confidence." : ".")
           + reason
           + " The nearest model is written. Its"
           + errors;
     }
     return "The model meets every constraint, with the rates counted on all "
         + result.at("/data/rows").asLong()
-        + " rows."
+        + " training rows."
         + (result.has("confidence")
             ? " With "
                 + number(100 * Json.number(result.at("/confidence/level")), 6)
@@ -151,7 +155,16 @@ public final class ResultSummary {
                             + number(rows.get(name).asDouble(), 4))
                 .collect(Collectors.joining(", ")))
         .filter(metrics -> !metrics.isEmpty() && ResultFile.status(result) != Status.INFEASIBLE)
-        .map(metrics -> "on " + rows.path("rows").asLong() + " validation rows: " + metrics);
+        .map(
+            metrics ->
+                "on "
+                    + rows.path("rows").asLong()
+                    + " validation rows: "
+                    + metrics
+                    + missedOnValidation(result).stream()
+                        .limit(MAX_NAMED)
+                        .map(miss -> "; " + miss)
+                        .collect(Collectors.joining()));
   }
 
   public static String cost(JsonNode result) {
@@ -168,5 +181,23 @@ public final class ResultSummary {
                 + number(result.at("/plainModel/passes").asDouble(), 4)
                 + " more passes for the plain model"
             : "");
+  }
+
+  /** The bounds on rates that do not hold on the validation rows, in words. */
+  public static List<String> missedOnValidation(JsonNode result) {
+    return result.at("/validation/constraints").findParents("bound").stream()
+        .filter(
+            rate ->
+                (rate.path("side").asText().equals("at-most") ? 1 : -1)
+                        * (Json.number(rate.get("value")) - Json.number(rate.get("bound")))
+                    > 0)
+        .map(
+            rate ->
+                rate.path("name").asText()
+                    + " is "
+                    + number(rate.get("value").asDouble(), 4)
+                    + ", and misses "
+                    + number(rate.get("bound").asDouble(), 4))
+        .toList();
   }
 }

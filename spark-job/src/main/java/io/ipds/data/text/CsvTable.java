@@ -186,7 +186,9 @@ public final class CsvTable extends TextTable {
               + source.key()
               + ".columns, or set "
               + source.key()
-              + ".header = true");
+              + ".header = true. On the command line that is --set '"
+              + source.key()
+              + ".columns=[first, second, ...]'");
     }
   }
 

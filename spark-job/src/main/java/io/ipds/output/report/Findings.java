@@ -10,7 +10,12 @@ import java.util.stream.IntStream;
  *
  * @param description paragraphs on what was solved, on which data, and what came of it
  */
-public record Findings(String title, List<String> description, List<Section> sections) {
+public record Findings(
+    String title, List<String> description, List<Section> sections, boolean missesOnValidation) {
+  public Findings(String title, List<String> description, List<Section> sections) {
+    this(title, description, sections, false);
+  }
+
   /** The largest variables of solution.csv. */
   public static Section ofSolution(IntFunction<String> names, double[] x) {
     return new Section("The answer")

@@ -3,6 +3,7 @@ package io.ipds.output.report;
 import io.ipds.data.text.Numbers;
 import io.ipds.output.Json;
 import io.ipds.output.PathTable;
+import io.ipds.output.ResultSummary;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.DoubleSummaryStatistics;
@@ -50,6 +51,12 @@ public final class PathReport {
     String title =
         "The trade-off in " + (report.varied.size() == 1 ? report.varied.get(0) : path.key());
     long solved = path.points().stream().filter(PathReport::isSolved).count();
+    long missing =
+        path.points().stream()
+            .filter(
+                point ->
+                    isSolved(point) && !ResultSummary.missedOnValidation(point.result()).isEmpty())
+            .count();
     List<String> warnings =
         path.points().stream()
             .flatMap(point -> Json.strings(point.result().path("warnings")).stream())
@@ -60,13 +67,16 @@ public final class PathReport {
         title,
         Report.header(
                 solved == 0 ? path.exitCode() : Math.min(1, path.exitCode()),
-                !warnings.isEmpty(),
+                !warnings.isEmpty() || missing > 0,
                 "path",
                 title,
                 solved
                     + " of "
                     + path.points().size()
-                    + " values have an answer that meets every constraint.",
+                    + " values have an answer that meets every constraint."
+                    + (missing > 0
+                        ? " On the validation rows, " + missing + " of them miss a bound on a rate."
+                        : ""),
                 List.of(
                     "The job was solved for each value of "
                         + path.key()
@@ -171,7 +181,8 @@ public final class PathReport {
 
   private Grid table() {
     List<String> shown =
-        Stream.of(quality, VALIDATION + quality, "auc", VALIDATION + "auc")
+        Stream.of(quality, varied.size() == 1 ? varied.get(0) : "auc")
+            .flatMap(name -> Stream.of(name, VALIDATION + name))
             .filter(columns::contains)
             .toList();
     return new Grid(

@@ -32,7 +32,7 @@ public final class Report {
         findings.title(),
         header(
                 status.exitCode(),
-                !warnings.isEmpty(),
+                !warnings.isEmpty() || findings.missesOnValidation(),
                 status.label(),
                 findings.title(),
                 verdict(result) + toCheck(warnings.size()),
@@ -49,10 +49,10 @@ public final class Report {
                 .collect(Collectors.joining()));
   }
 
-  /** It is green only if the run succeeded and drew no warning. */
+  /** It is green only if the run succeeded and left no doubt. */
   static String header(
       int exitCode,
-      boolean warned,
+      boolean isInDoubt,
       String status,
       String title,
       String verdict,
@@ -60,7 +60,7 @@ public final class Report {
     String tone =
         exitCode == Status.INFEASIBLE.exitCode()
             ? "bad"
-            : exitCode == 0 && !warned ? "good" : "doubtful";
+            : exitCode == 0 && !isInDoubt ? "good" : "doubtful";
     return "<header class=\""
         + tone
         + "\">"

@@ -147,7 +147,8 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     }
     if (!model.plain().isEmpty()) {
       section
-          .text("The plain model is the same job without its constraints on rows.")
+          .text(
+              "The plain model is the same job without its constraints on rates, losses and scores.")
           .tables(
               IntStream.range(0, model.plain().size())
                   .mapToObj(

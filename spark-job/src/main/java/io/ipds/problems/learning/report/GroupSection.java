@@ -32,7 +32,7 @@ record GroupSection(Loss loss, List<String> by, int grouping, List<Evaluation> e
       return section.text(
           "There are over "
               + Digits.count(Breakdown.MAX_GROUPS)
-              + " groups, too many to show. result.json lists those that the job selects.");
+              + " groups, too many to show. result.json lists those that are constrained.");
     }
     List<String> shown =
         evaluations.stream()
@@ -45,7 +45,7 @@ record GroupSection(Loss loss, List<String> by, int grouping, List<Evaluation> e
             .toList();
     List<GroupMeasure> measures = GroupMeasure.of(loss);
     section.text(
-        "Each figure is over all of the group's rows, whatever a constraint selects, and has its 95% interval in brackets. The difference is the highest figure less the lowest"
+        "Each figure is over all of the group's rows, even if a constraint applies to only some of them, and has its 95% interval in brackets. The difference is the highest figure less the lowest"
             + (measures.get(0).isRate() ? ", and the ratio is the lowest over the highest." : ".")
             + (all.size() > shown.size()
                 ? " These are the largest of "

@@ -38,7 +38,11 @@ final class JobInWords {
                     : label))
         + ". It uses "
         + listed(model.features().inputs().columns())
-        + (excluded.isEmpty() ? "" : ", and never sees " + listed(excluded))
+        + (excluded.isEmpty()
+            ? ""
+            : ". It does not use "
+                + listed(excluded)
+                + ", for which other columns may still stand in")
         + ". It was fitted to "
         + Digits.count(result.at("/data/rows").asLong())
         + " rows"

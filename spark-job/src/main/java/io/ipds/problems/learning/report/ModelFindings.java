@@ -50,7 +50,8 @@ public record ModelFindings(
     return new Findings(
         title,
         List.of(fitted, quality() + constraints.missesInBrief(), constraints.costInBrief()),
-        sections);
+        sections,
+        !constraints.missesInBrief().isEmpty());
   }
 
   /** The two main metrics, on the rows that say most about new ones. */

@@ -36,6 +36,12 @@ record QualitySection(LinearModel model, List<Evaluation> evaluations) {
       return section.plots(residuals());
     }
     section.plots(model.loss().hasClassScores() ? curvesOfClasses() : curves());
+    if (model.calibration() != null) {
+      section.text(
+          "A row is selected if its score is above 0, which for this model is a probability of "
+              + Digits.percent(model.probability(0))
+              + ". The probabilities and the log loss come from a calibration of the score, and the mean loss from the score itself.");
+    }
     if (model.scores() <= MAX_CLASSES) {
       section.tables(evaluations.stream().map(this::confusion).toList());
     }
@@ -67,7 +73,7 @@ record QualitySection(LinearModel model, List<Evaluation> evaluations) {
     int count = rows.groups().size() - 1;
     Stream<JsonNode> groups = IntStream.rangeClosed(1, count).mapToObj(rows.groups()::get);
     return new Grid(
-        "The groups that the job selects, "
+        "The groups of the objective and the constraints, "
             + rows.name()
             + " rows"
             + (count > Grid.MAX_ROWS

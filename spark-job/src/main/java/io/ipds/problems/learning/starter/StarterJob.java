@@ -248,13 +248,14 @@ public final class StarterJob {
 
   private static String describe(ColumnProfile column) {
     return (column.isNumeric
-            ? "numbers from " + Digits.of(column.min) + " to " + Digits.of(column.max)
+            ? "numbers from about " + Digits.of(column.min) + " to " + Digits.of(column.max)
             : (column.hasManyValues() ? "over " + ColumnProfile.MAX_VALUES : column.valueCount())
                 + " levels"
                 + column.values().stream()
                     .findFirst()
                     .map(value -> ", such as " + Names.brief(value))
                     .orElse(""))
+        + (column.rowsOf("?") > 0 ? "; ? is a level unless data.missing-values lists it" : "")
         + (column.empty > 0 ? "; " + Digits.count(column.empty) + " empty" : "");
   }
 
@@ -277,7 +278,8 @@ public final class StarterJob {
                     .thenComparing(ColumnProfile::valueCount))
             .map(column -> "by = [" + quoted(column.name) + "]");
     text.append('\n');
-    comment("What the model must meet. Take the # off a line to use it.");
+    comment(
+        "What the model must meet. Take the # off a line to use it, and list in by the columns that make your groups.");
     text.append("constraints = [\n");
     if (isBinary()) {
       example("type = rate, rate = recall, at-least = 0.8", "find 80% of the positive rows");
