@@ -10,8 +10,6 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
-import org.apache.spark.SparkConf;
-import org.apache.spark.deploy.SparkHadoopUtil;
 import org.apache.spark.sql.SparkSession;
 import picocli.CommandLine;
 
@@ -139,7 +137,7 @@ public final class Main {
   }
 
   JobContext context() {
-    return new JobContext(SparkHadoopUtil.get().newConfiguration(new SparkConf()), spark, console);
+    return new JobContext(spark.configuredHadoop(), spark, console);
   }
 
   static final class Version implements CommandLine.IVersionProvider {

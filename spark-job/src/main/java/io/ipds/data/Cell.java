@@ -88,18 +88,56 @@ public final class Cell {
     };
   }
 
-  /** Copies this column's cells of the batch's rows {@code first + order[i]}; none may be null. */
-  public void gather(ColumnarBatch batch, int first, char[] order, double[] out) {
+  /**
+   * Copies n of a batch's cells to {@code out}, from the place {@code at} on, with NaN for a null.
+   * Returns whether all the others are finite.
+   */
+  public boolean copy(ColumnarBatch batch, int from, int n, double[] out, int at) {
     ColumnVector column = batch.column(ordinal);
-    if (kind == Kind.DOUBLE) {
-      for (int i = 0; i < out.length; i++) {
-        out[i] = column.getDouble(first + order[i]);
+    if (column.hasNull()) {
+      return copyWithNulls(batch, from, n, out, at);
+    }
+    if (column instanceof DecodedColumn decoded) {
+      System.arraycopy(decoded.numbers, from, out, at, n);
+    } else if (kind == Kind.DOUBLE) {
+      for (int i = 0; i < n; i++) {
+        out[at + i] = column.getDouble(from + i);
+      }
+    } else if (kind == Kind.INT) {
+      for (int i = 0; i < n; i++) {
+        out[at + i] = column.getInt(from + i);
       }
     } else {
-      for (int i = 0; i < out.length; i++) {
-        out[i] = number(batch.getRow(first + order[i]));
+      return copyWithNulls(batch, from, n, out, at);
+    }
+    return (kind != Kind.DOUBLE && kind != Kind.FLOAT) || areFinite(out, at, at + n);
+  }
+
+  private boolean copyWithNulls(ColumnarBatch batch, int from, int n, double[] out, int at) {
+    boolean finite = true;
+    for (int i = 0; i < n; i++) {
+      InternalRow row = batch.getRow(from + i);
+      out[at + i] = isNull(row) ? Double.NaN : number(row);
+      finite &= isNull(row) || Double.isFinite(out[at + i]);
+    }
+    return finite;
+  }
+
+  private static boolean areFinite(double[] values, int from, int to) {
+    for (int i = from; i < to; i++) {
+      if (!Double.isFinite(values[i])) {
+        return false;
       }
     }
+    return true;
+  }
+
+  public boolean hasNull(ColumnarBatch batch) {
+    return batch.column(ordinal).hasNull();
+  }
+
+  public boolean isText() {
+    return kind == Kind.OTHER;
   }
 
   /** A value that can be hashed. A string points into the row, and must be copied to be kept. */

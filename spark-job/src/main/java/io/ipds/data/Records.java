@@ -1,6 +1,7 @@
 package io.ipds.data;
 
 import io.ipds.engine.ExecutorShards;
+import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
 import io.ipds.solver.Refusal;
 import java.io.Serializable;
@@ -23,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Collects a small table to the driver, with each cell checked where it is read. */
 public final class Records {
+  /** About what a collected row takes in memory. */
+  private static final long BYTES_OF_A_ROW = 100;
+
   private Records() {}
 
   /** Turns one row into a value, refusing through the cells. */
@@ -82,6 +86,26 @@ public final class Records {
    */
   public static <T> JavaRDD<T> map(
       Table table, String key, List<String> columns, Set<String> asText, Reader<T> reader) {
+    return scan(table, key, columns, asText).pack(packers(reader));
+  }
+
+  /** The same rows in the driver. It refuses more than {@code max} of them. */
+  public static <T extends Serializable> List<T> collect(
+      Table table,
+      String key,
+      List<String> columns,
+      Set<String> asText,
+      int max,
+      Reader<T> reader) {
+    Scan scan = scan(table, key, columns, asText);
+    try (Shards<T> rows =
+        scan.packWithoutSpark(packers(reader), row -> BYTES_OF_A_ROW, table.bytes())
+            .orElseGet(() -> new ExecutorShards<>(scan.pack(packers(reader))))) {
+      return rows.reduce("read " + key, new Collect<>(key, max));
+    }
+  }
+
+  private static Scan scan(Table table, String key, List<String> columns, Set<String> asText) {
     Scan scan = table.scan(new HashSet<>(columns), asText);
     for (String column : columns) {
       DataType type = scan.schema().apply(column).dataType();
@@ -96,28 +120,24 @@ public final class Records {
                 + table.schema().apply(column).dataType().simpleString());
       }
     }
-    return scan.pack(
-        (partition, schema, output) -> {
-          Cells cells = new Cells(schema);
-          return new Scan.Packer<T>() {
-            @Override
-            public void add(InternalRow row) {
-              cells.row = row;
-              cells.location.enter(++cells.number);
-              output.accept(reader.read(cells));
-            }
-
-            @Override
-            public void finish() {}
-          };
-        });
+    return scan;
   }
 
-  /** Refuses more than {@code max} rows, before the driver has to hold them. */
-  public static <T extends Serializable> List<T> collect(JavaRDD<T> rows, String key, int max) {
-    try (ExecutorShards<T> shards = new ExecutorShards<>(rows)) {
-      return shards.reduce("read " + key, new Collect<>(key, max));
-    }
+  private static <T> Scan.Packers<T> packers(Reader<T> reader) {
+    return (partition, schema, output) -> {
+      Cells cells = new Cells(schema);
+      return new Scan.Packer<T>() {
+        @Override
+        public void add(InternalRow row) {
+          cells.row = row;
+          cells.location.enter(++cells.number);
+          output.accept(reader.read(cells));
+        }
+
+        @Override
+        public void finish() {}
+      };
+    };
   }
 
   private record Collect<T>(String key, int max) implements Task<T, List<T>> {

@@ -2,6 +2,9 @@ package io.ipds.data;
 
 import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Iterators;
+import io.ipds.engine.Shards;
+import io.ipds.engine.Sized;
+import io.ipds.solver.Settings;
 import java.io.Serializable;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -9,6 +12,7 @@ import java.util.Iterator;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
+import java.util.function.ToLongFunction;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
@@ -61,16 +65,37 @@ public interface Scan {
 
   <B> JavaRDD<B> pack(Packers<B> packers);
 
-  /** Caches the blocks. They are dealt out anew if asked, or if most cores would have none. */
-  default <B> ExecutorShards<B> cache(Packers<B> packers, OptionalInt partitions, long inputBytes) {
+  /**
+   * The blocks in the driver, if they can be loaded there without starting Spark. {@code size}
+   * gives the bytes of one.
+   */
+  default <B> Optional<Shards<B>> packWithoutSpark(
+      Packers<B> packers, ToLongFunction<B> size, long inputBytes) {
+    return Optional.empty();
+  }
+
+  /** Caches the blocks. They are repartitioned if asked, or if most cores would have none. */
+  default <B extends Sized> Shards<B> cache(
+      Packers<B> packers, OptionalInt partitions, long inputBytes, Settings.Placement placement) {
+    if (placement != Settings.Placement.EXECUTORS && partitions.isEmpty()) {
+      Optional<Shards<B>> loaded = packWithoutSpark(packers, Sized::bytes, inputBytes);
+      if (loaded.isPresent()) {
+        return loaded.get();
+      }
+    }
     JavaRDD<B> blocks = pack(packers);
     int cores = blocks.context().defaultParallelism();
     int wanted =
         partitions.orElse(
-            blocks.getNumPartitions() * 4 <= cores && inputBytes > 64 << 20
+            leavesCoresIdle(blocks.getNumPartitions(), cores, inputBytes)
                 ? cores
                 : blocks.getNumPartitions());
     return new ExecutorShards<>(
         wanted == blocks.getNumPartitions() ? blocks : ExecutorShards.repartition(blocks, wanted));
+  }
+
+  /** Whether these partitions of so many bytes of files would leave most cores without work. */
+  static boolean leavesCoresIdle(int partitions, int cores, long inputBytes) {
+    return partitions * 4 <= cores && inputBytes > 64 << 20;
   }
 }

@@ -50,7 +50,7 @@ record SparkSource(LazySpark spark, Source source, String format, Supplier<Listi
     Dataset<Row> frame = withCodesAsText(reader, folders);
     Dataset<Row> whole = foreign.map(columns -> columns.readable(frame)).orElse(frame);
     Table table = FrameTable.of(place, whole, folders.corrected(whole.schema()), bytes());
-    return parquet ? CheckedTable.of(spark.context(), table, source.key(), paths(frame)) : table;
+    return parquet ? CheckedTable.of(spark, table, source.key(), paths(frame)) : table;
   }
 
   private long bytes() {

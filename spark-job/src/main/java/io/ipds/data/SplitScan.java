@@ -1,11 +1,16 @@
 package io.ipds.data;
 
+import io.ipds.engine.DriverShards;
 import io.ipds.engine.HadoopSettings;
 import io.ipds.engine.Iterators;
+import io.ipds.engine.LazySpark;
 import io.ipds.engine.PartitionSourceRdd;
+import io.ipds.engine.Shards;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.ToLongFunction;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -18,7 +23,7 @@ import org.apache.spark.sql.types.StructType;
  * @param reader gives an {@link InternalRow} or a {@link ColumnarBatch} at a time
  */
 public record SplitScan<S extends Serializable>(
-    JavaSparkContext spark, StructType schema, List<List<S>> partitions, Reader<S, ?> reader)
+    LazySpark spark, StructType schema, List<List<S>> partitions, Reader<S, ?> reader)
     implements Scan {
   /** Opens one piece on an executor. It must close it too, at the latest when the task ends. */
   public interface Reader<S, T> extends Serializable {
@@ -28,9 +33,33 @@ public record SplitScan<S extends Serializable>(
   @Override
   public <B> JavaRDD<B> pack(Packers<B> packers) {
     StructType columns = schema;
-    PartitionSourceRdd.Source<?> input = source(spark, partitions, reader);
+    PartitionSourceRdd.Source<?> input = source(spark.context(), partitions, reader);
     return PartitionSourceRdd.of(
-        spark, partitions.size(), index -> packers.drain(index, columns, input.open(index)));
+        spark.context(),
+        partitions.size(),
+        index -> packers.drain(index, columns, input.open(index)));
+  }
+
+  @Override
+  public <B> Optional<Shards<B>> packWithoutSpark(
+      Packers<B> packers, ToLongFunction<B> size, long inputBytes) {
+    if (!spark.canBeSpared()
+        || inputBytes > DriverShards.maxBytes()
+        || Scan.leavesCoresIdle(partitions.size(), spark.parallelism(), inputBytes)) {
+      return Optional.empty();
+    }
+    Configuration shared = spark.hadoop();
+    return DriverShards.load(
+        spark,
+        partitions.size(),
+        index -> {
+          Configuration hadoop = new Configuration(shared);
+          return packers.drain(
+              index,
+              schema,
+              Iterators.joined(partitions.get(index), split -> reader.open(hadoop, split)));
+        },
+        size);
   }
 
   /** What the reader finds in each partition's pieces. */

@@ -64,7 +64,7 @@ public final class Tables {
           CsvTable.open(
               spark, source, finished(source), listing(source).folderColumns(source.key()));
       case "libsvm" -> new LibsvmTable(spark, finished(source));
-      case "parquet" -> ParquetTable.open(spark.context(), source, planned).orElseGet(planned);
+      case "parquet" -> ParquetTable.open(spark, source, planned).orElseGet(planned);
       case "qps", "lp" ->
           throw new Refusal(
               source.key()

@@ -3,9 +3,13 @@ package io.ipds.engine;
 import io.ipds.solver.Budget;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntFunction;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -14,18 +18,63 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.Function;
 import scala.Tuple2;
 
-/** Small data inside the driver, with the partitions that it had, so that the sums are the same. */
-final class DriverShards<B> implements Shards<B> {
-  private final JavaSparkContext spark;
-  private final List<List<B>> parts;
+/**
+ * Data inside the driver, with the partitions that it would have on executors, so that the sums are
+ * the same.
+ */
+public final class DriverShards<B> implements Shards<B> {
+  /** With less data than this, a pass is over before a second thread could help. */
+  private static final long MIN_FOR_THREADS = 4 << 20;
 
-  DriverShards(JavaSparkContext spark, List<List<B>> parts) {
+  private final Supplier<JavaSparkContext> spark;
+  private final List<List<B>> parts;
+  private final int threads;
+
+  DriverShards(Supplier<JavaSparkContext> spark, List<List<B>> parts, int threads) {
     this.spark = spark;
     this.parts = parts;
+    this.threads = threads;
+  }
+
+  /** The most data that a driver holds. */
+  public static long maxBytes() {
+    return Runtime.getRuntime().maxMemory() / 4;
+  }
+
+  /** Loads the partitions without starting Spark. Empty if they turn out too large. */
+  public static <B> Optional<Shards<B>> load(
+      LazySpark spark, int partitions, IntFunction<Iterator<B>> source, ToLongFunction<B> size) {
+    AtomicLong bytes = new AtomicLong();
+    List<List<B>> parts =
+        DriverTasks.run(
+            spark.parallelism(),
+            partitions,
+            partition -> {
+              List<B> part = new ArrayList<>();
+              for (Iterator<B> blocks = source.apply(partition);
+                  bytes.get() <= maxBytes() && blocks.hasNext(); ) {
+                part.add(blocks.next());
+                bytes.addAndGet(size.applyAsLong(part.get(part.size() - 1)));
+              }
+              return part;
+            });
+    return bytes.get() > maxBytes()
+        ? Optional.empty()
+        : Optional.of(
+            new DriverShards<>(
+                spark::context,
+                parts.isEmpty() ? List.of(List.of()) : parts,
+                bytes.get() < MIN_FOR_THREADS ? 1 : spark.parallelism()));
+  }
+
+  private <R> List<R> eachPart(IntFunction<R> each) {
+    return threads > 1
+        ? DriverTasks.run(threads, parts.size(), each)
+        : IntStream.range(0, parts.size()).mapToObj(each).toList();
   }
 
   private <R> R overParts(Merging<R> task, IntFunction<R> each) {
-    return IntStream.range(0, parts.size()).mapToObj(each).reduce(task::merge).orElseThrow();
+    return MergeTree.of(task).merge(task, eachPart(each));
   }
 
   @Override
@@ -45,7 +94,7 @@ final class DriverShards<B> implements Shards<B> {
     for (List<B> part : parts) {
       states.add(
           saved.isPresent()
-              ? StateFiles.read(spark.hadoopConfiguration(), saved.get(), states.size())
+              ? StateFiles.read(spark.get().hadoopConfiguration(), saved.get(), states.size())
               : StateFiles.first(part.iterator(), first));
     }
     return new Held<>(states);
@@ -59,13 +108,16 @@ final class DriverShards<B> implements Shards<B> {
   @Override
   public Shards<B> map(Function<B, B> change) {
     return new DriverShards<>(
-        spark, parts.stream().map(part -> StateFiles.first(part.iterator(), change)).toList());
+        spark, eachPart(p -> StateFiles.first(parts.get(p).iterator(), change)), threads);
   }
 
   @Override
   public JavaRDD<B> rdd() {
-    return spark.parallelize(
-        parts.stream().flatMap(List::stream).collect(Collectors.toCollection(ArrayList::new)), 1);
+    return spark
+        .get()
+        .parallelize(
+            parts.stream().flatMap(List::stream).collect(Collectors.toCollection(ArrayList::new)),
+            1);
   }
 
   @Override
@@ -109,7 +161,7 @@ final class DriverShards<B> implements Shards<B> {
     @Override
     public void save(String folder, UnaryOperator<S> part) {
       for (int p = 0; p < states.size(); p++) {
-        StateFiles.write(spark.hadoopConfiguration(), folder, p, states.get(p), part);
+        StateFiles.write(spark.get().hadoopConfiguration(), folder, p, states.get(p), part);
       }
     }
 
@@ -121,7 +173,7 @@ final class DriverShards<B> implements Shards<B> {
           pairs.add(new Tuple2<>(parts.get(p).get(i), states.get(p).get(i)));
         }
       }
-      return spark.parallelize(pairs, 1);
+      return spark.get().parallelize(pairs, 1);
     }
 
     @Override

@@ -11,7 +11,6 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.function.UnaryOperator;
 import org.apache.hadoop.fs.Path;
-import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.FlatMapFunction2;
@@ -47,10 +46,12 @@ final class ExecutorBlockStates<B, S> implements BlockStates<B, S> {
    */
   private static final class Part<S> implements Serializable {
     private static final long serialVersionUID = 1;
+    final int partition;
     final List<S> states;
     final JavaSerialized<?> result;
 
-    Part(List<S> states, Object result) {
+    Part(int partition, List<S> states, Object result) {
+      this.partition = partition;
       this.states = states;
       this.result = new JavaSerialized<>(result);
     }
@@ -73,8 +74,10 @@ final class ExecutorBlockStates<B, S> implements BlockStates<B, S> {
     states =
         saved.isPresent()
             ? read(blocks, hadoop, saved.get())
-            : blocks.mapPartitions(
-                part -> List.of(new Part<>(StateFiles.first(part, first), "")).iterator());
+            : blocks.mapPartitionsWithIndex(
+                (index, part) ->
+                    List.of(new Part<>(index, StateFiles.first(part, first), "")).iterator(),
+                false);
     // A checkpoint may be deleted later, so the lineage must not begin there.
     if (saved.isPresent()) {
       cut();
@@ -91,7 +94,8 @@ final class ExecutorBlockStates<B, S> implements BlockStates<B, S> {
       JavaRDD<B> blocks, HadoopSettings hadoop, String folder) {
     return blocks.mapPartitionsWithIndex(
         (index, unused) ->
-            List.of(new Part<S>(StateFiles.read(hadoop.get(), folder, index), "")).iterator(),
+            List.of(new Part<S>(index, StateFiles.read(hadoop.get(), folder, index), ""))
+                .iterator(),
         false);
   }
 
@@ -187,8 +191,9 @@ final class ExecutorBlockStates<B, S> implements BlockStates<B, S> {
     @Override
     public Iterator<Part<S>> call(Iterator<B> part, Iterator<Part<S>> old) {
       List<S> next = new ArrayList<>();
-      R result = update.run(part, Iterators.toList(old).get(0).states.iterator(), next::add);
-      return List.of(new Part<>(next, result)).iterator();
+      Part<S> before = Iterators.toList(old).get(0);
+      R result = update.run(part, before.states.iterator(), next::add);
+      return List.of(new Part<>(before.partition, next, result)).iterator();
     }
   }
 
@@ -245,8 +250,8 @@ final class ExecutorBlockStates<B, S> implements BlockStates<B, S> {
       implements Task<Part<S>, Boolean> {
     @Override
     public Boolean run(Iterator<Part<S>> parts) {
-      StateFiles.write(
-          hadoop.get(), folder, TaskContext.getPartitionId(), parts.next().states, part);
+      Part<S> own = parts.next();
+      StateFiles.write(hadoop.get(), folder, own.partition, own.states, part);
       return true;
     }
 

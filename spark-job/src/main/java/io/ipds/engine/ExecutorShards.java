@@ -5,10 +5,8 @@ import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Supplier;
 import org.apache.spark.Partitioner;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -18,8 +16,6 @@ import org.apache.spark.storage.StorageLevel;
 
 /** Blocks cached in an RDD. What does not fit in memory spills, and what is lost is read again. */
 public final class ExecutorShards<B> implements Shards<B> {
-  /** With {@code auto}, data of fewer bytes than this is solved inside the driver. */
-  private static final long SMALL = 64L << 20;
 
   private final JavaSparkContext spark;
   private final JavaRDD<B> blocks;
@@ -32,14 +28,14 @@ public final class ExecutorShards<B> implements Shards<B> {
     spark = JavaSparkContext.fromSparkContext(blocks.context());
     JavaRDD<B> some = blocks.getNumPartitions() > 0 ? blocks : spark.parallelize(List.of(), 1);
     this.blocks = some.persist(StorageLevel.MEMORY_AND_DISK()).setName("IPDS blocks");
-    rounds = new RoundRunner(spark, () -> {});
+    rounds = new RoundRunner(this.blocks, () -> {});
     ownsBlocks = true;
   }
 
   private ExecutorShards(ExecutorShards<B> owner, Budget budget) {
     spark = owner.spark;
     blocks = owner.blocks;
-    rounds = new RoundRunner(spark, budget::chargeRound);
+    rounds = new RoundRunner(this.blocks, budget::chargeRound);
     ownsBlocks = false;
   }
 
@@ -48,27 +44,14 @@ public final class ExecutorShards<B> implements Shards<B> {
     return new ExecutorShards<>(this, budget);
   }
 
-  /** Runs the rounds that load the blocks, and frees the blocks if those fail. */
-  public <T> T loading(Supplier<T> work) {
-    try {
-      return work.get();
-    } catch (Exception e) { // Scala throws checked exceptions undeclared.
-      close();
-      throw e;
-    }
-  }
-
-  /**
-   * Ends loading: moves the blocks to where the settings want them. Only the result may be used
-   * afterwards.
-   */
+  @Override
   public Shards<B> place(Settings.Placement placement, long bytes) {
     if (placement == Settings.Placement.EXECUTORS
         || (placement == Settings.Placement.AUTO && bytes > SMALL)) {
 
       return this;
     }
-    if (bytes > Runtime.getRuntime().maxMemory() / 4) {
+    if (bytes > DriverShards.maxBytes()) {
       close();
       throw new Refusal(
           "the data takes "
@@ -77,7 +60,7 @@ public final class ExecutorShards<B> implements Shards<B> {
     }
     List<List<B>> parts = loading(() -> reduce("move small data to the driver", new Gather<>()));
     close();
-    return new DriverShards<>(spark, parts);
+    return new DriverShards<>(() -> spark, parts, 1);
   }
 
   /** Repartitions the blocks into this many partitions, in an order that is the same every time. */
@@ -130,19 +113,6 @@ public final class ExecutorShards<B> implements Shards<B> {
     }
     broadcasts.forEach(broadcast -> broadcast.destroy(false));
     broadcasts.clear();
-  }
-
-  private record Gather<B>() implements Task<B, List<List<B>>> {
-    @Override
-    public List<List<B>> run(Iterator<B> blocks) {
-      return new ArrayList<>(List.of(Iterators.toList(blocks)));
-    }
-
-    @Override
-    public List<List<B>> merge(List<List<B>> earlier, List<List<B>> later) {
-      earlier.addAll(later);
-      return earlier;
-    }
   }
 
   private static final class InTurn extends Partitioner {

@@ -2,11 +2,15 @@ package io.ipds.engine;
 
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkContext$;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.JavaSparkStatusTracker;
+import org.apache.spark.deploy.SparkHadoopUtil;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
@@ -15,13 +19,25 @@ import org.jspecify.annotations.Nullable;
  * so whatever needs no query asks for the context alone.
  */
 public final class LazySpark {
+  private static final Pattern LOCAL =
+      Pattern.compile("local(?:\\[(\\d{1,4}|\\*)(?:\\s*,\\s*\\d+)?])?");
+
   private final Supplier<SparkContext> contextStarter;
   private final Supplier<SparkSession> sessionStarter;
+
+  /** Those that Spark would run its tasks on, if it is yet to be started in local mode; else 0. */
+  private final int localThreads;
+
+  private @Nullable Configuration hadoop;
   private @Nullable JavaSparkContext context;
   private @Nullable SparkSession session;
   private double startSeconds;
 
-  private LazySpark(Supplier<SparkContext> contextStarter, Supplier<SparkSession> sessionStarter) {
+  private LazySpark(
+      Supplier<SparkContext> contextStarter,
+      Supplier<SparkSession> sessionStarter,
+      int localThreads) {
+    this.localThreads = localThreads;
     this.contextStarter = contextStarter;
     this.sessionStarter = sessionStarter;
   }
@@ -30,7 +46,56 @@ public final class LazySpark {
   public static LazySpark configured() {
     return new LazySpark(
         () -> SparkContext.getOrCreate(new SparkConf().setIfMissing("spark.app.name", "IPDS")),
-        () -> SparkSession.builder().getOrCreate());
+        () -> SparkSession.builder().getOrCreate(),
+        isRunning() ? 0 : localThreads());
+  }
+
+  private static int localThreads() {
+    Matcher local = LOCAL.matcher(System.getProperty("spark.master", ""));
+    if (!local.matches() || System.getProperty("spark.default.parallelism") != null) {
+      return 0;
+    }
+    return local.group(1) == null
+        ? 1
+        : local.group(1).equals("*")
+            ? Runtime.getRuntime().availableProcessors()
+            : Integer.parseInt(local.group(1));
+  }
+
+  /**
+   * Whether Spark's executors would only be threads of this process, and have not been started.
+   * Threads of our own can then spare that start.
+   */
+  public boolean canBeSpared() {
+    return context == null && localThreads > 0;
+  }
+
+  /**
+   * Spark's default parallelism. It starts Spark only if that cannot be spared, and so do the next
+   * two.
+   */
+  public int parallelism() {
+    return canBeSpared() ? localThreads : context().defaultParallelism();
+  }
+
+  /** Whether any of Spark's settings begins with this. */
+  public boolean hasSetting(String prefix) {
+    return canBeSpared()
+        ? System.getProperties().stringPropertyNames().stream()
+            .anyMatch(key -> key.startsWith(prefix))
+        : context().sc().conf().getAllWithPrefix(prefix).length > 0;
+  }
+
+  public Configuration hadoop() {
+    return canBeSpared() ? configuredHadoop() : context().hadoopConfiguration();
+  }
+
+  /** Hadoop's settings as this process is configured, whether or not Spark is running. */
+  public Configuration configuredHadoop() {
+    if (hadoop == null) {
+      hadoop = SparkHadoopUtil.get().newConfiguration(new SparkConf());
+    }
+    return hadoop;
   }
 
   /** Whether this process has a SparkContext. */
@@ -56,7 +121,7 @@ public final class LazySpark {
 
   /** A session that the caller owns. */
   public static LazySpark of(Supplier<SparkSession> session) {
-    return new LazySpark(() -> session.get().sparkContext(), session);
+    return new LazySpark(() -> session.get().sparkContext(), session, 0);
   }
 
   public JavaSparkContext context() {

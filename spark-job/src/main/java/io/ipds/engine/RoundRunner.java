@@ -1,15 +1,20 @@
 package io.ipds.engine;
 
-import io.ipds.linalg.Doubles;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.apache.spark.Partitioner;
 import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.function.Function2;
 import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.rdd.RDD;
+import scala.Option;
 import scala.Tuple2;
 import scala.collection.Iterator;
 import scala.reflect.ClassTag$;
@@ -20,17 +25,19 @@ final class RoundRunner {
   /** A task with more numbers than this is broadcast on its own, and destroyed afterwards. */
   private static final long MAX_CARRIED = 1 << 16;
 
-  /** The driver receives at most about this many numbers a round; a tree merges the rest. */
-  private static final long MAX_RETURNED = 1 << 23;
-
-  private static final int MAX_RESULTS = 512;
   private static final String DESCRIPTION = "spark.job.description";
 
   private final JavaSparkContext spark;
+  private final RDD<?> cached;
   private final Runnable counter;
 
-  RoundRunner(JavaSparkContext spark, Runnable counter) {
-    this.spark = spark;
+  /**
+   * Every RDD that it is given must have the partitions of {@code cached}, and is best computed
+   * where those are.
+   */
+  RoundRunner(JavaRDD<?> cached, Runnable counter) {
+    spark = JavaSparkContext.fromSparkContext(cached.context());
+    this.cached = cached.rdd();
     this.counter = counter;
   }
 
@@ -48,28 +55,72 @@ final class RoundRunner {
 
   private <B, R> R collect(
       String what, JavaRDD<B> blocks, Shared<Task<B, R>> shared, Task<B, R> task) {
-    int width =
-        (int) Doubles.clip((double) MAX_RETURNED / Math.max(1, task.returned()), 2, MAX_RESULTS);
-    if (blocks.getNumPartitions() <= width) {
+    MergeTree tree = MergeTree.of(task);
+    int partitions = blocks.getNumPartitions();
+    Optional<ExecutorBundles> bundles =
+        Optional.of(spark.defaultParallelism())
+            .filter(cores -> partitions > cores)
+            .map(cores -> new ExecutorBundles(cached, cores))
+            .filter(found -> found.count() < partitions);
+    if (bundles.isEmpty() && partitions <= tree.width()) {
       return merged(task, run(what, blocks, new Runner<>(shared)));
     }
+    JavaRDD<Tuple2<Long, R>> numbered =
+        blocks.mapPartitionsWithIndex(new Numbered<>(shared), false);
+    if (bundles.isPresent()) {
+      numbered =
+          new JavaRDD<>(
+              numbered
+                  .rdd()
+                  .coalesce(bundles.get().count(), false, Option.apply(bundles.get()), null),
+              numbered.classTag());
+      if (partitions <= tree.width() || partitions * task.returned() <= MergeTree.MAX_RETURNED) {
+        return tree.merge(
+            task,
+            run(what, numbered, new Runner<>(new Carried<>(new Gather<Tuple2<Long, R>>()))).stream()
+                .flatMap(bundle -> bundle.get().get(0).stream())
+                .sorted(Comparator.comparing(Tuple2::_1))
+                .map(Tuple2::_2)
+                .toList());
+      }
+    }
     JavaRDD<JavaSerialized<R>> results =
-        blocks.mapPartitions(
-            part -> List.of(new JavaSerialized<>(shared.get().run(part))).iterator());
-    while (results.getNumPartitions() > width) {
-      results = mergeNeighbours(results, shared, Math.max(8, width));
+        mergeNeighbours(
+            numbered.mapToPair(
+                result -> new Tuple2<>(result._1(), new JavaSerialized<>(result._2()))),
+            partitions,
+            shared,
+            tree.fan());
+    while (results.getNumPartitions() > tree.width()) {
+      results =
+          mergeNeighbours(
+              results
+                  .mapPartitionsWithIndex(
+                      (index, part) -> List.of(new Tuple2<>((long) index, part.next())).iterator(),
+                      false)
+                  .mapToPair(pair -> pair),
+              results.getNumPartitions(),
+              shared,
+              tree.fan());
     }
     return merged(task, described(what, results::collect));
   }
 
+  /** Runs the task, and gives its result the number of the partition. */
+  private record Numbered<B, R>(Shared<Task<B, R>> task)
+      implements Function2<Integer, java.util.Iterator<B>, java.util.Iterator<Tuple2<Long, R>>> {
+    @Override
+    public java.util.Iterator<Tuple2<Long, R>> call(
+        Integer partition, java.util.Iterator<B> blocks) {
+      return List.of(new Tuple2<>((long) partition, task.get().run(blocks))).iterator();
+    }
+  }
+
   /** One level of the tree: up to {@code fan} neighbouring results become one. */
   private static <B, R> JavaRDD<JavaSerialized<R>> mergeNeighbours(
-      JavaRDD<JavaSerialized<R>> results, Shared<Task<B, R>> shared, int fan) {
+      JavaPairRDD<Long, JavaSerialized<R>> results, int count, Shared<Task<B, R>> shared, int fan) {
     return results
-        .mapPartitionsWithIndex(
-            (index, part) -> List.of(new Tuple2<>((long) index, part.next())).iterator(), false)
-        .mapToPair(pair -> pair)
-        .repartitionAndSortWithinPartitions(new Neighbours(results.getNumPartitions(), fan))
+        .repartitionAndSortWithinPartitions(new Neighbours(count, fan))
         .mapPartitions(
             part -> {
               R sum = part.next()._2().get();

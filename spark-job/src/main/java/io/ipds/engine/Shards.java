@@ -1,15 +1,38 @@
 package io.ipds.engine;
 
 import io.ipds.solver.Budget;
+import io.ipds.solver.Settings;
 import java.io.Serializable;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.Function;
 
 /** Immutable blocks in fixed partitions. The same tasks run on either placement. */
 public interface Shards<B> extends AutoCloseable {
+  /** With {@code auto}, data of at most this many bytes is solved inside the driver. */
+  long SMALL = 64L << 20;
+
   /** Runs one round; {@code what} names it in Spark's UI. */
   <R> R reduce(String what, Task<B, R> task);
+
+  /** Runs the rounds that load the blocks, and frees the blocks if those fail. */
+  default <T> T loading(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (Exception e) { // Scala throws checked exceptions undeclared.
+      close();
+      throw e;
+    }
+  }
+
+  /**
+   * Ends loading: moves the blocks to where the settings want them. Only the result may be used
+   * afterwards.
+   */
+  default Shards<B> place(Settings.Placement placement, long bytes) {
+    return this;
+  }
 
   /** Makes a value available to tasks until the shards are closed. */
   <T extends Serializable> Shared<T> share(T value);

@@ -183,4 +183,20 @@ public final class Kernels {
       out[i] += factor * (a[i] + shift) * (a[i] + shift);
     }
   }
+
+  /** score += the value at the place of each row's code. */
+  public static void addLookedUp(
+      char[] codes, int[] place, double[] value, int from, int to, double[] score) {
+    for (int i = from; i < to; i++) {
+      score[i] += value[place[codes[i]]];
+    }
+  }
+
+  /** Adds each row's weight to the target, at {@code base} plus the place of its code. */
+  public static void addByCode(
+      char[] codes, int[] place, double[] weight, int from, int to, double[] target, int base) {
+    for (int i = from; i < to; i++) {
+      target[base + place[codes[i]]] += weight[i];
+    }
+  }
 }

@@ -2,23 +2,34 @@ package io.ipds.linalg;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The factor of a positive definite matrix on some of its coordinates. A coordinate joins or leaves
  * in quadratic time.
  */
 public final class SubsetCholesky {
+  /** From this many coordinates on, their order is worth choosing. */
+  private static final int MANY = 256;
+
   private final double[][] matrix;
 
   /** The coordinates in the order of the factor, and its rows up to the diagonal. */
   private final List<Integer> order = new ArrayList<>();
 
   private final List<double[]> rows = new ArrayList<>();
+
+  /**
+   * Where each row's first entry that is not 0 may be. Rows of levels that never meet have none but
+   * their diagonal.
+   */
+  private final List<Integer> starts = new ArrayList<>();
 
   /** Starts on no coordinate of a full symmetric matrix. */
   public SubsetCholesky(double[][] matrix) {
@@ -30,6 +41,7 @@ public final class SubsetCholesky {
     if (8 * order.stream().filter(a -> !wanted.test(a)).count() > order.size() + 16L) {
       order.clear();
       rows.clear();
+      starts.clear();
     }
     for (int k = order.size() - 1; k >= 0; k--) {
       if (!wanted.test(order.get(k))) {
@@ -37,9 +49,42 @@ public final class SubsetCholesky {
       }
     }
     Set<Integer> present = new HashSet<>(order);
-    IntStream.range(0, matrix.length)
-        .filter(a -> wanted.test(a) && !present.contains(a))
-        .forEach(this::append);
+    int[] joining =
+        IntStream.range(0, matrix.length)
+            .filter(a -> wanted.test(a) && !present.contains(a))
+            .toArray();
+    Arrays.stream(joining.length > MANY ? unrelatedFirst(joining) : joining).forEach(this::append);
+  }
+
+  /**
+   * Puts first a large set of coordinates among which the matrix is diagonal, such as the levels of
+   * one column. Their part of the factor then costs nothing.
+   */
+  private int[] unrelatedFirst(int[] coordinates) {
+    int[] entries = new int[matrix.length];
+    for (int a : coordinates) {
+      for (double entry : matrix[a]) {
+        entries[a] += entry != 0 ? 1 : 0;
+      }
+    }
+    List<Integer> unrelated = new ArrayList<>();
+    List<Integer> others = new ArrayList<>();
+    boolean[] isRelated = new boolean[matrix.length];
+    for (int a :
+        Arrays.stream(coordinates)
+            .boxed()
+            .sorted(Comparator.comparingInt(a -> entries[a]))
+            .toList()) {
+      if (isRelated[a]) {
+        others.add(a);
+        continue;
+      }
+      unrelated.add(a);
+      for (int b = 0; b < matrix.length; b++) {
+        isRelated[b] |= matrix[a][b] != 0;
+      }
+    }
+    return Stream.concat(unrelated.stream(), others.stream()).mapToInt(Integer::intValue).toArray();
   }
 
   /** A pivot that rounding has used up is raised to the size of that rounding. */
@@ -50,19 +95,28 @@ public final class SubsetCholesky {
       throw new ArithmeticException("a curvature matrix is not finite; rescale the data");
     }
     row[order.size()] = Math.sqrt(Math.max(Math.abs(pivot), 1e-14 * matrix[a][a]));
+    int start = 0;
+    while (row[start] == 0) {
+      start++;
+    }
     order.add(a);
     rows.add(row);
+    starts.add(start);
   }
 
   /** Each later row then has an entry above the diagonal, which a Givens rotation removes. */
   private void remove(int k) {
     order.remove(k);
     rows.remove(k);
+    starts.remove(k);
     double[] cosine = new double[rows.size()];
     double[] sine = new double[rows.size()];
     for (int i = k; i < rows.size(); i++) {
       double[] row = rows.get(i);
-      for (int j = k; j < i; j++) {
+      // The rotations mix each entry with the one to its left, and so move a row's start by one at
+      // the most.
+      starts.set(i, starts.get(i) > k ? starts.get(i) - 1 : starts.get(i));
+      for (int j = Math.max(k, starts.get(i)); j < i; j++) {
         double left = row[j];
         row[j] = cosine[j] * left + sine[j] * row[j + 1];
         row[j + 1] = cosine[j] * row[j + 1] - sine[j] * left;
@@ -77,8 +131,14 @@ public final class SubsetCholesky {
   /** L^-1 b on the selected coordinates of b, in the factor's order. */
   public double[] forward(double[] b) {
     double[] x = new double[order.size()];
-    for (int i = 0; i < x.length; i++) {
-      x[i] = (b[order.get(i)] - Kernels.dot(rows.get(i), x, 0, i)) / rows.get(i)[i];
+    int first = 0;
+    while (first < x.length && b[order.get(first)] == 0) {
+      first++;
+    }
+    for (int i = first; i < x.length; i++) {
+      x[i] =
+          (b[order.get(i)] - Kernels.dot(rows.get(i), x, Math.max(first, starts.get(i)), i))
+              / rows.get(i)[i];
     }
     return x;
   }
@@ -91,7 +151,7 @@ public final class SubsetCholesky {
       double[] row = rows.get(i);
       double value = x[i] / row[i];
       solution[order.get(i)] = value;
-      for (int j = 0; j < i; j++) {
+      for (int j = starts.get(i); j < i; j++) {
         x[j] -= row[j] * value;
       }
     }

@@ -5,6 +5,7 @@ import io.ipds.data.DataFile;
 import io.ipds.data.Names;
 import io.ipds.data.Scan;
 import io.ipds.data.Table;
+import io.ipds.engine.LazySpark;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -13,7 +14,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructField;
@@ -68,7 +68,7 @@ public final class CheckedTable implements Table {
   }
 
   /** The table itself, if its files' footers add nothing. {@code key} is its place in the job. */
-  public static Table of(JavaSparkContext spark, Table table, String key, List<String> paths) {
+  public static Table of(LazySpark spark, Table table, String key, List<String> paths) {
     CheckedTable checked = new CheckedTable(table, key, StoredColumn.distinct(spark, paths));
     return checked.guessed.isEmpty()
             && checked.misread.isEmpty()

@@ -3,6 +3,7 @@ package io.ipds.data.parquet;
 import io.ipds.data.DataFile;
 import io.ipds.data.SplitScan;
 import io.ipds.engine.Iterators;
+import io.ipds.engine.TaskEnd;
 import io.ipds.solver.Refusal;
 import java.io.IOException;
 import java.util.Iterator;
@@ -14,21 +15,19 @@ import org.apache.hadoop.mapred.FileSplit;
 import org.apache.hadoop.mapreduce.TaskAttemptID;
 import org.apache.hadoop.mapreduce.task.TaskAttemptContextImpl;
 import org.apache.parquet.hadoop.ParquetInputFormat;
-import org.apache.spark.TaskContext;
 import org.apache.spark.rdd.InputFileBlockHolder;
 import org.apache.spark.sql.execution.datasources.SchemaColumnConvertNotSupportedException;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetReadSupport;
 import org.apache.spark.sql.execution.datasources.parquet.VectorizedParquetRecordReader;
+import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
-import org.apache.spark.util.TaskCompletionListener;
 
 /**
- * Reads a split with Spark's vectorized reader.
- *
- * @param columns those to read, as the JSON of their schema
+ * Reads some columns of a split: as {@link DecodedBatches} where it can, and else with Spark's
+ * vectorized reader.
  */
-record ParquetBatches(String columns) implements SplitScan.Reader<ParquetSplit, ColumnarBatch> {
-  private static final int BATCH_ROWS = 4096;
+record ParquetBatches(StructType columns) implements SplitScan.Reader<ParquetSplit, ColumnarBatch> {
+  static final int BATCH_ROWS = 4096;
 
   /** The reader needs these stated. None matters to plain columns, but for the first. */
   private static final List<String> OFF =
@@ -41,15 +40,20 @@ record ParquetBatches(String columns) implements SplitScan.Reader<ParquetSplit, 
 
   @Override
   public Iterator<ColumnarBatch> open(Configuration hadoop, ParquetSplit split) {
+    InputFileBlockHolder.set(split.file().path(), split.start(), split.length());
+    TaskEnd.register(InputFileBlockHolder::unset);
+    return DecodedBatches.open(hadoop, split, columns).orElseGet(() -> withSpark(hadoop, split));
+  }
+
+  private Iterator<ColumnarBatch> withSpark(Configuration hadoop, ParquetSplit split) {
     hadoop.set(ParquetInputFormat.READ_SUPPORT_CLASS, ParquetReadSupport.class.getName());
-    hadoop.set(ParquetReadSupport.SPARK_ROW_REQUESTED_SCHEMA(), columns);
+    hadoop.set(ParquetReadSupport.SPARK_ROW_REQUESTED_SCHEMA(), columns.json());
     OFF.forEach(key -> hadoop.setBoolean(key, false));
     // On a local disk, vectored reads only add a copy.
     hadoop.setIfUnset("parquet.hadoop.vectored.io.enabled", "false");
-    InputFileBlockHolder.set(split.file().path(), split.start(), split.length());
+
     VectorizedParquetRecordReader reader = new VectorizedParquetRecordReader(false, BATCH_ROWS);
-    TaskContext.get()
-        .addTaskCompletionListener((TaskCompletionListener) context -> close(reader, split));
+    TaskEnd.register(() -> close(reader, split));
     try {
       reader.initialize(
           new FileSplit(

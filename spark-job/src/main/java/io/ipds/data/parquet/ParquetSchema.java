@@ -13,6 +13,7 @@ import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.format.converter.ParquetMetadataConverter;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.metadata.FileMetaData;
+import org.apache.parquet.hadoop.metadata.ParquetMetadata;
 import org.apache.parquet.hadoop.util.HadoopInputFile;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.Type;
@@ -44,23 +45,31 @@ final class ParquetSchema {
   static Optional<StructType> of(Configuration hadoop, DataFile file) throws IOException {
     List<StructField> fields = new ArrayList<>();
     for (Type column : footer(hadoop, file.path()).getSchema().getFields()) {
-      DataType type = TYPES.get(kind(column));
-      if (type == null) {
+      Optional<DataType> type = typeOf(column);
+      if (type.isEmpty()) {
         return Optional.empty();
       }
-      fields.add(DataTypes.createStructField(column.getName(), type, true));
+      fields.add(DataTypes.createStructField(column.getName(), type.get(), true));
     }
     return Optional.of(new StructType(fields.toArray(StructField[]::new)));
   }
 
+  static Optional<DataType> typeOf(Type column) {
+    return Optional.ofNullable(TYPES.get(kind(column)));
+  }
+
   static FileMetaData footer(Configuration hadoop, String path) throws IOException {
+    return footer(hadoop, path, ParquetMetadataConverter.SKIP_ROW_GROUPS).getFileMetaData();
+  }
+
+  static ParquetMetadata footer(
+      Configuration hadoop, String path, ParquetMetadataConverter.MetadataFilter rowGroups)
+      throws IOException {
     ParquetReadOptions options =
-        HadoopReadOptions.builder(hadoop)
-            .withMetadataFilter(ParquetMetadataConverter.SKIP_ROW_GROUPS)
-            .build();
+        HadoopReadOptions.builder(hadoop).withMetadataFilter(rowGroups).build();
     try (ParquetFileReader reader =
         ParquetFileReader.open(HadoopInputFile.fromPath(new Path(path), hadoop), options)) {
-      return reader.getFileMetaData();
+      return reader.getFooter();
     }
   }
 

@@ -6,6 +6,7 @@ import io.ipds.data.Scan;
 import io.ipds.data.Source;
 import io.ipds.data.SplitScan;
 import io.ipds.data.Table;
+import io.ipds.engine.LazySpark;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -19,7 +20,6 @@ import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
-import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructField;
@@ -38,13 +38,13 @@ public final class ParquetTable implements Table {
           .map(name -> "spark.sql." + name)
           .toList();
 
-  private final JavaSparkContext spark;
+  private final LazySpark spark;
   private final List<DataFile> files;
   private final StructType schema;
   private final Supplier<Table> planned;
 
   private ParquetTable(
-      JavaSparkContext spark, List<DataFile> files, StructType schema, Supplier<Table> planned) {
+      LazySpark spark, List<DataFile> files, StructType schema, Supplier<Table> planned) {
     this.spark = spark;
     this.files = files;
     this.schema = schema;
@@ -52,18 +52,16 @@ public final class ParquetTable implements Table {
   }
 
   /** Empty unless the source is that plain. {@code planned} opens it through Spark SQL. */
-  public static Optional<Table> open(
-      JavaSparkContext spark, Source source, Supplier<Table> planned) {
-    if (!source.options().isEmpty()
-        || SETTINGS.stream().anyMatch(key -> spark.sc().conf().getAllWithPrefix(key).length > 0)) {
+  public static Optional<Table> open(LazySpark spark, Source source, Supplier<Table> planned) {
+    if (!source.options().isEmpty() || SETTINGS.stream().anyMatch(spark::hasSetting)) {
       return Optional.empty();
     }
     try {
-      List<DataFile> files = list(spark.hadoopConfiguration(), new Path(source.location()));
+      List<DataFile> files = list(spark.hadoop(), new Path(source.location()));
       Optional<DataFile> first = files.stream().min(Comparator.comparing(DataFile::path));
       return first.isEmpty()
           ? Optional.empty()
-          : ParquetSchema.of(spark.hadoopConfiguration(), first.get())
+          : ParquetSchema.of(spark.hadoop(), first.get())
               .filter(
                   schema ->
                       Arrays.stream(schema.fieldNames()).map(Names::folded).distinct().count()
@@ -122,10 +120,7 @@ public final class ParquetTable implements Table {
                 .filter(field -> columns.contains(field.name()))
                 .toArray(StructField[]::new));
     return new SplitScan<>(
-        spark,
-        kept,
-        ParquetSplit.partitions(files, spark.defaultParallelism()),
-        new ParquetBatches(kept.json()));
+        spark, kept, ParquetSplit.partitions(files, spark.parallelism()), new ParquetBatches(kept));
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.ipds.data.parquet;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import io.ipds.engine.HadoopSettings;
+import io.ipds.engine.LazySpark;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -18,7 +19,6 @@ import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.LogicalTypeAnnotation.DecimalLogicalTypeAnnotation;
 import org.apache.parquet.schema.LogicalTypeAnnotation.IntLogicalTypeAnnotation;
 import org.apache.parquet.schema.Type;
-import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.IntegralType;
@@ -59,13 +59,14 @@ final class StoredColumn implements Serializable {
   }
 
   /** Each name and kind in these files once, with the first file that has it. */
-  static List<StoredColumn> distinct(JavaSparkContext spark, List<String> paths) {
-    if (paths.size() <= MAX_ON_DRIVER) {
-      return read(spark.hadoopConfiguration(), paths.iterator());
+  static List<StoredColumn> distinct(LazySpark spark, List<String> paths) {
+    if (paths.size() <= MAX_ON_DRIVER || spark.canBeSpared()) {
+      return read(spark.hadoop(), paths.iterator());
     }
-    HadoopSettings settings = new HadoopSettings(spark);
+    HadoopSettings settings = new HadoopSettings(spark.context());
     Map<List<String>, StoredColumn> seen = new LinkedHashMap<>();
     spark
+        .context()
         .parallelize(paths)
         .mapPartitions(part -> read(settings.get(), part).iterator())
         .collect()

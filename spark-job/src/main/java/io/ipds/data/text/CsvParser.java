@@ -3,11 +3,13 @@ package io.ipds.data.text;
 import io.ipds.data.FolderColumns;
 import io.ipds.data.Names;
 import io.ipds.solver.Refusal;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * Reads the rows of one split of a CSV file.
@@ -73,6 +75,11 @@ record CsvParser(
             .map(row -> convert(row, folderCells, lines));
   }
 
+  @Override
+  public Iterator<Object> forScan(Lines lines, StructType columns) {
+    return TextRows.until(lines, () -> new CsvBatches(this, lines, columns)::next, batch -> batch);
+  }
+
   private void skipHeader(Lines lines, CsvRecords records) {
     for (int i = 0; i < skipLines; i++) {
       lines.next();
@@ -110,7 +117,7 @@ record CsvParser(
     for (int k = 0; k < kept.length; k++) {
       boolean inFile = kept[k] < names.size();
       String cell = inFile ? row.get(kept[k]) : folderCells.get(kept[k] - names.size());
-      if (types[k] == Type.TYPED ? cell.isEmpty() : cells.isEmpty(cell)) {
+      if (isEmpty(k, cell)) {
         continue;
       }
       if (types[k].isText()) {
@@ -120,6 +127,11 @@ record CsvParser(
       }
     }
     return RowFactory.create(values);
+  }
+
+  /** For the cell of kept column k. */
+  boolean isEmpty(int k, String cell) {
+    return types[k] == Type.TYPED ? cell.isEmpty() : cells.isEmpty(cell);
   }
 
   private double number(String cell, int k, Lines lines) {

@@ -154,7 +154,7 @@ public final class CsvRecords {
             + " is not closed: close it, or double it if it is text");
   }
 
-  private static String trimmed(String text) {
+  static String trimmed(String text) {
     int from = 0;
     int to = text.length();
     while (from < to && isSpace(text.charAt(from))) {

@@ -51,7 +51,7 @@ public final class CsvTable extends TextTable {
         files,
         folders,
         DataFile.shown(first.path()),
-        first.head(spark.context().hadoopConfiguration(), HEAD_BYTES));
+        first.head(spark.hadoop(), HEAD_BYTES));
   }
 
   private CsvTable(

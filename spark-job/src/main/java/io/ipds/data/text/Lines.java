@@ -88,13 +88,48 @@ public final class Lines implements Closeable {
     }
   }
 
+  /** Takes a line that is still bytes, or declines it. */
+  interface ByteReader {
+    boolean takes(byte[] bytes, int from, int to);
+  }
+
+  /**
+   * Offers the next line to a reader, and moves past it if the reader takes it. It never offers the
+   * first, which may have a byte-order mark.
+   */
+  boolean offerNext(ByteReader reader) {
+    try {
+      if (number == 0 || position >= split.end() || (from == limit && !fill())) {
+        return false;
+      }
+      number++;
+      int length = lineLength();
+      if (!reader.takes(buffer, from, from + length)) {
+        number--;
+        return false;
+      }
+      skip(length);
+      return true;
+    } catch (IOException e) {
+      throw split.file().unreadable(e);
+    }
+  }
+
+  /** That of the bytes that {@link #offerNext} gives. */
+  Charset charset() {
+    return charset;
+  }
+
+  /** The number of the current line within the split, from 1. */
+  long number() {
+    return number;
+  }
+
   private int lineLength() throws IOException {
     int length = 0;
     do {
       int at = from + length;
-      while (at < limit && buffer[at] != '\n' && buffer[at] != '\r') {
-        at++;
-      }
+      at = endOfLine(buffer, at, limit);
       length = at - from;
       if (at < limit) {
         break;
@@ -107,6 +142,15 @@ public final class Lines implements Closeable {
       }
     } while (fill());
     return length;
+  }
+
+  private static int endOfLine(byte[] bytes, int from, int to) {
+    for (int at = from; at < to; at++) {
+      if (bytes[at] <= '\r' && (bytes[at] == '\n' || bytes[at] == '\r')) {
+        return at;
+      }
+    }
+    return to;
   }
 
   private String decode(int length) {
@@ -154,6 +198,11 @@ public final class Lines implements Closeable {
 
   /** The file and the current line. In a later split this reads the file up to there. */
   public String place() {
+    return placeOf(number);
+  }
+
+  /** The same for a line by its {@link #number}. */
+  String placeOf(long line) {
     long before = 0;
     if (split.start() > 0) {
       try (Lines earlier =
@@ -165,7 +214,7 @@ public final class Lines implements Closeable {
         }
       }
     }
-    return DataFile.shown(split.file().path()) + ", line " + (before + number);
+    return DataFile.shown(split.file().path()) + ", line " + (before + line);
   }
 
   public Refusal refuse(String problem) {

@@ -5,6 +5,9 @@ import io.ipds.linalg.Doubles;
 
 /** Reads decimal numbers strictly: no hexadecimal, no type suffix, no NaN and no infinity. */
 public final class Numbers {
+  /** A whole number of this many digits is a double. */
+  static final int EXACT_DIGITS = 15;
+
   private static final double[] POWERS = Doubles.of(23, i -> Double.parseDouble("1e" + i));
 
   private Numbers() {}
@@ -28,7 +31,7 @@ public final class Numbers {
     int point = -1;
     for (int at = negative ? from + 1 : from; at < to; at++) {
       char c = text.charAt(at);
-      if (c >= '0' && c <= '9' && count < 15) {
+      if (c >= '0' && c <= '9' && count < EXACT_DIGITS) {
         digits = 10 * digits + (c - '0');
         count++;
       } else if (c == decimal && point < 0) {
@@ -37,9 +40,13 @@ public final class Numbers {
         return slowly(text.substring(from, to), decimal);
       }
     }
-    // Both operands are exact, so the quotient is correctly rounded.
-    double value = count == 0 ? Double.NaN : digits / POWERS[point < 0 ? 0 : count - point];
+    double value = count == 0 ? Double.NaN : withDecimals(digits, point < 0 ? 0 : count - point);
     return negative ? -value : value;
+  }
+
+  /** Both operands are exact, so the quotient is correctly rounded. */
+  static double withDecimals(long digits, int decimals) {
+    return digits / POWERS[decimals];
   }
 
   /** An optional sign, digits with at most one point, and an optional exponent. */

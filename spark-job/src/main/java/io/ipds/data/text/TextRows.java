@@ -7,6 +7,7 @@ import io.ipds.data.SplitScan;
 import io.ipds.engine.Iterators;
 import io.ipds.engine.LazySpark;
 import io.ipds.engine.PartitionSourceRdd;
+import io.ipds.engine.TaskEnd;
 import java.io.Serializable;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
@@ -15,8 +16,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import org.apache.spark.TaskContext;
-import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.ml.linalg.SQLDataTypes;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.Dataset;
@@ -26,7 +25,6 @@ import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.types.UserDefinedType;
 import org.apache.spark.unsafe.types.UTF8String;
-import org.apache.spark.util.TaskCompletionListener;
 
 /**
  * The rows of text files, through a parser of lines.
@@ -46,11 +44,16 @@ record TextRows(
   /** Makes, for some lines, the source of their rows. */
   interface Parser extends Serializable {
     Supplier<Optional<Row>> over(Lines lines);
+
+    /** The same rows in Spark's own format, one by one or in batches. */
+    default Iterator<Object> forScan(Lines lines, StructType columns) {
+      return rows(lines, this, TextRows::internal);
+    }
   }
 
   Dataset<Row> frame() {
     Parser own = parser;
-    List<List<Lines.Split>> partitions = partitions(spark.context());
+    List<List<Lines.Split>> partitions = partitions();
     return spark
         .session()
         .createDataFrame(
@@ -66,11 +69,12 @@ record TextRows(
 
   Scan scan() {
     Parser own = parser;
+    StructType columns = schema;
     return new SplitScan<>(
-        spark.context(),
+        spark,
         schema,
-        partitions(spark.context()),
-        (hadoop, split) -> rows(new Lines(hadoop, split), own, TextRows::internal));
+        partitions(),
+        (hadoop, split) -> own.forScan(new Lines(hadoop, split), columns));
   }
 
   @SuppressWarnings("unchecked")
@@ -87,9 +91,9 @@ record TextRows(
     return new GenericInternalRow(cells);
   }
 
-  private List<List<Lines.Split>> partitions(JavaSparkContext spark) {
+  private List<List<Lines.Split>> partitions() {
     long total = DataFile.bytes(files);
-    long size = Math.max(MIN_SPLIT, Math.min(MAX_SPLIT, total / spark.defaultParallelism() + 1));
+    long size = Math.max(MIN_SPLIT, Math.min(MAX_SPLIT, total / spark.parallelism() + 1));
     List<List<Lines.Split>> partitions = new ArrayList<>();
     long filled = size;
     for (DataFile file : files) {
@@ -97,9 +101,7 @@ record TextRows(
           charset.orElseGet(
               () ->
                   Encodings.detect(
-                      file.head(
-                          spark.hadoopConfiguration(),
-                          files.size() > 8 ? 1 << 16 : CsvTable.HEAD_BYTES)));
+                      file.head(spark.hadoop(), files.size() > 8 ? 1 << 16 : CsvTable.HEAD_BYTES)));
       boolean whole =
           !splittable || file.compressed() || Encodings.isWide(encoding) || file.length() <= size;
       for (long start = 0; start == 0 || (!whole && start < file.length()); start += size) {
@@ -120,22 +122,26 @@ record TextRows(
   }
 
   private static <T> Iterator<T> rows(Lines lines, Parser parser, Function<Row, T> form) {
-    TaskContext.get()
-        .addTaskCompletionListener(
-            (TaskCompletionListener)
-                context -> {
-                  RowLocation.forget();
-                  lines.close();
-                });
     RowLocation.follow(lines::place);
-    Supplier<Optional<Row>> source = parser.over(lines);
+    return until(lines, () -> parser.over(lines), form);
+  }
+
+  /** What a source gives until it ends. The lines are closed then, or when the task does. */
+  static <S, T> Iterator<T> until(
+      Lines lines, Supplier<Supplier<Optional<S>>> opener, Function<S, T> form) {
+    TaskEnd.register(
+        () -> {
+          RowLocation.forget();
+          lines.close();
+        });
+    Supplier<Optional<S>> source = opener.get();
     return Iterators.until(
         () -> {
-          Optional<Row> row = source.get();
-          if (row.isEmpty()) {
+          Optional<S> item = source.get();
+          if (item.isEmpty()) {
             lines.close();
           }
-          return row.map(form);
+          return item.map(form);
         });
   }
 }

@@ -147,6 +147,7 @@ public final class LearningJob implements ProblemDefinition {
     return loaded instanceof LoadedLearning rows
             && loadsAs(rows.job())
             && rows.training().serves(spec)
+            && (!writesOnExecutors() || rows.onExecutors() || rows.training().isSmall())
         ? Optional.of(new LoadedLearning(this, rows.training(), rows.heldOut()))
         : Optional.empty();
   }
@@ -188,6 +189,10 @@ public final class LearningJob implements ProblemDefinition {
 
   @Override
   public LoadedProblem load(JobContext context, Settings settings) {
+    if (writesOnExecutors()) {
+      // Spark is needed anyway, and can spill the rows' multipliers.
+      context.spark().context();
+    }
     Table table = open(context, data);
     Tables read = read(table, context, settings);
     try {

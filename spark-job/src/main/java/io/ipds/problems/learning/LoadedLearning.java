@@ -101,7 +101,7 @@ record LoadedLearning(LearningJob job, LearningData training, Optional<LearningD
     LearningData.Fit fit = training.fit(job.spec(), context, warm);
     try {
       boolean compares =
-          job.comparesPlain().orElse(!training.onExecutors())
+          job.comparesPlain().orElse(training.isSmall() && !training.onExecutors())
               && job.spec().constrainsRows()
               && fit.result().solved().status().exitCode() == 0;
       return new LearningAnswer(

@@ -67,7 +67,7 @@ final class ConstraintPacker implements Scan.Packer<RowBlock> {
   public void add(ColumnarBatch batch) {
     if (wide.isEmpty()
         || special.containsKey("q_rows")
-        || wide.stream().anyMatch(cell -> batch.column(cell.ordinal()).hasNull())) {
+        || wide.stream().anyMatch(cell -> cell.hasNull(batch))) {
       Scan.Packer.super.add(batch);
       return;
     }
@@ -80,13 +80,13 @@ final class ConstraintPacker implements Scan.Packer<RowBlock> {
 
   private void addDense(ColumnarBatch batch, int from, int rows) {
     long first = number;
-    char[] order = new char[rows];
+
     String[] names = new String[special.containsKey("name") ? rows : 0];
     double[] lower = new double[rows];
     double[] upper = new double[rows];
     for (int i = 0; i < rows; i++, number++) {
       InternalRow row = batch.getRow(from + i);
-      order[i] = (char) i;
+
       lower[i] = bound(row, "lower", Double.NEGATIVE_INFINITY);
       upper[i] = bound(row, "upper", Double.POSITIVE_INFINITY);
       if (names.length > 0) {
@@ -94,18 +94,18 @@ final class ConstraintPacker implements Scan.Packer<RowBlock> {
       }
     }
     double[][] columns = new double[wide.size()][rows];
+    boolean finite = true;
     for (int j = 0; j < columns.length; j++) {
-      wide.get(j).gather(batch, from, order, columns[j]);
+      finite &= wide.get(j).copy(batch, from, rows, columns[j], 0);
     }
-    RowBlock block = new RowBlock(ProgramRow.id(partition, first), names, columns, lower, upper);
-    if (!block.isFinite()) {
+    if (!finite) {
       // Row by row, the cell is found and refused.
       number = first;
       for (int i = 0; i < rows; i++) {
         add(batch.getRow(from + i));
       }
     }
-    output.accept(block);
+    output.accept(new RowBlock(ProgramRow.id(partition, first), names, columns, lower, upper));
   }
 
   @Override

@@ -6,8 +6,9 @@ import io.ipds.data.Names;
 import io.ipds.data.Scan;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
-import io.ipds.engine.ExecutorShards;
+import io.ipds.engine.Shards;
 import io.ipds.solver.Refusal;
+import io.ipds.solver.Settings;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -47,7 +48,8 @@ record ConstraintTable(Map<String, String> special, List<String> wide, int varia
           "q_columns",
           "q_values");
 
-  static ExecutorShards<RowBlock> blocks(Table table, Source source, List<String> variables) {
+  static Shards<RowBlock> blocks(
+      Table table, Source source, List<String> variables, Settings.Placement placement) {
     if (source.missing() != Source.Missing.ERROR) {
       throw new Refusal(
           "data.missing does not apply to a program, where no constraint may be dropped or guessed: write 0 in empty coefficients");
@@ -100,7 +102,10 @@ record ConstraintTable(Map<String, String> special, List<String> wide, int varia
             ? bounded.scan(used, asText)
             : withArrays(bounded.read(used, asText), used, special);
     return scan.cache(
-        new ConstraintTable(special, wide, variables.size()), source.partitions(), table.bytes());
+        new ConstraintTable(special, wide, variables.size()),
+        source.partitions(),
+        table.bytes(),
+        placement);
   }
 
   private static Scan withArrays(

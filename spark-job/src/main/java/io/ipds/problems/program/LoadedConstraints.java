@@ -1,6 +1,5 @@
 package io.ipds.problems.program;
 
-import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
 import io.ipds.solver.Settings;
@@ -28,7 +27,7 @@ record LoadedConstraints(Shards<RowBlock> blocks, Size size) implements AutoClos
   }
 
   /** Loads the blocks in one scan, and places them. */
-  static LoadedConstraints load(ExecutorShards<RowBlock> blocks, Settings.Placement placement) {
+  static LoadedConstraints load(Shards<RowBlock> blocks, Settings.Placement placement) {
     Size size =
         blocks.loading(() -> blocks.reduce("load and count the constraints", new Measure()));
     return new LoadedConstraints(blocks.place(placement, size.bytes()), size);

@@ -3,14 +3,20 @@ package io.ipds.problems.program;
 import io.ipds.data.DataFile;
 import io.ipds.data.text.Encodings;
 import io.ipds.data.text.Lines;
+import io.ipds.engine.DriverShards;
 import io.ipds.engine.ExecutorShards;
+import io.ipds.engine.LazySpark;
+import io.ipds.engine.Shards;
 import io.ipds.solver.Refusal;
+import io.ipds.solver.Settings;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.spark.api.java.JavaSparkContext;
 
 /**
  * A program from an MPS, QPS or LP file, which the driver reads.
@@ -65,15 +71,24 @@ record MpsFile(
         model.variables(), model.constraints(), model.maximises, format, model.warnings);
   }
 
-  ExecutorShards<RowBlock> blocks(JavaSparkContext spark, OptionalInt partitions) {
+  Shards<RowBlock> blocks(LazySpark spark, OptionalInt partitions, Settings.Placement placement) {
     int size = Math.max(1, Math.min(RowBlock.MAX_ROWS, rows.size() / partitions.orElse(1)));
     List<RowBlock> blocks =
         IntStream.iterate(0, from -> from < rows.size(), from -> from + size)
             .mapToObj(from -> new RowBlock(rows.subList(from, Math.min(rows.size(), from + size))))
             .toList();
-    return new ExecutorShards<>(
-        spark.parallelize(
-            blocks,
-            partitions.orElse(Math.max(1, Math.min(blocks.size(), spark.defaultParallelism())))));
+    int count = partitions.orElse(Math.max(1, Math.min(blocks.size(), spark.parallelism())));
+    // The slices are those of Spark's parallelize.
+    IntFunction<Iterator<RowBlock>> slices =
+        k ->
+            blocks
+                .subList(
+                    (int) ((long) k * blocks.size() / count),
+                    (int) ((k + 1L) * blocks.size() / count))
+                .iterator();
+    return (spark.canBeSpared() && placement != Settings.Placement.EXECUTORS
+            ? DriverShards.load(spark, count, slices, RowBlock::bytes)
+            : Optional.<Shards<RowBlock>>empty())
+        .orElseGet(() -> new ExecutorShards<>(spark.context().parallelize(blocks, count)));
   }
 }

@@ -76,7 +76,8 @@ public final class ProgramJob implements ProblemDefinition {
               read,
               () ->
                   LoadedConstraints.load(
-                      ConstraintTable.blocks(context.open(data), data, read.names()),
+                      ConstraintTable.blocks(
+                          context.open(data), data, read.names(), settings.placement()),
                       settings.placement())),
           false);
     }
@@ -105,7 +106,7 @@ public final class ProgramJob implements ProblemDefinition {
             read,
             () ->
                 LoadedConstraints.load(
-                    file.blocks(context.spark().context(), data.partitions()),
+                    file.blocks(context.spark(), data.partitions(), settings.placement()),
                     settings.placement())),
         file.maximises());
   }

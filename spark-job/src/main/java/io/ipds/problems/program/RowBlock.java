@@ -133,11 +133,6 @@ final class RowBlock implements Serializable, Sized {
     return 8 * entries() + 4L * (index.length + second.length) + 36L * rows() + 60L * names.length;
   }
 
-  /** Whether every coefficient is finite. */
-  boolean isFinite() {
-    return Doubles.finite(largest);
-  }
-
   void evaluate(double[] x, double[] out) {
     Arrays.fill(out, 0, rows(), 0);
     Kernels.addColumns(columns, x, 0, rows(), out);

@@ -76,20 +76,18 @@ final class VariableTables {
     }
     List<Variable> all =
         Records.collect(
-            Records.map(
-                table.withBounds(new HashSet<>(List.of(lower, upper))),
-                "variables",
-                columns,
-                new HashSet<>(List.of(name, lower, upper)),
-                cells ->
-                    new Variable(
-                        cells.text(name),
-                        cells.number(linear),
-                        quadratic.isEmpty() ? 0 : cells.number(quadratic),
-                        cells.bound(lower, Double.NEGATIVE_INFINITY),
-                        cells.bound(upper, Double.POSITIVE_INFINITY))),
+            table.withBounds(new HashSet<>(List.of(lower, upper))),
             "variables",
-            Variables.MAX_COUNT);
+            columns,
+            new HashSet<>(List.of(name, lower, upper)),
+            Variables.MAX_COUNT,
+            cells ->
+                new Variable(
+                    cells.text(name),
+                    cells.number(linear),
+                    quadratic.isEmpty() ? 0 : cells.number(quadratic),
+                    cells.bound(lower, Double.NEGATIVE_INFINITY),
+                    cells.bound(upper, Double.POSITIVE_INFINITY)));
     if (all.isEmpty()) {
       throw new Refusal("variables: the table has no rows: give each variable a row");
     }
@@ -124,25 +122,23 @@ final class VariableTables {
     Set<Long> seen = new HashSet<>();
     for (Entry entry :
         Records.collect(
-            Records.map(
-                table,
-                "quadratic",
-                List.of(row, column, value),
-                Set.of(row, column),
-                cells -> {
-                  Entry read =
-                      new Entry(
-                          variable(cells, row, numbers),
-                          variable(cells, column, numbers),
-                          cells.number(value));
-                  if (read.row() == read.column()) {
-                    throw cells.refuse(
-                        column, "this is on Q's diagonal, which belongs in the variables table");
-                  }
-                  return read;
-                }),
+            table,
             "quadratic",
-            MAX_ENTRIES)) {
+            List.of(row, column, value),
+            Set.of(row, column),
+            MAX_ENTRIES,
+            cells -> {
+              Entry read =
+                  new Entry(
+                      variable(cells, row, numbers),
+                      variable(cells, column, numbers),
+                      cells.number(value));
+              if (read.row() == read.column()) {
+                throw cells.refuse(
+                    column, "this is on Q's diagonal, which belongs in the variables table");
+              }
+              return read;
+            })) {
       if (!seen.add(
           (long) Math.max(entry.row(), entry.column()) << 32
               | Math.min(entry.row(), entry.column()))) {

@@ -7,11 +7,14 @@ import io.ipds.data.Scan;
 import io.ipds.data.Source;
 import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.rows.Block;
+import io.ipds.problems.learning.rows.NumericColumn;
 import io.ipds.solver.Refusal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.DoublePredicate;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
@@ -29,18 +32,23 @@ final class BlockPacker implements Scan.Packer<Block> {
   private final Optional<Offset> offset;
   private final Optional<Cell> offsetCell;
   private final List<Cell> numeric;
-  private final List<Cell> text;
-  private final List<LevelDictionary> levels;
-  private final LevelDictionary classes = new LevelDictionary();
+  private final List<CodedColumn> text;
+  private final CodedColumn classes;
   private final VectorBuffer vectors;
   private final SegmentBuilder grouper;
-  private final SegmentBuilder groupings;
+
+  /**
+   * The cells that must not be empty if a batch is to be packed by its columns, and under {@code
+   * drop} those that make a row go.
+   */
+  private final List<Cell> required;
+
   private final double[] labels;
   private final double[] weights;
   private final double[] offsets;
   private final double[] signs;
   private final double[][] numbers;
-  private final char[][] codes;
+  private final double[] sorted;
   private final char[] steps;
 
   /** Of the block being filled: its first input row, and its rows read, dropped and kept. */
@@ -63,28 +71,36 @@ final class BlockPacker implements Scan.Packer<Block> {
     offset = Optional.ofNullable(packing.inputs().offset());
     offsetCell = offset.map(own -> new Cell(schema, own.column()));
     numeric = packing.numeric().stream().map(name -> new Cell(schema, name)).toList();
-    text = packing.inputs().text().stream().map(name -> new Cell(schema, name)).toList();
-    levels = text.stream().map(cell -> new LevelDictionary()).toList();
+    text =
+        packing.inputs().text().stream().map(name -> new CodedColumn(schema, name, size)).toList();
+    classes = new CodedColumn(schema, packing.label(), size);
     vectors = new VectorBuffer(packing.inputs().vectors(), schema, size);
-    grouper = new SegmentBuilder(packing.selections(), schema, size);
-    groupings =
-        new SegmentBuilder(
-            packing.groupings().stream().map(by -> new PackingPlan.Filter("", by)).toList(),
-            schema,
-            size);
+    grouper = new SegmentBuilder(packing, schema, size);
+    required =
+        Stream.of(
+                Stream.of(label),
+                weight.stream(),
+                offsetCell.stream(),
+                vectors.cells().stream(),
+                numeric.stream().filter(cell -> packing.missing() != Source.Missing.MEAN),
+                text.stream()
+                    .map(column -> column.cell)
+                    .filter(cell -> packing.missing() == Source.Missing.DROP))
+            .flatMap(cells -> cells)
+            .toList();
     labels = new double[size];
     weights = new double[size];
     offsets = new double[size];
     signs = new double[size + 1];
     numbers = new double[packing.inputs().numeric().size()][size];
-    codes = new char[text.size()][size];
+    sorted = new double[size];
     steps = new char[size];
   }
 
   @Override
   public void add(InternalRow row) {
     location.enter(first + read);
-    stage(row, true);
+    stage(row);
     if (isFull()) {
       finish();
     }
@@ -94,42 +110,98 @@ final class BlockPacker implements Scan.Packer<Block> {
     return rows == labels.length || read == Character.MAX_VALUE || vectors.isFull();
   }
 
-  /** Numeric columns go from the batch straight into blocks, unless one has an empty cell. */
+  /** Rows are staged column by column, unless one of them is to be dropped or refused. */
   @Override
   public void add(ColumnarBatch batch) {
-    if (numeric.stream().anyMatch(cell -> batch.column(cell.ordinal()).hasNull())) {
-      Scan.Packer.super.add(batch);
-      return;
+    boolean hasOwnBlocks =
+        packing.endsBlocksWithBatches() && numeric.stream().noneMatch(cell -> cell.hasNull(batch));
+    if (hasOwnBlocks) {
+      finish();
     }
-    finish();
-    location.enter(first);
-    for (int i = 0; i < batch.numRows(); i++) {
-      stage(batch.getRow(i), false);
-      if (isFull() || i == batch.numRows() - 1) {
-        pack(Optional.of(batch), i + 1 - read);
+    location.enter(first + read);
+    boolean isWhole =
+        vectors.cells().isEmpty() && required.stream().noneMatch(cell -> cell.hasNull(batch));
+    for (int from = 0, n; from < batch.numRows(); from += n) {
+      n =
+          Math.min(
+              batch.numRows() - from, Math.min(labels.length - rows, Character.MAX_VALUE - read));
+      if (!isWhole || !stageColumns(batch, from, n)) {
+        for (int i = from; i < from + n; i++) {
+          add(batch.getRow(i));
+        }
+      } else if (isFull()) {
+        finish();
       }
+    }
+    if (hasOwnBlocks) {
+      finish();
     }
   }
 
-  private void stage(InternalRow row, boolean withNumbers) {
-    if (packing.missing() == Source.Missing.DROP && hasEmptyCell(row, withNumbers)) {
+  /** Stages n rows, or else none: if one has weight 0, or a cell that must be refused. */
+  private boolean stageColumns(ColumnarBatch batch, int from, int n) {
+    for (int j = 0; j < numeric.size(); j++) {
+      if (!numeric.get(j).copy(batch, from, n, numbers[j], rows)) {
+        return false;
+      }
+    }
+    if ((weight.isPresent()
+            && !(weight.get().copy(batch, from, n, weights, rows)
+                && allStaged(weights, n, value -> value > 0)))
+        || (offsetCell.isPresent() && !stageOffsets(batch, from, n))
+        || !stageLabels(batch, from, n)) {
+      return false;
+    }
+    text.forEach(column -> column.add(rows, batch, from, n));
+    grouper.add(rows, batch, from, n);
+    for (int i = 0; i < n; i++) {
+      steps[rows++] = (char) read++;
+    }
+    return true;
+  }
+
+  private boolean allStaged(double[] values, int n, DoublePredicate test) {
+    for (int i = rows; i < rows + n; i++) {
+      if (!test.test(values[i])) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private boolean stageOffsets(ColumnarBatch batch, int from, int n) {
+    offsetCell.orElseThrow().copy(batch, from, n, offsets, rows);
+    Offset added = offset.orElseThrow();
+    for (int i = rows; i < rows + n; i++) {
+      offsets[i] = added.of(offsets[i]);
+    }
+    return allStaged(offsets, n, Double::isFinite);
+  }
+
+  private boolean stageLabels(ColumnarBatch batch, int from, int n) {
+    if (!label.isText() && !label.copy(batch, from, n, labels, rows)) {
+      return false;
+    }
+    if (!packing.loss().classifies()) {
+      return allStaged(labels, n, packing.loss().labels()::accepts);
+    }
+    classes.add(rows, batch, from, n);
+    for (int i = rows; i < rows + n; i++) {
+      labels[i] = labelOfClass(classes.codes[i]);
+    }
+    return allStaged(labels, n, value -> !Double.isNaN(value));
+  }
+
+  private void stage(InternalRow row) {
+    if (packing.missing() == Source.Missing.DROP && anyNull(required, row)) {
       dropped++;
     } else {
       weights[rows] = weight.isPresent() ? weightOf(row, weight.get()) : 1;
       if (weights[rows] > 0) {
-        keep(row, withNumbers);
+        keep(row);
       }
     }
     read++;
-  }
-
-  private boolean hasEmptyCell(InternalRow row, boolean withNumbers) {
-    return label.isNull(row)
-        || (weight.isPresent() && weight.get().isNull(row))
-        || (offsetCell.isPresent() && offsetCell.get().isNull(row))
-        || (withNumbers && anyNull(numeric, row))
-        || anyNull(text, row)
-        || anyNull(vectors.cells(), row);
   }
 
   private static boolean anyNull(List<Cell> cells, InternalRow row) {
@@ -141,28 +213,26 @@ final class BlockPacker implements Scan.Packer<Block> {
     return false;
   }
 
-  private void keep(InternalRow row, boolean withNumbers) {
+  private void keep(InternalRow row) {
     labels[rows] = labelOf(row);
     if (offsetCell.isPresent()) {
       offsets[rows] = offsetOf(row, offsetCell.get());
     }
-    for (int j = 0; withNumbers && j < numeric.size(); j++) {
+    for (int j = 0; j < numeric.size(); j++) {
       Cell cell = numeric.get(j);
       numbers[j][rows] =
           cell.isNull(row) && packing.missing() == Source.Missing.MEAN
               ? Double.NaN
               : numberOf(row, cell, "drop or mean");
     }
-    for (int j = 0; j < text.size(); j++) {
-      codes[j][rows] =
-          (char) (text.get(j).isNull(row) ? 0 : levels.get(j).code(text.get(j).value(row)));
+    for (CodedColumn column : text) {
+      column.add(rows, row);
     }
     if (!vectors.cells().isEmpty()) {
       vectors.cells().forEach(cell -> requireFilled(row, cell, "drop"));
       vectors.add(rows, row, numbers, numeric.size(), this::refuse);
     }
-    grouper.add(rows, row, packing.sortsByLabel() && labels[rows] > 0);
-    groupings.add(rows, row, false);
+    grouper.add(rows, row);
     steps[rows++] = (char) read;
   }
 
@@ -226,48 +296,57 @@ final class BlockPacker implements Scan.Packer<Block> {
       return value;
     }
     requireFilled(row, label, "drop");
-    Object value = label.value(row);
-    int code = classes.code(value);
-    if (signs[code] == 0) {
-      if (value instanceof Number number && !Double.isFinite(number.doubleValue())) {
-        throw refuse(label.name(), notFinite(number.doubleValue()));
-      }
-      signs[code] =
-          packing.loss().hasClassScores()
-              ? 1
-              : ClassLabels.sign(classes.spelling(code), packing.positive());
+    if (!label.isText()) {
+      numberOf(row, label, "drop");
     }
-    if (signs[code] == 0) {
+    classes.add(rows, row);
+    int code = classes.codes[rows];
+    if (Double.isNaN(labelOfClass(code))) {
       throw refuse(
           label.name(),
           "the label '"
               + Names.brief(classes.spelling(code))
               + "' is not 0/1, -1/+1, true/false or yes/no: name the positive class with the key positive, use loss = softmax for many classes, or choose a regression loss");
     }
-    return packing.loss().hasClassScores() ? code - 1 : signs[code];
+    return labelOfClass(code);
+  }
+
+  /** The class's place in the block, or its sign. NaN if it has no sign. */
+  private double labelOfClass(int code) {
+    if (packing.loss().hasClassScores()) {
+      return code - 1;
+    }
+    if (signs[code] == 0) {
+      signs[code] = ClassLabels.sign(classes.spelling(code), packing.positive());
+    }
+    return signs[code] == 0 ? Double.NaN : signs[code];
   }
 
   @Override
   public void finish() {
     if (read > 0) {
-      pack(Optional.empty(), 0);
+      pack();
     }
   }
 
-  private void pack(Optional<ColumnarBatch> batch, int firstInBatch) {
+  private void pack() {
     char[] order = new char[rows];
-    Block.Segments segments = grouper.drain(order);
+    char[] positive = new char[packing.sortsByLabel() ? rows : 0];
+    for (int i = 0; i < positive.length; i++) {
+      positive[i] = (char) (labels[i] > 0 ? 1 : 0);
+    }
+    Block.Segments segments = grouper.segments(order, positive);
     char[] origins = inOrder(steps, order);
     double[] sortedWeights = weight.isPresent() ? inOrder(weights, order) : UNWEIGHTED;
-    Block.Numbers[] columns = new Block.Numbers[numbers.length];
+    NumericColumn[] columns = new NumericColumn[numbers.length];
+    double[] buffer = rows == sorted.length ? sorted : new double[rows];
     for (int j = 0; j < columns.length; j++) {
-      columns[j] =
-          batch.isPresent() && j < numeric.size()
-              ? fromBatch(batch.get(), firstInBatch, numeric.get(j), origins, sortedWeights)
-              : new Block.Numbers(inOrder(numbers[j], order), sortedWeights);
+      columns[j] = new NumericColumn(inOrder(numbers[j], order, buffer), sortedWeights);
     }
-    Block.Text[] texts = new Block.Text[codes.length];
-    Arrays.setAll(texts, j -> new Block.Text(inOrder(codes[j], order), levels.get(j).drain()));
+    Block.Text[] texts =
+        text.stream()
+            .map(column -> new Block.Text(inOrder(column.codes, order), column.drain()))
+            .toArray(Block.Text[]::new);
     String[] found = classes.drain();
     Block.Origin origin =
         new Block.Origin(
@@ -289,7 +368,7 @@ final class BlockPacker implements Scan.Packer<Block> {
             texts,
             vectors.drain(order),
             segments,
-            groupings.drainAsColumns(order),
+            grouper.drainGroupings(order),
             origin));
     Arrays.fill(signs, 0, found.length + 1, 0);
     first += read;
@@ -298,22 +377,11 @@ final class BlockPacker implements Scan.Packer<Block> {
     rows = 0;
   }
 
-  private Block.Numbers fromBatch(
-      ColumnarBatch batch, int firstInBatch, Cell cell, char[] origins, double[] sortedWeights) {
-    double[] cells = new double[rows];
-    cell.gather(batch, firstInBatch, origins, cells);
-    Block.Numbers column = new Block.Numbers(cells, sortedWeights);
-    for (int i = 0; !column.isComplete() && i < rows; i++) {
-      double value = cell.number(batch.getRow(firstInBatch + origins[i]));
-      if (!Double.isFinite(value)) {
-        throw location.refuse(first + origins[i], cell.name(), notFinite(value));
-      }
-    }
-    return column;
+  private static double[] inOrder(double[] values, char[] order) {
+    return inOrder(values, order, new double[order.length]);
   }
 
-  private static double[] inOrder(double[] values, char[] order) {
-    double[] sorted = new double[order.length];
+  private static double[] inOrder(double[] values, char[] order, double[] sorted) {
     for (int i = 0; i < sorted.length; i++) {
       sorted[i] = values[order[i]];
     }

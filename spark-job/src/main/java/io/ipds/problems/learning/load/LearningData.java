@@ -133,8 +133,8 @@ public final class LearningData implements AutoCloseable {
   }
 
   /**
-   * Loads other rows with this data's features, to evaluate its models on. They stay on the
-   * executors.
+   * Loads other rows with this data's features, to evaluate its models on. They stay where they are
+   * loaded.
    */
   public LearningData loadHeldOut(Table table, Options options, ColumnRoles roles) {
     ScannedTable scanned =
@@ -264,6 +264,10 @@ public final class LearningData implements AutoCloseable {
   /** The {@code by} lists that {@link GroupTotals#breakdowns} are of. */
   public List<List<String>> groupings() {
     return plan.groupings();
+  }
+
+  public boolean isSmall() {
+    return statistics.bytes() <= Shards.SMALL;
   }
 
   public boolean onExecutors() {

@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.load;
 
+import io.ipds.data.RowCondition;
 import io.ipds.data.Scan;
 import io.ipds.data.Source;
 import io.ipds.problems.learning.features.Inputs;
@@ -9,6 +10,7 @@ import java.io.Serializable;
 import java.util.List;
 import java.util.function.Consumer;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How to pack the rows of a prepared frame. Every name is one of its columns.
@@ -16,6 +18,8 @@ import org.apache.spark.sql.types.StructType;
  * @param weight empty if there is none
  * @param positive empty if the usual spellings apply
  * @param groupings the {@code by} lists whose groups are kept for every row
+ * @param endsBlocksWithBatches whether a block ends where a batch does. Saved row multipliers fit
+ *     only the blocks that they were saved with, so this must stay as it is for each kind of table
  */
 record PackingPlan(
     String label,
@@ -27,11 +31,15 @@ record PackingPlan(
     List<Filter> selections,
     List<List<String>> groupings,
     boolean sortsByLabel,
+    boolean endsBlocksWithBatches,
     Source.Missing missing)
     implements Scan.Packers<Block> {
 
-  /** A selection: the name of its condition's column, or empty, and its {@code by} columns. */
-  record Filter(String condition, List<String> by) implements Serializable {}
+  /**
+   * A selection: its condition, or null since an Optional cannot be serialized, and its {@code by}
+   * columns.
+   */
+  record Filter(@Nullable RowCondition condition, List<String> by) implements Serializable {}
 
   @Override
   public Scan.Packer<Block> open(int partition, StructType columns, Consumer<Block> output) {

@@ -2,7 +2,9 @@ package io.ipds.problems.learning.load;
 
 import io.ipds.data.Cell;
 import io.ipds.data.ColumnMarks;
+import io.ipds.data.ConditionParser;
 import io.ipds.data.Names;
+import io.ipds.data.RowCondition;
 import io.ipds.data.Scan;
 import io.ipds.data.Table;
 import io.ipds.data.text.LibsvmTable;
@@ -13,6 +15,7 @@ import io.ipds.problems.learning.spec.Selection;
 import io.ipds.solver.Refusal;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -49,6 +52,10 @@ final class ResolvedColumns {
   final List<Selection> selections;
   final List<String> keys;
   final Scan scan;
+
+  /** By the number of each selection that has a where. */
+  final Map<Integer, RowCondition> conditions = new HashMap<>();
+
   private final Set<String> codes = new HashSet<>();
 
   /** With {@code known} inputs, as for validation data, the features are those of the model. */
@@ -183,10 +190,34 @@ final class ResolvedColumns {
                 + ": leave it out, or make it a Spark ML vector with array_to_vector");
       }
     }
-    return selections.stream().allMatch(selection -> selection.where().isEmpty())
-        ? table.scan(used, asText)
-        : WhereConditions.scan(
-            table.read(needed, asText), used, selections, keys, List.of(schema.fieldNames()));
+    int[] conditional =
+        IntStream.range(0, selections.size())
+            .filter(k -> selections.get(k).where().isPresent())
+            .toArray();
+    // A column that is read as text has another type than a condition would see in the schema.
+    StructType plain =
+        new StructType(
+            Arrays.stream(schema.fields())
+                .filter(
+                    field ->
+                        !libsvm
+                            && !(asText.contains(field.name())
+                                && field.dataType() instanceof NumericType))
+                .toArray(StructField[]::new));
+    for (int k : conditional) {
+      ConditionParser.parse(selections.get(k).where().orElseThrow(), plain)
+          .ifPresent(condition -> conditions.put(k, condition));
+    }
+    if (conditions.size() == conditional.length) {
+      Set<String> all = new HashSet<>(used);
+      conditions.values().forEach(condition -> all.addAll(condition.columns()));
+      return table.scan(all, asText);
+    }
+    for (int k : conditional) {
+      conditions.put(k, new RowCondition.IsTrue(WhereConditions.conditionColumn(k)));
+    }
+    return WhereConditions.scan(
+        table.read(needed, asText), used, selections, keys, List.of(schema.fieldNames()));
   }
 
   private DataType type(String name) {

@@ -1,7 +1,8 @@
 package io.ipds.problems.learning.load;
 
 import io.ipds.data.Table;
-import io.ipds.engine.ExecutorShards;
+import io.ipds.data.text.CsvTable;
+import io.ipds.engine.Shards;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.DataStatistics;
@@ -12,7 +13,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** A table's rows in cached blocks, with what the scan that packed them found. */
-record ScannedTable(ExecutorShards<Block> blocks, DataStatistics statistics, PackingPlan packing) {
+record ScannedTable(Shards<Block> blocks, DataStatistics statistics, PackingPlan packing) {
   /** With {@code known} inputs, as for held-out rows, the features are those of the model. */
   static ScannedTable of(
       Table table,
@@ -26,10 +27,7 @@ record ScannedTable(ExecutorShards<Block> blocks, DataStatistics statistics, Pac
             .mapToObj(
                 k ->
                     new PackingPlan.Filter(
-                        columns.selections.get(k).where().isPresent()
-                            ? WhereConditions.conditionColumn(k)
-                            : "",
-                        columns.selections.get(k).by()))
+                        columns.conditions.get(k), columns.selections.get(k).by()))
             .toList();
     PackingPlan packing =
         new PackingPlan(
@@ -44,8 +42,10 @@ record ScannedTable(ExecutorShards<Block> blocks, DataStatistics statistics, Pac
                 .map(by -> by.stream().map(name -> columns.find("by", name)).toList())
                 .toList(),
             plan.sortsByLabel(),
+            !(table instanceof CsvTable) && columns.conditions.isEmpty(),
             options.missing());
-    ExecutorShards<Block> blocks = columns.scan.cache(packing, options.partitions(), table.bytes());
+    Shards<Block> blocks =
+        columns.scan.cache(packing, options.partitions(), table.bytes(), options.placement());
     try {
       return new ScannedTable(blocks, blocks.loading(() -> counted(blocks, packing)), packing);
     } catch (Exception e) { // Scala throws checked exceptions undeclared.
@@ -56,7 +56,7 @@ record ScannedTable(ExecutorShards<Block> blocks, DataStatistics statistics, Pac
     }
   }
 
-  private static DataStatistics counted(ExecutorShards<Block> blocks, PackingPlan packing) {
+  private static DataStatistics counted(Shards<Block> blocks, PackingPlan packing) {
     DataStatistics statistics =
         DataStatistics.take(blocks, packing.inputs(), packing.selections().size());
     if (statistics.rows() == 0) {

@@ -1,82 +1,161 @@
 package io.ipds.problems.learning.load;
 
-import io.ipds.data.Cell;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.GroupIndex;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
 
 /** Finds the groups of a block's rows, and the order that makes equal groups adjacent. */
 final class SegmentBuilder {
   private static final String EMPTY = "(empty)";
 
-  private final List<Optional<Cell>> conditions = new ArrayList<>();
-  private final List<List<Cell>> columns = new ArrayList<>();
-  private final List<LevelDictionary> values = new ArrayList<>();
+  /**
+   * A selection: its condition, whether each row meets that (1) or not (0), and its {@code by}
+   * columns.
+   */
+  private record Selected(
+      Optional<Predicate<InternalRow>> condition, char[] meets, List<CodedColumn> by) {}
 
-  /** Combinations of codes, as a tree: (node, code) leads to the next node. */
-  private final Map<Long, Integer> nodes = new HashMap<>();
+  private final Map<String, CodedColumn> columns = new LinkedHashMap<>();
+  private final List<Selected> selections = new ArrayList<>();
+  private final List<List<CodedColumn>> groupings;
+  private final char[] everyRow;
 
-  /** The segment of each node that ends a row's path, and the codes that lead to each segment. */
-  private final Map<Integer, Integer> segments = new HashMap<>();
-
-  private final List<int[]> paths = new ArrayList<>();
-  private final int[] path;
-  private final int[] segmentOf;
-
-  SegmentBuilder(List<PackingPlan.Filter> selections, StructType schema, int rows) {
-    for (PackingPlan.Filter selection : selections) {
-      conditions.add(
-          Optional.of(selection.condition())
-              .filter(name -> !name.isEmpty())
-              .map(name -> new Cell(schema, name)));
-      columns.add(selection.by().stream().map(name -> new Cell(schema, name)).toList());
-      values.add(new LevelDictionary());
+  SegmentBuilder(PackingPlan packing, StructType schema, int rows) {
+    Function<List<String>, List<CodedColumn>> coded =
+        by ->
+            by.stream()
+                .map(
+                    name ->
+                        columns.computeIfAbsent(name, own -> new CodedColumn(schema, own, rows)))
+                .toList();
+    everyRow = new char[rows];
+    Arrays.fill(everyRow, (char) 1);
+    for (PackingPlan.Filter selection : packing.selections()) {
+      selections.add(
+          new Selected(
+              Optional.ofNullable(selection.condition()).map(condition -> condition.on(schema)),
+              selection.condition() == null ? everyRow : new char[rows],
+              coded.apply(selection.by())));
     }
-    path = new int[columns.stream().mapToInt(by -> 1 + by.size()).sum()];
-    segmentOf = new int[rows];
+    groupings = packing.groupings().stream().map(coded).toList();
   }
 
-  /** A row that is set {@code apart} shares no segment with one that is not. */
-  void add(int i, InternalRow row, boolean apart) {
-    int node = apart ? -1 : 0;
-    for (int k = 0, at = 0; k < columns.size(); k++) {
-      Optional<Cell> condition = conditions.get(k);
-      boolean selected =
-          condition.isEmpty() || (!condition.get().isNull(row) && condition.get().number(row) > 0);
-      path[at++] = selected ? 1 : 0;
-      node = condition.isEmpty() ? node : follow(node, path[at - 1]);
-      for (Cell cell : columns.get(k)) {
-        path[at] = !selected || cell.isNull(row) ? 0 : values.get(k).code(cell.value(row));
-        node = follow(node, path[at++]);
+  void add(int at, InternalRow row) {
+    for (CodedColumn column : columns.values()) {
+      column.add(at, row);
+    }
+    for (Selected selection : selections) {
+      if (selection.condition().isPresent()) {
+        selection.meets()[at] = (char) (selection.condition().get().test(row) ? 1 : 0);
       }
     }
-    Integer segment = segments.get(node);
-    if (segment == null) {
-      segment = paths.size();
-      segments.put(node, segment);
-      paths.add(path.clone());
+  }
+
+  void add(int at, ColumnarBatch batch, int from, int n) {
+    columns.values().forEach(column -> column.add(at, batch, from, n));
+    for (Selected selection : selections) {
+      selection
+          .condition()
+          .ifPresent(
+              condition -> {
+                for (int i = 0; i < n; i++) {
+                  selection.meets()[at + i] =
+                      (char) (condition.test(batch.getRow(from + i)) ? 1 : 0);
+                }
+              });
     }
-    segmentOf[i] = segment;
   }
 
-  private int follow(int node, int code) {
-    return nodes.computeIfAbsent((long) node * 1_000_003 + code, edge -> nodes.size() + 1);
+  /** Rows that are numbered by the first appearance of what they have in some columns. */
+  private static final class Combinations {
+    /** A table is quicker than a map up to this many pairs of a number and a code. */
+    private static final int MAX_TABLE = 1 << 14;
+
+    final char[] numberOf;
+    int count = 1;
+
+    Combinations(int rows) {
+      numberOf = new char[rows];
+    }
+
+    /**
+     * Tells rows apart by codes up to {@code highest} too, but only those rows whose {@code mask}
+     * is 1.
+     */
+    void refine(char[] codes, int highest, char[] mask) {
+      int width = highest + 1;
+      char[] table = new char[count * width <= MAX_TABLE ? count * width : 0];
+      Map<Integer, Character> map = new HashMap<>();
+      count = 0;
+      for (int i = 0; i < numberOf.length; i++) {
+        int pair = numberOf[i] * width + codes[i] * mask[i];
+        if (table.length == 0) {
+          numberOf[i] = map.computeIfAbsent(pair, fresh -> (char) count++);
+        } else {
+          if (table[pair] == 0) {
+            table[pair] = (char) ++count;
+          }
+          numberOf[i] = (char) (table[pair] - 1);
+        }
+      }
+    }
+
+    /** By number. */
+    int[] firstRows() {
+      int[] first = new int[numberOf.length == 0 ? 0 : count];
+      for (int i = numberOf.length - 1; i >= 0; i--) {
+        first[numberOf[i]] = i;
+      }
+      return first;
+    }
   }
 
-  /** Fills {@code order} with the rows by segment, and starts afresh. */
-  Block.Segments drain(char[] order) {
-    int[] end = new int[paths.size()];
-    for (int i = 0; i < order.length; i++) {
-      end[segmentOf[i]]++;
+  /**
+   * Fills {@code order} with the rows by segment. Rows that differ in {@code apart}, which holds 0
+   * or 1 or is empty, share no segment.
+   */
+  Block.Segments segments(char[] order, char[] apart) {
+    Combinations all = new Combinations(order.length);
+    if (apart.length > 0) {
+      all.refine(apart, 1, everyRow);
+    }
+    for (Selected selection : selections) {
+      selection.condition().ifPresent(condition -> all.refine(selection.meets(), 1, everyRow));
+      selection.by().forEach(column -> all.refine(column.codes, column.count(), selection.meets()));
+    }
+    int[] first = all.firstRows();
+    int[][] group = new int[first.length][selections.size()];
+    String[][] keys = new String[selections.size()][];
+    for (int k = 0; k < keys.length; k++) {
+      Map<String, Integer> found = new LinkedHashMap<>();
+      for (int s = 0; s < first.length; s++) {
+        group[s][k] =
+            selections.get(k).meets()[first[s]] == 0
+                ? -1
+                : found.computeIfAbsent(key(selections.get(k).by(), first[s]), key -> found.size());
+      }
+      keys[k] = found.keySet().toArray(new String[0]);
+    }
+    return new Block.Segments(sort(all.numberOf, first.length, order), group, keys);
+  }
+
+  /** A counting sort. Returns where each segment ends. */
+  private static int[] sort(char[] segmentOf, int segments, char[] order) {
+    int[] end = new int[segments];
+    for (char segment : segmentOf) {
+      end[segment]++;
     }
     for (int s = 0, before = 0; s < end.length; s++) {
       int size = end[s];
@@ -86,35 +165,41 @@ final class SegmentBuilder {
     for (int i = 0; i < order.length; i++) {
       order[end[segmentOf[i]]++] = (char) i;
     }
-    int[][] group = new int[end.length][columns.size()];
-    String[][] keys = new String[columns.size()][];
-    for (int k = 0, at = 0; k < keys.length; at += 1 + columns.get(k++).size()) {
-      LevelDictionary found = new LevelDictionary();
-      for (int s = 0; s < end.length; s++) {
-        group[s][k] = paths.get(s)[at] == 0 ? -1 : found.code(key(k, paths.get(s), at + 1)) - 1;
+    return end;
+  }
+
+  /**
+   * Each row's group under each {@code by} list, in this order of the rows. The next block then
+   * begins.
+   */
+  Block.Text[] drainGroupings(char[] order) {
+    Block.Text[] found = new Block.Text[groupings.size()];
+    for (int k = 0; k < found.length; k++) {
+      List<CodedColumn> by = groupings.get(k);
+      Combinations groups = new Combinations(order.length);
+      by.forEach(column -> groups.refine(column.codes, column.count(), everyRow));
+      char[] codes = new char[order.length];
+      for (int i = 0; i < codes.length; i++) {
+        codes[i] = (char) (1 + groups.numberOf[order[i]]);
       }
-      keys[k] = found.drain();
-      values.get(k).drain();
+      found[k] =
+          new Block.Text(
+              codes,
+              Arrays.stream(groups.firstRows())
+                  .mapToObj(row -> key(by, row))
+                  .toArray(String[]::new));
     }
-    nodes.clear();
-    segments.clear();
-    paths.clear();
-    return new Block.Segments(end, group, keys);
+    columns.values().forEach(CodedColumn::drain);
+    return found;
   }
 
-  /** Each row's group under each selection, in this order of the rows. Starts afresh. */
-  Block.Text[] drainAsColumns(char[] order) {
-    Block.Segments all = drain(new char[order.length]);
-    return all.asColumns(IntStream.range(0, order.length).map(i -> segmentOf[order[i]]).toArray());
-  }
-
-  private String key(int selection, int[] codes, int first) {
-    return Arrays.stream(codes, first, first + columns.get(selection).size())
-        .mapToObj(
-            code ->
-                code == 0
+  private static String key(List<CodedColumn> by, int row) {
+    return by.stream()
+        .map(
+            column ->
+                column.codes[row] == 0
                     ? EMPTY
-                    : ClassLabels.truthFolded(values.get(selection).spelling(code))
+                    : ClassLabels.truthFolded(column.spelling(column.codes[row]))
                         .replace(GroupIndex.SEPARATOR, " "))
         .collect(Collectors.joining(GroupIndex.SEPARATOR));
   }

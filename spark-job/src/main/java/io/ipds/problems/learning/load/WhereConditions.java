@@ -29,7 +29,10 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 
-/** Evaluates each {@code where} with Spark SQL, as one more column of the scan. */
+/**
+ * Evaluates each {@code where} with Spark SQL, as one more column of the scan. That is for those
+ * that are no {@link RowCondition}.
+ */
 final class WhereConditions {
   private static final Pattern TRUTH = Pattern.compile("(?i)(['\"])(yes|no|true|false)\\1");
 

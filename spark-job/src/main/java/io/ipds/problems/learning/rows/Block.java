@@ -28,82 +28,6 @@ public final class Block implements Serializable, Sized {
   /** Never changed. */
   static final double[] ONES = Doubles.filled(MAX_ROWS, 1);
 
-  /**
-   * A numeric column. Row i holds offset + values[i], exactly; NaN marks an empty cell. A piece of
-   * a spline clips that, and shares its values with the other pieces.
-   */
-  public static final class Numbers implements Serializable {
-    private static final long serialVersionUID = 1;
-    final double offset;
-
-    /** Empty when every row holds the offset. */
-    final double[] values;
-
-    /** Of the cells that are not empty. */
-    final Moments moments;
-
-    final boolean hasGaps;
-
-    /** Infinite but for a piece. */
-    final double low;
-
-    final double high;
-
-    /** Takes ownership of the cells; {@code weights} is empty where all are 1. */
-    public Numbers(double[] cells, double[] weights) {
-      double first = cells.length == 0 ? 0 : cells[0];
-      moments = Moments.of(cells, weights);
-      hasGaps = moments.count < cells.length;
-      // Within a factor of two of the first cell, subtracting it is exact, and saves digits later.
-      boolean near = !hasGaps && moments.max - moments.min <= Math.abs(first) / 2;
-      offset = near ? first : 0;
-      for (int i = 0; near && i < cells.length; i++) {
-        cells[i] -= first;
-      }
-      values = near && moments.max == moments.min ? new double[0] : cells;
-      low = Double.NEGATIVE_INFINITY;
-      high = Double.POSITIVE_INFINITY;
-    }
-
-    /** A piece of these cells, none of which is empty. */
-    private Numbers(double[] cells, double low, double high, double[] weights) {
-      offset = 0;
-      values = cells;
-      moments =
-          Moments.of(Doubles.of(cells.length, i -> Doubles.clip(cells[i], low, high)), weights);
-      hasGaps = false;
-      this.low = low;
-      this.high = high;
-    }
-
-    boolean isPiece() {
-      return Double.isFinite(low);
-    }
-
-    /**
-     * The cells as they were read, with {@code fill} in the empty ones. The result may be {@code
-     * scratch}, and is not to be changed.
-     */
-    double[] cells(int rows, double fill, double[] scratch) {
-      if (offset == 0 && !hasGaps && values.length > 0 && !isPiece()) {
-        return values;
-      }
-      for (int i = 0; i < rows; i++) {
-        scratch[i] = cell(i, fill);
-      }
-      return scratch;
-    }
-
-    double cell(int i, double fill) {
-      double cell = values.length == 0 ? offset : offset + values[i];
-      return Double.isNaN(cell) ? fill : Doubles.clip(cell, low, high);
-    }
-
-    public boolean isComplete() {
-      return !hasGaps && Double.isFinite(moments.squares);
-    }
-  }
-
   /** A text column. Code 0 is an empty cell, and code k is levels[k - 1]. */
   public static final class Text implements Serializable {
     private static final long serialVersionUID = 1;
@@ -170,18 +94,6 @@ public final class Block implements Serializable, Sized {
       this.keys = keys;
     }
 
-    public Text[] asColumns(int[] segmentOf) {
-      Text[] columns = new Text[keys.length];
-      for (int k = 0; k < columns.length; k++) {
-        char[] codes = new char[segmentOf.length];
-        for (int i = 0; i < codes.length; i++) {
-          codes[i] = (char) (1 + group[segmentOf[i]][k]);
-        }
-        columns[k] = new Text(codes, keys[k]);
-      }
-      return columns;
-    }
-
     private Segments subset(int[] kept) {
       int[] ownEnd =
           Arrays.stream(end)
@@ -241,7 +153,7 @@ public final class Block implements Serializable, Sized {
   /** What each row adds to its score; empty if there is no offset. */
   final double[] offset;
 
-  final Numbers[] numbers;
+  final NumericColumn[] numbers;
   final Text[] text;
   final Sparse sparse;
   final Segments segments;
@@ -261,7 +173,7 @@ public final class Block implements Serializable, Sized {
       double[] label,
       double[] offset,
       double[] weight,
-      Numbers[] numbers,
+      NumericColumn[] numbers,
       Text[] text,
       Sparse sparse,
       Segments segments,
@@ -340,21 +252,21 @@ public final class Block implements Serializable, Sized {
             origin.numbersClasses));
   }
 
-  private Numbers[] subsetOfNumbers(int[] kept, double[] ownWeight) {
+  private NumericColumn[] subsetOfNumbers(int[] kept, double[] ownWeight) {
     IdentityHashMap<double[], double[]> shared = new IdentityHashMap<>();
     return Arrays.stream(numbers)
         .map(
             column ->
                 column.isPiece()
-                    ? new Numbers(
+                    ? new NumericColumn(
                         shared.computeIfAbsent(
                             column.values, all -> Doubles.of(kept.length, k -> all[kept[k]])),
                         column.low,
                         column.high,
                         ownWeight)
-                    : new Numbers(
+                    : new NumericColumn(
                         Doubles.of(kept.length, k -> column.cell(kept[k], Double.NaN)), ownWeight))
-        .toArray(Numbers[]::new);
+        .toArray(NumericColumn[]::new);
   }
 
   /**
@@ -362,7 +274,7 @@ public final class Block implements Serializable, Sized {
    * filled.
    */
   public Block withSplines(Inputs inputs, double[] fill) {
-    List<Numbers> columns = new ArrayList<>();
+    List<NumericColumn> columns = new ArrayList<>();
     for (int j = 0; j < numbers.length; j++) {
       List<Double> knots = inputs.knots().get(inputs.numeric().get(j));
       if (knots == null) {
@@ -370,7 +282,7 @@ public final class Block implements Serializable, Sized {
       } else {
         double[] cells = numbers[j].cells(rows, fill[j], new double[rows]);
         for (int k = 1; k < knots.size(); k++) {
-          columns.add(new Numbers(cells, knots.get(k - 1), knots.get(k), weight));
+          columns.add(new NumericColumn(cells, knots.get(k - 1), knots.get(k), weight));
         }
       }
     }
@@ -378,7 +290,7 @@ public final class Block implements Serializable, Sized {
         label,
         offset,
         weight,
-        columns.toArray(Numbers[]::new),
+        columns.toArray(NumericColumn[]::new),
         text,
         sparse,
         segments,
@@ -413,22 +325,25 @@ public final class Block implements Serializable, Sized {
   /** With the {@link BlockMatrix} that will be made of it. */
   @Override
   public long bytes() {
-    long columns =
-        1
-            + Arrays.stream(numbers)
-                .map(column -> column.values)
-                .filter(values -> values.length > 0)
-                .distinct()
-                .count()
-            + Arrays.stream(numbers).filter(column -> column.hasGaps).count();
-    long names =
-        Arrays.stream(text).mapToLong(column -> column.levels.length).sum()
-            + (long) segments.end.length * segments.keys.length;
-    return rows * (8 * columns + 2L * (text.length + groupings.length) + 6)
-        + 8L * (weight.length + offset.length)
+    long values =
+        Arrays.stream(numbers)
+            .map(column -> column.values)
+            .distinct()
+            .mapToLong(own -> own.length)
+            .sum();
+    // Blocks share the spellings of a common level. One of a column that is nearly all different
+    // has its own.
+    long levels =
+        Arrays.stream(text)
+            .mapToLong(
+                column -> column.levels.length * (2 * column.levels.length > rows ? 64L : 8L))
+            .sum();
+    return rows * (2L * (text.length + groupings.length) + 6)
+        + 8 * (values + label.length + weight.length + offset.length)
+        + Arrays.stream(numbers).mapToLong(NumericColumn::ownBytes).sum()
         + 16L * sparse.value.length
         + 4L * sparse.start.length
-        + 128L * numbers.length
-        + 64 * names;
+        + levels
+        + 64L * segments.end.length * segments.keys.length;
   }
 }

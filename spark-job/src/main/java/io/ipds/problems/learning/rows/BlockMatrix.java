@@ -2,7 +2,9 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Kernels;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.UUID;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +14,25 @@ import org.jspecify.annotations.Nullable;
  * Vectors of coordinates have one spare entry at the end, for levels and columns that have none.
  */
 final class BlockMatrix {
+  private static final ThreadLocal<Widened> WIDENED = ThreadLocal.withInitial(Widened::new);
+
+  /** A thread's buffers for narrow columns, and which rows of which matrix they hold. */
+  private static final class Widened {
+    final List<double[]> buffers = new ArrayList<>();
+    int @Nullable [] owner;
+    int from;
+    int to;
+
+    double[] buffer(int k, int rows) {
+      if (k == buffers.size()) {
+        buffers.add(new double[rows]);
+      } else if (buffers.get(k).length < rows) {
+        buffers.set(k, new double[rows]);
+      }
+      return buffers.get(k);
+    }
+  }
+
   private final UUID identity;
   final Block block;
   final FeatureScaling scaling;
@@ -33,6 +54,9 @@ final class BlockMatrix {
   private final double[][] varying;
 
   private final int[] varyingCoordinate;
+
+  /** Narrow columns are empty in those arrays, until {@link #varying(int, int)} widens them. */
+  private final boolean hasNarrow;
 
   /** The coordinate of each code of each text column, and of each sparse entry. */
   final int[][] levelCoordinate;
@@ -61,8 +85,11 @@ final class BlockMatrix {
     pieces = IntStream.range(0, shift.length).filter(j -> block.numbers[j].isPiece()).toArray();
     cells = IntStream.range(0, shift.length).mapToObj(this::withoutGaps).toArray(double[][]::new);
     varyingCoordinate =
-        IntStream.rangeClosed(1, shift.length).filter(j -> cells[j - 1].length > 0).toArray();
+        IntStream.rangeClosed(1, shift.length)
+            .filter(j -> cells[j - 1].length > 0 || block.numbers[j - 1].isNarrow())
+            .toArray();
     varying = Arrays.stream(varyingCoordinate).mapToObj(j -> cells[j - 1]).toArray(double[][]::new);
+    hasNarrow = Arrays.stream(block.numbers).anyMatch(NumericColumn::isNarrow);
     levelCoordinate = new int[block.text.length][];
     for (int j = 0; j < block.text.length; j++) {
       levelCoordinate[j] = block.text[j].positions(scaling.features(), j);
@@ -85,17 +112,42 @@ final class BlockMatrix {
         values.length, i -> Double.isNaN(values[i]) ? 0 : values[i] - scaling.means[j]);
   }
 
+  /** The columns that vary, valid on these rows until this thread asks for another matrix's. */
+  private double[][] varying(int from, int to) {
+    if (!hasNarrow) {
+      return varying;
+    }
+    Widened held = WIDENED.get();
+    boolean isHeld = held.owner == varyingCoordinate && held.from <= from && to <= held.to;
+    double[][] columns = varying.clone();
+    for (int k = 0, narrow = 0; k < columns.length; k++) {
+      NumericColumn column = block.numbers[varyingCoordinate[k] - 1];
+      if (column.isNarrow()) {
+        columns[k] = held.buffer(narrow++, block.rows);
+        if (!isHeld) {
+          column.copyValues(from, to, columns[k]);
+        }
+      }
+    }
+    if (!isHeld) {
+      held.owner = varyingCoordinate;
+      held.from = from;
+      held.to = to;
+    }
+    return columns;
+  }
+
   boolean isFor(BlockLayout layout) {
     return identity.equals(layout.identity());
   }
 
   /** Row i of numeric column j, centred. */
   double entry(int j, int i) {
-    Block.Numbers column = block.numbers[j];
+    NumericColumn column = block.numbers[j];
     return shift[j]
         + (column.isPiece()
             ? Doubles.clip(column.values[i], column.low, column.high) - scaling.centre[1 + j]
-            : cells[j].length > 0 ? cells[j][i] : 0);
+            : cells[j].length > 0 ? cells[j][i] : column.value(i));
   }
 
   /**
@@ -103,8 +155,10 @@ final class BlockMatrix {
    */
   void copyNumeric(int first, int n, double[] out) {
     Arrays.fill(out, 0, n, 1);
-    for (int j = 0, at = n; j < shift.length; j++, at += n) {
-      double[] column = cells[j];
+    double[][] columns = varying(first, first + n);
+    for (int j = 0, k = 0, at = n; j < shift.length; j++, at += n) {
+      double[] column =
+          k < columns.length && varyingCoordinate[k] == 1 + j ? columns[k++] : cells[j];
       double own = shift[j];
       for (int i = 0; i < n; i++) {
         out[at + i] = column.length > 0 ? own + column[first + i] : entry(j, first + i);
@@ -122,9 +176,9 @@ final class BlockMatrix {
     for (int k = 0; k < varying.length; k++) {
       scratch[k] = coefficients[varyingCoordinate[k]];
     }
-    Kernels.addColumns(varying, scratch, from, to, score);
+    Kernels.addColumns(varying(from, to), scratch, from, to, score);
     for (int j : pieces) {
-      Block.Numbers piece = block.numbers[j];
+      NumericColumn piece = block.numbers[j];
       Kernels.addClipped(
           piece.values,
           piece.low,
@@ -139,11 +193,7 @@ final class BlockMatrix {
       score[i] += block.offset[i] - scaling.offsetCentre;
     }
     for (int j = 0; j < levelCoordinate.length; j++) {
-      char[] codes = block.text[j].codes;
-      int[] coordinate = levelCoordinate[j];
-      for (int i = from; i < to; i++) {
-        score[i] += coefficients[coordinate[codes[i]]];
-      }
+      Kernels.addLookedUp(block.text[j].codes, levelCoordinate[j], coefficients, from, to, score);
     }
     if (entryCoordinate.length > 0) {
       scoreSparse(coefficients, from, to, score);
@@ -165,9 +215,9 @@ final class BlockMatrix {
   /** Adds the sum of weight[i] times row i to each of the first {@code count} targets. */
   void gather(double[] weight, int from, int to, double[][] targets, int count, double[] scratch) {
     double total = Kernels.sum(weight, from, to);
-    Kernels.dotColumns(varying, weight, from, to, scratch);
+    Kernels.dotColumns(varying(from, to), weight, from, to, scratch);
     for (int k = 0; k < pieces.length; k++) {
-      Block.Numbers piece = block.numbers[pieces[k]];
+      NumericColumn piece = block.numbers[pieces[k]];
       scratch[varying.length + k] =
           Kernels.dotClipped(
               piece.values, piece.low, piece.high, scaling.centre[1 + pieces[k]], weight, from, to);
@@ -194,11 +244,7 @@ final class BlockMatrix {
    */
   void scatter(double[] weight, int from, int to, double[] target, int base, boolean squared) {
     for (int j = 0; j < levelCoordinate.length; j++) {
-      char[] codes = block.text[j].codes;
-      int[] coordinate = levelCoordinate[j];
-      for (int i = from; i < to; i++) {
-        target[base + coordinate[codes[i]]] += weight[i];
-      }
+      Kernels.addByCode(block.text[j].codes, levelCoordinate[j], weight, from, to, target, base);
     }
     int[] start = block.sparse.start;
     double[] value = block.sparse.value;
@@ -217,11 +263,12 @@ final class BlockMatrix {
       return held;
     }
     double[] sum = Doubles.filled(block.rows, 1);
+    double[][] columns = varying(0, block.rows);
     for (int k = 0; k < varying.length; k++) {
       int j = varyingCoordinate[k];
       if (scaling.spread[j] > 0) {
         Kernels.addSquares(
-            varying[k],
+            columns[k],
             shift[j - 1] + scaling.centre[j] - scaling.means[j - 1],
             1 / scaling.spread[j],
             block.rows,
@@ -234,11 +281,18 @@ final class BlockMatrix {
         sum[i] += centred * centred / scaling.spread[1 + j];
       }
     }
+    for (int j = 0; j < levelCoordinate.length; j++) {
+      int[] coordinate = levelCoordinate[j];
+      Kernels.addLookedUp(
+          block.text[j].codes,
+          IntStream.range(0, coordinate.length).toArray(),
+          Doubles.of(coordinate.length, code -> rarity(coordinate[code])),
+          0,
+          block.rows,
+          sum);
+    }
     held = new float[block.rows];
     for (int i = 0; i < block.rows; i++) {
-      for (int j = 0; j < levelCoordinate.length; j++) {
-        sum[i] += rarity(levelCoordinate[j][block.text[j].codes[i]]);
-      }
       for (int at = entryCoordinate.length == 0 ? 0 : block.sparse.start[i];
           entryCoordinate.length > 0 && at < block.sparse.start[i + 1];
           at++) {

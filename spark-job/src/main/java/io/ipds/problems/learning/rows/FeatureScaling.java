@@ -96,7 +96,7 @@ public final class FeatureScaling implements Serializable {
     }
     addLevels(statistics, presence);
     addSparse(statistics, presence);
-    pattern = new HessianPattern(numeric, presence, scores());
+    pattern = new HessianPattern(numeric, presence, scores(), statistics.rows());
     squaredNorm =
         IntStream.range(0, size)
             .mapToDouble(

@@ -14,6 +14,9 @@ public final class HessianPattern implements Serializable {
   /** Up to this many coordinates are all in the head. */
   private static final int WHOLE_HEAD = 1024;
 
+  /** And up to this many, where the passes that it saves take longer than its factor does. */
+  private static final int WHOLE_HEAD_OF_TALL_DATA = 2048;
+
   /** Beyond that, the numeric columns and this many of the commonest others are. */
   private static final int PARTIAL_HEAD = 192;
 
@@ -31,9 +34,13 @@ public final class HessianPattern implements Serializable {
   private final double entriesPerRow;
 
   /** {@code presence} is the share of the rows in which each coordinate's feature is stored. */
-  HessianPattern(int numeric, double[] presence, int scores) {
+  HessianPattern(int numeric, double[] presence, int scores, long rows) {
     this.scores = scores;
-    head = chooseHead(numeric, presence);
+    int size = presence.length;
+    boolean isWhole =
+        size <= WHOLE_HEAD
+            || (scores == 1 && size <= WHOLE_HEAD_OF_TALL_DATA && rows >= (long) size * size / 4);
+    head = isWhole ? IntStream.range(0, size).toArray() : chooseHead(numeric, presence);
     place = new int[presence.length + 1];
     Arrays.fill(place, -1);
     for (int a = 0; a < head.length; a++) {
@@ -44,9 +51,7 @@ public final class HessianPattern implements Serializable {
 
   private static int[] chooseHead(int numeric, double[] presence) {
     int size = presence.length;
-    if (size <= WHOLE_HEAD) {
-      return IntStream.range(0, size).toArray();
-    }
+
     int dense = Math.min(WHOLE_HEAD, 1 + numeric);
     double[] sorted = Arrays.copyOfRange(presence, 1 + numeric, size);
     Arrays.sort(sorted);
@@ -66,7 +71,7 @@ public final class HessianPattern implements Serializable {
   public boolean isDense() {
     return head.length == place.length - 1
         && scores <= MAX_DENSE_CLASSES
-        && scores * head.length <= WHOLE_HEAD;
+        && (scores == 1 || scores * head.length <= WHOLE_HEAD);
   }
 
   /** The number of pairs of classes whose blocks are summed one by one. */

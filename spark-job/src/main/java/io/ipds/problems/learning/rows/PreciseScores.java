@@ -53,7 +53,7 @@ final class PreciseScores extends WrittenScores {
     double size = Math.abs(coefficients[0]);
     for (int j = 0; j < block.numbers.length; j++) {
       if (coefficients[1 + j] != 0) {
-        Block.Numbers numbers = block.numbers[j];
+        NumericColumn numbers = block.numbers[j];
         Kernels.addPrecisely(
             numbers.cells(block.rows, fill[j], column), coefficients[1 + j], block.rows, high, low);
         size +=

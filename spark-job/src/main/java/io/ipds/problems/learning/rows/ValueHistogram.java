@@ -93,25 +93,43 @@ public final class ValueHistogram implements Serializable {
     }
   }
 
+  /** The table may hold twice the bins, so that it is seldom thinned. */
   private void makeRoom() {
-    while (count > maxBins) {
-      rebuild(keys.length, bitsThatMergeTwoBins());
-    }
     if (2 * count > keys.length) {
-      rebuild(2 * keys.length, 0);
+      if (count > 2 * maxBins) {
+        thin();
+      } else {
+        rebuild(2 * keys.length, 0);
+      }
     }
   }
 
-  /** The fewest further bits to drop that make any difference. */
-  private int bitsThatMergeTwoBins() {
-    long[] sorted = Arrays.stream(keys).filter(key -> key != EMPTY).sorted().toArray();
-    long least = Long.MAX_VALUE;
+  /** Drops the fewest further bits that leave no more than the most bins. */
+  private void thin() {
+    if (count <= maxBins) {
+      return;
+    }
+    long[] sorted = new long[count];
+    for (int slot = 0, k = 0; slot < keys.length; slot++) {
+      if (keys[slot] != EMPTY) {
+        sorted[k++] = keys[slot];
+      }
+    }
+    Arrays.sort(sorted);
+    // By the bits that it takes: how many neighbours merge.
+    int[] merges = new int[Long.SIZE + 1];
     for (int k = 1; k < sorted.length; k++) {
       long a = Math.abs(sorted[k - 1]);
       long b = Math.abs(sorted[k]);
-      least = Math.min(least, sorted[k - 1] < 0 && sorted[k] > 0 ? a | b : a ^ b);
+      merges[
+          Long.SIZE
+              - Long.numberOfLeadingZeros(sorted[k - 1] < 0 && sorted[k] > 0 ? a | b : a ^ b)]++;
     }
-    return Long.SIZE - Long.numberOfLeadingZeros(least);
+    int bits = 0;
+    for (int left = count; left > maxBins; ) {
+      left -= merges[++bits];
+    }
+    rebuild(keys.length, bits);
   }
 
   private void rebuild(int slots, int moreBits) {
@@ -131,6 +149,7 @@ public final class ValueHistogram implements Serializable {
 
   /** By rising value. */
   public List<Bin> bins() {
+    thin();
     long half = (1L << droppedBits) >> 1;
     return IntStream.range(0, keys.length)
         .filter(slot -> keys[slot] != EMPTY)

@@ -211,7 +211,7 @@ final class ConfidentSearch implements AutoCloseable {
                   false,
                   "The test on "
                       + (all.statistics().rows() - fitted.data().statistics().rows())
-                      + " rows that the fit never saw does not show "
+                      + " rows that the fit never saw cannot confirm "
                       + failed.stream()
                           .map(RateConstraint::origin)
                           .collect(Collectors.joining("; "))

@@ -4,11 +4,16 @@ import io.ipds.data.Cell;
 import io.ipds.data.Names;
 import io.ipds.data.Scan;
 import io.ipds.data.Table;
+import io.ipds.engine.ExecutorShards;
+import io.ipds.engine.Iterators;
+import io.ipds.engine.Shards;
+import io.ipds.engine.Task;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -45,14 +50,26 @@ final class ColumnProfile implements Serializable {
 
   /** Reads these columns once. None may hold vectors. */
   static List<ColumnProfile> of(Table table, Set<String> columns) {
-    return table
-        .scan(columns, Set.of())
-        .pack(new Profiler())
-        .reduce(
-            (first, second) -> {
-              IntStream.range(0, first.size()).forEach(j -> first.get(j).merge(second.get(j)));
-              return first;
-            });
+    Scan scan = table.scan(columns, Set.of());
+    try (Shards<List<ColumnProfile>> parts =
+        scan.packWithoutSpark(new Profiler(), part -> 0, 0)
+            .orElseGet(() -> new ExecutorShards<>(scan.pack(new Profiler())))) {
+      return parts.reduce("look at the columns", new Total());
+    }
+  }
+
+  private record Total() implements Task<List<ColumnProfile>, List<ColumnProfile>> {
+    @Override
+    public List<ColumnProfile> run(Iterator<List<ColumnProfile>> part) {
+      return Iterators.toList(part).stream().reduce(List.of(), this::merge);
+    }
+
+    @Override
+    public List<ColumnProfile> merge(List<ColumnProfile> earlier, List<ColumnProfile> later) {
+      IntStream.range(0, Math.min(earlier.size(), later.size()))
+          .forEach(j -> earlier.get(j).merge(later.get(j)));
+      return earlier.isEmpty() ? later : earlier;
+    }
   }
 
   private record Profiler() implements Scan.Packers<List<ColumnProfile>> {

@@ -71,7 +71,11 @@ public final class StarterJob {
               + "' holds neither numbers nor classes: name another");
     }
     List<ColumnProfile> all = ColumnProfile.of(table, plain);
-    label = all.stream().filter(column -> column.name.equals(labelName)).findFirst().orElseThrow();
+    label =
+        all.stream()
+            .filter(column -> column.name.equals(labelName))
+            .findFirst()
+            .orElseThrow(() -> new Refusal("the data has no rows"));
     others = all.stream().filter(column -> !column.name.equals(labelName)).toList();
     others.forEach(
         column -> whyNoFeature(column).ifPresent(reason -> excluded.put(column.name, reason)));

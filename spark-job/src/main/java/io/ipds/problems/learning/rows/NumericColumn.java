@@ -1,0 +1,114 @@
+package io.ipds.problems.learning.rows;
+
+import io.ipds.linalg.Doubles;
+import java.io.Serializable;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A numeric column of a block. Row i holds the offset plus its value, exactly; NaN marks an empty
+ * cell. A piece of a spline clips that, and shares its values with the other pieces.
+ */
+public final class NumericColumn implements Serializable {
+  private static final long serialVersionUID = 1;
+  private static final double[] NONE = new double[0];
+
+  final double offset;
+
+  /** Empty if the cells are narrow, or all hold the offset. */
+  final double[] values;
+
+  /** The cells themselves, where they fit in fewer bytes. */
+  private final @Nullable NarrowCells narrow;
+
+  /** Of the cells that are not empty. */
+  final Moments moments;
+
+  final boolean hasGaps;
+
+  /** Infinite but for a piece. */
+  final double low;
+
+  final double high;
+
+  /** It does not keep the array of cells. {@code weights} is empty where all are 1. */
+  public NumericColumn(double[] cells, double[] weights) {
+    double first = cells.length == 0 ? 0 : cells[0];
+    moments = Moments.of(cells, weights);
+    hasGaps = moments.count < cells.length;
+    // Within a factor of two of the first cell, subtracting it is exact, and saves digits later.
+    boolean near = !hasGaps && moments.max - moments.min <= Math.abs(first) / 2;
+    boolean isConstant = near && moments.max == moments.min;
+    offset = near ? first : 0;
+    narrow =
+        isConstant || hasGaps || cells.length == 0
+            ? null
+            : NarrowCells.of(cells, moments.min, moments.max).orElse(null);
+    values = isConstant || narrow != null ? NONE : cells.clone();
+    for (int i = 0; near && i < values.length; i++) {
+      values[i] -= first;
+    }
+    low = Double.NEGATIVE_INFINITY;
+    high = Double.POSITIVE_INFINITY;
+  }
+
+  /** A piece of these cells, none of which is empty. */
+  NumericColumn(double[] cells, double low, double high, double[] weights) {
+    offset = 0;
+    values = cells;
+    narrow = null;
+    moments = Moments.of(Doubles.of(cells.length, i -> Doubles.clip(cells[i], low, high)), weights);
+    hasGaps = false;
+    this.low = low;
+    this.high = high;
+  }
+
+  boolean isPiece() {
+    return Double.isFinite(low);
+  }
+
+  boolean isNarrow() {
+    return narrow != null;
+  }
+
+  /** Row i's cell less the offset, and not clipped. */
+  double value(int i) {
+    return narrow != null ? narrow.get(i) - offset : values.length == 0 ? 0 : values[i];
+  }
+
+  /** For a narrow column: writes the values of the rows from {@code from} up to {@code to}. */
+  void copyValues(int from, int to, double[] out) {
+    Objects.requireNonNull(narrow).copy(from, to, offset, out);
+  }
+
+  /**
+   * The cells as they were read, with {@code fill} in the empty ones. The result may be {@code
+   * scratch}, and is not to be changed.
+   */
+  double[] cells(int rows, double fill, double[] scratch) {
+    if (narrow != null) {
+      narrow.copy(0, rows, 0, scratch);
+      return scratch;
+    }
+    if (offset == 0 && !hasGaps && values.length > 0 && !isPiece()) {
+      return values;
+    }
+    for (int i = 0; i < rows; i++) {
+      scratch[i] = cell(i, fill);
+    }
+    return scratch;
+  }
+
+  double cell(int i, double fill) {
+    double cell = offset + value(i);
+    return Double.isNaN(cell) ? fill : Doubles.clip(cell, low, high);
+  }
+
+  /**
+   * Without its values, which pieces share, but with the copy that a {@link BlockMatrix} makes to
+   * fill its gaps.
+   */
+  long ownBytes() {
+    return 128 + (narrow == null ? 0 : narrow.bytes()) + (hasGaps ? 8L * values.length : 0);
+  }
+}
