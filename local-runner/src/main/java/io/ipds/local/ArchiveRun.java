@@ -19,7 +19,13 @@ public final class ArchiveRun {
   public static void main(String[] arguments) {
     Path examples = Path.of(arguments[0]);
     Path scratch = Path.of(arguments[1]);
-    LocalRunner.setDefaults();
+    LocalRunner.main(
+        new String[] {
+          "solve",
+          examples.resolve("rates.conf").toString(),
+          "--output",
+          scratch.resolve("rates").toString()
+        });
     SparkSession spark = SparkSession.builder().appName("IPDS").getOrCreate();
     Consumer<List<Object>> run =
         words ->
@@ -55,5 +61,15 @@ public final class ArchiveRun {
         List.of(
             "solve", examples.resolve("portfolio.conf"), "--output", scratch.resolve("tables")));
     spark.stop();
+    // A Parquet table is read without Spark only while none is running.
+    LocalRunner.main(
+        new String[] {
+          "solve",
+          examples.resolve("parity.conf").toString(),
+          "--output",
+          scratch.resolve("alone").toString(),
+          "--set",
+          "data.path=" + scratch.resolve("rows")
+        });
   }
 }

@@ -1,7 +1,11 @@
 package io.ipds.local;
 
 import io.ipds.command.Main;
+import io.ipds.output.Json;
+import java.io.IOException;
+import java.util.List;
 import java.util.Map;
+import org.apache.hadoop.fs.FileSystem;
 
 /** The {@code ipds} command with Spark embedded. A -Dspark.* option overrides any default here. */
 public final class LocalRunner {
@@ -14,6 +18,14 @@ public final class LocalRunner {
           // This process runs nothing but the job, so most of its heap can hold blocks.
           "spark.memory.fraction", "0.75");
 
+  /** Log4j takes a quarter of a small run to start, and would then be told to say nothing. */
+  private static final Map<String, String> QUIET =
+      Map.of(
+          "slf4j.provider",
+          "org.slf4j.helpers.NOP_FallbackServiceProvider",
+          "slf4j.internal.verbosity",
+          "ERROR");
+
   private LocalRunner() {}
 
   /** Sets the Spark properties of a local run, where they are not set already. */
@@ -23,6 +35,25 @@ public final class LocalRunner {
 
   public static void main(String[] arguments) {
     setDefaults();
+    if (!List.of(arguments).contains("--verbose")) {
+      QUIET.forEach(System.getProperties()::putIfAbsent);
+    }
+    Thread preloader = new Thread(LocalRunner::preload, "ipds preload");
+    preloader.setDaemon(true);
+    preloader.start();
     Main.main(arguments);
+  }
+
+  /**
+   * Starts the libraries that every run needs, on a second core, while the first reads the command
+   * line.
+   */
+  private static void preload() {
+    try {
+      FileSystem.getFileSystemClass("file", null);
+      Json.tree(Map.of("", List.of(1.0))).toPrettyString();
+    } catch (IOException reportedByTheRunItself) {
+      // The run meets the same fault, and reports it.
+    }
   }
 }

@@ -11,6 +11,8 @@ import java.util.function.Supplier;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
 import org.apache.spark.sql.SparkSession;
+import org.slf4j.LoggerFactory;
+import org.slf4j.helpers.NOPLoggerFactory;
 import picocli.CommandLine;
 
 /** The {@code ipds} command. */
@@ -62,7 +64,7 @@ public final class Main {
    */
   public static void main(String[] arguments) {
     boolean ownsProcess = !LazySpark.isRunning();
-    if (ownsProcess) {
+    if (ownsProcess && !(LoggerFactory.getILoggerFactory() instanceof NOPLoggerFactory)) {
       Configurator.setRootLevel(List.of(arguments).contains("--verbose") ? Level.INFO : Level.OFF);
     }
     LazySpark spark = LazySpark.configured();

@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * so whatever needs no query asks for the context alone.
  */
 public final class LazySpark {
+  private static final String HADOOP_PREFIX = "spark.hadoop.";
   private static final Pattern LOCAL =
       Pattern.compile("local(?:\\[(\\d{1,4}|\\*)(?:\\s*,\\s*\\d+)?])?");
 
@@ -93,8 +94,24 @@ public final class LazySpark {
   /** Hadoop's settings as this process is configured, whether or not Spark is running. */
   public Configuration configuredHadoop() {
     if (hadoop == null) {
-      hadoop = SparkHadoopUtil.get().newConfiguration(new SparkConf());
+      hadoop =
+          localThreads > 0
+              ? localHadoop()
+              : SparkHadoopUtil.get().newConfiguration(new SparkConf());
     }
+    return hadoop;
+  }
+
+  /**
+   * What Spark would make of this process's properties, without the fifth of a second that its own
+   * settings take to load.
+   */
+  private static Configuration localHadoop() {
+    Configuration hadoop = new Configuration();
+    hadoop.set("io.file.buffer.size", System.getProperty("spark.buffer.size", "65536"));
+    System.getProperties().stringPropertyNames().stream()
+        .filter(key -> key.startsWith(HADOOP_PREFIX))
+        .forEach(key -> hadoop.set(key.substring(HADOOP_PREFIX.length()), System.getProperty(key)));
     return hadoop;
   }
 

@@ -42,7 +42,7 @@ final class LearningAnswer implements Answer {
     result = fit.result();
     chosen = fit.chosen();
     this.plain = plain;
-    training = new ModelOnRows(loaded.training(), spec, result.model(), result.totals());
+    training = ModelOnRows.of(loaded.training(), spec, result.model(), result.totals());
     heldOut =
         loaded
             .heldOut()

@@ -76,7 +76,7 @@ final class LearningAudit {
       audit.compareConstraints(withStatedPricesOfBounds(written.constraints()));
       checkCalibration(model, written.totals());
       ObjectNode fields = Json.object();
-      new ModelOnRows(training, spec, model, written.totals()).addTo(fields);
+      ModelOnRows.of(training, spec, model, written.totals()).addTo(fields);
       heldOut.ifPresent(
           rows -> ModelOnRows.read(rows, spec, model, training).addAsValidationTo(fields));
       Stream.of("", "/validation")

@@ -23,11 +23,20 @@ import java.util.Map;
  * How a model does on the training rows or on the validation rows, for result.json and the report.
  */
 record ModelOnRows(
-    LearningData data, LearningSpec spec, LinearModel model, List<GroupTotals> totals) {
+    LearningData data, LearningSpec spec, List<GroupTotals> totals, ArrayNode groups) {
+  static ModelOnRows of(
+      LearningData data, LearningSpec spec, LinearModel model, List<GroupTotals> totals) {
+    return new ModelOnRows(
+        data,
+        spec,
+        totals,
+        GroupReports.asJson(GroupReports.of(spec, model, data.groups(spec), totals)));
+  }
+
   /** Reads the rows once. */
   static ModelOnRows read(
       LearningData data, LearningSpec spec, LinearModel model, LearningData training) {
-    return new ModelOnRows(data, spec, model, data.totals(spec, model, training));
+    return of(data, spec, model, data.totals(spec, model, training));
   }
 
   private GroupTotals allRows() {
@@ -80,10 +89,6 @@ record ModelOnRows(
       json.set("constraints", rates);
     }
     addTo(json);
-  }
-
-  ArrayNode groups() {
-    return GroupReports.asJson(GroupReports.of(spec, model, data.groups(spec), totals));
   }
 
   /** With the constraints on rows, as these rows give them. */

@@ -41,15 +41,16 @@ public final class BinaryMetrics extends Metrics {
 
   @Override
   public Map<String, Double> measures(GroupTotals totals, DoubleUnaryOperator probability) {
+    List<ValueHistogram.Bin> bins = scores.bins();
     double logLoss = 0;
-    for (ValueHistogram.Bin bin : scores.bins()) {
+    for (ValueHistogram.Bin bin : bins) {
       double chance =
           Doubles.clip(
               probability.applyAsDouble(bin.middle()), LEAST_PROBABILITY, 1 - LEAST_PROBABILITY);
       logLoss -= bin.weights()[0] * Math.log1p(-chance) + bin.weights()[1] * Math.log(chance);
     }
     Map<String, Double> measures = new LinkedHashMap<>();
-    measures.put("auc", areaUnderCurve(scores));
+    measures.put("auc", areaUnderCurve(bins));
     measures.put("precision", Rate.PRECISION.of(totals.confusion.weights()));
     measures.put("logLoss", logLoss / totals.weight.value());
     return measures;

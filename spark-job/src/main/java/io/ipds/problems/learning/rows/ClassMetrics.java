@@ -102,7 +102,7 @@ final class ClassMetrics extends Metrics {
   public Map<String, Double> measures(GroupTotals totals, DoubleUnaryOperator probability) {
     Map<String, Double> measures = new LinkedHashMap<>();
     measures.put("accuracy", Doubles.sum(right) / Doubles.sum(predicted));
-    measures.put("auc", meanOverClasses(k -> areaUnderCurve(odds[k])));
+    measures.put("auc", meanOverClasses(k -> areaUnderCurve(odds[k].bins())));
     measures.put("precision", meanOverClasses(k -> right[k] / predicted[k]));
     measures.put("recall", meanOverClasses(k -> right[k] / actual[k]));
     measures.put("logLoss", totals.mean(RowFunction.LOSS).value());

@@ -61,11 +61,11 @@ public abstract sealed class Metrics implements Serializable
    * The area under the ROC curve, from the weights of the negative and positive rows by score. Rows
    * in one bin tie.
    */
-  static double areaUnderCurve(ValueHistogram scores) {
+  static double areaUnderCurve(List<ValueHistogram.Bin> scores) {
     double negative = 0;
     double positive = 0;
     double ordered = 0;
-    for (ValueHistogram.Bin bin : scores.bins()) {
+    for (ValueHistogram.Bin bin : scores) {
       ordered += bin.weights()[1] * (negative + bin.weights()[0] / 2);
       negative += bin.weights()[0];
       positive += bin.weights()[1];

@@ -2,6 +2,7 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Optional;
 
 /**
@@ -15,8 +16,8 @@ final class NarrowCells implements Serializable {
   /** Looking a byte up is quicker than converting it. */
   private static final double[] BYTE_VALUES = Doubles.of(256, value -> value);
 
-  /** Sums and differences of whole numbers below this are exact. */
-  private static final double LARGEST = 0x1p50;
+  /** Below this, a cell times its power of ten is rounded by far less than a half. */
+  private static final double LARGEST = 0x1p48;
 
   /** A cell is (least + its entry) / divisor. Only one of the arrays has entries. */
   private final double least;
@@ -35,18 +36,33 @@ final class NarrowCells implements Serializable {
     chars = new char[range > 255 && range <= Character.MAX_VALUE ? n : 0];
     ints = new int[range > Character.MAX_VALUE && range <= Integer.MAX_VALUE ? n : 0];
     floats = new float[range > Integer.MAX_VALUE ? n : 0];
-    for (int i = 0; i < bytes.length; i++) {
-      bytes[i] = (byte) (int) (Math.rint(cells[i] * divisor) - least);
+    if (bytes.length > 0) {
+      narrow(cells, least, divisor, bytes);
     }
-    for (int i = 0; i < chars.length; i++) {
-      chars[i] = (char) (int) (Math.rint(cells[i] * divisor) - least);
+    if (chars.length > 0) {
+      narrow(cells, least, divisor, chars);
     }
-    for (int i = 0; i < ints.length; i++) {
-      ints[i] = (int) (Math.rint(cells[i] * divisor) - least);
-    }
+    Arrays.setAll(ints, i -> (int) (Math.rint(cells[i] * divisor) - least));
     for (int i = 0; i < floats.length; i++) {
       floats[i] = (float) cells[i];
     }
+  }
+
+  private static void narrow(double[] cells, double least, double divisor, byte[] out) {
+    for (int i = 0; i < out.length; i++) {
+      out[i] = (byte) whole(cells[i] * divisor - least);
+    }
+  }
+
+  private static void narrow(double[] cells, double least, double divisor, char[] out) {
+    for (int i = 0; i < out.length; i++) {
+      out[i] = (char) whole(cells[i] * divisor - least);
+    }
+  }
+
+  /** The low bits of the nearest whole number. A cast takes several times as long. */
+  private static long whole(double value) {
+    return Double.doubleToRawLongBits(value + 0x1.8p52);
   }
 
   /**
@@ -101,8 +117,8 @@ final class NarrowCells implements Serializable {
     if (bytes.length > 0) {
       widen(bytes, from, to, out);
     }
-    for (int i = from; i < Math.min(to, chars.length); i++) {
-      out[i] = chars[i];
+    if (chars.length > 0) {
+      widen(chars, from, to, out);
     }
     for (int i = from; i < Math.min(to, ints.length); i++) {
       out[i] = ints[i];
@@ -118,6 +134,13 @@ final class NarrowCells implements Serializable {
   private static void widen(byte[] bytes, int from, int to, double[] out) {
     for (int i = from; i < to; i++) {
       out[i] = BYTE_VALUES[bytes[i] & 0xff];
+    }
+  }
+
+  /** Puts each entry into the low bits of 2^52, which is quicker than converting it. */
+  private static void widen(char[] chars, int from, int to, double[] out) {
+    for (int i = from; i < to; i++) {
+      out[i] = Double.longBitsToDouble(0x4330000000000000L | chars[i]) - 0x1p52;
     }
   }
 

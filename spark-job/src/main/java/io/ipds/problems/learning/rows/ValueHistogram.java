@@ -1,10 +1,9 @@
 package io.ipds.problems.learning.rows;
 
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /**
  * Weights by value, in a bounded number of bins. Values share a bin if their leading bits agree,
@@ -109,13 +108,7 @@ public final class ValueHistogram implements Serializable {
     if (count <= maxBins) {
       return;
     }
-    long[] sorted = new long[count];
-    for (int slot = 0, k = 0; slot < keys.length; slot++) {
-      if (keys[slot] != EMPTY) {
-        sorted[k++] = keys[slot];
-      }
-    }
-    Arrays.sort(sorted);
+    long[] sorted = sortedKeys();
     // By the bits that it takes: how many neighbours merge.
     int[] merges = new int[Long.SIZE + 1];
     for (int k = 1; k < sorted.length; k++) {
@@ -130,6 +123,17 @@ public final class ValueHistogram implements Serializable {
       left -= merges[++bits];
     }
     rebuild(keys.length, bits);
+  }
+
+  private long[] sortedKeys() {
+    long[] sorted = new long[count];
+    for (int slot = 0, k = 0; slot < keys.length; slot++) {
+      if (keys[slot] != EMPTY) {
+        sorted[k++] = keys[slot];
+      }
+    }
+    Arrays.sort(sorted);
+    return sorted;
   }
 
   private void rebuild(int slots, int moreBits) {
@@ -151,18 +155,17 @@ public final class ValueHistogram implements Serializable {
   public List<Bin> bins() {
     thin();
     long half = (1L << droppedBits) >> 1;
-    return IntStream.range(0, keys.length)
-        .filter(slot -> keys[slot] != EMPTY)
-        .mapToObj(
-            slot -> {
-              long bits = Math.abs(keys[slot]) << droppedBits;
-              int sign = Long.signum(keys[slot]);
-              return new Bin(
-                  sign * Double.longBitsToDouble(bits),
-                  sign * Double.longBitsToDouble(bits + half),
-                  Arrays.copyOfRange(weights, slot * columns, (slot + 1) * columns));
-            })
-        .sorted(Comparator.comparingDouble(Bin::edge))
-        .toList();
+    List<Bin> bins = new ArrayList<>(count);
+    for (long key : sortedKeys()) {
+      long bits = Math.abs(key) << droppedBits;
+      int sign = Long.signum(key);
+      int slot = slotOf(key);
+      bins.add(
+          new Bin(
+              sign * Double.longBitsToDouble(bits),
+              sign * Double.longBitsToDouble(bits + half),
+              Arrays.copyOfRange(weights, slot * columns, (slot + 1) * columns)));
+    }
+    return bins;
   }
 }
