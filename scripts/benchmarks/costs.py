@@ -13,6 +13,7 @@ import sides
 from sides import Json
 
 EXAMPLE = sides.ROOT / "conf/examples"
+PARTITION_ROWS = 1e6
 COMPARISON = ["Measure", "This", "Against", "Ratio", "Aim"]
 
 
@@ -21,9 +22,15 @@ def compared(measure: str, this: float, against: float, unit: str, aim: str) -> 
 
 
 def overheads() -> None:
-    dense = sides.java(
-        "problems.learning.rows.PassBenchmark", generate.learning(2_000_000), *generate.names(100)
-    ).report
+    dense, vector = (
+        sides.java(
+            "problems.learning.rows.PassBenchmark",
+            generate.learning(2_000_000),
+            *generate.names(100),
+            options=options,
+        ).report
+        for options in ("", "--add-modules=jdk.incubator.vector")
+    )
     tiny = sides.java("scripts.RoundBenchmark", EXAMPLE / "data/loans.csv", 10_000, 1).report
     job: Json = {
         "problem": "learning",
@@ -47,8 +54,9 @@ def overheads() -> None:
             dense["pass"],
             dense["read"],
             "s",
-            "at most 1.5",
+            "at most 1.3",
         ),
+        compared("The same with the Vector API", vector["pass"], vector["read"], "s", "at most 1.3"),
         compared(
             "A round on the example's 3,000 rows, against an empty Spark job",
             1e3 * tiny["round"],
@@ -72,7 +80,7 @@ def overheads() -> None:
         ),
     ]
     page.write("overheads", page.table(COMPARISON, rows))
-    cost_model(dense["pass"] / 2_000_000)
+    cost_model(vector["pass"] / 2_000_000)
 
 
 def cost_model(row_seconds: float) -> None:
@@ -81,21 +89,43 @@ def cost_model(row_seconds: float) -> None:
     few, many = (
         sides.java(
             "scripts.RoundBenchmark", EXAMPLE / "data/loans.csv", rounds, parts, options=options
-        ).report["round"]
-        for rounds, parts in ((600, 2), (120, 32))
+        ).report
+        for rounds, parts in ((600, 2), (200, 1000))
     )
-    task = (many - few) / 30
+    page.write(
+        "partitions",
+        page.table(
+            COMPARISON,
+            [
+                compared(
+                    "Tasks of a round on 1,000 partitions, against the executors' cores",
+                    many["tasks"],
+                    2,
+                    "",
+                    "1",
+                ),
+                compared(
+                    "That round, against an empty Spark job of 1,000 tasks",
+                    many["round"],
+                    many["empty"],
+                    "s",
+                    "",
+                ),
+            ],
+        ),
+    )
+    task, partition = many["empty"] / 1000, (many["round"] - few["round"]) / 1000
     rows = [
         [
             executors,
             *(
-                f"{few + 4 * executors * task + count * row_seconds / (4 * executors):.2f}"
+                f"{few['round'] + 4 * executors * task + count / PARTITION_ROWS * partition + count * row_seconds / (4 * executors):.2f}"
                 for count in (1e8, 1e9, 1e10)
             ),
         ]
         for executors in (10, 30, 100, 300, 1000)
     ]
-    measured = f"Measured: round = {1e3 * few:.0f} ms, task = {1e3 * task:.1f} ms, row = {1e9 * row_seconds:.0f} ns."
+    measured = f"Measured: round = {1e3 * few['round']:.0f} ms, task = {1e3 * task:.1f} ms, partition = {1e3 * partition:.2f} ms, row = {1e9 * row_seconds:.0f} ns."
     header = ["Executors of 4 cores", "1e8 rows: seconds a pass", "1e9 rows", "1e10 rows"]
     page.write(
         "model", f"{measured}\n\n{page.table(header, rows)}", page.PAGE.with_name("clusters.md")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from pyarrow import csv
 
 DATA = Path(os.environ["BENCHMARK_DATA"])
 SEGMENT_SHARES = [0.5, 0.25, 0.15, 0.07, 0.02, 0.008, 0.0018, 0.0002]
@@ -95,8 +96,11 @@ def classes(rows: int, width: int = 100, count: int = 10) -> Path:
     return table(f"classes{count}x{width}", rows, chunk)
 
 
-def business(rows: int) -> Path:
-    """Eight each of counts, prices and flags, and eight text columns of skewed levels."""
+def business(rows: int, claims: bool = False) -> Path:
+    """Eight each of counts, prices and flags, and eight text columns of skewed levels.
+
+    With `claims` it has a cost too, which is mostly 0, and the years that it arose in.
+    """
     fixed = np.random.default_rng(9)
     sizes = [3, 5, 8, 12, 30, 50, 200, 1000]
     effects = [fixed.normal(size=size) * 0.3 for size in sizes]
@@ -113,7 +117,7 @@ def business(rows: int) -> Path:
             f"t{j}": pa.array([f"level {k}" for k in range(count)]).take(code)
             for j, (count, code) in enumerate(zip(sizes, codes, strict=True))
         }
-        return (
+        columns = (
             dict(zip(names(24), numbers, strict=True))
             | texts
             | {
@@ -123,8 +127,41 @@ def business(rows: int) -> Path:
                 "label": (random.logistic(size=size) < score).astype(np.float64),
             }
         )
+        if claims:
+            years = np.round(random.uniform(0.1, 1, size), 2)
+            count = random.poisson(years * np.exp(score / 3 - 1))
+            columns |= {"years": years, "cost": np.round(random.gamma(2 * count, 0.5), 2)}
+        return columns
 
-    return table("business", rows, chunk)
+    return table("claims" if claims else "business", rows, chunk)
+
+
+def as_csv(folder: Path) -> Path:
+    """The same table in one file."""
+    path = folder.with_suffix(".csv")
+    if not path.exists():
+        options = csv.WriteOptions(quoting_style="none", quoting_header="none")
+        csv.write_csv(pq.read_table(folder), DATA / "draft.csv", options)
+        (DATA / "draft.csv").rename(path)
+    return path
+
+
+def narrow(rows: int) -> Path:
+    """Two counts, a price, a flag and one text column."""
+
+    def chunk(random: np.random.Generator, size: int) -> Columns:
+        z, code = correlated(random, size, 4), random.integers(0, 12, size)
+        return {
+            "x0": np.exp(1 + z[0] / 2).astype(np.int32),
+            "x1": np.exp(1 + z[1] / 2).astype(np.int32),
+            "x2": np.round(np.exp(3 + z[2] / 2), 2),
+            "x3": (z[3] > 0.5).astype(np.int32),
+            "segment": pa.array([f"s{k}" for k in range(12)]).take(code),
+            "group": (z[0] + random.normal(size=size) > 1).astype(np.int32),
+            "label": (random.logistic(size=size) < z[0] - z[2] + np.cos(code)).astype(np.int32),
+        }
+
+    return table("narrow", rows, chunk)
 
 
 def heavy_tailed(rows: int, width: int = 20) -> Path:

@@ -1,6 +1,6 @@
 """glum or scikit-learn on one table, from the file to the answer: glm_peers.py SIDE FIT.
 
-FIT is JSON: path, features, label, loss, tolerance, l2, and optionally l1 (a list) and exposure.
+FIT is JSON: path, features, label, loss, tolerance, l2 or a list l1, and optionally exposure and solver.
 It prints one line of JSON, with each model in the table's own units. Each side imports only what it
 uses, reads with Arrow on all cores, and gets its columns in the form that suits it best.
 """
@@ -81,18 +81,18 @@ def with_glum(table: Any, fit: Json) -> tuple[float, list[Json]]:
     label = table[fit["label"]].to_numpy().astype(float)
     offset = np.log(table[fit["exposure"]].to_numpy()) if "exposure" in fit else None
     loaded = time.perf_counter()
+    is_path = "l1" in fit
     model = glum.GeneralizedLinearRegressor(
         family="binomial" if fit["loss"] == "logistic" else glum.TweedieDistribution(1.5),
         link="logit" if fit["loss"] == "logistic" else "log",
         gradient_tol=fit["tolerance"],
-        warm_start=True,
-    )
-    models = []
-    for l1 in fit.get("l1", [0]):
-        model.set_params(alpha=l1 + fit["l2"], l1_ratio=l1 / (l1 + fit["l2"]))
-        model.fit(matrix, label, offset=offset)
-        models.append(design.model(model.intercept_, model.coef_))
-    return loaded, models
+        alpha=fit["l1"] if is_path else fit["l2"],
+        alpha_search=is_path,
+        l1_ratio=float(is_path),
+    ).fit(matrix, label, offset=offset)
+    if is_path:
+        return loaded, list(map(design.model, model.intercept_path_, model.coef_path_))
+    return loaded, [design.model(model.intercept_, model.coef_)]
 
 
 def with_scikit_learn(table: Any, fit: Json) -> tuple[float, list[Json]]:

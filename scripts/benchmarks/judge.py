@@ -15,11 +15,12 @@ L2 = 1e-4
 GAP = 0.1
 RATE_GAP = 0.02
 TAIL = 0.7
+NO_FEATURES = ("label", "group", "amount", "cost", "years")
 
 
 def features(path: Path) -> list[str]:
     columns = pq.ParquetDataset(path).schema.names
-    return [name for name in columns if name not in ("label", "group", "amount")]
+    return [name for name in columns if name not in NO_FEATURES]
 
 
 @dataclass
@@ -104,6 +105,40 @@ class Learning:
     def mllib_ridge(self) -> Any:
         """MLlib leaves the intercept free, and standardises the levels too."""
         return L2 * self.z.var(axis=0, ddof=1)
+
+
+@dataclass
+class Columns:
+    """A table whose levels are too many for a matrix. A model has the table's own units."""
+
+    table: Any
+    features: list[str]
+
+    @staticmethod
+    def read(path: Path) -> "Columns":
+        return Columns(pq.read_table(path).combine_chunks(), features(path))
+
+    def objective(self, fit: dict[str, Any], model: dict[str, float], l1: float) -> float:
+        """With a free intercept, which the model has under the empty name."""
+        score, penalised = np.full(self.table.num_rows, model[""]), []
+        for name in self.features:
+            column = self.table[name].chunk(0)
+            if pa.types.is_string(column.type):
+                coded = column.dictionary_encode()
+                values = [model[f"{name}={level}"] for level in coded.dictionary.to_pylist()]
+                score += np.array(values)[coded.indices.to_numpy()]
+                penalised += values
+            else:
+                score += model[name] * column.to_numpy()
+                penalised.append(model[name] * column.to_numpy().std())
+        y = self.table[fit["label"]].to_numpy()
+        if fit["loss"] == "logistic":
+            losses = np.logaddexp(0, (1 - 2 * y) * score)
+        else:
+            root = np.sqrt(np.exp(score) * self.table[fit["exposure"]].to_numpy())
+            losses = 2 * root + 2 * y / root - 4 * np.sqrt(y)
+        w = np.array(penalised)
+        return float(losses.mean() + fit["l2"] / 2 * w @ w + l1 * np.abs(w).sum())
 
 
 def program(path: Path, width: int = 50) -> tuple[Any, Any]:

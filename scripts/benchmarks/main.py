@@ -9,6 +9,7 @@ from pathlib import Path
 import costs
 import fairness
 import generate
+import glms
 import hard
 import linear
 import models
@@ -16,10 +17,13 @@ import oracles
 import page
 import races
 import session
+import tables
 
 BENCHMARKS = {
     run.__name__: run
     for run in (
+        glms.glms,
+        glms.glm_kinds,
         races.mllib,
         models.softmax,
         models.paths,
@@ -32,6 +36,9 @@ BENCHMARKS = {
         hard.survey,
         hard.passes,
         costs.overheads,
+        tables.loading,
+        tables.spilling,
+        tables.randomized,
         costs.scaling,
         costs.large,
         costs.clustering,
@@ -61,6 +68,7 @@ def machine() -> str:
             "piqp",
             "highspy",
             "fairlearn",
+            "glum",
             "scikit-learn",
         )
     )

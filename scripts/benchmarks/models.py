@@ -1,10 +1,5 @@
 """Many classes against MLlib, and what a path costs."""
 
-import csv
-import json
-import subprocess
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,7 +12,6 @@ import judge
 import page
 import races
 import sides
-from sides import Json
 
 PENALTIES = "l2=1e-2,5e-3,2e-3,1e-3,5e-4,2e-4,1e-4,5e-5,2e-5,1e-5"
 
@@ -60,19 +54,6 @@ def softmax() -> None:
     page.write("softmax", page.table(races.HEADER, rows))
 
 
-def passes_of_path(job: Json, vary: str) -> float:
-    with tempfile.TemporaryDirectory() as scratch:
-        file, output = Path(scratch, "job.json"), Path(scratch, "out")
-        file.write_text(json.dumps(job, default=str))
-        subprocess.run(
-            [sides.ROOT / "scripts/ipds", "path", file, "--vary", vary, "--output", output],
-            capture_output=True,
-            check=True,
-        )
-        points = csv.DictReader((output / "path.csv").read_text().splitlines())
-        return sum(float(point["passes"]) for point in points)
-
-
 def paths() -> None:
     tables = {"Business": generate.business(2_000_000), "Dense": generate.learning(2_000_000)}
     tables |= {"Adult": adult.table()} if adult.is_present() else {}
@@ -83,5 +64,9 @@ def paths() -> None:
             job = races.learning_job(path, kind)
             one = sides.ipds(job).report["passes"]
             measure = f"{name}: passes of 10 values of {what}, against one solve"
-            rows.append(costs.compared(measure, passes_of_path(job, vary), one, "", "at most 4"))
+            rows.append(
+                costs.compared(
+                    measure, sides.path(job, vary).report["passes"], one, "", "at most 4"
+                )
+            )
     page.write("paths", page.table(costs.COMPARISON, rows))

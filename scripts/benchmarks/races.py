@@ -172,7 +172,7 @@ def programs() -> None:
 
 def overview() -> None:
     """Plots the totals that the page's tables hold."""
-    rows = [row for name in ("mllib", "cvxpy", "programs") for row in page.rows(name)]
+    rows = [row for name in ("glms", "mllib", "cvxpy", "programs") for row in page.rows(name)]
     figure, axes = plt.subplots(figsize=(8, 0.26 * len(rows) + 0.6))
     for place, row in enumerate(rows):
         seconds, finished = float(row[5].split()[-1]), " " not in row[5]

@@ -42,12 +42,48 @@ class Timed:
         return [f"{part:.1f}" for part in (self.seconds - load - solve, load, solve, self.seconds)]
 
 
+def command(*words: object, options: str = "") -> float:
+    """The seconds of one `scripts/ipds`, which must succeed."""
+    began = time.perf_counter()
+    subprocess.run(
+        [ROOT / "scripts/ipds", *map(str, words)],
+        capture_output=True,
+        check=True,
+        env=os.environ | {"IPDS_JAVA_OPTS": options},
+    )
+    return time.perf_counter() - began
+
+
+def path(job: Json, vary: str) -> Timed:
+    """Solves a path. The report has the sums of its times and passes, and each value's result."""
+    with tempfile.TemporaryDirectory() as scratch:
+        file, output = Path(scratch, "job.json"), Path(scratch, "out")
+        file.write_text(json.dumps(job, default=str))
+        seconds = command("path", file, "--vary", vary, "--output", output)
+        points = csv.DictReader((output / "path.csv").read_text().splitlines())
+        results = [read_output(output / point["folder"]) for point in points]
+    sums = {name: sum(result[name] for result in results) for name in ("load", "solve", "passes")}
+    return Timed(seconds, sums | {"results": results})
+
+
+def read_output(output: Path) -> Json:
+    """result.json with its seconds at the top, and the model or the solution."""
+    report: Json = json.loads((output / "result.json").read_text())
+    if (output / "model.json").exists():
+        report["model"] = json.loads((output / "model.json").read_text())
+    if (output / "solution.csv").exists():
+        rows = csv.DictReader((output / "solution.csv").read_text().splitlines())
+        report["x"] = [float(row["value"]) for row in rows]
+    return report | dict(report["seconds"])
+
+
 def ipds(
     job: Json, cluster: bool = False, cores: int = 0, keep: Path | None = None, options: str = ""
 ) -> Timed:
-    """Solves to `optimal` or `feasible`. With `cluster`, a 1 GB driver has two executor processes.
+    """Solves to `optimal` or `feasible`, or to a limit that the job sets.
 
-    With `cores`, the whole process is held to that many, its compiler and collector too.
+    With `cluster`, a 1 GB driver has two executor processes. With `cores`, the whole process is
+    held to that many, its compiler and collector too.
     """
     allowed = ",".join(map(str, sorted(os.sched_getaffinity(0))[: cores or None]))
     command = ["taskset", "--cpu-list", allowed, str(ROOT / "scripts/ipds")]
@@ -67,19 +103,11 @@ def ipds(
             env=os.environ | {"IPDS_JAVA_OPTS": options},
         )
         seconds = time.perf_counter() - began
-        if run.returncode != 0:
+        if run.returncode not in ((0, 4) if "max-time" in job.get("solver", {}) else (0,)):
             raise RuntimeError(
                 f"IPDS exited with {run.returncode}: {run.stdout}{run.stderr[-3000:]}"
             )
-        report = json.loads((output / "result.json").read_text())
-        if (output / "model.json").exists():
-            report["model"] = json.loads((output / "model.json").read_text())
-        if (output / "solution.csv").exists():
-            report["x"] = [
-                float(row["value"])
-                for row in csv.DictReader((output / "solution.csv").read_text().splitlines())
-            ]
-    return Timed(seconds, report | report["seconds"])
+        return Timed(seconds, read_output(output))
 
 
 def fastest(job: Json) -> Timed:
@@ -105,8 +133,12 @@ def java(main: str, *arguments: object, options: str = "") -> Timed:
 
 
 def peer(kind: str, solver: str, path: Path, cap: float) -> Timed:
+    return script("peers.py", [kind, solver, str(path)], cap)
+
+
+def script(name: str, arguments: list[str], cap: float) -> Timed:
     """A peer with the machine to itself, stopped at the cap on its time or its memory."""
-    command = [sys.executable, str(Path(__file__).with_name("peers.py")), kind, solver, str(path)]
+    command = [sys.executable, str(Path(__file__).with_name(name)), *arguments]
     began = time.perf_counter()
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True

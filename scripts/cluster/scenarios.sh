@@ -133,7 +133,8 @@ check_old_spark() {
   start_spark 3.5.10 2.12
   reference parity parity
   arguments old parity
-  submit "${WORDS[@]}"
+  # With more partitions than cores, tasks are bundled through classes that differ between versions.
+  submit "${WORDS[@]}" --set data.partitions=7
   same_optimum old parity
   [[ $(hdfs OPEN /out/old/result.json | field spark) == 3.5.10 ]] || fail "the run was not on Spark 3.5"
   pass "parity gives the local optimum on Spark 3.5"

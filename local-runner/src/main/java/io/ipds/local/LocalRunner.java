@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import org.apache.hadoop.fs.FileSystem;
+import org.slf4j.LoggerFactory;
 
 /** The {@code ipds} command with Spark embedded. A -Dspark.* option overrides any default here. */
 public final class LocalRunner {
@@ -38,6 +39,8 @@ public final class LocalRunner {
     if (!List.of(arguments).contains("--verbose")) {
       QUIET.forEach(System.getProperties()::putIfAbsent);
     }
+    // A logger that is asked for while another thread starts SLF4J would only be a stand-in.
+    LoggerFactory.getILoggerFactory();
     Thread preloader = new Thread(LocalRunner::preload, "ipds preload");
     preloader.setDaemon(true);
     preloader.start();

@@ -47,7 +47,8 @@ public final class ExecutorShards<B> implements Shards<B> {
   @Override
   public Shards<B> place(Settings.Placement placement, long bytes) {
     if (placement == Settings.Placement.EXECUTORS
-        || (placement == Settings.Placement.AUTO && bytes > SMALL)) {
+        || (placement == Settings.Placement.AUTO
+            && bytes > Math.min(SMALL, DriverShards.maxBytes()))) {
 
       return this;
     }

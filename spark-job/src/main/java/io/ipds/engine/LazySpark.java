@@ -94,10 +94,11 @@ public final class LazySpark {
   /** Hadoop's settings as this process is configured, whether or not Spark is running. */
   public Configuration configuredHadoop() {
     if (hadoop == null) {
-      hadoop =
+      // Spark turns some variables of AWS into settings.
+      boolean isPlain =
           localThreads > 0
-              ? localHadoop()
-              : SparkHadoopUtil.get().newConfiguration(new SparkConf());
+              && System.getenv().keySet().stream().noneMatch(name -> name.startsWith("AWS_"));
+      hadoop = isPlain ? localHadoop() : SparkHadoopUtil.get().newConfiguration(new SparkConf());
     }
     return hadoop;
   }

@@ -5,6 +5,8 @@ package io.ipds.linalg;
  * every array has the same index, which is what the JIT compiler needs to make vector code.
  */
 public final class Kernels {
+  private static final FourDots FOUR_DOTS = FourDots.quickest();
+
   private Kernels() {}
 
   /**
@@ -99,40 +101,38 @@ public final class Kernels {
     for (; k % 4 != 0; k--) {
       out[k - 1] = dot(column[k - 1], weight, from, to);
     }
+    int whole = to - (to - from) % FourDots.LANES;
     for (k -= 4; k >= 0; k -= 4) {
-      dotFour(column[k], column[k + 1], column[k + 2], column[k + 3], weight, from, to, out, k);
+      FOUR_DOTS.apply(column, k, weight, from, whole, out);
+      for (int j = k; j < k + 4 && whole < to; j++) {
+        out[j] += dot(column[j], weight, whole, to);
+      }
     }
   }
 
-  private static void dotFour(
-      double[] a,
-      double[] b,
-      double[] c,
-      double[] d,
-      double[] weight,
-      int from,
-      int to,
-      double[] out,
-      int k) {
-    double p = 0;
-    double q = 0;
-    double r = 0;
-    double s = 0;
-    int i = from;
-    for (; i < to - 1; i += 2) {
-      double w = weight[i];
-      double v = weight[i + 1];
-      p += a[i] * w + a[i + 1] * v;
-      q += b[i] * w + b[i + 1] * v;
-      r += c[i] * w + c[i + 1] * v;
-      s += d[i] * w + d[i + 1] * v;
+  /** Half of {@link FourDots}: eight sums are as many as the registers hold. */
+  static void dotTwo(
+      double[] a, double[] b, double[] weight, int from, int to, double[] out, int k) {
+    double a0 = 0;
+    double a1 = 0;
+    double a2 = 0;
+    double a3 = 0;
+    double b0 = 0;
+    double b1 = 0;
+    double b2 = 0;
+    double b3 = 0;
+    for (int i = from; i < to; i += FourDots.LANES) {
+      a0 += a[i] * weight[i];
+      b0 += b[i] * weight[i];
+      a1 += a[i + 1] * weight[i + 1];
+      b1 += b[i + 1] * weight[i + 1];
+      a2 += a[i + 2] * weight[i + 2];
+      b2 += b[i + 2] * weight[i + 2];
+      a3 += a[i + 3] * weight[i + 3];
+      b3 += b[i + 3] * weight[i + 3];
     }
-    double w = i < to ? weight[i] : 0;
-    int last = Math.min(i, to - 1);
-    out[k] = p + a[last] * w;
-    out[k + 1] = q + b[last] * w;
-    out[k + 2] = r + c[last] * w;
-    out[k + 3] = s + d[last] * w;
+    out[k] = (a0 + a1) + (a2 + a3);
+    out[k + 1] = (b0 + b1) + (b2 + b3);
   }
 
   public static double dot(double[] a, double[] b, int from, int to) {

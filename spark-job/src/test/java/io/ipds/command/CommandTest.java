@@ -233,7 +233,7 @@ class CommandTest {
         work.solve(
             "problem = custom\nparameters { a = 1 }\nclass = \"" + Broken.class.getName() + "\"");
     assertEquals(
-        List.of(1, "failed: broken {a=1} (--verbose shows more)"),
+        List.of(1, "loading the data\nfailed: broken {a=1} (--verbose shows more)"),
         List.of(outcome.code(), outcome.err().strip()));
     work.solve("problem = custom\nclass = absent.Problem").refused("--jars");
   }

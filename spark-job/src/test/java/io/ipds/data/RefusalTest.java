@@ -41,7 +41,7 @@ class RefusalTest {
       loss = squared                                      | column 'label' holds text
       positive = maybe                                    | positive = maybe matches no row
       objective.where = "x > 9"                           | objective.where selects no rows
-      objective.where = "z > 9"                           | objective.where: cannot use
+      objective.where = "z > 9"                           | objective.where: the data has no column
       objective.where = "x +"                             | objective.where: cannot use
       objective.where = x                                 | must be a condition
       objective { type = cvar, tail = 10 }                | objective.tail is a fraction

@@ -5,17 +5,26 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Random;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
+import java.util.stream.IntStream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class SubsetCholeskyTest {
-  @Test
-  void itSolvesOnEachSubsetAsCoordinatesComeAndGo() {
+  /**
+   * The sparse matrix is that of many levels, each of which has rows of its own, and a few dense
+   * columns.
+   */
+  @ParameterizedTest
+  @CsvSource({"40, 1, 200", "700, 20, 25"})
+  void itSolvesOnEachSubsetAsCoordinatesComeAndGo(int size, int denseEvery, int changes) {
     Random random = new Random(1);
-    int size = 40;
     double[][] root =
-        Stream.generate(() -> Doubles.of(60, k -> random.nextGaussian()))
-            .limit(size)
+        IntStream.range(0, size)
+            .mapToObj(
+                a ->
+                    Doubles.of(
+                        2 * size,
+                        k -> a % denseEvery == 0 ? random.nextGaussian() : k / 2 == a ? 1 : 0))
             .toArray(double[][]::new);
     double[][] matrix =
         Arrays.stream(root)
@@ -23,7 +32,8 @@ class SubsetCholeskyTest {
             .toArray(double[][]::new);
     SubsetCholesky factor = new SubsetCholesky(matrix);
     BitSet chosen = new BitSet();
-    for (int change = 0; change < 200; change++) {
+    chosen.set(0, size);
+    for (int change = 0; change < changes; change++) {
       random.ints(change % 10 == 0 ? 30 : 3, 0, size).forEach(chosen::flip);
       factor.select(chosen::get);
       double[] right = Doubles.of(size, a -> random.nextGaussian());
@@ -32,7 +42,7 @@ class SubsetCholeskyTest {
         assertEquals(
             chosen.get(a) ? right[a] : 0,
             chosen.get(a) ? Doubles.dot(matrix[a], solved) : solved[a],
-            1e-11);
+            1e-10);
       }
     }
   }

@@ -12,6 +12,7 @@ import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
 import java.io.Serializable;
 import java.lang.management.ManagementFactory;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -19,6 +20,7 @@ import java.util.OptionalInt;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.JavaSparkStatusTracker;
 import org.apache.spark.sql.SparkSession;
 import scala.reflect.ClassTag$;
 import scala.runtime.AbstractFunction2;
@@ -27,6 +29,9 @@ import scala.runtime.AbstractFunction2;
  * Times rounds on a tiny table against empty Spark jobs, and watches the heap over many of them.
  */
 public final class RoundBenchmark {
+
+  /** With more partitions, the empty job is too slow to be run for a warm-up. */
+  private static final int FEW_PARTITIONS = 100;
 
   private RoundBenchmark() {}
 
@@ -49,6 +54,7 @@ public final class RoundBenchmark {
         .forEach(key -> System.setProperty(key, "50"));
     int rounds = Integer.parseInt(arguments[1]);
     int timed = rounds / 20;
+    int partitions = Integer.parseInt(arguments[2]);
     SparkSession spark = Benchmarks.spark();
     LearningSpec spec = Benchmarks.logistic();
     Table table =
@@ -64,16 +70,15 @@ public final class RoundBenchmark {
                     Map.of(),
                     OptionalInt.empty()));
     JavaRDD<Integer> empty =
-        JavaSparkContext.fromSparkContext(spark.sparkContext()).parallelize(List.of(), 1);
+        JavaSparkContext.fromSparkContext(spark.sparkContext()).parallelize(List.of(), partitions);
     try (TrainingSet data =
-        Benchmarks.load(
-            table, OptionalInt.of(Integer.parseInt(arguments[2])), "repaid", List.of(), spec)) {
+        Benchmarks.load(table, OptionalInt.of(partitions), "repaid", List.of(), spec)) {
       Pass pass = Benchmarks.pass(data, spec);
       double[][] seconds = new double[2][timed];
       ObjectNode result = Json.object();
       for (int round = 1; round <= rounds; round++) {
         seconds[0][round % timed] = Benchmarks.secondsOf(() -> data.blocks().reduce("pass", pass));
-        if (round > rounds - 3 * timed) {
+        if (round > rounds - (partitions > FEW_PARTITIONS ? timed : 3 * timed)) {
           seconds[1][round % timed] =
               Benchmarks.secondsOf(
                   () ->
@@ -86,12 +91,25 @@ public final class RoundBenchmark {
           result.put("heap" + round, heapAfterCleaning());
         }
       }
+      data.blocks().reduce("pass", pass);
       System.out.println(
           result
+              .put("tasks", tasksOfLastJob(spark))
               .put("round", Benchmarks.median(seconds[0]))
               .put("empty", Benchmarks.median(seconds[1])));
     }
     spark.stop();
+  }
+
+  private static int tasksOfLastJob(SparkSession spark) throws InterruptedException {
+    // Spark records a job on another thread.
+    Thread.sleep(1000);
+    JavaSparkStatusTracker tracker =
+        JavaSparkContext.fromSparkContext(spark.sparkContext()).statusTracker();
+    int last = Arrays.stream(tracker.getJobIdsForGroup(null)).max().orElseThrow();
+    return Arrays.stream(tracker.getJobInfo(last).stageIds())
+        .map(stage -> tracker.getStageInfo(stage).numTasks())
+        .sum();
   }
 
   /** Spark frees a job's broadcast on another thread, once the collector has found it unused. */

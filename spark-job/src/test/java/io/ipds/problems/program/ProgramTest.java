@@ -109,7 +109,7 @@ class ProgramTest {
     try (LoadedConstraints constraints =
         LoadedConstraints.load(
             new MpsFile(variables, rows, false, "", List.of())
-                .blocks(TestSpark.CONTEXT, OptionalInt.of(2)),
+                .blocks(TestSpark.SPARK, OptionalInt.of(2), Settings.Placement.AUTO),
             settings.placement())) {
       return new Program(variables, () -> constraints)
           .solve(SolveContext.start(settings), Optional.empty())

@@ -24,6 +24,7 @@ import io.ipds.solver.Refusal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
@@ -70,6 +71,10 @@ public final class PredictJob {
       (oneFile ? frame.coalesce(1) : frame)
           .write()
           .format(oneFile ? "csv" : format)
+          .options(
+              !oneFile && format.equalsIgnoreCase("parquet")
+                  ? predictions.withoutDictionaries()
+                  : Map.<String, String>of())
           .option("header", true)
           .option("escape", "\"")
           .option("ignoreLeadingWhiteSpace", false)

@@ -19,6 +19,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.SparkContext;
@@ -39,6 +40,7 @@ final class Predictions {
   private final Dataset<Row> frame;
   private final LongAccumulator unscored;
   private final List<String> unread;
+  private final List<String> addedNumbers = new ArrayList<>();
   private final Map<String, LongAccumulator> unseen = new LinkedHashMap<>();
 
   /**
@@ -122,6 +124,9 @@ final class Predictions {
       }
       all.add(free);
       names.add(free);
+      if (added.fields()[j].dataType().equals(DataTypes.DoubleType)) {
+        addedNumbers.add(free);
+      }
     }
     Dataset<Row> result =
         input
@@ -202,6 +207,15 @@ final class Predictions {
                   Arrays.stream(probabilities).boxed())
               .toArray());
     }
+  }
+
+  /**
+   * Parquet's options that spare it the attempt at a dictionary for the added numbers, which are
+   * nearly all different.
+   */
+  Map<String, String> withoutDictionaries() {
+    return addedNumbers.stream()
+        .collect(Collectors.toMap(name -> "parquet.enable.dictionary#" + name, name -> "false"));
   }
 
   Dataset<Row> frame() {

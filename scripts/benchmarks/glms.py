@@ -1,0 +1,125 @@
+"""IPDS against the fastest libraries for generalised linear models on one machine."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import generate
+import judge
+import page
+import races
+import sides
+from sides import Json, Timed
+
+ROWS = 2_000_000
+ACCURACY = 1e-6
+TOLERANCES = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7]
+LASSO = [1e-2, 6e-3, 3e-3, 2e-3, 1e-3, 6e-4, 3e-4, 2e-4, 1e-4, 6e-5]
+
+# A peer is stopped at this many times the quickest peer so far.
+PATIENCE = 2
+
+
+def best_of_two(run: Callable[[], Timed]) -> Timed:
+    return min(run(), run(), key=lambda timed: timed.seconds)
+
+
+def in_own_units(model: Json) -> dict[str, float]:
+    return {"": model["intercept"]} | {
+        entry["feature"] + (f"={entry['level']}" if "level" in entry else ""): entry["value"]
+        for entry in model["coefficients"]
+    }
+
+
+@dataclass
+class Race:
+    """One fit without constraints, or a path of them. `fit` is as glm_peers.py takes it."""
+
+    work: str
+    data: judge.Columns
+    fit: Json
+
+    def job(self) -> Json:
+        keys = ("features", "label", "loss", "l2", "exposure")
+        return {
+            "problem": "learning",
+            "data": {"path": self.fit["path"]},
+            "intercept": "free",
+        } | {key: self.fit[key] for key in keys if key in self.fit}
+
+    def error(self, models: list[dict[str, float]], bounds: list[float]) -> float:
+        penalties = self.fit.get("l1", [0])
+        return max(
+            self.data.objective(self.fit, model, l1) / bound - 1
+            for model, l1, bound in zip(models, penalties, bounds, strict=True)
+        )
+
+    def peer(self, side: str, keys: Json, bounds: list[float], cap: float) -> tuple[Timed, str]:
+        """At the loosest tolerance that is accurate enough, which is kept in `keys` for next time."""
+
+        def run() -> Timed:
+            return sides.script("glm_peers.py", [side, json.dumps(self.fit | keys)], cap)
+
+        for tolerance in [own for own in TOLERANCES if own <= keys.get("tolerance", 1)]:
+            keys["tolerance"] = tolerance
+            if (first := run()).failure:
+                return first, ""
+            if (error := self.error(first.report["models"], bounds)) <= ACCURACY:
+                break
+        return min(first, run(), key=lambda timed: timed.seconds), f"{error:.0e}"
+
+    def rows(self, peers: dict[str, Json], with_parity: bool) -> list[list[str]]:
+        if "l1" in self.fit:
+            vary = "l1=" + ",".join(map(str, self.fit["l1"]))
+            plain = best_of_two(lambda: sides.path(self.job(), vary))
+        else:
+            plain = sides.fastest(self.job())
+        results = plain.report.get("results", [plain.report])
+        bounds = [result["lowerBound"] for result in results]
+        error = self.error([in_own_units(result["model"]) for result in results], bounds)
+        ours = {"IPDS": (plain, error)}
+        if with_parity:
+            parity = sides.fastest(self.job() | races.KINDS["parity"])
+            models, bound = [in_own_units(parity.report["model"])], parity.report["lowerBound"]
+            ours["IPDS, under parity"] = (parity, self.error(models, [bound]))
+        rows, quickest = [], Timed(races.PATIENCE / PATIENCE)
+        for side, keys in peers.items():
+            run, off = self.peer(side, keys, bounds, PATIENCE * quickest.seconds)
+            rows.append([self.work, side, *run.phases(), "", off, ""])
+            if not rows[1:] or (not run.failure and run.seconds < quickest.seconds):
+                quickest = run
+        return rows + [
+            [self.work, side, *run.phases(), f"{run.report['passes']:.1f}", f"{abs(off):.0e}"]
+            + [races.verdict(run, quickest)]
+            for side, (run, off) in ours.items()
+        ]
+
+
+def race(work: str, table: Path, **keys: object) -> Race:
+    fit = {"path": str(table), "features": judge.features(table), "label": "label"}
+    return Race(work, judge.Columns.read(table), fit | {"loss": "logistic", "l2": judge.L2} | keys)
+
+
+def all_peers() -> dict[str, Json]:
+    solvers = ("newton-cholesky", "lbfgs")
+    return {"glum": {}} | {f"scikit-learn, {name}": {"solver": name} for name in solvers}
+
+
+def glms() -> None:
+    business = generate.business(ROWS)
+    peers = all_peers()
+    rows = race("Business, Parquet", business).rows(peers, True)
+    rows += race("Business, CSV", business, path=str(generate.as_csv(business))).rows(peers, True)
+    peers = all_peers()
+    rows += race("Dense, Parquet", generate.learning(ROWS)).rows(peers, True)
+    page.write("glms", page.table(races.HEADER, rows))
+
+
+def glm_kinds() -> None:
+    claims = generate.business(ROWS, claims=True)
+    tweedie = race("Tweedie with exposure", claims, loss="tweedie", label="cost", exposure="years")
+    lasso = race("Lasso, 10 values", generate.business(ROWS), l2=0, l1=LASSO)
+    small = race("Logistic, 10,000 rows", generate.business(10_000))
+    rows = [row for one in (tweedie, lasso, small) for row in one.rows({"glum": {}}, False)]
+    page.write("glm_kinds", page.table(races.HEADER, rows))

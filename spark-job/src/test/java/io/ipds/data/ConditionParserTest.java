@@ -1,0 +1,122 @@
+package io.ipds.data;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
+import io.ipds.testing.TestSpark;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Spark SQL is the reference. */
+class ConditionParserTest {
+  private static final Dataset<Row> ROWS =
+      TestSpark.SESSION
+          .range(0, 120, 1, 1)
+          .selectExpr(
+              "id",
+              "element_at(array(null, double('NaN'), -0.0d, 0.1d, 2d, -1.5d, double('inf')), int(id % 7) + 1) d",
+              "if(id % 11 = 0, null, float(id % 5 / 10)) f",
+              "if(id % 13 = 0, null, int(id % 4) - 1) `my int`",
+              "9007199254740990 * (id % 2) + id % 3 l",
+              "element_at(array(null, 'a', 'A', 'a ', '\u00e9', ''), int(id % 6) + 1) t",
+              "if(id % 9 = 0, null, id % 5 < 2) b");
+
+  private static String pick(Random random, String... choices) {
+    return choices[random.nextInt(choices.length)];
+  }
+
+  private static String draw(Random random, int depth) {
+    String column = pick(random, "d", "D", "f", "`my int`", "l");
+    Supplier<String> number =
+        () ->
+            column.equals("f")
+                ? pick(random, "0", "0.25", "-1")
+                : pick(random, "0", "0.1", "2", "-1.5", "1.0", "-1");
+    Supplier<String> text = () -> pick(random, "'a'", "'A'", "''", "'\u00e9'", "'and'");
+    return switch (random.nextInt(depth == 0 ? 7 : 12)) {
+      case 0, 1 ->
+          column + pick(random, " = ", "==", "!=", " <> ", "<", " <= ", " > ", ">=") + number.get();
+      case 2 ->
+          column + pick(random, " in (", " NOT IN (") + number.get() + "," + number.get() + ")";
+      case 3 ->
+          column
+              + pick(random, " between ", " not between ")
+              + number.get()
+              + " and "
+              + number.get();
+      case 4 ->
+          "t"
+              + pick(
+                  random,
+                  " = " + text.get(),
+                  " != " + text.get(),
+                  " in (" + text.get() + ", " + text.get() + ")");
+      case 5 -> pick(random, column, "t", "b") + pick(random, " is null", " IS NOT NULL");
+      case 6 -> "b" + pick(random, "", " = true", " = FALSE", " != false");
+      case 7 -> "not " + draw(random, depth - 1);
+      case 8 -> "(" + draw(random, depth - 1) + ")";
+      default -> draw(random, depth - 1) + pick(random, " and ", " OR ") + draw(random, depth - 1);
+    };
+  }
+
+  @Test
+  void aSimpleConditionKeepsTheRowsThatSparkDoes() {
+    Random random = new Random(1);
+    List<String> conditions = Stream.generate(() -> draw(random, 3)).limit(150).toList();
+    List<Row> expected =
+        ROWS.selectExpr(
+                conditions.stream().map(own -> "(" + own + ") is true").toArray(String[]::new))
+            .collectAsList();
+    List<InternalRow> rows =
+        ROWS.queryExecution().toRdd().toJavaRDD().map(InternalRow::copy).collect();
+    for (int k = 0; k < conditions.size(); k++) {
+      String condition = conditions.get(k);
+      Predicate<InternalRow> test =
+          ConditionParser.parse(condition, ROWS.schema())
+              .orElseThrow(() -> new AssertionError(condition))
+              .on(ROWS.schema());
+      for (int i = 0; i < rows.size(); i++) {
+        assertEquals(
+            expected.get(i).getBoolean(k), test.test(rows.get(i)), condition + " on row " + i);
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "f = 0.1",
+        "l = 9007199254740991",
+        "t > 'a'",
+        "t = 1",
+        "d = '1'",
+        "t = 'it''s'",
+        "t = 'a' 'b'",
+        "t = 'a\\n'",
+        "d = 1e3",
+        "d = 1L",
+        "d -1 > 0",
+        "d = f",
+        "d <=> 1",
+        "b = 1",
+        "d",
+        "t = r'a'",
+        "d > 1 -- why",
+        "(d > 1",
+        "x = 1",
+        "d = null",
+        ""
+      })
+  void anyOtherIsLeftToSpark(String condition) {
+    assertEquals(Optional.empty(), ConditionParser.parse(condition, ROWS.schema()));
+  }
+}
