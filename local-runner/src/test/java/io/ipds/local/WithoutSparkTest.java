@@ -18,22 +18,23 @@ import org.junit.jupiter.api.io.TempDir;
 class WithoutSparkTest {
   @TempDir Path folder;
 
-  private JsonNode solve(String name, String heap) throws Exception {
+  /** Into a folder that is named after the placement. */
+  private JsonNode solve(String name) throws Exception {
     List<String> command =
         (List.of(
             Path.of(System.getProperty("java.home"), "bin", "java").toString(),
             "@../conf/jvm.options",
             "-XX:TieredStopAtLevel=1",
-            heap,
+            "-Xmx1g",
             "-Dspark.master=local[2]",
-            "-Dspark.testing.reservedMemory=0",
             "-cp",
             System.getProperty("java.class.path"),
             LocalRunner.class.getName(),
             "solve",
             folder.resolve("job.conf").toString(),
             "--output",
-            folder.resolve(name).toString()));
+            folder.resolve(name).toString(),
+            "--set=solver.placement=" + name));
 
     Process run = new ProcessBuilder(command).redirectErrorStream(true).start();
     String said = new String(run.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
@@ -42,10 +43,9 @@ class WithoutSparkTest {
   }
 
   @Test
-  void dataThatFitsIsSolvedAloneAndAnyOtherFallsBackToSparkWithTheSameBits() throws Exception {
+  void dataThatFitsIsSolvedWithoutSparkToTheSameBits() throws Exception {
     Random random = new Random(1);
-    // Such numbers take more room in memory than in the file, so the load finds out late that they
-    // do not fit.
+    // Enough rows for two partitions.
     Files.write(
         folder.resolve("rows.csv"),
         Stream.concat(
@@ -63,7 +63,7 @@ class WithoutSparkTest {
                               + ","
                               + (a + 3 * random.nextGaussian() > 4 ? 1 : 0);
                         })
-                    .limit(1_000_000))
+                    .limit(500_000))
             .toList());
     Files.writeString(
         folder.resolve("job.conf"),
@@ -71,13 +71,10 @@ class WithoutSparkTest {
         problem = learning, data.path = rows.csv, label = y, loss = logistic, exclude = [g], compare-plain = false
         constraints = [{type = score-gap, where = "y = 1", by = [g], at-most = 0.1}]
         """);
-    JsonNode alone = solve("alone", "-Xmx1g");
-    JsonNode tooLarge = solve("large", "-Xmx128m");
-    assertEquals(0, alone.at("/seconds/start").asDouble());
-    assertTrue(tooLarge.at("/seconds/start").asDouble() > 0);
-    assertEquals("executors", tooLarge.get("placement").asText());
+    assertEquals(0, solve("auto").at("/seconds/start").asDouble());
+    assertTrue(solve("executors").get("rounds").asInt() > 0);
     assertEquals(
-        Files.readString(folder.resolve("alone/model.json")),
-        Files.readString(folder.resolve("large/model.json")));
+        Files.readString(folder.resolve("executors/model.json")),
+        Files.readString(folder.resolve("auto/model.json")));
   }
 }

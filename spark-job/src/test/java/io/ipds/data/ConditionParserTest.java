@@ -73,7 +73,9 @@ class ConditionParserTest {
     Random random = new Random(1);
     List<String> conditions = Stream.generate(() -> draw(random, 3)).limit(150).toList();
     List<Row> expected =
-        ROWS.selectExpr(
+        TestSpark.SESSION
+            .createDataFrame(ROWS.collectAsList(), ROWS.schema())
+            .selectExpr(
                 conditions.stream().map(own -> "(" + own + ") is true").toArray(String[]::new))
             .collectAsList();
     List<InternalRow> rows =

@@ -15,9 +15,12 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.TaskContext;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ShardsTest {
   /** Concatenation shows the order of the merges. */
@@ -62,27 +65,37 @@ class ShardsTest {
     }
   }
 
-  @Test
-  void cachedPartitionsShareOneTaskForEachCoreAndMergeAsBefore() {
-    List<List<Integer>> parts = IntStream.range(0, 600).mapToObj(List::of).toList();
-    Shards<Integer> driver = new DriverShards<>(() -> TestSpark.CONTEXT, parts, 3);
-    try (ExecutorShards<Integer> shards = numbers(600)) {
+  @ParameterizedTest
+  @CsvSource({"513, 0", "20, 0", "20, 4194304"})
+  void cachedPartitionsShareOneTaskForEachCoreAndMergeAsInTheDriver(int partitions, long returned) {
+    Shards<Integer> driver =
+        new DriverShards<>(
+            () -> TestSpark.CONTEXT, IntStream.range(0, partitions).mapToObj(List::of).toList(), 3);
+    String expected = driver.reduce("test", new Shape(returned, false));
+    try (ExecutorShards<Integer> shards = numbers(partitions)) {
+      assertEquals(expected, shards.reduce("load", new Shape(returned, false)));
+      String named = shards.reduce("test", new Shape(returned, true));
+      assertEquals(expected, named.replaceAll("@\\d+@", ""));
       assertEquals(
-          driver.reduce("test", new Shape(0, false)), shards.reduce("load", new Shape(0, false)));
-      for (long returned : new long[] {0, 1 << 17, 1 << 22}) {
-        assertEquals(
-            driver.reduce("test", new Shape(returned, false)),
-            shards.reduce("test", new Shape(returned, false)));
-        assertEquals(
-            2,
-            Pattern.compile("@\\d+@")
-                .matcher(shards.reduce("test", new Shape(returned, true)))
-                .results()
-                .map(task -> task.group())
-                .distinct()
-                .count());
-      }
+          2,
+          Pattern.compile("@\\d+@")
+              .matcher(named)
+              .results()
+              .map(task -> task.group())
+              .distinct()
+              .count());
     }
+  }
+
+  @Test
+  void aLoadThatOutgrowsTheDriverIsGivenUp() {
+    assertTrue(
+        DriverShards.load(
+                TestSpark.SPARK,
+                3,
+                partition -> Stream.generate(() -> partition).iterator(),
+                block -> 1 << 20)
+            .isEmpty());
   }
 
   @Test
