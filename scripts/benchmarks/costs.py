@@ -56,7 +56,9 @@ def overheads() -> None:
             "s",
             "at most 1.3",
         ),
-        compared("The same with the Vector API", vector["pass"], vector["read"], "s", "at most 1.3"),
+        compared(
+            "The same with the Vector API", vector["pass"], vector["read"], "s", "at most 1.3"
+        ),
         compared(
             "A round on the example's 3,000 rows, against an empty Spark job",
             1e3 * tiny["round"],

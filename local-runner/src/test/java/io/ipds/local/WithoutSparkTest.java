@@ -21,7 +21,7 @@ class WithoutSparkTest {
   /** Into a folder that is named after the placement. */
   private JsonNode solve(String name) throws Exception {
     List<String> command =
-        (List.of(
+        List.of(
             Path.of(System.getProperty("java.home"), "bin", "java").toString(),
             "@../conf/jvm.options",
             "-XX:TieredStopAtLevel=1",
@@ -34,7 +34,7 @@ class WithoutSparkTest {
             folder.resolve("job.conf").toString(),
             "--output",
             folder.resolve(name).toString(),
-            "--set=solver.placement=" + name));
+            "--set=solver.placement=" + name);
 
     Process run = new ProcessBuilder(command).redirectErrorStream(true).start();
     String said = new String(run.getInputStream().readAllBytes(), StandardCharsets.UTF_8);

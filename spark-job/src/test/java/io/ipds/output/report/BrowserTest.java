@@ -38,7 +38,7 @@ class BrowserTest {
   /** Shows the pages in frames, and prints what the browser made of each. */
   private static final String HARNESS =
       """
-      <!DOCTYPE html><meta charset="utf-8"><pre id="found"></pre>%s
+      <!DOCTYPE html><meta charset="utf-8"><pre id="found"></pre>FRAMES
       <script>onload = () => found.textContent = encodeURIComponent(JSON.stringify(Object.fromEntries(
         [...document.querySelectorAll('iframe')].map(frame => {
           const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
@@ -69,8 +69,8 @@ class BrowserTest {
     Path harness =
         work.write(
             "harness.html",
-            String.format(
-                HARNESS,
+            HARNESS.replace(
+                "FRAMES",
                 FOLDERS.entrySet().stream()
                     .map(
                         kind ->
