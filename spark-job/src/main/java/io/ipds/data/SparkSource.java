@@ -24,7 +24,8 @@ import org.apache.spark.sql.types.StructType;
  * @param listing is only asked for where the source reads files
  */
 record SparkSource(LazySpark spark, Source source, String format, Supplier<Listing> listing) {
-  private static final Set<String> FILE_FORMATS = Set.of("parquet", "json", "orc", "avro");
+  /** The formats of plain files that Spark reads. */
+  static final Set<String> FILE_FORMATS = Set.of("parquet", "json", "orc", "avro");
 
   /** With one of these options, the job itself says which files count. */
   private static final Set<String> LAYOUT_OPTIONS =

@@ -15,6 +15,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.Dataset;
@@ -26,7 +28,8 @@ import org.apache.spark.sql.Row;
  */
 public final class Tables {
   private static final Set<String> FILE_FORMATS =
-      Set.of("csv", "libsvm", "qps", "lp", "parquet", "json", "orc", "avro");
+      Stream.concat(Stream.of("csv", "libsvm", "qps", "lp"), SparkSource.FILE_FORMATS.stream())
+          .collect(Collectors.toUnmodifiableSet());
 
   private final LazySpark spark;
   private final Configuration hadoop;

@@ -1,11 +1,11 @@
 package io.ipds.engine;
 
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import org.apache.spark.Partitioner;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.rdd.PartitionCoalescer;
 import org.apache.spark.rdd.PartitionGroup;
@@ -20,8 +20,11 @@ import scala.collection.JavaConverters;
  * Groups the partitions that an executor has cached into one task for each of its cores, since
  * every task costs the driver time. A partition that is not cached stays a task of its own, so that
  * loading is spread over the executors, and so is the loading again of what one has lost.
+ *
+ * <p>Spark 3.5 wants a coalescer to be a scala.Serializable, which Scala 2.13 lacks. A Partitioner
+ * is the right kind of serializable under both.
  */
-final class ExecutorBundles implements PartitionCoalescer, Serializable {
+final class ExecutorBundles extends Partitioner implements PartitionCoalescer {
   private static final long serialVersionUID = 1;
 
   /** A task's partitions, and where to run it: empty for anywhere. */
@@ -62,8 +65,18 @@ final class ExecutorBundles implements PartitionCoalescer, Serializable {
         });
   }
 
-  int count() {
+  @Override
+  public int numPartitions() {
     return bundles.size();
+  }
+
+  /** The bundle of a partition. */
+  @Override
+  public int getPartition(Object partition) {
+    return IntStream.range(0, bundles.size())
+        .filter(k -> bundles.get(k).partitions().contains(partition))
+        .findFirst()
+        .orElseThrow();
   }
 
   @Override

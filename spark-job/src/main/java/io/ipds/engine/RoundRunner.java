@@ -61,7 +61,7 @@ final class RoundRunner {
         Optional.of(spark.defaultParallelism())
             .filter(cores -> partitions > cores)
             .map(cores -> new ExecutorBundles(cached, cores))
-            .filter(found -> found.count() < partitions);
+            .filter(found -> found.numPartitions() < partitions);
     if (bundles.isEmpty() && partitions <= tree.width()) {
       return merged(task, run(what, blocks, new Runner<>(shared)));
     }
@@ -72,7 +72,8 @@ final class RoundRunner {
           new JavaRDD<>(
               numbered
                   .rdd()
-                  .coalesce(bundles.get().count(), false, Option.apply(bundles.get()), null),
+                  .coalesce(
+                      bundles.get().numPartitions(), false, Option.apply(bundles.get()), null),
               numbered.classTag());
       if (partitions <= tree.width() || partitions * task.returned() <= MergeTree.MAX_RETURNED) {
         return tree.merge(

@@ -61,12 +61,7 @@ public final class SubsetCholesky {
    * one column. Their part of the factor then costs nothing.
    */
   private int[] unrelatedFirst(int[] coordinates) {
-    int[] entries = new int[matrix.length];
-    for (int a : coordinates) {
-      for (double entry : matrix[a]) {
-        entries[a] += entry != 0 ? 1 : 0;
-      }
-    }
+    int[] entries = Arrays.stream(matrix).mapToInt(SubsetCholesky::entriesOf).toArray();
     List<Integer> unrelated = new ArrayList<>();
     List<Integer> others = new ArrayList<>();
     boolean[] isRelated = new boolean[matrix.length];
@@ -80,11 +75,23 @@ public final class SubsetCholesky {
         continue;
       }
       unrelated.add(a);
-      for (int b = 0; b < matrix.length; b++) {
-        isRelated[b] |= matrix[a][b] != 0;
-      }
+      markEntries(matrix[a], isRelated);
     }
     return Stream.concat(unrelated.stream(), others.stream()).mapToInt(Integer::intValue).toArray();
+  }
+
+  private static int entriesOf(double[] row) {
+    int count = 0;
+    for (double entry : row) {
+      count += entry != 0 ? 1 : 0;
+    }
+    return count;
+  }
+
+  private static void markEntries(double[] row, boolean[] marks) {
+    for (int b = 0; b < row.length; b++) {
+      marks[b] |= row[b] != 0;
+    }
   }
 
   /** A pivot that rounding has used up is raised to the size of that rounding. */
@@ -136,9 +143,9 @@ public final class SubsetCholesky {
       first++;
     }
     for (int i = first; i < x.length; i++) {
-      x[i] =
-          (b[order.get(i)] - Kernels.dot(rows.get(i), x, Math.max(first, starts.get(i)), i))
-              / rows.get(i)[i];
+      double[] row = rows.get(i);
+      int from = Math.max(first, starts.get(i));
+      x[i] = (b[order.get(i)] - (from < i ? Kernels.dot(row, x, from, i) : 0)) / row[i];
     }
     return x;
   }

@@ -214,7 +214,8 @@ public final class Lines implements Closeable {
         }
       }
     }
-    return DataFile.shown(split.file().path()) + ", line " + (before + line);
+    return DataFile.shown(split.file().path())
+        + (before + line == 0 ? "" : ", line " + (before + line));
   }
 
   public Refusal refuse(String problem) {

@@ -126,7 +126,7 @@ final class MpsParser {
           objectiveNamedAt
               + ": OBJNAME is '"
               + Names.brief(model.objective)
-              + "', which is no N row. "
+              + "', but ROWS has no row of type N with that name.  "
               + Names.suggestion(
                   model.objective,
                   model.rows.entrySet().stream()

@@ -264,7 +264,7 @@ class ProgramFilesTest {
   void anUnclearObjectiveOrSideIsRefused() {
     solve(QPS.replace("ROWS", "OBJNAME Cost\nROWS"))
         .refused("line 2: OBJNAME", "Did you mean 'cost'");
-    solve(QPS.replace("ROWS", "OBJNAME sum\nROWS")).refused("no N row");
+    solve(QPS.replace("ROWS", "OBJNAME sum\nROWS")).refused("no row of type N");
     solve(QPS.replace("RANGES", " rhs sum 3\nRANGES")).refused("line 12", "two entries in RHS");
     solve(QPS.replace("BOUNDS", " rng spread 1\nBOUNDS")).refused("two entries in RANGES");
   }
