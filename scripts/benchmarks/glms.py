@@ -1,7 +1,6 @@
 """IPDS against the fastest libraries for generalised linear models on one machine."""
 
 import json
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,10 +18,6 @@ LASSO = [1e-2, 6e-3, 3e-3, 2e-3, 1e-3, 6e-4, 3e-4, 2e-4, 1e-4, 6e-5]
 
 # A peer is stopped at this many times the quickest peer so far.
 PATIENCE = 2
-
-
-def best_of_two(run: Callable[[], Timed]) -> Timed:
-    return min(run(), run(), key=lambda timed: timed.seconds)
 
 
 def in_own_units(model: Json) -> dict[str, float]:
@@ -69,20 +64,27 @@ class Race:
                 break
         return min(first, run(), key=lambda timed: timed.seconds), f"{error:.0e}"
 
-    def rows(self, peers: dict[str, Json], with_parity: bool) -> list[list[str]]:
+    def solve(self, keys: Json) -> Timed:
         if "l1" in self.fit:
-            vary = "l1=" + ",".join(map(str, self.fit["l1"]))
-            plain = best_of_two(lambda: sides.path(self.job(), vary))
-        else:
-            plain = sides.fastest(self.job())
-        results = plain.report.get("results", [plain.report])
-        bounds = [result["lowerBound"] for result in results]
-        error = self.error([in_own_units(result["model"]) for result in results], bounds)
-        ours = {"IPDS": (plain, error)}
+            return sides.path(self.job() | keys, "l1=" + ",".join(map(str, self.fit["l1"])))
+        run = sides.ipds(self.job() | keys)
+        return Timed(run.seconds, run.report | {"results": [run.report]})
+
+    def bounds(self, keys: Json) -> list[float]:
+        """From a far more accurate solve, so that no side's error includes the gap of a proof."""
+        exact = self.solve(keys | {"solver": {"tolerance": ACCURACY / 100}})
+        return [result["lowerBound"] for result in exact.report["results"]]
+
+    def own(self, keys: Json, bounds: list[float]) -> tuple[Timed, float]:
+        run = min(self.solve(keys), self.solve(keys), key=lambda timed: timed.seconds)
+        models = [in_own_units(result["model"]) for result in run.report["results"]]
+        return run, self.error(models, bounds)
+
+    def rows(self, peers: dict[str, Json], with_parity: bool) -> list[list[str]]:
+        bounds, parity = self.bounds({}), races.KINDS["parity"]
+        ours = {"IPDS": self.own({}, bounds)}
         if with_parity:
-            parity = sides.fastest(self.job() | races.KINDS["parity"])
-            models, bound = [in_own_units(parity.report["model"])], parity.report["lowerBound"]
-            ours["IPDS, under parity"] = (parity, self.error(models, [bound]))
+            ours["IPDS, under parity"] = self.own(parity, self.bounds(parity))
         rows, quickest = [], Timed(races.PATIENCE / PATIENCE)
         for side, keys in peers.items():
             run, off = self.peer(side, keys, bounds, PATIENCE * quickest.seconds)

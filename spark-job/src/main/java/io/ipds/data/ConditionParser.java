@@ -114,7 +114,7 @@ public final class ConditionParser {
       boolean isBare =
           column.dataType() instanceof BooleanType
               && (tokens.isEmpty() || tokens.element().matches("(?i)and|or|\\)"));
-      test = isBare ? new RowCondition.IsTrue(column.name()) : comparison(column, tokens.remove());
+      test = isBare ? RowCondition.isTrue(column.name()) : comparison(column, tokens.remove());
     }
     return negated ? new RowCondition.Not(test) : test;
   }
@@ -171,7 +171,7 @@ public final class ConditionParser {
     require(isBoolean ? literal.matches("(?i)true|false") : literal.startsWith("'"));
     RowCondition equal =
         isBoolean
-            ? new RowCondition.IsTrue(column.name())
+            ? RowCondition.isTrue(column.name())
             : new RowCondition.IsText(column.name(), literal.substring(1, literal.length() - 1));
     return differs != literal.equalsIgnoreCase("false") ? new RowCondition.Not(equal) : equal;
   }

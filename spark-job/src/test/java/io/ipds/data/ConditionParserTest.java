@@ -3,15 +3,17 @@ package io.ipds.data;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.ipds.testing.TestSpark;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -68,6 +70,22 @@ class ConditionParserTest {
     };
   }
 
+  private static DecodedColumn decoded(String name, List<InternalRow> rows) {
+    Cell cell = new Cell(ROWS.schema(), name);
+    DecodedColumn column = new DecodedColumn(ROWS.schema().apply(name).dataType(), rows.size());
+    for (int i = 0; i < rows.size(); i++) {
+      if (cell.isNull(rows.get(i))) {
+        column.setNull(i);
+      } else if (cell.value(rows.get(i)) instanceof UTF8String text) {
+        column.dictionary.add(text);
+        column.ids[i] = column.dictionary.indexOf(text);
+      } else {
+        column.numbers[i] = cell.number(rows.get(i));
+      }
+    }
+    return column;
+  }
+
   @Test
   void aSimpleConditionKeepsTheRowsThatSparkDoes() {
     Random random = new Random(1);
@@ -80,15 +98,25 @@ class ConditionParserTest {
             .collectAsList();
     List<InternalRow> rows =
         ROWS.queryExecution().toRdd().toJavaRDD().map(InternalRow::copy).collect();
+    ColumnarBatch batch =
+        new ColumnarBatch(
+            Arrays.stream(ROWS.columns())
+                .map(name -> decoded(name, rows))
+                .toArray(DecodedColumn[]::new),
+            rows.size());
     for (int k = 0; k < conditions.size(); k++) {
       String condition = conditions.get(k);
-      Predicate<InternalRow> test =
+      RowCondition.Truth truth =
           ConditionParser.parse(condition, ROWS.schema())
               .orElseThrow(() -> new AssertionError(condition))
               .on(ROWS.schema());
-      for (int i = 0; i < rows.size(); i++) {
+      byte[] inBatch = truth.of(batch, 1, rows.size() - 1);
+      for (int i = 1; i < rows.size(); i++) {
         assertEquals(
-            expected.get(i).getBoolean(k), test.test(rows.get(i)), condition + " on row " + i);
+            expected.get(i).getBoolean(k),
+            truth.of(rows.get(i)) == RowCondition.TRUE,
+            condition + " on row " + i);
+        assertEquals(truth.of(rows.get(i)), inBatch[i - 1], condition + " on row " + i);
       }
     }
   }

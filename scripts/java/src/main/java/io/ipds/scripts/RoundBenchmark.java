@@ -108,7 +108,7 @@ public final class RoundBenchmark {
         JavaSparkContext.fromSparkContext(spark.sparkContext()).statusTracker();
     int last = Arrays.stream(tracker.getJobIdsForGroup(null)).max().orElseThrow();
     return Arrays.stream(tracker.getJobInfo(last).stageIds())
-        .map(stage -> tracker.getStageInfo(stage).numTasks())
+        .map(stage -> tracker.getStageInfo(stage).numCompletedTasks())
         .sum();
   }
 

@@ -214,7 +214,7 @@ final class ResolvedColumns {
       return table.scan(all, asText);
     }
     for (int k : conditional) {
-      conditions.put(k, new RowCondition.IsTrue(WhereConditions.conditionColumn(k)));
+      conditions.put(k, RowCondition.isTrue(WhereConditions.conditionColumn(k)));
     }
     return WhereConditions.scan(
         table.read(needed, asText), used, selections, keys, List.of(schema.fieldNames()));

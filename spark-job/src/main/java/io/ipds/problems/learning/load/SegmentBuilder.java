@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.load;
 
+import io.ipds.data.RowCondition;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.GroupIndex;
 import java.util.ArrayList;
@@ -10,7 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
@@ -25,7 +25,7 @@ final class SegmentBuilder {
    * columns.
    */
   private record Selected(
-      Optional<Predicate<InternalRow>> condition, char[] meets, List<CodedColumn> by) {}
+      Optional<RowCondition.Truth> condition, char[] meets, List<CodedColumn> by) {}
 
   private final Map<String, CodedColumn> columns = new LinkedHashMap<>();
   private final List<Selected> selections = new ArrayList<>();
@@ -58,7 +58,7 @@ final class SegmentBuilder {
     }
     for (Selected selection : selections) {
       if (selection.condition().isPresent()) {
-        selection.meets()[at] = (char) (selection.condition().get().test(row) ? 1 : 0);
+        selection.meets()[at] = meets(selection.condition().get().of(row));
       }
     }
   }
@@ -70,12 +70,16 @@ final class SegmentBuilder {
           .condition()
           .ifPresent(
               condition -> {
+                byte[] truths = condition.of(batch, from, n);
                 for (int i = 0; i < n; i++) {
-                  selection.meets()[at + i] =
-                      (char) (condition.test(batch.getRow(from + i)) ? 1 : 0);
+                  selection.meets()[at + i] = meets(truths[i]);
                 }
               });
     }
+  }
+
+  private static char meets(byte truth) {
+    return (char) (truth == RowCondition.TRUE ? 1 : 0);
   }
 
   /** Rows that are numbered by the first appearance of what they have in some columns. */
