@@ -72,13 +72,17 @@ class Race:
 
     def bounds(self, keys: Json) -> list[float]:
         """From a far more accurate solve, so that no side's error includes the gap of a proof."""
+        if "l1" in self.fit:
+            # With no ridge that accuracy is not proved. The objectives can only flatter a peer.
+            return [result["objective"] for result in self.solve(keys).report["results"]]
         exact = self.solve(keys | {"solver": {"tolerance": ACCURACY / 100}})
         return [result["lowerBound"] for result in exact.report["results"]]
 
     def own(self, keys: Json, bounds: list[float]) -> tuple[Timed, float]:
         run = min(self.solve(keys), self.solve(keys), key=lambda timed: timed.seconds)
-        models = [in_own_units(result["model"]) for result in run.report["results"]]
-        return run, self.error(models, bounds)
+        results = run.report["results"]
+        proved = [result["lowerBound"] for result in results] if "l1" in self.fit else bounds
+        return run, self.error([in_own_units(result["model"]) for result in results], proved)
 
     def rows(self, peers: dict[str, Json], with_parity: bool) -> list[list[str]]:
         bounds, parity = self.bounds({}), races.KINDS["parity"]
