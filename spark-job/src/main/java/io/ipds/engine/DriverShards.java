@@ -74,7 +74,9 @@ public final class DriverShards<B> implements Shards<B> {
   }
 
   private <R> R overParts(Merging<R> task, IntFunction<R> each) {
-    return MergeTree.of(task).merge(task, eachPart(each));
+    MergeTree tree = MergeTree.of(task);
+    // Small data may have hundreds of partitions, whose results would not all fit in the driver.
+    return threads > 1 ? tree.merge(task, eachPart(each)) : tree.merge(task, parts.size(), each);
   }
 
   @Override

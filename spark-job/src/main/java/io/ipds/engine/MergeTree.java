@@ -2,6 +2,7 @@ package io.ipds.engine;
 
 import io.ipds.linalg.Doubles;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -25,20 +26,22 @@ record MergeTree(int width) {
     return Math.max(8, width);
   }
 
-  <R> R merge(Merging<R> task, List<R> results) {
-    if (results.size() <= width) {
-      return inOrder(task, results);
+  /** Asks for each partition's result once, in order, and only when it is to be merged. */
+  <R> R merge(Merging<R> task, int count, IntFunction<R> result) {
+    if (count <= width) {
+      return inOrder(task, 0, count, result);
     }
     return merge(
         task,
-        IntStream.iterate(0, from -> from < results.size(), from -> from + fan())
-            .mapToObj(
-                from ->
-                    inOrder(task, results.subList(from, Math.min(results.size(), from + fan()))))
-            .toList());
+        (count + fan() - 1) / fan(),
+        k -> inOrder(task, k * fan(), Math.min(count, (k + 1) * fan()), result));
   }
 
-  private static <R> R inOrder(Merging<R> task, List<R> results) {
-    return results.stream().reduce(task::merge).orElseThrow();
+  <R> R merge(Merging<R> task, List<R> results) {
+    return merge(task, results.size(), results::get);
+  }
+
+  private static <R> R inOrder(Merging<R> task, int from, int to, IntFunction<R> result) {
+    return IntStream.range(from, to).mapToObj(result).reduce(task::merge).orElseThrow();
   }
 }
