@@ -39,8 +39,9 @@ public final class LocalRunner {
     if (!List.of(arguments).contains("--verbose")) {
       QUIET.forEach(System.getProperties()::putIfAbsent);
     }
-    // A logger that is asked for while another thread starts SLF4J would only be a stand-in.
-    LoggerFactory.getILoggerFactory();
+    // The first logger starts SLF4J and has Log4j read its file. Both must end before a second
+    // thread logs, or that file's level could replace the one that --verbose sets.
+    LoggerFactory.getLogger(LocalRunner.class);
     Thread preloader = new Thread(LocalRunner::preload, "ipds preload");
     preloader.setDaemon(true);
     preloader.start();
