@@ -105,7 +105,12 @@ public final class Report {
                 + ", and the"
             : "The";
     return switch (ResultFile.status(result)) {
-      case OPTIMAL -> holds + " answer is proved to be the best for the stated objective.";
+      case OPTIMAL ->
+          holds
+              + " answer is proved to be the best for the stated objective"
+              + (Double.isNaN(Json.number(result.path("radius")))
+                  ? "."
+                  : ", among all points up to 100 times its own size. Nothing is proved of larger ones.");
       case FEASIBLE ->
           "Every constraint holds, counted on every training row. A better model may exist."
               + (result.has("confidence")
@@ -141,8 +146,10 @@ public final class Report {
                         : "on the executors")
                     + ". A pass reads every row once, and a round is one Spark job. It ran on IPDS "
                     + result.at("/versions/ipds").asText()
-                    + " and Spark "
-                    + result.at("/versions/spark").asText()
+                    + (result.at("/seconds/start").asDouble() > 0
+                            || result.path("rounds").asLong() > 0
+                        ? " and Spark " + result.at("/versions/spark").asText()
+                        : "")
                     + ".");
     if (trace.stream().anyMatch(row -> Double.isFinite(row.gap()))) {
       Plot plot =

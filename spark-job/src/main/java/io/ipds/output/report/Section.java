@@ -20,10 +20,6 @@ public final class Section {
     return this;
   }
 
-  public Section heading(String text) {
-    return markup(Html.element("h3", text));
-  }
-
   /** An empty paragraph is left out. */
   public Section text(String paragraph) {
     return paragraph.isEmpty() ? this : markup(Html.element("p", paragraph));

@@ -12,9 +12,14 @@ public record Standing(ConstraintValue constraint, boolean isMet) {
 
   /** For a constraint that the tolerances apply to. */
   public static Standing of(ConstraintValue constraint, SolveResult solved, Settings settings) {
+    return of(constraint, constraint.bound(), solved, settings);
+  }
+
+  /** For one whose tolerance is relative to {@code scale}, and not to its bound. */
+  public static Standing of(
+      ConstraintValue constraint, double scale, SolveResult solved, Settings settings) {
     return new Standing(
-        constraint,
-        solved.answer().feasible() || constraint.slack() >= -settings.allowed(constraint.bound()));
+        constraint, solved.answer().feasible() || constraint.slack() >= -settings.allowed(scale));
   }
 
   /** Those that are missed, then the dearest, then the nearest to their bounds. */

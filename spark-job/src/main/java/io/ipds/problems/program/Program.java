@@ -26,8 +26,14 @@ final class Program {
    * One side of a row, or of a variable's bounds, at the answer.
    *
    * @param row the row's number in the input, from 0; or -1 for a variable's bound
+   * @param scale what its tolerance is relative to
    */
-  record Price(long row, ConstraintValue constraint) {
+  record Price(long row, ConstraintValue constraint, double scale) {
+    /** For a price that is read or looked up, and never judged. */
+    Price(long row, ConstraintValue constraint) {
+      this(row, constraint, Math.abs(constraint.bound()));
+    }
+
     /** The name under which a warm start finds the multiplier again. */
     public String key() {
       return constraint.name() + (constraint.atMost() ? " <=" : " >=");
@@ -122,7 +128,8 @@ final class Program {
                         side.row().at(result.answer().x(), 0).value(),
                         side.bound(),
                         side.sign() > 0 && proving.of(side) >= 0,
-                        Math.abs(proving.of(side)))))
+                        Math.abs(proving.of(side))),
+                    side.scale()))
         .toList();
   }
 

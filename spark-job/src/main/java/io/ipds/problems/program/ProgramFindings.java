@@ -7,7 +7,6 @@ import io.ipds.output.report.Findings;
 import io.ipds.output.report.Grid;
 import io.ipds.output.report.Section;
 import io.ipds.output.report.Standing;
-import io.ipds.problems.ConstraintValue;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveResult;
 import io.ipds.solver.Status;
@@ -19,7 +18,7 @@ record ProgramFindings(JsonNode result, SolveResult solved, Settings settings) {
   /** A row binds if it is this near its bound, as a share of that bound or of 1. */
   private static final double NEAR = 1e-5;
 
-  Findings of(List<String> names, List<ConstraintValue> constraints) {
+  Findings of(List<String> names, List<Program.Price> prices) {
     boolean maximises = result.has("upperBound");
     String title = "A program in " + Digits.count(names.size()) + " variables";
     String stated =
@@ -31,7 +30,9 @@ record ProgramFindings(JsonNode result, SolveResult solved, Settings settings) {
             + Findings.source(result, "data")
             + ".";
     List<Standing> all =
-        constraints.stream().map(constraint -> Standing.of(constraint, solved, settings)).toList();
+        prices.stream()
+            .map(price -> Standing.of(price.constraint(), price.scale(), solved, settings))
+            .toList();
     if (solved.status() == Status.INFEASIBLE) {
       return new Findings(title, List.of(stated), List.of(missed(all)));
     }

@@ -173,9 +173,13 @@ public final class ProgramJob implements ProblemDefinition {
 
     @Override
     public List<ConstraintValue> constraints() {
+      return reported().stream().map(Program.Price::constraint).toList();
+    }
+
+    /** A variable's bound is reported only if it has a price. */
+    private List<Program.Price> reported() {
       return solved.prices().stream()
           .filter(price -> price.row() >= 0 || price.constraint().multiplier() > 0)
-          .map(Program.Price::constraint)
           .toList();
     }
 
@@ -205,8 +209,7 @@ public final class ProgramJob implements ProblemDefinition {
 
     @Override
     public Findings findings(JsonNode json, Settings settings) {
-      return new ProgramFindings(json, result(), settings)
-          .of(data.variables().names(), constraints());
+      return new ProgramFindings(json, result(), settings).of(data.variables().names(), reported());
     }
   }
 }

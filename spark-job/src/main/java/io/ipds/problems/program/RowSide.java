@@ -81,8 +81,13 @@ record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
         curvature);
   }
 
+  /** The size that the tolerance of this side is relative to. */
+  double scale() {
+    return Math.max(Math.abs(bound), row.largest());
+  }
+
   double allowed(Settings settings) {
-    return settings.allowed(Math.max(Math.abs(bound), row.largest()));
+    return settings.allowed(scale());
   }
 
   /** G's gradient at x. */

@@ -105,6 +105,15 @@ class ReportTest {
         work.read(solved.folder().resolve(Report.NAME)).contains("<header class=\"doubtful\">"));
   }
 
+  @Test
+  void aProofWithinARadiusIsNotCalledMoreThanThat() {
+    People.draw(300, 4).savedIn(work);
+    Workspace.Outcome free = work.solve(People.CLASSIFY, "l2=0").optimal();
+    assertTrue(free.result().get("radius").isNumber());
+    assertTrue(text(free).contains("stated objective, among all points up to 100 times"));
+    assertTrue(text(work.solve(People.CLASSIFY).optimal()).contains("stated objective."));
+  }
+
   @ParameterizedTest
   @CsvSource({
     "1.9e-11, 0, true, 0",
