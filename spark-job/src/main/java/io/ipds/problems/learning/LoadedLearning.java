@@ -104,15 +104,13 @@ record LoadedLearning(LearningJob job, LearningData training, Optional<LearningD
           job.comparesPlain().orElse(training.isSmall() && !training.onExecutors())
               && job.spec().constrainsRows()
               && fit.result().solved().status().exitCode() == 0;
+      WarmStart from = plainStart.orElseGet(() -> new WarmStart(fit.result().model(), Map.of()));
       return new LearningAnswer(
           this,
           fit,
           compares
-              ? PlainModel.fit(
-                  this,
-                  fit,
-                  context.settings(),
-                  plainStart.orElseGet(() -> new WarmStart(fit.result().model(), Map.of())))
+              ? PlainModel.unlessItFails(
+                  () -> PlainModel.fit(this, fit, context.settings(), from), context.listener())
               : Optional.empty());
     } catch (RuntimeException e) {
       fit.close();

@@ -1,15 +1,19 @@
 package io.ipds.problems.learning;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.engine.Causes;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.solve.WarmStart;
 import io.ipds.solver.Cost;
+import io.ipds.solver.Listener;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.Status;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
@@ -23,6 +27,22 @@ record PlainModel(WarmStart start, double passes, List<ModelOnRows> rows) {
   private static final double TOLERANCE = 1e-5;
 
   private static final double MAX_PASSES = 200;
+
+  /** A fit that fails costs the comparison, but not the answer that is already solved. */
+  static Optional<PlainModel> unlessItFails(Supplier<Optional<PlainModel>> fit, Listener listener) {
+    try {
+      return fit.get();
+    } catch (Exception e) { // Scala throws checked exceptions undeclared.
+      if (e instanceof CancellationException
+          || Causes.innermost(e) instanceof InterruptedException) {
+        throw e;
+      }
+      listener.warn(
+          "the report has no plain model to compare with, since its fit failed: "
+              + Causes.describe(e));
+      return Optional.empty();
+    }
+  }
 
   /** Empty if what the answer has left of the solver's limits does not suffice. */
   static Optional<PlainModel> fit(
