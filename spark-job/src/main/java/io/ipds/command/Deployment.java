@@ -27,15 +27,28 @@ final class Deployment {
     return Optional.of(local).filter(Folder::isFile);
   }
 
-  /** Refuses an output in the driver's own working folder, which goes when its container does. */
+  /**
+   * Refuses an output in the driver's own working folder, which goes when its container does. A
+   * standalone worker keeps that folder, so there it only warns.
+   */
   static Folder lasting(JobContext context, String output) {
     Folder folder = context.folder(output);
-    if (isOnCluster() && folder.isLocal() && !new Path(output).isAbsolute()) {
-      throw new Refusal(
-          "--output: in cluster deploy mode, "
-              + folder
-              + " would vanish with the driver: name a folder on HDFS, on an object store, or on a mounted disk by its absolute path");
+    if (!isOnCluster() || !folder.isLocal() || new Path(output).isAbsolute()) {
+      return folder;
     }
+    String remedy =
+        ": name a folder on HDFS, on an object store, or on a mounted disk by its absolute path";
+    if (!System.getProperty("spark.master", "").startsWith("spark://")) {
+      throw new Refusal(
+          "--output: in cluster deploy mode, " + folder + " would vanish with the driver" + remedy);
+    }
+    context
+        .listener()
+        .warn(
+            "--output: "
+                + folder
+                + " is on the worker that runs the driver, and lasts only until that cleans up"
+                + remedy);
     return folder;
   }
 
