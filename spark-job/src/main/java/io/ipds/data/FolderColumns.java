@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
@@ -60,12 +61,13 @@ public record FolderColumns(List<StructField> fields) {
             .toArray(StructField[]::new));
   }
 
-  /** The table with numbers in each column of codes such as 01 and 02. */
-  public static Table withDigitsAsNumbers(Table table) {
+  /** The table with numbers in the wanted ones of its columns of codes such as 01 and 02. */
+  public static Table withDigitsAsNumbers(Table table, Predicate<String> isWanted) {
     List<String> codes =
         Arrays.stream(table.schema().fields())
             .filter(ColumnMarks::isDigits)
             .map(StructField::name)
+            .filter(isWanted)
             .toList();
     if (codes.isEmpty()) {
       return table;

@@ -119,6 +119,24 @@ class LakeTest {
     return CsvRecords.all("scored", work.read(scored));
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"weight=G", "offset=g", "splines=[{feature = g, knots = [0, 1, 2]}]"})
+  void foldersOfDigitsAreNumbersInARoleThatNeedsThem(String role) {
+    frame().write().partitionBy("g").parquet(at("t"));
+    work.write("numbers.csv", lines("x,g,y", i -> true, i -> x(i) + "," + i % 3 + "," + y(i)));
+    Workspace.Outcome solved = work.solve(JOB, role).optimal();
+    assertEquals(
+        work.solve(JOB, role, "data.path=" + at("numbers.csv"))
+            .optimal()
+            .result()
+            .get("objective")
+            .asDouble(),
+        solved.result().get("objective").asDouble(),
+        1e-6);
+    work.verify(solved).optimal();
+    assertEquals(ROWS + 1, predict(solved, "t").size());
+  }
+
   @Test
   void aTableWithALogIsNeverReadAsPlainFiles() {
     frame().write().partitionBy("g").parquet(at("t"));

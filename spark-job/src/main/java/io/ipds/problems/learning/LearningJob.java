@@ -14,6 +14,7 @@ import io.ipds.job.SourceKeys;
 import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.MultiplierFiles;
+import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.LossType;
@@ -22,6 +23,7 @@ import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.spec.Splines;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
@@ -226,8 +228,19 @@ public final class LearningJob implements ProblemDefinition {
   }
 
   private Table open(JobContext context, Source source) {
-    Table table = context.open(source);
-    return readsFoldersAsNumbers ? FolderColumns.withDigitsAsNumbers(table) : table;
+    return FolderColumns.withDigitsAsNumbers(
+        context.open(source), column -> readsFoldersAsNumbers || needsNumbersIn(column));
+  }
+
+  /** Whether the job gives a column a role that text cannot have. */
+  private boolean needsNumbersIn(String column) {
+    return Stream.of(
+            Stream.of(roles.label()).filter(label -> !spec.loss().classifies()),
+            roles.weight().stream(),
+            roles.offset().map(Offset::column).stream(),
+            spec.splines().listed().stream().map(Splines.Spline::feature))
+        .flatMap(names -> names)
+        .anyMatch(name -> Names.folded(name).equals(Names.folded(column)));
   }
 
   private record Tables(LearningData training, Optional<LearningData> heldOut) {}
