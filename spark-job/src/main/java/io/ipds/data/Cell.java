@@ -95,7 +95,7 @@ public final class Cell {
   public boolean copy(ColumnarBatch batch, int from, int n, double[] out, int at) {
     ColumnVector column = batch.column(ordinal);
     if (column.hasNull()) {
-      return copyWithNulls(batch, from, n, out, at);
+      return copyByRows(batch, from, n, out, at);
     }
     if (column instanceof DecodedColumn decoded) {
       System.arraycopy(decoded.numbers, from, out, at, n);
@@ -108,12 +108,12 @@ public final class Cell {
         out[at + i] = column.getInt(from + i);
       }
     } else {
-      return copyWithNulls(batch, from, n, out, at);
+      return copyByRows(batch, from, n, out, at);
     }
     return (kind != Kind.DOUBLE && kind != Kind.FLOAT) || areFinite(out, at, at + n);
   }
 
-  private boolean copyWithNulls(ColumnarBatch batch, int from, int n, double[] out, int at) {
+  private boolean copyByRows(ColumnarBatch batch, int from, int n, double[] out, int at) {
     boolean finite = true;
     for (int i = 0; i < n; i++) {
       InternalRow row = batch.getRow(from + i);

@@ -1,6 +1,5 @@
 package io.ipds.data;
 
-import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
 import io.ipds.solver.Refusal;
@@ -99,8 +98,7 @@ public final class Records {
       Reader<T> reader) {
     Scan scan = scan(table, key, columns, asText);
     try (Shards<T> rows =
-        scan.packWithoutSpark(packers(reader), row -> BYTES_OF_A_ROW, table.bytes())
-            .orElseGet(() -> new ExecutorShards<>(scan.pack(packers(reader))))) {
+        scan.packUncached(packers(reader), row -> BYTES_OF_A_ROW, table.bytes())) {
       return rows.reduce("read " + key, new Collect<>(key, max));
     }
   }

@@ -74,6 +74,12 @@ public interface Scan {
     return Optional.empty();
   }
 
+  /** For blocks that are read only once. It starts Spark only if it must. */
+  default <B> Shards<B> packUncached(Packers<B> packers, ToLongFunction<B> size, long inputBytes) {
+    return packWithoutSpark(packers, size, inputBytes)
+        .orElseGet(() -> new ExecutorShards<>(pack(packers)));
+  }
+
   /** Caches the blocks. They are repartitioned if asked, or if most cores would have none. */
   default <B extends Sized> Shards<B> cache(
       Packers<B> packers, OptionalInt partitions, long inputBytes, Settings.Placement placement) {

@@ -4,7 +4,6 @@ import io.ipds.data.Cell;
 import io.ipds.data.Names;
 import io.ipds.data.Scan;
 import io.ipds.data.Table;
-import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Iterators;
 import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
@@ -51,9 +50,7 @@ final class ColumnProfile implements Serializable {
   /** Reads these columns once. None may hold vectors. */
   static List<ColumnProfile> of(Table table, Set<String> columns) {
     Scan scan = table.scan(columns, Set.of());
-    try (Shards<List<ColumnProfile>> parts =
-        scan.packWithoutSpark(new Profiler(), part -> 0, 0)
-            .orElseGet(() -> new ExecutorShards<>(scan.pack(new Profiler())))) {
+    try (Shards<List<ColumnProfile>> parts = scan.packUncached(new Profiler(), part -> 0, 0)) {
       return parts.reduce("look at the columns", new Total());
     }
   }
