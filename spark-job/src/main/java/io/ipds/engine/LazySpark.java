@@ -23,6 +23,9 @@ public final class LazySpark {
   private static final Pattern LOCAL =
       Pattern.compile("local(?:\\[(\\d{1,4}|\\*)(?:\\s*,\\s*\\d+)?])?");
 
+  /** The environment variables that Spark turns into Hadoop's settings. */
+  private static final Pattern S3_VARIABLE = Pattern.compile("AWS_.*(KEY|TOKEN|ENDPOINT).*");
+
   private final Supplier<SparkContext> contextStarter;
   private final Supplier<SparkSession> sessionStarter;
 
@@ -94,10 +97,9 @@ public final class LazySpark {
   /** Hadoop's settings as this process is configured, whether or not Spark is running. */
   public Configuration configuredHadoop() {
     if (hadoop == null) {
-      // Spark turns some variables of AWS into settings.
       boolean isPlain =
           localThreads > 0
-              && System.getenv().keySet().stream().noneMatch(name -> name.startsWith("AWS_"));
+              && System.getenv().keySet().stream().noneMatch(S3_VARIABLE.asMatchPredicate());
       hadoop = isPlain ? localHadoop() : SparkHadoopUtil.get().newConfiguration(new SparkConf());
     }
     return hadoop;
