@@ -371,6 +371,19 @@ label = lapsed, loss = logistic, l2 = auto, objective.where = "age = 18 and size
   }
 
   @Test
+  void withoutARidgeAToleranceBelowTheRoundingEndsBeforeAStallIsNoticed() {
+    Workspace.Outcome solved =
+        work.solve(
+            Claims.JOB
+                + "label = paid\nloss = squared\nfeatures = [age, size, zone]\nl2 = 0\nl1 = 1\n",
+            "solver.tolerance=1e-12");
+    assertEquals("stalled", solved.result().get("status").asText());
+    assertTrue(
+        solved.result().get("reason").asText().contains("rounding leaves the gap uncertain"));
+    assertTrue(solved.result().get("iterations").asInt() < 50, solved.err());
+  }
+
+  @Test
   void separableDataIsNamedAsSuch() {
     work.write("t.csv", "x,label\n1,0\n2,0\n3,1\n4,1\n");
     assertTrue(

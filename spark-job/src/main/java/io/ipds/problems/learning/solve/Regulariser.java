@@ -119,26 +119,42 @@ record Regulariser(
 
   /** The same under l2 = 0, for the points of norm up to the radius. */
   Rounded minimumWithin(double radius, double[] gradient, double[] gradientError, double[] x) {
-    PreciseSum atNearest = new PreciseSum();
     double[] nearest = simplePart.origin();
+    double[] l1 = Doubles.of(x.length, j -> Math.max(0, 1 - errors.relative()[j]) * box.l1()[j]);
+    double[] doubt =
+        Doubles.of(
+            x.length,
+            j -> gradientError[j] + Rounded.afterOperations(8) * (Math.abs(gradient[j]) + l1[j]));
+    PreciseSum atNearest = new PreciseSum();
     double error = 0;
+    for (int j = 0; j < x.length; j++) {
+      atNearest.addProduct(gradient[j], nearest[j] - x[j]).addProduct(l1[j], Math.abs(nearest[j]));
+      error += doubt[j] * (Math.abs(nearest[j]) + Math.abs(x[j]));
+    }
+    // No further pass removes what the doubt adds, so that part counts as rounding.
+    double fall = fallWithin(radius, gradient, new double[x.length], l1);
+    double worstFall = fallWithin(radius, gradient, doubt, l1);
+    error += Math.abs(worstFall - fall) + Rounded.afterOperations(x.length + 12.0) * worstFall;
+    return atNearest.result().minus(new Rounded(fall, error));
+  }
+
+  /**
+   * How far gradient.u plus the l1 term can fall below its value at the box's point nearest to 0,
+   * for any gradient within the doubt.
+   */
+  private double fallWithin(double radius, double[] gradient, double[] doubt, double[] l1) {
+    double[] nearest = simplePart.origin();
     double fall = 0;
     double squaredSlopes = 0;
-    for (int j = 0; j < x.length; j++) {
-      double l1 = Math.max(0, 1 - errors.relative()[j]) * box.l1()[j];
-      atNearest.addProduct(gradient[j], nearest[j] - x[j]).addProduct(l1, Math.abs(nearest[j]));
-      double doubt = gradientError[j] + Rounded.afterOperations(8) * (Math.abs(gradient[j]) + l1);
-      error += doubt * (Math.abs(nearest[j]) + Math.abs(x[j]));
-      double rate = Math.max(0, Math.abs(gradient[j]) + doubt - l1);
+    for (int j = 0; j < gradient.length; j++) {
+      double rate = Math.max(0, Math.abs(gradient[j]) + doubt[j] - l1[j]);
       double downhill = gradient[j] < 0 ? box.upper()[j] - nearest[j] : nearest[j] - box.lower()[j];
       fall += downhill < radius ? rate * downhill : 0;
       squaredSlopes +=
-          Math.pow(downhill < radius ? Math.max(0, doubt - Math.abs(gradient[j]) - l1) : rate, 2);
+          Math.pow(
+              downhill < radius ? Math.max(0, doubt[j] - Math.abs(gradient[j]) - l1[j]) : rate, 2);
     }
-    fall += (radius + Doubles.norm(nearest)) * Math.sqrt(squaredSlopes);
-    return atNearest
-        .result()
-        .minus(new Rounded(fall, error + Rounded.afterOperations(x.length + 8.0) * fall));
+    return fall + (radius + Doubles.norm(nearest)) * Math.sqrt(squaredSlopes);
   }
 
   /** The least value of slope (u - x) plus a share of coordinate j's penalty. */
