@@ -30,7 +30,7 @@ final class GoldfarbIdnaniStep {
   record Solved(double[] lambda) implements Outcome {}
 
   /** Multipliers whose gradients cancel, and along which the dual value rises without end. */
-  record Ray(double[] direction) implements Outcome {}
+  record ConflictDirection(double[] direction) implements Outcome {}
 
   /** It ran out of steps or of time. */
   record Unfinished() implements Outcome {}
@@ -84,7 +84,7 @@ final class GoldfarbIdnaniStep {
           double[] direction = new double[lambda.length];
           direction[best] = sign;
           IntStream.range(0, change.length).forEach(a -> direction[active.get(a)] = change[a]);
-          return new Ray(direction);
+          return new ConflictDirection(direction);
         }
         lambda[best] += sign * advance(change, Double.POSITIVE_INFINITY);
       }

@@ -68,14 +68,20 @@ final class KktSystems {
 
   /** The same, given their {@link #curvature}. */
   double[] minimiser(double[] lambda, Curvature curvature) {
-    double[] origin = new double[size];
-    double[] slope = variables.linear().clone();
+    return Doubles.times(
+        -1, curvature.solve(addGradients(variables.linear().clone(), new double[size], lambda)));
+  }
+
+  /**
+   * Adds the constraints' gradients at x, times their multipliers, to the slope, and returns it.
+   */
+  double[] addGradients(double[] slope, double[] x, double[] lambda) {
     for (int j = 0; j < lambda.length; j++) {
       if (lambda[j] != 0) {
-        sides.get(j).gradient(origin).addTo(slope, lambda[j]);
+        sides.get(j).gradient(x).addTo(slope, lambda[j]);
       }
     }
-    return Doubles.times(-1, curvature.solve(slope));
+    return slope;
   }
 
   /** B = J H^-1 J' at a point, plus this share of its diagonal. */

@@ -135,9 +135,9 @@ final class LeastViolation {
                 .mapToDouble(k -> y[k] * sides.get(k).at(x).value())
                 .sum();
 
-        Optional<Farkas.Proved> proof =
+        Optional<ConflictDetector.Proved> proof =
             margin > 0
-                ? Farkas.proof(sides, x, y, context.settings(), program::describe)
+                ? ConflictDetector.proof(sides, x, y, context.settings(), program::describe)
                 : Optional.empty();
         if (proof.isPresent()) {
           return Optional.of(proof.get().conflict());

@@ -55,7 +55,6 @@ final class LpTokens {
   private final Lines lines;
   private final List<Token> ahead = new ArrayList<>();
   private int next;
-  private boolean inComment;
 
   LpTokens(Lines lines) {
     this.lines = lines;
@@ -118,22 +117,10 @@ final class LpTokens {
   }
 
   /**
-   * A backslash begins a comment. PuLP's begin with a backslash and a star, and end with those
-   * reversed.
+   * A backslash begins a comment. It ends with its line, or sooner if it is starred and closed, as
+   * PuLP's are.
    */
-  private String withoutComments(String line) {
-    StringBuilder kept = new StringBuilder();
-    for (int at = 0; at < line.length(); ) {
-      int found = line.indexOf(inComment ? "*\\" : "\\", at);
-      if (!inComment) {
-        kept.append(line, at, found < 0 ? line.length() : found);
-      }
-      if (found < 0 || (!inComment && !line.startsWith("\\*", found))) {
-        break;
-      }
-      inComment = !inComment;
-      at = found + 2;
-    }
-    return kept.toString();
+  private static String withoutComments(String line) {
+    return line.indexOf('\\') < 0 ? line : line.replaceAll("\\\\(\\*.*?\\*\\\\|.*)", "");
   }
 }

@@ -110,13 +110,9 @@ final class NewtonSolve {
             && one.point().excess() <= Math.max(1, other.point().excess()));
   }
 
-  /** One pass is kept in hand, to certify the point that the working set has reached. */
   private boolean affordsStep() {
     return !context.budget().isSpent()
-        && (set.isComplete()
-            || context
-                .budget()
-                .affords(1 + 2.0 * set.constraintRows() / program.constraints().size().rows()));
+        && set.affordsStep(context.budget(), program.constraints().size().rows());
   }
 
   /** Where the steps ended, which is far along a ray if the working set has one. */

@@ -25,7 +25,6 @@ import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -130,11 +129,11 @@ public final class ProgramJob implements ProblemDefinition {
       return program.constraints().blocks().onExecutors();
     }
 
-    /** A variable that the file lacks is NaN. */
+    /** A variable that the file lacks is 0. */
     private double[] written(Folder output) {
       Map<String, Double> values = CsvFile.readSolution(output);
       return variables.names().stream()
-          .mapToDouble(name -> values.getOrDefault(name.strip(), Double.NaN))
+          .mapToDouble(name -> values.getOrDefault(name.strip(), 0.0))
           .toArray();
     }
 
@@ -152,10 +151,7 @@ public final class ProgramJob implements ProblemDefinition {
               warmStart.map(
                   folder ->
                       new Program.WarmStart(
-                          Arrays.stream(written(folder))
-                              .map(value -> Double.isNaN(value) ? 0 : value)
-                              .toArray(),
-                          StateFile.read(folder).multipliers())));
+                          written(folder), StateFile.read(folder).multipliers())));
       return new Solved(this, solved);
     }
 

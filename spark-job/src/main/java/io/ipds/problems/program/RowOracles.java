@@ -40,6 +40,30 @@ final class RowOracles {
       return multiplier == 0 ? 0 : multiplier > 0 ? multiplier * above[i] : -multiplier * below[i];
     }
 
+    /**
+     * Repartitioning moves the blocks, but a multiplier's place is its row's number in the input.
+     */
+    Values inInputOrder() {
+      if (IntStream.range(1, ids.length).allMatch(i -> ids[i - 1] < ids[i])) {
+        return this;
+      }
+      long[] sorted = Arrays.stream(ids).sorted().toArray();
+      int[] source = new int[ids.length];
+      BitSet sortedEqualities = new BitSet();
+      for (int i = 0; i < ids.length; i++) {
+        int place = Arrays.binarySearch(sorted, ids[i]);
+        source[place] = i;
+        sortedEqualities.set(place, equalities.get(i));
+      }
+      return new Values(
+          sorted,
+          sortedEqualities,
+          Doubles.of(ids.length, i -> norms[source[i]]),
+          Doubles.of(ids.length, i -> above[source[i]]),
+          Doubles.of(ids.length, i -> below[source[i]]),
+          violations);
+    }
+
     double fallTo(Values other, int i) {
       return Double.isFinite(above[i]) ? above[i] - other.above[i] : other.below[i] - below[i];
     }
@@ -61,11 +85,17 @@ final class RowOracles {
 
   Values values(double[] x) {
     context.budget().chargeRead(size.rows(), Math.max(1, size.rows()), false, true);
-    return blocks.reduce(
-        "evaluate every constraint",
-        new Evaluate(
-            new ViolationScan(
-                x, 0, context.settings().tolerance(), context.settings().absoluteTolerance(), 0)));
+    return blocks
+        .reduce(
+            "evaluate every constraint",
+            new Evaluate(
+                new ViolationScan(
+                    x,
+                    0,
+                    context.settings().tolerance(),
+                    context.settings().absoluteTolerance(),
+                    0)))
+        .inInputOrder();
   }
 
   /** Over the rows of one stripe. Only those with a multiplier are read. */

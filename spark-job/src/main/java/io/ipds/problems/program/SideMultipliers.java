@@ -20,7 +20,7 @@ record SideMultipliers(Map<Long, Double> byKey) {
   static SideMultipliers ofPairs(double[] pairs) {
     Map<Long, Double> byKey = new LinkedHashMap<>();
     for (int at = 0; at < pairs.length; at += 2) {
-      byKey.put((long) pairs[at], pairs[at + 1]);
+      byKey.put(keyOf(pairs[at]), pairs[at + 1]);
     }
     return new SideMultipliers(byKey);
   }
@@ -28,8 +28,20 @@ record SideMultipliers(Map<Long, Double> byKey) {
   /** Each key followed by its multiplier, as checkpoints and the certificate hold them. */
   double[] asPairs() {
     return byKey.entrySet().stream()
-        .flatMapToDouble(entry -> DoubleStream.of((double) entry.getKey(), entry.getValue()))
+        .flatMapToDouble(entry -> DoubleStream.of(numberOf(entry.getKey()), entry.getValue()))
         .toArray();
+  }
+
+  /**
+   * From partition 4,096 on, a key is too large to be a double exactly. Its bits then serve, which
+   * make a number between 0 and 1.
+   */
+  private static double numberOf(long key) {
+    return key < 1L << 53 ? (double) key : Double.longBitsToDouble(key);
+  }
+
+  private static long keyOf(double number) {
+    return number > 0 && number < 1 ? Double.doubleToLongBits(number) : (long) number;
   }
 
   double of(RowSide side) {

@@ -1,5 +1,6 @@
 package io.ipds.problems.program;
 
+import io.ipds.solver.Budget;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -51,5 +52,10 @@ final class WorkingSet {
   /** Whether it is the whole program, so that its points need no other pass. */
   boolean isComplete() {
     return complete;
+  }
+
+  /** Whether a step on this set leaves a pass in hand, to certify the point that it has reached. */
+  boolean affordsStep(Budget budget, long totalRows) {
+    return isComplete() || budget.affords(1 + 2.0 * constraintRows() / Math.max(1, totalRows));
   }
 }

@@ -112,11 +112,8 @@ final class WorkingSetMonitor {
     idle = distance < 0.9 * nearest || flat == 0 ? 0 : idle + 1;
     nearest = Math.min(nearest, distance);
     highest = local.lowerBound();
-    // One pass is kept in hand, to certify the point that the working set has reached.
-    boolean outOfPasses =
-        !set.isComplete() && !context.budget().affords(1 + 2.0 * set.constraintRows() / total);
     return settled
-        || outOfPasses
+        || !set.affordsStep(context.budget(), total)
         || (local.isOptimal() && (best.excess() <= ROUNDING || flat >= 2))
         || idle > PATIENCE;
   }

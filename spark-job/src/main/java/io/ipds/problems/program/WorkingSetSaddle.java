@@ -39,7 +39,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   private final SolveContext context;
   private final WorkingSetMonitor monitor;
   private final KktSystems systems;
-  private final Farkas conflicts;
+  private final ConflictDetector conflicts;
   private final LagrangianBound bound;
   private final double[] first;
   private final double[] diagonal;
@@ -67,7 +67,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
     this.monitor = monitor;
     systems = new KktSystems(variables, sides);
     bound = new LagrangianBound(variables, modulus, sides);
-    conflicts = new Farkas(variables.count(), sides, context.settings(), monitor, names);
+    conflicts = new ConflictDetector(variables.count(), sides, context.settings(), monitor, names);
     diagonal = variables.quadratic().diagonal(variables.count());
     free = new boolean[sides.size()];
     for (int j = 0; j < free.length; j++) {
@@ -122,7 +122,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
       if (outcome instanceof GoldfarbIdnaniStep.Solved solved) {
         return solved.lambda();
       }
-      if (outcome instanceof GoldfarbIdnaniStep.Ray ray
+      if (outcome instanceof GoldfarbIdnaniStep.ConflictDirection ray
           && conflicts.provesBeyondTolerance(x.x(), x.values(), ray.direction())) {
         return problem.centre();
       }
@@ -156,17 +156,9 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
     evaluate(
         Doubles.minus(
             response.x(),
-            response.curvature().solve(pull(new double[diagonal.length], response.x(), change))));
-  }
-
-  /** Adds the constraints' gradients, times their multipliers, to the slope. */
-  private double[] pull(double[] slope, double[] x, double[] lambda) {
-    for (int j = 0; j < lambda.length; j++) {
-      if (lambda[j] != 0) {
-        sides.get(j).gradient(x).addTo(slope, lambda[j]);
-      }
-    }
-    return slope;
+            response
+                .curvature()
+                .solve(systems.addGradients(new double[diagonal.length], response.x(), change))));
   }
 
   private Point respond(double[] lambda) {

@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.ipds.engine.ExecutorShards;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Triplets;
@@ -114,6 +115,33 @@ class ProgramTest {
       return new Program(variables, () -> constraints)
           .solve(SolveContext.start(settings), Optional.empty())
           .result();
+    }
+  }
+
+  @Test
+  void aMultiplierBelongsToItsRowOfTheInputHoweverTheBlocksAreDealt() {
+    int count = 50;
+    Planted planted = Planted.draw(new Random(1), count, false);
+    List<RowBlock> blocks =
+        IntStream.range(0, count / 10)
+            .mapToObj(k -> new RowBlock(planted.rows().subList(10 * k, 10 * k + 10)))
+            .toList();
+    try (LoadedConstraints constraints =
+        LoadedConstraints.load(
+            new ExecutorShards<>(
+                ExecutorShards.repartition(TestSpark.CONTEXT.parallelize(blocks, 1), 2)),
+            Settings.Placement.EXECUTORS)) {
+      RowOracles oracles =
+          new RowOracles(
+              new Program(planted.variables(), () -> constraints),
+              SolveContext.start(Settings.defaults()));
+      RowOracles.Values values = oracles.values(planted.x());
+      for (int i = 0; i < count; i += 7) {
+        double[] lambda = new double[count];
+        lambda[i] = 1;
+        assertEquals(oracles.rowsWith(lambda).get(0).id(), values.ids()[i]);
+        assertEquals(1, Doubles.norm(planted.rows().get(i).value()) / values.norms()[i], 1e-9);
+      }
     }
   }
 

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class FarkasTest {
+class ConflictDetectorTest {
   private static ProgramRow row(int id, double lower, double upper) {
     return new ProgramRow(id, "", new int[] {0}, new double[] {1}, new Triplets(), lower, upper);
   }
@@ -34,7 +34,7 @@ class FarkasTest {
     SolveContext context = SolveContext.start(Settings.defaults());
     Certificate certificate = new Certificate(context.settings());
     double[] x = {0};
-    new Farkas(
+    new ConflictDetector(
             1,
             sides,
             context.settings(),

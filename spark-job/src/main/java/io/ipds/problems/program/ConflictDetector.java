@@ -21,7 +21,7 @@ import java.util.stream.IntStream;
  * so G(x) - |grad G(x)| (R + |x|) > 0 rules out every point of norm up to R. A large R only
  * suggests a conflict, and {@link FarkasProof} decides.
  */
-final class Farkas {
+final class ConflictDetector {
   /**
    * A proof is tried once R is this many times the size of the point and of the conflicting rows'
    * bounds.
@@ -36,7 +36,7 @@ final class Farkas {
   private final WorkingSetMonitor monitor;
   private final Function<RowSide, String> names;
 
-  Farkas(
+  ConflictDetector(
       int size,
       List<RowSide> sides,
       Settings settings,
