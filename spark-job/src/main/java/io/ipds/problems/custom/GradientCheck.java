@@ -60,7 +60,7 @@ final class GradientCheck {
     if (faults.isEmpty()
         && bend
             < 2 * f.modulus() * Doubles.dot(x.half(), x.half()) * (1 - 1e-6)
-                - 1e-12 * Doubles.norm(x.half()) * Doubles.norm(f.gradient(x.half()))) {
+                - 1e-12 * Doubles.norm(x.half()) * Doubles.norm(f.gradient(x.middle()))) {
       faults.add(
           "f is less convex than its modulus of " + f.modulus() + " says: lower the modulus");
     }

@@ -10,12 +10,15 @@ import java.util.Arrays;
  * of both.
  */
 final class TangentSum {
+  private static final int ENTRIES_PER_COMPONENT = 1024;
+
   private final int size;
   private final double[] sums;
 
   /**
-   * Components add their gradients here. It is emptied so seldom that this costs a few operations
-   * for each.
+   * Components add their gradients here. It is emptied after each, so that what cancels between
+   * them counts toward the rounding. Only a long one waits for several, which bounds the cost of
+   * sparse components.
    */
   final double[] gradient;
 
@@ -31,7 +34,7 @@ final class TangentSum {
   void add(double value) {
     sums[size] += value;
     sums[2 * size + 1] += Math.abs(value);
-    if (++waiting > size / 16) {
+    if (++waiting > size / ENTRIES_PER_COMPONENT) {
       flush();
     }
   }

@@ -243,6 +243,33 @@ class LibraryTest {
     }
   }
 
+  /** The sum of x log x, which is defined for positive x only. */
+  private record NegativeEntropy(double modulus) implements Objective {
+    @Override
+    public double value(double[] x) {
+      return Doubles.dot(x, Doubles.of(x.length, j -> Math.log(x[j])));
+    }
+
+    @Override
+    public double[] gradient(double[] x) {
+      return Doubles.of(x.length, j -> Math.log(x[j]) + 1);
+    }
+  }
+
+  private static List<String> faultsOfEntropy(double modulus) {
+    return ConstrainedProblem.of(
+            new NegativeEntropy(modulus),
+            Domain.box(2, 1, 2),
+            TestSpark.CONTEXT.parallelize(List.of(new Discs(0.5, 1))))
+        .checkGradients();
+  }
+
+  @Test
+  void aModulusIsCheckedWithoutLeavingTheDomain() {
+    assertEquals(List.of(), faultsOfEntropy(0.5));
+    assertTrue(faultsOfEntropy(2).toString().contains("less convex than its modulus"));
+  }
+
   @Test
   void aLinearObjectiveIsSolvedInProximalStagesAndNeedsARadiusOnlyOnAnUnboundedDomain() {
     for (Domain domain : List.of(Domain.box(2, -3, 3), Domain.all(2))) {
