@@ -68,10 +68,11 @@ public final class PathSolver {
           overwrite,
           Stream.concat(Stream.of(PathTable.NAME, Report.NAME), folders.stream()).toList());
       solveAll(output.checkpoints(), folders, data);
-      folders.forEach(name -> output.checkpoints().move(name, output.staged(), name));
-      PathTable table = table(output.staged(), folders);
+      PathTable table = table(output.checkpoints(), folders);
       table.write(output.staged(), jobs.get(0).cellText());
       output.staged().write(Report.NAME, PathReport.of(table));
+      // Last, since a value that is staged but not committed must be solved again.
+      folders.forEach(name -> output.checkpoints().move(name, output.staged(), name));
       output.commit(fingerprint);
       return table;
     }

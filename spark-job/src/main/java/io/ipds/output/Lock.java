@@ -5,6 +5,7 @@ import java.io.UncheckedIOException;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.UUID;
+import java.util.concurrent.CancellationException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -14,7 +15,7 @@ import java.util.regex.Pattern;
  */
 final class Lock implements AutoCloseable {
   private static final String FILE = "lock";
-  private static final Duration BEAT = Duration.ofSeconds(2);
+  static final Duration BEAT = Duration.ofSeconds(2);
   private static final int MISSED_BEATS = 5;
 
   private final Folder work;
@@ -75,7 +76,9 @@ final class Lock implements AutoCloseable {
     try {
       Thread.sleep(time.toMillis());
     } catch (InterruptedException e) {
+      // Going on without the pause would take a live run for a dead one.
       Thread.currentThread().interrupt();
+      throw new CancellationException("interrupted");
     }
   }
 
@@ -89,7 +92,8 @@ final class Lock implements AutoCloseable {
       try {
         wait(BEAT.toMillis());
         String seen = content();
-        if (!closed && (seen.isEmpty() || seen.startsWith(identity))) {
+        // An empty file is a beat that failed. A missing one was removed by a run that took over.
+        if (!closed && (seen.startsWith(identity) || (seen.isEmpty() && work.has(FILE)))) {
           work.write(FILE, identity + " " + ++beats);
         }
       } catch (InterruptedException e) {

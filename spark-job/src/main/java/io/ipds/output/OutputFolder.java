@@ -36,10 +36,15 @@ public final class OutputFolder implements AutoCloseable {
               + ", where a run keeps its work: "
               + Causes.describe(e));
     }
-    if (Marker.in(work.child(STAGED)).isPresent() && moveIn()) {
-      checkpoints().delete("");
+    try {
+      if (Marker.in(work.child(STAGED)).isPresent() && moveIn()) {
+        checkpoints().delete("");
+      }
+      List.of(STAGED, REPLACED, "scratch").forEach(work::delete);
+    } catch (RuntimeException e) {
+      lock.close();
+      throw e;
     }
-    List.of(STAGED, REPLACED, "scratch").forEach(work::delete);
   }
 
   /** Whether the folder holds the whole output of this job on this data. */
@@ -142,13 +147,14 @@ public final class OutputFolder implements AutoCloseable {
   @Override
   public void close() {
     boolean held = lock.isHeld();
-    if (held && Marker.in(staged()).isEmpty()) {
-      staged().delete("");
+    try (lock) {
+      if (held && Marker.in(staged()).isEmpty()) {
+        staged().delete("");
+      }
+      if (held) {
+        scratch().delete("");
+      }
     }
-    if (held) {
-      scratch().delete("");
-    }
-    lock.close();
     if (held && work.list().isEmpty()) {
       work.delete("");
     }
