@@ -27,6 +27,11 @@ public record DataFile(String path, long length, long modified, boolean compress
     return files.stream().mapToLong(DataFile::length).sum();
   }
 
+  /** The first that is not empty, if any is. */
+  public static DataFile firstFilled(List<DataFile> files) {
+    return files.stream().filter(file -> file.length() > 0).findFirst().orElse(files.get(0));
+  }
+
   /** A path as its user would write it. */
   public static String shown(String path) {
     return path.replaceFirst("^file:(//)?", "");

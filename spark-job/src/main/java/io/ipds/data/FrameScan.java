@@ -56,20 +56,23 @@ public record FrameScan(Dataset<Row> frame) implements Scan {
   private Optional<SparkPlan> bareScan() {
     // Spark plans no batches for over 100 columns, to spare its generated code. Packers need none.
     SQLConf settings = frame.sparkSession().sessionState().conf();
-    String before = settings.getConfString(MAX_FIELDS);
-    try {
-      settings.setConfString(
-          MAX_FIELDS, Integer.toString(Math.max(MAX_BATCH_COLUMNS, Integer.parseInt(before))));
-      SparkPlan plan = frame.queryExecution().sparkPlan();
-      // A projection that only reorders the scan's columns can be passed over.
-      SparkPlan scan =
-          plan instanceof ProjectExec project && names(project.child()).equals(names(project))
-              ? project.child()
-              : plan;
-      return Optional.of(scan)
-          .filter(leaf -> leaf instanceof FileSourceScanExec && leaf.supportsColumnar());
-    } finally {
-      settings.setConfString(MAX_FIELDS, before);
+    // Of two fits at once, one could otherwise restore the other's value.
+    synchronized (FrameScan.class) {
+      String before = settings.getConfString(MAX_FIELDS);
+      try {
+        settings.setConfString(
+            MAX_FIELDS, Integer.toString(Math.max(MAX_BATCH_COLUMNS, Integer.parseInt(before))));
+        SparkPlan plan = frame.queryExecution().sparkPlan();
+        // A projection that only reorders the scan's columns can be passed over.
+        SparkPlan scan =
+            plan instanceof ProjectExec project && names(project.child()).equals(names(project))
+                ? project.child()
+                : plan;
+        return Optional.of(scan)
+            .filter(leaf -> leaf instanceof FileSourceScanExec && leaf.supportsColumnar());
+      } finally {
+        settings.setConfString(MAX_FIELDS, before);
+      }
     }
   }
 

@@ -23,8 +23,8 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 
 /**
- * Opens sources as tables, guessing their formats where the job does not say. Each path is listed
- * once, so all that one run learns of it is about the same files.
+ * Opens sources as tables, guessing their formats where the job does not say. It keeps the listing
+ * of each path.
  */
 public final class Tables {
   private static final Set<String> FILE_FORMATS =
@@ -58,7 +58,7 @@ public final class Tables {
 
   private Table inFiles(Source source) {
     String format = format(source);
-    Supplier<Table> planned =
+    Supplier<Table> throughSparkSql =
         () ->
             refusing(
                 source, () -> new SparkSource(spark, source, format, () -> listing(source)).open());
@@ -67,12 +67,13 @@ public final class Tables {
           CsvTable.open(
               spark, source, finished(source), listing(source).folderColumns(source.key()));
       case "libsvm" -> new LibsvmTable(spark, finished(source));
-      case "parquet" -> ParquetTable.open(spark, source, planned).orElseGet(planned);
+      case "parquet" ->
+          ParquetTable.open(spark, source, throughSparkSql).orElseGet(throughSparkSql);
       case "qps", "lp" ->
           throw new Refusal(
               source.key()
                   + ".path: an MPS or LP file states a whole program; use it as data.path with problem = program, and no variables table");
-      default -> planned.get();
+      default -> throughSparkSql.get();
     };
   }
 
@@ -146,14 +147,7 @@ public final class Tables {
     Listing listing = listing(source);
     if (listing.table().isEmpty()) {
       return named.orElseGet(
-          () ->
-              FormatGuess.of(
-                  hadoop,
-                  source.key(),
-                  listing.files().stream()
-                      .filter(file -> file.length() > 0)
-                      .findFirst()
-                      .orElse(listing.files().get(0))));
+          () -> FormatGuess.of(hadoop, source.key(), DataFile.firstFilled(listing.files())));
     }
     TableFormat.Found table = listing.table().get();
     if (named.isPresent()

@@ -97,7 +97,7 @@ public final class DriverShards<B> implements Shards<B> {
       states.add(
           saved.isPresent()
               ? StateFiles.read(spark.get().hadoopConfiguration(), saved.get(), states.size())
-              : StateFiles.first(part.iterator(), first));
+              : Iterators.mapToList(part.iterator(), first));
     }
     return new Held<>(states);
   }
@@ -110,7 +110,7 @@ public final class DriverShards<B> implements Shards<B> {
   @Override
   public Shards<B> map(Function<B, B> change) {
     return new DriverShards<>(
-        spark, eachPart(p -> StateFiles.first(parts.get(p).iterator(), change)), threads);
+        spark, eachPart(p -> Iterators.mapToList(parts.get(p).iterator(), change)), threads);
   }
 
   @Override

@@ -76,7 +76,7 @@ final class ExecutorBlockStates<B, S> implements BlockStates<B, S> {
             ? read(blocks, hadoop, saved.get())
             : blocks.mapPartitionsWithIndex(
                 (index, part) ->
-                    List.of(new Part<>(index, StateFiles.first(part, first), "")).iterator(),
+                    List.of(new Part<>(index, Iterators.mapToList(part, first), "")).iterator(),
                 false);
     // A checkpoint may be deleted later, so the lineage must not begin there.
     if (saved.isPresent()) {

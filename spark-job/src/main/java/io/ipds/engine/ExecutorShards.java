@@ -70,7 +70,7 @@ public final class ExecutorShards<B> implements Shards<B> {
         .mapPartitionsWithIndex(
             (index, part) -> Iterators.numbered(part, ((long) index << 32) + index), false)
         .mapToPair(pair -> pair)
-        .repartitionAndSortWithinPartitions(new InTurn(partitions))
+        .repartitionAndSortWithinPartitions(new RoundRobin(partitions))
         .values();
   }
 
@@ -116,11 +116,11 @@ public final class ExecutorShards<B> implements Shards<B> {
     broadcasts.clear();
   }
 
-  private static final class InTurn extends Partitioner {
+  private static final class RoundRobin extends Partitioner {
     private static final long serialVersionUID = 1;
     private final int count;
 
-    InTurn(int count) {
+    RoundRobin(int count) {
       this.count = count;
     }
 

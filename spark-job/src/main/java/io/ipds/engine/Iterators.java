@@ -94,4 +94,17 @@ public final class Iterators {
                 ? Optional.of(new Tuple2<>(next[0]++, items.next()))
                 : Optional.empty());
   }
+
+  static <A, B> List<B> mapToList(
+      Iterator<A> items, org.apache.spark.api.java.function.Function<A, B> change) {
+    List<B> changed = new ArrayList<>();
+    try {
+      while (items.hasNext()) {
+        changed.add(change.call(items.next()));
+      }
+    } catch (Exception e) {
+      throw new IllegalStateException(e);
+    }
+    return changed;
+  }
 }

@@ -8,30 +8,16 @@ import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.UnaryOperator;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
-import org.apache.spark.api.java.function.Function;
 
 /** The states of one partition's blocks, as a file. */
 final class StateFiles {
   private StateFiles() {}
-
-  static <B, S> List<S> first(Iterator<B> blocks, Function<B, S> first) {
-    List<S> states = new ArrayList<>();
-    try {
-      while (blocks.hasNext()) {
-        states.add(first.call(blocks.next()));
-      }
-    } catch (Exception e) {
-      throw new IllegalStateException(e);
-    }
-    return states;
-  }
 
   private static Path file(String folder, int partition) {
     return new Path(folder, "part-" + partition);

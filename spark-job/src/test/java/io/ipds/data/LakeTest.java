@@ -138,6 +138,22 @@ class LakeTest {
   }
 
   @Test
+  void withoutAHeaderNoRowOfDataIsTakenForATitle() {
+    String columns = "data.columns=[x, g, y]";
+    work.write("t/a.csv", csv(i -> i < 40).replace("x,g,y", "A title"));
+    work.write("t/b.csv", csv(i -> i >= 40).replace("x,g,y\n", ""));
+    work.solve(JOB, columns).refused("b.csv", "where the first file has a title");
+    work.write("t/b.csv", csv(i -> i >= 40).replace("x,g,y", "Another title"));
+    assertClean("categorical=g", columns);
+
+    work.write("sparse.csv", "1,,,,\n2,3,1,1,1\n4,1,2,2,1\n");
+    Workspace.Outcome sparse =
+        work.solve(
+            "problem = learning, loss = squared, label = _c0, data {path = sparse.csv, header = false, missing = mean}");
+    assertEquals(3, sparse.optimal().result().at("/data/rows").asInt());
+  }
+
+  @Test
   void aTableWithALogIsNeverReadAsPlainFiles() {
     frame().write().partitionBy("g").parquet(at("t"));
     Path log = work.write("t/_delta_log/00000000000000000000.json", "{}");

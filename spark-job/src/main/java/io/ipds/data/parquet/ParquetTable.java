@@ -41,18 +41,19 @@ public final class ParquetTable implements Table {
   private final LazySpark spark;
   private final List<DataFile> files;
   private final StructType schema;
-  private final Supplier<Table> planned;
+  private final Supplier<Table> throughSparkSql;
 
   private ParquetTable(
-      LazySpark spark, List<DataFile> files, StructType schema, Supplier<Table> planned) {
+      LazySpark spark, List<DataFile> files, StructType schema, Supplier<Table> throughSparkSql) {
     this.spark = spark;
     this.files = files;
     this.schema = schema;
-    this.planned = planned;
+    this.throughSparkSql = throughSparkSql;
   }
 
-  /** Empty unless the source is that plain. {@code planned} opens it through Spark SQL. */
-  public static Optional<Table> open(LazySpark spark, Source source, Supplier<Table> planned) {
+  /** Empty unless the source is that plain. {@code throughSparkSql} opens it through Spark SQL. */
+  public static Optional<Table> open(
+      LazySpark spark, Source source, Supplier<Table> throughSparkSql) {
     if (!source.options().isEmpty() || SETTINGS.stream().anyMatch(spark::hasSetting)) {
       return Optional.empty();
     }
@@ -66,7 +67,7 @@ public final class ParquetTable implements Table {
                   schema ->
                       Arrays.stream(schema.fieldNames()).map(Names::folded).distinct().count()
                           == schema.size())
-              .map(schema -> new ParquetTable(spark, files, schema, planned))
+              .map(schema -> new ParquetTable(spark, files, schema, throughSparkSql))
               .map(
                   table ->
                       CheckedTable.of(
@@ -109,7 +110,7 @@ public final class ParquetTable implements Table {
 
   @Override
   public Dataset<Row> read(Set<String> columns, Set<String> asText) {
-    return planned.get().read(columns, asText);
+    return throughSparkSql.get().read(columns, asText);
   }
 
   @Override

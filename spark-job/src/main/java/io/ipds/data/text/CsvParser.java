@@ -89,6 +89,10 @@ record CsvParser(
       if (row.isEmpty() || (!header.isEmpty() && spelling(row).equals(spelling(header)))) {
         return;
       }
+      if (header.isEmpty() && !CsvShape.isOneText(row)) {
+        throw lines.refuse(
+            "this is a row of data, where the first file has a title: give every file the same title, or none");
+      }
     }
     if (!header.isEmpty()) {
       throw lines.refuse(

@@ -38,15 +38,23 @@ public final class CsvRecords {
     this.refusal = refusal;
   }
 
+  /** For lines in memory. A quoted cell may span several. */
+  static CsvRecords of(
+      Iterator<String> lines,
+      char separator,
+      Escape escape,
+      Function<String, RuntimeException> refusal) {
+    return new CsvRecords(
+        () -> lines.hasNext() ? lines.next() : null, separator, escape, true, refusal);
+  }
+
   /** Every row of a small, comma-separated text. */
   public static List<List<String>> all(String location, String text) {
-    Iterator<String> each = text.lines().iterator();
     CsvRecords records =
-        new CsvRecords(
-            () -> each.hasNext() ? each.next() : null,
+        of(
+            text.lines().iterator(),
             ',',
             Escape.DOUBLED,
-            true,
             problem -> new Refusal(location + ": " + problem));
     return Stream.generate(records::next).takeWhile(row -> !row.isEmpty()).toList();
   }

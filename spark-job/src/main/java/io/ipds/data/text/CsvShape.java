@@ -2,7 +2,6 @@ package io.ipds.data.text;
 
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NoSuchElementException;
@@ -53,7 +52,10 @@ record CsvShape(
     int titles = 0;
     while (options.skipLines().isEmpty()
         && titles < Math.min(MAX_TITLE_ROWS, rows.size() - 1)
-        && isTitle(rows.get(titles), width, options.columns().isEmpty())) {
+        && isTitle(
+            rows.get(titles),
+            width,
+            options.columns().isEmpty() && options.header().orElse(true))) {
       titles++;
     }
     return new CsvShape(
@@ -84,19 +86,17 @@ record CsvShape(
     long filled = row.stream().filter(cell -> !cell.isEmpty()).count();
     return headerFollows
         ? (filled == 1 && width > 1) || filled * 2 < width || row.get(0).startsWith("# ")
-        : width > 2
-            && filled == 1
-            && row.stream().allMatch(cell -> Double.isNaN(Numbers.parse(cell, '.')));
+        : width > 2 && isOneText(row);
+  }
+
+  /** Whether a row has one filled cell, which is no number. */
+  static boolean isOneText(List<String> row) {
+    return row.stream().filter(cell -> !cell.isEmpty()).count() == 1
+        && row.stream().allMatch(cell -> Double.isNaN(Numbers.parse(cell, '.')));
   }
 
   private static CsvRecords records(List<String> lines, char separator, Escape escape) {
-    Iterator<String> each = lines.iterator();
-    return new CsvRecords(
-        () -> each.hasNext() ? each.next() : null,
-        separator,
-        escape,
-        true,
-        NoSuchElementException::new);
+    return CsvRecords.of(lines.iterator(), separator, escape, NoSuchElementException::new);
   }
 
   /** Stops at an unclosed quote, which the real read will refuse, with its line. */

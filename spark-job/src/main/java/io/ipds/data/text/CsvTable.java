@@ -43,8 +43,7 @@ public final class CsvTable extends TextTable {
 
   public static CsvTable open(
       LazySpark spark, Source source, List<DataFile> files, FolderColumns folders) {
-    DataFile first =
-        files.stream().filter(file -> file.length() > 0).findFirst().orElse(files.get(0));
+    DataFile first = DataFile.firstFilled(files);
     return new CsvTable(
         spark,
         source,
