@@ -3,6 +3,8 @@ package io.ipds.ml;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
+import io.ipds.problems.learning.loss.LossType;
+import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.solver.Settings;
 import java.util.Arrays;
 import java.util.List;
@@ -50,22 +52,27 @@ final class PipelineStages {
     return (T) stage;
   }
 
+  /** For a loss of one parameter. */
+  private static double defaultParameterOf(String loss) {
+    return LossType.named(loss).defaults().values().iterator().next();
+  }
+
   static void setDefaults(IpdsParams<?> stage, String loss) {
-    stage.setDefault(stage.regParam(), 1e-4);
+    stage.setDefault(stage.regParam(), LearningKeys.DEFAULT_L2);
     stage.setDefault(stage.l1(), 0.0);
     stage.setDefault(stage.loss(), loss);
-    stage.setDefault(stage.huberDelta(), 1.0);
+    stage.setDefault(stage.huberDelta(), defaultParameterOf("huber"));
     stage.setDefault(stage.standardization(), true);
     stage.setDefault(stage.weightCol(), "");
     stage.setDefault(stage.objective(), "type = mean");
     stage.setDefault(stage.constraints(), new String[0]);
     stage.setDefault(stage.tol(), Settings.defaults().tolerance());
     stage.setDefault(stage.maxPasses(), 1e9);
-    stage.setDefault(stage.power(), 1.5);
-    stage.setDefault(stage.quantile(), 0.5);
+    stage.setDefault(stage.power(), defaultParameterOf("tweedie"));
+    stage.setDefault(stage.quantile(), defaultParameterOf("quantile"));
     stage.setDefault(stage.freeIntercept(), false);
     stage.setDefault(stage.autoRegParam(), false);
-    stage.setDefault(stage.folds(), 5);
+    stage.setDefault(stage.folds(), LearningKeys.DEFAULT_FOLDS);
     stage.setDefault(stage.offsetCol(), "");
     stage.setDefault(stage.exposureCol(), "");
     stage.setDefault(stage.splines(), "[]");

@@ -106,6 +106,16 @@ class ReportTest {
   }
 
   @Test
+  void aWorstGroupOfOneRowDoesNotMakeTheModelConstant() {
+    work.write("t.csv", "x,g,label\n1,a,1\n2,b,2\n3,b,3.5\n4,b,4\n");
+    Workspace.Outcome solved =
+        work.solve(
+                "problem = learning, data.path = t.csv, loss = squared, features = [x], objective {type = worst-group, by = [g]}")
+            .optimal();
+    assertFalse(solved.err().contains("predicts nothing"), solved.err());
+  }
+
+  @Test
   void aProofWithinARadiusIsNotCalledMoreThanThat() {
     People.draw(300, 4).savedIn(work);
     Workspace.Outcome free = work.solve(People.CLASSIFY, "l2=0").optimal();

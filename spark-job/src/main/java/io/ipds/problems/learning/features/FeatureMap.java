@@ -114,11 +114,6 @@ public final class FeatureMap implements Serializable {
     return index < sparsePositions.length ? sparsePositions[index] : size;
   }
 
-  /** One more than the largest sparse column that has a position. */
-  public int sparseWidth() {
-    return sparsePositions.length;
-  }
-
   /** The features at positions 1, 2, and so on. */
   public List<Feature> list() {
     List<Feature> features = new ArrayList<>(inputs.numericFeatures());

@@ -7,6 +7,7 @@ import io.ipds.data.Scan;
 import io.ipds.data.Source;
 import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.rows.Block;
+import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.NumericColumn;
 import io.ipds.solver.Refusal;
 import java.util.Arrays;
@@ -357,7 +358,7 @@ final class BlockPacker implements Scan.Packer<Block> {
             dropped,
             packing.loss().hasClassScores()
                 ? Arrays.stream(found).map(ClassLabels::truthFolded).toArray(String[]::new)
-                : Arrays.copyOf(found, Math.min(found.length, 12)),
+                : Arrays.copyOf(found, Math.min(found.length, DataStatistics.MAX_LABELS_KEPT)),
             packing.loss().hasClassScores());
     output.accept(
         new Block(

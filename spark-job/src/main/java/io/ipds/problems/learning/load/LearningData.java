@@ -240,10 +240,10 @@ public final class LearningData implements AutoCloseable {
     Inputs inputs = training.inputs().withKnots(knots);
     double[] fill = training.numericMeans();
     try {
-      Shards<Block> bent = blocks.map(block -> block.withSplines(inputs, fill));
+      Shards<Block> withSplines = blocks.map(block -> block.withSplines(inputs, fill));
       return new LearningData(
-          bent,
-          DataStatistics.take(bent, inputs, plan.selections().size()),
+          withSplines,
+          DataStatistics.take(withSplines, inputs, plan.selections().size()),
           plan,
           classes,
           emptyCells);

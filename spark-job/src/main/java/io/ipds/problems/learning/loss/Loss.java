@@ -40,12 +40,12 @@ public interface Loss extends Serializable {
   /** A bound on the second derivative; infinite if there is none. */
   double maxCurvature();
 
-  /** About the curvature at the start of a solve. It only steers. */
+  /** About the curvature at the start of a solve. No bound depends on it. */
   default double typicalCurvature(double meanLabel) {
     return maxCurvature();
   }
 
-  /** About the best score for all rows alike. It only steers. */
+  /** About the best score for all rows alike. No bound depends on it. */
   default double constantScore(double meanLabel) {
     return interceptCentre(meanLabel);
   }

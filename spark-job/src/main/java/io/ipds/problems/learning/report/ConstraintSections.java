@@ -157,7 +157,7 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     } else if (model.spec().constrainsRows()) {
       section.text(
           (costInBrief()
-                  + " To see the plain model beside this one, solve with compare-plain = true, which takes a few more passes.")
+                  + " Under compare-plain = true, a run that succeeds also fits the plain model, if its limits leave room for a few more passes.")
               .strip());
     }
     // The prices of rates only steer the search, and can be far from what a tighter bound costs.

@@ -115,8 +115,8 @@ record QualitySection(LinearModel model, List<Evaluation> evaluations) {
     Plot calibration = calibration("");
     for (Evaluation rows : evaluations) {
       List<ValueHistogram.Bin> scores = metricsOf(rows).rankings().get(0);
-      roc.line(rows.name(), Curves.roc(scores));
-      calibration.line(rows.name(), Curves.calibration(scores, model::probability));
+      roc.line(rows.name(), QualityPoints.roc(scores));
+      calibration.line(rows.name(), QualityPoints.calibration(scores, model::probability));
     }
     return List.of(roc, calibration);
   }
@@ -143,9 +143,10 @@ record QualitySection(LinearModel model, List<Evaluation> evaluations) {
         .sorted()
         .forEach(
             k -> {
-              roc.line(model.classes().get(k), Curves.roc(odds.get(k)));
+              roc.line(model.classes().get(k), QualityPoints.roc(odds.get(k)));
               calibration.line(
-                  model.classes().get(k), Curves.calibration(odds.get(k), own -> own / (1 + own)));
+                  model.classes().get(k),
+                  QualityPoints.calibration(odds.get(k), own -> own / (1 + own)));
             });
     return List.of(roc, calibration);
   }
@@ -177,15 +178,15 @@ record QualitySection(LinearModel model, List<Evaluation> evaluations) {
   private List<Plot> residuals() {
     Evaluation last = evaluations.get(evaluations.size() - 1);
     List<ValueHistogram.Bin> predictions = ((RegressionMetrics) metricsOf(last)).predictions();
-    List<Plot.Point> means = Curves.residuals(predictions, 0);
+    List<Plot.Point> means = QualityPoints.residuals(predictions, 0);
     Plot trend =
         new Plot(
                 "Residuals by prediction, " + last.name() + " rows",
                 "prediction",
                 "label less prediction")
             .line("mean", means)
-            .line("plus one deviation", Curves.residuals(predictions, 1))
-            .line("less one deviation", Curves.residuals(predictions, -1));
+            .line("plus one deviation", QualityPoints.residuals(predictions, 1))
+            .line("less one deviation", QualityPoints.residuals(predictions, -1));
     if (!means.isEmpty()) {
       trend.guide(
           new Plot.Point(means.get(0).x(), 0), new Plot.Point(means.get(means.size() - 1).x(), 0));
@@ -198,7 +199,7 @@ record QualitySection(LinearModel model, List<Evaluation> evaluations) {
         rows ->
             spread.line(
                 rows.name(),
-                Curves.histogram(((RegressionMetrics) metricsOf(rows)).residuals(), usual)));
+                QualityPoints.histogram(((RegressionMetrics) metricsOf(rows)).residuals(), usual)));
     return List.of(trend, spread);
   }
 }

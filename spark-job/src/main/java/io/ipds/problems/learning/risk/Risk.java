@@ -48,6 +48,10 @@ public interface Risk extends Serializable {
   /** The weight of the penalty; 0 for CVaR. */
   double strength();
 
+  default boolean isCvar() {
+    return strength() == 0;
+  }
+
   static Risk cvar(double tail) {
     return new QuadraticRisk(1 / tail, 0);
   }

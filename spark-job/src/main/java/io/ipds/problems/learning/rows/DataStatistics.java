@@ -44,9 +44,9 @@ public final class DataStatistics implements Serializable {
    * The most classes of a softmax model, and the most labels of a binary one that are kept for
    * messages.
    */
-  private static final int MAX_CLASSES = 1000;
+  public static final int MAX_CLASSES = 1000;
 
-  private static final int MAX_LABELS_KEPT = 12;
+  public static final int MAX_LABELS_KEPT = 12;
 
   private final Inputs inputs;
   final Moments label = new Moments();

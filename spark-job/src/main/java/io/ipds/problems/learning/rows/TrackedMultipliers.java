@@ -6,8 +6,8 @@ import io.ipds.problems.learning.loss.SmoothedKink;
 /**
  * The multipliers that a block's rows would have under a kinked loss, had they followed the linear
  * model of each step. Hessians go by them, as in the primal-dual Newton method of Chan, Golub and
- * Mulet, and that saves most of the passes. They only steer, so they are kept beside the cached
- * block and begin anew if it is lost.
+ * Mulet, and that saves most of the passes. No bound depends on them, so they are kept beside the
+ * cached block and begin anew if it is lost.
  */
 final class TrackedMultipliers {
   /** A tracked multiplier goes at most this share of the way to a bound in one step. */

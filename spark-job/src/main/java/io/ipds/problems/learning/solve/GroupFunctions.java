@@ -254,4 +254,9 @@ final class GroupFunctions {
     }
     return report;
   }
+
+  /** The multipliers of a result, or the plain ones if it proved no bound. */
+  double[] orPlain(double[] multipliers) {
+    return multipliers.length > 0 ? multipliers : plainMultipliers();
+  }
 }

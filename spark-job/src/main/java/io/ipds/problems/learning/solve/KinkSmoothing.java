@@ -8,7 +8,7 @@ import java.util.stream.IntStream;
 
 /**
  * The paper's rho for the row multipliers of a {@link KinkedLoss}, which falls from one stage to
- * the next. Any other loss passes through it unchanged. The rules here only steer.
+ * the next. Any other loss passes through it unchanged. No bound depends on the rules here.
  */
 final class KinkSmoothing {
   private static final double FALL = 3;

@@ -78,7 +78,10 @@ record LagrangianEvaluation(
         rows);
   }
 
-  /** The same pass under other multipliers, if it can tell. */
+  /**
+   * Its counterpart under other multipliers, which needs the gradient of each group; empty without
+   * those.
+   */
   Optional<LagrangianEvaluation> under(double[] other) {
     if (Arrays.equals(other, lambda)) {
       return Optional.of(this);

@@ -247,4 +247,9 @@ final class LearningOracle {
       }
     };
   }
+
+  /** One that reads every block, and no sample of them. */
+  static LearningOracle ofAllRows(LearningProblem problem, boolean isWarm, Budget budget) {
+    return new LearningOracle(problem, new KinkSmoothing(problem, isWarm), budget, 1);
+  }
 }

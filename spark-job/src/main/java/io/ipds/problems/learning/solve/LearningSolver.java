@@ -72,9 +72,7 @@ public final class LearningSolver {
     Optional<Snapshot> start =
         saved.or(
             () -> start(problem.spec().l2() == 0 && warm.isEmpty() ? underRidge(modelOf) : warm));
-    LearningOracle oracle =
-        new LearningOracle(
-            problem, new KinkSmoothing(problem, start.isPresent()), context.budget(), 1);
+    LearningOracle oracle = LearningOracle.ofAllRows(problem, start.isPresent(), context.budget());
     if (problem.spec().risk().isEmpty()) {
       SolveResult solved =
           new LearningStages(problem, context, certifier, oracle).solveByGroups(start);
@@ -152,9 +150,7 @@ public final class LearningSolver {
       }
     }
 
-    LearningOracle oracle =
-        new LearningOracle(
-            problem, new KinkSmoothing(problem, warm.isPresent()), context.budget(), 1);
+    LearningOracle oracle = LearningOracle.ofAllRows(problem, warm.isPresent(), context.budget());
     SolveResult solved =
         new LearningStages(
                 problem,
@@ -169,12 +165,7 @@ public final class LearningSolver {
   }
 
   private Map<String, Double> multipliers(SolveResult solved) {
-    return problem
-        .functions()
-        .byKey(
-            solved.multipliers().length > 0
-                ? solved.multipliers()
-                : problem.functions().plainMultipliers());
+    return problem.functions().byKey(problem.functions().orPlain(solved.multipliers()));
   }
 
   private LearningResult underRates(

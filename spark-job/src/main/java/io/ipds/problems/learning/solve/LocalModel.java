@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 
 /**
  * The quadratic model of a problem near its answer, from the last pass of a solve. Under another
- * penalty or other bounds it predicts the next answer without reading data. It only steers.
+ * penalty or other bounds it predicts the next answer without reading data. No bound depends on it.
  *
  * @param curvature the last Hessian's sums, which have no penalty in them
  * @param earlier the last passes of the solves before, the latest first

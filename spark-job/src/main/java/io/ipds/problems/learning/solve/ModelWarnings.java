@@ -3,7 +3,9 @@ package io.ipds.problems.learning.solve;
 import io.ipds.output.ResultSummary;
 import io.ipds.problems.learning.loss.LabelCoding;
 import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.risk.Risk;
 import io.ipds.problems.learning.rows.FeatureScaling;
+import io.ipds.problems.learning.rows.GroupTotals;
 import io.ipds.problems.learning.rows.Moments;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.solver.Status;
@@ -70,11 +72,12 @@ record ModelWarnings(LearningProblem problem, ModelEvaluation written) {
     boolean hasFeatures =
         IntStream.range(1, problem.data().scaling().features().size())
             .anyMatch(j -> problem.data().scaling().scale(j) != 0);
-    if (!hasFeatures || written.totals().get(0).scoreRange() >= CONSTANT_SCORES * unit) {
+    GroupTotals ofObjective =
+        GroupTotals.pooled(written.totals().subList(0, problem.functions().objectiveCount()));
+    if (!hasFeatures || ofObjective.scoreRange() >= CONSTANT_SCORES * unit) {
       return Optional.empty();
     }
-    boolean hasTail =
-        spec.loss().classifies() && spec.risk().filter(risk -> risk.strength() == 0).isPresent();
+    boolean hasTail = spec.loss().classifies() && spec.risk().filter(Risk::isCvar).isPresent();
     return Optional.of(
         "the best model gives every row nearly the same score, so it predicts nothing. "
             + (hasTail

@@ -81,10 +81,7 @@ final class RateSearch {
     this.context = context;
     this.afterStage = afterStage;
     model = problem.newSubsolver();
-    oracle =
-        new PricedOracle(
-            problem,
-            new LearningOracle(problem, new KinkSmoothing(problem, false), context.budget(), 1));
+    oracle = new PricedOracle(problem, LearningOracle.ofAllRows(problem, false, context.budget()));
     convexMultipliers = start.multipliers();
     convexMargins = new double[convexMultipliers.length];
     at = oracle.read(start.x(), convexMultipliers, oracle.plainCosts(), true);

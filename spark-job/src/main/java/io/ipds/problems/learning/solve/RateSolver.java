@@ -94,10 +94,7 @@ final class RateSolver {
       Map<String, Double> warmPrices,
       Optional<ConfidentSearch> confident) {
     SolveResult plain = withoutRates(fitted, warm);
-    double[] multipliers =
-        plain.multipliers().length > 0
-            ? plain.multipliers()
-            : fitted.functions().plainMultipliers();
+    double[] multipliers = fitted.functions().orPlain(plain.multipliers());
     RateSearch search =
         new RateSearch(
             fitted,
@@ -156,8 +153,7 @@ final class RateSolver {
             fitted,
             rough,
             new LearningCertifier(fitted, rough.settings(), Optional.empty()),
-            new LearningOracle(
-                fitted, new KinkSmoothing(fitted, warm.isPresent()), searchBudget, 1))
+            LearningOracle.ofAllRows(fitted, warm.isPresent(), searchBudget))
         .solveByGroups(warm);
   }
 

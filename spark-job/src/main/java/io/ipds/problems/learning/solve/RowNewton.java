@@ -91,7 +91,7 @@ final class RowNewton {
 
   /** CVaR is smoothed by a barrier. A risk with a penalty ends with a rho of 0. */
   private boolean hasBarrier() {
-    return risk.strength() == 0;
+    return risk.isCvar();
   }
 
   private double lastGap(double objective) {

@@ -102,7 +102,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     }
     RowVector fitted = rows.respond(q, point.losses(), 1e-2 * scale);
     // Near CVaR's optimum few weights still move, and the dual curvature is that much lower.
-    if (problem.spec().risk().orElseThrow().strength() == 0) {
+    if (problem.spec().risk().orElseThrow().isCvar()) {
       scale *= 0.03;
     }
     return new Pair<>(

@@ -25,7 +25,8 @@ public final class LearningKeys {
   private static final List<String> GROUP_TYPES =
       Arrays.stream(ConstraintType.values()).map(ConstraintType::label).toList();
 
-  private static final double DEFAULT_L2 = 1e-4;
+  public static final double DEFAULT_L2 = 1e-4;
+  public static final int DEFAULT_FOLDS = 5;
 
   private LearningKeys() {}
 
@@ -146,7 +147,7 @@ public final class LearningKeys {
 
   private static OptionalInt folds(JobSection root) {
     if (root.is("l2", "auto")) {
-      return OptionalInt.of(root.whole("folds", 2, 100).orElse(5L).intValue());
+      return OptionalInt.of(root.whole("folds", 2, 100).map(Long::intValue).orElse(DEFAULT_FOLDS));
     }
     if (root.has("folds")) {
       throw new Refusal("folds applies only to l2 = auto: remove it");

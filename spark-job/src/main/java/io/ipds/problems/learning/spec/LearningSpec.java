@@ -119,7 +119,7 @@ public record LearningSpec(
         Optional.empty());
   }
 
-  /** About the loss's curvature in the score, which is the unit of l2. It only steers. */
+  /** About the loss's curvature in the score, which is the unit of l2. No bound depends on it. */
   public double unitOfL2(Moments labels) {
     double unit = unitOfScore(labels);
     return Math.min(

@@ -11,6 +11,7 @@ import io.ipds.output.ResultSummary;
 import io.ipds.output.report.Digits;
 import io.ipds.problems.learning.load.ClassLabels;
 import io.ipds.problems.learning.load.DataWarnings;
+import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.solver.Refusal;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -32,7 +33,6 @@ import org.apache.spark.sql.types.StructType;
  * try next.
  */
 public final class StarterJob {
-  private static final int MAX_CLASSES = 1000;
   private static final int MAX_GROUPS = 12;
   private static final int MAX_DESCRIBED = 100;
 
@@ -167,14 +167,15 @@ public final class StarterJob {
   }
 
   private void labelAndLoss() {
-    if (label.valueCount() < 2 || (!label.isNumeric && label.valueCount() > MAX_CLASSES)) {
+    if (label.valueCount() < 2
+        || (!label.isNumeric && label.valueCount() > DataStatistics.MAX_CLASSES)) {
       throw new Refusal(
           "--label: column '"
               + Names.brief(label.name)
               + "' has "
               + (label.valueCount() < 2
                   ? "fewer than two values"
-                  : "over " + MAX_CLASSES + " classes")
+                  : "over " + DataStatistics.MAX_CLASSES + " classes")
               + ", so it cannot be predicted: name another");
     }
     text.append('\n');

@@ -12,7 +12,7 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
 /** The points of a model's curves, from its histograms. */
-final class Curves {
+final class QualityPoints {
   private static final int CALIBRATION_BANDS = 10;
   private static final int RESIDUAL_BANDS = 20;
   private static final int RESIDUAL_BARS = 40;
@@ -20,7 +20,7 @@ final class Curves {
   /** The picture of the residuals leaves out this share of the weight at either end. */
   private static final double TAIL = 0.005;
 
-  private Curves() {}
+  private QualityPoints() {}
 
   /**
    * The true against the false positive rate, as the threshold falls through bins of negative and

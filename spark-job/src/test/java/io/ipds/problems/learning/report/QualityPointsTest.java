@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-class CurvesTest {
+class QualityPointsTest {
   private static ValueHistogram.Bin bin(double value, double... weights) {
     return new ValueHistogram.Bin(value, value, weights);
   }
@@ -21,13 +21,13 @@ class CurvesTest {
             new Plot.Point(0, 0.5),
             new Plot.Point(0.25, 1),
             new Plot.Point(1, 1)),
-        Curves.roc(List.of(bin(-1, 3, 0), bin(0, 1, 1), bin(2, 0, 1))));
+        QualityPoints.roc(List.of(bin(-1, 3, 0), bin(0, 1, 1), bin(2, 0, 1))));
   }
 
   @Test
   void aCalibratedModelLiesOnTheDiagonal() {
     List<Plot.Point> points =
-        Curves.calibration(
+        QualityPoints.calibration(
             IntStream.range(0, 100).mapToObj(k -> bin(k, 100 - k, k)).toList(),
             score -> score / 100);
     assertEquals(10, points.size());
@@ -37,9 +37,10 @@ class CurvesTest {
   @Test
   void residualsHaveTheirMeanAndDeviation() {
     // The residuals at the prediction 5 are 1 and 3.
-    assertEquals(List.of(new Plot.Point(5, 3)), Curves.residuals(List.of(bin(5, 2, 4, 10)), 1));
+    assertEquals(
+        List.of(new Plot.Point(5, 3)), QualityPoints.residuals(List.of(bin(5, 2, 4, 10)), 1));
     List<ValueHistogram.Bin> residuals = List.of(bin(-1, 1), bin(2, 3));
-    List<Plot.Point> outline = Curves.histogram(residuals, residuals);
+    List<Plot.Point> outline = QualityPoints.histogram(residuals, residuals);
     assertEquals(
         List.of(25.0, 25.0, 75.0, 75.0),
         outline.stream().map(Plot.Point::y).filter(share -> share > 0).toList());
