@@ -53,7 +53,7 @@ def _as_arrow(cells: Any) -> Any:
     kind = pd.api.types.infer_dtype(cells, skipna=True)
     if kind == "boolean":
         return pa.array(cells, pa.bool_(), from_pandas=True)
-    if kind == "integer" and cells.dtype != object and cells.dtype.itemsize * cells.max() < 2**63:
+    if kind == "integer" and cells.dtype != object and not (cells >= 2**63).any():
         return pa.array(cells, pa.int64(), from_pandas=True)
     if kind in NUMERIC_KINDS:
         return pa.array(cells.to_numpy(float, na_value=np.nan), from_pandas=True)

@@ -151,7 +151,9 @@ def wait(call: Any, progress: Progress, reworded: Callable[[str], str] = str) ->
             for event in json.loads(call.events()):
                 if "progress" in event:
                     line.text = event["progress"]
-                    (progress if callable(progress) else LOG.info)(line.text)
+                    LOG.info(line.text)
+                    if callable(progress):
+                        progress(line.text)
                 elif "warning" in event:
                     warnings.append(reworded(event["warning"]))
                 else:

@@ -82,6 +82,15 @@ def test_an_unseen_level_warns_or_is_refused_and_a_code_is_no_number(spark, clai
             fit.predict(lacking)
 
 
+def test_integers_of_any_size_and_empty_ones_are_read(spark, claims):
+    keys = {"features": FEATURES, "label": "cost", "loss": "squared"}
+    wider = claims.assign(
+        hashed=pd.Series(2**63 + 2**61, claims.index, "uint64"),
+        unset=pd.Series(pd.NA, claims.index, "Int64"),
+    )
+    assert ipds.fit(wider, **keys).coefficients.equals(ipds.fit(claims, **keys).coefficients)
+
+
 def test_serving_needs_neither_pyspark_nor_java():
     script = f"""
 import sys
