@@ -71,7 +71,7 @@ check_yarn() {
     --executor-memory 512m --driver-memory 600m --conf "spark.yarn.jars=local:$SPARK_HOME/jars/*"
     --conf spark.ui.enabled=false --conf spark.yarn.report.interval=200ms
     --conf spark.yarn.appMasterEnv.SPARK_LOCAL_IP=127.0.0.1 --conf spark.executorEnv.SPARK_LOCAL_IP=127.0.0.1
-    --conf "spark.driver.extraJavaOptions=$BRIEF" --conf "spark.executor.extraJavaOptions=$BRIEF")
+    --conf "spark.driver.extraJavaOptions=$SERVICE_JVM_OPTIONS" --conf "spark.executor.extraJavaOptions=$SERVICE_JVM_OPTIONS")
   sed 's|data/loans.csv|/jobs/&|' "$WORK/jobs/parity.conf" >"$WORK/jobs/shipped.conf"
   reference parity parity
   HADOOP_CONF_DIR=$WORK/yarn submit "${options[@]}" --files "file://$WORK/jobs/shipped.conf" "file://$WORK/ipds.jar" \

@@ -35,10 +35,10 @@ holds() {
 reference() {
   local name=$1 job=$2
   shift 2
-  [[ -e $WORK/local/$name ]] || IPDS_JAVA_OPTS=$BRIEF_LOCAL "$ROOT/scripts/ipds" solve "$WORK/jobs/$job.conf" \
+  [[ -e $WORK/local/$name ]] || IPDS_JAVA_OPTS=$LOCAL_JVM_OPTIONS "$ROOT/scripts/ipds" solve "$WORK/jobs/$job.conf" \
     --output "$WORK/local/$name" --set data.partitions=2 "$@" >"$WORK/last.log" 2>&1 || fail "the local run of $name"
 }
-BRIEF_LOCAL=-XX:TieredStopAtLevel=1
+LOCAL_JVM_OPTIONS=-XX:TieredStopAtLevel=1
 
 # arguments OUTPUT JOB: leaves the words that solve a job from HDFS to HDFS in WORDS.
 arguments() {
@@ -77,7 +77,7 @@ check_parquet() {
   local name=parquet-$SPARK_SCALA_VERSION
   local keys=(--set "data.path=file://$WORK/scored" --set "$KL")
   reference parity parity
-  [[ -e $WORK/scored ]] || IPDS_JAVA_OPTS=$BRIEF_LOCAL "$ROOT/scripts/ipds" predict "$WORK/local/parity" \
+  [[ -e $WORK/scored ]] || IPDS_JAVA_OPTS=$LOCAL_JVM_OPTIONS "$ROOT/scripts/ipds" predict "$WORK/local/parity" \
     --input "$WORK/jobs/data/loans.csv" --output "$WORK/scored" >"$WORK/last.log" 2>&1 || fail "predict"
   reference parquet worst-group "${keys[@]}"
   arguments "$name" worst-group
@@ -90,7 +90,7 @@ check_parquet() {
 # With a few kilobytes for its cache, Spark must keep the blocks and the multipliers on disk.
 check_spill() {
   reference cvar cvar
-  BRIEF_LOCAL+=" -Xmx1g -Dspark.memory.fraction=0.0001" reference spilled cvar --set solver.placement=executors --verbose
+  LOCAL_JVM_OPTIONS+=" -Xmx1g -Dspark.memory.fraction=0.0001" reference spilled cvar --set solver.placement=executors --verbose
   grep -q 'Persisting block rdd_.* to disk instead' "$WORK/last.log" || fail "nothing spilled"
   cmp -s "$WORK"/local/{cvar,spilled}/model.json || fail "the spilled run has another model"
   pass "data that spills to disk gives the same bits"
@@ -173,28 +173,46 @@ check_executor_kills() {
   kill_executor cvar cvar 8
 }
 
-# kill_driver NAME COMMAND...: kills the driver once the command succeeds, and runs it again.
+has_marker() {
+  hdfs GETFILESTATUS "/out/.$1.ipds/staged/_SUCCESS" --output /dev/null ||
+    hdfs GETFILESTATUS "/out/$1/_SUCCESS" --output /dev/null
+}
+
+has_staged_model() {
+  hdfs GETFILESTATUS "/out/.$1.ipds/staged/model.json" --output /dev/null || has_marker "$1"
+}
+
+has_iterated() {
+  grep -q '^iteration 10 ' "$WORK/last.log"
+}
+
+# kill_driver WHEN TEST: kills the driver once TEST succeeds on its output's name, and runs it again.
+# A kill that comes after the run has finished tests nothing, so it gets three tries.
 kill_driver() {
-  local name=$1 passes fresh
-  shift
-  arguments "$name" cvar
-  launch --set solver.checkpoint-interval=0
-  await "the moment to kill the driver" "$@"
-  kill -KILL "$DRIVER"
-  wait "$DRIVER" 2>/dev/null || true
+  local name try passes fresh
+  for try in 1 2 3; do
+    name=$1-$try
+    arguments "$name" cvar
+    launch --set solver.checkpoint-interval=0
+    await "the moment to kill the driver" "$2" "$name"
+    kill -KILL "$DRIVER" 2>/dev/null || true
+    wait "$DRIVER" 2>/dev/null || true
+    has_marker "$name" || break
+    ((try < 3)) || fail "the driver finished before it was killed $1"
+  done
   ! hdfs GETFILESTATUS "/out/$name" >/dev/null || fail "the driver killed $name left an output"
   submit "${WORDS[@]}"
   same_optimum "$name" cvar
   passes=$(hdfs OPEN "/out/$name/result.json" | field passes)
   fresh=$(field passes <"$WORK/local/cvar/result.json")
   holds "$passes < $fresh" || fail "the rerun took $passes passes, and a fresh start $fresh"
-  pass "a driver killed $name leaves no output, and resumes in $passes passes against $fresh"
+  pass "a driver killed $1 leaves no output, and resumes in $passes passes against $fresh"
 }
 
 check_driver_kills() {
   reference cvar cvar
-  kill_driver mid-solve grep -q '^iteration 10 ' "$WORK/last.log"
-  kill_driver while-writing hdfs GETFILESTATUS /out/.while-writing.ipds/staged/model.json --output /dev/null
+  kill_driver mid-solve has_iterated
+  kill_driver while-writing has_staged_model
 }
 
 check_airflow_dag() {

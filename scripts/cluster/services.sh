@@ -5,7 +5,7 @@
 SERVICES=()
 WORKERS=()
 # These JVMs live for seconds and share few cores, so optimising compilers would only slow them.
-BRIEF="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+SERVICE_JVM_OPTIONS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
 
 fail() {
   echo "FAIL  $*" >&2
@@ -23,6 +23,11 @@ await() {
   done
 }
 
+# The id of a process that has ended may be another's by now.
+end_service() {
+  if grep -qx "$1" <<<"$(pgrep -P $$)"; then end_tree "$1"; fi
+}
+
 end_tree() {
   local children child
   children=$(pgrep -P "$1" || true)
@@ -32,7 +37,7 @@ end_tree() {
 
 stop_services() {
   local pid
-  for pid in ${SERVICES[@]+"${SERVICES[@]}"}; do end_tree "$pid"; done
+  for pid in ${SERVICES[@]+"${SERVICES[@]}"}; do end_service "$pid"; done
 }
 
 # service LOG COMMAND...: leaves the process id in STARTED.
@@ -49,8 +54,8 @@ service() {
 start_hdfs() {
   local target=$ROOT/scripts/java/target rpc http
   mkdir -p "$WORK/hdfs"
-  # shellcheck disable=SC2086 # BRIEF is a list of options.
-  service "$WORK/hdfs.log" "$JAVA" $BRIEF -cp "$target/ipds-scripts.jar:$(<"$target/classpath")" \
+  # shellcheck disable=SC2086 # SERVICE_JVM_OPTIONS is a list of options.
+  service "$WORK/hdfs.log" "$JAVA" $SERVICE_JVM_OPTIONS -cp "$target/ipds-scripts.jar:$(<"$target/classpath")" \
     io.ipds.scripts.LocalHdfs "$WORK/hdfs"
   await HDFS test -e "$WORK/hdfs/ports"
   read -r rpc http <"$WORK/hdfs/ports"
@@ -61,9 +66,9 @@ start_hdfs() {
 start_yarn() {
   local target=$ROOT/scripts/java/target
   mkdir -p "$WORK/yarn"
-  # shellcheck disable=SC2086 # BRIEF is a list of options.
+  # shellcheck disable=SC2086 # SERVICE_JVM_OPTIONS is a list of options.
   JAVA_HOME=$(dirname "$(dirname "$(readlink -f "$(command -v "$JAVA")")")") service "$WORK/yarn.log" \
-    "$JAVA" $BRIEF --add-opens=java.base/java.lang=ALL-UNNAMED -cp "$target/ipds-scripts.jar:$(<"$target/classpath")" \
+    "$JAVA" $SERVICE_JVM_OPTIONS --add-opens=java.base/java.lang=ALL-UNNAMED -cp "$target/ipds-scripts.jar:$(<"$target/classpath")" \
     io.ipds.scripts.LocalYarn "$WORK/yarn" "$HDFS"
   await YARN test -e "$WORK/yarn/yarn-site.xml"
 }
@@ -87,9 +92,9 @@ hdfs() {
 # start_spark VERSION SCALA: a master and two workers, in place of any earlier ones.
 start_spark() {
   local pid worker class
-  for pid in ${WORKERS[@]+"${WORKERS[@]}"} ${MASTER_PID:-}; do end_tree "$pid"; done
+  for pid in ${WORKERS[@]+"${WORKERS[@]}"} ${MASTER_PID:-}; do end_service "$pid"; done
   SPARK_HOME=$(spark_home "$1")
-  export SPARK_HOME SPARK_SCALA_VERSION=$2 SPARK_DAEMON_JAVA_OPTS="$BRIEF -Dspark.master.rest.enabled=false"
+  export SPARK_HOME SPARK_SCALA_VERSION=$2 SPARK_DAEMON_JAVA_OPTS="$SERVICE_JVM_OPTIONS -Dspark.master.rest.enabled=false"
   class=$SPARK_HOME/bin/spark-class
   service "$WORK/master.log" "$class" org.apache.spark.deploy.master.Master --host 127.0.0.1 --port 0 --webui-port 0
   MASTER_PID=$STARTED
@@ -107,7 +112,7 @@ start_spark() {
 
 # The settings that users are given, with this machine's master and sizes.
 write_settings() {
-  local options="$BRIEF -Ddev.ludovic.netlib.blas.allowNative=false -Ddev.ludovic.netlib.lapack.allowNative=false"
+  local options="$SERVICE_JVM_OPTIONS -Ddev.ludovic.netlib.blas.allowNative=false -Ddev.ludovic.netlib.lapack.allowNative=false"
   export SPARK_CONF_DIR=$WORK/conf
   mkdir -p "$SPARK_CONF_DIR"
   cat "$ROOT/conf/spark/standalone.conf" - >"$SPARK_CONF_DIR/spark-defaults.conf" <<SETTINGS
