@@ -19,6 +19,9 @@ import races
 import session
 import tables
 
+# On a virtual machine that loses more than this share of its time, ratios are mostly noise.
+MAX_STOLEN = 0.05
+
 BENCHMARKS = {
     run.__name__: run
     for run in (
@@ -47,6 +50,12 @@ BENCHMARKS = {
         oracles.oracles,
     )
 }
+
+
+def cpu_ticks() -> tuple[int, int]:
+    """All time since the machine started, and the part that its host gave to other guests."""
+    ticks = [int(word) for word in Path("/proc/stat").read_text().split()[1:9]]
+    return sum(ticks), ticks[-1]
 
 
 def machine() -> str:
@@ -92,7 +101,13 @@ def main() -> None:
     generate.DATA.mkdir(parents=True, exist_ok=True)
     page.write("machine", machine())
     for name in names:
+        total, stolen = cpu_ticks()
         BENCHMARKS[name]()
+        later_total, later_stolen = cpu_ticks()
+        if (share := (later_stolen - stolen) / max(1, later_total - total)) > MAX_STOLEN:
+            print(
+                f"warning: the host took {share:.0%} of the processors during {name}: run it again"
+            )
     races.overview()
 
 
