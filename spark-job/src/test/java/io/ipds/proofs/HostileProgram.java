@@ -166,8 +166,21 @@ final class HostileProgram {
         size, i -> x[i].times(Big.of(cost[i]).plus(Big.dot(Big.of(q[i]), x).times(0.5))));
   }
 
-  /** The least value of the Lagrangian. */
-  private Big dualValue(Map<String, Double> multipliers) {
+  /**
+   * What the multipliers prove: for all points, or for those within the radius unless that is NaN.
+   * The ball is then one more constraint, and any multiplier of it gives a true bound.
+   */
+  private Big proved(Map<String, Double> multipliers, double radius) {
+    Big best = dualValue(multipliers, 0);
+    for (int power = -100; power <= 100 && !Double.isNaN(radius); power++) {
+      double ofBall = Math.scalb(1.0, power);
+      best = best.max(dualValue(multipliers, ofBall).minus(Big.of(radius).squared().times(ofBall)));
+    }
+    return best;
+  }
+
+  /** The least value of the Lagrangian plus {@code ofBall} times |x|^2. */
+  private Big dualValue(Map<String, Double> multipliers, double ofBall) {
     double[] above =
         Doubles.of(lines.size(), k -> multipliers.getOrDefault(lines.get(k).name() + " <=", 0.0));
     double[] below =
@@ -181,6 +194,7 @@ final class HostileProgram {
                 size,
                 j ->
                     Big.of(q[i][j])
+                        .plus(Big.of(i == j ? 2 * ofBall : 0))
                         .plus(
                             Big.sum(
                                 i == j ? net.length : 0,
@@ -196,6 +210,7 @@ final class HostileProgram {
                             .times(-1)))
             .orElseThrow();
     return objective(x)
+        .plus(Big.dot(x, x).times(ofBall))
         .plus(
             Big.sum(
                 net.length,
@@ -217,7 +232,10 @@ final class HostileProgram {
     }
     double bound = Json.number(result.get("lowerBound"));
     Hostile.checkBound(
-        bound, dualValue(Json.numbersByName(outcome.json("state.json").get("multipliers"))));
+        bound,
+        proved(
+            Json.numbersByName(outcome.json("state.json").get("multipliers")),
+            Json.number(result.get("radius"))));
     if (status.equals("optimal")) {
       Big[] x =
           Big.of(
