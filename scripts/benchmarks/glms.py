@@ -1,7 +1,9 @@
 """IPDS against the fastest libraries for generalised linear models on one machine."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import generate
@@ -19,12 +21,28 @@ LASSO = [1e-2, 6e-3, 3e-3, 2e-3, 1e-3, 6e-4, 3e-4, 2e-4, 1e-4, 6e-5]
 # A peer is stopped at this many times the quickest peer so far.
 PATIENCE = 2
 
+# The sides take turns, and each keeps its best time, so that a busy minute falls on all of them.
+TURNS = 4
+
 
 def in_own_units(model: Json) -> dict[str, float]:
     return {"": model["intercept"]} | {
         entry["feature"] + (f"={entry['level']}" if "level" in entry else ""): entry["value"]
         for entry in model["coefficients"]
     }
+
+
+@dataclass
+class Entrant:
+    """A side with its best run so far, and the error of its answer."""
+
+    run: Callable[[], Timed]
+    best: Timed
+    error: str
+
+    def take_turn(self) -> None:
+        if not self.best.failure:
+            self.best = min(self.best, self.run(), key=lambda timed: timed.seconds)
 
 
 @dataclass
@@ -50,7 +68,7 @@ class Race:
             for model, l1, bound in zip(models, penalties, bounds, strict=True)
         )
 
-    def peer(self, side: str, keys: Json, bounds: list[float], cap: float) -> tuple[Timed, str]:
+    def peer(self, side: str, keys: Json, bounds: list[float], cap: float) -> Entrant:
         """At the loosest tolerance that is accurate enough, which is kept in `keys` for next time."""
 
         def run() -> Timed:
@@ -59,10 +77,10 @@ class Race:
         for tolerance in [own for own in TOLERANCES if own <= keys.get("tolerance", 1)]:
             keys["tolerance"] = tolerance
             if (first := run()).failure:
-                return first, ""
+                return Entrant(run, first, "")
             if (error := self.error(first.report["models"], bounds)) <= ACCURACY:
                 break
-        return min(first, run(), key=lambda timed: timed.seconds), f"{error:.0e}"
+        return Entrant(run, first, f"{error:.0e}")
 
     def solve(self, keys: Json) -> Timed:
         if "l1" in self.fit:
@@ -78,28 +96,38 @@ class Race:
         exact = self.solve(keys | {"solver": {"tolerance": ACCURACY / 100}})
         return [result["lowerBound"] for result in exact.report["results"]]
 
-    def own(self, keys: Json, bounds: list[float]) -> tuple[Timed, float]:
-        run = min(self.solve(keys), self.solve(keys), key=lambda timed: timed.seconds)
-        results = run.report["results"]
+    def own(self, keys: Json, bounds: list[float]) -> Entrant:
+        first = self.solve(keys)
+        results = first.report["results"]
         proved = [result["lowerBound"] for result in results] if "l1" in self.fit else bounds
-        return run, self.error([in_own_units(result["model"]) for result in results], proved)
+        error = self.error([in_own_units(result["model"]) for result in results], proved)
+        return Entrant(partial(self.solve, keys), first, f"{abs(error):.0e}")
 
     def rows(self, peers: dict[str, Json], with_parity: bool) -> list[list[str]]:
         bounds, parity = self.bounds({}), races.KINDS["parity"]
         ours = {"IPDS": self.own({}, bounds)}
         if with_parity:
             ours["IPDS, under parity"] = self.own(parity, self.bounds(parity))
-        rows, quickest = [], Timed(races.PATIENCE / PATIENCE)
+        theirs: dict[str, Entrant] = {}
         for side, keys in peers.items():
-            run, off = self.peer(side, keys, bounds, PATIENCE * quickest.seconds)
-            rows.append([self.work, side, *run.phases(), "", off, ""])
-            if not rows[1:] or (not run.failure and run.seconds < quickest.seconds):
-                quickest = run
-        return rows + [
-            [self.work, side, *run.phases(), f"{run.report['passes']:.1f}", f"{abs(off):.0e}"]
-            + [races.verdict(run, quickest)]
-            for side, (run, off) in ours.items()
+            cap = PATIENCE * quickest(theirs).seconds if theirs else races.PATIENCE
+            theirs[side] = self.peer(side, keys, bounds, cap)
+        for _ in range(TURNS - 1):
+            for entrant in (ours | theirs).values():
+                entrant.take_turn()
+        return [
+            [self.work, side, *peer.best.phases(), "", peer.error, ""]
+            for side, peer in theirs.items()
+        ] + [
+            [self.work, side, *own.best.phases(), f"{own.best.report['passes']:.1f}", own.error]
+            + [races.verdict(own.best, quickest(theirs))]
+            for side, own in ours.items()
         ]
+
+
+def quickest(entrants: dict[str, Entrant]) -> Timed:
+    runs = (entrant.best for entrant in entrants.values())
+    return min(runs, key=lambda run: (bool(run.failure), run.seconds))
 
 
 def race(work: str, table: Path, **keys: object) -> Race:
