@@ -111,11 +111,13 @@ class ConditionParserTest {
               .orElseThrow(() -> new AssertionError(condition))
               .on(ROWS.schema());
       byte[] inBatch = truth.of(batch, 1, rows.size() - 1);
-      for (int i = 1; i < rows.size(); i++) {
+      for (int i = 0; i < rows.size(); i++) {
         assertEquals(
             expected.get(i).getBoolean(k),
             truth.of(rows.get(i)) == RowCondition.TRUE,
             condition + " on row " + i);
+      }
+      for (int i = 1; i < rows.size(); i++) {
         assertEquals(truth.of(rows.get(i)), inBatch[i - 1], condition + " on row " + i);
       }
     }
