@@ -15,7 +15,7 @@ final class FormatGuess {
 
   private static final Pattern LP =
       Pattern.compile(
-          "(?i)\\A(?:\\s*+\\\\.*+){0,200}+\\s*+(?:min|max)(?:imi[sz]e|imum)?[ \\t]*[\\r\\n]+[^,;\\r\\n]*[:+\\[]");
+          "(?i)\\A(?:\\s*+\\\\[^\\r\\n]*+){0,200}+\\s*+(?:min|max)(?:imi[sz]e|imum)?[ \\t]*[\\r\\n]+[^,;\\r\\n]*[:+\\[]");
 
   private FormatGuess() {}
 

@@ -121,6 +121,6 @@ final class LpTokens {
    * PuLP's are.
    */
   private static String withoutComments(String line) {
-    return line.indexOf('\\') < 0 ? line : line.replaceAll("\\\\(\\*.*?\\*\\\\|.*)", "");
+    return line.indexOf('\\') < 0 ? line : line.replaceAll("(?s)\\\\(\\*.*?\\*\\\\|.*)", "");
   }
 }

@@ -60,6 +60,7 @@ class LinearProgramTest {
     return Stream.of(
         CPLEX,
         CPLEX.replace("\n", "\r\n"),
+        "\\ pasted\u2028text\n" + CPLEX,
         "\\***** a banner *****\n" + CPLEX + "\n\\* closed *\\",
         "\\* PuLP *\\\nMaximize\nOBJ: 3 x + 2 y - z + __dummy\nSubject To\ncap: x + y <= 4\n_C1: x - y\n + 0.5 z <= 5\nBounds\n __dummy = 1\n x <= 3\n y free\nEnd",
         "\\ Model gurobi\nMaximize\n  3 v[0,a] + 2 y - z + Constant\nSubject To\n cap: v[0,a] + y <= 4\n q: [ y ^2 + z * z ] <= 9\nBounds\n v[0,a] <= 3\n -infinity <= y <= 1e+30\n Constant = 1\nEnd",
