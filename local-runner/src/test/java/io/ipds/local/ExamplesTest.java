@@ -3,6 +3,7 @@ package io.ipds.local;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import io.ipds.command.Main;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -10,6 +11,7 @@ import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
@@ -20,6 +22,21 @@ import org.junit.jupiter.params.provider.MethodSource;
 class ExamplesTest {
   private static final Path ROOT = Path.of("..");
   private static final SparkSession SPARK = start();
+
+  private static final Map<String, String> OTHER_ROUTES =
+      Map.of(
+          "blend.conf",
+          "working-sets",
+          "portfolio.conf",
+          "working-sets",
+          "feed.conf",
+          "interior-point",
+          "cvar.conf",
+          "newton-on-risk",
+          "quantile.conf",
+          "newton-on-kink",
+          "rates.conf",
+          "rate-search");
 
   private static SparkSession start() {
     LocalRunner.setDefaults();
@@ -44,11 +61,17 @@ class ExamplesTest {
 
   @ParameterizedTest
   @MethodSource("examples")
-  void solvesAndVerifies(Path job, @TempDir Path scratch) {
+  void solvesAndVerifies(Path job, @TempDir Path scratch) throws IOException {
     String output = scratch.resolve("out").toString();
     expect(job.endsWith("infeasible.conf") ? 3 : 0, "solve", job.toString(), "--output", output);
     expect(0, "verify", output);
     assertTrue(Files.exists(Path.of(output, "report.html")));
+    assertEquals(
+        OTHER_ROUTES.getOrDefault(job.getFileName().toString(), "outer-loop"),
+        new ObjectMapper()
+            .readTree(Path.of(output, "result.json").toFile())
+            .path("route")
+            .asText());
   }
 
   @Test

@@ -14,6 +14,7 @@ import io.ipds.solver.Candidate;
 import io.ipds.solver.Checkpoints;
 import io.ipds.solver.Judge;
 import io.ipds.solver.Refusal;
+import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
@@ -105,8 +106,7 @@ public final class Verifier {
             && !claimed.has(JobSolver.STARTED_FROM)
             && !claimed.has("crossValidation")
             && !claimed.path("resumed").asBoolean()
-            && !job.settings().isPaper()
-            && !job.settings().isRandomized()
+            && !Route.needsOuterLoop(job.settings())
             && claimed.at("/conflict/radius").isNull();
     fresh
         .conflict()

@@ -40,6 +40,7 @@ public final class ResultFile {
     Json.put(result, "maxViolation", solved.answer().violation());
     Cost cost = solved.cost();
     result
+        .put("route", solved.history().route().label())
         .put("iterations", cost.iterations())
         .put("fullSteps", cost.fullSteps())
         .put("restarts", cost.restarts())

@@ -145,7 +145,7 @@ final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
   @Override
   public StageState<X, Y> state(Iterate<X, Y> now) {
     return last == null
-        ? new StageState<>(now.k(), new Saddle.Pair<>(now.x(), now.lambda()), now.rho(), 0)
-        : new StageState<>(now.k(), last.pair(), now.rho(), last.probe().residual());
+        ? new StageState<>(now, new Saddle.Pair<>(now.x(), now.lambda()), 0)
+        : new StageState<>(now, last.pair(), last.probe().residual());
   }
 }

@@ -7,37 +7,26 @@ import java.util.function.Predicate;
  * The outer loop of Hien, Zhao and Haskell. It is their Algorithm 1 when the problem's subsolvers
  * are deterministic, and their Algorithm 2 when they are randomized.
  */
-public final class Ipds {
-  private Ipds() {}
+public final class Ipds<X, Y> implements IterativeMethod<StageState<X, Y>> {
+  private final Saddle<X, Y> saddle;
+  private final Schedule<X, Y> schedule;
 
-  /**
-   * Iterates under the schedule that the saddle's settings name, until {@code isDone}, which sees
-   * the start and every later iterate. Returns where it ended.
-   */
-  public static <X, Y> StageState<X, Y> solve(
-      Saddle<X, Y> saddle, Predicate<StageState<X, Y>> isDone) {
-    Schedule<X, Y> schedule =
+  /** Under the schedule that the saddle's settings name. */
+  public Ipds(Saddle<X, Y> saddle) {
+    this(
+        saddle,
         saddle.context().settings().isPaper()
             ? new PaperSchedule<>(saddle, saddle.context(), saddle.certificate())
-            : new AdaptiveSchedule<>(saddle);
-    return schedule.state(iterate(saddle, schedule, now -> !isDone.test(schedule.state(now))));
+            : new AdaptiveSchedule<>(saddle));
   }
 
-  /**
-   * Iterates under any schedule while {@code proceed}, which sees the start and every later
-   * iterate, says so.
-   */
-  public static <X, Y> Iterate<X, Y> iterate(
-      Saddle<X, Y> saddle, Schedule<X, Y> schedule, Predicate<Iterate<X, Y>> proceed) {
-    Iterate<X, Y> now = schedule.start();
-    while (proceed.test(now) && !schedule.isOver(now)) {
-      now = step(saddle, schedule, now);
-    }
-    return now;
+  public Ipds(Saddle<X, Y> saddle, Schedule<X, Y> schedule) {
+    this.saddle = saddle;
+    this.schedule = schedule;
   }
 
-  private static <X, Y> Iterate<X, Y> step(
-      Saddle<X, Y> saddle, Schedule<X, Y> schedule, Iterate<X, Y> now) {
+  /** One iteration. */
+  private Iterate<X, Y> step(Iterate<X, Y> now) {
     Schedule.Step step = schedule.step(now);
     double tau = step.tau();
     // 1. The smoothed dual response to x: (3.3).
@@ -68,5 +57,47 @@ public final class Ipds {
         rho,
         Optional.of(next).filter(y -> schedule.reusesResponse()),
         xTilde);
+  }
+
+  @Override
+  public Optional<StageState<X, Y>> step(StageState<X, Y> now) {
+    return schedule.isOver(now.iterate())
+        ? Optional.empty()
+        : Optional.of(schedule.state(step(now.iterate())));
+  }
+
+  @Override
+  public StageState<X, Y> start() {
+    return schedule.state(schedule.start());
+  }
+
+  @Override
+  public Snapshot snapshot(StageState<X, Y> now, String folder) {
+    return saddle.snapshot(now.k(), now.pair(), folder);
+  }
+
+  @Override
+  public double rho(StageState<X, Y> now) {
+    return now.iterate().rho();
+  }
+
+  @Override
+  public SolveContext context() {
+    return saddle.context();
+  }
+
+  @Override
+  public Certificate certificate() {
+    return saddle.certificate();
+  }
+
+  /**
+   * Solves a saddle inside a step of another method, until it is finished or {@code isEnough}.
+   * Returns where it ended.
+   */
+  public static <X, Y> StageState<X, Y> solveNested(
+      Saddle<X, Y> saddle, Predicate<StageState<X, Y>> isEnough) {
+    return StageLoop.nested(saddle.context(), saddle.certificate())
+        .run(new Ipds<>(saddle), isEnough);
   }
 }

@@ -75,7 +75,7 @@ public final class PaperSchedule<X, Y> implements Schedule<X, Y> {
   @Override
   public StageState<X, Y> state(Iterate<X, Y> now) {
     return new StageState<>(
-        now.k(), new Saddle.Pair<>(now.x(), now.lambda()), now.rho(), Double.POSITIVE_INFINITY);
+        now, new Saddle.Pair<>(now.x(), now.lambda()), Double.POSITIVE_INFINITY);
   }
 
   /** Theorem 4.4 fixes the number of iterations; otherwise the certificate ends the solve. */

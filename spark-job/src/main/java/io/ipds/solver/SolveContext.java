@@ -14,8 +14,13 @@ public record SolveContext(
   }
 
   /** For a problem that only helps the user's: it says nothing, and neither saves nor resumes. */
-  public SolveContext forHelperProblem(Settings ownSettings, Budget ownBudget) {
-    return new SolveContext(ownSettings, ownBudget, Listener.SILENT, Checkpoints.NONE);
+  public static SolveContext nested(Settings settings, Budget budget) {
+    return new SolveContext(settings, budget, Listener.SILENT, Checkpoints.NONE);
+  }
+
+  /** The same solve, under other settings and another budget. */
+  public SolveContext with(Settings otherSettings, Budget otherBudget) {
+    return new SolveContext(otherSettings, otherBudget, listener, checkpoints);
   }
 
   /** Whether work on this certificate should end. */

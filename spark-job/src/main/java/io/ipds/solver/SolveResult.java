@@ -21,8 +21,18 @@ public record SolveResult(
     double[] multipliers,
     Optional<Conflict> conflict,
     Optional<String> reason,
-    Cost cost,
-    List<Progress> trace) {
+    History history) {
+  /** How the solve went. */
+  public record History(Route route, Cost cost, List<Progress> trace) {}
+
+  public Cost cost() {
+    return history.cost();
+  }
+
+  public List<Progress> trace() {
+    return history.trace();
+  }
+
   public double gap() {
     return answer.objective() - lowerBound;
   }
@@ -30,7 +40,14 @@ public record SolveResult(
   /** As the last of several solves, with the cost and the trace of them all. */
   public SolveResult after(Cost total, List<Progress> all) {
     return new SolveResult(
-        status, answer, lowerBound, radius, multipliers, conflict, reason, total, List.copyOf(all));
+        status,
+        answer,
+        lowerBound,
+        radius,
+        multipliers,
+        conflict,
+        reason,
+        new History(history.route(), total, List.copyOf(all)));
   }
 
   /**
@@ -39,20 +56,12 @@ public record SolveResult(
    */
   public SolveResult withBoundWithdrawn(double weaker, Status unproved, Optional<String> why) {
     return new SolveResult(
-        unproved,
-        answer,
-        weaker,
-        Double.POSITIVE_INFINITY,
-        multipliers,
-        conflict,
-        why,
-        cost,
-        trace);
+        unproved, answer, weaker, Double.POSITIVE_INFINITY, multipliers, conflict, why, history);
   }
 
   /** For a problem that is known only through samples, so that nothing is proved. */
   public SolveResult asSampled() {
     return new SolveResult(
-        Status.SAMPLED, answer, lowerBound, radius, multipliers, conflict, reason, cost, trace);
+        Status.SAMPLED, answer, lowerBound, radius, multipliers, conflict, reason, history);
   }
 }

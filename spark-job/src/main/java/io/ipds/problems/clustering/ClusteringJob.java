@@ -23,12 +23,13 @@ import io.ipds.output.report.Grid;
 import io.ipds.output.report.Section;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.solver.Candidate;
+import io.ipds.solver.Ipds;
 import io.ipds.solver.Refusal;
+import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
-import io.ipds.solver.Stage;
 import io.ipds.solver.StageLoop;
 import java.util.List;
 import java.util.Map;
@@ -151,12 +152,13 @@ public final class ClusteringJob implements ProblemDefinition {
       Optional<Snapshot> warm =
           warmStart
               .map(StateFile::read)
-              .map(state -> new Snapshot(0, state.point(), state.numbered(), ""));
+              .map(state -> new Snapshot(state.point(), state.numbered()));
       ClusteringSaddle saddle =
           new ClusteringSaddle(samples.shards(), samples.count(), size(), spec, context, warm);
+      StageLoop loop = new StageLoop(context, saddle.certificate());
+      loop.run(new Ipds<>(saddle));
       SolveResult result =
-          new StageLoop(context, saddle.certificate())
-              .solve(Optional.of(Stage.last(saddle)), "the kernel overflows: rescale the features");
+          loop.result(Route.OUTER_LOOP, "the kernel overflows: rescale the features");
       return new Solved(result, rows(result.answer().x()));
     }
 

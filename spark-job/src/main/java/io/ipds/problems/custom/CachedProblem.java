@@ -2,11 +2,13 @@ package io.ipds.problems.custom;
 
 import io.ipds.prox.Domain;
 import io.ipds.solver.Candidate;
+import io.ipds.solver.Ipds;
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
-import io.ipds.solver.Stage;
 import io.ipds.solver.StageLoop;
 import java.util.Optional;
 import java.util.function.Function;
@@ -40,15 +42,26 @@ record CachedProblem(
   @Override
   public CustomResult solve(SolveContext context, Optional<Snapshot> start) {
     VectorSaddle saddle = VectorSaddle.of(definition, coupling.apply(context), context, start);
-    SolveResult solved =
-        new StageLoop(context, saddle.certificate())
-            .solve(
-                Optional.of(
-                    definition.f().modulus() > 0
-                        ? Stage.last(saddle)
-                        : ProximalStage.first(saddle, definition.f())),
-                CustomResult.NOT_FINITE);
+    StageLoop loop = new StageLoop(context, saddle.certificate());
+    Route route = route(context.settings());
+    if (route == Route.PROXIMAL_STAGES) {
+      ProximalStages.run(saddle, definition.f(), loop);
+    } else {
+      loop.run(new Ipds<>(saddle));
+    }
+    SolveResult solved = loop.result(route, CustomResult.NOT_FINITE);
     return new CustomResult(solved, solved.multipliers(), Optional.empty());
+  }
+
+  private Route route(Settings settings) {
+    if (definition.f().modulus() > 0) {
+      return Route.OUTER_LOOP;
+    }
+    if (settings.isPaper()) {
+      throw new Refusal(
+          "solver.schedule = paper needs f to be strongly convex: use adaptive, or add a ridge to f");
+    }
+    return Route.PROXIMAL_STAGES;
   }
 
   @Override

@@ -5,6 +5,7 @@ import io.ipds.engine.Shards;
 import io.ipds.prox.Domain;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
+import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
@@ -73,14 +74,18 @@ final class PreparedSampler implements PreparedProblem {
   @Override
   public CustomResult solve(SolveContext context, Optional<Snapshot> start) {
     SplittableRandom seeds = new SplittableRandom(context.settings().seed());
-    boolean average = approach == SampledProblem.Approach.SAMPLE_AVERAGE;
+    Route route =
+        approach == SampledProblem.Approach.SAMPLE_AVERAGE
+            ? Route.SAMPLE_AVERAGE
+            : Route.STOCHASTIC_APPROXIMATION;
     // For stochastic approximation a small stored sample gives the start and the constants.
-    long stored = average ? samples : Math.max(200, Math.min(5000, samples / 200));
+    long stored =
+        route == Route.SAMPLE_AVERAGE ? samples : Math.max(200, Math.min(5000, samples / 200));
     try (ComponentBundles<Component> drawn =
         ComponentBundles.load(drawn(seeds.nextLong(), stored), placement)) {
       FreshCoupling fresh = new FreshCoupling(lanes, sampler, seeds, context.budget(), samples);
       return new SampledStages(definition, fresh, samples, context)
-          .solve(drawn.forSolve(context.budget()), average, start);
+          .solve(drawn.forSolve(context.budget()), route, start);
     }
   }
 

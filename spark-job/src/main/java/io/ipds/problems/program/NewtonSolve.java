@@ -4,18 +4,23 @@ import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
 import io.ipds.linalg.Triplets;
 import io.ipds.solver.Candidate;
+import io.ipds.solver.Certificate;
+import io.ipds.solver.IterativeMethod;
 import io.ipds.solver.Judge;
 import io.ipds.solver.Settings;
+import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.ObjDoubleConsumer;
 import java.util.function.Predicate;
 import java.util.stream.DoubleStream;
 
-/** Solves one working set by {@link ProximalNewton}, and proves what each of its points can. */
-final class NewtonSolve {
+/**
+ * Solves one working set by {@link ProximalNewton}, and proves what each of its points can. Its
+ * state is the best pair so far. That holds only for the set, so it enters no certificate here.
+ */
+final class NewtonSolve implements IterativeMethod<NewtonSolve.Proved> {
   private static final int MAX_STEPS = 300;
 
   /**
@@ -72,12 +77,22 @@ final class NewtonSolve {
   private final WorkingSet set;
   private final List<RowSide> sides;
   private final SolveContext context;
+  private final Certificate certificate;
   private final ProximalNewton newton;
 
   /** Stands in for the cost of a variable that has none. */
   private final double typicalCost;
 
-  NewtonSolve(Program program, WorkingSet set, SolveContext context) {
+  /** The least so far of each of {@link ProximalNewton#errors}. */
+  private final double[] leastErrors = Doubles.filled(3, Double.POSITIVE_INFINITY);
+
+  private int steps;
+
+  /** How many steps in a row have brought it no nearer. */
+  private int idle;
+
+  NewtonSolve(Program program, WorkingSet set, SolveContext context, Certificate certificate) {
+    this.certificate = certificate;
     this.program = program;
     this.set = set;
     sides = set.sides();
@@ -95,35 +110,64 @@ final class NewtonSolve {
         new ProximalNewton(program.variables().linear(), program.variables().quadratic(), sides);
   }
 
-  /** Returns the best pair. {@code eachStep} sees the best so far, and the paper's rho. */
-  Proved run(ObjDoubleConsumer<Proved> eachStep) {
-    Proved best = evaluate(newton.point(), newton.multipliers());
-    double[] lows = {Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY};
-    for (int step = 0, idle = 0;
-        step < MAX_STEPS
-            && idle
-                < (best.isOptimal()
-                    ? PATIENCE_WHEN_OPTIMAL
-                    : set.isComplete() ? PATIENCE : PATIENCE / 2)
-            && !(best.distance() <= FINE && (best.isExact() || !program.convexity().isStrong()))
-            && affordsStep()
-            && newton.step();
-        step++) {
-      Proved now = evaluate(newton.point(), newton.multipliers());
+  @Override
+  public SolveContext context() {
+    return context;
+  }
 
-      boolean nearer = isBetter(now, best) && now.distance() < 0.9 * best.distance();
-      double[] measures = newton.errors();
-      for (int k = 0; k < lows.length && !best.isOptimal(); k++) {
-        if (measures[k] < 0.5 * lows[k]) {
-          nearer = true;
-          lows[k] = measures[k];
-        }
-      }
-      idle = nearer ? 0 : idle + 1;
-      best = isBetter(now, best) ? now : best;
-      eachStep.accept(best, newton.rho());
+  @Override
+  public Certificate certificate() {
+    return certificate;
+  }
+
+  @Override
+  public Proved start() {
+    return evaluate(newton.point(), newton.multipliers());
+  }
+
+  @Override
+  public boolean tracesStart() {
+    return false;
+  }
+
+  @Override
+  public Optional<Proved> step(Proved best) {
+    int patience =
+        best.isOptimal() ? PATIENCE_WHEN_OPTIMAL : set.isComplete() ? PATIENCE : PATIENCE / 2;
+    boolean isFine = best.distance() <= FINE && (best.isExact() || !program.convexity().isStrong());
+    if (steps++ >= MAX_STEPS
+        || idle >= patience
+        || isFine
+        || !set.affordsStep(context.budget(), program.constraints().size().rows())
+        || !newton.step()) {
+      return Optional.empty();
     }
-    return best.isOptimal() ? tidied(best) : best;
+    Proved now = evaluate(newton.point(), newton.multipliers());
+    boolean nearer = isBetter(now, best) && now.distance() < 0.9 * best.distance();
+    double[] errors = newton.errors();
+    for (int k = 0; k < leastErrors.length && !best.isOptimal(); k++) {
+      if (errors[k] < 0.5 * leastErrors[k]) {
+        nearer = true;
+        leastErrors[k] = errors[k];
+      }
+    }
+    idle = nearer ? 0 : idle + 1;
+    return Optional.of(isBetter(now, best) ? now : best);
+  }
+
+  @Override
+  public Snapshot snapshot(Proved best, String folder) {
+    return new Snapshot(context.budget().cost().iterations(), best.point().x(), new double[0], "");
+  }
+
+  @Override
+  public double rho(Proved best) {
+    return newton.rho();
+  }
+
+  @Override
+  public Optional<Partial> partial(Proved best) {
+    return Optional.of(new Partial(best.point(), best.bound()));
   }
 
   private static boolean isBetter(Proved one, Proved other) {
@@ -138,11 +182,6 @@ final class NewtonSolve {
             && one.point().excess() <= Math.max(1, other.point().excess()));
   }
 
-  private boolean affordsStep() {
-    return !context.budget().isSpent()
-        && set.affordsStep(context.budget(), program.constraints().size().rows());
-  }
-
   /** Where the steps ended, which is far along a ray if the working set has one. */
   double[] lastPoint() {
     return program.variables().clip(newton.point());
@@ -154,10 +193,13 @@ final class NewtonSolve {
   }
 
   /**
-   * The barrier leaves every variable a little off its bounds, and every multiplier above 0. Either
-   * is mended if the proof is no worse for it.
+   * The barrier leaves every variable a little off its bounds, and every multiplier above 0. In an
+   * optimal pair, either is mended if the proof is no worse for it.
    */
-  private Proved tidied(Proved found) {
+  Proved tidied(Proved found) {
+    if (!found.isOptimal()) {
+      return found;
+    }
     double[] x = found.point().x().clone();
     for (int k = 0; k < sides.size(); k++) {
       RowSide side = sides.get(k);

@@ -7,11 +7,13 @@ import io.ipds.solver.Budget;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Checkpoints;
 import io.ipds.solver.Conflict;
+import io.ipds.solver.Ipds;
+import io.ipds.solver.Refusal;
+import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
-import io.ipds.solver.Stage;
 import io.ipds.solver.StageLoop;
 import io.ipds.solver.Status;
 import java.util.Arrays;
@@ -48,59 +50,58 @@ final class ProgramSolver {
     loop = new StageLoop(context, certificate);
   }
 
+  /** {@code isCold} if there is neither a checkpoint nor a warm start. */
+  private Route route(boolean isCold) {
+    if (Route.needsOuterLoop(context.settings()) && certificate.conflict().isEmpty()) {
+      return Route.OUTER_LOOP;
+    }
+    if (!program.convexity().isStrong()) {
+      return Route.INTERIOR_POINT;
+    }
+    // The interior point method is several times quicker on a large program, and takes out fixed
+    // variables.
+    return variables.hasFixed() || (isCold && variables.count() > GoldfarbIdnaniStep.MAX_VARIABLES)
+        ? Route.INTERIOR_POINT_FIRST
+        : Route.WORKING_SETS;
+  }
+
   Program.Solved solve(Optional<Program.WarmStart> warm) {
     proveCrossedBounds();
-    boolean isStrong = program.convexity().isStrong();
     Optional<Snapshot> saved = context.checkpoints().latest();
     double[] x =
-        saved
-            .map(Snapshot::x)
-            .or(() -> warm.map(Program.WarmStart::x))
-            .orElseGet(
-                () ->
-                    isStrong
-                        ? new KktSystems(variables, List.of()).minimiser(new double[0])
-                        : new double[variables.count()]);
-    Settings settings = context.settings();
-    if ((settings.isPaper() || settings.isRandomized()) && certificate.conflict().isEmpty()) {
-      Optional<Program.Solved> solved = onAllRows(x, saved);
-      if (solved.isPresent()) {
-        return solved.get();
-      }
-      return new ProgramSolver(
-              program,
-              new SolveContext(
-                  settings.withMethod(Settings.Method.DETERMINISTIC),
-                  context.budget(),
-                  context.listener(),
-                  Checkpoints.NONE))
-          .solve(warm);
+        variables.clip(
+            saved
+                .map(Snapshot::x)
+                .or(() -> warm.map(Program.WarmStart::x))
+                .orElseGet(this::coldStart));
+    Route route = route(saved.isEmpty() && warm.isEmpty());
+    if (route == Route.OUTER_LOOP) {
+      return onAllRows(x, saved).orElseGet(() -> withDefaultMethod().solve(warm));
     }
-    rows.scan(variables.clip(x), new SideMultipliers(Map.of()));
+    rows.scan(x, new SideMultipliers(Map.of()));
     loop.record(0);
     ProximalStages proximal = new ProximalStages(program, context, certificate, rows, loop);
-    // Proximal stages are several times quicker on a large program, and take out fixed variables.
-    boolean isLargeAndCold =
-        variables.count() > GoldfarbIdnaniStep.MAX_VARIABLES && saved.isEmpty() && warm.isEmpty();
-    if (isStrong && (isLargeAndCold || variables.hasFixed())) {
+    if (route == Route.INTERIOR_POINT_FIRST) {
       proximal.run(true);
     }
-    if (isStrong) {
+    if (route != Route.INTERIOR_POINT) {
       SideMultipliers multipliers =
           saved
               .map(snapshot -> SideMultipliers.ofPairs(snapshot.multipliers()))
               .orElseGet(() -> byName(warm.map(Program.WarmStart::multipliers).orElse(Map.of())));
-      loop.solve(
-          new WorkingSetStages(program, context, certificate, rows).from(multipliers), OVERFLOW);
+      new WorkingSetStages(program, context, certificate, rows).run(multipliers, loop);
+      if (certificate.best().isEmpty()) {
+        throw new Refusal(OVERFLOW);
+      }
       certificate.resume();
     }
-    // They also take over where Q is so nearly singular that x is too sensitive to the multipliers.
+    // It also takes over where Q is so nearly singular that x is too sensitive to the multipliers.
     proximal.run(false);
     // Near the limit on passes, it was the limit that cut the stages short.
     if (!context.isFinished(certificate) && context.budget().affords(3)) {
       certificate.giveUp();
     }
-    SolveResult result = loop.result(OVERFLOW);
+    SolveResult result = loop.result(route, OVERFLOW);
     if (result.status() == Status.OPTIMAL) {
       warnOfLaxRow(result.answer().x());
     }
@@ -109,6 +110,24 @@ final class ProgramSolver {
         program.prices(rows.set().sides(), result),
         proximal.tangentPoint(),
         proximal.ray());
+  }
+
+  /** The objective's own minimum, if it has just one. */
+  private double[] coldStart() {
+    return program.convexity().isStrong()
+        ? new KktSystems(variables, List.of()).minimiser(new double[0])
+        : new double[variables.count()];
+  }
+
+  /** A solver that starts afresh, on what is left of the budget. */
+  private ProgramSolver withDefaultMethod() {
+    return new ProgramSolver(
+        program,
+        new SolveContext(
+            context.settings().withMethod(Settings.Method.DETERMINISTIC),
+            context.budget(),
+            context.listener(),
+            Checkpoints.NONE));
   }
 
   /**
@@ -148,11 +167,12 @@ final class ProgramSolver {
     AllRowsSaddle saddle =
         new AllRowsSaddle(
             program,
-            new SolveContext(context.settings(), budget, context.listener(), context.checkpoints()),
+            context.with(context.settings(), budget),
             certificate,
-            variables.clip(x),
+            x,
             SideMultipliers.ofPairs(saved.map(Snapshot::multipliers).orElse(new double[0])));
-    SolveResult result = loop.solve(Optional.of(Stage.last(saddle)), OVERFLOW);
+    loop.run(new Ipds<>(saddle));
+    SolveResult result = loop.result(Route.OUTER_LOOP, OVERFLOW);
     if (!isPaper && result.status() != Status.OPTIMAL && !context.budget().isSpent()) {
       context
           .listener()

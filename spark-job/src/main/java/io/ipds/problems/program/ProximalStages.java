@@ -5,7 +5,6 @@ import io.ipds.linalg.Rounded;
 import io.ipds.output.ResultSummary;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
-import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.StageLoop;
 import java.util.List;
@@ -85,21 +84,8 @@ final class ProximalStages {
   /** Returns whether the set has gained a row. */
   private boolean solveWorkingSet(boolean onlyExact) {
     WorkingSet set = rows.set();
-    NewtonSolve solve = new NewtonSolve(program, set, context);
-    NewtonSolve.Proved best =
-        solve.run(
-            (now, rho) -> {
-              loop.report(now.point(), now.bound(), rho);
-              context
-                  .checkpoints()
-                  .saveIfDue(
-                      folder ->
-                          new Snapshot(
-                              context.budget().cost().iterations(),
-                              now.point().x(),
-                              new double[0],
-                              ""));
-            });
+    NewtonSolve solve = new NewtonSolve(program, set, context, certificate);
+    NewtonSolve.Proved best = solve.tidied(loop.run(solve));
     if (onlyExact && !best.isExact() && !context.budget().isSpent()) {
       return false;
     }

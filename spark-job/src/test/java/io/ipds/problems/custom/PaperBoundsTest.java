@@ -45,10 +45,13 @@ class PaperBoundsTest {
       aim.offer(new Candidate(new double[0], new Rounded(firstGap, 0)));
       aim.offerBound(new Rounded(0, 0), new double[0]);
       List<Iterate<VectorSaddle.Point, double[]>> iterates = new ArrayList<>();
-      Ipds.iterate(
-          saddle,
-          new PaperSchedule<>(saddle, SolveContext.start(aimed), aim),
-          now -> iterates.add(now) && now.k() < length);
+      Ipds<VectorSaddle.Point, double[]> ipds =
+          new Ipds<>(saddle, new PaperSchedule<>(saddle, SolveContext.start(aimed), aim));
+      var now = Optional.of(ipds.start());
+      while (now.isPresent()) {
+        iterates.add(now.get().iterate());
+        now = now.filter(state -> state.k() < length).flatMap(ipds::step);
+      }
       return new Trail(iterates, saddle.constants());
     }
 

@@ -2,65 +2,52 @@ package io.ipds.problems.learning.solve;
 
 import io.ipds.problems.learning.risk.RowWeights;
 import io.ipds.solver.Certificate;
-import io.ipds.solver.SolveContext;
 import io.ipds.solver.inner.Stripes;
 import java.util.Optional;
 
 /**
  * The Lagrangian of the user's convex problem, whose every read may prove a bound or a conflict.
  */
-record CertifiedLagrangian(
-    LearningOracle oracle,
-    SolveContext context,
-    LearningCertifier certifier,
-    ConflictSearch conflicts,
-    int stripeCount,
-    Optional<RowWeights> weights)
+record CertifiedLagrangian(CertifiedFit fit, ConflictSearch conflicts, Optional<RowWeights> weights)
     implements Lagrangian {
-  static CertifiedLagrangian of(
-      LearningProblem problem,
-      LearningOracle oracle,
-      LearningCertifier certifier,
-      SolveContext context) {
-    int asked = context.settings().stripes();
-    // A round costs milliseconds, so executors get few stripes.
-    return new CertifiedLagrangian(
-        oracle,
-        context,
-        certifier,
-        new ConflictSearch(problem, context, certifier.certificate(), oracle),
-        asked > 0 ? asked : problem.data().blocks().onExecutors() ? 8 : 32,
-        Optional.empty());
+  /** RPD's stripes, unless the settings say. A round costs milliseconds, so executors get few. */
+  private static final int EXECUTOR_STRIPES = 8;
+
+  private static final int DRIVER_STRIPES = 32;
+
+  CertifiedLagrangian(CertifiedFit fit) {
+    this(fit, new ConflictSearch(fit), Optional.empty());
   }
 
   CertifiedLagrangian under(RowWeights other) {
-    return new CertifiedLagrangian(
-        oracle, context, certifier, conflicts, stripeCount, Optional.of(other));
+    return new CertifiedLagrangian(fit, conflicts, Optional.of(other));
   }
 
   @Override
   public LagrangianEvaluation read(double[] x, double[] lambda, boolean withHessian) {
-    return oracle.read(x, lambda, weights, withHessian);
+    return fit.oracle().read(x, lambda, weights, withHessian);
   }
 
   @Override
   public boolean keepsJacobian() {
-    return oracle.keepsJacobian();
+    return fit.problem().keepsJacobian();
   }
 
   @Override
   public Certificate certificate() {
-    return certifier.certificate();
+    return fit.certificate();
   }
 
   @Override
   public Stripes stripes(double[] lambda) {
-    return oracle.stripes(lambda, weights, stripeCount);
+    int asked = fit.context().settings().stripes();
+    int usual = fit.problem().data().blocks().onExecutors() ? EXECUTOR_STRIPES : DRIVER_STRIPES;
+    return fit.oracle().stripes(lambda, weights, asked > 0 ? asked : usual);
   }
 
   @Override
   public void offer(LagrangianEvaluation at) {
-    certifier.offerPass(at, oracle.lastCurvature());
+    fit.certifier().offerPass(at, fit.oracle().lastCurvature());
   }
 
   @Override
@@ -75,7 +62,7 @@ record CertifiedLagrangian(
 
   @Override
   public double usefulAccuracy(LagrangianEvaluation last) {
-    return oracle.smoothing().usefulAccuracy(last, context.settings());
+    return fit.smoothing().usefulAccuracy(last, fit.context().settings());
   }
 
   @Override

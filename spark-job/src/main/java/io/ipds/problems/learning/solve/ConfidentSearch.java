@@ -19,6 +19,7 @@ import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.SolveContext;
+import io.ipds.solver.StageLoop;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -100,9 +101,9 @@ final class ConfidentSearch implements AutoCloseable {
   }
 
   /** The search must be on {@link #fitted}. */
-  Tested run(RateSearch search) {
+  Tested run(RateSearch search, StageLoop loop) {
     RateTerms terms = search.terms();
-    search.run();
+    loop.run(search);
     RateCandidates.Counted plain = search.candidates().best().get(0);
     List<RateCandidates.Counted> models = new ArrayList<>(List.of(plain));
     for (double spare : SPARE_DEVIATIONS) {
@@ -113,7 +114,7 @@ final class ConfidentSearch implements AutoCloseable {
                   .map(term -> term.withMargin(margin(term, plain, deviations)))
                   .toList()),
           convexMargins(deviations, search.reading().deviation()));
-      search.run();
+      loop.run(search);
       models.add(search.candidates().best().get(0));
     }
     models.sort(Comparator.comparingDouble(model -> -safety(terms, model)));

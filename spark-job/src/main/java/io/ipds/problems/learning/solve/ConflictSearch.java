@@ -64,17 +64,14 @@ final class ConflictSearch {
   private double nextRadius;
 
   /** A sample of the rows proves nothing, so a proof is tried only if the oracle reads them all. */
-  ConflictSearch(
-      LearningProblem problem,
-      SolveContext context,
-      Certificate certificate,
-      LearningOracle oracle) {
-    smoothing = oracle.smoothing();
-    this.problem = problem;
-    this.context = context;
-    this.certificate = certificate;
+  ConflictSearch(CertifiedFit fit) {
+    smoothing = fit.smoothing();
+    problem = fit.problem();
+    context = fit.context();
+    certificate = fit.certificate();
     canProve =
-        oracle.readsAllRows() && problem.data().scaling().dimension() <= ConflictProof.MAX_SIZE;
+        fit.oracle().readsAllRows()
+            && problem.data().scaling().dimension() <= ConflictProof.MAX_SIZE;
     nextRadius = canProve ? FIRST_RADIUS : HOPELESS_RADIUS;
     double labels = problem.data().statistics().label().range();
     unit =

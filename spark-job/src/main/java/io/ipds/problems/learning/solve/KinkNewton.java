@@ -1,10 +1,11 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.solver.Certificate;
+import io.ipds.solver.IterativeMethod;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import java.util.Optional;
-import java.util.function.Predicate;
 
 /**
  * Minimises the smoothed primal function (2.7) of a kinked loss by Newton's method, while rho
@@ -12,7 +13,7 @@ import java.util.function.Predicate;
  * groups' multipliers and the rows' move together, so no smoothed problem is solved closely but the
  * last.
  */
-final class KinkNewton {
+final class KinkNewton implements IterativeMethod<LagrangianEvaluation> {
   /**
    * A step keeps at least this share of each loss's multiplier, since a loss without one adds no
    * curvature.
@@ -25,33 +26,59 @@ final class KinkNewton {
   private final CertifiedLagrangian lagrangian;
   private final KinkSmoothing smoothing;
   private final SolveContext context;
+  private final Snapshot start;
+  private int steps;
+  private boolean foundNoStep;
 
-  KinkNewton(LearningProblem problem, CertifiedLagrangian lagrangian) {
-    this.problem = problem;
-    this.lagrangian = lagrangian;
-    context = lagrangian.context();
-    smoothing = lagrangian.oracle().smoothing();
+  KinkNewton(CertifiedFit fit, Snapshot start) {
+    problem = fit.problem();
+    lagrangian = new CertifiedLagrangian(fit);
+    smoothing = fit.smoothing();
+    context = fit.context();
+    this.start = start;
   }
 
-  private boolean isFinished() {
-    return context.isFinished(lagrangian.certificate());
+  @Override
+  public SolveContext context() {
+    return context;
   }
 
-  /**
-   * Iterates until {@code isDone}, which sees the start and every later point. Returns where it
-   * ended.
-   */
-  Snapshot solve(Snapshot start, Predicate<LagrangianEvaluation> isDone) {
-    LagrangianEvaluation now = read(start.x(), start.multipliers());
-    while (!isDone.test(now) && !isFinished()) {
-      Optional<LagrangianEvaluation> next =
-          now.hessian().isPresent() ? step(now) : Optional.empty();
-      if (next.isEmpty() && !isFinished()) {
-        lagrangian.certificate().giveUp();
-      }
-      now = next.orElse(now);
-    }
-    return new Snapshot(0, now.point(), now.lambda(), "");
+  @Override
+  public Certificate certificate() {
+    return lagrangian.certificate();
+  }
+
+  @Override
+  public LagrangianEvaluation start() {
+    return read(start.x(), start.multipliers());
+  }
+
+  @Override
+  public Optional<LagrangianEvaluation> step(LagrangianEvaluation now) {
+    steps++;
+    Optional<LagrangianEvaluation> next =
+        now.hessian().isPresent() ? descend(now) : Optional.empty();
+    foundNoStep = next.isEmpty();
+    return Optional.of(next.orElse(now));
+  }
+
+  @Override
+  public boolean isStuck(LagrangianEvaluation now) {
+    return foundNoStep;
+  }
+
+  @Override
+  public Snapshot snapshot(LagrangianEvaluation now, String folder) {
+    return new Snapshot(context.budget().cost().iterations(), now.point(), now.lambda(), "");
+  }
+
+  @Override
+  public double rho(LagrangianEvaluation now) {
+    return smoothing.rho();
+  }
+
+  int steps() {
+    return steps;
   }
 
   private LagrangianEvaluation read(double[] x, double[] lambda) {
@@ -60,7 +87,8 @@ final class KinkNewton {
     return at;
   }
 
-  private Optional<LagrangianEvaluation> step(LagrangianEvaluation now) {
+  /** Newton's step, shortened until it lowers the Lagrangian. Empty if no length does. */
+  private Optional<LagrangianEvaluation> descend(LagrangianEvaluation now) {
     LagrangianEvaluation end = QuadraticStep.from(now, problem, context);
     LagrangianEvaluation base = now.under(end.lambda()).orElseThrow();
     lagrangian.offer(base);

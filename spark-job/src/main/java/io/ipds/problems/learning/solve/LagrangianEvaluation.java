@@ -3,6 +3,7 @@ package io.ipds.problems.learning.solve;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.risk.RowVectorStore;
 import io.ipds.problems.learning.rows.TangentSizes;
+import io.ipds.solver.Snapshot;
 import io.ipds.solver.inner.Hessian;
 import io.ipds.solver.inner.Tangent;
 import java.util.Arrays;
@@ -99,5 +100,9 @@ record LagrangianEvaluation(
                 jacobian,
                 hessian,
                 rows));
+  }
+
+  Snapshot asStart() {
+    return new Snapshot(point, lambda);
   }
 }

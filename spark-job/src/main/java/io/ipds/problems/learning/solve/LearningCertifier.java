@@ -22,6 +22,9 @@ final class LearningCertifier {
   /** After this many points that were optimal only until they were written, the solve ends. */
   private static final int MAX_REJECTED = 4;
 
+  static final String OVERFLOW =
+      "the loss overflows at the starting point: rescale the label or the features";
+
   private final LearningProblem problem;
   private final Settings settings;
   private final Certificate certificate;
@@ -37,12 +40,15 @@ final class LearningCertifier {
   private @Nullable ModelEvaluation written;
   private int rejected;
 
-  /** Without a budget its points are never written, as those of a sample are not. */
-  LearningCertifier(LearningProblem problem, Settings settings, Optional<Budget> budget) {
-    this(problem, settings, budget, at -> false);
+  /** For points that are never written, as those of a sample are not. */
+  static LearningCertifier ofEstimates(LearningProblem problem, Settings settings) {
+    return new LearningCertifier(problem, settings, Optional.empty(), at -> false);
   }
 
-  /** It gives up as soon as a pass makes {@code isOutdated} true. */
+  /**
+   * The budget pays for written models that turn out not to be optimal. It gives up as soon as a
+   * pass makes {@code isOutdated} true.
+   */
   LearningCertifier(
       LearningProblem problem,
       Settings settings,
@@ -164,7 +170,7 @@ final class LearningCertifier {
    * The best point as it will be written. It is evaluated once, and then stands in the certificate.
    */
   ModelEvaluation writtenModel() {
-    Candidate best = certificate.best().orElseThrow(() -> new Refusal(LearningStages.OVERFLOW));
+    Candidate best = certificate.best().orElseThrow(() -> new Refusal(OVERFLOW));
     if (written == null || !written.candidate().equals(best)) {
       written = ModelEvaluation.of(problem, settings, problem.inOriginalUnits(best.x()), best.x());
       certificate.revise(written.candidate());

@@ -11,7 +11,6 @@ import io.ipds.problems.learning.rows.PassSums;
 import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.solver.Budget;
-import io.ipds.solver.Settings;
 import io.ipds.solver.inner.Stripes;
 import java.util.Objects;
 import java.util.Optional;
@@ -20,14 +19,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The primal and dual oracles of a learning problem: turns a point and multipliers into passes. */
 final class LearningOracle {
-  /** Each function's gradient is kept if all of them hold at most this many numbers. */
-  private static final double MAX_JACOBIAN = 8e6;
-
-  /**
-   * The dual step may take this many operations, and up to ten times as many where the passes that
-   * it saves are long.
-   */
-  private static final double MIN_AFFORDABLE_WORK = 2e9;
 
   private final TrainingSet data;
   private final KinkSmoothing smoothing;
@@ -70,15 +61,7 @@ final class LearningOracle {
     regulariser = problem.regulariser();
     this.budget = budget;
     this.stride = stride;
-    double m = functions.count();
-    double d = data.scaling().dimension();
-    // The dual step factors a matrix of the lesser order, and only a dense Hessian offers order d.
-    double order = data.scaling().hessianPattern().isDense() ? Math.min(m, d) : m;
-    double affordable =
-        Doubles.clip(
-            12.0 * data.statistics().bytes(), MIN_AFFORDABLE_WORK, 10 * MIN_AFFORDABLE_WORK);
-    keepsJacobian =
-        m <= 8 || (m * d <= MAX_JACOBIAN && order * order * Math.max(m, order) <= affordable);
+    keepsJacobian = problem.keepsJacobian();
     double curvature = smoothing.loss().typicalCurvature(data.statistics().label().mean());
     importance = curvature * data.scaling().hessianPattern().headSize() / 2 / stride;
   }
@@ -97,21 +80,6 @@ final class LearningOracle {
 
   boolean readsAllRows() {
     return stride == 1;
-  }
-
-  /**
-   * Whether Newton's method can solve for row multipliers. The paper's schedule and RPD keep to the
-   * plain iterations.
-   */
-  boolean suitsNewton(Settings settings) {
-    return !settings.isPaper()
-        && !settings.isRandomized()
-        && keepsJacobian
-        && data.scaling().hessianPattern().isDense();
-  }
-
-  boolean keepsJacobian() {
-    return keepsJacobian;
   }
 
   /** The pass that gives the Lagrangian at x. */

@@ -27,6 +27,15 @@ record LearningProblem(
   /** Under l2 = 0, as a share of the loss's curvature. */
   private static final double PROXIMAL_WEIGHT = 1e-9;
 
+  /** Each function's gradient is kept if all of them hold at most this many numbers. */
+  private static final double MAX_JACOBIAN = 8e6;
+
+  /**
+   * The dual step may take this many operations, and up to ten times as many where the passes that
+   * it saves are long.
+   */
+  private static final double MIN_AFFORDABLE_WORK = 2e9;
+
   static LearningProblem of(TrainingSet data, LearningSpec spec) {
     CoefficientBounds bounds = new CoefficientBounds(spec, data.scaling());
     return new LearningProblem(
@@ -54,7 +63,7 @@ record LearningProblem(
           spec.loss().constantScore(data.statistics().label().mean())
               - data.statistics().offset().mean();
     }
-    return new Snapshot(0, x, functions.plainMultipliers(), "");
+    return new Snapshot(x, functions.plainMultipliers());
   }
 
   /**
@@ -77,6 +86,18 @@ record LearningProblem(
     HessianPattern pattern = data.scaling().hessianPattern();
     return pattern.isDense()
         && pattern.sampleRows(data.statistics().rows()) >= data.statistics().rows();
+  }
+
+  /** Whether a pass keeps each function's gradient, and not only the Lagrangian's. */
+  boolean keepsJacobian() {
+    double m = functions.count();
+    double d = data.scaling().dimension();
+    // The dual step factors a matrix of the lesser order, and only a dense Hessian offers order d.
+    double order = data.scaling().hessianPattern().isDense() ? Math.min(m, d) : m;
+    double affordable =
+        Doubles.clip(
+            12.0 * data.statistics().bytes(), MIN_AFFORDABLE_WORK, 10 * MIN_AFFORDABLE_WORK);
+    return m <= 8 || (m * d <= MAX_JACOBIAN && order * order * Math.max(m, order) <= affordable);
   }
 
   QuasiNewton newSubsolver() {

@@ -19,6 +19,7 @@ import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Conflict;
 import io.ipds.solver.Refusal;
+import io.ipds.solver.Route;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
@@ -44,6 +45,7 @@ public final class LearningSolver {
 
   private final LearningProblem problem;
   private final SolveContext context;
+  private final Route route;
   private final LearningCertifier certifier;
 
   public LearningSolver(TrainingSet data, LearningSpec spec, SolveContext context) {
@@ -55,13 +57,7 @@ public final class LearningSolver {
       LearningProblem problem, SolveContext context, Predicate<LagrangianEvaluation> isOutdated) {
     this.problem = problem;
     this.context = context;
-    LearningSpec spec = problem.spec();
-    if (spec.l2() == 0
-        && spec.rates().isEmpty()
-        && (context.settings().isPaper() || context.settings().isRandomized())) {
-      throw new Refusal(
-          "solver.schedule = paper and solver.method = randomized need l2 above 0: use the defaults, or set l2");
-    }
+    route = LearningRoute.of(problem, context.settings());
     certifier =
         new LearningCertifier(
             problem, context.settings(), Optional.of(context.budget()), isOutdated);
@@ -72,7 +68,7 @@ public final class LearningSolver {
    * coefficients in original units what the solver does not know of the table.
    */
   public LearningResult solve(Optional<WarmStart> warm, Function<double[], LinearModel> modelOf) {
-    if (!problem.spec().rates().isEmpty()) {
+    if (route == Route.RATE_SEARCH) {
       return underRates(warm, modelOf);
     }
     if (UnpenalisedSolve.isNeeded(problem)) {
@@ -110,9 +106,9 @@ public final class LearningSolver {
         saved.or(
             () -> start(problem.spec().l2() == 0 && warm.isEmpty() ? underRidge(modelOf) : warm));
     LearningOracle oracle = LearningOracle.ofAllRows(problem, start.isPresent(), context.budget());
+    CertifiedFit fit = new CertifiedFit(problem, context, oracle, certifier);
     if (problem.spec().risk().isEmpty()) {
-      SolveResult solved =
-          new LearningStages(problem, context, certifier, oracle).solveByGroups(start);
+      SolveResult solved = new LearningStages(fit).solve(start);
       return result(
           solved,
           modelOf,
@@ -128,8 +124,7 @@ public final class LearningSolver {
             context.checkpoints().scratch());
     try {
       RowStages.Solved solved =
-          new RowStages(problem, context, certifier, oracle, rows)
-              .solve(start, start.isPresent() && savedRows.isEmpty());
+          new RowStages(fit, rows).solve(start, start.isPresent() && savedRows.isEmpty());
       return result(
           solved.result(),
           modelOf,
@@ -160,7 +155,7 @@ public final class LearningSolver {
                 new TrainingSet(
                     data.blocks().forSolve(context.budget()), data.statistics(), data.layout()),
                 spec.withL2(STARTING_RIDGE * spec.unitOfL2(data.statistics().label())),
-                context.forHelperProblem(context.settings(), context.budget().sparing(1)))
+                SolveContext.nested(context.settings(), context.budget().sparing(1)))
             .solve(Optional.empty(), modelOf)) {
       result.solved().conflict().ifPresent(certifier.certificate()::prove);
       return Optional.of(result.asStart());
@@ -190,11 +185,8 @@ public final class LearningSolver {
     LearningOracle oracle = LearningOracle.ofAllRows(problem, warm.isPresent(), context.budget());
     SolveResult solved =
         new LearningStages(
-                problem,
-                context,
-                new LearningCertifier(problem, context.settings(), Optional.empty()),
-                oracle)
-            .solveByGroups(start(warm));
+                CertifiedFit.nested(problem, context.settings(), context.budget(), oracle))
+            .solve(start(warm));
     return new WarmStart(
         modelOf.apply(problem.inOriginalUnits(solved.answer().x())),
         multipliers(solved),
@@ -371,12 +363,13 @@ public final class LearningSolver {
     KinkSmoothing smoothing = new KinkSmoothing(problem, true);
     Settings settings = context.settings();
     CertifiedLagrangian lagrangian =
-        CertifiedLagrangian.of(
-            problem,
-            new LearningOracle(problem, smoothing, context.budget(), 1),
-            new LearningCertifier(
-                problem, settings.withTolerance(0).withAbsoluteTolerance(0), Optional.empty()),
-            context);
+        new CertifiedLagrangian(
+            new CertifiedFit(
+                problem,
+                context,
+                new LearningOracle(problem, smoothing, context.budget(), 1),
+                LearningCertifier.ofEstimates(
+                    problem, settings.withTolerance(0).withAbsoluteTolerance(0))));
     for (Snapshot from = stored.in(problem); ; smoothing.narrow()) {
       GroupSaddle saddle = new GroupSaddle(problem, lagrangian, context, from);
       Saddle.Pair<GroupSaddle.Point, double[]> start = saddle.start();
@@ -389,7 +382,7 @@ public final class LearningSolver {
       if (!smoothing.isTooWide(least.at(), settings)) {
         return least.value();
       }
-      from = new Snapshot(0, least.at().point(), start.lambda(), "");
+      from = new Snapshot(least.at().point(), start.lambda());
     }
   }
 }

@@ -1,151 +1,95 @@
 package io.ipds.problems.learning.solve;
 
-import io.ipds.problems.learning.loss.KinkedLoss;
-import io.ipds.problems.learning.rows.DataStatistics;
+import io.ipds.problems.learning.rows.TrainingSet;
+import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.solver.Budget;
-import io.ipds.solver.Candidate;
+import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
-import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
 import io.ipds.solver.StageLoop;
+import io.ipds.solver.StageState;
 import java.util.Optional;
 
-/**
- * One solve of a learning problem: its start, and for an objective of groups the stages that follow
- * from it.
- */
-final class LearningStages {
+/** One convex fit with the multipliers of groups: its start, and the stages that follow from it. */
+record LearningStages(CertifiedFit fit) {
   /** A start from a sample pays when the sample can be this many times smaller than the data. */
   private static final int MIN_STRIDE = 8;
 
   private static final int MAX_SAMPLE_ITERATIONS = 12;
 
-  static final String OVERFLOW =
-      "the loss overflows at the starting point: rescale the label or the features";
+  /** A nested solve is not watched for a stall, so it ends after this many iterations. */
+  private static final int MAX_NESTED_ITERATIONS = 100;
 
-  private final LearningProblem problem;
-  private final SolveContext context;
-  private final LearningCertifier certifier;
-  private final LearningOracle oracle;
-
-  LearningStages(
-      LearningProblem problem,
-      SolveContext context,
-      LearningCertifier certifier,
-      LearningOracle oracle) {
-    this.problem = problem;
-    this.context = context;
-    this.certifier = certifier;
-    this.oracle = oracle;
-  }
-
-  /** For an objective whose multipliers the driver holds. */
-  SolveResult solveByGroups(Optional<Snapshot> given) {
-    Snapshot start = given.orElseGet(this::startFromSample);
-    StageLoop loop = new StageLoop(context, certifier.certificate());
-    CertifiedLagrangian lagrangian = CertifiedLagrangian.of(problem, oracle, certifier, context);
-    if (takesNewtonSteps()) {
-      byNewton(lagrangian, start, loop);
-      return loop.result(OVERFLOW);
-    }
+  SolveResult solve(Optional<Snapshot> given) {
+    Route route = LearningRoute.ofConvexPart(fit.problem(), fit.context().settings());
+    boolean byNewton = route == Route.NEWTON_ON_KINK;
     // A model that is only a start needs no proof.
-    return loop.solve(
-        Optional.of(
-            new GroupStage(
-                problem,
-                lagrangian,
-                start,
-                now ->
-                    !certifier.writesModel()
-                        && (now.k() >= GroupStage.MAX_UNTRACED_ITERATIONS
-                            || (GroupStage.isRoughlySolved(now)
-                                && isFeasible(certifier)
-                                && !oracle
-                                    .smoothing()
-                                    .isTooWide(now.pair().x().at(), context.settings()))))),
-        OVERFLOW);
-  }
-
-  private static boolean isFeasible(LearningCertifier of) {
-    return of.certificate().best().filter(Candidate::feasible).isPresent();
-  }
-
-  private boolean takesNewtonSteps() {
-    return problem.spec().loss() instanceof KinkedLoss && oracle.suitsNewton(context.settings());
-  }
-
-  private void byNewton(CertifiedLagrangian lagrangian, Snapshot start, StageLoop loop) {
-    Snapshot from = afterSearchForConflict(start);
-    int[] steps = {0};
-    // Only a conflict that is already proved has brought a point, and it needs no more passes.
-    boolean isProved = certifier.certificate().best().isPresent();
-    if (!isProved) {
-      new KinkNewton(problem, lagrangian)
-          .solve(
-              from,
-              at -> {
-                if (certifier.writesModel()) {
-                  loop.record(oracle.smoothing().rho());
-                  context
-                      .checkpoints()
-                      .saveIfDue(
-                          folder ->
-                              new Snapshot(
-                                  context.budget().cost().iterations(),
-                                  at.point(),
-                                  at.lambda(),
-                                  ""));
-                }
-                return !certifier.writesModel() && ++steps[0] > GroupStage.MAX_UNTRACED_ITERATIONS;
-              });
-    }
-    if (certifier.writesModel()) {
-      certifier.writtenModel();
-      if (isProved) {
-        loop.record(0);
+    boolean isStart = !fit.certifier().writesModel();
+    Snapshot start = given.orElseGet(() -> startFromSample(byNewton));
+    StageLoop loop = fit.newLoop();
+    if (byNewton) {
+      Snapshot searched = afterSearchForConflict(start);
+      if (endsAtConflict(loop)) {
+        return loop.result(route, LearningCertifier.OVERFLOW);
       }
+      KinkNewton newton = new KinkNewton(fit, searched);
+      loop.run(newton, at -> isStart && newton.steps() >= MAX_NESTED_ITERATIONS);
+    } else {
+      GroupStages.run(fit, start, loop, now -> isStart && isGoodStart(now));
     }
+    if (!isStart) {
+      fit.certifier().writtenModel();
+    }
+    return loop.result(route, LearningCertifier.OVERFLOW);
+  }
+
+  private boolean isGoodStart(StageState<GroupSaddle.Point, double[]> now) {
+    return now.k() >= MAX_NESTED_ITERATIONS
+        || (GroupStages.isRoughlySolved(now)
+            && fit.hasFeasiblePoint()
+            && !fit.smoothing().isTooWide(now.pair().x().at(), fit.context().settings()));
   }
 
   /** The sample is one block in this many; 1 where a sample would not help. */
   private int sampleStride() {
-    Settings settings = context.settings();
-    if (settings.isPaper()
-        || settings.isRandomized()
-        || !oracle.keepsJacobian()
+    Settings settings = fit.context().settings();
+    if (Route.needsOuterLoop(settings)
+        || !fit.problem().keepsJacobian()
         || settings.maxPasses() < 3) {
       return 1;
     }
-    DataStatistics statistics = problem.data().statistics();
-    long enoughRows = Math.max(30_000, 500L * problem.data().scaling().features().size());
-    return (int) Math.min(32, Math.min(statistics.blocks() / 16, statistics.rows() / enoughRows));
+    TrainingSet data = fit.problem().data();
+    long enoughRows = Math.max(30_000, 500L * data.scaling().features().size());
+    return (int)
+        Math.min(
+            32, Math.min(data.statistics().blocks() / 16, data.statistics().rows() / enoughRows));
   }
 
   /** Solves roughly on a sample, if the data is large. Its reads count as fractions of a pass. */
-  private Snapshot startFromSample() {
+  private Snapshot startFromSample(boolean byNewton) {
+    LearningProblem problem = fit.problem();
+    Snapshot cold = problem.coldStart();
     int stride = sampleStride();
-    if (stride < MIN_STRIDE || (takesNewtonSteps() && mayConflict())) {
-      return problem.coldStart();
+    if (stride < MIN_STRIDE || (byNewton && mayConflict())) {
+      return cold;
     }
-    Settings rough = context.settings().withTolerance(takesNewtonSteps() ? 1e-2 : 1e-3);
-    Budget part = context.budget().part(Math.min(1.5, 20.0 / stride));
-    CertifiedLagrangian sample =
-        CertifiedLagrangian.of(
+    Budget part = fit.context().budget().part(Math.min(1.5, 20.0 / stride));
+    CertifiedFit sample =
+        CertifiedFit.nested(
             problem,
-            new LearningOracle(problem, oracle.smoothing(), part, stride),
-            new LearningCertifier(problem, rough, Optional.empty()),
-            context.forHelperProblem(rough, part));
+            fit.context().settings().withTolerance(byNewton ? 1e-2 : 1e-3),
+            part,
+            new LearningOracle(problem, fit.smoothing(), part, stride));
     try {
       Snapshot end =
-          takesNewtonSteps()
-              ? new KinkNewton(problem, sample).solve(problem.coldStart(), at -> false)
-              : new GroupStage(
-                      problem,
-                      sample,
-                      problem.coldStart(),
-                      now -> now.k() >= MAX_SAMPLE_ITERATIONS || GroupStage.isRoughlySolved(now))
-                  .solveAside();
+          byNewton
+              ? sample.newLoop().run(new KinkNewton(sample, cold)).asStart()
+              : GroupStages.run(
+                  sample,
+                  cold,
+                  sample.newLoop(),
+                  now -> now.k() >= MAX_SAMPLE_ITERATIONS || GroupStages.isRoughlySolved(now));
       // A conflict among the sample's rows says nothing about all rows.
       return sample.certificate().isGivenUp() ? problem.coldStart() : end;
     } catch (LearningOracle.GroupMissing sampleLacksAGroup) {
@@ -155,13 +99,15 @@ final class LearningStages {
 
   /** Without offsets, the constant model meets every score gap that is not negative. */
   private boolean mayConflict() {
-    return problem.spec().constraints().stream()
+    LearningSpec spec = fit.problem().spec();
+    boolean hasOffset = fit.problem().data().statistics().inputs().offset() != null;
+    return spec.constraints().stream()
         .anyMatch(
             constraint ->
                 !constraint.type().isGap()
                     || constraint.atMost() < 0
-                    || problem.data().statistics().inputs().offset() != null
-                    || !problem.spec().bounds().isEmpty());
+                    || hasOffset
+                    || !spec.bounds().isEmpty());
   }
 
   /**
@@ -173,20 +119,37 @@ final class LearningStages {
     if (!mayConflict()) {
       return start;
     }
-    SolveContext own = context.forHelperProblem(context.settings(), context.budget().sparing(1));
-    LearningCertifier ofGroups =
-        new LearningCertifier(problem, context.settings(), Optional.empty());
+    CertifiedFit search =
+        CertifiedFit.nested(
+            fit.problem(),
+            fit.context().settings(),
+            fit.context().budget().sparing(1),
+            fit.oracle());
     Snapshot end =
-        new GroupStage(
-                problem,
-                CertifiedLagrangian.of(problem, oracle, ofGroups, own),
-                start,
-                now ->
-                    now.k() >= GroupStage.MAX_UNTRACED_ITERATIONS
-                        || isFeasible(ofGroups)
-                        || GroupStage.isRoughlySolved(now))
-            .solveAside();
-    certifier.certificate().adoptConflictOf(ofGroups.certificate());
+        GroupStages.run(
+            search,
+            start,
+            search.newLoop(),
+            now ->
+                now.k() >= MAX_NESTED_ITERATIONS
+                    || search.hasFeasiblePoint()
+                    || GroupStages.isRoughlySolved(now));
+    fit.certificate().adoptConflictOf(search.certificate());
     return end;
+  }
+
+  /**
+   * Whether that search has proved a conflict. Its nearest point is then the answer, and gets the
+   * trace's one line.
+   */
+  boolean endsAtConflict(StageLoop loop) {
+    if (fit.certificate().best().isEmpty()) {
+      return false;
+    }
+    if (fit.certifier().writesModel()) {
+      fit.certifier().writtenModel();
+    }
+    loop.record(0);
+    return true;
   }
 }

@@ -33,7 +33,7 @@ public record LocalModel(
    */
   static Optional<LocalModel> after(
       LearningProblem problem, LearningOracle oracle, Optional<LocalModel> before) {
-    if (problem.spec().loss() instanceof KinkedLoss || !oracle.keepsJacobian()) {
+    if (problem.spec().loss() instanceof KinkedLoss || !problem.keepsJacobian()) {
       return Optional.empty();
     }
     List<LagrangianEvaluation> earlier =
@@ -81,7 +81,7 @@ public record LocalModel(
         earlier.isEmpty()
             ? plain
             : minimum(next, hessian, missedGradient(step, hessian, next.regulariser()));
-    return Optional.of(new Snapshot(0, end.point(), end.lambda(), ""));
+    return Optional.of(new Snapshot(end.point(), end.lambda()));
   }
 
   /**

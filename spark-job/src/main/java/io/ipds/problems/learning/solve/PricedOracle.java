@@ -60,7 +60,7 @@ final class PricedOracle {
                 IntStream.range(0, problem.spec().rates().size())
                     .flatMap(k -> problem.spec().groupsOfRate(k, problem.data().groups())))
             .toArray();
-    if (!oracle.keepsJacobian()
+    if (!problem.keepsJacobian()
         || counted.length - 1 > MAX_GROUPS
         || 2.0 * counted.length * problem.data().scaling().dimension() > MAX_GRADIENTS) {
       throw new Refusal(

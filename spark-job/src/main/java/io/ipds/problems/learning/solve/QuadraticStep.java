@@ -2,7 +2,6 @@ package io.ipds.problems.learning.solve;
 
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Ipds;
-import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,6 +12,9 @@ import java.util.List;
  */
 final class QuadraticStep {
   private static final int MAX_ITERATIONS = 30;
+
+  /** The share of the first residual that may be left. The model costs no pass, so it is small. */
+  private static final double ACCURACY = 1e-6;
 
   private QuadraticStep() {}
 
@@ -34,16 +36,14 @@ final class QuadraticStep {
         new GroupSaddle(
             problem,
             model,
-            context.forHelperProblem(context.settings(), context.budget()),
-            new Snapshot(0, x, at.lambda(), ""));
+            SolveContext.nested(context.settings(), context.budget()),
+            at.asStart());
     List<Double> residuals = new ArrayList<>();
-    Ipds.solve(
+    Ipds.solveNested(
         saddle,
-        state -> {
-          residuals.add(state.residual());
-          return saddle.isFinished()
-              || state.k() >= MAX_ITERATIONS
-              || (state.k() > 0 && !(state.residual() > 1e-6 * residuals.get(0)));
+        now -> {
+          residuals.add(now.residual());
+          return now.hasReached(ACCURACY * residuals.get(0), MAX_ITERATIONS);
         });
     return saddle.latest();
   }

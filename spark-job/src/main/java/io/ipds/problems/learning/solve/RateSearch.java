@@ -4,26 +4,43 @@ import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.rates.RateTerms;
 import io.ipds.problems.learning.rates.RateWindow;
 import io.ipds.problems.learning.rows.Rate;
+import io.ipds.solver.Certificate;
+import io.ipds.solver.IterativeMethod;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.inner.Hessian;
 import io.ipds.solver.inner.QuasiNewton;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Consumer;
-import java.util.function.IntPredicate;
 
 /**
  * Searches for the model with the fewest errors that meets the rates. That is no convex problem, so
  * it is approached by convex {@link RateStage}s. They first find the prices, then polish the model,
  * and last bring the counts inside their bounds. Nothing here is proved.
  */
-final class RateSearch {
-  private static final int MAX_PRICING_STAGES = 10;
-  private static final int MAX_POLISHING_STAGES = 8;
-  private static final int MAX_REPAIRING_STAGES = 20;
+final class RateSearch implements IterativeMethod<RateSearch.Position> {
+  /** The search smooths nothing, and the trace shows this. */
+  static final double RHO = 1;
+
+  /** In their order, each with the most stages that it may take. */
+  enum Phase {
+    PRICING(10),
+    POLISHING(8),
+    REPAIRING(20);
+
+    private final int maxStages;
+
+    Phase(int maxStages) {
+      this.maxStages = maxStages;
+    }
+  }
+
+  /** How many stages the present phase has had. */
+  record Position(Phase phase, int stages) {}
+
   private static final int MAX_PASSES_OF_A_STAGE = 8;
 
   /**
@@ -53,7 +70,8 @@ final class RateSearch {
   private final SolveContext context;
   private final PricedOracle oracle;
   private final QuasiNewton model;
-  private final Consumer<RateSearch> afterStage;
+  private final Certificate certificate;
+  private Polisher polisher;
 
   private PricedOracle.Reading at;
   private Hessian hessian;
@@ -70,16 +88,14 @@ final class RateSearch {
 
   /**
    * Makes the first pass, with no prices. The context must have the adaptive schedule and the
-   * deterministic method.
+   * deterministic method. After each stage the certificate has the best model so far.
    */
   RateSearch(
-      LearningProblem problem,
-      SolveContext context,
-      Snapshot start,
-      Consumer<RateSearch> afterStage) {
+      LearningProblem problem, SolveContext context, Certificate certificate, Snapshot start) {
     this.problem = problem;
     this.context = context;
-    this.afterStage = afterStage;
+    this.certificate = certificate;
+    polisher = new Polisher(start.x().length);
     model = problem.newSubsolver();
     oracle = new PricedOracle(problem, LearningOracle.ofAllRows(problem, false, context.budget()));
     convexMultipliers = start.multipliers();
@@ -90,6 +106,7 @@ final class RateSearch {
     prices = RatePrices.none(terms, at.sums().fit().weight(0));
     candidates = new RateCandidates(problem, context.settings(), terms, convexMargins, at);
     reach = Doubles.filled(terms.size(), 1);
+    certificate.revise(candidates.best().get(0).asCandidate());
   }
 
   RateCandidates candidates() {
@@ -130,28 +147,72 @@ final class RateSearch {
     candidates = new RateCandidates(problem, context.settings(), terms, convexMargins, at);
   }
 
-  void run() {
-    Arrays.fill(reach, 1);
-    moveThresholdIfFar();
-    repeat(MAX_PRICING_STAGES, stage -> price());
-    Polisher polisher = new Polisher(at.point().length);
-    repeat(
-        MAX_POLISHING_STAGES,
-        stage -> {
-          Optional<RateStage> next = polisher.next(stages(), prices);
-          next.ifPresent(polishing -> solveAndRead(polishing, true));
-          return next.isPresent();
-        });
-    repeat(MAX_REPAIRING_STAGES, this::repair);
+  @Override
+  public SolveContext context() {
+    return context;
   }
 
-  /** {@code runStage} takes the stage's number, and returns false if there is no need of more. */
-  private void repeat(int most, IntPredicate runStage) {
-    for (int stage = 0;
-        stage < most && !context.budget().isSpent() && runStage.test(stage);
-        stage++) {
-      afterStage.accept(this);
+  @Override
+  public Certificate certificate() {
+    return certificate;
+  }
+
+  /** No proof ends the search. */
+  @Override
+  public boolean isFinished() {
+    return context.budget().isSpent();
+  }
+
+  /** It begins at the present reading, so it can be run again under other margins. */
+  @Override
+  public Position start() {
+    Arrays.fill(reach, 1);
+    moveThresholdIfFar();
+    polisher = new Polisher(at.point().length);
+    return new Position(Phase.PRICING, 0);
+  }
+
+  @Override
+  public boolean tracesStart() {
+    return false;
+  }
+
+  /** Runs a stage of the first phase that still needs one. */
+  @Override
+  public Optional<Position> step(Position now) {
+    for (Phase phase : EnumSet.range(now.phase(), Phase.REPAIRING)) {
+      int done = phase == now.phase() ? now.stages() : 0;
+      if (done < phase.maxStages && !isFinished() && runStage(phase, done)) {
+        certificate.revise(candidates.best().get(0).asCandidate());
+        return Optional.of(new Position(phase, done + 1));
+      }
     }
+    return Optional.empty();
+  }
+
+  /** Returns false if the phase needs no more stages. */
+  private boolean runStage(Phase phase, int number) {
+    return switch (phase) {
+      case PRICING -> price();
+      case POLISHING -> polish();
+      case REPAIRING -> repair(number);
+    };
+  }
+
+  private boolean polish() {
+    Optional<RateStage> next = polisher.next(stages(), prices);
+    next.ifPresent(stage -> solveAndRead(stage, true));
+    return next.isPresent();
+  }
+
+  @Override
+  public Snapshot snapshot(Position now, String folder) {
+    return new Snapshot(context.budget().cost().iterations(), at.point(), prices.byCut(), "");
+  }
+
+  @Override
+  public double rho(Position now) {
+    return RHO;
   }
 
   private RateStages stages() {
@@ -231,8 +292,7 @@ final class RateSearch {
     }
     LagrangianEvaluation end =
         stage.solve(
-            context.forHelperProblem(
-                context.settings(), context.budget().part(MAX_PASSES_OF_A_STAGE)));
+            SolveContext.nested(context.settings(), context.budget().part(MAX_PASSES_OF_A_STAGE)));
     boolean moved = !Arrays.equals(end.point(), at.point());
     convexMultipliers = Arrays.copyOf(end.lambda(), convexMultipliers.length);
     at = readingAt(end.point(), readings).orElse(at);

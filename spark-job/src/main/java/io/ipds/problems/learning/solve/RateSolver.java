@@ -9,6 +9,7 @@ import io.ipds.problems.learning.rates.RateTerms;
 import io.ipds.solver.Budget;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Conflict;
+import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
@@ -45,6 +46,9 @@ final class RateSolver {
   private final LearningProblem problem;
   private final SolveContext context;
 
+  /** The user's, with the only schedule and method that the search has. */
+  private final Settings settings;
+
   /** The search leaves two passes for the tests of {@code confidence}. */
   private final Budget searchBudget;
 
@@ -54,6 +58,11 @@ final class RateSolver {
   RateSolver(LearningProblem problem, SolveContext context) {
     this.problem = problem;
     this.context = context;
+    settings =
+        context
+            .settings()
+            .withSchedule(Settings.Rule.ADAPTIVE)
+            .withMethod(Settings.Method.DETERMINISTIC);
     searchBudget = context.budget().sparing(problem.spec().confidence().isPresent() ? 2 : 0);
     certificate = Certificate.ofFeasibility(context.settings());
     loop = new StageLoop(context, certificate);
@@ -64,7 +73,7 @@ final class RateSolver {
    * prices by their keys.
    */
   Solved solve(Optional<Snapshot> warm, Map<String, Double> warmPrices) {
-    if (context.settings().isPaper() || context.settings().isRandomized()) {
+    if (Route.needsOuterLoop(context.settings())) {
       context
           .listener()
           .warn(
@@ -98,11 +107,11 @@ final class RateSolver {
     RateSearch search =
         new RateSearch(
             fitted,
-            helperContext(context.settings()),
-            new Snapshot(0, plain.answer().x(), multipliers, ""),
-            this::afterStage);
+            context.with(settings, searchBudget),
+            certificate,
+            new Snapshot(plain.answer().x(), multipliers));
     double unconstrainedError = search.candidates().counted(search.reading()).error();
-    record(search);
+    loop.record(RateSearch.RHO);
     // A conflict among some of the rows says nothing about all of them.
     conflict(plain.conflict().filter(found -> confident.isEmpty()), search)
         .ifPresent(certificate::prove);
@@ -125,14 +134,13 @@ final class RateSolver {
                       .map(
                           start ->
                               new Snapshot(
-                                  0,
                                   start.x(),
                                   Doubles.of(
                                       keys.size(),
-                                      j -> Math.max(0, warmPrices.getOrDefault(keys.get(j), 0.0))),
-                                  "")))
+                                      j ->
+                                          Math.max(0, warmPrices.getOrDefault(keys.get(j), 0.0))))))
           .ifPresent(start -> search.moveTo(start.x(), start.multipliers()));
-      found = confident.map(with -> with.run(search)).orElseGet(() -> bestOf(search));
+      found = confident.map(with -> with.run(search, loop)).orElseGet(() -> bestOf(search));
     }
     ModelEvaluation written = judge(found);
     Map<String, Double> prices = fitted.functions().byKey(search.convexPrices());
@@ -140,27 +148,21 @@ final class RateSolver {
         .filter(j -> search.prices().byCut()[j] > 0)
         .forEach(j -> prices.put(keys.get(j), search.prices().byCut()[j]));
 
-    return new Solved(loop.result(LearningStages.OVERFLOW), written, prices, unconstrainedError);
+    return new Solved(
+        loop.result(Route.RATE_SEARCH, LearningCertifier.OVERFLOW),
+        written,
+        prices,
+        unconstrainedError);
   }
 
   private SolveResult withoutRates(LearningProblem fitted, Optional<Snapshot> warm) {
-    SolveContext rough =
-        helperContext(
-            context
-                .settings()
-                .withTolerance(Math.max(ROUGH_TOLERANCE, context.settings().tolerance())));
     return new LearningStages(
-            fitted,
-            rough,
-            new LearningCertifier(fitted, rough.settings(), Optional.empty()),
-            LearningOracle.ofAllRows(fitted, warm.isPresent(), searchBudget))
-        .solveByGroups(warm);
-  }
-
-  private SolveContext helperContext(Settings settings) {
-    return context.forHelperProblem(
-        settings.withSchedule(Settings.Rule.ADAPTIVE).withMethod(Settings.Method.DETERMINISTIC),
-        searchBudget);
+            CertifiedFit.nested(
+                fitted,
+                settings.withTolerance(Math.max(ROUGH_TOLERANCE, settings.tolerance())),
+                searchBudget,
+                LearningOracle.ofAllRows(fitted, warm.isPresent(), searchBudget)))
+        .solve(warm);
   }
 
   private Optional<Conflict> conflict(Optional<Conflict> ofConvex, RateSearch search) {
@@ -173,7 +175,7 @@ final class RateSolver {
   }
 
   private ConfidentSearch.Tested bestOf(RateSearch search) {
-    search.run();
+    loop.run(search);
     List<RateCandidates.Counted> best = search.candidates().best();
     return new ConfidentSearch.Tested(
         best.stream()
@@ -182,24 +184,6 @@ final class RateSolver {
             .toList(),
         true,
         "");
-  }
-
-  private void record(RateSearch search) {
-    certificate.revise(search.candidates().best().get(0).asCandidate());
-    loop.record(1);
-  }
-
-  private void afterStage(RateSearch search) {
-    record(search);
-    context
-        .checkpoints()
-        .saveIfDue(
-            folder ->
-                new Snapshot(
-                    context.budget().cost().iterations(),
-                    search.reading().point(),
-                    search.prices().byCut(),
-                    ""));
   }
 
   /** By cut. */

@@ -91,15 +91,10 @@ final class RateStage {
             problem,
             lagrangian,
             context,
-            new Snapshot(0, lagrangian.start(), plan.multipliers(), ""),
+            new Snapshot(lagrangian.start(), plan.multipliers()),
             model);
     double enough = ACCURACY * bend();
-    Ipds.solve(
-        saddle,
-        now ->
-            saddle.isFinished()
-                || now.k() >= MAX_ITERATIONS
-                || (now.k() > 0 && !(now.residual() > enough)));
+    Ipds.solveNested(saddle, now -> now.hasReached(enough, MAX_ITERATIONS));
     return saddle.latest();
   }
 }

@@ -9,10 +9,11 @@ import io.ipds.problems.learning.risk.SmoothedRows;
 import io.ipds.problems.learning.risk.Smoothing;
 import io.ipds.problems.learning.rows.HessianSample;
 import io.ipds.problems.learning.rows.Pass;
+import io.ipds.solver.Certificate;
 import io.ipds.solver.Ipds;
+import io.ipds.solver.IterativeMethod;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
-import io.ipds.solver.StageLoop;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
@@ -22,7 +23,7 @@ import java.util.stream.IntStream;
  * constraints' tangents, which IPDS solves with no data, and costs one pass and one round. A step
  * that does not lower the Lagrangian is shortened on stored scores, and costs another pass.
  */
-final class RowNewton {
+final class RowNewton implements IterativeMethod<RowNewton.State> {
 
   /** The last smoothing takes this share of the gap that the tolerances allow. */
   private static final double LAST_GAP = 0.25;
@@ -40,10 +41,10 @@ final class RowNewton {
 
   private static final int PASSES_OF_A_PROOF = 4;
 
-  /**
-   * Once the steps have ended, a proof is tried after the first of every three, and the solve ends
-   * after this many.
-   */
+  /** Once the steps promise next to nothing, a proof is tried after the first of every so many. */
+  private static final int STEPS_BETWEEN_PROOFS = 3;
+
+  /** The solve is given up after this many such steps. */
   private static final int MAX_IDLE_STEPS = 12;
 
   /** A kinked loss's smoothing keeps above this share of the gap that the risk's barrier leaves. */
@@ -56,37 +57,50 @@ final class RowNewton {
     SAVED
   }
 
+  /**
+   * Where the steps stand.
+   *
+   * @param point empty if the first pass has ended the solve, or if its losses overflow
+   * @param multipliers those of the rows, if the first pass or a proof has just used some
+   */
+  record State(Optional<SmoothedPoint> point, Optional<RowVector> multipliers) {}
+
+  private final CertifiedFit fit;
   private final LearningProblem problem;
   private final LearningOracle oracle;
-  private final LearningCertifier certifier;
   private final SolveContext context;
   private final Risk risk;
   private final SmoothedRows rows;
-  private final StageLoop loop;
+  private final Snapshot start;
+  private final Start kind;
 
   /** How many steps in a row have promised next to nothing. */
   private int idle;
 
+  private boolean hasOverflowed;
+
   /** The estimated gap of the smoothed problem. */
   private double residual = Double.POSITIVE_INFINITY;
 
-  RowNewton(
-      LearningProblem problem,
-      LearningOracle oracle,
-      LearningCertifier certifier,
-      SolveContext context,
-      RowVectorStore store) {
-    this.problem = problem;
-    this.oracle = oracle;
-    this.certifier = certifier;
-    this.context = context;
+  RowNewton(CertifiedFit fit, RowVectorStore store, Snapshot start, Start kind) {
+    this.fit = fit;
+    problem = fit.problem();
+    oracle = fit.oracle();
+    context = fit.context();
     risk = problem.spec().risk().orElseThrow();
     rows = new SmoothedRows(store, risk);
-    loop = new StageLoop(context, certifier.certificate());
+    this.start = start;
+    this.kind = kind;
   }
 
-  private boolean isFinished() {
-    return context.isFinished(certifier.certificate());
+  @Override
+  public SolveContext context() {
+    return context;
+  }
+
+  @Override
+  public Certificate certificate() {
+    return fit.certificate();
   }
 
   /** CVaR is smoothed by a barrier. A risk with a penalty ends with a rho of 0. */
@@ -98,19 +112,8 @@ final class RowNewton {
     return Math.max(LAST_GAP * context.settings().allowed(objective), 1e-15 * objective + 1e-100);
   }
 
-  RowStages.Solved solve(Snapshot start, Start kind) {
-    // Only a conflict that is already proved has brought a point, and it needs no more passes.
-    boolean isProved = certifier.certificate().best().isPresent();
-    RowVector multipliers = isProved ? rows.store().ones() : descend(start, kind);
-    certifier.writtenModel();
-    if (isProved) {
-      loop.record(0);
-    }
-    return new RowStages.Solved(loop.result(LearningStages.OVERFLOW), multipliers);
-  }
-
-  /** Returns the last row multipliers. */
-  private RowVector descend(Snapshot start, Start kind) {
+  @Override
+  public State start() {
     Pass pass = oracle.pass(start.x(), start.multipliers(), false);
     SmoothedRows.Point first = rows.first(pass);
     LagrangianEvaluation plain =
@@ -120,17 +123,15 @@ final class RowNewton {
             pass,
             first.weighted().sums(),
             Optional.of(first.weighted()));
-    certifier.offerPass(plain, oracle.lastCurvature());
-    certifier.offerPoint(plain, first.maxLoss());
-    if (isFinished() || !Double.isFinite(first.maxLoss())) {
-      loop.record(0);
-      return first.weighted().q();
-    }
-    return iterate(smoothed(start, kind, first));
+    fit.certifier().offerPass(plain, oracle.lastCurvature());
+    fit.certifier().offerPoint(plain, first.maxLoss());
+    return isFinished() || !Double.isFinite(first.maxLoss())
+        ? new State(Optional.empty(), Optional.of(first.weighted().q()))
+        : new State(Optional.of(smoothed(first)), Optional.empty());
   }
 
   /** Reads the start again, now that its losses tell the first rho and threshold. */
-  private SmoothedPoint smoothed(Snapshot start, Start kind, SmoothedRows.Point first) {
+  private SmoothedPoint smoothed(SmoothedRows.Point first) {
     double meanLoss = first.settled().risk();
     double gap =
         switch (kind) {
@@ -145,21 +146,47 @@ final class RowNewton {
     return read(start.x(), start.multipliers(), first, rho, rows.threshold(first, rho), 1);
   }
 
-  private RowVector iterate(SmoothedPoint start) {
-    for (SmoothedPoint now = start; ; now = narrowed(step(now))) {
-      Optional<RowVector> proving =
-          idle % 3 == 1 && !isFinished() ? Optional.of(prove(now)) : Optional.empty();
-      if (idle > MAX_IDLE_STEPS || !now.hasModel()) {
-        certifier.certificate().giveUp();
-      }
-      loop.record(now.rho());
-      if (isFinished()) {
-        return proving.isPresent()
-            ? proving.get()
-            : now.hasModel() ? multipliersAt(now) : rows.store().ones();
-      }
-      saveIfDue(now);
+  @Override
+  public Optional<State> step(State now) {
+    SmoothedPoint from = now.point().orElseThrow();
+    LagrangianEvaluation end;
+    try {
+      end = QuadraticStep.from(from.model(), problem, context);
+    } catch (ArithmeticException modelOverflows) {
+      // The best point so far is still an answer, with its true gap.
+      hasOverflowed = true;
+      return Optional.of(new State(now.point(), Optional.empty()));
     }
+    SmoothedPoint next = isFinished() ? from : narrowed(move(from, end));
+    boolean triesProof = idle % STEPS_BETWEEN_PROOFS == 1 && !isFinished();
+    return Optional.of(
+        new State(Optional.of(next), triesProof ? Optional.of(prove(next)) : Optional.empty()));
+  }
+
+  @Override
+  public boolean isStuck(State now) {
+    return hasOverflowed
+        || idle > MAX_IDLE_STEPS
+        || now.point().filter(SmoothedPoint::hasModel).isEmpty();
+  }
+
+  @Override
+  public double rho(State now) {
+    return now.point().map(SmoothedPoint::rho).orElse(0.0);
+  }
+
+  @Override
+  public Snapshot snapshot(State now, String folder) {
+    SmoothedPoint at = now.point().orElseThrow();
+    rows.store().save(at.rows().weighted().q(), folder);
+    return new Snapshot(context.budget().cost().iterations(), at.x(), at.model().lambda(), folder);
+  }
+
+  /** The row multipliers to write, once the steps have ended. */
+  RowVector multipliers(State end) {
+    return end.multipliers()
+        .or(() -> end.point().filter(SmoothedPoint::hasModel).map(this::multipliersAt))
+        .orElseGet(rows.store()::ones);
   }
 
   /** Step 1 around the tracked weights, which gives them the mean 1 and moves them little. */
@@ -169,17 +196,6 @@ final class RowNewton {
             at.rows().weighted().q(),
             at.rows().weighted().losses(),
             (hasBarrier() ? 1e-2 : 1e3) * objective(at) + 1e-100);
-  }
-
-  private void saveIfDue(SmoothedPoint at) {
-    context
-        .checkpoints()
-        .saveIfDue(
-            folder -> {
-              rows.store().save(at.rows().weighted().q(), folder);
-              return new Snapshot(
-                  context.budget().cost().iterations(), at.x(), at.model().lambda(), folder);
-            });
   }
 
   private SmoothedPoint read(
@@ -199,8 +215,8 @@ final class RowNewton {
     LagrangianEvaluation at =
         oracle.evaluation(x, lambda, pass, read.weighted().sums(), Optional.of(read.weighted()));
     double value = rho > 0 ? Math.min(read.exactRisk(), read.maxLoss()) : read.settled().risk();
-    certifier.offerPass(at, oracle.lastCurvature());
-    certifier.offerPoint(at, value);
+    fit.certifier().offerPass(at, oracle.lastCurvature());
+    fit.certifier().offerPoint(at, value);
     return SmoothedPoint.of(read, rho, value, at, sample, problem.data().scaling());
   }
 
@@ -226,18 +242,8 @@ final class RowNewton {
         now.x(), now.model().lambda(), now.rows(), now.rho(), now.rows().settled().threshold(), 1);
   }
 
-  private SmoothedPoint step(SmoothedPoint now) {
-    LagrangianEvaluation end;
-    try {
-      end = QuadraticStep.from(now.model(), problem, context);
-    } catch (ArithmeticException modelOverflows) {
-      // The best point so far is still an answer, with its true gap.
-      certifier.certificate().giveUp();
-      return now;
-    }
-    if (isFinished()) {
-      return now;
-    }
+  /** Goes to the model's minimum under a lower rho, or part of the way if that is no descent. */
+  private SmoothedPoint move(SmoothedPoint now, LagrangianEvaluation end) {
     double[] step = Doubles.minus(end.point(), now.x());
     double promise = now.promise(step);
     double lastGap = lastGap(objective(now));
@@ -296,16 +302,14 @@ final class RowNewton {
   private RowVector prove(SmoothedPoint at) {
     rows.retain(at.rows());
     RowVector multipliers = multipliersAt(at);
-    SolveContext own =
-        context.forHelperProblem(context.settings(), context.budget().part(PASSES_OF_A_PROOF));
+    CertifiedFit proof = fit.inStep(context.settings(), context.budget().part(PASSES_OF_A_PROOF));
     GroupSaddle saddle =
         new GroupSaddle(
             problem,
-            CertifiedLagrangian.of(problem, oracle, certifier, own)
-                .under(new RowWeights(rows.store(), multipliers)),
-            own,
-            new Snapshot(0, at.x(), at.model().lambda(), ""));
-    Ipds.solve(saddle, state -> saddle.isFinished() || state.k() >= PASSES_OF_A_PROOF);
+            new CertifiedLagrangian(proof).under(new RowWeights(rows.store(), multipliers)),
+            proof.context(),
+            new Snapshot(at.x(), at.model().lambda()));
+    Ipds.solveNested(saddle, now -> now.k() >= PASSES_OF_A_PROOF);
     return multipliers;
   }
 }

@@ -56,17 +56,10 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
       Pair<Point, RowVector> from, Pair<Point, RowVector> to, RowVectorStore.Comparison result) {}
 
   /** With {@code nearlyOptimal}, the first multipliers are those that respond to the start. */
-  RowSaddle(
-      LearningProblem problem,
-      LearningOracle oracle,
-      LearningCertifier certifier,
-      SolveContext context,
-      RowWeights first,
-      Snapshot start,
-      boolean nearlyOptimal) {
-    this.problem = problem;
-    this.certifier = certifier;
-    this.context = context;
+  RowSaddle(CertifiedFit fit, RowWeights first, Snapshot start, boolean nearlyOptimal) {
+    problem = fit.problem();
+    certifier = fit.certifier();
+    context = fit.context();
     rows = first.store();
     firstWeights = first.q();
 
@@ -74,8 +67,8 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
     paper = context.settings().isPaper();
     centre = rows.ones();
     Settings adaptive = context.settings().withSchedule(Settings.Rule.ADAPTIVE);
-    innerContext = context.forHelperProblem(adaptive, context.budget());
-    lagrangian = CertifiedLagrangian.of(problem, oracle, certifier, innerContext);
+    lagrangian = new CertifiedLagrangian(fit.inStep(adaptive, context.budget()));
+    innerContext = lagrangian.fit().context();
     model = problem.newSubsolver();
     inner = new GroupSaddle(problem, lagrangian.under(first), innerContext, start, model);
   }
@@ -151,12 +144,7 @@ final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
 
   private Constrained constrained(double gamma) {
     StageState<GroupSaddle.Point, double[]> end =
-        Ipds.solve(
-            inner,
-            now ->
-                isFinished()
-                    || (now.k() > 0
-                        && (!(now.residual() > gamma) || now.k() >= MAX_INNER_ITERATIONS)));
+        Ipds.solveNested(inner, now -> now.hasReached(gamma, MAX_INNER_ITERATIONS));
     return new Constrained(end.pair().x(), end.residual());
   }
 

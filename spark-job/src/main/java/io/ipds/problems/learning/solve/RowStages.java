@@ -3,93 +3,66 @@ package io.ipds.problems.learning.solve;
 import io.ipds.problems.learning.risk.RowVector;
 import io.ipds.problems.learning.risk.RowVectorStore;
 import io.ipds.problems.learning.risk.RowWeights;
+import io.ipds.solver.Ipds;
+import io.ipds.solver.Route;
 import io.ipds.solver.Snapshot;
-import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
-import io.ipds.solver.Stage;
 import io.ipds.solver.StageLoop;
 import io.ipds.solver.StageState;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** One solve of an objective that has a multiplier for each row. */
-record RowStages(
-    LearningProblem problem,
-    SolveContext context,
-    LearningCertifier certifier,
-    LearningOracle oracle,
-    RowVectorStore rows) {
+record RowStages(CertifiedFit fit, RowVectorStore rows) {
   /** A result, with the row multipliers of the last response. */
   record Solved(SolveResult result, RowVector multipliers) {}
 
   /** See {@link RowSaddle} for {@code nearlyOptimal}. */
   Solved solve(Optional<Snapshot> given, boolean nearlyOptimal) {
-    Snapshot start = given.orElseGet(problem::coldStart);
-    // The weights of a tail of 1 have no room for a barrier.
-    if (oracle.suitsNewton(context.settings())
-        && problem.spec().risk().orElseThrow().maxWeight() > 1 + 1e-6) {
-      Snapshot searched =
-          new LearningStages(problem, context, certifier, oracle).afterSearchForConflict(start);
-      return new RowNewton(problem, oracle, certifier, context, rows)
-          .solve(
-              given.orElse(searched),
-              given.isEmpty()
-                  ? RowNewton.Start.COLD
-                  : nearlyOptimal ? RowNewton.Start.WARM : RowNewton.Start.SAVED);
-    }
-    PlainIterations stage = new PlainIterations(start, nearlyOptimal);
-    SolveResult result =
-        new StageLoop(context, certifier.certificate())
-            .solve(Optional.of(stage), LearningStages.OVERFLOW);
-    return new Solved(result, stage.saddle().answer());
+    Route route = LearningRoute.ofConvexPart(fit.problem(), fit.context().settings());
+    StageLoop loop = fit.newLoop();
+    RowVector multipliers =
+        route == Route.NEWTON_ON_RISK
+            ? byNewton(given, nearlyOptimal, loop)
+            : byOuterLoop(given.orElseGet(fit.problem()::coldStart), nearlyOptimal, loop);
+    fit.certifier().writtenModel();
+    return new Solved(loop.result(route, LearningCertifier.OVERFLOW), multipliers);
   }
 
-  /** It is solved again for each smoothing of a kink. */
-  private final class PlainIterations implements Stage<RowSaddle.Point, RowVector> {
-    private RowSaddle saddle;
-
-    PlainIterations(Snapshot start, boolean nearlyOptimal) {
-      saddle =
-          new RowSaddle(
-              problem,
-              oracle,
-              certifier,
-              context,
-              new RowWeights(rows, rows.first()),
-              start,
-              nearlyOptimal);
+  private RowVector byNewton(Optional<Snapshot> given, boolean nearlyOptimal, StageLoop loop) {
+    LearningStages ofGroups = new LearningStages(fit);
+    Snapshot searched = ofGroups.afterSearchForConflict(given.orElseGet(fit.problem()::coldStart));
+    if (ofGroups.endsAtConflict(loop)) {
+      return rows.ones();
     }
+    RowNewton.Start kind =
+        given.isEmpty()
+            ? RowNewton.Start.COLD
+            : nearlyOptimal ? RowNewton.Start.WARM : RowNewton.Start.SAVED;
+    RowNewton newton = new RowNewton(fit, rows, given.orElse(searched), kind);
+    return newton.multipliers(loop.run(newton));
+  }
 
-    @Override
-    public RowSaddle saddle() {
-      return saddle;
-    }
-
-    @Override
-    public boolean isDone(StageState<RowSaddle.Point, RowVector> now) {
-      return !saddle.isFinished()
-          && oracle
-              .smoothing()
-              .isDue(now.pair().x().inner().at(), now.residual(), context.settings());
-    }
-
-    @Override
-    public Optional<Stage<?, ?>> next(StageState<RowSaddle.Point, RowVector> end, StageLoop loop) {
-      if (!isDone(end)) {
-        certifier.writtenModel();
-        return Optional.empty();
+  /** Each smoothing of a kink is a stage. */
+  private RowVector byOuterLoop(Snapshot start, boolean nearlyOptimal, StageLoop loop) {
+    Predicate<StageState<RowSaddle.Point, RowVector>> isDue =
+        now ->
+            fit.smoothing()
+                .isDue(now.pair().x().inner().at(), now.residual(), fit.context().settings());
+    RowSaddle saddle = new RowSaddle(fit, new RowWeights(rows, rows.first()), start, nearlyOptimal);
+    while (true) {
+      StageState<RowSaddle.Point, RowVector> end = loop.run(new Ipds<>(saddle), isDue);
+      if (saddle.isFinished() || !isDue.test(end)) {
+        return saddle.answer();
       }
-      oracle.smoothing().narrow();
+      fit.smoothing().narrow();
       LagrangianEvaluation at = end.pair().x().inner().at();
       saddle =
           new RowSaddle(
-              problem,
-              oracle,
-              certifier,
-              context,
+              fit,
               new RowWeights(rows, end.pair().lambda()),
               new Snapshot(end.k(), at.point(), at.lambda(), ""),
               false);
-      return Optional.of(this);
     }
   }
 }

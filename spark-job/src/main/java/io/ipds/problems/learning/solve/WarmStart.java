@@ -34,6 +34,6 @@ public record WarmStart(
     double[] x =
         scaling.fromOriginal(
             model.coefficientsIn(scaling.features(), problem.data().statistics().allClasses()));
-    return new Snapshot(0, problem.regulariser().simplePart().domain().project(x), lambda, "");
+    return new Snapshot(problem.regulariser().simplePart().domain().project(x), lambda);
   }
 }

@@ -23,11 +23,12 @@ class KinkNewtonTest {
     LearningProblem problem = LearningProblem.of(LevelRows.view(spec, labels), spec);
     SolveContext context = SolveContext.start(Settings.defaults().withMaxPasses(40));
     LearningCertifier certifier =
-        new LearningCertifier(problem, context.settings(), Optional.of(context.budget()));
+        new LearningCertifier(
+            problem, context.settings(), Optional.of(context.budget()), at -> false);
     LearningOracle oracle = LearningOracle.ofAllRows(problem, false, context.budget());
 
-    new KinkNewton(problem, CertifiedLagrangian.of(problem, oracle, certifier, context))
-        .solve(problem.coldStart(), at -> false);
+    CertifiedFit fit = new CertifiedFit(problem, context, oracle, certifier);
+    fit.newLoop().run(new KinkNewton(fit, problem.coldStart()));
 
     assertTrue(certifier.certificate().isOptimal());
     double[] model = certifier.writtenModel().coefficients();

@@ -6,6 +6,7 @@ import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.risk.RowVectorStore;
 import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
@@ -39,15 +40,15 @@ class RowNewtonTest {
     try (RowVectorStore store =
         new RowVectorStore(
             problem.data(), spec.risk().orElseThrow(), Optional.empty(), Optional.empty())) {
-      SolveResult result =
-          new RowNewton(
-                  problem,
-                  LearningOracle.ofAllRows(problem, false, context.budget()),
-                  new LearningCertifier(problem, context.settings(), Optional.of(context.budget())),
-                  context,
-                  store)
-              .solve(problem.coldStart(), RowNewton.Start.COLD)
-              .result();
+      CertifiedFit fit =
+          new CertifiedFit(
+              problem,
+              context,
+              LearningOracle.ofAllRows(problem, false, context.budget()),
+              new LearningCertifier(
+                  problem, context.settings(), Optional.of(context.budget()), at -> false));
+      SolveResult result = new RowStages(fit, store).solve(Optional.empty(), false).result();
+      assertEquals(Route.NEWTON_ON_RISK, result.history().route());
       assertEquals(Status.OPTIMAL, result.status());
       assertEquals(expected, result.answer().objective(), 2e-6 * expected);
     }
