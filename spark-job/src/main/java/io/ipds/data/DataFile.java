@@ -25,11 +25,6 @@ public record DataFile(String path, long length, long modified, boolean compress
     return path.matches("(?s).*\\.(zstd?|xz)");
   }
 
-  /** Whether its name, or that of a folder above it, holds a colon. */
-  boolean hasColon() {
-    return new Path(path).toUri().getPath().contains(":");
-  }
-
   public static long bytes(List<DataFile> files) {
     return files.stream().mapToLong(DataFile::length).sum();
   }

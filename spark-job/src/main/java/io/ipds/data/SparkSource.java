@@ -69,7 +69,7 @@ record SparkSource(LazySpark spark, Source source, String format, Supplier<Listi
     DataFrameReader reader = spark.session().read();
     return source.location().startsWith("file:")
             && readsListedFiles()
-            && listing.get().files().stream().anyMatch(DataFile::hasColon)
+            && listing.get().files().stream().map(DataFile::path).anyMatch(LocalFiles::isNeededFor)
         ? reader.options(LocalFiles.SETTINGS)
         : reader;
   }

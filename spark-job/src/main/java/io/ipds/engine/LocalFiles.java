@@ -19,11 +19,16 @@ public final class LocalFiles extends LocalFileSystem {
       Map.of(IMPLEMENTATION, LocalFiles.class.getName(), IMPLEMENTATION + ".disable.cache", "true");
 
   /**
-   * The settings with which to open one file. Only a local one whose name holds a colon gets this
-   * class, since a store such as S3A asks for the local disk through a loader that cannot see it.
+   * Whether this is a local path with a colon in any of its names. No other gets this class, since
+   * a store such as S3A asks for the local disk through a loader that cannot see it.
    */
+  public static boolean isNeededFor(String location) {
+    return location.startsWith("file:") && location.indexOf(':', "file:".length()) >= 0;
+  }
+
+  /** The settings with which to open one file. */
   public static Configuration settingsFor(Configuration hadoop, Path file) {
-    if (!"file".equals(file.toUri().getScheme()) || !file.getName().contains(":")) {
+    if (!isNeededFor(file.toString())) {
       return hadoop;
     }
     Configuration copy = new Configuration(hadoop);

@@ -198,7 +198,7 @@ public final class Audit {
           .session()
           .read()
           .options(
-              folder.location().matches("(?s)file:.*:.*")
+              LocalFiles.isNeededFor(folder.location())
                   ? LocalFiles.SETTINGS
                   : Map.<String, String>of())
           .parquet(

@@ -11,7 +11,6 @@ import io.ipds.solver.Refusal;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
@@ -84,7 +83,7 @@ final class FittedModel implements Serializable {
   }
 
   /**
-   * Spark's classes count from 0, so a class that no row had can be among them. It gets no chance.
+   * Spark's classes count from 0, so one that no row had may be among them. Its probability is 0.
    */
   int numClasses() {
     return loss().hasClassScores() ? rowCount() : 2;
@@ -205,8 +204,15 @@ final class FittedModel implements Serializable {
     }
   }
 
-  Optional<IpdsSummary> summary() {
-    return Optional.ofNullable(summary);
+  boolean hasSummary() {
+    return summary != null;
+  }
+
+  IpdsSummary summary() {
+    if (summary == null) {
+      throw new IllegalStateException("a loaded model has no training summary");
+    }
+    return summary;
   }
 
   /** The same model.json as the command writes, so that {@code predict} takes a saved model too. */

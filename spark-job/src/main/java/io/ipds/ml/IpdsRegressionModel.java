@@ -2,9 +2,7 @@ package io.ipds.ml;
 
 import java.util.Objects;
 import org.apache.spark.ml.linalg.Vector;
-import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
-import org.apache.spark.ml.param.shared.HasWeightCol;
 import org.apache.spark.ml.regression.RegressionModel;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWritable;
@@ -16,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What {@link IpdsRegressor} fits. The score is intercept + coefficients.features. */
 public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegressionModel>
-    implements IpdsParams<IpdsRegressionModel>, HasWeightCol, MLWritable {
+    implements IpdsParams<IpdsRegressionModel>, MLWritable {
   private static final long serialVersionUID = 1;
   private final @Nullable String uid;
   private @Nullable FittedModel fitted;
@@ -59,13 +57,11 @@ public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegre
 
   /** A loaded model has none. */
   public boolean hasSummary() {
-    return fitted().summary().isPresent();
+    return fitted().hasSummary();
   }
 
   public IpdsSummary summary() {
-    return fitted()
-        .summary()
-        .orElseThrow(() -> new IllegalStateException("a loaded model has no training summary"));
+    return fitted().summary();
   }
 
   @Override
@@ -110,14 +106,4 @@ public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegre
   public static IpdsRegressionModel load(String path) {
     return read().load(path);
   }
-
-  @Override
-  public Param<String> weightCol() {
-    return IpdsParams.super.weightCol();
-  }
-
-  /** Scala's way to initialise {@link #weightCol}, which is made on each call here. */
-  @Override
-  public void org$apache$spark$ml$param$shared$HasWeightCol$_setter_$weightCol_$eq(
-      Param<String> unused) {}
 }

@@ -1,9 +1,7 @@
 package io.ipds.ml;
 
 import org.apache.spark.ml.linalg.Vector;
-import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
-import org.apache.spark.ml.param.shared.HasWeightCol;
 import org.apache.spark.ml.regression.Regressor;
 import org.apache.spark.ml.util.Identifiable;
 import org.apache.spark.ml.util.MLReader;
@@ -18,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * that is fitted.
  */
 public final class IpdsRegressor extends Regressor<Vector, IpdsRegressor, IpdsRegressionModel>
-    implements IpdsParams<IpdsRegressor>, HasWeightCol, MLWritable {
+    implements IpdsParams<IpdsRegressor>, MLWritable {
   private static final long serialVersionUID = 1;
   private final @Nullable String uid;
 
@@ -69,14 +67,4 @@ public final class IpdsRegressor extends Regressor<Vector, IpdsRegressor, IpdsRe
   public static IpdsRegressor load(String path) {
     return read().load(path);
   }
-
-  @Override
-  public Param<String> weightCol() {
-    return IpdsParams.super.weightCol();
-  }
-
-  /** Scala's way to initialise {@link #weightCol}, which is made on each call here. */
-  @Override
-  public void org$apache$spark$ml$param$shared$HasWeightCol$_setter_$weightCol_$eq(
-      Param<String> unused) {}
 }

@@ -1,9 +1,12 @@
 package io.ipds.solver;
 
+import java.io.Serializable;
 import java.util.function.Consumer;
 
 /** The {@code solver} section of a job. Immutable: each {@code with} method returns a copy. */
-public final class Settings {
+public final class Settings implements Serializable {
+  private static final long serialVersionUID = 1;
+
   /** The choice of rho, tau and the subproblems' tolerances. */
   public enum Rule {
     ADAPTIVE,

@@ -1,7 +1,6 @@
 package io.ipds.problems.program;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.linalg.Kernels;
 import io.ipds.linalg.SparseLdl;
 import io.ipds.linalg.UpdatedQr;
 import io.ipds.solver.inner.DualStep;
@@ -194,8 +193,7 @@ final class GoldfarbIdnaniStep {
     double blur = ROUNDING * (Doubles.norm(moved) + Doubles.norm(released));
     double[] slope = new double[target.length];
     for (int j = 0; j < slope.length; j++) {
-      RowSide.Gradient row = jacobian.get(j);
-      double own = target[j] - Kernels.sparseDot(row.index(), row.value(), shift);
+      double own = target[j] - jacobian.get(j).dot(shift);
       double gain = step.free()[j] ? Math.abs(own) : own;
       slope[j] = gain > noise[j] + blur * Math.sqrt(diagonal[j]) ? own : 0;
     }

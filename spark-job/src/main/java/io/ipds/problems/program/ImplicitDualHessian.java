@@ -1,9 +1,7 @@
 package io.ipds.problems.program;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.linalg.Kernels;
 import io.ipds.linalg.SparseLdl;
-import io.ipds.linalg.Triplets;
 import io.ipds.solver.inner.DualHessian;
 import io.ipds.solver.inner.DualStep;
 import java.util.List;
@@ -12,16 +10,16 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /**
- * B = J H^-1 J', plus a share of its diagonal, which is never written out. Its inverse comes from
- * factoring [H J'; J -D].
+ * B = J H^-1 J' plus a share of its diagonal, without forming B. Its inverse comes from factoring a
+ * {@link KktMatrix}.
  */
 final class ImplicitDualHessian implements DualHessian {
   /** The factor needs a ridge of this share to be stable. Conjugate gradients remove it again. */
-  private static final double STABLE = 1e-10;
+  private static final double MIN_RIDGE = 1e-10;
 
   private final List<RowSide.Gradient> jacobian;
-  private final KktSystems.Curvature curvature;
-  private final Function<Triplets, SparseLdl> wholePattern;
+  private final KktMatrix.Factored curvature;
+  private final Function<KktMatrix, SparseLdl> wholePattern;
   private final int size;
   private final double ridge;
 
@@ -31,10 +29,10 @@ final class ImplicitDualHessian implements DualHessian {
   /** {@code wholePattern} analyses the matrix with all rows of J, or remembers having done so. */
   ImplicitDualHessian(
       List<RowSide.Gradient> jacobian,
-      KktSystems.Curvature curvature,
+      KktMatrix.Factored curvature,
       int size,
       double ridge,
-      Function<Triplets, SparseLdl> wholePattern) {
+      Function<KktMatrix, SparseLdl> wholePattern) {
     this.jacobian = jacobian;
     this.curvature = curvature;
     this.size = size;
@@ -73,8 +71,7 @@ final class ImplicitDualHessian implements DualHessian {
     double[] solved = curvature.factor().solve(sum);
     double[] result = new double[v.length];
     for (int j = 0; j < v.length; j++) {
-      RowSide.Gradient row = jacobian.get(j);
-      result[j] = Kernels.sparseDot(row.index(), row.value(), solved) + ridge * diagonal[j] * v[j];
+      result[j] = jacobian.get(j).dot(solved) + ridge * diagonal[j] * v[j];
     }
     return result;
   }
@@ -85,10 +82,9 @@ final class ImplicitDualHessian implements DualHessian {
     // A few rows are quicker to analyse afresh than to factor in the pattern of all.
     boolean few = 4 * kept.length < extra.length && size < extra.length;
     int[] rows = few ? kept : IntStream.range(0, extra.length).toArray();
-    Triplets system = system(rows, extra);
+    KktMatrix system = system(rows, extra);
     SparseLdl.Factor factor =
-        (few ? new SparseLdl(size + rows.length, system) : wholePattern.apply(system))
-            .factor(system.values(), size);
+        system.factor(few ? system.analyse() : wholePattern.apply(system)).factor();
     return v -> {
       double[] right = new double[size + rows.length];
       for (int a = 0; a < rows.length; a++) {
@@ -104,18 +100,15 @@ final class ImplicitDualHessian implements DualHessian {
   }
 
   /** A row that is left out keeps its place in the pattern, with zeros. */
-  private Triplets system(int[] rows, double[] extra) {
-    Triplets system = new Triplets();
-    system.add(1, curvature.matrix());
-    for (int a = 0; a < rows.length; a++) {
-      int j = rows[a];
-      boolean kept = Double.isFinite(extra[j]);
+  private KktMatrix system(int[] rows, double[] extra) {
+    KktMatrix system = new KktMatrix(size, curvature.matrix());
+    for (int j : rows) {
       RowSide.Gradient row = jacobian.get(j);
-      for (int k = 0; k < row.index().length; k++) {
-        system.add(size + a, row.index()[k], kept ? row.value()[k] : 0);
+      if (Double.isFinite(extra[j])) {
+        system.addRow(row, Math.max(ridge, MIN_RIDGE) * diagonal[j] + extra[j]);
+      } else {
+        system.addRow(new RowSide.Gradient(row.index(), new double[row.index().length]), 1);
       }
-      system.add(
-          size + a, size + a, kept ? -(Math.max(ridge, STABLE) * diagonal[j] + extra[j]) : -1);
     }
     return system;
   }

@@ -2,7 +2,6 @@ package io.ipds.problems.program;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.SparseLdl;
-import io.ipds.linalg.Triplets;
 import io.ipds.solver.inner.DualHessian;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -15,48 +14,37 @@ final class KktSystems {
   private final boolean linear;
   private final SparseLdl primalPattern;
   private @Nullable SparseLdl dualPattern;
-  private @Nullable Curvature constant;
+  private KktMatrix.@Nullable Factored constantHessian;
   private @Nullable List<RowSide.Gradient> jacobian;
-
-  /** The Lagrangian's Hessian H, factored. */
-  record Curvature(Triplets matrix, SparseLdl.Factor factor) {
-    double[] solve(double[] b) {
-      double[] x = factor.solve(b);
-      double[] residual = b.clone();
-      matrix.addTimes(residual, -1, x);
-      return Doubles.plus(x, 1, factor.solve(residual));
-    }
-  }
 
   KktSystems(Variables variables, List<RowSide> sides) {
     this.variables = variables;
     this.sides = sides;
     size = variables.count();
-    linear = sides.stream().allMatch(side -> side.row().curvature().count() == 0);
-    primalPattern = new SparseLdl(size, hessian(new double[sides.size()]));
+    linear = sides.stream().allMatch(side -> side.row().isLinear());
+    primalPattern = hessian(new double[sides.size()]).analyse();
   }
 
   boolean isLinear() {
     return linear;
   }
 
-  private Triplets hessian(double[] lambda) {
-    Triplets sum = new Triplets();
-    sum.add(1, variables.quadratic());
+  private KktMatrix hessian(double[] lambda) {
+    KktMatrix sum = new KktMatrix(size, variables.quadratic());
     for (int j = 0; j < lambda.length; j++) {
-      sum.add(lambda[j] * sides.get(j).sign(), sides.get(j).row().curvature());
+      sum.addCurvature(lambda[j] * sides.get(j).sign(), sides.get(j).row());
     }
     return sum;
   }
 
-  Curvature curvature(double[] lambda) {
-    if (constant != null) {
-      return constant;
+  /** The Lagrangian's Hessian H, factored. */
+  KktMatrix.Factored curvature(double[] lambda) {
+    if (constantHessian != null) {
+      return constantHessian;
     }
-    Triplets matrix = hessian(lambda);
-    Curvature curvature = new Curvature(matrix, primalPattern.factor(matrix.values(), size));
+    KktMatrix.Factored curvature = hessian(lambda).factor(primalPattern);
     if (linear) {
-      constant = curvature;
+      constantHessian = curvature;
     }
     return curvature;
   }
@@ -67,7 +55,7 @@ final class KktSystems {
   }
 
   /** The same, given their {@link #curvature}. */
-  double[] minimiser(double[] lambda, Curvature curvature) {
+  double[] minimiser(double[] lambda, KktMatrix.Factored curvature) {
     return Doubles.times(
         -1, curvature.solve(addGradients(variables.linear().clone(), new double[size], lambda)));
   }
@@ -85,16 +73,16 @@ final class KktSystems {
   }
 
   /** B = J H^-1 J' at a point, plus this share of its diagonal. */
-  DualHessian dualHessian(double[] x, Curvature curvature, double ridge) {
+  DualHessian dualHessian(double[] x, KktMatrix.Factored curvature, double ridge) {
     if (jacobian == null || !linear) {
       jacobian = sides.stream().map(side -> side.gradient(x)).toList();
     }
     return new ImplicitDualHessian(jacobian, curvature, size, ridge, this::dualPattern);
   }
 
-  private SparseLdl dualPattern(Triplets system) {
+  private SparseLdl dualPattern(KktMatrix system) {
     if (dualPattern == null) {
-      dualPattern = new SparseLdl(size + sides.size(), system);
+      dualPattern = system.analyse();
     }
     return dualPattern;
   }

@@ -2,10 +2,8 @@ package io.ipds.problems.program;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.SparseLdl;
-import io.ipds.linalg.Triplets;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /**
  * The linear system of a {@link ProximalNewton} step: [H J'; J -1/W]. The rows of the variables'
@@ -13,6 +11,9 @@ import java.util.stream.IntStream;
  */
 final class NewtonSystem {
   private static final int MAX_REFINEMENTS = 2;
+
+  /** A residual below this share of the right side is rounding, which refinement cannot remove. */
+  private static final double ROUNDING = 1e-14;
 
   private final ScaledProgram program;
   private final int size;
@@ -34,31 +35,23 @@ final class NewtonSystem {
     }
     unknowns = next;
     double[] ones = Doubles.filled(place.length, 1);
-    pattern = new SparseLdl(unknowns, matrix(jacobian(new double[size]), ones, ones, 1));
+    pattern = matrix(program.jacobian(new double[size]), ones, ones, 1).analyse();
   }
 
-  List<RowSide.Gradient> jacobian(double[] x) {
-    return program.rows.stream().map(row -> new RowSide(row, 1, 0, false).gradient(x)).toList();
-  }
-
-  private Triplets matrix(
+  private KktMatrix matrix(
       List<RowSide.Gradient> jacobian, double[] multipliers, double[] weights, double ridge) {
-    Triplets matrix = new Triplets();
-    matrix.add(1, program.quadratic);
+    KktMatrix matrix = new KktMatrix(size, program.quadratic);
     double[] diagonal = Doubles.filled(size, ridge);
     for (int r = 0; r < place.length; r++) {
       RowSide.Gradient row = jacobian.get(r);
       if (place[r] < 0) {
         diagonal[row.index()[0]] += weights[r];
-        continue;
+      } else {
+        matrix.addCurvature(multipliers[r], program.rows.get(r));
+        matrix.addRow(row, 1 / weights[r]);
       }
-      matrix.add(multipliers[r], program.rows.get(r).curvature());
-      for (int k = 0; k < row.index().length; k++) {
-        matrix.add(place[r], row.index()[k], row.value()[k]);
-      }
-      matrix.add(place[r], place[r], -1 / weights[r]);
     }
-    IntStream.range(0, size).forEach(j -> matrix.add(j, j, diagonal[j]));
+    matrix.addToDiagonal(diagonal);
     return matrix;
   }
 
@@ -66,68 +59,48 @@ final class NewtonSystem {
   record Change(double[] point, double[] multipliers) {}
 
   /** The multipliers and the weights are by row. */
-  Factored factor(
+  KktMatrix.Factored factor(
       List<RowSide.Gradient> jacobian, double[] multipliers, double[] weights, double ridge) {
-    Triplets matrix = matrix(jacobian, multipliers, weights, ridge);
-    return new Factored(matrix, pattern.factor(matrix.values(), size), weights);
+    return matrix(jacobian, multipliers, weights, ridge).factor(pattern);
   }
 
-  final class Factored {
-    private final Triplets matrix;
-    private final SparseLdl.Factor factor;
-    private final double[] weights;
-
-    private Factored(Triplets matrix, SparseLdl.Factor factor, double[] weights) {
-      this.matrix = matrix;
-      this.factor = factor;
-      this.weights = weights;
+  /**
+   * Solves H dx + J'v = -gradient, with v = W J dx + offsets, for the weights W that were factored.
+   */
+  Change solve(KktMatrix.Factored factored, double[] weights, double[] gradient, double[] offsets) {
+    double[] right = Doubles.of(unknowns, j -> j < size ? -gradient[j] : 0);
+    for (int r = 0; r < place.length; r++) {
+      right[place[r] < 0 ? variable(r) : place[r]] -=
+          place[r] < 0 ? offsets[r] : offsets[r] / weights[r];
     }
+    double[] solved = refined(factored, right);
+    return new Change(
+        Arrays.copyOf(solved, size),
+        Doubles.of(
+            place.length,
+            r -> place[r] < 0 ? weights[r] * solved[variable(r)] + offsets[r] : solved[place[r]]));
+  }
 
-    boolean isSound() {
-      return factor.isSound();
-    }
+  private int variable(int r) {
+    return program.rows.get(r).index()[0];
+  }
 
-    /** Solves H dx + J'v = -gradient, with v = W J dx + pulls. */
-    Change solve(double[] gradient, double[] pulls) {
-      double[] right = Doubles.of(unknowns, j -> j < size ? -gradient[j] : 0);
-      for (int r = 0; r < place.length; r++) {
-        right[place[r] < 0 ? variable(r) : place[r]] -=
-            place[r] < 0 ? pulls[r] : pulls[r] / weights[r];
+  /** Refines for as long as each round halves the residual. */
+  private static double[] refined(KktMatrix.Factored factored, double[] right) {
+    double[] solved = factored.factor().solve(right);
+    double[] residual = factored.residual(right, solved);
+    for (int round = 0;
+        round < MAX_REFINEMENTS && Doubles.maxAbs(residual) > ROUNDING * Doubles.maxAbs(right);
+        round++) {
+      double[] better = factored.refine(solved, residual);
+      double[] left = factored.residual(right, better);
+      double share = Doubles.maxAbs(left) / Doubles.maxAbs(residual);
+      solved = share < 1 ? better : solved;
+      if (!(share < 0.5)) {
+        break;
       }
-      double[] solved = refined(right);
-      return new Change(
-          Arrays.copyOf(solved, size),
-          Doubles.of(
-              place.length,
-              r -> place[r] < 0 ? weights[r] * solved[variable(r)] + pulls[r] : solved[place[r]]));
+      residual = left;
     }
-
-    private int variable(int r) {
-      return program.rows.get(r).index()[0];
-    }
-
-    private double[] refined(double[] right) {
-      double[] solved = factor.solve(right);
-      double[] residual = residual(right, solved);
-      for (int round = 0;
-          round < MAX_REFINEMENTS && Doubles.maxAbs(residual) > 1e-14 * Doubles.maxAbs(right);
-          round++) {
-        double[] better = Doubles.plus(solved, 1, factor.solve(residual));
-        double[] left = residual(right, better);
-        double share = Doubles.maxAbs(left) / Doubles.maxAbs(residual);
-        solved = share < 1 ? better : solved;
-        if (!(share < 0.5)) {
-          break;
-        }
-        residual = left;
-      }
-      return solved;
-    }
-
-    private double[] residual(double[] right, double[] solved) {
-      double[] residual = right.clone();
-      matrix.addTimes(residual, -1, solved);
-      return residual;
-    }
+    return solved;
   }
 }

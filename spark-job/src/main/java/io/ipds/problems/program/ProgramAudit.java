@@ -13,7 +13,6 @@ import io.ipds.problems.ConstraintValue;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Refusal;
-import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.Status;
 import java.util.ArrayList;
@@ -47,7 +46,7 @@ final class ProgramAudit {
 
   Candidate run() {
     Variables variables = program.variables();
-    Settings settings = audit.settings();
+
     double[] x = CsvFile.readSolution(audit.output(), variables.names());
     IntStream.range(0, x.length)
         .filter(j -> x[j] < variables.lower()[j] || x[j] > variables.upper()[j])
@@ -75,8 +74,7 @@ final class ProgramAudit {
       checkRay();
     }
 
-    ViolationScan scan =
-        new ViolationScan(x, 4, settings.tolerance(), settings.absoluteTolerance(), 1);
+    ViolationScan scan = new ViolationScan(x, 4, audit.settings(), 1, false);
     return new Candidate(
         x,
         variables.objective(x),

@@ -6,6 +6,7 @@ import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Rounded;
 import io.ipds.linalg.Triplets;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -70,7 +71,7 @@ record ProgramRow(
 
   /** Why the row is not convex, if it is not. */
   Optional<String> nonConvexity() {
-    if (curvature.count() == 0 || (Double.isInfinite(lower) && Double.isInfinite(upper))) {
+    if (isLinear() || isFree()) {
       return Optional.empty();
     }
     if (Double.isFinite(lower) && Double.isFinite(upper)) {
@@ -93,6 +94,33 @@ record ProgramRow(
                     ? "positive semidefinite under an upper bound"
                     : "negative semidefinite over a lower bound")
                 + ". If rounded digits are the cause, write more of them");
+  }
+
+  boolean isLinear() {
+    return curvature.count() == 0;
+  }
+
+  /** Whether it has no bound, and so holds at every point. */
+  boolean isFree() {
+    return Double.isInfinite(lower) && Double.isInfinite(upper);
+  }
+
+  RowSide.Gradient gradient(double[] x) {
+    if (isLinear()) {
+      return new RowSide.Gradient(index, value);
+    }
+    int at = index.length;
+    int[] places = Arrays.copyOf(index, at + 2 * curvature.count());
+    double[] slopes = Arrays.copyOf(value, places.length);
+    for (int k = 0; k < curvature.count(); k++) {
+      places[at] = curvature.row(k);
+      slopes[at++] = curvature.value(k) * x[curvature.column(k)];
+      if (curvature.row(k) != curvature.column(k)) {
+        places[at] = curvature.column(k);
+        slopes[at++] = curvature.value(k) * x[curvature.row(k)];
+      }
+    }
+    return new RowSide.Gradient(Arrays.copyOf(places, at), Arrays.copyOf(slopes, at));
   }
 
   boolean isVariableBound() {

@@ -2,26 +2,36 @@ package io.ipds.problems.program;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Triplets;
+import io.ipds.solver.inner.Mehrotra;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
- * Proximal stages of one Newton step each, on a program's Lagrangian. A stage adds mu |x -
- * centre|^2 / 2, which makes it strongly convex, and smooths the multipliers as (2.7) does, by a
- * barrier and by a ridge around their own centre. Both centres then move, and all three weights
- * fall. That is Mehrotra's interior point method within the proximal method of multipliers. It
- * proves nothing.
+ * Mehrotra's interior point method within the proximal method of multipliers. Each step is one
+ * Newton step on the Lagrangian plus mu |x - centre|^2 / 2, which makes it strongly convex. The
+ * multipliers are smoothed as in (2.7), by a barrier and by a ridge around their own centre. Both
+ * centres then move to the new point, and all three weights fall. The caller must prove whatever it
+ * claims of the iterates.
  */
 final class ProximalNewton {
   /**
-   * The geometric mean of the two proximal weights, at first and at the least. Below that the
-   * factor loses its signs.
+   * The ridge is the geometric mean of the primal and dual proximal weights. Below the least value,
+   * pivots get the wrong sign.
    */
   private static final double FIRST_RIDGE = 1e-7;
 
   private static final double LEAST_RIDGE = 1e-11;
-  private static final double TO_BOUNDARY = 0.995;
+
+  /** The ridge falls by this factor in each step, since it only stabilises the factor. */
+  private static final double RIDGE_FALL = 5;
+
+  /** It rises by this factor for as long as a pivot has the wrong sign. */
+  private static final double RIDGE_RISE = 30;
+
+  /** The least shift of the start, which must be strictly inside. */
+  private static final double MIN_SHIFT = 1e-4;
 
   private final ReducedProgram reduced;
   private final ScaledProgram program;
@@ -41,14 +51,12 @@ final class ProximalNewton {
   private double ridge = FIRST_RIDGE;
 
   /**
-   * mu is the ridge times this, and the multipliers' weight is the ridge over this. The side that
-   * is moving more gets the lighter weight.
+   * The primal weight mu is ridge * balance, and the dual weight is ridge / balance. Whichever of x
+   * and the multipliers moves more gets the lighter weight.
    */
   private double balance;
 
-  /**
-   * The largest entries of the conditions on the rows and on the gradient, before the last step.
-   */
+  /** The primal and dual residuals in the maximum norm, before the last step. */
   private double[] residuals = {0, 0};
 
   private record Direction(double[] x, double[] lambda, double[] slack) {}
@@ -63,7 +71,7 @@ final class ProximalNewton {
     equality = new boolean[sign.length];
     IntStream.range(0, sign.length).forEach(k -> equality[k] = sides.get(k).equality());
     inequalities = (int) sides.stream().filter(side -> !side.equality()).count();
-    isLinear = sides.stream().allMatch(side -> side.row().curvature().count() == 0);
+    isLinear = sides.stream().allMatch(side -> side.row().isLinear());
     x = new double[reduced.linear.length];
     lambda = new double[sign.length];
     slack = new double[sign.length];
@@ -88,33 +96,24 @@ final class ProximalNewton {
       lambda[k] = equality[k] ? 0 : unit / slack[k];
     }
     Linearisation here = new Linearisation();
-    Direction step = here.direction(Doubles.of(sign.length, k -> -lambda[k] * slack[k]));
-
+    Direction step = here.direction(Mehrotra.predictor(lambda, slack));
     x = step.x();
     lambda = Doubles.plus(lambda, 1, step.lambda());
     slack = Doubles.plus(slack, 1, step.slack());
-    double slackShift = Math.max(1e-4 * unit, -1.5 * least(slack));
-    double lambdaShift = Math.max(1e-4, -1.5 * least(lambda));
-    double[] s = shifted(slack, slackShift);
-    double[] z = shifted(lambda, lambdaShift);
+    double[] s = shiftedInside(slack, MIN_SHIFT * unit);
+    double[] z = shiftedInside(lambda, MIN_SHIFT);
     double products = Doubles.dot(s, z);
-    slack = shifted(s, 0.5 * products / sumOfInequalities(z));
-    lambda = shifted(z, 0.5 * products / sumOfInequalities(s));
+    slack = shifted(s, 0.5 * products / ofInequalities(z).sum());
+    lambda = shifted(z, 0.5 * products / ofInequalities(s).sum());
   }
 
-  private double least(double[] values) {
-    return IntStream.range(0, values.length)
-        .filter(k -> !equality[k])
-        .mapToDouble(k -> values[k])
-        .min()
-        .orElse(0);
+  private DoubleStream ofInequalities(double[] values) {
+    return IntStream.range(0, values.length).filter(k -> !equality[k]).mapToDouble(k -> values[k]);
   }
 
-  private double sumOfInequalities(double[] values) {
-    return IntStream.range(0, values.length)
-        .filter(k -> !equality[k])
-        .mapToDouble(k -> values[k])
-        .sum();
+  /** Mehrotra's shift: one and a half times the most negative entry. */
+  private double[] shiftedInside(double[] values, double minShift) {
+    return shifted(values, Math.max(minShift, -1.5 * ofInequalities(values).min().orElse(0)));
   }
 
   private double[] shifted(double[] values, double shift) {
@@ -129,10 +128,7 @@ final class ProximalNewton {
     return reduced.wholeMultipliers(program.originalMultipliers(lambda));
   }
 
-  /**
-   * Whether a side's multiplier outweighs its slack, as at the answer those of the binding sides
-   * do.
-   */
+  /** Whether a side seems active: its multiplier exceeds its slack. */
   boolean binds(int side) {
     int k = reduced.placeOfSide(side);
     return k >= 0 && (equality[k] || lambda[k] > slack[k]);
@@ -143,7 +139,7 @@ final class ProximalNewton {
     return inequalities == 0 ? 0 : Doubles.dot(slack, lambda) / inequalities;
   }
 
-  /** What the barrier leaves of the gap, in the objective's units. */
+  /** The complementarity gap, in the objective's units. */
   double gap() {
     return rho() * inequalities / program.costScale;
   }
@@ -161,29 +157,24 @@ final class ProximalNewton {
           Doubles.maxAbs(Doubles.plus(here.values, 1, slack)), Doubles.maxAbs(here.gradient)
         };
     double rho = rho();
-    Direction affine = here.direction(Doubles.of(sign.length, k -> -lambda[k] * slack[k]));
-    double primal = Math.min(1, longest(slack, affine.slack()));
-    double dual = Math.min(1, longest(lambda, affine.lambda()));
+    double[] products = Mehrotra.predictor(lambda, slack);
+    Direction affine = here.direction(products);
+    double primal = Mehrotra.stepLength(1, slack, affine.slack(), equality);
+    double dual = Mehrotra.stepLength(1, lambda, affine.lambda(), equality);
     double after =
         Doubles.dot(
                 Doubles.plus(slack, primal, affine.slack()),
                 Doubles.plus(lambda, dual, affine.lambda()))
             / inequalities;
-    double target = Math.min(1, Math.pow(after / rho, 3)) * rho;
-    // The second-order term misleads when the predictor could hardly move.
-    double trust = Math.min(primal, dual) < 0.1 ? primal * dual : 1;
+    double target = Mehrotra.centring(after, rho) * rho;
+    double weight = Math.min(primal, dual) < Mehrotra.SHORT_PREDICTOR ? primal * dual : 1;
     Direction step =
         inequalities == 0
             ? affine
             : here.direction(
-                Doubles.of(
-                    sign.length,
-                    k ->
-                        target
-                            - lambda[k] * slack[k]
-                            - trust * affine.lambda()[k] * affine.slack()[k]));
-    primal = Math.min(1, TO_BOUNDARY * longest(slack, step.slack()));
-    dual = Math.min(1, TO_BOUNDARY * longest(lambda, step.lambda()));
+                Mehrotra.corrector(products, target, weight, affine.lambda(), affine.slack()));
+    primal = Mehrotra.stepLength(Mehrotra.TO_BOUNDARY, slack, step.slack(), equality);
+    dual = Mehrotra.stepLength(Mehrotra.TO_BOUNDARY, lambda, step.lambda(), equality);
     if (!isLinear) {
       primal = Math.min(primal, dual);
       dual = primal;
@@ -196,21 +187,11 @@ final class ProximalNewton {
     x = Doubles.plus(x, primal, step.x());
     slack = Doubles.plus(slack, primal, step.slack());
     lambda = Doubles.plus(lambda, dual, step.lambda());
-    ridge = Math.max(LEAST_RIDGE, ridge / 5);
+    ridge = Math.max(LEAST_RIDGE, ridge / RIDGE_FALL);
     double wanted =
         Math.sqrt(Doubles.norm(step.lambda()) / Doubles.norm(step.x()) / (1 + Doubles.maxAbs(x)));
     balance = Double.isFinite(wanted) && wanted > 0 ? Math.sqrt(balance * wanted) : balance;
     return true;
-  }
-
-  private double longest(double[] from, double[] change) {
-    double length = Double.POSITIVE_INFINITY;
-    for (int k = 0; k < from.length; k++) {
-      if (!equality[k] && change[k] < 0) {
-        length = Math.min(length, -from[k] / change[k]);
-      }
-    }
-    return length;
   }
 
   /** The optimality conditions at the present point, with their factored matrix. */
@@ -223,10 +204,10 @@ final class ProximalNewton {
     private final double[] weights = new double[sign.length];
 
     private final double[] rowWeights = new double[program.rows.size()];
-    private final NewtonSystem.Factored factored;
+    private final KktMatrix.Factored factored;
 
     Linearisation() {
-      List<RowSide.Gradient> jacobian = system.jacobian(x);
+      List<RowSide.Gradient> jacobian = program.jacobian(x);
       double[] net = new double[rowWeights.length];
       program.quadratic.addTimes(gradient, 1, x);
       for (int k = 0; k < sign.length; k++) {
@@ -236,15 +217,15 @@ final class ProximalNewton {
         net[r] += sign[k] * lambda[k];
       }
       IntStream.range(0, net.length).forEach(r -> jacobian.get(r).addTo(gradient, net[r]));
-      NewtonSystem.Factored tried = factor(jacobian, net);
-      while (!tried.isSound() && ridge < FIRST_RIDGE) {
-        ridge *= 30;
+      KktMatrix.Factored tried = factor(jacobian, net);
+      while (!tried.factor().isSound() && ridge < FIRST_RIDGE) {
+        ridge *= RIDGE_RISE;
         tried = factor(jacobian, net);
       }
       factored = tried;
     }
 
-    private NewtonSystem.Factored factor(List<RowSide.Gradient> jacobian, double[] net) {
+    private KktMatrix.Factored factor(List<RowSide.Gradient> jacobian, double[] net) {
       Arrays.fill(rowWeights, 0);
       for (int k = 0; k < sign.length; k++) {
         boolean needsRidge = equality[k] || !program.rows.get(program.rowOf[k]).isVariableBound();
@@ -263,22 +244,21 @@ final class ProximalNewton {
       double[] aim =
           Doubles.of(
               sign.length, k -> values[k] + (equality[k] ? 0 : slack[k] + products[k] / lambda[k]));
-      double[] pulls = new double[rowWeights.length];
+      double[] offsets = new double[rowWeights.length];
       for (int k = 0; k < sign.length; k++) {
-        pulls[program.rowOf[k]] += sign[k] * weights[k] * aim[k];
+        offsets[program.rowOf[k]] += sign[k] * weights[k] * aim[k];
       }
-      NewtonSystem.Change change = factored.solve(gradient, pulls);
+      NewtonSystem.Change change = system.solve(factored, rowWeights, gradient, offsets);
       double[] ofLambda =
           Doubles.of(sign.length, k -> sign[k] * change.multipliers()[program.rowOf[k]]);
       for (int k = 1; k < sign.length; k++) {
         int r = program.rowOf[k];
         if (r == program.rowOf[k - 1]) {
-          // The lighter of two sides is found from the row's change, and the heavier takes the
-          // rest.
+          // Two sides share the row's change: solve for the one of less weight, then subtract.
           int light = weights[k] < weights[k - 1] ? k : k - 1;
           ofLambda[light] =
               weights[light]
-                  * (sign[light] * (change.multipliers()[r] - pulls[r]) / rowWeights[r]
+                  * (sign[light] * (change.multipliers()[r] - offsets[r]) / rowWeights[r]
                       + aim[light]);
           ofLambda[2 * k - 1 - light] += ofLambda[light];
         }

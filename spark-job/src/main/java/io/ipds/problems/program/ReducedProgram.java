@@ -9,9 +9,9 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
- * An objective and some sides without their fixed variables, and without the rows that this leaves
- * empty. Neither has an interior, and a fixed variable's large coefficient would spoil the scaling
- * of its row. Only steps are taken on it: points and bounds are judged on the whole program.
+ * A program without its fixed variables, and without the rows that this leaves empty. An interior
+ * point method needs slack in every bound, and a fixed variable's large coefficient would spoil the
+ * scaling of its row. Points and bounds are still judged on the whole program.
  */
 final class ReducedProgram {
   final double[] linear;
@@ -68,7 +68,7 @@ final class ReducedProgram {
    */
   private RowSide reduced(RowSide side) {
     ProgramRow row = side.row();
-    RowSide.Gradient gradient = new RowSide(row, 1, 0, false).gradient(fixed);
+    RowSide.Gradient gradient = row.gradient(fixed);
     Map<Integer, Double> entries = new LinkedHashMap<>();
     for (int k = 0; k < gradient.index().length; k++) {
       if (variablePlace[gradient.index()[k]] >= 0 && gradient.value()[k] != 0) {

@@ -88,13 +88,7 @@ final class RowOracles {
     return blocks
         .reduce(
             "evaluate every constraint",
-            new Evaluate(
-                new ViolationScan(
-                    x,
-                    0,
-                    context.settings().tolerance(),
-                    context.settings().absoluteTolerance(),
-                    0)))
+            new Evaluate(new ViolationScan(x, 0, context.settings(), 0, false)))
         .inInputOrder();
   }
 

@@ -4,7 +4,6 @@ import io.ipds.engine.Shards;
 import io.ipds.engine.Task;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
-import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
 
 /**
@@ -53,15 +52,14 @@ final class RowSearch {
    * latest}, or that prove the bound.
    */
   Scanned scan(double[] x, SideMultipliers latest) {
-    Settings settings = context.settings();
+
     ViolationScan.Found found =
         run(
             "evaluate every constraint",
             new ViolationScan(
                 x,
                 rowsPerScan,
-                settings.tolerance(),
-                settings.absoluteTolerance(),
+                context.settings(),
                 entriesPerRow,
                 !program.convexity().isStrong() && set.constraintRows() == 0));
     Candidate point =

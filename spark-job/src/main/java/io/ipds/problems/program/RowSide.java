@@ -1,13 +1,13 @@
 package io.ipds.problems.program;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.linalg.Kernels;
 import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Rounded;
 import io.ipds.linalg.Triplets;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Violations;
 import io.ipds.solver.conflict.Cut;
-import java.util.Arrays;
 import java.util.stream.Stream;
 
 /**
@@ -83,7 +83,11 @@ record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
 
   /** The size that the tolerance of this side is relative to. */
   double scale() {
-    return Math.max(Math.abs(bound), row.largest());
+    return scale(bound, row.largest());
+  }
+
+  static double scale(double bound, double largestCoefficient) {
+    return Math.max(Math.abs(bound), largestCoefficient);
   }
 
   double allowed(Settings settings) {
@@ -92,26 +96,23 @@ record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
 
   /** G's gradient at x. */
   Gradient gradient(double[] x) {
-    Triplets p = row.curvature();
-    if (p.count() == 0) {
-      return new Gradient(row.index(), sign > 0 ? row.value() : Doubles.times(-1, row.value()));
-    }
-    int at = row.index().length;
-    int[] index = Arrays.copyOf(row.index(), at + 2 * p.count());
-    double[] value = Arrays.copyOf(row.value(), index.length);
-    for (int k = 0; k < p.count(); k++) {
-      index[at] = p.row(k);
-      value[at++] = p.value(k) * x[p.column(k)];
-      if (p.row(k) != p.column(k)) {
-        index[at] = p.column(k);
-        value[at++] = p.value(k) * x[p.row(k)];
-      }
-    }
-    return new Gradient(Arrays.copyOf(index, at), Doubles.of(at, k -> sign * value[k]));
+    Gradient own = row.gradient(x);
+    return sign > 0 ? own : new Gradient(own.index(), Doubles.times(-1, own.value()));
   }
 
   /** A sparse vector, not to be changed. An index may come more than once. */
   record Gradient(int[] index, double[] value) {
+    double dot(double[] x) {
+      return Kernels.sparseDot(index, value, x);
+    }
+
+    /** Adds the absolute values of what {@link #addTo} adds. */
+    void addSizesTo(double[] sum, double factor) {
+      for (int k = 0; k < index.length; k++) {
+        sum[index[k]] += Math.abs(factor * value[k]);
+      }
+    }
+
     void addTo(double[] sum, double factor) {
       for (int k = 0; k < index.length; k++) {
         sum[index[k]] += factor * value[k];

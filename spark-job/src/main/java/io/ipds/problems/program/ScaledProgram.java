@@ -7,8 +7,8 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * Some sides of a program with their rows and columns equilibrated by Ruiz's method, and the
- * objective of size about 1. Only steps are taken in these units.
+ * A program's sides with rows and columns equilibrated by Ruiz's method, and the objective scaled
+ * to about 1. Steps are taken in these units, and results are judged in the original ones.
  */
 final class ScaledProgram {
   private static final int SWEEPS = 10;
@@ -101,6 +101,11 @@ final class ScaledProgram {
       largest = Math.max(largest, size);
     }
     return largest;
+  }
+
+  /** Each row's gradient at x. */
+  List<RowSide.Gradient> jacobian(double[] x) {
+    return rows.stream().map(row -> row.gradient(x)).toList();
   }
 
   double[] originalPoint(double[] x) {

@@ -3,6 +3,7 @@ package io.ipds.problems.program;
 import io.ipds.engine.Task;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
+import io.ipds.solver.Settings;
 import io.ipds.solver.Violations;
 import java.io.Serializable;
 import java.util.Iterator;
@@ -19,20 +20,10 @@ import java.util.TreeSet;
  *     linear objective needs rows on every side of it
  */
 record ViolationScan(
-    double[] x,
-    int wanted,
-    double tolerance,
-    double absoluteTolerance,
-    long entriesPerRow,
-    boolean drawsFromAll)
+    double[] x, int wanted, Settings settings, long entriesPerRow, boolean drawsFromAll)
     implements Task<RowBlock, ViolationScan.Found> {
   /** One row is drawn for each this many that are wanted. */
   private static final int WANTED_PER_DRAW = 4;
-
-  ViolationScan(
-      double[] x, int wanted, double tolerance, double absoluteTolerance, long entriesPerRow) {
-    this(x, wanted, tolerance, absoluteTolerance, entriesPerRow, false);
-  }
 
   /** A row, with how far x lies beyond it. Rows sort from the least violated. */
   record Ranked(double distance, ProgramRow row) implements Comparable<Ranked>, Serializable {
@@ -132,7 +123,7 @@ record ViolationScan(
           quick.value() > 1e6 * quick.error()
               ? new Rounded(quick.value(), quick.error() + Math.ulp(quick.value()))
               : new RowSide(block.row(i), sign, bound, false).at(x);
-      found.violations.add(value, allowed(bound, block.largest[i]));
+      found.violations.add(value, settings.allowed(RowSide.scale(bound, block.largest[i])));
     }
   }
 
@@ -148,10 +139,6 @@ record ViolationScan(
 
   private int draws() {
     return drawsFromAll ? wanted : wanted / WANTED_PER_DRAW;
-  }
-
-  private double allowed(double bound, double largest) {
-    return tolerance * Math.max(Math.abs(bound), largest) + absoluteTolerance;
   }
 
   /** Scales the values to distances, and lists the rows that are not below the threshold. */

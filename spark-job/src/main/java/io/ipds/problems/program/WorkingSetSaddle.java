@@ -31,7 +31,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
    * A point with every G_j there, and the Lagrangian's value and Hessian where it is a response.
    */
   record Point(
-      double[] x, double[] values, double value, double rounding, KktSystems.Curvature curvature) {}
+      double[] x, double[] values, double value, double rounding, KktMatrix.Factored curvature) {}
 
   private final Variables variables;
   private final List<RowSide> sides;
@@ -162,7 +162,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   }
 
   private Point respond(double[] lambda) {
-    KktSystems.Curvature curvature = systems.curvature(lambda);
+    KktMatrix.Factored curvature = systems.curvature(lambda);
     double[] x = systems.minimiser(lambda, curvature);
     List<Rounded> values = evaluate(x);
     Rounded lagrangian = bound.at(x, lambda, values);

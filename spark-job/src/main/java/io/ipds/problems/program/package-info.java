@@ -1,2 +1,2 @@
-/** Strongly convex quadratic programs with very many linear and convex quadratic constraints. */
+/** Linear and convex quadratic programs with very many linear and convex quadratic constraints. */
 package io.ipds.problems.program;

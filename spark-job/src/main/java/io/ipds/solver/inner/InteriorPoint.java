@@ -9,6 +9,12 @@ import java.util.stream.IntStream;
 final class InteriorPoint {
   private static final int MAX_ITERATIONS = 150;
 
+  /** A shorter step makes no progress, and ends the iteration. */
+  private static final double MIN_LENGTH = 1e-12;
+
+  /** A falling multiplier is set to 0 once its gradient term is below this share of its slack. */
+  private static final double NEGLIGIBLE = 1e-6;
+
   private final DualStep problem;
   private final double[] target;
   private final double[] diagonal;
@@ -16,7 +22,11 @@ final class InteriorPoint {
   private final int bounded;
   private final double[] lambda;
   private final double[] slack;
+
+  /** By multiplier: its relative fall in the last step, less that of its slack. */
   private double[] shrinkage;
+
+  /** The multiplier of the simplex's sum. */
   private double price;
 
   /** The share of the starting point's infeasibility that remains. */
@@ -77,27 +87,24 @@ final class InteriorPoint {
               problem.hessian(),
               Doubles.of(size, j -> isBounded(j) ? slack[j] / lambda[j] : 0),
               problem.simplex());
-      Direction affine = direction(system, residual, Doubles.of(size, j -> -lambda[j] * slack[j]));
-      double predictorLength = Math.min(1, longest(affine));
+      double[] products = Mehrotra.predictor(lambda, slack);
+      Direction affine = direction(system, residual, products);
+      double predictorLength = stepLength(1, affine);
       double after =
           Doubles.dot(
               Doubles.plus(lambda, predictorLength, affine.lambda()),
               Doubles.plus(slack, predictorLength, affine.slack()));
-      double centring = bounded == 0 ? 0 : Math.min(1, Math.pow(after / gap, 3)) * gap / bounded;
-      // The second-order term misleads when the predictor could hardly move.
-      double trust = predictorLength < 0.1 ? predictorLength : 1;
+      double aim = bounded == 0 ? 0 : Mehrotra.centring(after, gap) * gap / bounded;
+      double weight = predictorLength < Mehrotra.SHORT_PREDICTOR ? predictorLength : 1;
       Direction step =
           direction(
               system,
               residual,
-              Doubles.of(
-                  size,
-                  j ->
-                      centring
-                          - lambda[j] * slack[j]
-                          - trust * affine.lambda()[j] * affine.slack()[j]));
-      double length = Math.min(1, 0.995 * longest(step));
-      if (!(length > 1e-12) || !Doubles.finite(step.lambda()) || !Doubles.finite(step.slack())) {
+              Mehrotra.corrector(products, aim, weight, affine.lambda(), affine.slack()));
+      double length = stepLength(Mehrotra.TO_BOUNDARY, step);
+      if (!(length > MIN_LENGTH)
+          || !Doubles.finite(step.lambda())
+          || !Doubles.finite(step.slack())) {
         return;
       }
       shrinkage =
@@ -124,17 +131,10 @@ final class InteriorPoint {
         step.price());
   }
 
-  private double longest(Direction step) {
-    double length = Double.POSITIVE_INFINITY;
-    for (int j = 0; j < size; j++) {
-      if (isBounded(j) && step.lambda()[j] < 0) {
-        length = Math.min(length, -lambda[j] / step.lambda()[j]);
-      }
-      if (isBounded(j) && step.slack()[j] < 0) {
-        length = Math.min(length, -slack[j] / step.slack()[j]);
-      }
-    }
-    return length;
+  private double stepLength(double share, Direction step) {
+    return Math.min(
+        Mehrotra.stepLength(share, lambda, step.lambda(), problem.free()),
+        Mehrotra.stepLength(share, slack, step.slack(), problem.free()));
   }
 
   /**
@@ -151,6 +151,7 @@ final class InteriorPoint {
 
   double[] multipliers() {
     return Doubles.of(
-        size, j -> shrinkage[j] > 0 && lambda[j] * diagonal[j] < 1e-6 * slack[j] ? 0 : lambda[j]);
+        size,
+        j -> shrinkage[j] > 0 && lambda[j] * diagonal[j] < NEGLIGIBLE * slack[j] ? 0 : lambda[j]);
   }
 }

@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ipds.linalg.Triplets;
+import io.ipds.solver.Settings;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -23,7 +24,9 @@ class ViolationScanTest {
   }
 
   private static ViolationScan.Found scan(int wanted, ProgramRow... rows) {
-    ViolationScan scan = new ViolationScan(new double[1], wanted, 1e-6, 0, 1);
+    ViolationScan scan =
+        new ViolationScan(
+            new double[1], wanted, Settings.defaults().withAbsoluteTolerance(0), 1, false);
     return Arrays.stream(rows)
         .map(row -> scan.run(List.of(new RowBlock(List.of(row))).iterator()))
         .reduce(scan::merge)
