@@ -35,11 +35,7 @@ public final class BackgroundCall {
     spark = session.sparkContext();
     thread = new Thread(() -> run(session, work), "ipds");
     thread.setDaemon(true);
-  }
-
-  BackgroundCall started() {
     thread.start();
-    return this;
   }
 
   private void run(SparkSession session, Function<JobContext, JsonNode> work) {

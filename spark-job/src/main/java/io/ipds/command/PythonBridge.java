@@ -1,8 +1,6 @@
 package io.ipds.command;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.job.Job;
-import io.ipds.job.JobContext;
 import io.ipds.job.JobFolders;
 import io.ipds.job.JobSolver;
 import io.ipds.job.PathSolver;
@@ -14,7 +12,6 @@ import io.ipds.output.OutputFolder;
 import io.ipds.problems.learning.model.PredictJob;
 import io.ipds.solver.Refusal;
 import java.util.List;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -39,10 +36,6 @@ public final class PythonBridge {
     return new Folder(spark.sparkContext().hadoopConfiguration(), location);
   }
 
-  private BackgroundCall call(Function<JobContext, JsonNode> work) {
-    return new BackgroundCall(spark, work).started();
-  }
-
   /**
    * {@code job} is JSON whose paths are relative to {@code place}. If it is empty, {@code place} is
    * the job file.
@@ -58,7 +51,8 @@ public final class PythonBridge {
 
   public BackgroundCall solve(
       String job, String place, List<String> settings, String output, boolean overwrite) {
-    return call(
+    return new BackgroundCall(
+        spark,
         context ->
             new JobSolver(context, job(job, place, settings)).into(folder(output), overwrite));
   }
@@ -71,7 +65,8 @@ public final class PythonBridge {
       List<String> values,
       String output,
       boolean overwrite) {
-    return call(
+    return new BackgroundCall(
+        spark,
         context ->
             Json.tree(
                 new PathSolver(
@@ -87,12 +82,14 @@ public final class PythonBridge {
   }
 
   public BackgroundCall verify(String output, List<String> settings) {
-    return call(
+    return new BackgroundCall(
+        spark,
         context -> Json.tree(Verifier.run(context, folder(output), settings, ProblemTypes.ALL)));
   }
 
   public BackgroundCall copy(String from, String to, boolean overwrite) {
-    return call(
+    return new BackgroundCall(
+        spark,
         context -> {
           OutputFolder.copy(folder(from), folder(to), overwrite);
           return Json.object();

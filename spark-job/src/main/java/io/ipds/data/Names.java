@@ -39,11 +39,10 @@ public final class Names {
   /** The table's own spelling of a column that a job's key names, if the job may use it. */
   public static String column(String key, String name, StructType schema) {
     String column = spelled(key, name, schema);
-    ColumnMarks.fault(schema.apply(column))
-        .ifPresent(
-            fault -> {
-              throw new Refusal(fault);
-            });
+    Optional<String> fault = ColumnMarks.fault(schema.apply(column));
+    if (fault.isPresent()) {
+      throw new Refusal(fault.get());
+    }
     return column;
   }
 

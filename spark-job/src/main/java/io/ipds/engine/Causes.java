@@ -1,6 +1,7 @@
 package io.ipds.engine;
 
 import io.ipds.solver.Refusal;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 
 /** Finds what really went wrong under the exceptions that Spark wraps around it. */
 public final class Causes {
@@ -16,11 +17,7 @@ public final class Causes {
   }
 
   public static Throwable innermost(Throwable thrown) {
-    Throwable cause = thrown;
-    while (cause.getCause() != null) {
-      cause = cause.getCause();
-    }
-    return cause;
+    return ExceptionUtils.getRootCause(thrown);
   }
 
   /** The first line of the innermost message. */

@@ -140,14 +140,17 @@ final class ExecutorBlockStates<B, S> implements BlockStates<B, S> {
 
       JavaRDD<Part<S>> copy = states.map(part -> part);
       copy.rdd().localCheckpoint();
-      replace("shorten the multipliers' lineage", copy, new Touch<>());
+      replace("shorten the multipliers' lineage", copy, new Collect<>((part, unused) -> {}));
       return;
     }
     Optional<String> old = root;
     String folder = new Path(scratch.get(), "ipds-rows-" + UUID.randomUUID()).toString();
-    save(folder, new Whole<>());
+    save(folder, (UnaryOperator<S> & Serializable) state -> state);
     root = Optional.of(folder);
-    replace("shorten the multipliers' lineage", read(blocks, hadoop, folder), new Touch<>());
+    replace(
+        "shorten the multipliers' lineage",
+        read(blocks, hadoop, folder),
+        new Collect<>((part, unused) -> {}));
     old.ifPresent(this::delete);
   }
 
@@ -162,7 +165,13 @@ final class ExecutorBlockStates<B, S> implements BlockStates<B, S> {
 
   @Override
   public void save(String folder, UnaryOperator<S> part) {
-    rounds.reduce("save the multipliers", states, new Save<>(hadoop, folder, part));
+    HadoopSettings settings = hadoop;
+    rounds.reduce(
+        "save the multipliers",
+        states,
+        new Collect<>(
+            (own, unused) ->
+                StateFiles.write(settings.get(), folder, own.partition, own.states, part)));
   }
 
   @Override
@@ -224,40 +233,6 @@ final class ExecutorBlockStates<B, S> implements BlockStates<B, S> {
     @Override
     public R merge(R earlier, R later) {
       return task.merge(earlier, later);
-    }
-  }
-
-  private record Touch<S>() implements Task<Part<S>, Boolean> {
-    @Override
-    public Boolean run(Iterator<Part<S>> parts) {
-      return parts.hasNext();
-    }
-
-    @Override
-    public Boolean merge(Boolean earlier, Boolean later) {
-      return earlier && later;
-    }
-  }
-
-  private record Whole<S>() implements UnaryOperator<S>, Serializable {
-    @Override
-    public S apply(S state) {
-      return state;
-    }
-  }
-
-  private record Save<S>(HadoopSettings hadoop, String folder, UnaryOperator<S> part)
-      implements Task<Part<S>, Boolean> {
-    @Override
-    public Boolean run(Iterator<Part<S>> parts) {
-      Part<S> own = parts.next();
-      StateFiles.write(hadoop.get(), folder, own.partition, own.states, part);
-      return true;
-    }
-
-    @Override
-    public Boolean merge(Boolean earlier, Boolean later) {
-      return true;
     }
   }
 }

@@ -7,7 +7,6 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import org.apache.spark.Partitioner;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.api.java.function.Function;
@@ -70,7 +69,7 @@ public final class ExecutorShards<B> implements Shards<B> {
         .mapPartitionsWithIndex(
             (index, part) -> Iterators.numbered(part, ((long) index << 32) + index), false)
         .mapToPair(pair -> pair)
-        .repartitionAndSortWithinPartitions(new RoundRobin(partitions))
+        .repartitionAndSortWithinPartitions(new RunPartitioner(partitions, 1))
         .values();
   }
 
@@ -114,24 +113,5 @@ public final class ExecutorShards<B> implements Shards<B> {
     }
     broadcasts.forEach(broadcast -> broadcast.destroy(false));
     broadcasts.clear();
-  }
-
-  private static final class RoundRobin extends Partitioner {
-    private static final long serialVersionUID = 1;
-    private final int count;
-
-    RoundRobin(int count) {
-      this.count = count;
-    }
-
-    @Override
-    public int numPartitions() {
-      return count;
-    }
-
-    @Override
-    public int getPartition(Object key) {
-      return ((Long) key).intValue() % count;
-    }
   }
 }

@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import scala.Tuple2;
+import scala.collection.JavaConverters;
 
 /** The few operations on iterators that packing and rounds need. */
 public final class Iterators {
@@ -71,19 +72,9 @@ public final class Iterators {
     };
   }
 
-  /** Scala's iterator, by the two methods that every version of Scala has. */
+  @SuppressWarnings("deprecation") // Scala 2.12 lacks its successor.
   public static <T> Iterator<T> of(scala.collection.Iterator<T> items) {
-    return new Iterator<>() {
-      @Override
-      public boolean hasNext() {
-        return items.hasNext();
-      }
-
-      @Override
-      public T next() {
-        return items.next();
-      }
-    };
+    return JavaConverters.asJavaIterator(items);
   }
 
   static <T> Iterator<Tuple2<Long, T>> numbered(Iterator<T> items, long first) {

@@ -6,7 +6,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
-import org.apache.spark.Partitioner;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
@@ -121,7 +120,7 @@ final class RoundRunner {
   private static <B, R> JavaRDD<JavaSerialized<R>> mergeNeighbours(
       JavaPairRDD<Long, JavaSerialized<R>> results, int count, Shared<Task<B, R>> shared, int fan) {
     return results
-        .repartitionAndSortWithinPartitions(new Neighbours(count, fan))
+        .repartitionAndSortWithinPartitions(new RunPartitioner((count + fan - 1) / fan, fan))
         .mapPartitions(
             part -> {
               R sum = part.next()._2().get();
@@ -170,27 +169,6 @@ final class RoundRunner {
     @Override
     public T get() {
       return broadcast.value().get();
-    }
-  }
-
-  private static final class Neighbours extends Partitioner {
-    private static final long serialVersionUID = 1;
-    private final int count;
-    private final int fan;
-
-    Neighbours(int count, int fan) {
-      this.count = count;
-      this.fan = fan;
-    }
-
-    @Override
-    public int numPartitions() {
-      return (count + fan - 1) / fan;
-    }
-
-    @Override
-    public int getPartition(Object key) {
-      return (int) ((Long) key / fan);
     }
   }
 

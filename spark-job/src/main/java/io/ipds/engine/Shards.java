@@ -3,7 +3,9 @@ package io.ipds.engine;
 import io.ipds.solver.Budget;
 import io.ipds.solver.Settings;
 import java.io.Serializable;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.function.Function;
@@ -15,6 +17,16 @@ public interface Shards<B> extends AutoCloseable {
 
   /** Runs one round; {@code what} names it in Spark's UI. */
   <R> R reduce(String what, Task<B, R> task);
+
+  /** Passes on any number of small results for one block. */
+  interface Finder<B, T> extends Serializable {
+    void find(B block, Consumer<T> found);
+  }
+
+  /** Runs one round that brings the results to the driver, in the order of the blocks. */
+  default <T> List<T> collect(String what, Finder<B, T> finder) {
+    return reduce(what, new Collect<>(finder));
+  }
 
   /** Runs the rounds that load the blocks, and frees the blocks if those fail. */
   default <T> T loading(Supplier<T> work) {

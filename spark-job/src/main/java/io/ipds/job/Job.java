@@ -1,7 +1,5 @@
 package io.ipds.job;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.DataFile;
@@ -12,17 +10,15 @@ import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.commons.codec.digest.DigestUtils;
 
 /**
  * A job with every key read and checked. Nothing has been loaded yet.
@@ -152,12 +148,6 @@ public record Job(
     if (!withLimits) {
       ((ObjectNode) job.get("solver")).remove(LIMITS);
     }
-    try {
-      return HexFormat.of()
-          .formatHex(
-              MessageDigest.getInstance("SHA-256").digest((job + dataIdentity).getBytes(UTF_8)));
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException(e);
-    }
+    return DigestUtils.sha256Hex(job + dataIdentity);
   }
 }

@@ -24,7 +24,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Runs a job into an output folder, or finds that an earlier run has done so. */
-public final class JobSolver {
+public record JobSolver(JobContext context, Job job) {
   /** The files that every kind of problem writes. */
   private static final List<String> COMMON_FILES =
       List.of(ResultFile.NAME, Report.NAME, StateFile.NAME, CsvFile.TRACE);
@@ -34,14 +34,6 @@ public final class JobSolver {
    * from.
    */
   static final String STARTED_FROM = "startedFrom";
-
-  private final JobContext context;
-  private final Job job;
-
-  public JobSolver(JobContext context, Job job) {
-    this.context = context;
-    this.job = job;
-  }
 
   /** Loads the data, which checks it, and returns what a solve would work with. */
   public Map<String, Object> dryRun() {

@@ -2,10 +2,12 @@ package io.ipds.linalg;
 
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -63,6 +65,24 @@ public final class Triplets implements Serializable {
       diagonal[rows[k]] += rows[k] == columns[k] ? values[k] : 0;
     }
     return diagonal;
+  }
+
+  /** The rows that have an entry other than 0, in order, each with such entries by column. */
+  public Collection<Map<Integer, Double>> byRow() {
+    Map<Integer, Map<Integer, Double>> byRow = new TreeMap<>();
+    for (int k = 0; k < count; k++) {
+      if (values[k] != 0) {
+        byRow
+            .computeIfAbsent(rows[k], j -> new TreeMap<>())
+            .merge(columns[k], values[k], Double::sum);
+      }
+      if (values[k] != 0 && rows[k] != columns[k]) {
+        byRow
+            .computeIfAbsent(columns[k], j -> new TreeMap<>())
+            .merge(rows[k], values[k], Double::sum);
+      }
+    }
+    return byRow.values();
   }
 
   /**

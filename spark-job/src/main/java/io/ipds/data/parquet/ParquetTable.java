@@ -29,7 +29,9 @@ import org.apache.spark.sql.types.StructType;
  * One Parquet file, or a flat folder of them, whose columns are all numbers, booleans or text. It
  * gives the same rows in the same partitions as Spark SQL, which reads every other Parquet table.
  */
-public final class ParquetTable implements Table {
+public record ParquetTable(
+    LazySpark spark, List<DataFile> files, StructType schema, Supplier<Table> throughSparkSql)
+    implements Table {
   /**
    * A Spark setting with such a prefix may change how files are read, so Spark SQL must read them.
    */
@@ -37,19 +39,6 @@ public final class ParquetTable implements Table {
       Stream.of("files.", "parquet.", "sources.", "extensions", "caseSensitive", "leafNode")
           .map(name -> "spark.sql." + name)
           .toList();
-
-  private final LazySpark spark;
-  private final List<DataFile> files;
-  private final StructType schema;
-  private final Supplier<Table> throughSparkSql;
-
-  private ParquetTable(
-      LazySpark spark, List<DataFile> files, StructType schema, Supplier<Table> throughSparkSql) {
-    this.spark = spark;
-    this.files = files;
-    this.schema = schema;
-    this.throughSparkSql = throughSparkSql;
-  }
 
   /** Empty unless the source is that plain. {@code throughSparkSql} opens it through Spark SQL. */
   public static Optional<Table> open(
@@ -100,11 +89,6 @@ public final class ParquetTable implements Table {
               status.getPath().toString(), status.getLen(), status.getModificationTime(), false));
     }
     return files;
-  }
-
-  @Override
-  public StructType schema() {
-    return schema;
   }
 
   @Override

@@ -7,6 +7,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.StructType;
@@ -77,7 +78,19 @@ record CsvParser(
 
   @Override
   public Iterator<Object> forScan(Lines lines, StructType columns) {
-    return TextRows.until(lines, () -> new CsvBatches(this, lines, columns)::next, batch -> batch);
+    // A column that comes from the folders is filled both times.
+    List<SpelledNumbers> keptTwice =
+        IntStream.range(1, kept.length)
+            .filter(k -> kept[k] == kept[k - 1] && kept[k] < names.size())
+            .mapToObj(k -> new SpelledNumbers(cells, columns.fields()[k - 1].name(), k - 1))
+            .toList();
+    return TextRows.until(
+        lines,
+        () -> new CsvBatches(this, lines, columns)::next,
+        batch -> {
+          keptTwice.forEach(column -> column.fill(batch));
+          return batch;
+        });
   }
 
   private void skipHeader(Lines lines, CsvRecords records) {

@@ -288,10 +288,9 @@ public final class CsvTable extends TextTable {
             columns.stream()
                 .map(kept -> field(kept.name(), !kept.type().isText()))
                 .toArray(StructField[]::new)),
-        new SpelledNumbers(
-            layout.keeping(
-                columns.stream().mapToInt(Kept::column).toArray(),
-                columns.stream().map(Kept::type).toArray(CsvParser.Type[]::new))));
+        layout.keeping(
+            columns.stream().mapToInt(Kept::column).toArray(),
+            columns.stream().map(Kept::type).toArray(CsvParser.Type[]::new)));
   }
 
   @Override

@@ -218,7 +218,12 @@ final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, double[]>
   /** In the norm 2 alpha mean |v|^2. A kernel's entries, like M's, bound its eigenvalues. */
   @Override
   public Constants constants() {
-    double largest = samples.reduce("bound the kernels", new SampleSubproblems.Largest());
+    double largest =
+        samples
+            .<Double>collect(
+                "bound the kernels", (sample, found) -> found.accept(Doubles.maxAbs(sample.kernel)))
+            .stream()
+            .reduce(0.0, Math::max);
     double cross = 2 * largest * spec.c() * Math.sqrt(size);
     return new Constants(
         (2 * (size * largest + spec.alpha()) + 2 * cross * cross / spec.l2()) / (2 * spec.alpha()),

@@ -13,7 +13,6 @@ import io.ipds.solver.inner.Subproblem;
 import io.ipds.solver.inner.Tangent;
 import java.util.Arrays;
 import java.util.Optional;
-import java.util.OptionalDouble;
 import java.util.function.BooleanSupplier;
 
 /**
@@ -53,14 +52,7 @@ final class Projection {
             : Doubles.of(penalty.l1().length, j -> j < size ? 1 - target[j * (size + 1)] : 0);
     Search search = new Search(target);
     Subproblem<Tangent> problem =
-        new Subproblem<>(
-            search::at,
-            Stripes.whole(search::at),
-            penalty.term(),
-            0,
-            start,
-            OptionalDouble.empty(),
-            Double.POSITIVE_INFINITY);
+        new Subproblem<>(search::at, Stripes.whole(search::at), penalty.term(), 0, start);
     new QuasiNewton(penalty)
         .minimize(
             problem,

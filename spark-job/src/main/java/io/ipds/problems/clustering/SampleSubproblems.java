@@ -1,8 +1,6 @@
 package io.ipds.problems.clustering;
 
-import io.ipds.engine.Iterators;
 import io.ipds.engine.SumTask;
-import io.ipds.engine.Task;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
 import io.ipds.prox.L1Box;
@@ -165,22 +163,6 @@ final class SampleSubproblems {
     @Override
     public long carried() {
       return 3L * matrix.length + 2L * v.length;
-    }
-  }
-
-  /** The largest entry of any kernel. */
-  record Largest() implements Task<Sample, Double> {
-    @Override
-    public Double run(Iterator<Sample> samples) {
-      return Iterators.toList(samples).stream()
-          .mapToDouble(sample -> Doubles.maxAbs(sample.kernel))
-          .max()
-          .orElse(0);
-    }
-
-    @Override
-    public Double merge(Double earlier, Double later) {
-      return Math.max(earlier, later);
     }
   }
 }

@@ -3,11 +3,11 @@ package io.ipds.problems.custom;
 import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Iterators;
 import io.ipds.engine.Shards;
-import io.ipds.engine.Task;
 import io.ipds.solver.Budget;
 import io.ipds.solver.Settings;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
@@ -37,6 +37,8 @@ record ComponentBundles<T>(Shards<ComponentBundles.Bundle<T>> shards, long[] sta
     }
   }
 
+  private record Size(int partition, int items, long bytes) implements Serializable {}
+
   /** Visits an object with its number. */
   interface Visitor<T> {
     void visit(long number, T item);
@@ -45,13 +47,21 @@ record ComponentBundles<T>(Shards<ComponentBundles.Bundle<T>> shards, long[] sta
   static <T> ComponentBundles<T> load(JavaRDD<T> items, Settings.Placement placement) {
     ExecutorShards<Bundle<T>> cached =
         new ExecutorShards<>(items.mapPartitionsWithIndex(ComponentBundles::bundle, false));
-    List<long[]> sizes =
-        cached.loading(() -> cached.reduce("load the components", new Measure<>()));
-    long[] starts = new long[sizes.size() + 1];
-    for (int p = 0; p < sizes.size(); p++) {
-      starts[p + 1] = starts[p] + sizes.get(p)[0];
-    }
-    long bytes = sizes.stream().mapToLong(size -> size[1]).sum();
+    List<Size> sizes =
+        cached.loading(
+            () ->
+                cached.collect(
+                    "load the components",
+                    (bundle, found) ->
+                        found.accept(
+                            new Size(
+                                bundle.partition,
+                                bundle.items.size(),
+                                SizeEstimator.estimate(bundle)))));
+    long[] starts = new long[cached.rdd().getNumPartitions() + 1];
+    sizes.forEach(size -> starts[size.partition() + 1] += size.items());
+    Arrays.parallelPrefix(starts, Long::sum);
+    long bytes = sizes.stream().mapToLong(Size::bytes).sum();
     return new ComponentBundles<>(cached.place(placement, bytes), starts, bytes);
   }
 
@@ -68,25 +78,6 @@ record ComponentBundles<T>(Shards<ComponentBundles.Bundle<T>> shards, long[] sta
               ? Optional.empty()
               : Optional.of(new Bundle<>(partition, offset[0] - some.size(), some));
         });
-  }
-
-  private record Measure<T>() implements Task<Bundle<T>, List<long[]>> {
-    @Override
-    public List<long[]> run(Iterator<Bundle<T>> bundles) {
-      long[] size = new long[2];
-      bundles.forEachRemaining(
-          bundle -> {
-            size[0] += bundle.items.size();
-            size[1] += SizeEstimator.estimate(bundle);
-          });
-      return new ArrayList<>(List.of(size));
-    }
-
-    @Override
-    public List<long[]> merge(List<long[]> earlier, List<long[]> later) {
-      earlier.addAll(later);
-      return earlier;
-    }
   }
 
   /** See {@link Shards#forSolve}. */

@@ -23,26 +23,10 @@ public interface Objective {
   /** (mu / 2) |x - centre|^2. */
   static Objective ridge(double mu, double[] centre) {
     double[] fixed = centre.clone();
-    return new Objective() {
-      @Override
-      public double value(double[] x) {
-        return mu / 2 * Math.pow(Doubles.norm(Doubles.minus(x, fixed)), 2);
-      }
-
-      @Override
-      public double[] gradient(double[] x) {
-        return Doubles.times(mu, Doubles.minus(x, fixed));
-      }
-
-      @Override
-      public double modulus() {
-        return mu;
-      }
-
-      @Override
-      public OptionalDouble smoothness() {
-        return OptionalDouble.of(mu);
-      }
-    };
+    return new FunctionObjective(
+        x -> mu / 2 * Math.pow(Doubles.norm(Doubles.minus(x, fixed)), 2),
+        x -> Doubles.times(mu, Doubles.minus(x, fixed)),
+        mu,
+        OptionalDouble.of(mu));
   }
 }

@@ -13,47 +13,32 @@ import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
-import org.apache.spark.api.java.JavaSparkContext;
 
 /** A sampled problem, ready to draw samples on the executors. */
 final class PreparedSampler implements PreparedProblem {
 
-  private final JavaSparkContext spark;
-  private final SaddleDefinition definition;
-  private final Sampler<? extends Component> sampler;
-  private final long samples;
-  private final SampledProblem.Approach approach;
+  private final SampledProblem problem;
   private final Settings.Placement placement;
   private final Shards<Integer> lanes;
 
-  PreparedSampler(
-      JavaSparkContext spark,
-      SaddleDefinition definition,
-      Sampler<? extends Component> sampler,
-      long samples,
-      SampledProblem.Approach approach,
-      Settings.Placement placement) {
-    this.spark = spark;
-    this.definition = definition;
-    this.sampler = sampler;
-    this.samples = samples;
-    this.approach = approach;
+  PreparedSampler(SampledProblem problem, Settings.Placement placement) {
+    this.problem = problem;
     this.placement = placement;
     // Drawing takes no memory, so many samples stand in for large data.
     lanes =
         new ExecutorShards<>(lanes())
-            .place(placement, placement == Settings.Placement.AUTO ? samples : 0);
+            .place(placement, placement == Settings.Placement.AUTO ? problem.samples : 0);
   }
 
   private JavaRDD<Integer> lanes() {
-    return spark.parallelize(
+    return problem.spark.parallelize(
         IntStream.range(0, FreshCoupling.LANES).boxed().toList(),
-        Math.min(FreshCoupling.LANES, spark.defaultParallelism()));
+        Math.min(FreshCoupling.LANES, problem.spark.defaultParallelism()));
   }
 
   @Override
   public long size() {
-    return samples;
+    return problem.samples;
   }
 
   @Override
@@ -68,29 +53,32 @@ final class PreparedSampler implements PreparedProblem {
 
   @Override
   public Domain domain() {
-    return definition.primal().domain();
+    return problem.definition.primal().domain();
   }
 
   @Override
   public CustomResult solve(SolveContext context, Optional<Snapshot> start) {
     SplittableRandom seeds = new SplittableRandom(context.settings().seed());
     Route route =
-        approach == SampledProblem.Approach.SAMPLE_AVERAGE
+        problem.approach == SampledProblem.Approach.SAMPLE_AVERAGE
             ? Route.SAMPLE_AVERAGE
             : Route.STOCHASTIC_APPROXIMATION;
     // For stochastic approximation a small stored sample gives the start and the constants.
     long stored =
-        route == Route.SAMPLE_AVERAGE ? samples : Math.max(200, Math.min(5000, samples / 200));
+        route == Route.SAMPLE_AVERAGE
+            ? problem.samples
+            : Math.max(200, Math.min(5000, problem.samples / 200));
     try (ComponentBundles<Component> drawn =
         ComponentBundles.load(drawn(seeds.nextLong(), stored), placement)) {
-      FreshCoupling fresh = new FreshCoupling(lanes, sampler, seeds, context.budget(), samples);
-      return new SampledStages(definition, fresh, samples, context)
+      FreshCoupling fresh =
+          new FreshCoupling(lanes, problem.sampler, seeds, context.budget(), problem.samples);
+      return new SampledStages(problem.definition, fresh, problem.samples, context)
           .solve(drawn.forSolve(context.budget()), route, start);
     }
   }
 
   private JavaRDD<Component> drawn(long seed, long count) {
-    Sampler<? extends Component> own = sampler;
+    Sampler<? extends Component> own = problem.sampler;
     return lanes().flatMap(lane -> FreshCoupling.draw(own, seed, lane, count));
   }
 

@@ -56,27 +56,7 @@ record SaddleDefinition(
   /** The same, with f's smoothness stated. */
   SaddleDefinition withSmoothObjective(double smoothness) {
     Objective stated =
-        new Objective() {
-          @Override
-          public double value(double[] x) {
-            return f.value(x);
-          }
-
-          @Override
-          public double[] gradient(double[] x) {
-            return f.gradient(x);
-          }
-
-          @Override
-          public double modulus() {
-            return f.modulus();
-          }
-
-          @Override
-          public OptionalDouble smoothness() {
-            return OptionalDouble.of(smoothness);
-          }
-        };
+        new FunctionObjective(f::value, f::gradient, f.modulus(), OptionalDouble.of(smoothness));
     return new SaddleDefinition(stated, primal, dual, linear, concavity, constraints);
   }
 

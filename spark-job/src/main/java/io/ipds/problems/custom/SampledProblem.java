@@ -23,11 +23,11 @@ public final class SampledProblem extends Problem {
     SAMPLE_AVERAGE
   }
 
-  private final JavaSparkContext spark;
-  private final SaddleDefinition definition;
-  private final Sampler<? extends Component> sampler;
-  private final long samples;
-  private final Approach approach;
+  final JavaSparkContext spark;
+  final SaddleDefinition definition;
+  final Sampler<? extends Component> sampler;
+  final long samples;
+  final Approach approach;
 
   private SampledProblem(
       JavaSparkContext spark,
@@ -111,6 +111,6 @@ public final class SampledProblem extends Problem {
   @Override
   PreparedProblem load(Settings.Placement placement) {
     definition.requireBoundedDual();
-    return new PreparedSampler(spark, definition, sampler, samples, approach, placement);
+    return new PreparedSampler(this, placement);
   }
 }

@@ -26,7 +26,6 @@ import java.util.Arrays;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
-import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
@@ -72,6 +71,13 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
     }
   }
 
+  /** What the proximal stages of one solve have in common. */
+  private record Common(
+      SaddleDefinition definition,
+      Coupling coupling,
+      SolveContext context,
+      Certificate certificate) {}
+
   private final SaddleDefinition definition;
 
   /**
@@ -98,30 +104,20 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
       Snapshot first,
       double[] centre) {
     this(
-        definition,
+        new Common(definition, coupling, context, new Certificate(context.settings())),
         definition.f(),
-        coupling,
-        context,
-        new Certificate(context.settings()),
         subsolvers,
         first,
         centre);
   }
 
   private VectorSaddle(
-      SaddleDefinition definition,
-      Objective f,
-      Coupling coupling,
-      SolveContext context,
-      Certificate certificate,
-      Subsolvers subsolvers,
-      Snapshot first,
-      double[] centre) {
-    this.definition = definition;
+      Common common, Objective f, Subsolvers subsolvers, Snapshot first, double[] centre) {
+    definition = common.definition();
+    coupling = common.coupling();
+    context = common.context();
+    certificate = common.certificate();
     this.f = f;
-    this.coupling = coupling;
-    this.context = context;
-    this.certificate = certificate;
     this.subsolvers = subsolvers;
     this.first = first;
     infeasibility =
@@ -172,11 +168,8 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
    */
   VectorSaddle proximal(double weight, Snapshot from) {
     return new VectorSaddle(
-        definition,
-        new ProximalObjective(definition.f(), weight, from.x()),
-        coupling,
-        context,
-        certificate,
+        new Common(definition, coupling, context, certificate),
+        FunctionObjective.proximal(definition.f(), weight, from.x()),
         Subsolvers.of(definition, context.settings()),
         from,
         from.multipliers());
@@ -290,14 +283,15 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
         };
     Subproblem<Tangent> problem =
         new Subproblem<>(
-            smooth,
-            stripes(
-                known, (i, lambda) -> Doubles.times(-1, coupling.stripe(i, false, x.x, lambda))),
-            definition.dual(),
-            rho,
-            centre,
-            total(known),
-            Double.POSITIVE_INFINITY);
+                smooth,
+                Stripes.of(
+                    coupling.stripes(),
+                    known,
+                    (i, lambda) -> Doubles.times(-1, coupling.stripe(i, false, x.x, lambda))),
+                definition.dual(),
+                rho,
+                centre)
+            .withConstants(total(known), Double.POSITIVE_INFINITY);
     if (isFinished()) {
       return lastResponse;
     }
@@ -332,15 +326,18 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
             .filter(Doubles::finite);
     Subproblem<Tangent> problem =
         new Subproblem<>(
-            smooth,
-            stripes(
-                known,
-                (i, x) -> Doubles.plus(coupling.stripe(i, true, x, lambda), share, rest.apply(x))),
-            definition.primal(),
-            mu,
-            warm.x,
-            total(known),
-            definition.primal().distance().reach(definition.primal().domain(), warm.x));
+                smooth,
+                Stripes.of(
+                    coupling.stripes(),
+                    known,
+                    (i, x) ->
+                        Doubles.plus(coupling.stripe(i, true, x, lambda), share, rest.apply(x))),
+                definition.primal(),
+                mu,
+                warm.x)
+            .withConstants(
+                total(known),
+                definition.primal().distance().reach(definition.primal().domain(), warm.x));
     double h = definition.dual().value(lambda);
     Solution<Tangent> solution =
         subsolvers
@@ -360,26 +357,6 @@ final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
 
   private static OptionalDouble total(Optional<double[]> constants) {
     return constants.stream().mapToDouble(Doubles::sum).findFirst();
-  }
-
-  private Stripes stripes(
-      Optional<double[]> constants, BiFunction<Integer, double[], double[]> gradient) {
-    return new Stripes() {
-      @Override
-      public int count() {
-        return coupling.stripes();
-      }
-
-      @Override
-      public double[] gradient(int i, double[] u) {
-        return gradient.apply(i, u);
-      }
-
-      @Override
-      public Optional<double[]> smoothness() {
-        return constants;
-      }
-    };
   }
 
   private Tangent certified(RoundedTangent inX, double[] lambda) {

@@ -5,7 +5,6 @@ import io.ipds.linalg.Rounded;
 import io.ipds.prox.Domain;
 import io.ipds.prox.PenalizedDomain;
 import io.ipds.prox.Penalty;
-import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Saddle;
@@ -21,6 +20,7 @@ import io.ipds.solver.inner.Subsolver;
 import io.ipds.solver.inner.Tangent;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import java.util.function.Function;
@@ -116,8 +116,7 @@ final class AllRowsSaddle implements Saddle<AllRowsSaddle.Point, double[]> {
 
   private Point evaluate(double[] x, double value, double error) {
     RowOracles.Values rows = oracles.values(x);
-    certificate.offer(
-        new Candidate(x, program.variables().objective(x), rows.violations(), new double[0]));
+    certificate.offer(program.variables().candidate(x, rows.violations()));
     return new Point(x, rows, value, error);
   }
 
@@ -159,30 +158,18 @@ final class AllRowsSaddle implements Saddle<AllRowsSaddle.Point, double[]> {
         };
     int count = context.settings().stripes() > 0 ? context.settings().stripes() : 8;
     Stripes stripes =
-        new Stripes() {
-          @Override
-          public int count() {
-            return count;
-          }
-
-          @Override
-          public double[] gradient(int i, double[] x) {
-            double[] ofObjective = Doubles.minus(variables.linear(), convexPart.apply(x));
-            variables.quadratic().addTimes(ofObjective, 1, x);
-            return Doubles.plus(
-                oracles.sums(x, lambda, i, count).plainGradient(), 1.0 / count, ofObjective);
-          }
-        };
+        Stripes.of(
+            count,
+            Optional.empty(),
+            (i, x) -> {
+              double[] ofObjective = Doubles.minus(variables.linear(), convexPart.apply(x));
+              variables.quadratic().addTimes(ofObjective, 1, x);
+              return Doubles.plus(
+                  oracles.sums(x, lambda, i, count).plainGradient(), 1.0 / count, ofObjective);
+            });
     Solution<Tangent> solution =
         subsolver.minimize(
-            new Subproblem<>(
-                smooth,
-                stripes,
-                box,
-                modulus,
-                warm.x(),
-                OptionalDouble.empty(),
-                Double.POSITIVE_INFINITY),
+            new Subproblem<>(smooth, stripes, box, modulus, warm.x()),
             smooth.apply(warm.x()),
             new StopCondition(gamma, cutoff, this::isFinished));
     double[] x = solution.at().point();

@@ -21,7 +21,12 @@ import java.util.stream.IntStream;
  * so G(x) - |grad G(x)| (R + |x|) > 0 rules out every point of norm up to R. A large R only
  * suggests a conflict, and {@link FarkasProof} decides.
  */
-final class ConflictDetector {
+record ConflictDetector(
+    int size,
+    List<RowSide> sides,
+    Settings settings,
+    WorkingSetMonitor monitor,
+    Function<RowSide, String> names) {
   /**
    * A proof is tried once R is this many times the size of the point and of the conflicting rows'
    * bounds.
@@ -29,25 +34,6 @@ final class ConflictDetector {
   private static final double RADIUS_FACTOR = 1e6;
 
   private static final double CANCELLATION = 1e-11;
-
-  private final int size;
-  private final List<RowSide> sides;
-  private final Settings settings;
-  private final WorkingSetMonitor monitor;
-  private final Function<RowSide, String> names;
-
-  ConflictDetector(
-      int size,
-      List<RowSide> sides,
-      Settings settings,
-      WorkingSetMonitor monitor,
-      Function<RowSide, String> names) {
-    this.size = size;
-    this.sides = sides;
-    this.settings = settings;
-    this.monitor = monitor;
-    this.names = names;
-  }
 
   /** Tries the multipliers' last change, which is where they are heading. */
   void consider(double[] x, double[] values, double[] lambda, DualStep step) {
@@ -112,9 +98,7 @@ final class ConflictDetector {
       RowSide side = sides.get(j);
       RowSide.Gradient own = side.gradient(x);
       own.addTo(gradient, y[j]);
-      for (int k = 0; k < own.index().length; k++) {
-        terms[own.index()[k]] += Math.abs(y[j] * own.value()[k]);
-      }
+      own.addSizesTo(terms, y[j]);
       Triplets p = side.row().curvature();
       for (int k = 0; k < p.count(); k++) {
         curved[p.row(k)] = true;

@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.util.ArrayData;
@@ -121,14 +122,11 @@ final class ConstraintPacker implements Scan.Packer<RowBlock> {
             curvature(row),
             bound(row, "lower", Double.NEGATIVE_INFINITY),
             bound(row, "upper", Double.POSITIVE_INFINITY));
-    built
-        .nonConvexity()
-        .ifPresent(
-            why -> {
-              throw refuse(
-                  "q_values",
-                  (built.name().isEmpty() ? "" : "in '" + Names.brief(built.name()) + "', ") + why);
-            });
+    Optional<String> fault = built.nonConvexity();
+    if (fault.isPresent()) {
+      String place = built.name().isEmpty() ? "" : "in '" + Names.brief(built.name()) + "', ";
+      throw refuse("q_values", place + fault.get());
+    }
     waiting.add(built);
     entries += built.index().length + built.curvature().count();
     number++;

@@ -1,6 +1,5 @@
 package io.ipds.problems.program;
 
-import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -11,25 +10,16 @@ import java.util.stream.IntStream;
  * diagonal.
  */
 final class LagrangianBound {
-  private final Variables variables;
-  private final List<RowSide> sides;
-
-  /** mu times Q's diagonal. */
-  private final double[] convexity;
-
-  /** {@code modulus} is that of {@link Convexity}. */
-  LagrangianBound(Variables variables, double modulus, List<RowSide> sides) {
-    this.variables = variables;
-    this.sides = sides;
-    convexity = Doubles.times(modulus, variables.quadratic().diagonal(variables.count()));
-  }
+  private LagrangianBound() {}
 
   /**
    * The Lagrangian at x. Its error includes how far x may be from the minimum. {@code values} has
    * each side's G at x.
    */
-  Rounded at(double[] x, double[] lambda, List<Rounded> values) {
-    LagrangianSums sums = new LagrangianSums(x.length).withObjective(variables, x);
+  static Rounded at(
+      Program program, List<RowSide> sides, double[] x, double[] lambda, List<Rounded> values) {
+    double[] convexity = program.convexity().floor();
+    LagrangianSums sums = new LagrangianSums(x.length).withObjective(program.variables(), x);
     IntStream.range(0, lambda.length)
         .forEach(j -> sums.add(sides.get(j), lambda[j], values.get(j), x));
     double fall = 0;

@@ -122,7 +122,7 @@ final class LeastViolation {
   private Candidate evaluate() {
     double[] x =
         program.variables().clip(Arrays.copyOf(newton.point(), program.variables().count()));
-    return program.candidate(sides, x, sides.stream().map(side -> side.at(x)).toList(), context);
+    return program.candidate(sides, x, RowSide.values(sides, x), context);
   }
 
   /** By side of the working set; 0 for the variables' bounds. */
@@ -188,10 +188,7 @@ final class LeastViolation {
       for (int k = 0; k < y.length; k++) {
         if (y[k] != 0) {
           sides.get(k).addGradient(gradient, y[k], x);
-          RowSide.Gradient own = sides.get(k).gradient(x);
-          for (int at = 0; at < own.index().length; at++) {
-            terms[own.index()[at]] += Math.abs(y[k] * own.value()[at]);
-          }
+          sides.get(k).gradient(x).addSizesTo(terms, y[k]);
         }
       }
       if (!dropUnanswered(y, gradient, terms)) {
@@ -217,9 +214,7 @@ final class LeastViolation {
     boolean dropped = false;
     for (int k = 0; k < y.length; k++) {
       RowSide side = sides.get(k);
-      for (int at = 0;
-          at < side.row().index().length && y[k] != 0 && side.row().curvature().count() == 0;
-          at++) {
+      for (int at = 0; at < side.row().index().length && y[k] != 0 && side.row().isLinear(); at++) {
         int j = side.row().index()[at];
         double slope = gradient[j].value();
         double own = y[k] * side.sign() * side.row().value()[at];

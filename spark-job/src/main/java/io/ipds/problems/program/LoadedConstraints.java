@@ -38,27 +38,11 @@ record LoadedConstraints(Shards<RowBlock> blocks, Size size) implements AutoClos
    * CSV table row by row, and so counted only these.
    */
   long sparseEntries() {
-    return blocks.reduce("count the coefficients", new CountSparseEntries());
-  }
-
-  private record CountSparseEntries() implements Task<RowBlock, Long> {
-    @Override
-    public Long run(Iterator<RowBlock> blocks) {
-      long count = 0;
-      while (blocks.hasNext()) {
-        RowBlock block = blocks.next();
-        for (int i = 0; i < block.rows(); i++) {
-          ProgramRow row = block.row(i);
-          count += row.index().length + row.curvature().count();
-        }
-      }
-      return count;
-    }
-
-    @Override
-    public Long merge(Long earlier, Long later) {
-      return earlier + later;
-    }
+    return blocks
+        .<Long>collect(
+            "count the coefficients", (block, found) -> found.accept(block.sparseEntries()))
+        .stream()
+        .reduce(0L, Long::sum);
   }
 
   private record Measure() implements Task<RowBlock, Size> {

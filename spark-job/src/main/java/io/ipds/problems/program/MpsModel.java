@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 
@@ -118,14 +119,13 @@ final class MpsModel {
             ProgramRow.curvature(draft.products),
             ProgramRow.lowerBound(draft.type == 'R' ? draft.lower : low),
             ProgramRow.upperBound(draft.type == 'R' ? draft.upper : high));
-    if (!Doubles.finite(row.value()) || !Doubles.finite(row.curvature().values())) {
-      throw new Refusal(draft.place + ", row '" + Names.brief(name) + "': " + OVERFLOW);
+    Optional<String> fault =
+        Doubles.finite(row.value()) && Doubles.finite(row.curvature().values())
+            ? row.nonConvexity()
+            : Optional.of(OVERFLOW);
+    if (fault.isPresent()) {
+      throw new Refusal(draft.place + ", row '" + Names.brief(name) + "': " + fault.get());
     }
-    row.nonConvexity()
-        .ifPresent(
-            why -> {
-              throw new Refusal(draft.place + ", row '" + Names.brief(name) + "': " + why);
-            });
     return row;
   }
 }

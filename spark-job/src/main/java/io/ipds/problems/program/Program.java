@@ -1,6 +1,5 @@
 package io.ipds.problems.program;
 
-import io.ipds.engine.Task;
 import io.ipds.linalg.Rounded;
 import io.ipds.linalg.SparseLdl;
 import io.ipds.problems.ConstraintValue;
@@ -9,8 +8,6 @@ import io.ipds.solver.Refusal;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
 import io.ipds.solver.Violations;
-import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -20,7 +17,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A loaded program whose objective is convex. Solving does not change it. */
-final class Program {
+record Program(Variables variables, Convexity convexity, LoadedConstraints constraints) {
 
   /**
    * One side of a row, or of a variable's bounds, at the answer.
@@ -43,15 +40,9 @@ final class Program {
   /** An earlier point, and its multipliers by {@link Price#key}. */
   record WarmStart(double[] x, Map<String, Double> multipliers) {}
 
-  private final Variables variables;
-  private final LoadedConstraints constraints;
-  private final Convexity convexity;
-
-  /** Refuses an objective that is not convex. */
+  /** Refuses an objective that is not convex, before the constraints are loaded. */
   Program(Variables variables, Supplier<LoadedConstraints> loader) {
-    this.variables = variables;
-    convexity = guarded(() -> Convexity.of(variables));
-    constraints = loader.get();
+    this(variables, guarded(() -> Convexity.of(variables)), loader.get());
   }
 
   private static <T> T guarded(Supplier<T> work) {
@@ -63,10 +54,6 @@ final class Program {
               + e.getMessage()
               + ". Give the driver more memory");
     }
-  }
-
-  LoadedConstraints constraints() {
-    return constraints;
   }
 
   /**
@@ -82,21 +69,16 @@ final class Program {
     return guarded(() -> new ProgramSolver(this, context).solve(warm));
   }
 
-  Variables variables() {
-    return variables;
-  }
-
-  Convexity convexity() {
-    return convexity;
-  }
-
   String name(ProgramRow row) {
     return row.isVariableBound()
         ? "variable " + variables.names().get((int) (-1 - row.id()))
         : nameOf(row.name(), number(row));
   }
 
-  /** A point on some sides, whose G there are these values. It charges for reading their rows. */
+  /**
+   * The point x, judged on these sides alone. {@code values} has each side's G at x. The budget is
+   * charged for their rows.
+   */
   Candidate candidate(List<RowSide> sides, double[] x, List<Rounded> values, SolveContext context) {
     Violations violations = new Violations();
     long read = 0;
@@ -106,7 +88,7 @@ final class Program {
       read += row.isVariableBound() || (k > 0 && sides.get(k - 1).row().id() == row.id()) ? 0 : 1;
     }
     context.budget().chargeRead(read, Math.max(1, constraints.size().rows()), true, true);
-    return new Candidate(x, variables.objective(x), violations, new double[0]);
+    return variables.candidate(x, violations);
   }
 
   String describe(RowSide side) {
@@ -140,38 +122,24 @@ final class Program {
 
   /** The rows, and the variables' bounds, that have one of these {@link #name}s. */
   List<ProgramRow> rowsNamed(Set<String> names) {
+    LoadedConstraints.Size size = constraints.size();
     return Stream.concat(
             variables.boundRows().stream().filter(row -> names.contains(name(row))),
             constraints
                 .blocks()
-                .reduce("find the listed rows", new FindNamed(names, constraints.size()))
+                .<ProgramRow>collect(
+                    "find the listed rows",
+                    (block, found) -> {
+                      long first = size.number(block.first);
+                      IntStream.range(0, block.rows())
+                          .filter(i -> names.contains(nameOf(block.name(i), first + i)))
+                          .forEach(i -> found.accept(block.row(i)));
+                    })
                 .stream())
         .toList();
   }
 
   private static String nameOf(String given, long number) {
     return given.isEmpty() ? "row " + (1 + number) : given;
-  }
-
-  private record FindNamed(Set<String> names, LoadedConstraints.Size size)
-      implements Task<RowBlock, List<ProgramRow>> {
-    @Override
-    public List<ProgramRow> run(Iterator<RowBlock> blocks) {
-      List<ProgramRow> found = new ArrayList<>();
-      blocks.forEachRemaining(
-          block -> {
-            long first = size.number(block.first);
-            IntStream.range(0, block.rows())
-                .filter(i -> names.contains(nameOf(block.name(i), first + i)))
-                .forEach(i -> found.add(block.row(i)));
-          });
-      return found;
-    }
-
-    @Override
-    public List<ProgramRow> merge(List<ProgramRow> earlier, List<ProgramRow> later) {
-      earlier.addAll(later);
-      return earlier;
-    }
   }
 }

@@ -75,11 +75,8 @@ final class ProgramAudit {
     }
 
     ViolationScan scan = new ViolationScan(x, 4, audit.settings(), 1, false);
-    return new Candidate(
-        x,
-        variables.objective(x),
-        program.constraints().blocks().reduce("evaluate every constraint", scan).violations,
-        new double[0]);
+    return variables.candidate(
+        x, program.constraints().blocks().reduce("evaluate every constraint", scan).violations);
   }
 
   private static Stream<RowSide> sides(List<ProgramRow> rows, ConstraintValue stated) {
@@ -154,20 +151,14 @@ final class ProgramAudit {
     if (point.length == program.variables().count()) {
       double[] inside = program.variables().clip(point);
       double proved =
-          TangentBound.of(
-                  program,
-                  sides,
-                  inside,
-                  lambda,
-                  sides.stream().map(side -> side.at(inside)).toList())
+          TangentBound.of(program, sides, inside, lambda, RowSide.values(sides, inside))
               .within(audit.radius());
       audit.compareBoundOfMultipliers(proved, statedBound);
       audit.offerProofWithinRadius(() -> proved);
     } else if (program.convexity().isStrong()) {
       double[] minimiser = new KktSystems(program.variables(), sides).minimiser(lambda);
       Rounded bound =
-          new LagrangianBound(program.variables(), program.convexity().modulus(), sides)
-              .at(minimiser, lambda, sides.stream().map(side -> side.at(minimiser)).toList());
+          LagrangianBound.at(program, sides, minimiser, lambda, RowSide.values(sides, minimiser));
       // The minimiser's rounding differs from the solve's, and is not held against the prices.
       audit.compareBoundOfMultipliers(bound.value(), statedBound);
     } else {
@@ -176,8 +167,8 @@ final class ProgramAudit {
   }
 
   /**
-   * The rows that the ray does not clearly keep join those whose terms must cancel, until a pass
-   * finds no more.
+   * Proves the ray on a growing set of rows: each pass adds those that it is not yet proved to
+   * keep.
    */
   private void checkRay() {
     double[] direction =

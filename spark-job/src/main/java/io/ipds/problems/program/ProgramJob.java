@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.DataFile;
 import io.ipds.data.Source;
 import io.ipds.data.text.CellText;
+import io.ipds.engine.Shards;
 import io.ipds.job.Answer;
 import io.ipds.job.Audit;
 import io.ipds.job.JobContext;
@@ -29,6 +30,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** {@code problem = program}. */
@@ -65,19 +67,15 @@ public final class ProgramJob implements ProblemDefinition {
 
   @Override
   public LoadedProblem load(JobContext context, Settings settings) {
+    Settings.Placement placement = settings.placement();
     if (variables.isPresent()) {
       Variables read =
-          VariableTables.read(context.open(variables.get()), quadratic.map(context::open))
-              .regularized(regularize);
+          VariableTables.read(context.open(variables.get()), quadratic.map(context::open));
       return new Data(
-          read,
-          new Program(
+          program(
               read,
-              () ->
-                  LoadedConstraints.load(
-                      ConstraintTable.blocks(
-                          context.open(data), data, read.names(), settings.placement()),
-                      settings.placement())),
+              () -> ConstraintTable.blocks(context.open(data), data, read.names(), placement),
+              placement),
           false);
     }
     String format = data.inCatalog() ? "" : context.tables().format(data);
@@ -98,25 +96,30 @@ public final class ProgramJob implements ProblemDefinition {
             : MpsFile.read(context.hadoop(), files.get(0));
     context.guess(Map.of("data.format", file.format()));
     file.warnings().forEach(context.listener()::warn);
-    Variables read = file.variables().regularized(regularize);
     return new Data(
-        read,
-        new Program(
-            read,
-            () ->
-                LoadedConstraints.load(
-                    file.blocks(context.spark(), data.partitions(), settings.placement()),
-                    settings.placement())),
+        program(
+            file.variables(),
+            () -> file.blocks(context.spark(), data.partitions(), placement),
+            placement),
         file.maximises());
   }
 
-  private record Data(Variables variables, Program program, boolean maximises)
-      implements LoadedProblem {
+  private Program program(
+      Variables read, Supplier<Shards<RowBlock>> blocks, Settings.Placement placement) {
+    return new Program(
+        read.regularized(regularize), () -> LoadedConstraints.load(blocks.get(), placement));
+  }
+
+  private record Data(Program program, boolean maximises) implements LoadedProblem {
+    Variables variables() {
+      return program.variables();
+    }
+
     @Override
     public Map<String, Object> facts() {
       LoadedConstraints.Size size = program.constraints().size();
       Map<String, Object> facts = new LinkedHashMap<>();
-      facts.put("variables", variables.count());
+      facts.put("variables", variables().count());
       facts.put("rows", size.rows());
       facts.put("coefficients", size.entries());
       facts.put("leastEigenvalueAtLeast", program.convexity().leastEigenvalue());
@@ -124,7 +127,10 @@ public final class ProgramJob implements ProblemDefinition {
       return facts;
     }
 
-    /** Only the first release's results lack the field on guarded text. */
+    /**
+     * The first release counted only coefficients that are not 0. Its results are known by their
+     * lack of {@link CsvFile#GUARDED}.
+     */
     @Override
     public Map<String, Object> factsAsDefinedIn(JsonNode result) {
       Map<String, Object> facts = facts();
@@ -143,7 +149,7 @@ public final class ProgramJob implements ProblemDefinition {
     /** A variable that the file lacks is 0. */
     private double[] written(Folder output) {
       Map<String, Double> values = CsvFile.readSolution(output);
-      return variables.names().stream()
+      return variables().names().stream()
           .mapToDouble(name -> values.getOrDefault(name.strip(), 0.0))
           .toArray();
     }

@@ -76,18 +76,12 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
               stays || Double.isFinite(variables.upper()[j]) ? 0 : 1));
     }
     List<ProgramRow> own = rowsOf(sides);
-    Stream.concat(own.stream(), flatness(variables, own).stream())
-        .forEach(
-            row ->
-                rows.add(
-                    new ProgramRow(
-                        rows.size(),
-                        "",
-                        row.index(),
-                        row.value(),
-                        new Triplets(),
-                        Double.isFinite(row.lower()) ? 0 : row.lower(),
-                        Double.isFinite(row.upper()) ? 0 : row.upper())));
+    for (ProgramRow row : Stream.concat(own.stream(), flatness(variables, own).stream()).toList()) {
+      double lower = Double.isFinite(row.lower()) ? 0 : row.lower();
+      double upper = Double.isFinite(row.upper()) ? 0 : row.upper();
+      rows.add(
+          new ProgramRow(rows.size(), "", row.index(), row.value(), new Triplets(), lower, upper));
+    }
     ProximalNewton newton =
         new ProximalNewton(costs, new Triplets(), rows.stream().flatMap(RowSide::of).toList());
     double scale = Doubles.norm(costs);
@@ -130,41 +124,11 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
 
   /** The equalities which say that neither Q nor a quadratic row bends along the direction. */
   private static List<ProgramRow> flatness(Variables variables, List<ProgramRow> rows) {
-    List<ProgramRow> equalities = new ArrayList<>();
-    Stream.concat(Stream.of(variables.quadratic()), rows.stream().map(ProgramRow::curvature))
-        .filter(matrix -> matrix.count() > 0)
-        .forEach(
-            matrix -> {
-              Map<Integer, Map<Integer, Double>> byRow = new TreeMap<>();
-              for (int k = 0; k < matrix.count(); k++) {
-                if (matrix.value(k) != 0) {
-                  byRow
-                      .computeIfAbsent(matrix.row(k), j -> new TreeMap<>())
-                      .merge(matrix.column(k), matrix.value(k), Double::sum);
-                  if (matrix.row(k) != matrix.column(k)) {
-                    byRow
-                        .computeIfAbsent(matrix.column(k), j -> new TreeMap<>())
-                        .merge(matrix.row(k), matrix.value(k), Double::sum);
-                  }
-                }
-              }
-              byRow
-                  .values()
-                  .forEach(
-                      entries ->
-                          equalities.add(
-                              new ProgramRow(
-                                  0,
-                                  "",
-                                  entries.keySet().stream().mapToInt(Integer::intValue).toArray(),
-                                  entries.values().stream()
-                                      .mapToDouble(Double::doubleValue)
-                                      .toArray(),
-                                  new Triplets(),
-                                  0,
-                                  0)));
-            });
-    return equalities;
+    return Stream.concat(Stream.of(variables.quadratic()), rows.stream().map(ProgramRow::curvature))
+        .flatMap(matrix -> matrix.byRow().stream())
+        .map(RowSide.Gradient::of)
+        .map(row -> new ProgramRow(0, "", row.index(), row.value(), new Triplets(), 0, 0))
+        .toList();
   }
 
   /** Empty if the direction is not such a ray, or cannot be proved to be. */
@@ -193,8 +157,7 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
               return new Ray(
                   direction,
                   shares,
-                  Stream.concat(
-                          tight.stream(), rows.stream().filter(row -> row.curvature().count() > 0))
+                  Stream.concat(tight.stream(), rows.stream().filter(row -> !row.isLinear()))
                       .map(RowContent::new)
                       .collect(Collectors.toSet()));
             })
@@ -218,14 +181,9 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
     }
     return Arrays.stream(moving)
         .mapToObj(j -> byVariable.getOrDefault(j, Map.of()))
+        .map(RowSide.Gradient::of)
         .map(
-            column ->
-                new Cut(
-                    column.keySet().stream().mapToInt(Integer::intValue).toArray(),
-                    column.values().stream().mapToDouble(Double::doubleValue).toArray(),
-                    new Rounded(0, 0),
-                    0,
-                    new Triplets()))
+            column -> new Cut(column.index(), column.value(), new Rounded(0, 0), 0, new Triplets()))
         .toList();
   }
 
@@ -252,7 +210,7 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
     boolean isStraight =
         IntStream.range(0, bend.count())
             .allMatch(k -> direction[bend.row(k)] == 0 && direction[bend.column(k)] == 0);
-    return (Double.isInfinite(row.lower()) && Double.isInfinite(row.upper()))
+    return row.isFree()
         || (isStraight && linearPartHolds(row))
         || cancelled.contains(new RowContent(row));
   }

@@ -91,7 +91,7 @@ final class RowBlock implements Serializable, Sized {
     }
     index = new int[start[rows.size()]];
     value = new double[index.length];
-    second = new int[rows.stream().anyMatch(row -> row.curvature().count() > 0) ? index.length : 0];
+    second = new int[rows.stream().anyMatch(row -> !row.isLinear()) ? index.length : 0];
     Arrays.fill(second, -1);
     for (int i = 0; i < rows.size(); i++) {
       put(rows.get(i), start[i]);
@@ -122,6 +122,15 @@ final class RowBlock implements Serializable, Sized {
         .map(i -> start[i] - start[i - 1])
         .max()
         .orElse(columns.length);
+  }
+
+  /** Those that are not 0. */
+  long sparseEntries() {
+    return value.length
+        + Arrays.stream(columns)
+            .flatMapToDouble(Arrays::stream)
+            .filter(entry -> entry != 0)
+            .count();
   }
 
   long entries() {

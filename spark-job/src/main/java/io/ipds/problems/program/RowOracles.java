@@ -6,15 +6,14 @@ import io.ipds.linalg.Doubles;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.Violations;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Comparator;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
@@ -41,29 +40,31 @@ final class RowOracles {
     }
 
     /**
-     * Repartitioning moves the blocks, but a multiplier's place is its row's number in the input.
+     * Joins the values of blocks. Repartitioning moves those, so they are sorted into the order of
+     * the input.
      */
-    Values inInputOrder() {
-      if (IntStream.range(1, ids.length).allMatch(i -> ids[i - 1] < ids[i])) {
-        return this;
-      }
-      long[] sorted = Arrays.stream(ids).sorted().toArray();
-      int[] source = new int[ids.length];
-      BitSet sortedEqualities = new BitSet();
-      for (int i = 0; i < ids.length; i++) {
-        int place = Arrays.binarySearch(sorted, ids[i]);
-        source[place] = i;
-        sortedEqualities.set(place, equalities.get(i));
+    static Values joined(List<Values> blocks) {
+      List<Values> parts =
+          blocks.stream().sorted(Comparator.comparingLong(part -> part.ids[0])).toList();
+      BitSet equalities = new BitSet();
+      Violations violations = new Violations();
+      int rows = 0;
+      for (Values part : parts) {
+        for (int i = 0; i < part.ids.length; i++) {
+          equalities.set(rows++, part.equalities.get(i));
+        }
+        violations.addAll(part.violations);
       }
       return new Values(
-          sorted,
-          sortedEqualities,
-          Doubles.of(ids.length, i -> norms[source[i]]),
-          Doubles.of(ids.length, i -> above[source[i]]),
-          Doubles.of(ids.length, i -> below[source[i]]),
+          parts.stream().map(Values::ids).flatMapToLong(Arrays::stream).toArray(),
+          equalities,
+          parts.stream().map(Values::norms).flatMapToDouble(Arrays::stream).toArray(),
+          parts.stream().map(Values::above).flatMapToDouble(Arrays::stream).toArray(),
+          parts.stream().map(Values::below).flatMapToDouble(Arrays::stream).toArray(),
           violations);
     }
 
+    /** How much the row's value falls from this point to the other. */
     double fallTo(Values other, int i) {
       return Double.isFinite(above[i]) ? above[i] - other.above[i] : other.below[i] - below[i];
     }
@@ -85,11 +86,28 @@ final class RowOracles {
 
   Values values(double[] x) {
     context.budget().chargeRead(size.rows(), Math.max(1, size.rows()), false, true);
-    return blocks
-        .reduce(
-            "evaluate every constraint",
-            new Evaluate(new ViolationScan(x, 0, context.settings(), 0, false)))
-        .inInputOrder();
+    ViolationScan scan = new ViolationScan(x, 0, context.settings(), 0, false);
+    return Values.joined(
+        blocks.collect(
+            "evaluate every constraint", (block, found) -> found.accept(values(block, scan))));
+  }
+
+  private static Values values(RowBlock block, ViolationScan scan) {
+    double[] values = new double[block.rows()];
+    block.evaluate(scan.x(), values);
+    BitSet equalities = new BitSet();
+    IntStream.range(0, values.length)
+        .forEach(i -> equalities.set(i, block.lower[i] == block.upper[i]));
+    Values own =
+        new Values(
+            LongStream.range(block.first, block.first + values.length).toArray(),
+            equalities,
+            Doubles.of(values.length, i -> norm(block, i)),
+            Doubles.of(values.length, i -> (values[i] - block.upper[i]) / norm(block, i)),
+            Doubles.of(values.length, i -> (block.lower[i] - values[i]) / norm(block, i)),
+            new Violations());
+    scan.recordViolations(block, values, own.violations());
+    return own;
   }
 
   /** Over the rows of one stripe. Only those with a multiplier are read. */
@@ -108,12 +126,14 @@ final class RowOracles {
   }
 
   List<ProgramRow> rowsWith(double[] lambda) {
-    return blocks.reduce(
+    Chosen chosen =
+        new Chosen(size, IntStream.range(0, lambda.length).filter(i -> lambda[i] != 0).toArray());
+    return blocks.collect(
         "collect the rows that have a price",
-        new Chosen(size, IntStream.range(0, lambda.length).filter(i -> lambda[i] != 0).toArray()));
+        (block, found) -> chosen.forEach(block, (k, i) -> found.accept(block.row(i))));
   }
 
-  /** For the rows as they are written. */
+  /** The same multipliers by side, for the rows before their scaling to unit norm. */
   SideMultipliers bySide(double[] lambda, Values rows) {
     Map<Long, Double> byKey = new LinkedHashMap<>();
     for (int i = 0; i < lambda.length; i++) {
@@ -136,54 +156,8 @@ final class RowOracles {
                     - multipliers.byKey().getOrDefault(RowSide.key(rows.ids()[i], false), 0.0)));
   }
 
-  private record Evaluate(ViolationScan scan) implements Task<RowBlock, Values> {
-    @Override
-    public Values run(Iterator<RowBlock> blocks) {
-      ViolationScan.Found found = new ViolationScan.Found();
-      List<Long> ids = new ArrayList<>();
-      BitSet equalities = new BitSet();
-      DoubleStream.Builder norms = DoubleStream.builder();
-      DoubleStream.Builder above = DoubleStream.builder();
-      DoubleStream.Builder below = DoubleStream.builder();
-      double[] values = new double[RowBlock.MAX_ROWS];
-      blocks.forEachRemaining(
-          block -> {
-            block.evaluate(scan.x(), values);
-            for (int i = 0; i < block.rows(); i++) {
-              equalities.set(ids.size(), block.lower[i] == block.upper[i]);
-              ids.add(block.first + i);
-              norms.add(norm(block, i));
-              above.add((values[i] - block.upper[i]) / norm(block, i));
-              below.add((block.lower[i] - values[i]) / norm(block, i));
-            }
-            scan.recordViolations(block, values, found);
-          });
-      return new Values(
-          ids.stream().mapToLong(Long::longValue).toArray(),
-          equalities,
-          norms.build().toArray(),
-          above.build().toArray(),
-          below.build().toArray(),
-          found.violations);
-    }
-
-    @Override
-    public Values merge(Values earlier, Values later) {
-      earlier.violations().addAll(later.violations());
-      later.equalities().stream().forEach(i -> earlier.equalities().set(earlier.ids().length + i));
-      return new Values(
-          LongStream.concat(Arrays.stream(earlier.ids()), Arrays.stream(later.ids())).toArray(),
-          earlier.equalities(),
-          Doubles.join(earlier.norms(), later.norms()),
-          Doubles.join(earlier.above(), later.above()),
-          Doubles.join(earlier.below(), later.below()),
-          earlier.violations());
-    }
-  }
-
   /** The rows with these rising numbers. */
-  private record Chosen(LoadedConstraints.Size size, int[] numbers)
-      implements Task<RowBlock, List<ProgramRow>> {
+  private record Chosen(LoadedConstraints.Size size, int[] numbers) implements Serializable {
     /** Gives each one's place among the numbers, and its place in the block. */
     void forEach(RowBlock block, BiConsumer<Integer, Integer> action) {
       int first = (int) size.number(block.first);
@@ -193,19 +167,6 @@ final class RowOracles {
           k++) {
         action.accept(k, numbers[k] - first);
       }
-    }
-
-    @Override
-    public List<ProgramRow> run(Iterator<RowBlock> blocks) {
-      List<ProgramRow> rows = new ArrayList<>();
-      blocks.forEachRemaining(block -> forEach(block, (k, i) -> rows.add(block.row(i))));
-      return rows;
-    }
-
-    @Override
-    public List<ProgramRow> merge(List<ProgramRow> earlier, List<ProgramRow> later) {
-      earlier.addAll(later);
-      return earlier;
     }
   }
 

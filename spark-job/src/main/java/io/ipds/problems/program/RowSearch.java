@@ -62,8 +62,7 @@ final class RowSearch {
                 context.settings(),
                 entriesPerRow,
                 !program.convexity().isStrong() && set.constraintRows() == 0));
-    Candidate point =
-        new Candidate(x, program.variables().objective(x), found.violations, new double[0]);
+    Candidate point = program.variables().candidate(x, found.violations);
     certificate.offer(point);
     SideMultipliers proving = SideMultipliers.ofPairs(certificate.multipliers());
     if (set.constraintRows() > (program.convexity().isStrong() ? 4L : 8L) * rowsPerScan) {

@@ -8,6 +8,8 @@ import io.ipds.linalg.Triplets;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Violations;
 import io.ipds.solver.conflict.Cut;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /**
@@ -24,7 +26,7 @@ record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
         .filter(side -> Double.isFinite(side.bound));
   }
 
-  /** The same in every working set. */
+  /** Identifies the side, in whichever working set it is. */
   long key() {
     return key(row.id(), sign > 0);
   }
@@ -37,6 +39,11 @@ record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
   Rounded at(double[] x) {
     Rounded over = row.at(x, bound);
     return new Rounded(sign * over.value(), over.error());
+  }
+
+  /** Each side's G at x. */
+  static List<Rounded> values(List<RowSide> sides, double[] x) {
+    return sides.stream().map(side -> side.at(x)).toList();
   }
 
   /** The sum of the sizes of G's terms, to which its rounding error is proportional. */
@@ -102,6 +109,12 @@ record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
 
   /** A sparse vector, not to be changed. An index may come more than once. */
   record Gradient(int[] index, double[] value) {
+    static Gradient of(Map<Integer, Double> entries) {
+      return new Gradient(
+          entries.keySet().stream().mapToInt(Integer::intValue).toArray(),
+          entries.values().stream().mapToDouble(Double::doubleValue).toArray());
+    }
+
     double dot(double[] x) {
       return Kernels.sparseDot(index, value, x);
     }

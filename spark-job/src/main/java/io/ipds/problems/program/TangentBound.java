@@ -9,24 +9,11 @@ import java.util.List;
  * strongly convex. Their Lagrangian lies above its tangent at x plus what is proved of its
  * curvature, and that is minimised one variable at a time over the variable's bounds. Where that
  * has no minimum, the points are held to a radius.
+ *
+ * @param x within the variables' bounds
+ * @param sums those of the objective and of rows, without the variables' bounds
  */
-final class TangentBound {
-  private final Variables variables;
-  private final double[] floor;
-  private final double[] x;
-  private final LagrangianSums sums;
-
-  /**
-   * x must be within the variables' bounds. The sums are those of the objective and of rows,
-   * without those bounds.
-   */
-  TangentBound(Variables variables, Convexity convexity, double[] x, LagrangianSums sums) {
-    this.variables = variables;
-    floor = convexity.floor();
-    this.x = x;
-    this.sums = sums;
-  }
-
+record TangentBound(Variables variables, Convexity convexity, double[] x, LagrangianSums sums) {
   /**
    * The multipliers of the variables' bounds are passed over. {@code values} has each side's G at
    * x.
@@ -57,7 +44,7 @@ final class TangentBound {
     double reach = radius + Doubles.norm(x);
     for (int j = 0; j < x.length; j++) {
       Rounded slope = sums.gradient[j].result();
-      double curvature = floor[j] - sums.weakening[j];
+      double curvature = convexity.floor()[j] - sums.weakening[j];
       double own =
           Math.max(
               fallAlong(-slope.lower(), curvature, variables.upper()[j] - x[j]),
@@ -99,7 +86,7 @@ final class TangentBound {
   double openSlope(int j, double radius) {
     double slope = slope(j);
     double room = slope < 0 ? variables.upper()[j] - x[j] : x[j] - variables.lower()[j];
-    double curvature = floor[j] - sums.weakening[j];
+    double curvature = convexity.floor()[j] - sums.weakening[j];
     return room <= radius || Math.abs(slope) <= curvature * radius ? 0 : Math.abs(slope);
   }
 

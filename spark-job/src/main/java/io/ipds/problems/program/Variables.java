@@ -4,6 +4,8 @@ import io.ipds.linalg.Doubles;
 import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Rounded;
 import io.ipds.linalg.Triplets;
+import io.ipds.solver.Candidate;
+import io.ipds.solver.Violations;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -54,6 +56,10 @@ record Variables(
       sum.addProduct(linear[j], x[j]);
     }
     return sum.result();
+  }
+
+  Candidate candidate(double[] x, Violations violations) {
+    return new Candidate(x, objective(x), violations, new double[0]);
   }
 
   double[] clip(double[] x) {

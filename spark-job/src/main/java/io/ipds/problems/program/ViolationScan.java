@@ -86,7 +86,7 @@ record ViolationScan(
     while (blocks.hasNext()) {
       RowBlock block = blocks.next();
       block.evaluate(x, values);
-      recordViolations(block, values, found);
+      recordViolations(block, values, found.violations);
       drawViolated(block, values, found);
       int count = measure(block, values, found.threshold, far);
       for (int k = 0; k < count; k++) {
@@ -97,7 +97,7 @@ record ViolationScan(
   }
 
   /** Turns each value into how far it is beyond its bounds, and records that with its rounding. */
-  void recordViolations(RowBlock block, double[] values, Found found) {
+  void recordViolations(RowBlock block, double[] values, Violations violations) {
     // By Cauchy and Schwarz, the sizes of a row's terms add up to at most its norm times this.
     double length = Doubles.norm(x);
     double rounding =
@@ -109,21 +109,21 @@ record ViolationScan(
       double error = rounding * Math.max(block.norm[i], block.largest[i]) * 2;
       values[i] = Math.max(over, under);
       if (!(values[i] < -error)) {
-        recordSide(block, i, block.upper[i], 1, new Rounded(over, error), found);
-        recordSide(block, i, block.lower[i], -1, new Rounded(under, error), found);
+        recordSide(block, i, block.upper[i], 1, new Rounded(over, error), violations);
+        recordSide(block, i, block.lower[i], -1, new Rounded(under, error), violations);
       }
     }
   }
 
   /** Where the rounding is not far below the value, the row is evaluated again, precisely. */
   private void recordSide(
-      RowBlock block, int i, double bound, int sign, Rounded quick, Found found) {
+      RowBlock block, int i, double bound, int sign, Rounded quick, Violations violations) {
     if (Double.isFinite(bound) && !(quick.upper() < 0)) {
       Rounded value =
           quick.value() > 1e6 * quick.error()
               ? new Rounded(quick.value(), quick.error() + Math.ulp(quick.value()))
               : new RowSide(block.row(i), sign, bound, false).at(x);
-      found.violations.add(value, settings.allowed(RowSide.scale(bound, block.largest[i])));
+      violations.add(value, settings.allowed(RowSide.scale(bound, block.largest[i])));
     }
   }
 

@@ -2,7 +2,6 @@ package io.ipds.problems.program;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
-import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
@@ -13,7 +12,6 @@ import io.ipds.solver.inner.DualStep;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalDouble;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +31,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   record Point(
       double[] x, double[] values, double value, double rounding, KktMatrix.Factored curvature) {}
 
+  private final Program program;
   private final Variables variables;
   private final List<RowSide> sides;
 
@@ -40,9 +39,9 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   private final WorkingSetMonitor monitor;
   private final KktSystems systems;
   private final ConflictDetector conflicts;
-  private final LagrangianBound bound;
+
   private final double[] first;
-  private final double[] diagonal;
+
   private final boolean[] free;
   private double ridge = FIRST_RIDGE * 100;
   private DualStep step;
@@ -50,25 +49,24 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
 
   private record Answered(Point x, double rho, double[] lambda) {}
 
-  /** {@code modulus} is that of {@link Convexity}. */
   WorkingSetSaddle(
-      Variables variables,
-      double modulus,
+      Program program,
       List<RowSide> sides,
       double[] first,
       SolveContext context,
-      WorkingSetMonitor monitor,
-      Function<RowSide, String> names) {
-    this.variables = variables;
-
+      WorkingSetMonitor monitor) {
+    this.program = program;
+    variables = program.variables();
     this.sides = sides;
     this.first = first;
     this.context = context;
     this.monitor = monitor;
     systems = new KktSystems(variables, sides);
-    bound = new LagrangianBound(variables, modulus, sides);
-    conflicts = new ConflictDetector(variables.count(), sides, context.settings(), monitor, names);
-    diagonal = variables.quadratic().diagonal(variables.count());
+
+    conflicts =
+        new ConflictDetector(
+            variables.count(), sides, context.settings(), monitor, program::describe);
+
     free = new boolean[sides.size()];
     for (int j = 0; j < free.length; j++) {
       free[j] = sides.get(j).equality();
@@ -112,7 +110,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
    */
   private double[] maximize(DualStep problem, Point x, double rho) {
     if (problem.hessian() instanceof ImplicitDualHessian hessian
-        && GoldfarbIdnaniStep.suits(diagonal.length, sides.size())) {
+        && GoldfarbIdnaniStep.suits(variables.count(), sides.size())) {
       double[] noise =
           Doubles.of(sides.size(), j -> 16 * Math.ulp(1.0) * sides.get(j).magnitude(x.x()) / rho);
       GoldfarbIdnaniStep.Outcome outcome =
@@ -158,14 +156,14 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
             response.x(),
             response
                 .curvature()
-                .solve(systems.addGradients(new double[diagonal.length], response.x(), change))));
+                .solve(systems.addGradients(new double[variables.count()], response.x(), change))));
   }
 
   private Point respond(double[] lambda) {
     KktMatrix.Factored curvature = systems.curvature(lambda);
     double[] x = systems.minimiser(lambda, curvature);
     List<Rounded> values = evaluate(x);
-    Rounded lagrangian = bound.at(x, lambda, values);
+    Rounded lagrangian = LagrangianBound.at(program, sides, x, lambda, values);
     monitor.bound(lagrangian, lambda);
     // The last digits of x move each G, and large multipliers magnify that.
     double noise = Math.abs(lagrangian.value());
@@ -183,7 +181,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   /** Every G_j at x. The point is offered too, moved into the variables' bounds. */
   private List<Rounded> evaluate(double[] x) {
     double[] inside = variables.clip(x);
-    List<Rounded> values = sides.stream().map(side -> side.at(x)).toList();
+    List<Rounded> values = RowSide.values(sides, x);
     boolean moved = !Arrays.equals(inside, x);
     Violations violations = new Violations();
     for (int j = 0; j < sides.size(); j++) {
@@ -191,7 +189,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
           .get(j)
           .check(moved ? sides.get(j).at(inside) : values.get(j), context.settings(), violations);
     }
-    monitor.point(new Candidate(inside, variables.objective(inside), violations, new double[0]));
+    monitor.point(variables.candidate(inside, violations));
     return values;
   }
 

@@ -36,14 +36,7 @@ record WorkingSetStages(
     WorkingSetMonitor monitor =
         new WorkingSetMonitor(context, certificate, set, program.constraints().size().rows());
     WorkingSetSaddle saddle =
-        new WorkingSetSaddle(
-            program.variables(),
-            program.convexity().modulus(),
-            set.sides(),
-            start.on(set.sides()),
-            context,
-            monitor,
-            program::describe);
+        new WorkingSetSaddle(program, set.sides(), start.on(set.sides()), context, monitor);
     loop.run(new Ipds<>(saddle), now -> monitor.isDone());
     return monitor.commit();
   }

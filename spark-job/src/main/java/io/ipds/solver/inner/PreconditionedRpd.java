@@ -58,19 +58,11 @@ public final class PreconditionedRpd implements Subsolver {
   /** The stripes, each with its share of the Euclidean term, which is smooth in this geometry. */
   private static Stripes withRidge(Subproblem<?> problem) {
     Stripes plain = problem.stripes();
-    return new Stripes() {
-      @Override
-      public int count() {
-        return plain.count();
-      }
-
-      @Override
-      public double[] gradient(int i, double[] u) {
-        return Doubles.plus(
-            plain.gradient(i, u),
-            problem.modulus() / count(),
-            Doubles.minus(u, problem.anchorFor(u)));
-      }
-    };
+    double share = problem.modulus() / plain.count();
+    return Stripes.of(
+        plain.count(),
+        Optional.empty(),
+        (i, u) ->
+            Doubles.plus(plain.gradient(i, u), share, Doubles.minus(u, problem.anchorFor(u))));
   }
 }

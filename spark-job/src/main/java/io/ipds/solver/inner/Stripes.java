@@ -1,6 +1,7 @@
 package io.ipds.solver.inner;
 
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 
 /** A smooth convex function as a sum of parts that can be sampled: (4.9). */
@@ -15,18 +16,28 @@ public interface Stripes {
     return Optional.empty();
   }
 
-  /** A function that has no parts. */
-  static Stripes whole(Function<double[], ? extends Tangent> smooth) {
+  static Stripes of(
+      int count, Optional<double[]> smoothness, BiFunction<Integer, double[], double[]> gradient) {
     return new Stripes() {
       @Override
       public int count() {
-        return 1;
+        return count;
       }
 
       @Override
       public double[] gradient(int i, double[] u) {
-        return smooth.apply(u).gradient();
+        return gradient.apply(i, u);
+      }
+
+      @Override
+      public Optional<double[]> smoothness() {
+        return smoothness;
       }
     };
+  }
+
+  /** A function that has no parts. */
+  static Stripes whole(Function<double[], ? extends Tangent> smooth) {
+    return of(1, Optional.empty(), (i, u) -> smooth.apply(u).gradient());
   }
 }

@@ -24,18 +24,32 @@ public record Subproblem<T extends Tangent>(
     OptionalDouble smoothness,
     double distanceBound,
     int[] flat) {
+  /** With no constants known, and no flat coordinates. */
   public Subproblem(
       Function<double[], T> smooth,
       Stripes stripes,
       Geometry geometry,
       double modulus,
-      double[] anchor,
-      OptionalDouble smoothness,
-      double distanceBound) {
-    this(smooth, stripes, geometry, modulus, anchor, smoothness, distanceBound, new int[0]);
+      double[] anchor) {
+    this(
+        smooth,
+        stripes,
+        geometry,
+        modulus,
+        anchor,
+        OptionalDouble.empty(),
+        Double.POSITIVE_INFINITY,
+        new int[0]);
   }
 
-  /** The anchor as it acts on a point. */
+  public Subproblem<T> withConstants(OptionalDouble lipschitz, double distance) {
+    return new Subproblem<>(smooth, stripes, geometry, modulus, anchor, lipschitz, distance, flat);
+  }
+
+  /**
+   * The anchor, with u's own values in the flat coordinates, so that those add nothing to the
+   * distance.
+   */
   double[] anchorFor(double[] u) {
     double[] moved = flat.length == 0 ? anchor : anchor.clone();
     for (int j : flat) {

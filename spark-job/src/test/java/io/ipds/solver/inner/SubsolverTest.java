@@ -58,14 +58,8 @@ class SubsolverTest {
           }
         };
     Subproblem<Tangent> problem =
-        new Subproblem<>(
-            this::at,
-            stripes,
-            G.term(),
-            MU,
-            new double[SIZE],
-            known ? OptionalDouble.of(22) : OptionalDouble.empty(),
-            2);
+        new Subproblem<>(this::at, stripes, G.term(), MU, new double[SIZE])
+            .withConstants(known ? OptionalDouble.of(22) : OptionalDouble.empty(), 2);
     Solution<Tangent> solution =
         subsolver.minimize(
             problem,
