@@ -24,7 +24,8 @@ final class PreparedSampler implements PreparedProblem {
   PreparedSampler(SampledProblem problem, Settings.Placement placement) {
     this.problem = problem;
     this.placement = placement;
-    // Drawing takes no memory, so many samples stand in for large data.
+    // The lanes take no memory, so the number of samples decides their placement, in place of
+    // bytes.
     lanes =
         new ExecutorShards<>(lanes())
             .place(placement, placement == Settings.Placement.AUTO ? problem.samples : 0);

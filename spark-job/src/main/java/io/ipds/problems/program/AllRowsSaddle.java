@@ -36,6 +36,9 @@ import java.util.stream.IntStream;
 final class AllRowsSaddle implements Saddle<AllRowsSaddle.Point, double[]> {
   private static final int MAX_ROWS = 20_000_000;
 
+  /** Each stripe costs a round, so RPD samples from few. */
+  private static final int DEFAULT_STRIPES = 8;
+
   /**
    * A point with every row's {@link RowOracles.Values}. For a response, {@code value} is the
    * Lagrangian's, and {@code error} its distance from the least.
@@ -53,7 +56,10 @@ final class AllRowsSaddle implements Saddle<AllRowsSaddle.Point, double[]> {
   private final SideMultipliers start;
 
   private double[] centre;
+
+  /** The multipliers that prove the certificate's bound, and the point of their tangent. */
   private double[] proving;
+
   private double[] tangentPoint = new double[0];
 
   AllRowsSaddle(
@@ -156,7 +162,7 @@ final class AllRowsSaddle implements Saddle<AllRowsSaddle.Point, double[]> {
               sums.value().value() - modulus * box.between(x, warm.x()),
               Doubles.minus(sums.plainGradient(), convexPart.apply(x)));
         };
-    int count = context.settings().stripes() > 0 ? context.settings().stripes() : 8;
+    int count = context.settings().stripes() > 0 ? context.settings().stripes() : DEFAULT_STRIPES;
     Stripes stripes =
         Stripes.of(
             count,
@@ -207,13 +213,13 @@ final class AllRowsSaddle implements Saddle<AllRowsSaddle.Point, double[]> {
     Point x = response.x();
     double[] lambda = response.lambda();
     double[] next = stepFrom(lambda, x, curvature);
-    double bend = curvature / 2 * Math.pow(Doubles.norm(Doubles.minus(next, lambda)), 2);
+    double quadratic = curvature / 2 * Math.pow(Doubles.norm(Doubles.minus(next, lambda)), 2);
     double gain =
         IntStream.range(0, next.length)
                 .mapToDouble(i -> x.rows().priced(i, next[i]) - x.rows().priced(i, lambda[i]))
                 .sum()
-            - bend;
-    return new Probe(x.value() - 3 * x.error(), x.value(), Math.max(gain, bend) + x.error());
+            - quadratic;
+    return new Probe(x.value() - 3 * x.error(), x.value(), Math.max(gain, quadratic) + x.error());
   }
 
   @Override

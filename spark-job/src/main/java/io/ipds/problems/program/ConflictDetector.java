@@ -33,9 +33,26 @@ record ConflictDetector(
    */
   private static final double RADIUS_FACTOR = 1e6;
 
+  /** A gradient's entry counts as cancelled below this share of the sizes of its terms. */
   private static final double CANCELLATION = 1e-11;
 
-  /** Tries the multipliers' last change, which is where they are heading. */
+  /**
+   * Multipliers are given up once their rows' weighted violation is below this share of what it
+   * should be.
+   */
+  private static final double MIN_MARGIN = 0.1;
+
+  /** Rounds of pruning and polishing in one attempt. Each costs a factorisation. */
+  private static final int MAX_ROUNDS = 4;
+
+  /**
+   * Multipliers below this share of the largest are dropped, so that the conflict names few rows.
+   */
+  private static final double NEGLIGIBLE = 1e-9;
+
+  /**
+   * Tries the multipliers' last change as a proof: in a conflict they diverge in that direction.
+   */
   void consider(double[] x, double[] values, double[] lambda, DualStep step) {
     double[] diagonal = step.hessian().diagonal();
     double[] y =
@@ -47,16 +64,16 @@ record ConflictDetector(
                     : Math.max(0, lambda[j] - step.centre()[j]));
     double margin = Doubles.dot(y, values);
     // In a conflict the rows stay violated, though the step should have met them.
-    if (!(margin > 0.1 * step.squaredNorm(y))) {
+    if (!(margin > MIN_MARGIN * step.squaredNorm(y))) {
       return;
     }
-    for (int round = 0; round < 4; round++) {
+    for (int round = 0; round < MAX_ROUNDS; round++) {
       double[] now = y;
       double min =
-          1e-9 * Doubles.maxAbs(Doubles.of(now.length, j -> now[j] * Math.sqrt(diagonal[j])));
+          NEGLIGIBLE * Doubles.maxAbs(Doubles.of(now.length, j -> now[j] * Math.sqrt(diagonal[j])));
       double[] pruned =
           Doubles.of(now.length, j -> Math.abs(now[j]) * Math.sqrt(diagonal[j]) > min ? now[j] : 0);
-      if (!(Doubles.dot(pruned, values) > 0.1 * margin) || proves(x, values, pruned)) {
+      if (!(Doubles.dot(pruned, values) > MIN_MARGIN * margin) || proves(x, values, pruned)) {
         return;
       }
       y = polished(pruned, step);
@@ -68,7 +85,7 @@ record ConflictDetector(
     UnaryOperator<double[]> inverse =
         step.hessian().inverse(Doubles.of(y.length, j -> y[j] == 0 ? Double.POSITIVE_INFINITY : 0));
     double[] diagonal = step.hessian().diagonal();
-    // Inverse iteration: the vectors that B nearly annuls grow the most.
+    // One step of inverse iteration, toward B's null space.
     double[] grown = inverse.apply(Doubles.of(y.length, j -> diagonal[j] * y[j]));
     double factor = Doubles.maxAbs(y) / Doubles.maxAbs(grown);
     return Doubles.of(
@@ -103,7 +120,7 @@ record ConflictDetector(
       for (int k = 0; k < p.count(); k++) {
         curved[p.row(k)] = true;
       }
-      margin += y[j] * values[j] - Math.abs(y[j]) * 1e-13 * side.magnitude(x);
+      margin += y[j] * values[j] - Math.abs(y[j]) * RowSide.ROUNDING * side.magnitude(x);
       scale =
           Math.max(
               scale, side.row().largest() > 0 ? Math.abs(side.bound()) / side.row().largest() : 0);

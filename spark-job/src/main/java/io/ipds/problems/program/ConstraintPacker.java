@@ -23,6 +23,9 @@ import org.apache.spark.sql.vectorized.ColumnarBatch;
 final class ConstraintPacker implements Scan.Packer<RowBlock> {
   private static final double[] NONE = new double[0];
 
+  /** A block of long rows ends after this many coefficients, which bounds its memory. */
+  private static final int MAX_ENTRIES = 1 << 20;
+
   private final ConstraintTable table;
   private final int partition;
   private final Consumer<RowBlock> output;
@@ -130,7 +133,7 @@ final class ConstraintPacker implements Scan.Packer<RowBlock> {
     waiting.add(built);
     entries += built.index().length + built.curvature().count();
     number++;
-    if (waiting.size() == RowBlock.MAX_ROWS || entries > 1 << 20) {
+    if (waiting.size() == RowBlock.MAX_ROWS || entries > MAX_ENTRIES) {
       finish();
     }
   }

@@ -22,6 +22,9 @@ final class GoldfarbIdnaniStep {
   /** A gain below this share of the step's length is taken for rounding. */
   private static final double ROUNDING = 1e-12;
 
+  /** Rounding can make the active set cycle, so the steps are limited. */
+  private static final int MAX_STEPS_PER_VARIABLE = 50;
+
   /** How the search ended. */
   sealed interface Outcome {}
 
@@ -43,7 +46,7 @@ final class GoldfarbIdnaniStep {
   private final List<Integer> active = new ArrayList<>();
   private final UpdatedQr factor = new UpdatedQr();
 
-  /** W' times the centre's multipliers of the rows that are not active, which have fallen to 0. */
+  /** The sum of centre[j] times row j of W, over the rows j outside the active set. */
   private final double[] released;
 
   /** For the minimiser of |lambda - centre|_B^2 / 2 - target.lambda, with B = J H^-1 J'. */
@@ -69,7 +72,9 @@ final class GoldfarbIdnaniStep {
   /** {@code noise} is the rounding error of each entry of the target. */
   Outcome search(double[] noise, BooleanSupplier finished) {
     IntStream.range(0, lambda.length).filter(j -> lambda[j] != 0).forEach(this::startWith);
-    for (int count = 0; count < 50 * size && !finished.getAsBoolean(); count++) {
+    for (int count = 0;
+        count < MAX_STEPS_PER_VARIABLE * size && !finished.getAsBoolean();
+        count++) {
       double[] slope = slopes(solveOnActiveSet(), noise);
       int best = steepest(slope);
       if (best < 0) {
@@ -110,7 +115,10 @@ final class GoldfarbIdnaniStep {
     return curvature.half(dense);
   }
 
-  /** The active multipliers that add up to a dependent row, without those that are rounding. */
+  /**
+   * The coefficients that express a dependent row by the active ones, with 0 for those that are
+   * rounding.
+   */
   private double[] cancelling(int j, double[] row) {
     double[] shares = factor.solve(factor.project(row));
     double[] diagonal = step.hessian().diagonal();
@@ -123,8 +131,8 @@ final class GoldfarbIdnaniStep {
   }
 
   /**
-   * Moves to the minimiser on the active set, dropping some on the way. Returns W'(lambda -
-   * centre).
+   * Moves to the minimiser on the active set, dropping multipliers that reach 0 on the way. Returns
+   * W'(lambda - centre).
    */
   private double[] solveOnActiveSet() {
     while (true) {
@@ -190,12 +198,12 @@ final class GoldfarbIdnaniStep {
   private double[] slopes(double[] moved, double[] noise) {
     double[] shift = curvature.otherHalf(moved);
     double[] diagonal = step.hessian().diagonal();
-    double blur = ROUNDING * (Doubles.norm(moved) + Doubles.norm(released));
+    double rounding = ROUNDING * (Doubles.norm(moved) + Doubles.norm(released));
     double[] slope = new double[target.length];
     for (int j = 0; j < slope.length; j++) {
       double own = target[j] - jacobian.get(j).dot(shift);
       double gain = step.free()[j] ? Math.abs(own) : own;
-      slope[j] = gain > noise[j] + blur * Math.sqrt(diagonal[j]) ? own : 0;
+      slope[j] = gain > noise[j] + rounding * Math.sqrt(diagonal[j]) ? own : 0;
     }
     active.forEach(j -> slope[j] = 0);
     return slope;

@@ -23,7 +23,7 @@ final class ImplicitDualHessian implements DualHessian {
   private final int size;
   private final double ridge;
 
-  /** Exact where H is diagonal, and otherwise of the right order. */
+  /** B's diagonal: exact where H is diagonal, and otherwise an estimate. */
   private final double[] diagonal;
 
   /** {@code wholePattern} analyses the matrix with all rows of J, or remembers having done so. */

@@ -20,8 +20,8 @@ final class LagrangianSums implements Serializable {
   final PreciseSum[] gradient;
 
   /**
-   * By variable, the curvature that may be lacking: a quadratic row is convex only up to rounding,
-   * which its multiplier magnifies.
+   * By variable, how much curvature to take off the Lagrangian's: a quadratic row is convex only up
+   * to rounding, which its multiplier magnifies.
    */
   final double[] weakening;
 

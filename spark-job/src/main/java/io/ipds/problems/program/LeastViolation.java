@@ -24,6 +24,25 @@ final class LeastViolation {
   /** A violation of this share of its allowance is taken for rounding. */
   private static final double ROUNDING = 1e-6;
 
+  /** Below this gap, as a share of t, the multipliers suggest that t stays above 0. */
+  private static final double PROMISING_GAP = 0.5;
+
+  /** The steps end at this gap, as a share of t, which is near rounding. */
+  private static final double FINAL_GAP = 1e-11;
+
+  /**
+   * Multipliers below each of these shares of the largest are dropped in turn, until a proof holds.
+   */
+  private static final double[] PRUNING_SHARES = {1e-7, 1e-10, 0, 1e-4};
+
+  /**
+   * A gradient's entry below this share of its terms is rounding, and needs no bound to cancel it.
+   */
+  private static final double CANCELLED = 1e-15;
+
+  /** One above this share is too large for the exact proof to cancel. */
+  private static final double UNCANCELLED = 1e-4;
+
   /** The nearest point, and the conflict if one is proved. */
   record Outcome(Candidate nearest, Optional<Conflict> conflict) {}
 
@@ -43,7 +62,7 @@ final class LeastViolation {
   private Candidate nearest;
   private int steps;
 
-  /** The multipliers of the latest steps whose gap was below half of t. */
+  /** The multipliers of the latest steps whose gap was promising. */
   private final List<double[]> promising = new ArrayList<>();
 
   LeastViolation(Program program, List<RowSide> sides, SolveContext context) {
@@ -88,7 +107,10 @@ final class LeastViolation {
     return run(1);
   }
 
-  /** Goes on from such a point, unless its violations are down to rounding. */
+  /**
+   * Goes on from an accepted point to seek a smaller conflict, until the violations are only
+   * rounding.
+   */
   Outcome withinTolerances() {
     return run(ROUNDING);
   }
@@ -105,13 +127,13 @@ final class LeastViolation {
       Candidate now = evaluate();
       nearest = now.excess() < nearest.excess() ? now : nearest;
       double gap = newton.gap() / Math.abs(newton.point()[t]);
-      if (gap < 0.5) {
+      if (gap < PROMISING_GAP) {
         promising.add(ofRows(newton.multipliers()));
       }
       if (promising.size() > MAX_KEPT) {
         promising.remove(0);
       }
-      if (gap < 1e-11) {
+      if (gap < FINAL_GAP) {
         break;
       }
     }
@@ -137,12 +159,12 @@ final class LeastViolation {
   }
 
   /**
-   * The last multipliers name the fewest rows, once the negligible ones are gone. Earlier ones have
-   * more room for rounding.
+   * Tries the latest multipliers first, since they name the fewest rows. Earlier ones lie further
+   * inside, and so tolerate more rounding.
    */
   private Optional<Conflict> conflict(double[] x) {
 
-    for (double negligible : new double[] {1e-7, 1e-10, 0, 1e-4}) {
+    for (double negligible : PRUNING_SHARES) {
       for (int back = 0;
           back < promising.size() && !context.budget().isSpent();
           back += 1 + back / 2) {
@@ -166,8 +188,8 @@ final class LeastViolation {
   }
 
   /**
-   * Gives the variables' bounds the multipliers that cancel the rows' gradients. A row that pulls
-   * where no bound can answer is dropped.
+   * Gives the variables' bounds the multipliers that cancel the rows' gradients. A row is dropped
+   * if it adds to a gradient entry whose variable lacks the bound to cancel it.
    */
   private double[] cancelled(double[] given, double negligible, double[] x) {
     double least =
@@ -191,7 +213,7 @@ final class LeastViolation {
           sides.get(k).gradient(x).addSizesTo(terms, y[k]);
         }
       }
-      if (!dropUnanswered(y, gradient, terms)) {
+      if (!dropUncancelled(y, gradient, terms)) {
         return Doubles.of(
             y.length,
             k -> {
@@ -201,7 +223,7 @@ final class LeastViolation {
               }
               int j = side.row().index()[0];
               double price = -side.sign() * gradient[j].value();
-              return Math.abs(price) < 1e-15 * terms[j]
+              return Math.abs(price) < CANCELLED * terms[j]
                   ? 0
                   : side.equality() ? price : Math.max(0, price);
             });
@@ -209,7 +231,7 @@ final class LeastViolation {
     }
   }
 
-  private boolean dropUnanswered(double[] y, PreciseSum[] gradient, double[] terms) {
+  private boolean dropUncancelled(double[] y, PreciseSum[] gradient, double[] terms) {
     Variables variables = program.variables();
     boolean dropped = false;
     for (int k = 0; k < y.length; k++) {
@@ -219,7 +241,7 @@ final class LeastViolation {
         double slope = gradient[j].value();
         double own = y[k] * side.sign() * side.row().value()[at];
         if (Double.isInfinite(slope > 0 ? variables.lower()[j] : variables.upper()[j])
-            && Math.abs(slope) > 1e-4 * terms[j]
+            && Math.abs(slope) > UNCANCELLED * terms[j]
             && own * slope > 0) {
           y[k] = 0;
           dropped = true;

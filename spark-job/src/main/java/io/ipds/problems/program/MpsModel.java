@@ -66,7 +66,7 @@ final class MpsModel {
     return columns.size() > Variables.MAX_COUNT;
   }
 
-  /** Only the first few are kept, since a file may earn one in every line. */
+  /** Only the first few are kept, since every line of a file may draw one. */
   void warn(String warning) {
     if (warnings.size() < MAX_WARNINGS) {
       warnings.add(warning);

@@ -7,7 +7,7 @@ import java.util.List;
 
 /**
  * The linear system of a {@link ProximalNewton} step: [H J'; J -1/W]. The rows of the variables'
- * bounds are folded into H.
+ * bounds are eliminated, and add to H's diagonal.
  */
 final class NewtonSystem {
   private static final int MAX_REFINEMENTS = 2;
@@ -18,7 +18,7 @@ final class NewtonSystem {
   private final ScaledProgram program;
   private final int size;
 
-  /** By row: its place among the unknowns, or -1 if it is folded. */
+  /** By row: its place among the unknowns, or -1 if it is eliminated. */
   private final int[] place;
 
   private final int unknowns;

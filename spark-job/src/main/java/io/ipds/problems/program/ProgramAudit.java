@@ -112,7 +112,7 @@ final class ProgramAudit {
                   side ->
                       audit.agree(side.row().at(x, 0).value(), stated.value())
                           || Math.abs(side.row().at(x, stated.value()).value())
-                              <= 1e-13 * side.magnitude(x));
+                              <= RowSide.ROUNDING * side.magnitude(x));
       List<Double> known = byKey.getOrDefault(new Program.Price(0, stated).key(), List.of(0.0));
       if (!valueHolds
           || !(known.contains(stated.multiplier())

@@ -21,12 +21,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * A direction in which a program's objective falls without end, and no side of a working set is
- * ever left. No direction in doubles may meet an equality exactly, so what is proved is that one
- * lies within a small share of each of these entries.
+ * A direction along which a program's objective falls without end, and every side of a working set
+ * keeps holding. No direction in doubles may meet an equality exactly, so what is proved is that an
+ * exact one lies close to this.
  *
- * @param shares by variable
- * @param cancelled the rows that are kept only because their terms cancel exactly
+ * @param shares by variable, the relative distance within which the exact direction lies
+ * @param cancelled the rows that keep holding only because their terms cancel exactly
  */
 record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) implements Serializable {
   private static final int MAX_STEPS = 100;
@@ -34,7 +34,24 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
   /** One search resolves costs that are up to this far apart. */
   private static final double COST_RANGE = 1e6;
 
-  /** Seeks such a direction, and then again among the variables whose costs the largest drown. */
+  /** The steps end at this gap, relative to the costs' norm, which is rounding. */
+  private static final double FINAL_GAP = 1e-16;
+
+  /** A proof is tried once the gap is below this share of the objective's fall. */
+  private static final double PROOF_GAP = 1e-9;
+
+  /**
+   * The barrier leaves no entry at 0, so those below each of these shares of the largest are
+   * dropped in turn.
+   */
+  private static final double[] PRUNING_SHARES = {1e-8, 1e-12};
+
+  /** The exact ray may differ by this share in each entry from the one that is written. */
+  private static final double MAX_SHARE = 1e-7;
+
+  /**
+   * Seeks a ray. Large costs hide small ones, so it searches again for each range of smaller costs.
+   */
   static Optional<Ray> find(Variables variables, List<RowSide> sides, SolveContext context) {
     double[] costs =
         Arrays.stream(variables.linear())
@@ -87,14 +104,14 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
     double scale = Doubles.norm(costs);
     for (int step = 0;
         step < MAX_STEPS
-            && newton.gap() > 1e-16 * scale
+            && newton.gap() > FINAL_GAP * scale
             && !context.budget().isSpent()
             && newton.step();
         step++) {
       double[] direction = newton.point();
-      if (newton.gap() < -1e-9 * Doubles.dot(costs, direction)) {
+      if (newton.gap() < -PROOF_GAP * Doubles.dot(costs, direction)) {
         double largest = Doubles.maxAbs(direction);
-        for (double negligible : new double[] {1e-8, 1e-12}) {
+        for (double negligible : PRUNING_SHARES) {
           Optional<Ray> ray =
               prove(
                   variables,
@@ -140,7 +157,7 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
       return Optional.empty();
     }
     List<ProgramRow> rows = rowsOf(sides);
-    Ray rough = new Ray(direction, Doubles.filled(direction.length, 1e-7), Set.of());
+    Ray rough = new Ray(direction, Doubles.filled(direction.length, MAX_SHARE), Set.of());
     List<ProgramRow> tight = rows.stream().filter(row -> !rough.linearPartHolds(row)).toList();
     List<ProgramRow> equalities =
         Stream.concat(tight.stream(), flatness(variables, rows).stream()).toList();
@@ -149,7 +166,7 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
             Doubles.of(moving.length, k -> Math.abs(direction[moving[k]])),
             Set.of())
         .changes()
-        .filter(changes -> Doubles.maxAbs(changes) <= 1e-7)
+        .filter(changes -> Doubles.maxAbs(changes) <= MAX_SHARE)
         .map(
             changes -> {
               double[] shares = new double[direction.length];
@@ -168,7 +185,7 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
                     < 0);
   }
 
-  /** The equalities by column, each turned to the side that its variable moves to. */
+  /** The equalities' columns, each times the sign of its variable's direction. */
   private static List<Cut> columns(List<ProgramRow> equalities, int[] moving, double[] direction) {
     Map<Integer, Map<Integer, Double>> byVariable = new HashMap<>();
     for (int i = 0; i < equalities.size(); i++) {
@@ -187,15 +204,15 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
         .toList();
   }
 
-  /** That of a linear function along the exact direction. */
+  /** The slope of a linear function along the exact direction. */
   Rounded slope(int[] index, double[] value) {
     PreciseSum sum = new PreciseSum();
-    double doubt = 0;
+    double error = 0;
     for (int k = 0; k < index.length; k++) {
       sum.addProduct(value[k], direction[index[k]]);
-      doubt += shares[index[k]] * Math.abs(value[k] * direction[index[k]]);
+      error += shares[index[k]] * Math.abs(value[k] * direction[index[k]]);
     }
-    return sum.result().plus(new Rounded(0, 1.01 * doubt));
+    return sum.result().plus(new Rounded(0, 1.01 * error));
   }
 
   private boolean linearPartHolds(ProgramRow row) {

@@ -6,8 +6,8 @@ import io.ipds.linalg.Rounded;
 import java.util.Iterator;
 
 /**
- * The full pass along a ray: finds the rows that it is not proved to keep, and of many those that
- * it leaves the quickest.
+ * The full pass along a ray: finds the rows that are not proved to keep holding. Of many, it keeps
+ * those whose violation grows fastest.
  */
 record RayScan(Ray ray, int wanted, long entriesPerRow)
     implements Task<RowBlock, ViolationScan.Found> {
@@ -21,7 +21,7 @@ record RayScan(Ray ray, int wanted, long entriesPerRow)
     while (blocks.hasNext()) {
       RowBlock block = blocks.next();
       block.evaluate(ray.direction(), slopes);
-      double doubt = 2 * length * (share + Rounded.afterOperations(block.longestRow() + 8.0));
+      double error = 2 * length * (share + Rounded.afterOperations(block.longestRow() + 8.0));
       for (int i = 0; i < block.rows(); i++) {
         double beyond =
             Math.max(
@@ -29,7 +29,7 @@ record RayScan(Ray ray, int wanted, long entriesPerRow)
                 Double.isFinite(block.lower[i]) ? -slopes[i] : Double.NEGATIVE_INFINITY);
         double distance = beyond / Math.max(block.norm[i], Double.MIN_NORMAL);
         boolean isClear =
-            block.isLinear() && beyond < -doubt * Math.max(block.norm[i], block.largest[i]);
+            block.isLinear() && beyond < -error * Math.max(block.norm[i], block.largest[i]);
         if (!isClear && found.wants(distance) && !ray.keeps(block.row(i))) {
           found.keep(new ViolationScan.Ranked(distance, block.row(i)), wanted);
         }
@@ -51,6 +51,6 @@ record RayScan(Ray ray, int wanted, long entriesPerRow)
 
   @Override
   public long returned() {
-    return wanted * (2 * entriesPerRow + 20);
+    return wanted * ViolationScan.numbersPerRow(entriesPerRow);
   }
 }

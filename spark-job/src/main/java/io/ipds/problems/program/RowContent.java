@@ -5,8 +5,8 @@ import java.io.Serializable;
 import java.util.Arrays;
 
 /**
- * What a row says, whatever its name and place. Two are equal only if every number is, so dropping
- * a copy never drops a constraint.
+ * A row's numbers, without its name and id. Two are equal only if every number is, so dropping a
+ * copy never drops a constraint.
  */
 final class RowContent implements Comparable<RowContent>, Serializable {
   private static final long serialVersionUID = 1;

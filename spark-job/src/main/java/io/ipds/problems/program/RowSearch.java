@@ -14,6 +14,23 @@ final class RowSearch {
   /** A pass brings at most about this many coefficients to the driver. */
   private static final long MAX_ENTRIES = 2_000_000;
 
+  /**
+   * A pass costs far more than a row of the set, so it brings many more rows than can be active.
+   */
+  private static final long ROWS_PER_VARIABLE = 20;
+
+  private static final long USUAL_ROWS = 1000;
+
+  private static final long MIN_ROWS = 100;
+
+  /**
+   * The set is pruned beyond this many passes' rows; later without strong convexity, where it needs
+   * more to stay bounded.
+   */
+  private static final long MAX_SCANS_KEPT = 4;
+
+  private static final long MAX_SCANS_KEPT_IF_FLAT = 8;
+
   private final Program program;
   private final SolveContext context;
   private final Certificate certificate;
@@ -30,13 +47,8 @@ final class RowSearch {
     blocks = program.constraints().blocks().forSolve(context.budget());
     rowCount = program.constraints().size().rows();
     entriesPerRow = 1 + program.constraints().size().entries() / Math.max(1, rowCount);
-    rowsPerScan =
-        (int)
-            Math.max(
-                100,
-                Math.min(
-                    Math.max(1000, 20L * program.variables().count()),
-                    MAX_ENTRIES / entriesPerRow));
+    long wanted = Math.max(USUAL_ROWS, ROWS_PER_VARIABLE * program.variables().count());
+    rowsPerScan = (int) Math.max(MIN_ROWS, Math.min(wanted, MAX_ENTRIES / entriesPerRow));
     set = new WorkingSet(program.variables().boundRows().stream(), false);
   }
 
@@ -65,7 +77,9 @@ final class RowSearch {
     Candidate point = program.variables().candidate(x, found.violations);
     certificate.offer(point);
     SideMultipliers proving = SideMultipliers.ofPairs(certificate.multipliers());
-    if (set.constraintRows() > (program.convexity().isStrong() ? 4L : 8L) * rowsPerScan) {
+    if (set.constraintRows()
+        > (program.convexity().isStrong() ? MAX_SCANS_KEPT : MAX_SCANS_KEPT_IF_FLAT)
+            * rowsPerScan) {
       set = set.keeping(side -> latest.of(side) != 0 || proving.of(side) != 0);
     }
     return new Scanned(point, extend(found));

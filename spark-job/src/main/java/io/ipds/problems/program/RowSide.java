@@ -17,6 +17,9 @@ import java.util.stream.Stream;
  * whose multiplier may have either sign.
  */
 record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
+  /** A value of G below this share of its {@link #magnitude} may be rounding alone. */
+  static final double ROUNDING = 1e-13;
+
   static Stream<RowSide> of(ProgramRow row) {
     if (row.lower() == row.upper()) {
       return Stream.of(new RowSide(row, 1, row.upper(), true));

@@ -11,6 +11,7 @@ import java.util.List;
  * to about 1. Steps are taken in these units, and results are judged in the original ones.
  */
 final class ScaledProgram {
+  /** Each sweep takes the square root of what imbalance is left. */
   private static final int SWEEPS = 10;
 
   final double[] linear;

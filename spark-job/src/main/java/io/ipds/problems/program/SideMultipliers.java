@@ -33,8 +33,8 @@ record SideMultipliers(Map<Long, Double> byKey) {
   }
 
   /**
-   * From partition 4,096 on, a key is too large to be a double exactly. Its bits then serve, which
-   * make a number between 0 and 1.
+   * From partition 4,096 on, a key is too large to be a double exactly. It is then stored as the
+   * double with the same bits, which lies between 0 and 1 and so is no other key.
    */
   private static double numberOf(long key) {
     return key < 1L << 53 ? (double) key : Double.longBitsToDouble(key);

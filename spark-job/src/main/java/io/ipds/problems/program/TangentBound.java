@@ -15,6 +15,12 @@ import java.util.List;
  */
 record TangentBound(Variables variables, Convexity convexity, double[] x, LagrangianSums sums) {
   /**
+   * A bound is near if the reach is this many times its distance. It then proves more than the
+   * radius does.
+   */
+  private static final double REACH_PER_NEAR = 100;
+
+  /**
    * The multipliers of the variables' bounds are passed over. {@code values} has each side's G at
    * x.
    */
@@ -55,13 +61,15 @@ record TangentBound(Variables variables, Convexity convexity, double[] x, Lagran
                   * (Math.abs(slope.value())
                       + slope.error()
                       + Math.max(0, -curvature) * reach / x.length)
-                  / 100) {
+                  / REACH_PER_NEAR) {
         fall += own;
         continue;
       }
-      // Toward a near bound the slope is paid for in full, and the radius holds the other way.
-      double up = variables.upper()[j] - x[j] < reach / 100 ? 0 : Math.max(0, -slope.lower());
-      double down = x[j] - variables.lower()[j] < reach / 100 ? 0 : Math.max(0, slope.upper());
+      // Toward a near bound the fall is counted up to that bound. The radius limits the rest.
+      double up =
+          variables.upper()[j] - x[j] < reach / REACH_PER_NEAR ? 0 : Math.max(0, -slope.lower());
+      double down =
+          x[j] - variables.lower()[j] < reach / REACH_PER_NEAR ? 0 : Math.max(0, slope.upper());
       fall +=
           Math.max(
               up > 0 ? 0 : fallAlong(-slope.lower(), 0, variables.upper()[j] - x[j]),
@@ -80,8 +88,8 @@ record TangentBound(Variables variables, Convexity convexity, double[] x, Lagran
   }
 
   /**
-   * How fast the Lagrangian falls along variable j toward a side that neither a near bound nor
-   * curvature closes, so that only the radius holds it; 0 if it does not.
+   * How fast the Lagrangian falls along variable j, if only the radius limits that fall; 0 if a
+   * bound or the curvature does.
    */
   double openSlope(int j, double radius) {
     double slope = slope(j);
@@ -90,7 +98,7 @@ record TangentBound(Variables variables, Convexity convexity, double[] x, Lagran
     return room <= radius || Math.abs(slope) <= curvature * radius ? 0 : Math.abs(slope);
   }
 
-  /** The most of rate * d - curvature * d^2 / 2, for d from 0 to the room. */
+  /** The maximum of rate * d - curvature * d^2 / 2, for d from 0 to {@code room}. */
   private static double fallAlong(double rate, double curvature, double room) {
     if (room == 0 || (rate <= 0 && curvature >= 0)) {
       return 0;

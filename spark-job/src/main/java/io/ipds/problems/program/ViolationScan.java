@@ -13,17 +13,21 @@ import java.util.TreeSet;
 
 /**
  * The full pass: evaluates every constraint at x, and keeps the rows that are most violated, or
- * else nearest to it, with each row scaled to unit norm. Copies of one row count once. Since those
- * may all be neighbours on one grid, it also draws a few of the violated rows evenly.
+ * else nearest to violation, with each row scaled to unit norm. Copies of one row count once. The
+ * kept rows may all be alike, as neighbours on a grid are, so it also draws a uniform sample of the
+ * violated rows.
  *
- * @param drawsFromAll whether it draws from the rows that hold too, and as many as it keeps. A
- *     linear objective needs rows on every side of it
+ * @param drawsFromAll whether the sample is of all rows, and as large as {@code wanted}. A linear
+ *     objective is unbounded until rows enclose it
  */
 record ViolationScan(
     double[] x, int wanted, Settings settings, long entriesPerRow, boolean drawsFromAll)
     implements Task<RowBlock, ViolationScan.Found> {
   /** One row is drawn for each this many that are wanted. */
   private static final int WANTED_PER_DRAW = 4;
+
+  /** A violation of this many times its rounding error needs no precise evaluation. */
+  private static final double CLEAR_OF_ROUNDING = 1e6;
 
   /** A row, with how far x lies beyond it. Rows sort from the least violated. */
   record Ranked(double distance, ProgramRow row) implements Comparable<Ranked>, Serializable {
@@ -120,7 +124,7 @@ record ViolationScan(
       RowBlock block, int i, double bound, int sign, Rounded quick, Violations violations) {
     if (Double.isFinite(bound) && !(quick.upper() < 0)) {
       Rounded value =
-          quick.value() > 1e6 * quick.error()
+          quick.value() > CLEAR_OF_ROUNDING * quick.error()
               ? new Rounded(quick.value(), quick.error() + Math.ulp(quick.value()))
               : new RowSide(block.row(i), sign, bound, false).at(x);
       violations.add(value, settings.allowed(RowSide.scale(bound, block.largest[i])));
@@ -183,6 +187,13 @@ record ViolationScan(
 
   @Override
   public long returned() {
-    return ((long) wanted + draws()) * (2 * entriesPerRow + 20);
+    return ((long) wanted + draws()) * numbersPerRow(entriesPerRow);
+  }
+
+  /**
+   * About what a returned row takes: an index and a value for each entry, and its name and bounds.
+   */
+  static long numbersPerRow(long entries) {
+    return 2 * entries + 20;
   }
 }

@@ -15,7 +15,7 @@ final class WorkingSet {
   private final long constraintRows;
   private final boolean complete;
 
-  /** Of rows that say the same, the first is kept. */
+  /** Of rows with the same content, the first is kept. */
   WorkingSet(Stream<ProgramRow> all, boolean complete) {
     all.forEachOrdered(row -> rows.putIfAbsent(new RowContent(row), row));
     sides = rows.values().stream().flatMap(RowSide::of).toList();
@@ -54,7 +54,9 @@ final class WorkingSet {
     return complete;
   }
 
-  /** Whether a step on this set leaves a pass in hand, to certify the point that it has reached. */
+  /**
+   * Whether the budget covers a step on this set, and then the full pass that certifies its point.
+   */
   boolean affordsStep(Budget budget, long totalRows) {
     return isComplete() || budget.affords(1 + 2.0 * constraintRows() / Math.max(1, totalRows));
   }

@@ -22,6 +22,12 @@ final class WorkingSetMonitor {
   /** A violation of this share of its allowance is taken for rounding. */
   private static final double ROUNDING = 1e-8;
 
+  /** The bound counts as flat if it rises by less than this share of the allowed gap. */
+  private static final double MIN_RISE = 1e-3;
+
+  /** An iteration is nearer to optimal if the distance falls below this share of the best. */
+  private static final double MIN_PROGRESS = 0.9;
+
   private final SolveContext context;
   private final Certificate programCertificate;
   private final WorkingSet set;
@@ -29,14 +35,18 @@ final class WorkingSetMonitor {
   private Certificate local;
 
   /**
-   * The first certificate that was optimal. While there is one, the program is told nothing more.
+   * The first certificate that was optimal. From then on nothing is passed on until {@link
+   * #commit}, since a conflict within the tolerances may restore this one.
    */
   private Optional<Certificate> early = Optional.empty();
 
   private boolean settled;
   private double nearest = Double.POSITIVE_INFINITY;
   private double highest = Double.NEGATIVE_INFINITY;
+
+  /** Iterations in a row without progress, and without a rise of the bound. */
   private int idle;
+
   private int flat;
 
   /** The program has {@code total} rows. */
@@ -108,8 +118,8 @@ final class WorkingSetMonitor {
     Candidate best = local.best().orElseThrow();
     double allowed = context.settings().allowed(best.objective());
     double distance = Math.max(best.excess(), Math.abs(local.gap()) / allowed);
-    flat = local.lowerBound() > highest + 1e-3 * allowed ? 0 : flat + 1;
-    idle = distance < 0.9 * nearest || flat == 0 ? 0 : idle + 1;
+    flat = local.lowerBound() > highest + MIN_RISE * allowed ? 0 : flat + 1;
+    idle = distance < MIN_PROGRESS * nearest || flat == 0 ? 0 : idle + 1;
     nearest = Math.min(nearest, distance);
     highest = local.lowerBound();
     return settled

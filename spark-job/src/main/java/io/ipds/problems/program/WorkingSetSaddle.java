@@ -24,6 +24,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   private static final double FIRST_RIDGE = 1e-10;
 
   private static final double LAST_RIDGE = 1e-15;
+  private static final double RIDGE_FALL = 100;
 
   /**
    * A point with every G_j there, and the Lagrangian's value and Hessian where it is a response.
@@ -43,10 +44,11 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   private final double[] first;
 
   private final boolean[] free;
-  private double ridge = FIRST_RIDGE * 100;
+  private double ridge = FIRST_RIDGE * RIDGE_FALL;
   private DualStep step;
   private @Nullable Answered answered;
 
+  /** The latest dual step, which the outer loop may ask for twice. */
   private record Answered(Point x, double rho, double[] lambda) {}
 
   WorkingSetSaddle(
@@ -141,8 +143,9 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   }
 
   /**
-   * The last digit of a huge multiplier moves x by more than the tolerance. The step that corrects
-   * x is then taken on x itself, where it is not lost to rounding.
+   * Offers the point after one Newton correction on the active rows. The last digit of a huge
+   * multiplier moves x by more than the tolerance, so the correction is added to x, and not to the
+   * multipliers.
    */
   private void offerCorrected(Point response, double[] lambda) {
     boolean[] active = new boolean[lambda.length];
@@ -216,7 +219,7 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
 
   @Override
   public void recentre(Pair<Point, double[]> centre) {
-    ridge = Math.max(LAST_RIDGE, ridge / 100);
+    ridge = Math.max(LAST_RIDGE, ridge / RIDGE_FALL);
     step =
         new DualStep(
             systems.dualHessian(centre.x().x(), centre.x().curvature(), ridge),

@@ -9,6 +9,25 @@ import io.ipds.solver.IterationCounts;
  * iteration when the smoothness is known, and two, with backtracking, when it is not.
  */
 public final class Apg implements Subsolver {
+  /** The smoothness is at least this share of the modulus, so that steps stay finite. */
+  private static final double MIN_SMOOTHNESS = 1e-12;
+
+  /**
+   * Without progress it ends after these iterations, plus these multiples of the root of the
+   * condition number.
+   */
+  private static final int PATIENCE = 50;
+
+  private static final int PATIENT_PERIODS = 20;
+
+  /**
+   * The estimate of the smoothness falls slowly, and stays above what was measured, since a
+   * rejected step is wasted.
+   */
+  private static final double MAX_FALL = 0.8;
+
+  private static final double MARGIN = 1.1;
+
   private double estimate = 1;
 
   @Override
@@ -24,11 +43,11 @@ public final class Apg implements Subsolver {
     double weight = 0;
     double limit = aPriori(problem, Math.min(problem.distanceBound(), best.error() / mu), stop);
     for (long k = 0, bestAt = 0; !stop.isMet(best); k++) {
-      double smoothness = Math.max(problem.smoothness().orElse(estimate), 1e-12 * mu);
+      double smoothness = Math.max(problem.smoothness().orElse(estimate), MIN_SMOOTHNESS * mu);
       if (k >= limit) {
         return problem.withProvedError(problem.smooth().apply(u));
       }
-      if (k - bestAt > 50 + 20 * Math.sqrt(smoothness / mu)) {
+      if (k - bestAt > PATIENCE + PATIENT_PERIODS * Math.sqrt(smoothness / mu)) {
         break;
       } // No progress for this long means that rounding prevents it.
       double a = (1 + Math.sqrt(1 + 4 * smoothness * weight)) / (2 * smoothness);
@@ -73,16 +92,16 @@ public final class Apg implements Subsolver {
   /** Compares gradients rather than values, whose differences are lost to rounding much sooner. */
   private boolean fitsEstimate(Geometry geometry, Tangent from, Tangent to) {
     double[] step = Doubles.minus(to.point(), from.point());
-    double bend = Doubles.dot(Doubles.minus(to.gradient(), from.gradient()), step);
+    double secant = Doubles.dot(Doubles.minus(to.gradient(), from.gradient()), step);
     double room = 2 * geometry.between(to.point(), from.point());
     if (Doubles.maxAbs(step) <= 1e-15 * Doubles.maxAbs(from.point())) {
       return true;
     }
-    boolean fits = bend <= estimate * room && Double.isFinite(to.value());
-    double measured = Double.isFinite(bend / room) ? bend / room : 10 * estimate;
+    boolean fits = secant <= estimate * room && Double.isFinite(to.value());
+    double measured = Double.isFinite(secant / room) ? secant / room : 10 * estimate;
     estimate =
         fits
-            ? Math.max(0.8 * estimate, Math.min(estimate, 1.1 * measured))
+            ? Math.max(MAX_FALL * estimate, Math.min(estimate, MARGIN * measured))
             : Doubles.clip(measured, 2 * estimate, 100 * estimate);
     return fits;
   }

@@ -15,6 +15,15 @@ import java.util.stream.IntStream;
  * exactly. Otherwise an interior point method finds the zeros.
  */
 public record DualStep(DualHessian hessian, double[] centre, int simplex, boolean[] free) {
+  /** The interior point method's zeros are tried at each of these gaps, the last being rounding. */
+  private static final double[] ACCURACIES = {1e-9, 1e-15};
+
+  /** Active-set steps may cycle, so after these the interior point method takes over. */
+  private static final int MAX_ACTIVE_SET_STEPS = 8;
+
+  /** A wrong sign below this share of the step's length is taken for rounding. */
+  private static final double ROUNDING = 1e-11;
+
   /** The multipliers that maximise slope.lambda - rho omega(lambda). */
   public double[] maximize(double[] slope, double rho, BooleanSupplier finished) {
     if (centre.length == 0) {
@@ -33,7 +42,7 @@ public record DualStep(DualHessian hessian, double[] centre, int simplex, boolea
       return exact.get();
     }
     InteriorPoint interior = new InteriorPoint(this, target);
-    for (double accuracy : new double[] {1e-9, 1e-15}) {
+    for (double accuracy : ACCURACIES) {
       interior.advance(accuracy, finished);
       exact = activeSet(target, interior.zeros(), finished);
       if (exact.isPresent()) {
@@ -62,20 +71,21 @@ public record DualStep(DualHessian hessian, double[] centre, int simplex, boolea
     int size = zero.length;
     double[] diagonal = hessian.diagonal();
     for (int round = 0, before = Integer.MAX_VALUE;
-        round < 8 && !finished.getAsBoolean();
+        round < MAX_ACTIVE_SET_STEPS && !finished.getAsBoolean();
         round++) {
       if (simplex > 0 && IntStream.range(0, simplex).allMatch(j -> zero[j])) {
         break;
       }
       double[] dropped = Doubles.of(size, j -> zero[j] ? -centre[j] : 0);
-      double owed = 1 - IntStream.range(0, simplex).mapToDouble(j -> centre[j] + dropped[j]).sum();
+      double missingSum =
+          1 - IntStream.range(0, simplex).mapToDouble(j -> centre[j] + dropped[j]).sum();
       DualSystem.Step step =
           new DualSystem(
                   hessian, Doubles.of(size, j -> zero[j] ? Double.POSITIVE_INFINITY : 0), simplex)
-              .solve(Doubles.minus(target, hessian.times(dropped)), owed);
+              .solve(Doubles.minus(target, hessian.times(dropped)), missingSum);
       double[] change = Doubles.plus(dropped, 1, step.change());
       double[] pull = hessian.times(change);
-      double noise = 1e-11 * Math.sqrt(Math.max(0, Doubles.dot(change, pull)));
+      double noise = ROUNDING * Math.sqrt(Math.max(0, Doubles.dot(change, pull)));
       int wrong = 0;
       for (int j = 0; j < size; j++) {
         double slack = pull[j] - target[j] + (j < simplex ? step.price() : 0);

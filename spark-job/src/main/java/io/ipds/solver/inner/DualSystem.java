@@ -6,6 +6,12 @@ import java.util.function.UnaryOperator;
 
 /** The linear systems of the dual step: (B + diag(extra)) d + price e = right, with e.d given. */
 final class DualSystem {
+  /** The preconditioner is nearly exact, so more steps than this would only chase rounding. */
+  private static final int MAX_STEPS = 40;
+
+  /** The share of the squared residual at which the steps end. */
+  private static final double ACCURACY = 1e-26;
+
   /** A solution d, and the multiplier of the simplex's sum. */
   record Step(double[] change, double price) {}
 
@@ -13,6 +19,8 @@ final class DualSystem {
   private final double[] extra;
   private final UnaryOperator<double[]> inverse;
   private final int simplex;
+
+  /** The solution for the right side e. */
   private final double[] ofOnes;
 
   /** e is 1 on the first {@code simplex} coordinates. An infinite extra holds d at 0. */
@@ -48,20 +56,20 @@ final class DualSystem {
     double[] direction = inverse.apply(residual);
     double first = Doubles.dot(residual, direction);
     double now = first;
-    for (int k = 0; k < 40 && now > 1e-26 * first; k++) {
+    for (int k = 0; k < MAX_STEPS && now > ACCURACY * first; k++) {
       double[] image = hessian.times(direction);
       for (int j = 0; j < size; j++) {
         image[j] = Double.isFinite(extra[j]) ? image[j] + extra[j] * direction[j] : 0;
       }
-      double bend = Doubles.dot(direction, image);
-      if (!(bend > 0)) {
+      double curvature = Doubles.dot(direction, image);
+      if (!(curvature > 0)) {
         break;
       }
-      Doubles.add(x, now / bend, direction);
-      Doubles.add(residual, -now / bend, image);
-      double[] steered = inverse.apply(residual);
-      double next = Doubles.dot(residual, steered);
-      direction = Doubles.plus(steered, next / now, direction);
+      Doubles.add(x, now / curvature, direction);
+      Doubles.add(residual, -now / curvature, image);
+      double[] preconditioned = inverse.apply(residual);
+      double next = Doubles.dot(residual, preconditioned);
+      direction = Doubles.plus(preconditioned, next / now, direction);
       now = next;
     }
     return x;

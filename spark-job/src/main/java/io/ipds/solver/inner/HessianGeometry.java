@@ -10,6 +10,12 @@ import java.util.stream.IntStream;
 record HessianGeometry(Hessian hessian, L1Box g) implements Geometry {
   private static final int MAX_SWEEPS = 60;
 
+  /** Below this length, backtracking gives way to the step to the first kink. */
+  private static final double MIN_LENGTH = 1e-3;
+
+  /** That step goes a little further, so that rounding cannot stop it short of the kink. */
+  private static final double OVERSHOOT = 1 + 1e-12;
+
   @Override
   public double value(double[] u) {
     return g.value(u);
@@ -95,8 +101,8 @@ record HessianGeometry(Hessian hessian, L1Box g) implements Geometry {
     }
     // A long step that is cut back fixes many coordinates at once. The first kink is always safe.
     for (double length = 1; ; length /= 2) {
-      boolean safe = length <= firstKink || length < 1e-3;
-      double taken = safe ? Math.min(1, firstKink * (1 + 1e-12)) : length;
+      boolean safe = length <= firstKink || length < MIN_LENGTH;
+      double taken = safe ? Math.min(1, firstKink * OVERSHOOT) : length;
       double[] to =
           Doubles.of(
               u.length, j -> g.onPiece(j, u[j], subgradient[j], u[j] + taken * direction[j]));

@@ -119,11 +119,11 @@ final class InteriorPoint {
   }
 
   private Direction direction(DualSystem system, double[] residual, double[] products) {
-    double owed = 1 - Arrays.stream(lambda, 0, problem.simplex()).sum();
+    double missingSum = 1 - Arrays.stream(lambda, 0, problem.simplex()).sum();
     DualSystem.Step step =
         system.solve(
             Doubles.of(size, j -> residual[j] + (isBounded(j) ? products[j] / lambda[j] : 0)),
-            owed);
+            missingSum);
     return new Direction(
         step.change(),
         Doubles.of(

@@ -8,6 +8,12 @@ import java.util.List;
 
 /** A limited-memory BFGS inverse whose first matrix is a sampled Hessian. */
 final class Lbfgs {
+  /**
+   * A secant is kept only if it shows this much positive curvature, so that the inverse stays
+   * definite.
+   */
+  private static final double MIN_COSINE = 1e-12;
+
   private record Secant(double[] step, double[] change) {}
 
   private final Deque<Secant> secants = new ArrayDeque<>();
@@ -24,7 +30,10 @@ final class Lbfgs {
     return first;
   }
 
-  /** A complete Hessian knows more than old secants do. A diagonal one does not. */
+  /**
+   * Takes a new first matrix. A complete Hessian supersedes the old secants, but a partly diagonal
+   * one still needs them.
+   */
   void restart(Hessian fresh) {
     if (fresh.isComplete()) {
       secants.clear();
@@ -39,7 +48,7 @@ final class Lbfgs {
   }
 
   void learn(double[] step, double[] change) {
-    if (Doubles.dot(step, change) > 1e-12 * Doubles.norm(step) * Doubles.norm(change)) {
+    if (Doubles.dot(step, change) > MIN_COSINE * Doubles.norm(step) * Doubles.norm(change)) {
       if (secants.size() == memory) {
         secants.removeLast();
       }
@@ -51,27 +60,28 @@ final class Lbfgs {
   double[] solve(double[] v, boolean[] fixed) {
     double[] q = Doubles.of(v.length, j -> fixed[j] ? 0 : v[j]);
     List<Secant> used = new ArrayList<>();
-    double[] bends = new double[secants.size()];
+    double[] curvatures = new double[secants.size()];
     double[] shares = new double[secants.size()];
     for (Secant secant : secants) {
-      double bend = dot(secant.step(), secant.change(), fixed);
-      if (bend > 0) {
+      double curvature = dot(secant.step(), secant.change(), fixed);
+      if (curvature > 0) {
         int k = used.size();
         used.add(secant);
-        bends[k] = bend;
-        shares[k] = dot(secant.step(), q, fixed) / bend;
+        curvatures[k] = curvature;
+        shares[k] = dot(secant.step(), q, fixed) / curvature;
         Doubles.add(q, -shares[k], secant.change());
       }
     }
     double[] result = first.solve(q, fixed);
     if (!first.isComplete() && !used.isEmpty()) {
       double[] change = used.get(0).change();
-      result = Doubles.times(bends[0] / Doubles.dot(change, first.solve(change, fixed)), result);
+      result =
+          Doubles.times(curvatures[0] / Doubles.dot(change, first.solve(change, fixed)), result);
     }
     for (int k = used.size() - 1; k >= 0; k--) {
       Doubles.add(
           result,
-          shares[k] - dot(used.get(k).change(), result, fixed) / bends[k],
+          shares[k] - dot(used.get(k).change(), result, fixed) / curvatures[k],
           used.get(k).step());
     }
     for (int j = 0; j < v.length; j++) {

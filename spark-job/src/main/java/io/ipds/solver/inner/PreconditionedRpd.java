@@ -6,12 +6,22 @@ import java.util.SplittableRandom;
 
 /**
  * RPD in the norm of a sampled Hessian H. The strong convexity that RPD needs must be explicit in
- * that norm, so each stage adds (PULL / 2) |u - x|_H^2 around the present point x. The condition
- * number is then about 1 / PULL, whatever the data.
+ * that norm, so each stage adds (PROXIMAL_WEIGHT / 2) |u - x|_H^2 around the present point x. The
+ * condition number is then about 1 / PROXIMAL_WEIGHT, whatever the data.
  */
 public final class PreconditionedRpd implements Subsolver {
-  private static final double PULL = 0.1;
+  private static final double PROXIMAL_WEIGHT = 0.1;
+
+  /** The length of a stage, in {@link RpdState#period}s. */
   private static final int PERIODS = 2;
+
+  /**
+   * A stage that does not descend assumed too little smoothness. It is tried again with this many
+   * times as much.
+   */
+  private static final double RISE = 4;
+
+  private static final int MAX_ATTEMPTS = 8;
 
   private final QuasiNewton model;
   private final SplittableRandom random;
@@ -36,8 +46,9 @@ public final class PreconditionedRpd implements Subsolver {
       estimates = Doubles.filled(m, 2.0 / m);
     }
     double[] x = from.at().point();
-    for (int attempt = 0; attempt < 8; attempt++) {
-      RpdState state = new RpdState(withRidge(problem), model.geometry(), PULL, x, x, estimates);
+    for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+      RpdState state =
+          new RpdState(withRidge(problem), model.geometry(), PROXIMAL_WEIGHT, x, x, estimates);
       state.advance(PERIODS * state.period(), random, stop.finished());
       if (stop.finished().getAsBoolean()) {
         break;
@@ -50,7 +61,7 @@ public final class PreconditionedRpd implements Subsolver {
           return Optional.of(to);
         }
       }
-      estimates = Doubles.of(m, i -> Math.max(estimates[i], 4 * assumed[i]));
+      estimates = Doubles.of(m, i -> Math.max(estimates[i], RISE * assumed[i]));
     }
     return Optional.empty();
   }

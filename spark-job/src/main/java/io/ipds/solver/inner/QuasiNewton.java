@@ -16,13 +16,45 @@ import org.jspecify.annotations.Nullable;
 public final class QuasiNewton implements Subsolver {
   /**
    * One call ends after this many evaluations, so that the outer loop can notice a stall or a
-   * conflict. The next goes on with what this one has learnt. Newton's method, with the whole
-   * Hessian, gets the fewer.
+   * conflict. The next call keeps the curvature that this one has learnt. With a complete Hessian,
+   * the lower limit applies.
    */
   private static final int MAX_EVALUATIONS = 500;
 
   private static final int MAX_NEWTON_EVALUATIONS = 15;
+
+  /** The most whole steps after one that overshoots. */
   private static final int MAX_STEPS_BEYOND = 8;
+
+  /** A Hessian is out of date beyond this {@link #drift}. */
+  private static final double MAX_DRIFT = 0.01;
+
+  /**
+   * So is a complete one whose step leaves over this share of the error, since Newton's would leave
+   * less.
+   */
+  private static final double NEWTON_RATE = 0.1;
+
+  /** A call ends after this many steps in a row that lower neither the value nor the error. */
+  private static final int PATIENCE = 5;
+
+  private static final double MIN_PROGRESS = 0.9;
+
+  /**
+   * A step must gain this share of what its slope promises: the usual constant of Armijo's rule.
+   */
+  private static final double ARMIJO = 1e-4;
+
+  /**
+   * Backtracking keeps at least this share of the length, since interpolation misleads far from the
+   * minimum.
+   */
+  private static final double MIN_SHORTENING = 0.05;
+
+  private static final int MAX_TRIALS = 40;
+
+  /** Values that differ by less than this share are taken as equal. */
+  private static final double ROUNDING = 1e-13;
 
   /**
    * What is known of the smooth part.
@@ -59,7 +91,7 @@ public final class QuasiNewton implements Subsolver {
 
   /** Whether the next evaluation should bring a fresh Hessian. */
   public boolean wantsHessian() {
-    return drift > 0.01 || hints.cheapHessian();
+    return drift > MAX_DRIFT || hints.cheapHessian();
   }
 
   /** Tells the model that the objective itself has changed by this share of its value. */
@@ -132,7 +164,7 @@ public final class QuasiNewton implements Subsolver {
     adopt(start);
     Solution<T> now = predict(problem, start);
     evaluations = 0;
-    for (int idle = 0; idle < 5 && mayEvaluate() && !stop.isMet(now); ) {
+    for (int idle = 0; idle < PATIENCE && mayEvaluate() && !stop.isMet(now); ) {
       disturb(now.error() / now.value());
       Optional<T> next = advance.apply(now);
       if (next.isEmpty()) {
@@ -153,11 +185,11 @@ public final class QuasiNewton implements Subsolver {
             Doubles.minus(slope(problem, to), slope(problem, now.at())));
       }
       Solution<T> after = predict(problem, to);
-      if (after.error() > 0.1 * now.error() && hessian().isComplete()) {
+      if (after.error() > NEWTON_RATE * now.error() && hessian().isComplete()) {
         drift = Double.POSITIVE_INFINITY;
       }
       idle =
-          after.value() < now.value() - rounding(now) || after.error() < 0.9 * now.error()
+          after.value() < now.value() - rounding(now) || after.error() < MIN_PROGRESS * now.error()
               ? 0
               : idle + 1;
       now = after;
@@ -197,9 +229,12 @@ public final class QuasiNewton implements Subsolver {
     if (isExactProx()) {
       double[] step = stepUnder(x, slope);
       double[] to = Doubles.plus(x, 1, step);
-      double bend = geometry().squaredNorm(step) / 2;
+      double quadratic = geometry().squaredNorm(step) / 2;
       return new Solution<>(
-          at, problem.value(at), Math.max(bend, -linearChange(slope, x, to) - bend), step);
+          at,
+          problem.value(at),
+          Math.max(quadratic, -linearChange(slope, x, to) - quadratic),
+          step);
     }
     double[] subgradient =
         smooth ? slope : Doubles.of(x.length, j -> g.minNormSubgradient(j, x[j], slope[j]));
@@ -231,7 +266,7 @@ public final class QuasiNewton implements Subsolver {
     double[] slope = slope(problem, from.at());
     double[] x = from.at().point();
     double length = 1;
-    for (int trial = 0; trial < 40 && !stop.finished().getAsBoolean(); trial++) {
+    for (int trial = 0; trial < MAX_TRIALS && !stop.finished().getAsBoolean(); trial++) {
       double[] point = along(from, slope, length);
       if (Arrays.equals(point, x)) {
         break;
@@ -246,19 +281,19 @@ public final class QuasiNewton implements Subsolver {
       if (Math.abs(change) <= rounding(from)) {
         change = (promised + linearChange(slope(problem, to), x, point)) / 2;
       }
-      if (change <= 1e-4 * promised) {
+      if (change <= ARMIJO * promised) {
         return Optional.of(to);
       }
       if (trial == 0 && hints.piecewiseQuadratic() && hessian().isComplete()) {
-        Optional<T> beyond = goOn(problem, to, from.value() + 1e-4 * promised, stop);
+        Optional<T> beyond = goOn(problem, to, from.value() + ARMIJO * promised, stop);
         if (beyond.isPresent()) {
           return beyond;
         }
       }
       length *=
           Double.isFinite(change)
-              ? Doubles.clip(-promised / (2 * (change - promised)), 0.05, 0.5)
-              : 0.05;
+              ? Doubles.clip(-promised / (2 * (change - promised)), MIN_SHORTENING, 0.5)
+              : MIN_SHORTENING;
     }
     return Optional.empty();
   }
@@ -297,6 +332,6 @@ public final class QuasiNewton implements Subsolver {
   }
 
   static double rounding(Solution<?> at) {
-    return 1e-13 * Math.max(Math.abs(at.value()), Math.abs(at.at().value()));
+    return ROUNDING * Math.max(Math.abs(at.value()), Math.abs(at.at().value()));
   }
 }

@@ -10,6 +10,15 @@ import java.util.SplittableRandom;
  * proves the accuracy sooner. Constants that are not given are measured.
  */
 public final class Rpd implements Subsolver {
+  /** The error falls only in expectation, so this many periods may pass without progress. */
+  private static final int PATIENCE = 20;
+
+  /** An error of this many times the best shows that the smoothness was underestimated. */
+  private static final double DIVERGENCE = 1e4;
+
+  /** The estimates are then raised by this factor. */
+  private static final double RISE = 4;
+
   private final SplittableRandom random;
   private double[] estimates = new double[0];
 
@@ -63,7 +72,7 @@ public final class Rpd implements Subsolver {
     }
     Solution<T> best = start;
     RpdState state = begin(problem, best, estimates);
-    for (int idle = 0; idle < 20 && !stop.isMet(best); idle++) {
+    for (int idle = 0; idle < PATIENCE && !stop.isMet(best); idle++) {
       state.advance(state.period(), random, stop.finished());
       if (stop.finished().getAsBoolean()) {
         break;
@@ -76,9 +85,10 @@ public final class Rpd implements Subsolver {
         best = now;
         idle = 0;
       }
-      boolean diverged = !Doubles.finite(state.point()) || !(now.error() < 1e4 * best.error());
+      boolean diverged =
+          !Doubles.finite(state.point()) || !(now.error() < DIVERGENCE * best.error());
       if (!stop.isMet(best) && (diverged || state.contradicts(estimates))) {
-        estimates = Doubles.times(diverged ? 4 : 1, state.revised(estimates));
+        estimates = Doubles.times(diverged ? RISE : 1, state.revised(estimates));
         state = begin(problem, best, estimates);
       }
     }

@@ -11,6 +11,12 @@ import java.util.function.BooleanSupplier;
  * on the driver, so a retried task cannot change the result.
  */
 final class RpdState {
+  /** The secant of a step below this share of the point is mostly rounding. */
+  private static final double MIN_STEP = 1e-11;
+
+  /** Secants only bound the smoothness from below, so estimates are this many times as large. */
+  private static final double MARGIN = 1.2;
+
   private final Stripes stripes;
   private final Geometry geometry;
   private final double mu;
@@ -91,7 +97,7 @@ final class RpdState {
 
   private void observe(int i, double[] step, double[] change) {
     double secant = Doubles.dot(step, change) / geometry.squaredNorm(step);
-    if (Double.isFinite(secant) && Doubles.maxAbs(step) > 1e-11 * Doubles.maxAbs(x)) {
+    if (Double.isFinite(secant) && Doubles.maxAbs(step) > MIN_STEP * Doubles.maxAbs(x)) {
       observed[i] = Math.max(observed[i], secant);
     }
   }
@@ -102,7 +108,7 @@ final class RpdState {
         observed.length,
         i ->
             observed[i] > 0
-                ? Doubles.clip(1.2 * observed[i], assumed[i] / 4, 100 * assumed[i])
+                ? Doubles.clip(MARGIN * observed[i], assumed[i] / 4, 100 * assumed[i])
                 : assumed[i]);
   }
 

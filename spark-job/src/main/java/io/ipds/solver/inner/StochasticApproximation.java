@@ -10,6 +10,9 @@ import java.util.function.LongConsumer;
 public final class StochasticApproximation implements Subsolver {
   private static final int MIN_BATCH = 16;
 
+  /** Two batches estimate the variance, each of the budget over this. */
+  private static final int BUDGET_PER_PROBE = 32;
+
   private final LongConsumer batchSize;
   private final long budget;
 
@@ -30,7 +33,7 @@ public final class StochasticApproximation implements Subsolver {
     double mu = problem.modulus();
     double smoothness = Math.max(mu, problem.smoothness().orElseThrow());
     long steps = (long) Math.ceil(4 * Math.sqrt(2 * smoothness / mu));
-    long probe = Math.max(MIN_BATCH, budget / 32);
+    long probe = Math.max(MIN_BATCH, budget / BUDGET_PER_PROBE);
     batchSize.accept(probe);
     T first = problem.smooth().apply(start.point());
     double[] difference =

@@ -24,6 +24,9 @@ public record Subproblem<T extends Tangent>(
     OptionalDouble smoothness,
     double distanceBound,
     int[] flat) {
+  /** The relative rounding of the difference of values from which the error is found. */
+  private static final double ROUNDING = 1e-14;
+
   /** With no constants known, and no flat coordinates. */
   public Subproblem(
       Function<double[], T> smooth,
@@ -74,7 +77,7 @@ public record Subproblem<T extends Tangent>(
     double error = simple - simplePart(v) - Doubles.dot(at.gradient(), Doubles.minus(v, u));
     // Below the rounding of that difference, only the step's length still shows progress.
     double min = modulus * geometry.between(v, u);
-    double rounding = 1e-14 * (Math.abs(simple) + Doubles.norm(at.gradient()) * Doubles.norm(u));
+    double rounding = ROUNDING * (Math.abs(simple) + Doubles.norm(at.gradient()) * Doubles.norm(u));
     return new Solution<>(
         at,
         at.value() + simple,
