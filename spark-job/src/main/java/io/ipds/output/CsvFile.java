@@ -107,11 +107,6 @@ public final class CsvFile {
   }
 
   /** The values of exactly these variables. Any other name, and any that is missing, is refused. */
-  public static double[] readSolution(Folder folder, List<String> names) {
-    return readValues(folder, SOLUTION, names);
-  }
-
-  /** The same from another file of that form. */
   public static double[] readValues(Folder folder, String file, List<String> names) {
     Map<String, Double> values = readValues(folder, file);
     double[] x =

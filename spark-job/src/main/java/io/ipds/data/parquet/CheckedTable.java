@@ -38,8 +38,8 @@ public final class CheckedTable implements Table {
     this.table = table;
     Set<String> indices =
         stored.stream()
-            .filter(StoredColumn::isIndex)
-            .map(StoredColumn::name)
+            .filter(column -> column.isIndex)
+            .map(column -> column.name)
             .collect(Collectors.toSet());
     schema =
         new StructType(
@@ -48,7 +48,7 @@ public final class CheckedTable implements Table {
                 .toArray(StructField[]::new));
     Map<String, List<StoredColumn>> kinds = new LinkedHashMap<>();
     for (StoredColumn column : stored) {
-      kinds.computeIfAbsent(Names.folded(column.name()), name -> new ArrayList<>()).add(column);
+      kinds.computeIfAbsent(Names.folded(column.name), name -> new ArrayList<>()).add(column);
     }
     for (StructField field : table.schema().fields()) {
       List<StoredColumn> own = kinds.remove(Names.folded(field.name()));
@@ -63,7 +63,7 @@ public final class CheckedTable implements Table {
       StoredColumn left = kinds.values().iterator().next().get(0);
       guessed.put(
           key + ".options.mergeSchema",
-          "false, which leaves out column '" + left.name() + "' of " + DataFile.shown(left.path()));
+          "false, which leaves out column '" + left.name + "' of " + DataFile.shown(left.path));
     }
   }
 
@@ -82,7 +82,7 @@ public final class CheckedTable implements Table {
       StoredColumn column = misread.get(name);
       if (column != null) {
         throw ParquetBatches.mismatch(
-            column.path(), name, column.kind(), schema().apply(name).dataType().simpleString());
+            column.path, name, column.kind, schema().apply(name).dataType().simpleString());
       }
     }
   }

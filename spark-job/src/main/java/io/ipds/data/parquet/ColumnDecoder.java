@@ -151,7 +151,7 @@ final class ColumnDecoder {
   }
 
   private void readWithNulls(PackedIntegers present, int at, int n) {
-    present.read(levels, 0, n);
+    present.read(levels, n);
     int count = 0;
     for (int i = 0; i < n; i++) {
       count += levels[i];
@@ -182,7 +182,7 @@ final class ColumnDecoder {
       readPlain(column, at, n);
       return;
     }
-    integers.read(ids, 0, n);
+    integers.read(ids, n);
     if (type == PrimitiveTypeName.BINARY) {
       lookUpText(at, n);
       return;

@@ -50,16 +50,16 @@ final class PackedIntegers {
     return skips;
   }
 
-  void read(int[] out, int from, int n) {
+  void read(int[] out, int n) {
     for (int done = 0; done < n; ) {
       if (left == 0) {
         beginRun();
       }
       int count = Math.min(left, n - done);
       if (isPacked) {
-        unpack(out, from + done, count);
+        unpack(out, done, count);
       } else {
-        Arrays.fill(out, from + done, from + done + count, repeated);
+        Arrays.fill(out, done, done + count, repeated);
       }
       left -= count;
       done += count;

@@ -31,10 +31,10 @@ final class StoredColumn implements Serializable {
   /** More footers than this are read by the executors. */
   private static final int MAX_ON_DRIVER = 32;
 
-  private final String path;
-  private final String name;
-  private final String kind;
-  private final boolean isIndex;
+  final String path;
+  final String name;
+  final String kind;
+  final boolean isIndex;
 
   /** A signed integer with fewer bits than this reads the column wrongly, and without an error. */
   private final int bits;
@@ -108,24 +108,8 @@ final class StoredColumn implements Serializable {
     return names;
   }
 
-  boolean isIndex() {
-    return isIndex;
-  }
-
   private void addTo(Map<List<String>, StoredColumn> seen) {
     seen.putIfAbsent(List.of(name, kind), this);
-  }
-
-  String path() {
-    return path;
-  }
-
-  String name() {
-    return name;
-  }
-
-  String kind() {
-    return kind;
   }
 
   /** Spark 4 reads 32-bit integers as doubles too. */

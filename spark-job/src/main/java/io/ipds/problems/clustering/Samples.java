@@ -124,27 +124,20 @@ record Samples(Shards<Sample> shards, List<String> objects, int count, List<Stri
               + (objects.isEmpty() ? "no rows" : "one object")
               + ", and clustering needs two objects or more");
     }
-    index
-        .rows()
-        .forEach(
-            (sample, rows) ->
-                objects.forEach(
-                    object -> {
-                      int count = rows.getOrDefault(object, 0);
-                      if (count != 1) {
-                        throw new Refusal(
-                            "object '"
-                                + Names.brief(object)
-                                + "' has "
-                                + count
-                                + " rows"
-                                + (sample.isEmpty()
-                                    ? ": name the column that tells them apart with the key sample"
-                                    : " in sample '"
-                                        + Names.brief(sample)
-                                        + "': give every sample one row for each object"));
-                      }
-                    }));
+    for (Map.Entry<String, TreeMap<String, Integer>> sample : index.rows().entrySet()) {
+      for (String object : objects) {
+        int count = sample.getValue().getOrDefault(object, 0);
+        if (count != 1) {
+          String remedy =
+              sample.getKey().isEmpty()
+                  ? ": name the column that tells them apart with the key sample"
+                  : " in sample '"
+                      + Names.brief(sample.getKey())
+                      + "': give every sample one row for each object";
+          throw new Refusal("object '" + Names.brief(object) + "' has " + count + " rows" + remedy);
+        }
+      }
+    }
     return objects;
   }
 

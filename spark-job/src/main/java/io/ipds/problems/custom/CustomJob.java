@@ -164,8 +164,8 @@ public final class CustomJob implements ProblemDefinition {
 
     private static double[] written(Folder output) {
       int count = CsvFile.readSolution(output).size();
-      return CsvFile.readSolution(
-          output, IntStream.range(0, count).mapToObj(j -> "x" + j).toList());
+      return CsvFile.readValues(
+          output, CsvFile.SOLUTION, IntStream.range(0, count).mapToObj(j -> "x" + j).toList());
     }
 
     @Override

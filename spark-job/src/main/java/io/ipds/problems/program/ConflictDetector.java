@@ -36,18 +36,13 @@ record ConflictDetector(
   /** A gradient's entry counts as cancelled below this share of the sizes of its terms. */
   private static final double CANCELLATION = 1e-11;
 
-  /**
-   * Multipliers are given up once their rows' weighted violation is below this share of what it
-   * should be.
-   */
+  /** Multipliers are given up if their weighted violation is below this share of that expected. */
   private static final double MIN_MARGIN = 0.1;
 
   /** Rounds of pruning and polishing in one attempt. Each costs a factorisation. */
   private static final int MAX_ROUNDS = 4;
 
-  /**
-   * Multipliers below this share of the largest are dropped, so that the conflict names few rows.
-   */
+  /** Multipliers below this share of the largest are dropped, so that a proof names few rows. */
   private static final double NEGLIGIBLE = 1e-9;
 
   /**

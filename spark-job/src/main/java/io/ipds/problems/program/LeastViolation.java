@@ -30,14 +30,10 @@ final class LeastViolation {
   /** The steps end at this gap, as a share of t, which is near rounding. */
   private static final double FINAL_GAP = 1e-11;
 
-  /**
-   * Multipliers below each of these shares of the largest are dropped in turn, until a proof holds.
-   */
+  /** Multipliers below these shares of the largest are dropped in turn, until a proof holds. */
   private static final double[] PRUNING_SHARES = {1e-7, 1e-10, 0, 1e-4};
 
-  /**
-   * A gradient's entry below this share of its terms is rounding, and needs no bound to cancel it.
-   */
+  /** A gradient's entry below this share of its terms is rounding, which needs no cancelling. */
   private static final double CANCELLED = 1e-15;
 
   /** One above this share is too large for the exact proof to cancel. */

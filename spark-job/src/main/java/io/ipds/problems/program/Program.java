@@ -7,7 +7,6 @@ import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
-import io.ipds.solver.Violations;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -80,15 +79,13 @@ record Program(Variables variables, Convexity convexity, LoadedConstraints const
    * charged for their rows.
    */
   Candidate candidate(List<RowSide> sides, double[] x, List<Rounded> values, SolveContext context) {
-    Violations violations = new Violations();
     long read = 0;
     for (int k = 0; k < sides.size(); k++) {
       ProgramRow row = sides.get(k).row();
-      sides.get(k).check(values.get(k), context.settings(), violations);
       read += row.isVariableBound() || (k > 0 && sides.get(k - 1).row().id() == row.id()) ? 0 : 1;
     }
     context.budget().chargeRead(read, Math.max(1, constraints.size().rows()), true, true);
-    return variables.candidate(x, violations);
+    return variables.candidate(x, RowSide.violations(sides, values, context.settings()));
   }
 
   String describe(RowSide side) {

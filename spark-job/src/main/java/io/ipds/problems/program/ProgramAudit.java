@@ -47,7 +47,7 @@ final class ProgramAudit {
   Candidate run() {
     Variables variables = program.variables();
 
-    double[] x = CsvFile.readSolution(audit.output(), variables.names());
+    double[] x = CsvFile.readValues(audit.output(), CsvFile.SOLUTION, variables.names());
     IntStream.range(0, x.length)
         .filter(j -> x[j] < variables.lower()[j] || x[j] > variables.upper()[j])
         .findFirst()

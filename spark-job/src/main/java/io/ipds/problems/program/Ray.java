@@ -40,18 +40,13 @@ record Ray(double[] direction, double[] shares, Set<RowContent> cancelled) imple
   /** A proof is tried once the gap is below this share of the objective's fall. */
   private static final double PROOF_GAP = 1e-9;
 
-  /**
-   * The barrier leaves no entry at 0, so those below each of these shares of the largest are
-   * dropped in turn.
-   */
+  /** The barrier leaves no entry at 0, so those below these shares of the largest are dropped. */
   private static final double[] PRUNING_SHARES = {1e-8, 1e-12};
 
   /** The exact ray may differ by this share in each entry from the one that is written. */
   private static final double MAX_SHARE = 1e-7;
 
-  /**
-   * Seeks a ray. Large costs hide small ones, so it searches again for each range of smaller costs.
-   */
+  /** Large costs hide small ones, so it searches once for each range of costs. */
   static Optional<Ray> find(Variables variables, List<RowSide> sides, SolveContext context) {
     double[] costs =
         Arrays.stream(variables.linear())

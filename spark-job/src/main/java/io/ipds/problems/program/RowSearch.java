@@ -14,11 +14,10 @@ final class RowSearch {
   /** A pass brings at most about this many coefficients to the driver. */
   private static final long MAX_ENTRIES = 2_000_000;
 
-  /**
-   * A pass costs far more than a row of the set, so it brings many more rows than can be active.
-   */
+  /** A pass costs far more than a row of the set, so it brings more rows than can be active. */
   private static final long ROWS_PER_VARIABLE = 20;
 
+  /** It brings at least the first number of rows, or the second if they are very long. */
   private static final long USUAL_ROWS = 1000;
 
   private static final long MIN_ROWS = 100;

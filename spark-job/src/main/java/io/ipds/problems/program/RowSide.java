@@ -62,10 +62,16 @@ record RowSide(ProgramRow row, int sign, double bound, boolean equality) {
     return sum;
   }
 
-  /** Adds this side, given G at a point, to that point's violations. */
-  void check(Rounded value, Settings settings, Violations violations) {
-    violations.add(
-        equality ? new Rounded(Math.abs(value.value()), value.error()) : value, allowed(settings));
+  /** Those of a point at which each side's G has these values. */
+  static Violations violations(List<RowSide> sides, List<Rounded> values, Settings settings) {
+    Violations violations = new Violations();
+    for (int k = 0; k < sides.size(); k++) {
+      Rounded g = values.get(k);
+      RowSide side = sides.get(k);
+      violations.add(
+          side.equality ? new Rounded(Math.abs(g.value()), g.error()) : g, side.allowed(settings));
+    }
+    return violations;
   }
 
   /** Adds a multiplier times G's gradient at x to some sums. */

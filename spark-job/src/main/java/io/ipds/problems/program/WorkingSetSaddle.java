@@ -6,7 +6,6 @@ import io.ipds.solver.Certificate;
 import io.ipds.solver.Saddle;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
-import io.ipds.solver.Violations;
 import io.ipds.solver.inner.DualHessian;
 import io.ipds.solver.inner.DualStep;
 import java.util.Arrays;
@@ -185,14 +184,9 @@ final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]>
   private List<Rounded> evaluate(double[] x) {
     double[] inside = variables.clip(x);
     List<Rounded> values = RowSide.values(sides, x);
-    boolean moved = !Arrays.equals(inside, x);
-    Violations violations = new Violations();
-    for (int j = 0; j < sides.size(); j++) {
-      sides
-          .get(j)
-          .check(moved ? sides.get(j).at(inside) : values.get(j), context.settings(), violations);
-    }
-    monitor.point(variables.candidate(inside, violations));
+    List<Rounded> atInside = Arrays.equals(inside, x) ? values : RowSide.values(sides, inside);
+    monitor.point(
+        variables.candidate(inside, RowSide.violations(sides, atInside, context.settings())));
     return values;
   }
 

@@ -12,10 +12,7 @@ public final class Apg implements Subsolver {
   /** The smoothness is at least this share of the modulus, so that steps stay finite. */
   private static final double MIN_SMOOTHNESS = 1e-12;
 
-  /**
-   * Without progress it ends after these iterations, plus these multiples of the root of the
-   * condition number.
-   */
+  /** It ends after PATIENCE + PATIENT_PERIODS * sqrt(L / mu) iterations without progress. */
   private static final int PATIENCE = 50;
 
   private static final int PATIENT_PERIODS = 20;

@@ -8,10 +8,7 @@ import java.util.List;
 
 /** A limited-memory BFGS inverse whose first matrix is a sampled Hessian. */
 final class Lbfgs {
-  /**
-   * A secant is kept only if it shows this much positive curvature, so that the inverse stays
-   * definite.
-   */
+  /** A secant must show this much positive curvature, so that the inverse stays definite. */
   private static final double MIN_COSINE = 1e-12;
 
   private record Secant(double[] step, double[] change) {}

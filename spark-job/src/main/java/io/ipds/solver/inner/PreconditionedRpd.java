@@ -15,10 +15,7 @@ public final class PreconditionedRpd implements Subsolver {
   /** The length of a stage, in {@link RpdState#period}s. */
   private static final int PERIODS = 2;
 
-  /**
-   * A stage that does not descend assumed too little smoothness. It is tried again with this many
-   * times as much.
-   */
+  /** A stage that does not descend is tried again, assuming this many times the smoothness. */
   private static final double RISE = 4;
 
   private static final int MAX_ATTEMPTS = 8;

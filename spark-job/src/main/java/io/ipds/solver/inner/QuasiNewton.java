@@ -29,10 +29,7 @@ public final class QuasiNewton implements Subsolver {
   /** A Hessian is out of date beyond this {@link #drift}. */
   private static final double MAX_DRIFT = 0.01;
 
-  /**
-   * So is a complete one whose step leaves over this share of the error, since Newton's would leave
-   * less.
-   */
+  /** So is a complete one whose step leaves over this share of the error: Newton's leaves less. */
   private static final double NEWTON_RATE = 0.1;
 
   /** A call ends after this many steps in a row that lower neither the value nor the error. */
@@ -40,15 +37,10 @@ public final class QuasiNewton implements Subsolver {
 
   private static final double MIN_PROGRESS = 0.9;
 
-  /**
-   * A step must gain this share of what its slope promises: the usual constant of Armijo's rule.
-   */
+  /** A step must gain this share of what its slope promises: Armijo's usual constant. */
   private static final double ARMIJO = 1e-4;
 
-  /**
-   * Backtracking keeps at least this share of the length, since interpolation misleads far from the
-   * minimum.
-   */
+  /** Backtracking keeps at least this share of the length, since interpolation can mislead. */
   private static final double MIN_SHORTENING = 0.05;
 
   private static final int MAX_TRIALS = 40;
