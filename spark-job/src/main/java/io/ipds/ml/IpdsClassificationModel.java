@@ -6,7 +6,9 @@ import org.apache.spark.ml.classification.ProbabilisticClassificationModel;
 import org.apache.spark.ml.linalg.Matrix;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.ml.linalg.Vectors;
+import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.param.shared.HasWeightCol;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWritable;
 import org.apache.spark.ml.util.MLWriter;
@@ -19,7 +21,7 @@ import scala.Tuple3;
 /** What {@link IpdsClassifier} fits. The score is intercept + coefficients.features. */
 public final class IpdsClassificationModel
     extends ProbabilisticClassificationModel<Vector, IpdsClassificationModel>
-    implements IpdsParams<IpdsClassificationModel>, MLWritable {
+    implements IpdsParams<IpdsClassificationModel>, HasWeightCol, MLWritable {
   private static final long serialVersionUID = 1;
   private final @Nullable String uid;
   private @Nullable FittedModel fitted;
@@ -163,4 +165,14 @@ public final class IpdsClassificationModel
   public static IpdsClassificationModel load(String path) {
     return read().load(path);
   }
+
+  @Override
+  public Param<String> weightCol() {
+    return IpdsParams.super.weightCol();
+  }
+
+  /** Scala's way to initialise {@link #weightCol}, which is made on each call here. */
+  @Override
+  public void org$apache$spark$ml$param$shared$HasWeightCol$_setter_$weightCol_$eq(
+      Param<String> unused) {}
 }

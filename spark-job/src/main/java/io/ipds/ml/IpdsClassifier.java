@@ -2,7 +2,9 @@ package io.ipds.ml;
 
 import org.apache.spark.ml.classification.ProbabilisticClassifier;
 import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.param.shared.HasWeightCol;
 import org.apache.spark.ml.util.Identifiable;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWritable;
@@ -17,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class IpdsClassifier
     extends ProbabilisticClassifier<Vector, IpdsClassifier, IpdsClassificationModel>
-    implements IpdsParams<IpdsClassifier>, MLWritable {
+    implements IpdsParams<IpdsClassifier>, HasWeightCol, MLWritable {
   private static final long serialVersionUID = 1;
   private final @Nullable String uid;
 
@@ -68,4 +70,14 @@ public final class IpdsClassifier
   public static IpdsClassifier load(String path) {
     return read().load(path);
   }
+
+  @Override
+  public Param<String> weightCol() {
+    return IpdsParams.super.weightCol();
+  }
+
+  /** Scala's way to initialise {@link #weightCol}, which is made on each call here. */
+  @Override
+  public void org$apache$spark$ml$param$shared$HasWeightCol$_setter_$weightCol_$eq(
+      Param<String> unused) {}
 }

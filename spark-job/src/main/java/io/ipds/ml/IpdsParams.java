@@ -5,15 +5,15 @@ import org.apache.spark.ml.param.DoubleParam;
 import org.apache.spark.ml.param.IntParam;
 import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamValidators;
+import org.apache.spark.ml.param.Params;
 import org.apache.spark.ml.param.StringArrayParam;
-import org.apache.spark.ml.param.shared.HasWeightCol;
 
 /**
  * The Params of IPDS's estimators and models. They mean what the job file's keys mean.
  *
  * @param <T> the class that the setters return
  */
-public interface IpdsParams<T> extends HasWeightCol {
+public interface IpdsParams<T> extends Params {
   default DoubleParam regParam() {
     return new DoubleParam(this, "regParam", "l2", ParamValidators.gtEq(0));
   }
@@ -39,15 +39,9 @@ public interface IpdsParams<T> extends HasWeightCol {
         this, "standardization", "whether features are centred and scaled before the penalty");
   }
 
-  @Override
   default Param<String> weightCol() {
     return new Param<>(this, "weightCol", "the column of row weights; empty for none");
   }
-
-  /** Scala's way to initialise {@link #weightCol}, which is made on each call here. */
-  @Override
-  default void org$apache$spark$ml$param$shared$HasWeightCol$_setter_$weightCol_$eq(
-      Param<String> unused) {}
 
   default Param<String> objective() {
     return new Param<>(this, "objective", "as in a job file, such as: type = cvar, tail = 0.1");

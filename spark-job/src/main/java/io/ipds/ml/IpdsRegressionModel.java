@@ -2,7 +2,9 @@ package io.ipds.ml;
 
 import java.util.Objects;
 import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.param.shared.HasWeightCol;
 import org.apache.spark.ml.regression.RegressionModel;
 import org.apache.spark.ml.util.MLReader;
 import org.apache.spark.ml.util.MLWritable;
@@ -14,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What {@link IpdsRegressor} fits. The score is intercept + coefficients.features. */
 public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegressionModel>
-    implements IpdsParams<IpdsRegressionModel>, MLWritable {
+    implements IpdsParams<IpdsRegressionModel>, HasWeightCol, MLWritable {
   private static final long serialVersionUID = 1;
   private final @Nullable String uid;
   private @Nullable FittedModel fitted;
@@ -106,4 +108,14 @@ public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegre
   public static IpdsRegressionModel load(String path) {
     return read().load(path);
   }
+
+  @Override
+  public Param<String> weightCol() {
+    return IpdsParams.super.weightCol();
+  }
+
+  /** Scala's way to initialise {@link #weightCol}, which is made on each call here. */
+  @Override
+  public void org$apache$spark$ml$param$shared$HasWeightCol$_setter_$weightCol_$eq(
+      Param<String> unused) {}
 }

@@ -1,7 +1,9 @@
 package io.ipds.ml;
 
 import org.apache.spark.ml.linalg.Vector;
+import org.apache.spark.ml.param.Param;
 import org.apache.spark.ml.param.ParamMap;
+import org.apache.spark.ml.param.shared.HasWeightCol;
 import org.apache.spark.ml.regression.Regressor;
 import org.apache.spark.ml.util.Identifiable;
 import org.apache.spark.ml.util.MLReader;
@@ -16,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * that is fitted.
  */
 public final class IpdsRegressor extends Regressor<Vector, IpdsRegressor, IpdsRegressionModel>
-    implements IpdsParams<IpdsRegressor>, MLWritable {
+    implements IpdsParams<IpdsRegressor>, HasWeightCol, MLWritable {
   private static final long serialVersionUID = 1;
   private final @Nullable String uid;
 
@@ -67,4 +69,14 @@ public final class IpdsRegressor extends Regressor<Vector, IpdsRegressor, IpdsRe
   public static IpdsRegressor load(String path) {
     return read().load(path);
   }
+
+  @Override
+  public Param<String> weightCol() {
+    return IpdsParams.super.weightCol();
+  }
+
+  /** Scala's way to initialise {@link #weightCol}, which is made on each call here. */
+  @Override
+  public void org$apache$spark$ml$param$shared$HasWeightCol$_setter_$weightCol_$eq(
+      Param<String> unused) {}
 }

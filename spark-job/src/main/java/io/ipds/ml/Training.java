@@ -54,7 +54,7 @@ final class Training {
           new ColumnRoles(
               label,
               Optional.empty(),
-              named(params.getWeightCol()),
+              named(params.getOrDefault(params.weightCol())),
               ColumnRoles.offset(named(params.getOffsetCol()), named(params.getExposureCol())),
               params.getInputCols().length > 0
                   ? List.of(params.getInputCols())
