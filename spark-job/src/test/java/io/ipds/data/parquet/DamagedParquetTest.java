@@ -244,12 +244,12 @@ class DamagedParquetTest {
   void aRepeatedValueIsNotCutToItsWidth() {
     byte[] run = Arrays.copyOf(new byte[] {6, 33}, 2 + PackedIntegers.PADDING);
     int[] values = new int[3];
-    new PackedIntegers(run, 0, 2, 6).read(values, 0, 3);
+    new PackedIntegers(run, 0, 2, 6).read(values, 3);
     assertArrayEquals(new int[] {33, 33, 33}, values);
     assertThrows(
-        IllegalStateException.class, () -> new PackedIntegers(run, 0, 2, 1).read(values, 0, 3));
+        IllegalStateException.class, () -> new PackedIntegers(run, 0, 2, 1).read(values, 3));
     assertThrows(
-        IllegalStateException.class, () -> new PackedIntegers(run, 0, 1, 6).read(values, 0, 3));
+        IllegalStateException.class, () -> new PackedIntegers(run, 0, 1, 6).read(values, 3));
   }
 
   @ParameterizedTest
