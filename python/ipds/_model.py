@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ipds import _cells, _empty, _spark
+from ipds import _cells, _empty, _spark, _terms
 from ipds._errors import Refusal, warn
 
 NEWEST_FORMAT = 3
@@ -102,15 +102,13 @@ class Model:
         """For a pandas table: one column, or under softmax one for each class. NaN where a number is missing."""
         scores = np.tile(self._intercepts, (len(table), 1)).astype(float)
         with np.errstate(all="ignore"):
-            for name, cells in self._numeric_columns(table).items():
-                cells = np.where(
-                    np.isnan(cells), self.content["emptyCells"].get(name, np.nan), cells
-                )
-                cells[~np.isfinite(cells)] = np.nan
-                for (low, high), values in self._values.get(name, {}).items():
-                    scores += np.outer(np.clip(cells, low, high), values)
-            for name in self._inputs["text"]:
-                scores += self._of_levels(name, _cells.column(table, name), unseen)
+            columns = _terms.Cells(table, self._numeric_columns(table), self.content["emptyCells"])
+            for name, term in _terms.expanded(self._inputs, columns):
+                if isinstance(term, np.ndarray):
+                    for (low, high), values in self._values.get(name, {}).items():
+                        scores += np.outer(np.clip(term, low, high), values)
+                else:
+                    scores += self._of_levels(name, term, unseen)
             if offset := self._inputs.get("offset"):
                 cells = _numbers(table, offset["column"])
                 scores[:, 0] += np.log(cells) if offset["exposure"] else cells
@@ -153,7 +151,8 @@ class Model:
             levels = [
                 own if own in known else spelled.get(_cells.spelling(own), own) for own in levels
             ]
-        if new := [code for code, own in enumerate(levels) if own not in known]:
+        new = [code for code, own in enumerate(levels) if own not in known]
+        if new and name in self._inputs["text"]:
             message = f"column '{name}': {np.isin(codes, new).sum()} row(s) have a level unseen in training, such as '{levels[new[0]][:60]}'"
             if unseen == "refuse":
                 raise Refusal(message + ": map it to a known one, or fit again")

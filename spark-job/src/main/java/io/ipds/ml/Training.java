@@ -79,10 +79,10 @@ final class Training {
                   + Names.brief(loaded.classes().toString())
                   + ": use a StringIndexer");
         }
-        try (LearningData curved =
-                loaded.withSplines(loaded.knots(spec, settings.seed()), loaded.statistics());
+        try (LearningData expanded =
+                loaded.withTerms(loaded.terms(spec, settings.seed()), loaded.statistics());
             LearningData.Fit fit =
-                curved.fit(
+                expanded.fit(
                     spec,
                     SolveContext.start(settings, new Log(), Checkpoints.NONE),
                     Optional.empty())) {

@@ -15,6 +15,7 @@ import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.MultiplierFiles;
 import io.ipds.problems.learning.features.Offset;
+import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.LossType;
@@ -28,7 +29,6 @@ import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -199,13 +199,13 @@ public final class LearningJob implements ProblemDefinition {
     Tables read = read(table, context, settings);
     try {
       read.training().warnOfGroups(spec, table, context.listener());
-      Map<String, List<Double>> knots = read.training().knots(spec, settings.seed());
+      List<Term.Declared> terms = read.training().terms(spec, settings.seed());
       DataStatistics plain = read.training().statistics();
       read.heldOut().ifPresent(rows -> warnOfNewClasses(rows, read.training(), context.listener()));
       return new LoadedLearning(
           this,
-          read.training().withSplines(knots, plain),
-          read.heldOut().map(rows -> rows.withSplines(knots, plain)));
+          read.training().withTerms(terms, plain),
+          read.heldOut().map(rows -> rows.withTerms(terms, plain)));
     } catch (RuntimeException e) {
       read.training().close();
       read.heldOut().ifPresent(LearningData::close);

@@ -6,6 +6,7 @@ import io.ipds.job.LoadedProblem;
 import io.ipds.output.Folder;
 import io.ipds.output.StateFile;
 import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.model.ModelFile;
 import io.ipds.problems.learning.rows.DataStatistics;
@@ -18,6 +19,8 @@ import io.ipds.solver.SolveContext;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** A learning job with its rows in memory. */
@@ -47,13 +50,13 @@ record LoadedLearning(LearningJob job, LearningData training, Optional<LearningD
         IntStream.range(0, inputs.text().size())
             .mapToObj(j -> inputs.text().get(j) + " (" + statistics.levels(j).size() + " levels)")
             .toList());
-    if (!inputs.knots().isEmpty()) {
-      facts.put(
-          "splines",
-          inputs.knots().entrySet().stream()
-              .map(spline -> spline.getKey() + ", with the knots " + spline.getValue())
-              .toList());
-    }
+    facts.putAll(
+        inputs.declared().stream()
+            .collect(
+                Collectors.groupingBy(
+                    Term.Declared::factName,
+                    TreeMap::new,
+                    Collectors.mapping(Term.Declared::describe, Collectors.toList()))));
     facts.put("coefficients", scaling.dimension());
     facts.putAll(LearningSolver.outline(spec, scaling, training.groups(spec)));
     facts.put(

@@ -14,9 +14,9 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The position of each feature among a model's coefficients: the intercept at 0, then the numeric
- * columns or their pieces, the levels of each text column, and the sparse columns that occur.
- * Training, {@code predict} and Spark ML all use this one layout.
+ * The position of each feature among a model's coefficients: the intercept at 0, then those of the
+ * numeric terms, the levels of each coded term, and the sparse columns that occur. Training, {@code
+ * predict} and Spark ML all use this one layout.
  */
 public final class FeatureMap implements Serializable {
   private static final long serialVersionUID = 1;
@@ -25,7 +25,7 @@ public final class FeatureMap implements Serializable {
   private final List<Map<String, Integer>> levels = new ArrayList<>();
 
   /**
-   * By text column: the positions by {@link Names#spelling}. It is made when a level is first not
+   * By coded term: the positions by {@link Names#spelling}. It is made when a level is first not
    * found.
    */
   private transient volatile @Nullable List<Map<String, Integer>> bySpelling;
@@ -35,15 +35,15 @@ public final class FeatureMap implements Serializable {
   private final int size;
   private final int[] sparsePositions;
 
-  /** Takes the levels of each text column, and the numbers of the sparse columns that occur. */
+  /** Takes the levels of each coded term, and the numbers of the sparse columns that occur. */
   public FeatureMap(
-      Inputs inputs, List<? extends Collection<String>> levelsByColumn, BitSet sparseColumns) {
+      Inputs inputs, List<? extends Collection<String>> levelsByTerm, BitSet sparseColumns) {
     this.inputs = inputs;
     numericCount = inputs.numericFeatures().size();
     int next = 1 + numericCount;
-    for (Collection<String> column : levelsByColumn) {
+    for (Collection<String> ofTerm : levelsByTerm) {
       Map<String, Integer> positions = new LinkedHashMap<>();
-      for (String level : new TreeSet<>(column)) {
+      for (String level : new TreeSet<>(ofTerm)) {
         positions.put(level, next++);
       }
       levels.add(positions);
@@ -65,7 +65,7 @@ public final class FeatureMap implements Serializable {
     return size;
   }
 
-  /** The numeric columns and pieces are at the positions from 1 to this. */
+  /** The numeric terms have the positions from 1 to this. */
   public int numericCount() {
     return numericCount;
   }
@@ -75,8 +75,8 @@ public final class FeatureMap implements Serializable {
   }
 
   /** That of the level as it is spelled, or else of the first that is another spelling of it. */
-  public int positionOfLevel(int textColumn, String level) {
-    Integer exact = levels.get(textColumn).get(level);
+  public int positionOfLevel(int term, String level) {
+    Integer exact = levels.get(term).get(level);
     if (exact != null) {
       return exact;
     }
@@ -95,10 +95,13 @@ public final class FeatureMap implements Serializable {
               .toList();
       bySpelling = known;
     }
-    return known.get(textColumn).getOrDefault(Names.spelling(level), size);
+    return known.get(term).getOrDefault(Names.spelling(level), size);
   }
 
-  /** The number of the text column that a position is a level of; -1 for any other. */
+  /**
+   * The number of the coded term, such as a text column, that a position is a level of; -1 for any
+   * other.
+   */
   public int textColumnAt(int position) {
     int end = 1 + numericCount;
     for (int column = 0; column < levels.size() && position >= end; column++) {
@@ -117,8 +120,9 @@ public final class FeatureMap implements Serializable {
   /** The features at positions 1, 2, and so on. */
   public List<Feature> list() {
     List<Feature> features = new ArrayList<>(inputs.numericFeatures());
+    List<Term.Coded> coded = inputs.codedTerms();
     for (int j = 0; j < levels.size(); j++) {
-      String name = inputs.text().get(j);
+      String name = coded.get(j).name();
       levels
           .get(j)
           .keySet()

@@ -1,30 +1,34 @@
 package io.ipds.problems.learning.features;
 
-import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.output.Json;
 import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.math.NumberUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The feature columns, in the order in which blocks hold them. The names of these fields, and of
- * {@link VectorColumn}'s, are keys of model.json and must stay.
+ * The feature columns, in the order in which they are read, and the terms that are made of them.
+ * The names of {@link VectorColumn}'s fields are keys of model.json and must stay.
  *
  * @param numeric plain columns, then the entries of the dense vector columns
  * @param offset null if there is none, since an Optional cannot be serialized
- * @param knots by numeric column that is a spline: at least two, rising
+ * @param declared in the order of their names
  */
 public record Inputs(
     List<String> numeric,
     List<String> text,
     List<VectorColumn> vectors,
-    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Offset offset,
-    @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, List<Double>> knots)
+    @Nullable Offset offset,
+    List<Term.Declared> declared)
     implements Serializable {
   /** The most entries of a sparse vector, and the largest LIBSVM index. */
   public static final int MAX_FEATURES = 20_000_000;
@@ -42,28 +46,83 @@ public record Inputs(
     }
   }
 
-  public Inputs withKnots(Map<String, List<Double>> others) {
-    return new Inputs(numeric, text, vectors, offset, others);
+  public Inputs with(List<Term.Declared> terms) {
+    return new Inputs(
+        numeric,
+        text,
+        vectors,
+        offset,
+        terms.stream().sorted(Comparator.comparing(Term::name)).toList());
   }
 
-  /** Each numeric column, or in its place the pieces of its spline. */
+  /** From model.json's inputs. */
+  public static Inputs read(JsonNode stored) {
+    List<VectorColumn> vectors = new ArrayList<>();
+    for (JsonNode v : stored.path("vectors")) {
+      vectors.add(
+          new VectorColumn(
+              v.path("name").asText(),
+              v.path("size").asInt(),
+              v.path("dense").asBoolean(),
+              v.path("libsvm").asBoolean()));
+    }
+    Offset offset =
+        stored.hasNonNull("offset")
+            ? new Offset(
+                stored.at("/offset/column").asText(), stored.at("/offset/exposure").asBoolean())
+            : null;
+    Inputs columns =
+        new Inputs(
+            Json.strings(stored.path("numeric")),
+            Json.strings(stored.path("text")),
+            vectors,
+            offset,
+            List.of());
+    return columns.with(Term.KINDS.stream().flatMap(kind -> kind.apply(stored, columns)).toList());
+  }
+
+  public ObjectNode stored() {
+    ObjectNode stored = Json.object();
+    stored.set("numeric", Json.tree(numeric));
+    stored.set("text", Json.tree(text));
+    stored.set("vectors", Json.tree(vectors));
+    if (offset != null) {
+      stored.set("offset", Json.tree(offset));
+    }
+    declared.forEach(term -> term.store(stored));
+    return stored;
+  }
+
+  /** Term j is numeric column j, or what replaces it. The other declared ones follow. */
+  public List<Term.Numeric> numericTerms() {
+    Map<String, Term.Numeric> replacing =
+        declared(Term.Numeric.class, true).collect(Collectors.toMap(Term::name, term -> term));
+    return Stream.concat(
+            IntStream.range(0, numeric.size())
+                .mapToObj(
+                    j ->
+                        replacing.getOrDefault(numeric.get(j), new PlainNumber(numeric.get(j), j))),
+            declared(Term.Numeric.class, false))
+        .toList();
+  }
+
+  /** Term j is text column j. The declared ones follow. */
+  public List<Term.Coded> codedTerms() {
+    return Stream.concat(
+            IntStream.range(0, text.size()).mapToObj(j -> new Levels(text.get(j), j)),
+            declared(Term.Coded.class, false))
+        .toList();
+  }
+
+  private <T extends Term> Stream<T> declared(Class<T> shape, boolean replacingColumn) {
+    return declared.stream()
+        .filter(term -> shape.isInstance(term) && term.replacesColumn() == replacingColumn)
+        .map(shape::cast);
+  }
+
+  /** The names of the numeric terms' coefficients. */
   public List<Feature> numericFeatures() {
-    return numeric.stream().flatMap(name -> featuresOf(name).stream()).toList();
-  }
-
-  /** A numeric column itself, or the pieces of its spline. */
-  public List<Feature> featuresOf(String name) {
-    List<Double> own = knots.get(name);
-    return own == null
-        ? List.of(Feature.number(name))
-        : IntStream.range(1, own.size())
-            .mapToObj(
-                k ->
-                    new Feature(
-                        name,
-                        Optional.empty(),
-                        Optional.of(new Feature.Piece(own.get(k - 1), own.get(k)))))
-            .toList();
+    return numericTerms().stream().flatMap(term -> term.features().stream()).toList();
   }
 
   /** The table's columns that hold these features: numeric, then text, then vectors. */

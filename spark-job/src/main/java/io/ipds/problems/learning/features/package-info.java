@@ -1,2 +1,2 @@
-/** Which column or level each coefficient belongs to. */
+/** The terms of a model, and which coefficient belongs to which. */
 package io.ipds.problems.learning.features;

@@ -4,6 +4,8 @@ import io.ipds.data.Names;
 import io.ipds.engine.Shards;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.features.Spline;
+import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.ColumnHistograms;
 import io.ipds.problems.learning.rows.DataStatistics;
@@ -24,12 +26,8 @@ final class Knots {
 
   private Knots() {}
 
-  /**
-   * By column. Those that are not given come from the weighted quantiles of these rows, in one
-   * round.
-   */
-  static Map<String, List<Double>> of(
-      Splines splines, Shards<Block> rows, DataStatistics statistics) {
+  /** Knots that are not given come from the weighted quantiles of these rows, in one round. */
+  static List<Term.Declared> of(Splines splines, Shards<Block> rows, DataStatistics statistics) {
     List<String> numeric = statistics.inputs().numeric();
     int usual =
         (int)
@@ -67,7 +65,9 @@ final class Knots {
     }
     // A constant stays as it is, and so does a flag that only auto chose.
     knots.values().removeIf(own -> own.size() < (splines.auto() ? 3 : 2));
-    return knots;
+    return knots.entrySet().stream()
+        .<Term.Declared>map(own -> new Spline(own.getKey(), statistics.inputs(), own.getValue()))
+        .toList();
   }
 
   private static String column(Splines.Spline spline, Inputs inputs) {

@@ -7,6 +7,7 @@ import io.ipds.data.Table;
 import io.ipds.engine.Shards;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.rates.ConfidenceTest;
 import io.ipds.problems.learning.risk.ModelRisk;
@@ -218,10 +219,10 @@ public final class LearningData implements AutoCloseable {
   }
 
   /**
-   * The knots of a spec's splines, by column. Under confidence, they do not depend on the rows of
-   * its test.
+   * The terms that a spec asks for, beyond the columns as they stand. Under confidence, they do not
+   * depend on the rows of its test.
    */
-  public Map<String, List<Double>> knots(LearningSpec spec, long seed) {
+  public List<Term.Declared> terms(LearningSpec spec, long seed) {
     if (spec.splines().isEmpty() || spec.confidence().isEmpty()) {
       return Knots.of(spec.splines(), blocks, statistics);
     }
@@ -231,20 +232,20 @@ public final class LearningData implements AutoCloseable {
   }
 
   /**
-   * The rows with each spline's pieces in place of its column. Empty cells take the means of {@code
-   * training}, which must not have splines yet. Only the result may be used afterwards.
+   * The rows with these terms expanded. Empty cells take the means of {@code training}, which must
+   * not have such terms yet. Only the result may be used afterwards.
    */
-  public LearningData withSplines(Map<String, List<Double>> knots, DataStatistics training) {
-    if (knots.isEmpty()) {
+  public LearningData withTerms(List<Term.Declared> terms, DataStatistics training) {
+    if (terms.isEmpty()) {
       return this;
     }
-    Inputs inputs = training.inputs().withKnots(knots);
+    Inputs inputs = training.inputs().with(terms);
     double[] fill = training.numericMeans();
     try {
-      Shards<Block> withSplines = blocks.map(block -> block.withSplines(inputs, fill));
+      Shards<Block> expanded = blocks.map(block -> block.withTerms(inputs, fill));
       return new LearningData(
-          withSplines,
-          DataStatistics.take(withSplines, inputs, plan.selections().size()),
+          expanded,
+          DataStatistics.take(expanded, inputs, plan.selections().size()),
           plan,
           classes,
           emptyCells);

@@ -281,7 +281,7 @@ final class ResolvedColumns {
               + known.get().text()
               + " were text in training: give them the same types");
     }
-    return new Inputs(List.copyOf(numeric), text, vectors, offset.orElse(null), Map.of());
+    return new Inputs(List.copyOf(numeric), text, vectors, offset.orElse(null), List.of());
   }
 
   private Inputs.VectorColumn vector(String name) {

@@ -7,7 +7,6 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -68,13 +67,13 @@ public record LinearModel(
     List<Feature> own = features.list();
     Map<Feature, Integer> positions = new HashMap<>();
     for (int j = 0; j < own.size(); j++) {
-      positions.put(folded(own.get(j)), 1 + j);
+      positions.put(own.get(j).folded(), 1 + j);
     }
     int[] wanted =
         IntStream.concat(
                 IntStream.of(0),
                 other.list().stream()
-                    .mapToInt(feature -> positions.getOrDefault(folded(feature), features.size())))
+                    .mapToInt(feature -> positions.getOrDefault(feature.folded(), features.size())))
             .toArray();
     IntStream scores =
         otherClasses.isEmpty()
@@ -87,9 +86,5 @@ public record LinearModel(
             k ->
                 Arrays.stream(wanted).mapToDouble(position -> k < 0 ? 0 : coefficient(k, position)))
         .toArray();
-  }
-
-  private static Feature folded(Feature feature) {
-    return new Feature(feature.name().toLowerCase(Locale.ROOT), feature.level(), feature.piece());
   }
 }

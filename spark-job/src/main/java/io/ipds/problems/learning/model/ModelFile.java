@@ -11,7 +11,7 @@ import io.ipds.output.Json;
 import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
-import io.ipds.problems.learning.features.Offset;
+import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.loss.LossType;
@@ -19,14 +19,12 @@ import io.ipds.solver.Refusal;
 import java.io.OutputStreamWriter;
 import java.io.Writer;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -44,12 +42,12 @@ public final class ModelFile {
 
   private static int version(LinearModel model) {
     Inputs inputs = model.features().inputs();
-    if (inputs.offset() != null
-        || !inputs.knots().isEmpty()
-        || !LOSSES_OF_VERSION_1.contains(model.loss().name())) {
-      return Json.WITH_WIDER_MODELS;
-    }
-    return model.calibration() == null ? 1 : Json.WITH_RATES;
+    boolean isWider = inputs.offset() != null || !LOSSES_OF_VERSION_1.contains(model.loss().name());
+    int withoutTerms =
+        isWider ? Json.WITH_WIDER_MODELS : model.calibration() == null ? 1 : Json.WITH_RATES;
+    return inputs.declared().stream()
+        .mapToInt(Term.Declared::formatVersion)
+        .reduce(withoutTerms, Math::max);
   }
 
   /** One coefficient a line, streamed, since there may be millions. */
@@ -69,7 +67,7 @@ public final class ModelFile {
       head.set("calibration", Json.tree(model.calibration()));
     }
     head.set("classes", Json.tree(model.classes()));
-    head.set("inputs", Json.tree(model.features().inputs()));
+    head.set("inputs", model.features().inputs().stored());
     head.set("emptyCells", Json.tree(model.means()));
     folder.write(
         NAME,
@@ -100,9 +98,7 @@ public final class ModelFile {
     if (model.loss().hasClassScores()) {
       entry.put("class", model.classes().get(score));
     }
-    entry.put("feature", feature.name());
-    feature.level().ifPresent(level -> entry.put("level", level));
-    feature.piece().ifPresent(piece -> entry.put("from", piece.from()).put("to", piece.to()));
+    feature.store(entry);
     return entry;
   }
 
@@ -123,7 +119,7 @@ public final class ModelFile {
     FeatureMap features =
         featureMap(
             folder,
-            inputs(root.path("inputs")),
+            Inputs.read(root.path("inputs")),
             byClass.values().stream()
                 .flatMap(values -> values.keySet().stream())
                 .collect(Collectors.toSet()));
@@ -164,28 +160,13 @@ public final class ModelFile {
     Map<String, Map<Feature, Double>> byClass = new LinkedHashMap<>();
     classes.forEach(name -> byClass.put(name, new HashMap<>()));
     for (JsonNode entry : root.path("coefficients")) {
-      Feature feature =
-          new Feature(
-              entry.path("feature").asText(),
-              Optional.of(entry)
-                  .filter(c -> c.hasNonNull("level"))
-                  .map(c -> c.get("level").asText()),
-              Optional.of(entry)
-                  .filter(c -> c.has("from") || c.has("to"))
-                  .map(
-                      c ->
-                          new Feature.Piece(
-                              Json.number(c.path("from")), Json.number(c.path("to")))));
+      Feature feature = Feature.read(entry);
       Map<Feature, Double> values = byClass.get(entry.path("class").asText());
       if (values == null) {
-        throw damaged(
-            folder,
-            "'"
-                + Names.brief(feature.describe())
-                + "' has a coefficient for no class of the model");
+        throw damaged(folder, feature, "has a coefficient for no class of the model");
       }
       if (values.put(feature, Json.number(entry.path("value"))) != null) {
-        throw damaged(folder, "'" + Names.brief(feature.describe()) + "' has two coefficients");
+        throw damaged(folder, feature, "has two coefficients");
       }
     }
     return byClass;
@@ -201,43 +182,16 @@ public final class ModelFile {
     return calibration;
   }
 
-  private static Inputs inputs(JsonNode json) {
-    List<Inputs.VectorColumn> vectors = new ArrayList<>();
-    for (JsonNode v : json.path("vectors")) {
-      vectors.add(
-          new Inputs.VectorColumn(
-              v.path("name").asText(),
-              v.path("size").asInt(),
-              v.path("dense").asBoolean(),
-              v.path("libsvm").asBoolean()));
-    }
-    Map<String, List<Double>> knots = new TreeMap<>();
-    Json.fields(json.path("knots"))
-        .forEach(
-            (name, list) -> knots.put(name, Arrays.stream(Json.numbers(list)).boxed().toList()));
-    Offset offset =
-        json.hasNonNull("offset")
-            ? new Offset(
-                json.at("/offset/column").asText(), json.at("/offset/exposure").asBoolean())
-            : null;
-    return new Inputs(
-        Json.strings(json.path("numeric")),
-        Json.strings(json.path("text")),
-        vectors,
-        offset,
-        knots);
-  }
-
   /** The levels and the sparse columns are those that have a coefficient. */
   private static FeatureMap featureMap(Folder folder, Inputs inputs, Set<Feature> named) {
     Set<Feature> numeric = new HashSet<>(inputs.numericFeatures());
     Map<String, List<String>> levels = new LinkedHashMap<>();
-    inputs.text().forEach(column -> levels.put(column, new ArrayList<>()));
+    inputs.codedTerms().forEach(term -> levels.put(term.name(), new ArrayList<>()));
     BitSet sparse = new BitSet();
     for (Feature feature : named) {
-      List<String> ofColumn = levels.get(feature.name());
-      if (feature.level().isPresent() && ofColumn != null) {
-        ofColumn.add(feature.level().get());
+      List<String> ofTerm = levels.get(feature.name());
+      if (feature.level().isPresent() && ofTerm != null) {
+        ofTerm.add(feature.level().get());
       } else if (!numeric.contains(feature)) {
         sparse.set(
             inputs
@@ -245,10 +199,7 @@ public final class ModelFile {
                 .orElseThrow(
                     () ->
                         damaged(
-                            folder,
-                            "'"
-                                + Names.brief(feature.describe())
-                                + "' has a coefficient, but is not among the inputs")));
+                            folder, feature, "has a coefficient, but is not among the inputs")));
       }
     }
     return new FeatureMap(inputs, List.copyOf(levels.values()), sparse);
@@ -256,5 +207,9 @@ public final class ModelFile {
 
   private static Refusal damaged(Folder folder, String how) {
     return new Refusal(folder + "/" + NAME + " is damaged: " + how);
+  }
+
+  private static Refusal damaged(Folder folder, Feature feature, String how) {
+    return damaged(folder, "'" + Names.brief(feature.describe()) + "' " + how);
   }
 }

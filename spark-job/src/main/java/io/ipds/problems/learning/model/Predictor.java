@@ -4,10 +4,10 @@ import io.ipds.data.Cell;
 import io.ipds.data.Names;
 import io.ipds.data.Table;
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Offset;
+import io.ipds.problems.learning.features.Term;
 import io.ipds.solver.Refusal;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -19,9 +19,11 @@ import org.apache.spark.ml.linalg.SparseVector;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /** Scores rows by a model's formula, for {@code predict} and for Spark ML alike. */
 public final class Predictor implements Serializable {
@@ -34,14 +36,11 @@ public final class Predictor implements Serializable {
   /** What an empty cell of each plain numeric column stands for; NaN if nothing. */
   private final double[] fill;
 
-  /**
-   * Numeric column j has the positions from first[j] up to first[j + 1], each of which clips it to
-   * a range.
-   */
-  private final int[] first;
+  private final List<Term.Numeric> numericTerms;
+  private final List<Term.Coded> codedTerms;
 
-  private final double[] low;
-  private final double[] high;
+  /** Numeric term j has the positions from first[j] up to first[j + 1]. */
+  private final int[] first;
 
   /**
    * The scores, which are NaN if a number is missing, and the text columns whose level is unseen.
@@ -60,19 +59,11 @@ public final class Predictor implements Serializable {
         Doubles.of(
             inputs.columns().size() - textColumns - inputs.vectors().size(),
             j -> model.means().getOrDefault(columns.get(j), Double.NaN));
-    first = new int[inputs.numeric().size() + 1];
+    numericTerms = inputs.numericTerms();
+    codedTerms = inputs.codedTerms();
+    first = new int[numericTerms.size() + 1];
     Arrays.setAll(
-        first,
-        j -> j == 0 ? 1 : first[j - 1] + inputs.featuresOf(inputs.numeric().get(j - 1)).size());
-    List<Feature> numeric = inputs.numericFeatures();
-    low =
-        Doubles.of(
-            numeric.size(),
-            j -> numeric.get(j).piece().map(Feature.Piece::from).orElse(Double.NEGATIVE_INFINITY));
-    high =
-        Doubles.of(
-            numeric.size(),
-            j -> numeric.get(j).piece().map(Feature.Piece::to).orElse(Double.POSITIVE_INFINITY));
+        first, j -> j == 0 ? 1 : first[j - 1] + numericTerms.get(j - 1).features().size());
   }
 
   public LinearModel model() {
@@ -97,9 +88,7 @@ public final class Predictor implements Serializable {
 
   /** For a model of one vector column: the scores without any offset. */
   public double[] scores(Vector features) {
-    double[] scores = intercepts();
-    addVector(vectors().get(0), 0, features, scores);
-    return scores;
+    return scores(new Cells(RowFactory.create(features)), new ArrayList<>(0));
   }
 
   /** The model's columns: numeric, then text, then vectors, and last any offset. */
@@ -132,38 +121,50 @@ public final class Predictor implements Serializable {
   }
 
   /** Takes the cells that {@link #select} gives. */
-  Scored score(Row cells) {
-    double[] scores = intercepts();
-    int at = 0;
-    for (; at < fill.length; at++) {
-      addNumber(at, cells.isNullAt(at) ? fill[at] : ((Number) cells.get(at)).doubleValue(), scores);
-    }
+  Scored score(Row row) {
     List<String> unseen = new ArrayList<>(0);
-    for (int j = 0; j < textColumns; j++, at++) {
-      if (!cells.isNullAt(at)) {
-        int position = model.features().positionOfLevel(j, Names.level(cells.get(at)));
+    double[] scores = scores(new Cells(row), unseen);
+    Offset offset = model.features().inputs().offset();
+    if (offset != null) {
+      int at = columns.size() - 1;
+      scores[0] += row.isNullAt(at) ? Double.NaN : offset.of(((Number) row.get(at)).doubleValue());
+    }
+    return new Scored(scores, unseen);
+  }
+
+  /**
+   * Without the offset. Terms are summed in the order of {@link #columns}, which fixes the
+   * rounding.
+   */
+  private double[] scores(Cells cells, List<String> unseen) {
+    double[] scores = Doubles.of(model.scores(), k -> model.coefficient(k, 0));
+    addNumeric(0, fill.length, cells, scores);
+    for (int j = 0; j < codedTerms.size(); j++) {
+      String level = codedTerms.get(j).level(cells);
+      if (level != null) {
+        int position = model.features().positionOfLevel(j, level);
         add(position, 1, scores);
-        if (position == model.features().size()) {
-          unseen.add(columns.get(at));
+        if (position == model.features().size() && j < textColumns) {
+          unseen.add(codedTerms.get(j).name());
         }
       }
     }
-    for (int j = 0, dense = fill.length, sparse = 0; j < vectors().size(); j++, at++) {
+    int next = fill.length;
+    for (int j = 0, sparse = 0; j < vectors().size(); j++) {
       Inputs.VectorColumn column = vectors().get(j);
-      if (cells.isNullAt(at)) {
-        Arrays.fill(scores, Double.NaN);
+      Vector vector = cells.vector(j);
+      if (vector == null) {
+        return Doubles.filled(scores.length, Double.NaN);
+      } else if (column.dense()) {
+        addNumeric(next, next + column.size(), cells, scores);
+        next += column.size();
       } else {
-        addVector(column, column.dense() ? dense : sparse, (Vector) cells.get(at), scores);
+        addSparse(sparse, vector, scores);
+        sparse += column.size();
       }
-      dense += column.dense() ? column.size() : 0;
-      sparse += column.dense() ? 0 : column.size();
     }
-    Offset offset = model.features().inputs().offset();
-    if (offset != null) {
-      scores[0] +=
-          cells.isNullAt(at) ? Double.NaN : offset.of(((Number) cells.get(at)).doubleValue());
-    }
-    return new Scored(scores, unseen);
+    addNumeric(next, numericTerms.size(), cells, scores);
+    return scores;
   }
 
   /** The same scores, for a caller that has no way to say that a row has none. */
@@ -178,54 +179,80 @@ public final class Predictor implements Serializable {
     return scores;
   }
 
-  private double[] intercepts() {
-    return Doubles.of(model.scores(), k -> model.coefficient(k, 0));
-  }
-
   private void add(int position, double value, double[] scores) {
     for (int k = 0; k < scores.length; k++) {
       scores[k] += model.coefficient(k, position) * value;
     }
   }
 
-  private void addNumber(int column, double value, double[] scores) {
-    for (int position = first[column]; position < first[column + 1]; position++) {
-      add(
-          position,
-          Double.isFinite(value)
-              ? Doubles.clip(value, low[position - 1], high[position - 1])
-              : Double.NaN,
-          scores);
+  /** Adds the numeric terms from {@code from} up to {@code to}. */
+  private void addNumeric(int from, int to, Cells cells, double[] scores) {
+    for (int j = from; j < to; j++) {
+      for (int position = first[j]; position < first[j + 1]; position++) {
+        add(position, numericTerms.get(j).value(cells, position - first[j]), scores);
+      }
     }
   }
 
-  /**
-   * {@code before} is the number of numeric columns, or of sparse ones, that come before the
-   * vector's.
-   */
-  private void addVector(Inputs.VectorColumn column, int before, Vector vector, double[] scores) {
-    if (!column.libsvm() && vector.size() != column.size()) {
-      throw new Refusal(
-          "column '"
-              + column.name()
-              + "' has a vector of "
-              + vector.size()
-              + " entries, but the model has "
-              + column.size());
-    }
-    if (column.dense()) {
-      double[] values = vector.toArray();
-      for (int j = 0; j < values.length; j++) {
-        addNumber(before + j, values[j], scores);
-      }
-      return;
-    }
+  /** {@code before} is the number of sparse columns that come before the vector's. */
+  private void addSparse(int before, Vector vector, double[] scores) {
     SparseVector sparse = vector instanceof SparseVector own ? own : vector.toSparse();
     for (int k = 0; k < sparse.indices().length; k++) {
       add(
           model.features().positionOfSparse(before + sparse.indices()[k]),
           sparse.values()[k],
           scores);
+    }
+  }
+
+  /** A row of the cells that {@link #select} gives, as terms read it. */
+  private final class Cells implements Term.Row {
+    private final Row row;
+    private final double[] numbers = new double[model.features().inputs().numeric().size()];
+
+    Cells(Row row) {
+      this.row = row;
+      int at = 0;
+      for (; at < fill.length; at++) {
+        numbers[at] = row.isNullAt(at) ? fill[at] : ((Number) row.get(at)).doubleValue();
+      }
+      for (int j = 0; j < vectors().size(); j++) {
+        Inputs.VectorColumn column = vectors().get(j);
+        Vector vector = vector(j);
+        if (vector != null && !column.libsvm() && vector.size() != column.size()) {
+          throw new Refusal(
+              "column '"
+                  + column.name()
+                  + "' has a vector of "
+                  + vector.size()
+                  + " entries, but the model has "
+                  + column.size());
+        }
+        if (vector != null && column.dense()) {
+          System.arraycopy(vector.toArray(), 0, numbers, at, column.size());
+          at += column.size();
+        }
+      }
+    }
+
+    @Nullable Vector vector(int j) {
+      return (Vector) row.get(fill.length + textColumns + j);
+    }
+
+    @Override
+    public double number(int column) {
+      return Double.isFinite(numbers[column]) ? numbers[column] : Double.NaN;
+    }
+
+    @Override
+    public boolean isEmpty(int column) {
+      return column < fill.length && row.isNullAt(column);
+    }
+
+    @Override
+    public @Nullable String level(int textColumn) {
+      int at = fill.length + textColumn;
+      return row.isNullAt(at) ? null : Names.level(row.get(at));
     }
   }
 

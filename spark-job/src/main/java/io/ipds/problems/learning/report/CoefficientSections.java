@@ -5,7 +5,6 @@ import io.ipds.output.report.Grid;
 import io.ipds.output.report.Plot;
 import io.ipds.output.report.Section;
 import io.ipds.problems.learning.features.Feature;
-import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.solve.LearningResult;
@@ -51,49 +50,43 @@ final class CoefficientSections {
   }
 
   static Section curves(LinearModel model) {
-    Inputs inputs = model.features().inputs();
-    List<Feature> numeric = inputs.numericFeatures();
+    List<Feature> numeric = model.features().inputs().numericFeatures();
+    List<String> names =
+        numeric.stream()
+            .filter(feature -> feature.piece().isPresent())
+            .map(Feature::name)
+            .distinct()
+            .toList();
     Section section = new Section("Curves");
-    return inputs.knots().isEmpty()
+    return names.isEmpty()
         ? section
         : section
             .text(
                 "What each spline adds to the score, from 0 at its first knot. Beyond its first and last knot it is flat."
-                    + (inputs.knots().size() > MAX_CURVES
-                        ? " These are the first of " + inputs.knots().size() + "."
+                    + (names.size() > MAX_CURVES
+                        ? " These are the first of " + names.size() + "."
                         : ""))
             .plots(
-                inputs.numeric().stream()
-                    .filter(inputs.knots()::containsKey)
-                    .limit(MAX_CURVES)
-                    .map(
-                        name -> {
-                          List<Feature> pieces = inputs.featuresOf(name);
-                          Plot plot = new Plot(name, name, "added to the score");
-                          for (int score = 0;
-                              score < Math.min(Plot.MAX_LINES, model.scores());
-                              score++) {
-                            plot.line(
-                                model.loss().hasClassScores() ? model.classes().get(score) : "",
-                                atKnots(model, score, pieces, 1 + numeric.indexOf(pieces.get(0))));
-                          }
-                          return plot;
-                        })
-                    .toList());
+                names.stream().limit(MAX_CURVES).map(name -> curve(model, numeric, name)).toList());
   }
 
-  private static List<Plot.Point> atKnots(
-      LinearModel model, int score, List<Feature> pieces, int firstPosition) {
-    List<Plot.Point> points =
-        new ArrayList<>(List.of(new Plot.Point(pieces.get(0).piece().orElseThrow().from(), 0)));
-    for (int k = 0; k < pieces.size(); k++) {
-      Feature.Piece piece = pieces.get(k).piece().orElseThrow();
-      points.add(
-          new Plot.Point(
-              piece.to(),
-              points.get(k).y()
-                  + model.coefficient(score, firstPosition + k) * (piece.to() - piece.from())));
+  private static Plot curve(LinearModel model, List<Feature> numeric, String name) {
+    Plot plot = new Plot(name, name, "added to the score");
+    for (int score = 0; score < Math.min(Plot.MAX_LINES, model.scores()); score++) {
+      List<Plot.Point> points = new ArrayList<>();
+      double added = 0;
+      for (int j = 0; j < numeric.size(); j++) {
+        if (numeric.get(j).name().equals(name)) {
+          Feature.Piece piece = numeric.get(j).piece().orElseThrow();
+          if (points.isEmpty()) {
+            points.add(new Plot.Point(piece.from(), 0));
+          }
+          added += model.coefficient(score, 1 + j) * (piece.to() - piece.from());
+          points.add(new Plot.Point(piece.to(), added));
+        }
+      }
+      plot.line(model.loss().hasClassScores() ? model.classes().get(score) : "", points);
     }
-    return points;
+    return plot;
   }
 }

@@ -5,7 +5,6 @@ import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
@@ -28,7 +27,10 @@ public final class Block implements Serializable, Sized {
   /** Never changed. */
   static final double[] ONES = Doubles.filled(MAX_ROWS, 1);
 
-  /** A text column. Code 0 is an empty cell, and code k is levels[k - 1]. */
+  /**
+   * A text column, or that of another coded term. Code 0 is an empty cell, and code k is levels[k -
+   * 1].
+   */
   public static final class Text implements Serializable {
     private static final long serialVersionUID = 1;
     final char[] codes;
@@ -39,11 +41,11 @@ public final class Block implements Serializable, Sized {
       this.levels = levels;
     }
 
-    /** The position of each code, as this text column of a feature map. */
-    int[] positions(FeatureMap features, int column) {
+    /** The position of each code, as this coded term of a feature map. */
+    int[] positions(FeatureMap features, int term) {
       return IntStream.concat(
               IntStream.of(features.size()),
-              Arrays.stream(levels).mapToInt(level -> features.positionOfLevel(column, level)))
+              Arrays.stream(levels).mapToInt(level -> features.positionOfLevel(term, level)))
           .toArray();
     }
   }
@@ -257,7 +259,7 @@ public final class Block implements Serializable, Sized {
     return Arrays.stream(numbers)
         .map(
             column ->
-                column.isPiece()
+                column.isClipped()
                     ? new NumericColumn(
                         shared.computeIfAbsent(
                             column.values, all -> Doubles.of(kept.length, k -> all[kept[k]])),
@@ -270,28 +272,19 @@ public final class Block implements Serializable, Sized {
   }
 
   /**
-   * The block with the pieces of each spline in place of its column, whose empty cells are first
-   * filled.
+   * The block with the terms' columns in place of those that were read, whose means in training are
+   * given.
    */
-  public Block withSplines(Inputs inputs, double[] fill) {
-    List<NumericColumn> columns = new ArrayList<>();
-    for (int j = 0; j < numbers.length; j++) {
-      List<Double> knots = inputs.knots().get(inputs.numeric().get(j));
-      if (knots == null) {
-        columns.add(numbers[j]);
-      } else {
-        double[] cells = numbers[j].cells(rows, fill[j], new double[rows]);
-        for (int k = 1; k < knots.size(); k++) {
-          columns.add(new NumericColumn(cells, knots.get(k - 1), knots.get(k), weight));
-        }
-      }
-    }
+  public Block withTerms(Inputs inputs, double[] means) {
+    BlockExpansion expansion = new BlockExpansion(this, weight, means);
+    inputs.numericTerms().forEach(term -> term.expand(expansion));
+    inputs.codedTerms().forEach(term -> term.expand(expansion));
     return new Block(
         label,
         offset,
         weight,
-        columns.toArray(NumericColumn[]::new),
-        text,
+        expansion.numeric.toArray(NumericColumn[]::new),
+        expansion.coded.toArray(Text[]::new),
         sparse,
         segments,
         groupings,

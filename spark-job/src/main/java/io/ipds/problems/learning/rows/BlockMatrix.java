@@ -45,10 +45,10 @@ final class BlockMatrix {
   private final double[][] cells;
 
   /**
-   * The numeric columns that are pieces of splines. Each adds its clipped value, less its centre,
-   * to its shift.
+   * The numeric columns that are clipped as they are read. Each adds its clipped value, less its
+   * centre, to its shift.
    */
-  private final int[] pieces;
+  private final int[] clipped;
 
   /** The columns that are not empty, and their coordinates. */
   private final double[][] varying;
@@ -86,15 +86,15 @@ final class BlockMatrix {
         Doubles.of(
             block.numbers.length,
             j ->
-                (block.numbers[j].isPiece() ? 0 : block.numbers[j].offset - scaling.centre[1 + j])
+                (block.numbers[j].isClipped() ? 0 : block.numbers[j].offset - scaling.centre[1 + j])
                     - scaling.centreRemainder[j]);
 
     cells = IntStream.range(0, shift.length).mapToObj(this::withoutGaps).toArray(double[][]::new);
     residualSizes = new double[scaling.residuals.isEmpty() ? 0 : block.rows];
     scaling.residuals.forEach(this::replace);
-    pieces =
+    clipped =
         IntStream.range(0, shift.length)
-            .filter(j -> block.numbers[j].isPiece() && cells[j].length == 0)
+            .filter(j -> block.numbers[j].isClipped() && cells[j].length == 0)
             .toArray();
     varyingCoordinate =
         IntStream.rangeClosed(1, shift.length)
@@ -126,7 +126,7 @@ final class BlockMatrix {
   }
 
   private double[] withoutGaps(int j) {
-    double[] values = block.numbers[j].isPiece() ? new double[0] : block.numbers[j].values;
+    double[] values = block.numbers[j].isClipped() ? new double[0] : block.numbers[j].values;
     if (!block.numbers[j].hasGaps) {
       return values;
     }
@@ -170,7 +170,7 @@ final class BlockMatrix {
     return shift[j]
         + (cells[j].length > 0
             ? cells[j][i]
-            : column.isPiece()
+            : column.isClipped()
                 ? Doubles.clip(column.values[i], column.low, column.high) - scaling.centre[1 + j]
                 : column.value(i));
   }
@@ -202,12 +202,12 @@ final class BlockMatrix {
       scratch[k] = coefficients[varyingCoordinate[k]];
     }
     Kernels.addColumns(varying(from, to), scratch, from, to, score);
-    for (int j : pieces) {
-      NumericColumn piece = block.numbers[j];
+    for (int j : clipped) {
+      NumericColumn column = block.numbers[j];
       Kernels.addClipped(
-          piece.values,
-          piece.low,
-          piece.high,
+          column.values,
+          column.low,
+          column.high,
           scaling.centre[1 + j],
           coefficients[1 + j],
           from,
@@ -241,11 +241,17 @@ final class BlockMatrix {
   void gather(double[] weight, int from, int to, double[][] targets, int count, double[] scratch) {
     double total = Kernels.sum(weight, from, to);
     Kernels.dotColumns(varying(from, to), weight, from, to, scratch);
-    for (int k = 0; k < pieces.length; k++) {
-      NumericColumn piece = block.numbers[pieces[k]];
+    for (int k = 0; k < clipped.length; k++) {
+      NumericColumn column = block.numbers[clipped[k]];
       scratch[varying.length + k] =
           Kernels.dotClipped(
-              piece.values, piece.low, piece.high, scaling.centre[1 + pieces[k]], weight, from, to);
+              column.values,
+              column.low,
+              column.high,
+              scaling.centre[1 + clipped[k]],
+              weight,
+              from,
+              to);
     }
     for (int t = 0; t < count; t++) {
       double[] target = targets[t];
@@ -256,8 +262,8 @@ final class BlockMatrix {
       for (int k = 0; k < varying.length; k++) {
         target[varyingCoordinate[k]] += scratch[k];
       }
-      for (int k = 0; k < pieces.length; k++) {
-        target[1 + pieces[k]] += scratch[varying.length + k];
+      for (int k = 0; k < clipped.length; k++) {
+        target[1 + clipped[k]] += scratch[varying.length + k];
       }
       scatter(weight, from, to, target, 0, false);
     }
@@ -300,7 +306,7 @@ final class BlockMatrix {
             sum);
       }
     }
-    for (int j : pieces) {
+    for (int j : clipped) {
       for (int i = 0; i < block.rows && scaling.scale[1 + j] > 0; i++) {
         double centred = entry(j, i) + scaling.centre[1 + j] - scaling.means[j];
         sum[i] += centred * centred / scaling.spread[1 + j];

@@ -86,7 +86,7 @@ public final class DataStatistics implements Serializable {
   private DataStatistics(Inputs inputs, int selections) {
     this.inputs = inputs;
     inputs.numericFeatures().forEach(feature -> numbers.add(new Moments()));
-    inputs.text().forEach(name -> levels.add(new HashMap<>()));
+    inputs.codedTerms().forEach(term -> levels.add(new HashMap<>()));
     for (int k = 0; k < selections; k++) {
       groups.add(new HashMap<>());
     }
@@ -122,7 +122,7 @@ public final class DataStatistics implements Serializable {
                   .filter(v -> !v.dense())
                   .mapToLong(Inputs.VectorColumn::size)
                   .sum()
-          + 20_000L * inputs.text().size();
+          + 20_000L * inputs.codedTerms().size();
     }
   }
 
@@ -267,7 +267,7 @@ public final class DataStatistics implements Serializable {
       if (levels.get(j).size() > MAX_LEVELS) {
         throw new Refusal(
             "column '"
-                + inputs.text().get(j)
+                + inputs.codedTerms().get(j).name()
                 + "' has over "
                 + MAX_LEVELS
                 + " levels: leave it out of features, or merge its rare levels");

@@ -7,7 +7,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A numeric column of a block. Row i holds the offset plus its value, exactly; NaN marks an empty
- * cell. A piece of a spline clips that, and shares its values with the other pieces.
+ * cell. A clipped column, such as a piece of a spline, clips that to a range, and may share its
+ * values with others.
  */
 public final class NumericColumn implements Serializable {
   private static final long serialVersionUID = 1;
@@ -26,7 +27,7 @@ public final class NumericColumn implements Serializable {
 
   final boolean hasGaps;
 
-  /** Infinite but for a piece. */
+  /** Infinite unless it is clipped. */
   final double low;
 
   final double high;
@@ -52,7 +53,7 @@ public final class NumericColumn implements Serializable {
     high = Double.POSITIVE_INFINITY;
   }
 
-  /** A piece of these cells, none of which is empty. */
+  /** These cells, none of which is empty, clipped to a range. It keeps the array. */
   NumericColumn(double[] cells, double low, double high, double[] weights) {
     offset = 0;
     values = cells;
@@ -63,8 +64,8 @@ public final class NumericColumn implements Serializable {
     this.high = high;
   }
 
-  boolean isPiece() {
-    return Double.isFinite(low);
+  boolean isClipped() {
+    return Double.isFinite(low) || Double.isFinite(high);
   }
 
   boolean isNarrow() {
@@ -90,7 +91,7 @@ public final class NumericColumn implements Serializable {
       narrow.copy(0, rows, 0, scratch);
       return scratch;
     }
-    if (offset == 0 && !hasGaps && values.length > 0 && !isPiece()) {
+    if (offset == 0 && !hasGaps && values.length > 0 && !isClipped()) {
       return values;
     }
     for (int i = 0; i < rows; i++) {
@@ -105,8 +106,8 @@ public final class NumericColumn implements Serializable {
   }
 
   /**
-   * Without its values, which pieces share, but with the copy that a {@link BlockMatrix} makes to
-   * fill its gaps.
+   * Without its values, which clipped columns share, but with the copy that a {@link BlockMatrix}
+   * makes to fill its gaps.
    */
   long ownBytes() {
     return 128 + (narrow == null ? 0 : narrow.bytes()) + (hasGaps ? 8L * values.length : 0);

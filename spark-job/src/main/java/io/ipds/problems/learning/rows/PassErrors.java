@@ -46,7 +46,7 @@ public final class PassErrors {
     scoreSum =
         Rounded.afterOperations(
             2.0 * scaling.means.length
-                + statistics.inputs().text().size()
+                + statistics.levels.size()
                 + statistics.longestSparseRow()
                 + 2.0 * scaling.classes.size()
                 + (offset == null && scaling.scores() == 1 ? 12 : 32));

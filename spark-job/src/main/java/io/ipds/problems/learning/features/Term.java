@@ -1,0 +1,109 @@
+package io.ipds.problems.learning.features;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.io.Serializable;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a run of coefficients multiplies. Every term is {@link Numeric} or {@link Coded}, and that
+ * is all that other classes know of it. It must give a row the same values in a block, for fitting,
+ * as on its own, for predicting. Columns are numbered as in {@link Inputs#numeric} and {@link
+ * Inputs#text}.
+ */
+public interface Term extends Serializable {
+  /**
+   * For each kind that is {@link Declared}: finds its terms in model.json's inputs, given the
+   * columns.
+   */
+  List<BiFunction<JsonNode, Inputs, Stream<Declared>>> KINDS = List.of(Spline::read);
+
+  /** The {@code feature} of its coefficients in model.json. No two terms of a model share it. */
+  String name();
+
+  /** Adds its columns to a block: a numeric one for each coefficient, or a single coded one. */
+  void expand(Expansion block);
+
+  /** Each of its coefficients multiplies a number. */
+  interface Numeric extends Term {
+    /** The names of its coefficients. If there are several, each has a range of its own. */
+    List<Feature> features();
+
+    /** What coefficient k multiplies in a row. */
+    double value(Row row, int k);
+  }
+
+  /**
+   * It has a coefficient for each level that occurs in training, and a row has at most one level.
+   */
+  interface Coded extends Term {
+    /** Null if the row has none. */
+    @Nullable String level(Row row);
+  }
+
+  /**
+   * A term that a model has only if it says so. Without any, each column is a term as it stands.
+   */
+  interface Declared extends Term {
+    /**
+     * Whether it takes the place of the numeric column of its name, which is otherwise a term too.
+     */
+    boolean replacesColumn();
+
+    /** Adds its definition to model.json's inputs. */
+    void store(ObjectNode inputs);
+
+    /** The lowest version of model.json whose readers know it. */
+    int formatVersion();
+
+    /** The fact about the data, in result.json, that lists the terms of its kind. */
+    String factName();
+
+    /** Its entry in that list. */
+    String describe();
+  }
+
+  /** The cells of one row. */
+  interface Row {
+    /** An empty cell gives the column's mean in training. NaN if the row cannot be scored. */
+    double number(int column);
+
+    boolean isEmpty(int column);
+
+    /** Null for an empty cell. */
+    @Nullable String level(int textColumn);
+  }
+
+  /**
+   * The columns of a block as they were read, and those that its terms make of them. No array that
+   * passes through it may be changed afterwards.
+   */
+  interface Expansion {
+    /** Empty cells give the column's mean in training. */
+    double[] numbers(int column);
+
+    boolean isEmpty(int column, int row);
+
+    /** Each row's code: 0 for an empty cell, and else 1 more than its place in {@link #levels}. */
+    char[] codes(int textColumn);
+
+    String[] levels(int textColumn);
+
+    /** Adds a numeric column as it was read, which takes no more memory. */
+    void keep(int column);
+
+    /** Adds a column of finite numbers. */
+    void add(double[] numbers);
+
+    /**
+     * Adds them clipped to a range. Passes clip as they read, so all ranges share the one array.
+     */
+    void addClipped(double[] numbers, double low, double high);
+
+    /** Adds a column in the form of {@link #codes} and {@link #levels}. */
+    void addCoded(char[] codes, String[] levels);
+  }
+}
