@@ -67,10 +67,11 @@ final class PredictCommand implements Callable<Integer> {
         context,
         context.folder(folder),
         keys,
-        Deployment.lasting(context, output),
-        format,
         refusesUnseen,
-        rawText ? CellText.RAW : CellText.GUARDED);
+        new PredictJob.Output(
+            Deployment.lasting(context, output),
+            format,
+            rawText ? CellText.RAW : CellText.GUARDED));
     spec.commandLine().getOut().println("predictions in " + output);
     return 0;
   }

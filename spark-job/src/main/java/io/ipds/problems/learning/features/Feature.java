@@ -13,7 +13,7 @@ public record Feature(String name, Optional<String> level, Optional<Piece> piece
   /** The range of a curve in which the coefficient is the slope. */
   public record Piece(double from, double to) {}
 
-  public static Feature number(String name) {
+  static Feature number(String name) {
     return new Feature(name, Optional.empty(), Optional.empty());
   }
 

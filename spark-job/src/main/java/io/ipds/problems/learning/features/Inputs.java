@@ -125,13 +125,16 @@ public record Inputs(
     return numericTerms().stream().flatMap(term -> term.features().stream()).toList();
   }
 
+  /** The numeric columns that are no entries of a vector. */
+  public List<String> plainNumeric() {
+    int entries = vectors.stream().filter(VectorColumn::dense).mapToInt(VectorColumn::size).sum();
+    return numeric.stream().limit(numeric.size() - entries).toList();
+  }
+
   /** The table's columns that hold these features: numeric, then text, then vectors. */
   public List<String> columns() {
-    int plain =
-        numeric.size()
-            - vectors.stream().filter(VectorColumn::dense).mapToInt(VectorColumn::size).sum();
     return Stream.of(
-            numeric.stream().limit(plain), text.stream(), vectors.stream().map(VectorColumn::name))
+            plainNumeric().stream(), text.stream(), vectors.stream().map(VectorColumn::name))
         .flatMap(s -> s)
         .toList();
   }

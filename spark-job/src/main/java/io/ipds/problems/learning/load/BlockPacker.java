@@ -71,7 +71,7 @@ final class BlockPacker implements Scan.Packer<Block> {
             .map(name -> new Cell(schema, name));
     offset = Optional.ofNullable(packing.inputs().offset());
     offsetCell = offset.map(own -> new Cell(schema, own.column()));
-    numeric = packing.numeric().stream().map(name -> new Cell(schema, name)).toList();
+    numeric = packing.inputs().plainNumeric().stream().map(name -> new Cell(schema, name)).toList();
     text =
         packing.inputs().text().stream().map(name -> new CodedColumn(schema, name, size)).toList();
     classes = new CodedColumn(schema, packing.label(), size);
@@ -363,12 +363,11 @@ final class BlockPacker implements Scan.Packer<Block> {
             packing.loss().hasClassScores());
     output.accept(
         new Block(
-            inOrder(labels, order),
-            offset.isPresent() ? inOrder(offsets, order) : new double[0],
-            sortedWeights,
-            columns,
-            texts,
-            vectors.drain(order),
+            new Block.Labels(
+                inOrder(labels, order),
+                offset.isPresent() ? inOrder(offsets, order) : new double[0],
+                sortedWeights),
+            new Block.Columns(columns, texts, vectors.drain(order)),
             segments,
             grouper.drainGroupings(order),
             origin));

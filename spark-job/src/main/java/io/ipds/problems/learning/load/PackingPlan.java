@@ -26,7 +26,6 @@ record PackingPlan(
     String positive,
     String weight,
     Loss loss,
-    List<String> numeric,
     Inputs inputs,
     List<Filter> selections,
     List<List<String>> groupings,

@@ -245,14 +245,9 @@ final class ResolvedColumns {
     }
   }
 
-  List<String> numeric() {
-    return features.stream()
-        .filter(name -> type(name) instanceof NumericType && !codes.contains(name))
-        .toList();
-  }
-
   Inputs inputs(Optional<Inputs> known) {
-    List<String> numeric = new ArrayList<>(numeric());
+    List<String> numeric = new ArrayList<>(features);
+    numeric.removeIf(name -> !(type(name) instanceof NumericType) || codes.contains(name));
     List<String> text =
         features.stream()
             .filter(

@@ -43,7 +43,6 @@ record ScannedTable(Shards<Block> blocks, DataStatistics statistics, PackingPlan
                 roles.positive().orElse(""),
                 columns.weight.orElse(""),
                 plan.loss(),
-                columns.numeric(),
                 inputs,
                 selections,
                 plan.groupings().stream()

@@ -40,18 +40,18 @@ import org.jspecify.annotations.Nullable;
 public final class PredictJob {
   private PredictJob() {}
 
-  /**
-   * Writes one CSV file if the target's name ends in .csv, and otherwise a folder in this format.
-   * {@code settings} are the data keys that say how to read the input.
-   */
+  /** One CSV file if the target's name ends in .csv, and otherwise a folder in this format. */
+  public record Output(Folder target, String format, CellText text) {}
+
+  /** {@code settings} are the data keys that say how to read the input. */
   public static void run(
       JobContext context,
       Folder modelFolder,
       List<String> settings,
-      Folder target,
-      String format,
       boolean refusesUnseen,
-      CellText text) {
+      Output output) {
+    Folder target = output.target();
+    String format = output.format();
     LinearModel model = ModelFile.read(modelFolder);
     if (target.has("")) {
       throw new Refusal("--output: " + target + " exists: remove it, or choose another path");
@@ -67,7 +67,7 @@ public final class PredictJob {
     Folder draft = target.parent().child("." + target.name() + "." + UUID.randomUUID());
     try {
       SharedDisk.require(context.spark(), draft);
-      Dataset<Row> frame = csv ? asText(predictions.frame(), text) : predictions.frame();
+      Dataset<Row> frame = csv ? asText(predictions.frame(), output.text()) : predictions.frame();
       (oneFile ? frame.coalesce(1) : frame)
           .write()
           .format(oneFile ? "csv" : format)

@@ -30,6 +30,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
@@ -114,13 +115,10 @@ final class Predictions {
             unscored,
             unseen);
     Column output =
-        org.apache
-            .spark
-            .sql
-            .functions
+        functions
             .udf(predict, numbered)
             .asNondeterministic()
-            .apply(org.apache.spark.sql.functions.struct(predictor.select(input.schema(), parsed)));
+            .apply(functions.struct(predictor.select(input.schema(), parsed)));
     List<String> names = new ArrayList<>();
     for (int j = 0; j < added.size(); j++) {
       String free = added.fieldNames()[j];
@@ -138,7 +136,7 @@ final class Predictions {
             .withColumn("ipds output", output)
             .select(
                 Stream.concat(
-                        Stream.of(org.apache.spark.sql.functions.col("*")),
+                        Stream.of(functions.col("*")),
                         IntStream.range(0, names.size())
                             .mapToObj(
                                 j ->

@@ -57,7 +57,7 @@ public final class Predictor implements Serializable {
     textColumns = inputs.text().size();
     fill =
         Doubles.of(
-            inputs.columns().size() - textColumns - inputs.vectors().size(),
+            inputs.plainNumeric().size(),
             j -> model.means().getOrDefault(columns.get(j), Double.NaN));
     numericTerms = inputs.numericTerms();
     codedTerms = inputs.codedTerms();

@@ -171,23 +171,19 @@ public final class Block implements Serializable, Sized {
   private transient volatile @Nullable BlockMatrix matrix;
 
   /** {@code weight} is empty where all are 1. No row has weight 0. */
-  public Block(
-      double[] label,
-      double[] offset,
-      double[] weight,
-      NumericColumn[] numbers,
-      Text[] text,
-      Sparse sparse,
-      Segments segments,
-      Text[] groupings,
-      Origin origin) {
-    this.rows = label.length;
-    this.label = label;
-    this.offset = offset;
-    this.weight = weight;
-    this.numbers = numbers;
-    this.text = text;
-    this.sparse = sparse;
+  public record Labels(double[] label, double[] offset, double[] weight) {}
+
+  /** What the coefficients multiply. */
+  public record Columns(NumericColumn[] numbers, Text[] text, Sparse sparse) {}
+
+  public Block(Labels labels, Columns columns, Segments segments, Text[] groupings, Origin origin) {
+    label = labels.label();
+    rows = label.length;
+    offset = labels.offset();
+    weight = labels.weight();
+    numbers = columns.numbers();
+    text = columns.text();
+    sparse = columns.sparse();
     this.segments = segments;
     this.groupings = groupings;
     this.origin = origin;
@@ -233,15 +229,10 @@ public final class Block implements Serializable, Sized {
    * to.
    */
   Block subset(int[] kept, boolean withDropped) {
-    double[] ownWeight =
-        weight.length == 0 ? weight : Doubles.of(kept.length, k -> weight[kept[k]]);
+    double[] ownWeight = subset(weight, kept);
     return new Block(
-        Doubles.of(kept.length, k -> label[kept[k]]),
-        offset.length == 0 ? offset : Doubles.of(kept.length, k -> offset[kept[k]]),
-        ownWeight,
-        subsetOfNumbers(kept, ownWeight),
-        subset(text, kept),
-        sparse.subset(kept),
+        new Labels(subset(label, kept), subset(offset, kept), ownWeight),
+        new Columns(subsetOfNumbers(kept, ownWeight), subset(text, kept), sparse.subset(kept)),
         segments.subset(kept),
         subset(groupings, kept),
         new Origin(
@@ -261,8 +252,7 @@ public final class Block implements Serializable, Sized {
             column ->
                 column.isClipped()
                     ? new NumericColumn(
-                        shared.computeIfAbsent(
-                            column.values, all -> Doubles.of(kept.length, k -> all[kept[k]])),
+                        shared.computeIfAbsent(column.values, all -> subset(all, kept)),
                         column.low,
                         column.high,
                         ownWeight)
@@ -280,21 +270,18 @@ public final class Block implements Serializable, Sized {
     inputs.numericTerms().forEach(term -> term.expand(expansion));
     inputs.codedTerms().forEach(term -> term.expand(expansion));
     return new Block(
-        label,
-        offset,
-        weight,
-        expansion.numeric.toArray(NumericColumn[]::new),
-        expansion.coded.toArray(Text[]::new),
-        sparse,
-        segments,
-        groupings,
-        origin);
+        new Labels(label, offset, weight), expansion.columns(), segments, groupings, origin);
   }
 
   private static Text[] subset(Text[] columns, int[] kept) {
     return Arrays.stream(columns)
         .map(column -> new Text(subset(column.codes, kept), column.levels))
         .toArray(Text[]::new);
+  }
+
+  /** An empty array stays empty. */
+  private static double[] subset(double[] values, int[] kept) {
+    return values.length == 0 ? values : Doubles.of(kept.length, k -> values[kept[k]]);
   }
 
   private static char[] subset(char[] values, int[] kept) {

@@ -6,8 +6,8 @@ import java.util.List;
 
 /** Collects the columns that terms make of a block's. */
 final class BlockExpansion implements Term.Expansion {
-  final List<NumericColumn> numeric = new ArrayList<>();
-  final List<Block.Text> coded = new ArrayList<>();
+  private final List<NumericColumn> numeric = new ArrayList<>();
+  private final List<Block.Text> coded = new ArrayList<>();
 
   private final Block block;
   private final double[] weights;
@@ -58,5 +58,10 @@ final class BlockExpansion implements Term.Expansion {
   @Override
   public void addCoded(char[] codes, String[] levels) {
     coded.add(new Block.Text(codes, levels));
+  }
+
+  Block.Columns columns() {
+    return new Block.Columns(
+        numeric.toArray(NumericColumn[]::new), coded.toArray(Block.Text[]::new), block.sparse);
   }
 }

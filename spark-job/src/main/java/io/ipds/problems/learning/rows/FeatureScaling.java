@@ -294,17 +294,22 @@ public final class FeatureScaling implements Serializable {
 
   private double[] oneToOriginal(double[] x) {
     double[] original = slopesInOriginalUnits(x);
-    original[0] =
-        new PreciseSum().add(x[0]).add(-1, interceptShift(ofOwnColumns(original), true)).value();
+    original[0] = intercept(x[0], original, true);
     return original;
   }
 
   /** The change of one score's intercept and coefficients that a step in its coordinates makes. */
   public double[] changeInOriginalUnits(double[] step) {
     double[] change = slopesInOriginalUnits(step);
-    change[0] =
-        new PreciseSum().add(step[0]).add(-1, interceptShift(ofOwnColumns(change), false)).value();
+    change[0] = intercept(step[0], change, false);
     return change;
+  }
+
+  private double intercept(double coordinate, double[] slopes, boolean withB0) {
+    return new PreciseSum()
+        .add(coordinate)
+        .add(-1, interceptShift(slopes, ofOwnColumns(slopes), withB0))
+        .value();
   }
 
   /** The coefficients in original units, with 0 for the intercept. */
@@ -312,8 +317,8 @@ public final class FeatureScaling implements Serializable {
     return Doubles.of(
         size,
         j -> {
-          if (j == 0) {
-            return 0;
+          if (j == 0 || residuals.isEmpty()) {
+            return j == 0 ? 0 : x[j] * scale[j] + 0.0;
           }
           PreciseSum sum = new PreciseSum().add(x[j] * scale[j]);
           for (ResidualColumn residual : residuals) {
@@ -326,11 +331,12 @@ public final class FeatureScaling implements Serializable {
 
   /**
    * From coefficients of the features, those of the columns that the solver reads, unscaled. Entry
-   * 0 is what the residual columns add to the intercept, negated.
+   * 0 is what the residual columns add to the intercept, negated. Empty if there are no residual
+   * columns, since the coefficients are then the same.
    */
   private PreciseSum[] ofOwnColumns(double[] original) {
-    PreciseSum[] own = PreciseSum.zeros(size);
-    IntStream.range(1, size).forEach(j -> own[j].add(original[j]));
+    PreciseSum[] own = PreciseSum.zeros(residuals.isEmpty() ? 0 : size);
+    IntStream.range(1, own.length).forEach(j -> own[j].add(original[j]));
     for (int r = residuals.size() - 1; r >= 0; r--) {
       int position = residuals.get(r).position();
       double[] combination = residuals.get(r).combination();
@@ -344,13 +350,18 @@ public final class FeatureScaling implements Serializable {
   /**
    * Coordinate 0 less the intercept in original units: the score at the centre, less b0 if asked.
    */
-  private PreciseSum interceptShift(PreciseSum[] own, boolean lessB0) {
-    PreciseSum sum = new PreciseSum().add(1, own[0]);
+  private PreciseSum interceptShift(double[] original, PreciseSum[] own, boolean lessB0) {
+    PreciseSum sum = own.length == 0 ? new PreciseSum() : new PreciseSum().add(1, own[0]);
     if (lessB0) {
       sum.add(-interceptCentre).add(offsetCentre).add(-interceptRemainder);
     }
     for (int j = 1; j < size; j++) {
-      sum.add(centre[j], own[j]).add(j <= means.length ? centreRemainder[j - 1] : 0, own[j]);
+      double remainder = j <= means.length ? centreRemainder[j - 1] : 0;
+      if (own.length == 0) {
+        sum.addProduct(centre[j], original[j]).addProduct(remainder, original[j]);
+      } else {
+        sum.add(centre[j], own[j]).add(remainder, own[j]);
+      }
     }
     return sum;
   }
@@ -362,8 +373,14 @@ public final class FeatureScaling implements Serializable {
 
   private double[] oneFromOriginal(double[] original) {
     PreciseSum[] own = ofOwnColumns(original);
-    double[] x = Doubles.of(size, j -> scale[j] == 0 ? 0 : own[j].value() / scale[j]);
-    x[0] = interceptShift(own, true).add(original[0]).value();
+    double[] x =
+        Doubles.of(
+            size,
+            j ->
+                scale[j] == 0
+                    ? 0
+                    : (own.length == 0 ? original[j] + 0.0 : own[j].value()) / scale[j]);
+    x[0] = interceptShift(original, own, true).add(original[0]).value();
     return x;
   }
 

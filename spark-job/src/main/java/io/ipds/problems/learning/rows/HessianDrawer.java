@@ -87,13 +87,8 @@ final class HessianDrawer {
    * overwritten.
    */
   void drawWithThreshold(
-      BlockMatrix matrix,
-      double[] curvature,
-      double factor,
-      double[] stiffness,
-      double[] slope,
-      int from,
-      int to) {
+      BlockMatrix matrix, double[] curvature, double factor, double[] stiffness, int from, int to) {
+    double[] slope = scorer.rows().slope;
     double[] weight = matrix.block.weights();
     for (int i = from; i < to; i++) {
       ofMultiplier[i] = factor * weight[i] * stiffness[i] * slope[i] * slope[i];

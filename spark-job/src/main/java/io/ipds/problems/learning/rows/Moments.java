@@ -71,30 +71,18 @@ public final class Moments implements Serializable {
   }
 
   void add(double value, double valueWeight) {
-    absorb(1, valueWeight, value, 0, 0, value, value);
+    absorb(1, valueWeight, value, 0, 0);
+    widen(value, value);
   }
 
   void merge(Moments other) {
     if (other.count > 0) {
-      absorb(
-          other.count,
-          other.weight,
-          other.origin,
-          other.meanFromOrigin,
-          other.squares,
-          other.min,
-          other.max);
+      absorb(other.count, other.weight, other.origin, other.meanFromOrigin, other.squares);
+      widen(other.min, other.max);
     }
   }
 
-  private void absorb(
-      long rows,
-      double mass,
-      double otherOrigin,
-      double otherMean,
-      double spread,
-      double low,
-      double high) {
+  private void absorb(long rows, double mass, double otherOrigin, double otherMean, double spread) {
     if (count == 0) {
       origin = otherOrigin;
     }
@@ -104,6 +92,9 @@ public final class Moments implements Serializable {
     meanFromOrigin += step * share;
     weight += mass;
     count += rows;
+  }
+
+  private void widen(double low, double high) {
     min = Math.min(min, low);
     max = Math.max(max, high);
   }

@@ -32,6 +32,11 @@ public final class PassReader {
   private double[][] targets = new double[1][];
   private int blocksSeen;
 
+  /** The {@link Weights} of the current block. */
+  private double[] q = NONE;
+
+  private double[] stiffness = NONE;
+
   public PassReader(Pass pass) {
     this(pass, true);
   }
@@ -102,18 +107,18 @@ public final class PassReader {
     }
     sums.rows += to - from;
     Weights weights = weigher.weigh(rows.loss);
+    q = weights.q();
+    stiffness = weights.stiffness();
     for (int s = 0, start = 0; start < to; start = block.segments.end[s++]) {
       int end = Math.min(to, block.segments.end[s]);
       if (end > from && matrix.groups[s].length > 0) {
-        readSegment(
-            matrix, matrix.groups[s], Math.max(start, from), end, weights.q(), weights.stiffness());
+        readSegment(matrix, matrix.groups[s], Math.max(start, from), end);
       }
     }
     return true;
   }
 
-  private void readSegment(
-      BlockMatrix matrix, int[] groups, int from, int to, double[] q, double[] stiffness) {
+  private void readSegment(BlockMatrix matrix, int[] groups, int from, int to) {
     double[] weight = matrix.block.weights();
     double mass = Kernels.sum(weight, from, to);
     for (int g : groups) {
@@ -127,7 +132,7 @@ public final class PassReader {
       sums.total[0] += Kernels.dot(rowWeight, rows.loss, from, to);
       sums.tangents[0].add(scorer.tangents(weight, q, from, to));
       if (plan.slot().length > 0) {
-        weighLoss(weight, rows.slope, 0, 1, q, from, to);
+        weighLoss(weight, rows.slope, 0, 1, from, to);
         gatherInto(plan.slot()[0], matrix, from, to);
       }
     }
@@ -136,9 +141,9 @@ public final class PassReader {
     }
     double factorOfQ = reweighted ? plan.factor()[0] : 0;
     if (plan.slot().length == 0) {
-      addCombinedGradient(matrix, factorOfQ, q, from, to);
+      addCombinedGradient(matrix, factorOfQ, from, to);
     }
-    addCurvature(matrix, factorOfQ, q, stiffness, from, to);
+    addCurvature(matrix, factorOfQ, from, to);
   }
 
   /**
@@ -176,14 +181,12 @@ public final class PassReader {
   }
 
   /** The Lagrangian's gradient in one product, where the groups' own are not kept. */
-  private void addCombinedGradient(
-      BlockMatrix matrix, double factorOfQ, double[] q, int from, int to) {
+  private void addCombinedGradient(BlockMatrix matrix, double factorOfQ, int from, int to) {
     if (factorOfQ == 0 && factors.values().stream().allMatch(factor -> factor == 0)) {
       return;
     }
     double[] weight = matrix.block.weights();
-    weighLoss(
-        weight, rows.slope, factors.getOrDefault(RowFunction.LOSS, 0.0), factorOfQ, q, from, to);
+    weighLoss(weight, rows.slope, factors.getOrDefault(RowFunction.LOSS, 0.0), factorOfQ, from, to);
     for (RowFunction function : FUNCTIONS) {
       double factor = factors.getOrDefault(function, 0.0);
       if (function != RowFunction.LOSS && factor != 0) {
@@ -196,16 +199,15 @@ public final class PassReader {
     gatherInto(0, matrix, from, to);
   }
 
-  private void addCurvature(
-      BlockMatrix matrix, double factorOfQ, double[] q, double[] stiffness, int from, int to) {
+  private void addCurvature(BlockMatrix matrix, double factorOfQ, int from, int to) {
     double plain = factors.getOrDefault(RowFunction.LOSS, 0.0);
     if (drawer == null || !(plain + factorOfQ > 0)) {
       return;
     }
     double[] weight = matrix.block.weights();
-    weighLoss(weight, rows.curvature, plain, factorOfQ, q, from, to);
+    weighLoss(weight, rows.curvature, plain, factorOfQ, from, to);
     if (stiffness.length > 0 && factorOfQ > 0) {
-      drawer.drawWithThreshold(matrix, rowWeight, factorOfQ, stiffness, rows.slope, from, to);
+      drawer.drawWithThreshold(matrix, rowWeight, factorOfQ, stiffness, from, to);
     } else {
       drawer.draw(matrix, rowWeight, from, to);
     }
@@ -218,13 +220,7 @@ public final class PassReader {
 
   /** rowWeight = weight * derivative * (plain + factorOfQ * q). */
   private void weighLoss(
-      double[] weight,
-      double[] derivative,
-      double plain,
-      double factorOfQ,
-      double[] q,
-      int from,
-      int to) {
+      double[] weight, double[] derivative, double plain, double factorOfQ, int from, int to) {
     double[] out = rowWeight;
     if (factorOfQ == 0) {
       for (int i = from; i < to; i++) {

@@ -17,17 +17,21 @@ final class SparseMoments implements Serializable {
   int width;
 
   void add(int j, double mass, double value) {
-    add(j, 1, mass, value, 0, value, value);
+    widen(j, value, value);
+    absorb(j, 1, mass, value, 0);
   }
 
-  private void add(
-      int j, int rows, double mass, double centre, double spread, double low, double high) {
+  /** Makes room for column j, and extends its range. It must come before {@link #absorb}. */
+  private void widen(int j, double low, double high) {
     if (j >= count.length) {
       resize(Math.max(j + 1, count.length + count.length / 2));
     }
     width = Math.max(width, j + 1);
     min[j] = count[j] == 0 ? low : Math.min(min[j], low);
     max[j] = count[j] == 0 ? high : Math.max(max[j], high);
+  }
+
+  private void absorb(int j, int rows, double mass, double centre, double spread) {
     double step = centre - mean[j];
     double share = mass / (weight[j] + mass);
     squares[j] += spread + step * step * weight[j] * share;
@@ -48,14 +52,8 @@ final class SparseMoments implements Serializable {
   void merge(SparseMoments other) {
     for (int j = other.width - 1; j >= 0; j--) {
       if (other.count[j] > 0) {
-        add(
-            j,
-            other.count[j],
-            other.weight[j],
-            other.mean[j],
-            other.squares[j],
-            other.min[j],
-            other.max[j]);
+        widen(j, other.min[j], other.max[j]);
+        absorb(j, other.count[j], other.weight[j], other.mean[j], other.squares[j]);
       }
     }
   }

@@ -60,16 +60,15 @@ class TermTest {
   private static Block block(Inputs inputs) {
     double[] none = new double[0];
     return new Block(
-            new double[ROWS],
-            none,
-            none,
-            Arrays.stream(NUMBERS)
-                .map(cells -> new NumericColumn(cells, none))
-                .toArray(NumericColumn[]::new),
-            new Block.Text[] {
-              new Block.Text(new char[] {1, 0, 2, 1, 2}, new String[] {"York", "Leeds"})
-            },
-            new Block.Sparse(new int[0], new int[0], none),
+            new Block.Labels(new double[ROWS], none, none),
+            new Block.Columns(
+                Arrays.stream(NUMBERS)
+                    .map(cells -> new NumericColumn(cells, none))
+                    .toArray(NumericColumn[]::new),
+                new Block.Text[] {
+                  new Block.Text(new char[] {1, 0, 2, 1, 2}, new String[] {"York", "Leeds"})
+                },
+                new Block.Sparse(new int[0], new int[0], none)),
             new Block.Segments(new int[] {ROWS}, new int[1][0], new String[0][]),
             new Block.Text[0],
             new Block.Origin(0, 0, new char[ROWS], ROWS, 0, new String[0], false))
@@ -134,7 +133,7 @@ class TermTest {
     expansion.add(Doubles.of(ROWS, i -> expansion.isEmpty(0, i) ? 1 : 0));
     assertArrayEquals(
         new double[] {0, 0, 1, 0, 0},
-        expansion.numeric.get(0).cells(ROWS, Double.NaN, new double[ROWS]));
+        expansion.columns().numbers()[0].cells(ROWS, Double.NaN, new double[ROWS]));
   }
 
   @Test
