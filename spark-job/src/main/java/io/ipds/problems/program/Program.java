@@ -9,7 +9,6 @@ import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -44,7 +43,8 @@ record Program(Variables variables, Convexity convexity, LoadedConstraints const
     this(variables, guarded(() -> Convexity.of(variables)), loader.get());
   }
 
-  private static <T> T guarded(Supplier<T> work) {
+  /** Refuses a program whose factor does not fit in memory. */
+  static <T> T guarded(Supplier<T> work) {
     try {
       return work.get();
     } catch (SparseLdl.TooDense e) {
@@ -63,10 +63,6 @@ record Program(Variables variables, Convexity convexity, LoadedConstraints const
    * @param ray empty unless the program is unbounded
    */
   record Solved(SolveResult result, List<Price> prices, double[] tangentPoint, double[] ray) {}
-
-  Solved solve(SolveContext context, Optional<WarmStart> warm) {
-    return guarded(() -> new ProgramSolver(this, context).solve(warm));
-  }
 
   String name(ProgramRow row) {
     return row.isVariableBound()

@@ -163,7 +163,8 @@ public final class ProgramJob implements ProblemDefinition {
     public Answer solve(SolveContext context, Optional<Folder> warmStart) {
 
       Program.Solved solved =
-          program.solve(
+          ProgramSolver.solve(
+              program,
               context,
               warmStart.map(
                   folder ->

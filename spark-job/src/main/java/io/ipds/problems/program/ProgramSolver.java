@@ -41,7 +41,12 @@ final class ProgramSolver {
   private final RowSearch rows;
   private final StageLoop loop;
 
-  ProgramSolver(Program program, SolveContext context) {
+  static Program.Solved solve(
+      Program program, SolveContext context, Optional<Program.WarmStart> warm) {
+    return Program.guarded(() -> new ProgramSolver(program, context).solve(warm));
+  }
+
+  private ProgramSolver(Program program, SolveContext context) {
     this.program = program;
     this.context = context;
     variables = program.variables();
@@ -65,7 +70,7 @@ final class ProgramSolver {
         : Route.WORKING_SETS;
   }
 
-  Program.Solved solve(Optional<Program.WarmStart> warm) {
+  private Program.Solved solve(Optional<Program.WarmStart> warm) {
     proveCrossedBounds();
     Optional<Snapshot> saved = context.checkpoints().latest();
     double[] x =

@@ -5,6 +5,7 @@ import io.ipds.problems.learning.rows.AlikeRows;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.GroupIndex;
+import io.ipds.problems.learning.rows.ModelPass;
 import io.ipds.problems.learning.rows.Outcome;
 import io.ipds.problems.learning.rows.Rate;
 import io.ipds.problems.learning.rows.RowLottery;
@@ -45,7 +46,8 @@ public record ConfidenceTest(LearningSpec spec, double level) {
     GroupIndex groups = all.groups();
     Set<AlikeRows> training = AlikeRows.weights(all).keySet();
     double[][] counts =
-        TestCounts.of(testRows, all.model(spec.loss(), model), all.statistics(), seed);
+        TestCounts.of(
+            testRows, ModelPass.Model.of(all, spec.loss(), model), all.statistics(), seed);
     return IntStream.range(0, spec.rates().size())
         .filter(
             k -> {

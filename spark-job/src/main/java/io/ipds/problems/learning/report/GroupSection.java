@@ -5,7 +5,7 @@ import io.ipds.output.report.Entry;
 import io.ipds.output.report.Grid;
 import io.ipds.output.report.Section;
 import io.ipds.problems.learning.loss.Loss;
-import io.ipds.problems.learning.rows.Breakdown;
+import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.Estimate;
 import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.GroupSums;
@@ -31,7 +31,7 @@ record GroupSection(Loss loss, List<String> by, int grouping, List<Evaluation> e
     if (all.isEmpty()) {
       return section.text(
           "There are over "
-              + Digits.count(Breakdown.MAX_GROUPS)
+              + Digits.count(DataStatistics.MAX_LISTED_GROUPS)
               + " groups, too many to show. result.json lists those that are constrained.");
     }
     List<String> shown =

@@ -12,8 +12,6 @@ import java.util.TreeMap;
  * whatever a {@code where} selects.
  */
 public final class Breakdown implements Serializable {
-  /** A list that makes more groups than this is not broken down. */
-  public static final int MAX_GROUPS = 2000;
 
   private static final long serialVersionUID = 1;
 
@@ -21,7 +19,7 @@ public final class Breakdown implements Serializable {
 
   /** {@code column} has each row's group, and {@code rows} the block's losses. */
   void add(Block block, Block.Text column, Loss loss, WrittenScores scores, RowBuffers rows) {
-    if (groups.size() > MAX_GROUPS) {
+    if (groups.size() > DataStatistics.MAX_LISTED_GROUPS) {
       return;
     }
     GroupSums[] sums =
@@ -49,13 +47,13 @@ public final class Breakdown implements Serializable {
   }
 
   private void add(String key, GroupSums sums) {
-    if (sums.rows() > 0 && groups.size() <= MAX_GROUPS) {
+    if (sums.rows() > 0 && groups.size() <= DataStatistics.MAX_LISTED_GROUPS) {
       groups.merge(key, sums, GroupSums::merge);
     }
   }
 
   /** By the groups' keys, in order; none if there are too many. */
   public Map<String, GroupSums> groups() {
-    return groups.size() > MAX_GROUPS ? Map.of() : new TreeMap<>(groups);
+    return groups.size() > DataStatistics.MAX_LISTED_GROUPS ? Map.of() : new TreeMap<>(groups);
   }
 }

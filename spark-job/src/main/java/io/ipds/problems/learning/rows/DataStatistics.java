@@ -38,6 +38,9 @@ public final class DataStatistics implements Serializable {
   /** The most groups of one {@code by}. */
   public static final int MAX_GROUPS = 100_000;
 
+  /** A {@code by} list that makes more groups than this is not broken down. */
+  public static final int MAX_LISTED_GROUPS = 2000;
+
   private static final long serialVersionUID = 1;
 
   /**
@@ -61,7 +64,7 @@ public final class DataStatistics implements Serializable {
 
   /**
    * By {@code by} list: the keys of its groups among all rows, up to a little over {@link
-   * Breakdown#MAX_GROUPS}.
+   * #MAX_LISTED_GROUPS}.
    */
   private final Map<Integer, Set<String>> wholeGroups = new HashMap<>();
 
@@ -207,7 +210,7 @@ public final class DataStatistics implements Serializable {
 
   private void addWholeGroups(int grouping, Collection<String> keys) {
     Set<String> known = wholeGroups.computeIfAbsent(grouping, k -> new HashSet<>());
-    if (known.size() <= Breakdown.MAX_GROUPS) {
+    if (known.size() <= MAX_LISTED_GROUPS) {
       known.addAll(keys);
     }
   }

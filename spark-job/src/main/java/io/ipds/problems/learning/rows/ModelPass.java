@@ -29,7 +29,25 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
       GroupIndex groups,
       List<String> classes,
       double b0)
-      implements Serializable {}
+      implements Serializable {
+    public static Model of(TrainingSet data, Loss loss, double[] coefficients) {
+      FeatureScaling scaling = data.scaling();
+      return new Model(
+          loss,
+          scaling.features(),
+          coefficients,
+          data.statistics().numericMeans(),
+          data.groups(),
+          scaling.classes,
+          scaling.b0());
+    }
+
+    WrittenScores scores() {
+      return loss.hasClassScores()
+          ? new PreciseMargins(this, coefficients)
+          : new PreciseScores(features, coefficients, fill);
+    }
+  }
 
   @Override
   public GroupTotals[] run(Iterator<Block> blocks) {
@@ -44,7 +62,7 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
     IntStream.range(0, totals.length)
         .filter(g -> !written.groups().isRepeat(g))
         .forEach(g -> totals[g].metrics = Metrics.of(written, g));
-    WrittenScores scores = WrittenScores.of(written);
+    WrittenScores scores = written.scores();
     RowBuffers rows = new RowBuffers();
     while (blocks.hasNext()) {
       Block block = blocks.next();

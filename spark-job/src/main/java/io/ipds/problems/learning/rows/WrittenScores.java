@@ -8,7 +8,7 @@ import io.ipds.problems.learning.loss.Loss;
  * What a loss sees of each row of a block under a model as it is written: its score, or its margin
  * among classes.
  */
-abstract sealed class WrittenScores permits PreciseScores, PreciseMargins {
+abstract class WrittenScores {
   /** A row's score is the sum of these two. */
   final double[] high = new double[Block.MAX_ROWS];
 
@@ -18,12 +18,6 @@ abstract sealed class WrittenScores permits PreciseScores, PreciseMargins {
   double error;
 
   private final double[] zeros = new double[Block.MAX_ROWS];
-
-  static WrittenScores of(ModelPass.Model model) {
-    return model.loss().hasClassScores()
-        ? new PreciseMargins(model, model.coefficients())
-        : new PreciseScores(model.features(), model.coefficients(), model.fill());
-  }
 
   abstract void score(Block block);
 

@@ -5,6 +5,7 @@ import io.ipds.problems.learning.conflict.ConflictProof;
 import io.ipds.problems.learning.conflict.LinearConstraint;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.rows.GroupIndex;
+import io.ipds.problems.learning.rows.ModelPass;
 import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.rows.TangentRows;
 import io.ipds.solver.Conflict;
@@ -98,7 +99,7 @@ final class ConflictAttempt {
             0, x.length - (loss.hasClassScores() ? problem.data().scaling().features().size() : 0))
         .forEach(j -> used[j] = problem.data().scaling().scale(j) != 0);
     return new TangentRows(
-        problem.data().model(loss, problem.inOriginalUnits(x)),
+        ModelPass.Model.of(problem.data(), loss, problem.inOriginalUnits(x)),
         problem.inOriginalUnits(earlier),
         List.of(),
         lossFactors,

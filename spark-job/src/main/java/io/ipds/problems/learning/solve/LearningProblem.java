@@ -164,6 +164,6 @@ record LearningProblem(
   }
 
   ModelPass.Model model(double[] coefficients) {
-    return data.model(spec.loss(), coefficients);
+    return ModelPass.Model.of(data, spec.loss(), coefficients);
   }
 }
