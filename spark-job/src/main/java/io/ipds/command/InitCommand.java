@@ -4,7 +4,7 @@ import com.typesafe.config.Config;
 import com.typesafe.config.ConfigFactory;
 import com.typesafe.config.ConfigValueFactory;
 import io.ipds.data.Source;
-import io.ipds.engine.Locations;
+import io.ipds.engine.files.Locations;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobSection;
 import io.ipds.job.JobText;

@@ -1,6 +1,6 @@
 package io.ipds.command;
 
-import io.ipds.engine.Locations;
+import io.ipds.engine.files.Locations;
 import io.ipds.job.Job;
 import io.ipds.job.JobContext;
 import io.ipds.job.JobFolders;

@@ -3,7 +3,7 @@ package io.ipds.data;
 import com.github.luben.zstd.ZstdInputStream;
 import io.ipds.data.parquet.MissingCodec;
 import io.ipds.engine.Causes;
-import io.ipds.engine.LocalFiles;
+import io.ipds.engine.files.LocalFiles;
 import io.ipds.solver.Refusal;
 import java.io.BufferedInputStream;
 import java.io.IOException;

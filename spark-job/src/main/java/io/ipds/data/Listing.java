@@ -1,7 +1,7 @@
 package io.ipds.data;
 
 import io.ipds.engine.Causes;
-import io.ipds.engine.Locations;
+import io.ipds.engine.files.Locations;
 import io.ipds.solver.Refusal;
 import java.io.IOException;
 import java.util.ArrayList;

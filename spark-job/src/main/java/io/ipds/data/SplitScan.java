@@ -1,11 +1,11 @@
 package io.ipds.data;
 
 import io.ipds.engine.DriverShards;
-import io.ipds.engine.HadoopSettings;
 import io.ipds.engine.Iterators;
 import io.ipds.engine.LazySpark;
 import io.ipds.engine.PartitionSourceRdd;
 import io.ipds.engine.Shards;
+import io.ipds.engine.files.HadoopSettings;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;

@@ -1,5 +1,6 @@
 package io.ipds.engine;
 
+import io.ipds.engine.files.StateFiles;
 import io.ipds.solver.Budget;
 import java.io.Serializable;
 import java.util.ArrayList;

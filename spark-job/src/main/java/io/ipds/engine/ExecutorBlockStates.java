@@ -1,5 +1,7 @@
 package io.ipds.engine;
 
+import io.ipds.engine.files.HadoopSettings;
+import io.ipds.engine.files.StateFiles;
 import java.io.File;
 import java.io.IOException;
 import java.io.Serializable;

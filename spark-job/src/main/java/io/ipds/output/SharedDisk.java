@@ -1,7 +1,7 @@
 package io.ipds.output;
 
-import io.ipds.engine.HadoopSettings;
 import io.ipds.engine.LazySpark;
+import io.ipds.engine.files.HadoopSettings;
 import io.ipds.solver.Refusal;
 import java.util.Collections;
 import java.util.List;

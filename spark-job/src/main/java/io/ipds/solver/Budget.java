@@ -65,7 +65,7 @@ public final class Budget {
     used.rounds++;
   }
 
-  void chargeStep(boolean restarted) {
+  public void chargeStep(boolean restarted) {
     used.restarts += restarted ? 1 : 0;
     used.fullSteps += restarted ? 0 : 1;
   }

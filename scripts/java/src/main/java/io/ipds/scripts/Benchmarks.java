@@ -5,7 +5,7 @@ import io.ipds.data.Table;
 import io.ipds.linalg.Doubles;
 import io.ipds.local.LocalRunner;
 import io.ipds.problems.learning.load.LearningData;
-import io.ipds.problems.learning.rows.Pass;
+import io.ipds.problems.learning.pass.Pass;
 import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.ColumnRoles;

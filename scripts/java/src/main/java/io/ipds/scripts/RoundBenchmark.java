@@ -7,7 +7,7 @@ import io.ipds.data.Tables;
 import io.ipds.data.text.CsvOptions;
 import io.ipds.engine.LazySpark;
 import io.ipds.output.Json;
-import io.ipds.problems.learning.rows.Pass;
+import io.ipds.problems.learning.pass.Pass;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
 import java.io.Serializable;

@@ -1,7 +1,7 @@
 package io.ipds.data.parquet;
 
 import io.ipds.data.DataFile;
-import io.ipds.engine.LocalFiles;
+import io.ipds.engine.files.LocalFiles;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

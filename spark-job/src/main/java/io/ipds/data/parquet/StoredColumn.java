@@ -2,8 +2,8 @@ package io.ipds.data.parquet;
 
 import com.fasterxml.jackson.core.json.JsonReadFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
-import io.ipds.engine.HadoopSettings;
 import io.ipds.engine.LazySpark;
+import io.ipds.engine.files.HadoopSettings;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;

@@ -220,7 +220,7 @@ public final class CsvTable extends TextTable {
   private record Kept(int column, String name, CsvParser.Type type) {}
 
   @Override
-  TextRows rows(Set<String> columns, Set<String> asText) {
+  public TextRows rows(Set<String> columns, Set<String> asText) {
     return rows(parsed(columns, asText).toList());
   }
 

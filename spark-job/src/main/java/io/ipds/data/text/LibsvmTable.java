@@ -48,7 +48,7 @@ public final class LibsvmTable extends TextTable {
 
   /** Indices that are wanted as text are left out of the vector, as they are not numbers. */
   @Override
-  TextRows rows(Set<String> columns, Set<String> asText) {
+  public TextRows rows(Set<String> columns, Set<String> asText) {
     int[] indices = indices(columns);
     int[] excluded = indices(asText);
     return new TextRows(

@@ -2,7 +2,6 @@ package io.ipds.problems.custom;
 
 import io.ipds.prox.Domain;
 import io.ipds.solver.Candidate;
-import io.ipds.solver.Ipds;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
@@ -10,6 +9,7 @@ import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.SolveResult;
 import io.ipds.solver.StageLoop;
+import io.ipds.solver.outer.Ipds;
 import java.util.Optional;
 import java.util.function.Function;
 

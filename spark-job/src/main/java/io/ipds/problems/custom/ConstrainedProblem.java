@@ -49,7 +49,7 @@ public final class ConstrainedProblem extends Problem {
   }
 
   @Override
-  CachedProblem load(Settings.Placement placement) {
+  public CachedProblem load(Settings.Placement placement) {
     ComponentBundles<Constraint> bundles = ComponentBundles.load(constraints, placement);
     if (bundles.count() > MAX_CONSTRAINTS) {
       bundles.close();

@@ -1,10 +1,10 @@
 package io.ipds.problems.custom;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.solver.Ipds;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.StageLoop;
-import io.ipds.solver.StageState;
+import io.ipds.solver.outer.Ipds;
+import io.ipds.solver.outer.StageState;
 
 /**
  * For an f that is not strongly convex: each stage solves the problem with a proximal term around

@@ -63,7 +63,7 @@ public final class SaddleProblem extends Problem {
   }
 
   @Override
-  CachedProblem load(Settings.Placement placement) {
+  public CachedProblem load(Settings.Placement placement) {
     definition.requireBoundedDual();
     ComponentBundles<Component> bundles = ComponentBundles.load(components, placement);
     return new CachedProblem(

@@ -109,7 +109,7 @@ public final class SampledProblem extends Problem {
   }
 
   @Override
-  PreparedProblem load(Settings.Placement placement) {
+  public PreparedProblem load(Settings.Placement placement) {
     definition.requireBoundedDual();
     return new PreparedSampler(this, placement);
   }

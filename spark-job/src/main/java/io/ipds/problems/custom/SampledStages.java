@@ -1,20 +1,20 @@
 package io.ipds.problems.custom;
 
 import io.ipds.solver.Certificate;
-import io.ipds.solver.Ipds;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.StageLoop;
-import io.ipds.solver.StageState;
 import io.ipds.solver.inner.Solution;
 import io.ipds.solver.inner.StochasticApproximation;
 import io.ipds.solver.inner.StopCondition;
 import io.ipds.solver.inner.Subproblem;
 import io.ipds.solver.inner.Subsolver;
 import io.ipds.solver.inner.Tangent;
+import io.ipds.solver.outer.Ipds;
+import io.ipds.solver.outer.StageState;
 import java.util.Optional;
 
 /**

@@ -1,6 +1,6 @@
 package io.ipds.problems.learning;
 
-import io.ipds.engine.HadoopSettings;
+import io.ipds.engine.files.HadoopSettings;
 import io.ipds.job.Audit;
 import io.ipds.output.Folder;
 import io.ipds.output.MultiplierFiles;

@@ -3,6 +3,7 @@ package io.ipds.problems.program;
 import io.ipds.output.Folder;
 import io.ipds.output.MultiplierFiles;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.program.model.Program;
 import io.ipds.solver.Refusal;
 import java.util.List;
 import org.apache.spark.sql.Dataset;

@@ -7,6 +7,7 @@ import io.ipds.output.report.Findings;
 import io.ipds.output.report.Grid;
 import io.ipds.output.report.Section;
 import io.ipds.output.report.Standing;
+import io.ipds.problems.program.model.Program;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveResult;
 import io.ipds.solver.Status;

@@ -6,6 +6,8 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Triplets;
 import io.ipds.output.Json;
+import io.ipds.problems.program.model.ProgramRow;
+import io.ipds.problems.program.model.Variables;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveResult;
 import io.ipds.solver.Status;

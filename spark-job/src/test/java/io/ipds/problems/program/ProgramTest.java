@@ -8,6 +8,12 @@ import io.ipds.engine.ExecutorShards;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Triplets;
+import io.ipds.problems.program.model.LoadedConstraints;
+import io.ipds.problems.program.model.Program;
+import io.ipds.problems.program.model.ProgramRow;
+import io.ipds.problems.program.model.RowBlock;
+import io.ipds.problems.program.model.Variables;
+import io.ipds.problems.program.read.MpsFile;
 import io.ipds.solver.Progress;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
@@ -112,8 +118,10 @@ class ProgramTest {
             new MpsFile(variables, rows, false, "", List.of())
                 .blocks(TestSpark.SPARK, OptionalInt.of(2), Settings.Placement.AUTO),
             settings.placement())) {
-      return new Program(variables, () -> constraints)
-          .solve(SolveContext.start(settings), Optional.empty())
+      return ProgramSolver.solve(
+              new Program(variables, () -> constraints),
+              SolveContext.start(settings),
+              Optional.empty())
           .result();
     }
   }

@@ -2,8 +2,8 @@ package io.ipds.problems.learning.conflict;
 
 import io.ipds.engine.Shared;
 import io.ipds.engine.Task;
+import io.ipds.problems.learning.evaluation.TangentRows;
 import io.ipds.problems.learning.rows.Block;
-import io.ipds.problems.learning.rows.TangentRows;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.util.ArrayList;

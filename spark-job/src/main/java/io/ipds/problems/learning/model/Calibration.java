@@ -2,10 +2,10 @@ package io.ipds.problems.learning.model;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Roots;
+import io.ipds.problems.learning.evaluation.BinaryMetrics;
+import io.ipds.problems.learning.evaluation.GroupTotals;
+import io.ipds.problems.learning.evaluation.ValueHistogram;
 import io.ipds.problems.learning.loss.KinkedLoss;
-import io.ipds.problems.learning.rows.BinaryMetrics;
-import io.ipds.problems.learning.rows.GroupTotals;
-import io.ipds.problems.learning.rows.ValueHistogram;
 import io.ipds.problems.learning.spec.LearningSpec;
 import java.io.Serializable;
 import java.util.List;

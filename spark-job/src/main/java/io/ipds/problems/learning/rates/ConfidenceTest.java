@@ -1,15 +1,13 @@
 package io.ipds.problems.learning.rates;
 
 import io.ipds.engine.Shards;
-import io.ipds.problems.learning.rows.AlikeRows;
+import io.ipds.problems.learning.evaluation.ModelPass;
+import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.GroupIndex;
-import io.ipds.problems.learning.rows.ModelPass;
 import io.ipds.problems.learning.rows.Outcome;
-import io.ipds.problems.learning.rows.Rate;
 import io.ipds.problems.learning.rows.RowLottery;
-import io.ipds.problems.learning.rows.TestCounts;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;

@@ -2,7 +2,6 @@ package io.ipds.problems.learning.rates;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.ExactSum;
-import io.ipds.problems.learning.rows.AlikeRows;
 import io.ipds.problems.learning.rows.GroupIndex;
 import io.ipds.problems.learning.rows.Outcome;
 import io.ipds.problems.learning.rows.TrainingSet;

@@ -1,11 +1,11 @@
 package io.ipds.problems.learning.report;
 
 import io.ipds.output.report.Digits;
+import io.ipds.problems.learning.evaluation.Estimate;
+import io.ipds.problems.learning.evaluation.GroupSums;
+import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.loss.LabelCoding;
 import io.ipds.problems.learning.loss.Loss;
-import io.ipds.problems.learning.rows.Estimate;
-import io.ipds.problems.learning.rows.GroupSums;
-import io.ipds.problems.learning.rows.Rate;
 import java.util.List;
 import java.util.function.Function;
 

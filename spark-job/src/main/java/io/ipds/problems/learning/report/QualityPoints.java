@@ -1,7 +1,7 @@
 package io.ipds.problems.learning.report;
 
 import io.ipds.output.report.Plot;
-import io.ipds.problems.learning.rows.ValueHistogram;
+import io.ipds.problems.learning.evaluation.ValueHistogram;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;

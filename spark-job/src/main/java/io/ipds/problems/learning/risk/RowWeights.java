@@ -1,7 +1,7 @@
 package io.ipds.problems.learning.risk;
 
-import io.ipds.problems.learning.rows.Pass;
-import io.ipds.problems.learning.rows.PassSums;
+import io.ipds.problems.learning.pass.Pass;
+import io.ipds.problems.learning.pass.PassSums;
 
 /** How much each of the objective's rows counts in a pass. */
 public record RowWeights(RowVectorStore store, RowVector q) {

@@ -2,9 +2,9 @@ package io.ipds.problems.learning.risk;
 
 import io.ipds.engine.Update;
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.pass.Pass;
+import io.ipds.problems.learning.pass.ScoreLosses;
 import io.ipds.problems.learning.rows.Block;
-import io.ipds.problems.learning.rows.Pass;
-import io.ipds.problems.learning.rows.ScoreLosses;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;

@@ -2,10 +2,10 @@ package io.ipds.problems.learning.risk;
 
 import io.ipds.engine.Update;
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.pass.Pass;
+import io.ipds.problems.learning.pass.PassReader;
+import io.ipds.problems.learning.pass.PassSums;
 import io.ipds.problems.learning.rows.Block;
-import io.ipds.problems.learning.rows.Pass;
-import io.ipds.problems.learning.rows.PassReader;
-import io.ipds.problems.learning.rows.PassSums;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Iterator;

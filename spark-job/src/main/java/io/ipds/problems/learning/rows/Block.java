@@ -25,7 +25,7 @@ public final class Block implements Serializable, Sized {
   private static final long serialVersionUID = 1;
 
   /** Never changed. */
-  static final double[] ONES = Doubles.filled(MAX_ROWS, 1);
+  public static final double[] ONES = Doubles.filled(MAX_ROWS, 1);
 
   /**
    * A text column, or that of another coded term. Code 0 is an empty cell, and code k is levels[k -
@@ -33,8 +33,8 @@ public final class Block implements Serializable, Sized {
    */
   public static final class Text implements Serializable {
     private static final long serialVersionUID = 1;
-    final char[] codes;
-    final String[] levels;
+    public final char[] codes;
+    public final String[] levels;
 
     public Text(char[] codes, String[] levels) {
       this.codes = codes;
@@ -42,7 +42,7 @@ public final class Block implements Serializable, Sized {
     }
 
     /** The position of each code, as this coded term of a feature map. */
-    int[] positions(FeatureMap features, int term) {
+    public int[] positions(FeatureMap features, int term) {
       return IntStream.concat(
               IntStream.of(features.size()),
               Arrays.stream(levels).mapToInt(level -> features.positionOfLevel(term, level)))
@@ -53,9 +53,9 @@ public final class Block implements Serializable, Sized {
   /** Sparse columns, by row: the entries of row i are those from start[i] up to start[i + 1]. */
   public static final class Sparse implements Serializable {
     private static final long serialVersionUID = 1;
-    final int[] start;
-    final int[] index;
-    final double[] value;
+    public final int[] start;
+    public final int[] index;
+    public final double[] value;
 
     public Sparse(int[] start, int[] index, double[] value) {
       this.start = start;
@@ -86,7 +86,7 @@ public final class Block implements Serializable, Sized {
    */
   public static final class Segments implements Serializable {
     private static final long serialVersionUID = 1;
-    final int[] end;
+    public final int[] end;
     final int[][] group;
     final String[][] keys;
 
@@ -149,22 +149,22 @@ public final class Block implements Serializable, Sized {
     }
   }
 
-  final int rows;
-  final double[] label;
+  public final int rows;
+  public final double[] label;
 
   /** What each row adds to its score; empty if there is no offset. */
-  final double[] offset;
+  public final double[] offset;
 
-  final NumericColumn[] numbers;
-  final Text[] text;
-  final Sparse sparse;
-  final Segments segments;
+  public final NumericColumn[] numbers;
+  public final Text[] text;
+  public final Sparse sparse;
+  public final Segments segments;
 
   /**
    * For each distinct {@code by} list: every row's group, whether or not a {@code where} selects
    * it. Only reports read them.
    */
-  final Text[] groupings;
+  public final Text[] groupings;
 
   final Origin origin;
   private final double[] weight;
@@ -194,7 +194,7 @@ public final class Block implements Serializable, Sized {
   }
 
   /** At least {@link #rows} weights, not to be changed. */
-  double[] weights() {
+  public double[] weights() {
     return weight.length == 0 ? ONES : weight;
   }
 
@@ -204,7 +204,7 @@ public final class Block implements Serializable, Sized {
   }
 
   /** Each row's place among these classes; -1 if it is none of them. */
-  int[] classNumbers(List<String> classes) {
+  public int[] classNumbers(List<String> classes) {
     Map<String, Integer> places = new HashMap<>();
     classes.forEach(name -> places.put(name, places.size()));
     int[] byLabel =
@@ -293,7 +293,7 @@ public final class Block implements Serializable, Sized {
   }
 
   /** The block in a layout's numbering, worked out once for as long as the block stays cached. */
-  BlockMatrix matrix(BlockLayout layout) {
+  public BlockMatrix matrix(BlockLayout layout) {
     BlockMatrix held = matrix;
     if (held == null || !held.isFor(layout)) {
       held = new BlockMatrix(this, layout);

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * A block in a layout's numbering: its matrix times a vector, and its transpose times a vector.
  * Vectors of coordinates have one spare entry at the end, for levels and columns that have none.
  */
-final class BlockMatrix {
+public final class BlockMatrix {
   private static final ThreadLocal<Widened> WIDENED = ThreadLocal.withInitial(Widened::new);
 
   /** A thread's buffers for narrow columns, and which rows of which matrix they hold. */
@@ -34,8 +34,8 @@ final class BlockMatrix {
   }
 
   private final UUID identity;
-  final Block block;
-  final FeatureScaling scaling;
+  public final Block block;
+  public final FeatureScaling scaling;
 
   /**
    * Numeric column j, centred, is shift[j] + cells[j], or only shift[j] where cells[j] is empty.
@@ -59,21 +59,21 @@ final class BlockMatrix {
   private final boolean hasNarrow;
 
   /** The coordinate of each code of each text column, and of each sparse entry. */
-  final int[][] levelCoordinate;
+  public final int[][] levelCoordinate;
 
-  final int[] entryCoordinate;
+  public final int[] entryCoordinate;
 
   /** The groups that each segment belongs to. */
-  final int[][] groups;
+  public final int[][] groups;
 
   /** Each row's class, where each class has a score. */
-  final int[] classNumbers;
+  public final int[] classNumbers;
 
   /**
    * For each row, the largest size of its residual cells in the solver's units; empty if it has
    * none.
    */
-  final double[] residualSizes;
+  public final double[] residualSizes;
 
   private volatile float @Nullable [] leverage;
   private @Nullable TrackedMultipliers tracked;
@@ -165,7 +165,7 @@ final class BlockMatrix {
   }
 
   /** Row i of numeric column j, centred. */
-  double entry(int j, int i) {
+  public double entry(int j, int i) {
     NumericColumn column = block.numbers[j];
     return shift[j]
         + (cells[j].length > 0
@@ -178,7 +178,7 @@ final class BlockMatrix {
   /**
    * Writes n rows of the intercept's column and of each centred numeric one, a column at a time.
    */
-  void copyNumeric(int first, int n, double[] out) {
+  public void copyNumeric(int first, int n, double[] out) {
     Arrays.fill(out, 0, n, 1);
     double[][] columns = varying(first, first + n);
     for (int j = 0, k = 0, at = n; j < shift.length; j++, at += n) {
@@ -192,7 +192,7 @@ final class BlockMatrix {
   }
 
   /** Writes the scores of the rows from {@code from} up to {@code to}. */
-  void score(double[] coefficients, int from, int to, double[] score, double[] scratch) {
+  public void score(double[] coefficients, int from, int to, double[] score, double[] scratch) {
     double base = coefficients[0];
     for (int j = 0; j < shift.length; j++) {
       base += coefficients[1 + j] * shift[j];
@@ -238,7 +238,8 @@ final class BlockMatrix {
   }
 
   /** Adds the sum of weight[i] times row i to each of the first {@code count} targets. */
-  void gather(double[] weight, int from, int to, double[][] targets, int count, double[] scratch) {
+  public void gather(
+      double[] weight, int from, int to, double[][] targets, int count, double[] scratch) {
     double total = Kernels.sum(weight, from, to);
     Kernels.dotColumns(varying(from, to), weight, from, to, scratch);
     for (int k = 0; k < clipped.length; k++) {
@@ -273,7 +274,8 @@ final class BlockMatrix {
    * The text and sparse part of {@link #gather}, of the entries or of their squares. Coordinate 0
    * is at {@code base} in the target.
    */
-  void scatter(double[] weight, int from, int to, double[] target, int base, boolean squared) {
+  public void scatter(
+      double[] weight, int from, int to, double[] target, int base, boolean squared) {
     for (int j = 0; j < levelCoordinate.length; j++) {
       Kernels.addByCode(block.text[j].codes, levelCoordinate[j], weight, from, to, target, base);
     }
@@ -288,7 +290,7 @@ final class BlockMatrix {
   }
 
   /** How unusual each row is among the head's coordinates: high for rare levels and outliers. */
-  float[] leverage() {
+  public float[] leverage() {
     float[] held = leverage;
     if (held != null) {
       return held;
@@ -335,7 +337,7 @@ final class BlockMatrix {
     return held;
   }
 
-  synchronized TrackedMultipliers trackedMultipliers() {
+  public synchronized TrackedMultipliers trackedMultipliers() {
     tracked = tracked == null ? new TrackedMultipliers(block.rows) : tracked;
     return tracked;
   }

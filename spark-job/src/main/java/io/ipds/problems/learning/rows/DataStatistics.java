@@ -52,14 +52,14 @@ public final class DataStatistics implements Serializable {
   public static final int MAX_LABELS_KEPT = 12;
 
   private final Inputs inputs;
-  final Moments label = new Moments();
+  public final Moments label = new Moments();
 
   /** Of what the rows add to their scores, and of its exponential; empty if there is no offset. */
-  final Moments offset = new Moments();
+  public final Moments offset = new Moments();
 
   final Moments exposure = new Moments();
   final List<Moments> numbers = new ArrayList<>();
-  final List<Map<String, Tally>> levels = new ArrayList<>();
+  public final List<Map<String, Tally>> levels = new ArrayList<>();
   final List<Map<String, Tally>> groups = new ArrayList<>();
 
   /**
@@ -305,7 +305,7 @@ public final class DataStatistics implements Serializable {
     return Rounded.afterOperations((double) Math.min(rows(), longestRows + partitions) + 8);
   }
 
-  int longestSparseRow() {
+  public int longestSparseRow() {
     return longestSparseRow;
   }
 

@@ -36,39 +36,39 @@ public final class FeatureScaling implements Serializable {
    */
   private final double interceptCentre;
 
-  final double offsetCentre;
+  public final double offsetCentre;
   private final double interceptRemainder;
   private final boolean centresLabels;
   private final boolean standardizes;
 
   /** The number of features, with the intercept. */
-  final int size;
+  public final int size;
 
   /**
    * Those that have a score each, with their shares of the weight; empty where a row has one score.
    */
-  final List<String> classes;
+  public final List<String> classes;
 
-  final double[] classShares;
+  public final double[] classShares;
 
-  final int firstSparse;
-  final double[] centre;
-  final double[] scale;
+  public final int firstSparse;
+  public final double[] centre;
+  public final double[] scale;
 
   /** What rounding has taken off the centre of each numeric column. */
   final double[] centreRemainder;
 
   /** The mean of each numeric column; 0 for a residual one. */
-  final double[] means;
+  public final double[] means;
 
   /** What an empty cell of each numeric column stands for. */
-  final double[] fill;
+  public final double[] fill;
 
   /** In order: no combination uses a column that a later one replaces. */
-  final List<ResidualColumn> residuals;
+  public final List<ResidualColumn> residuals;
 
   /** The mean square of each coordinate's stored entries, about the mean for numeric columns. */
-  final double[] spread;
+  public final double[] spread;
 
   private final HessianPattern pattern;
 
@@ -275,7 +275,7 @@ public final class FeatureScaling implements Serializable {
   }
 
   /** Whether the feature at this position is replaced by a {@link ResidualColumn}. */
-  boolean isResidual(int position) {
+  public boolean isResidual(int position) {
     return residuals.stream().anyMatch(residual -> residual.position() == position);
   }
 
@@ -388,7 +388,7 @@ public final class FeatureScaling implements Serializable {
    * What a {@link BlockMatrix} multiplies by: it centres numeric columns itself, but not sparse
    * ones.
    */
-  double[] forScoring(double[] x) {
+  public double[] forScoring(double[] x) {
     return byScore(x, this::oneForScoring);
   }
 
@@ -407,11 +407,11 @@ public final class FeatureScaling implements Serializable {
   }
 
   /** The gradient in these coordinates, from a {@link BlockMatrix}'s sums. */
-  double[] gradient(double[] sums, double factor) {
+  public double[] gradient(double[] sums, double factor) {
     return byScore(sums, own -> oneGradient(own, factor));
   }
 
-  double[] oneGradient(double[] sums, double factor) {
+  public double[] oneGradient(double[] sums, double factor) {
     double[] gradient = new double[size];
     for (int j = 0; j < size; j++) {
       gradient[j] = factor * scale[j] * (j < firstSparse ? sums[j] : sums[j] - centre[j] * sums[0]);
@@ -420,7 +420,7 @@ public final class FeatureScaling implements Serializable {
   }
 
   /** What passes take off the labels and the scores alike. */
-  double labelCentre() {
+  public double labelCentre() {
     return centresLabels ? interceptCentre : 0;
   }
 

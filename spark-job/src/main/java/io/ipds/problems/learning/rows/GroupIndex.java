@@ -58,7 +58,7 @@ public final class GroupIndex implements Serializable {
   }
 
   /** The groups that each segment of a block belongs to, rising. */
-  int[][] ofSegments(Block.Segments segments) {
+  public int[][] ofSegments(Block.Segments segments) {
     return Arrays.stream(segments.group)
         .map(
             local ->
@@ -76,7 +76,7 @@ public final class GroupIndex implements Serializable {
   /**
    * Whether the spec has the group's selection earlier too, when all rows are taken to come first.
    */
-  boolean isRepeat(int group) {
+  public boolean isRepeat(int group) {
     int last = loaded.length - 1;
     int k =
         IntStream.rangeClosed(0, last)

@@ -25,10 +25,10 @@ public final class HessianPattern implements Serializable {
 
   private final int scores;
 
-  final int[] head;
+  public final int[] head;
 
   /** Each coordinate's place in the head, or -1. */
-  final int[] place;
+  public final int[] place;
 
   private final double entriesPerRow;
 
@@ -79,7 +79,7 @@ public final class HessianPattern implements Serializable {
   }
 
   /** The number of pairs of classes whose blocks are summed one by one. */
-  int classPairs() {
+  public int classPairs() {
     return isDense() ? scores * (scores - 1) / 2 : 0;
   }
 

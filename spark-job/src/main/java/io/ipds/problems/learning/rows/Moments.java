@@ -14,7 +14,7 @@ public final class Moments implements Serializable {
   private static final double ROUNDING_OF_A_VARIANCE = 1e-11;
 
   long count;
-  double weight;
+  public double weight;
 
   /** One of the numbers. Means are kept relative to it, so that a large offset costs no digits. */
   private double origin;
@@ -22,13 +22,13 @@ public final class Moments implements Serializable {
   private double meanFromOrigin;
 
   /** The weighted sum of squared distances from the mean: exactly 0 for a constant. */
-  double squares;
+  public double squares;
 
-  double min = Double.POSITIVE_INFINITY;
-  double max = Double.NEGATIVE_INFINITY;
+  public double min = Double.POSITIVE_INFINITY;
+  public double max = Double.NEGATIVE_INFINITY;
 
   /** Of the cells that are not NaN; {@code weights} is empty where all are 1. */
-  static Moments of(double[] cells, double[] weights) {
+  public static Moments of(double[] cells, double[] weights) {
     Moments result = new Moments();
     if (weights.length == 0 && cells.length > 0 && result.fill(cells)) {
       return result;
@@ -75,7 +75,7 @@ public final class Moments implements Serializable {
     widen(value, value);
   }
 
-  void merge(Moments other) {
+  public void merge(Moments other) {
     if (other.count > 0) {
       absorb(other.count, other.weight, other.origin, other.meanFromOrigin, other.squares);
       widen(other.min, other.max);

@@ -86,7 +86,7 @@ public final class NumericColumn implements Serializable {
    * The cells as they were read, with {@code fill} in the empty ones. The result may be {@code
    * scratch}, and is not to be changed.
    */
-  double[] cells(int rows, double fill, double[] scratch) {
+  public double[] cells(int rows, double fill, double[] scratch) {
     if (narrow != null) {
       narrow.copy(0, rows, 0, scratch);
       return scratch;
@@ -100,7 +100,7 @@ public final class NumericColumn implements Serializable {
     return scratch;
   }
 
-  double cell(int i, double fill) {
+  public double cell(int i, double fill) {
     double cell = offset + value(i);
     return Double.isNaN(cell) ? fill : Doubles.clip(cell, low, high);
   }

@@ -13,7 +13,7 @@ import java.util.Arrays;
  * read, in twice the working precision. It shares neither scaling nor kernels with the solver's
  * pass.
  */
-final class PreciseScores extends WrittenScores {
+public final class PreciseScores extends WrittenScores {
 
   /** A bound on the error of each score when its terms are summed plainly, in any order. */
   private final double[] plainError = new double[Block.MAX_ROWS];
@@ -25,12 +25,12 @@ final class PreciseScores extends WrittenScores {
   private final double[] column = new double[Block.MAX_ROWS];
 
   /** {@code fill} is what an empty cell of each numeric column stands for. */
-  PreciseScores(FeatureMap features, double[] coefficients, double[] fill) {
+  public PreciseScores(FeatureMap features, double[] coefficients, double[] fill) {
     this(features, coefficients, fill, true);
   }
 
   /** For a change of the coefficients, which has no offset. */
-  static PreciseScores ofChange(FeatureMap features, double[] change, double[] fill) {
+  public static PreciseScores ofChange(FeatureMap features, double[] change, double[] fill) {
     return new PreciseScores(features, change, fill, false);
   }
 
@@ -47,7 +47,7 @@ final class PreciseScores extends WrittenScores {
   }
 
   @Override
-  void score(Block block) {
+  public void score(Block block) {
     Arrays.fill(high, 0, block.rows, coefficients[0]);
     Arrays.fill(low, 0, block.rows, 0);
     double size = Math.abs(coefficients[0]);
@@ -111,17 +111,17 @@ final class PreciseScores extends WrittenScores {
   }
 
   /** Scores the block, and rounds each score to one double. */
-  double[] rounded(Block block) {
+  public double[] rounded(Block block) {
     score(block);
     return Doubles.of(block.rows, i -> high[i] + low[i]);
   }
 
-  Outcome outcome(Block block, int i) {
+  public Outcome outcome(Block block, int i) {
     return Outcome.of(block.label[i] > 0, high[i] + low[i] > 0);
   }
 
   /** Whether the order in which {@code predict} sums the row's terms could decide its class. */
-  boolean isUndecided(int i) {
+  public boolean isUndecided(int i) {
     return !(Math.abs(high[i] + low[i]) > plainError[i] + error);
   }
 }

@@ -5,23 +5,23 @@ import io.ipds.problems.learning.loss.SmoothedKink;
 import java.util.List;
 
 /** Each row's score, and its loss with two derivatives, for the block that a task is reading. */
-final class RowBuffers {
-  final double[] score = new double[Block.MAX_ROWS];
-  final double[] loss = new double[Block.MAX_ROWS];
-  final double[] slope = new double[Block.MAX_ROWS];
-  final double[] curvature = new double[Block.MAX_ROWS];
+public final class RowBuffers {
+  public final double[] score = new double[Block.MAX_ROWS];
+  public final double[] loss = new double[Block.MAX_ROWS];
+  public final double[] slope = new double[Block.MAX_ROWS];
+  public final double[] curvature = new double[Block.MAX_ROWS];
 
   /** See {@link TangentSizes#slack}. */
   private final double[] slack = new double[Block.MAX_ROWS];
 
   /** As the loss sees it: less the labels' centre. */
-  final double[] label = new double[Block.MAX_ROWS];
+  public final double[] label = new double[Block.MAX_ROWS];
 
   /** See {@link BlockMatrix#residualSizes}. */
   private double[] residualSizes = new double[0];
 
   /** Fills the other buffers from the scores, on the rows from {@code from} up to {@code to}. */
-  void evaluate(Loss function, Block block, double labelCentre, int from, int to) {
+  public void evaluate(Loss function, Block block, double labelCentre, int from, int to) {
     // Losses work from index 0, so a slice is moved there and back.
     int n = to - from;
     System.arraycopy(block.label, from, label, 0, n);
@@ -43,7 +43,7 @@ final class RowBuffers {
   }
 
   /** The same for the solver's pass, whose labels are centred. */
-  void evaluate(Loss function, BlockMatrix matrix, int from, int to) {
+  public void evaluate(Loss function, BlockMatrix matrix, int from, int to) {
     residualSizes = matrix.residualSizes;
     evaluate(function, matrix.block, matrix.scaling.labelCentre(), from, to);
   }
@@ -52,7 +52,7 @@ final class RowBuffers {
    * The sums over some evaluated rows, each with a weight and a multiplier, as for a loss of one
    * score.
    */
-  TangentSizes tangents(double[] weight, double[] q, int from, int to, int scores) {
+  public TangentSizes tangents(double[] weight, double[] q, int from, int to, int scores) {
     double mass = 0;
     double squares = 0;
     double sizes = 0;

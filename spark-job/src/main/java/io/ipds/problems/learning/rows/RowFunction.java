@@ -12,7 +12,7 @@ public enum RowFunction {
     return this == SCORE;
   }
 
-  double[] values(RowBuffers rows) {
+  public double[] values(RowBuffers rows) {
     return switch (this) {
       case LOSS -> rows.loss;
       case SCORE -> rows.score;
@@ -20,7 +20,7 @@ public enum RowFunction {
   }
 
   /** The derivatives in the score. */
-  double[] slopes(RowBuffers rows) {
+  public double[] slopes(RowBuffers rows) {
     return switch (this) {
       case LOSS -> rows.slope;
       case SCORE -> Block.ONES;

@@ -14,7 +14,7 @@ public record RowLottery(long seed, long[] partitionStarts) implements Serializa
     return new RowLottery(mix(mix(seed) + purpose.hashCode()), statistics.partitionStarts());
   }
 
-  double ticket(Block block, int i) {
+  public double ticket(Block block, int i) {
     return (mix(seed + 0x9e3779b97f4a7c15L * block.rowNumber(i, partitionStarts)) >>> 11) * 0x1p-53;
   }
 

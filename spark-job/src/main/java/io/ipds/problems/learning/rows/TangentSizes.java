@@ -16,15 +16,15 @@ public final class TangentSizes implements Serializable {
   double squaredSlopes;
   double residualTerms;
   double slack;
-  double squaredMultipliers;
-  double lead;
-  final double[] absoluteSlopes;
+  public double squaredMultipliers;
+  public double lead;
+  public final double[] absoluteSlopes;
 
-  TangentSizes(int scores) {
+  public TangentSizes(int scores) {
     absoluteSlopes = new double[scores];
   }
 
-  void add(TangentSizes other) {
+  public void add(TangentSizes other) {
     weight += other.weight;
     squaredSlopes += other.squaredSlopes;
     residualTerms += other.residualTerms;

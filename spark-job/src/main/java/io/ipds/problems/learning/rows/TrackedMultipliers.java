@@ -9,7 +9,7 @@ import io.ipds.problems.learning.loss.SmoothedKink;
  * Mulet, and that saves most of the passes. No bound depends on them, so they are kept beside the
  * cached block and begin anew if it is lost.
  */
-final class TrackedMultipliers {
+public final class TrackedMultipliers {
   /** A tracked multiplier goes at most this share of the way to a bound in one step. */
   private static final double TO_BOUNDARY = 0.99;
 
@@ -33,7 +33,7 @@ final class TrackedMultipliers {
    * shortens} the last leaves the multipliers where that one took them, which tells the Hessian of
    * the rows in its way.
    */
-  synchronized void follow(SmoothedKink kink, RowBuffers rows, boolean shortens) {
+  public synchronized void follow(SmoothedKink kink, RowBuffers rows, boolean shortens) {
     boolean isFirst = base.length == 0;
     base = isFirst ? new double[tracked.length] : base;
     double lowest = kink.exact().lowestMultiplier();

@@ -8,21 +8,21 @@ import io.ipds.problems.learning.loss.Loss;
  * What a loss sees of each row of a block under a model as it is written: its score, or its margin
  * among classes.
  */
-abstract class WrittenScores {
+public abstract class WrittenScores {
   /** A row's score is the sum of these two. */
-  final double[] high = new double[Block.MAX_ROWS];
+  public final double[] high = new double[Block.MAX_ROWS];
 
-  final double[] low = new double[Block.MAX_ROWS];
+  public final double[] low = new double[Block.MAX_ROWS];
 
   /** A bound on the error of each of the current block's scores. */
-  double error;
+  public double error;
 
   private final double[] zeros = new double[Block.MAX_ROWS];
 
-  abstract void score(Block block);
+  public abstract void score(Block block);
 
   /** False for a row of a class that the model lacks. */
-  boolean hasLoss(int i) {
+  public boolean hasLoss(int i) {
     return true;
   }
 
@@ -30,7 +30,7 @@ abstract class WrittenScores {
    * Fills the buffers with each row's loss and slope. For a loss of the residual, their score is
    * the residual.
    */
-  final void evaluate(Loss loss, Block block, RowBuffers rows) {
+  public final void evaluate(Loss loss, Block block, RowBuffers rows) {
     boolean ofResidual = loss.isOfResidual();
     for (int i = 0; i < block.rows; i++) {
       double label = ofResidual ? block.label[i] : 0;
@@ -48,7 +48,7 @@ abstract class WrittenScores {
   }
 
   /** A bound on the error of a loss that {@link #evaluate} gave. */
-  final double lossError(Loss loss, RowBuffers rows, int i) {
+  public final double lossError(Loss loss, RowBuffers rows, int i) {
     double moved =
         error
             + Rounded.afterOperations(8)

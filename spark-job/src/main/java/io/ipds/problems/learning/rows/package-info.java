@@ -1,2 +1,2 @@
-/** Training rows in packed blocks, their statistics, and the pass that reads them. */
+/** Training rows in packed blocks, their statistics and their scaling. */
 package io.ipds.problems.learning.rows;

@@ -1,10 +1,10 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.model.LinearModel;
+import io.ipds.problems.learning.pass.KinkMultipliers;
 import io.ipds.problems.learning.risk.RowWeights;
-import io.ipds.problems.learning.rows.GroupTotals;
-import io.ipds.problems.learning.rows.KinkMultipliers;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.solver.SolveResult;
 import java.util.List;

@@ -1,8 +1,15 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.groups.QuadraticStep;
 import io.ipds.problems.learning.loss.KinkedLoss;
-import io.ipds.problems.learning.rows.HessianSample;
+import io.ipds.problems.learning.pass.HessianSample;
+import io.ipds.problems.learning.problem.GroupFunctions;
+import io.ipds.problems.learning.problem.LagrangianEvaluation;
+import io.ipds.problems.learning.problem.LearningOracle;
+import io.ipds.problems.learning.problem.LearningProblem;
+import io.ipds.problems.learning.problem.Regulariser;
+import io.ipds.problems.learning.problem.StageLagrangian;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;

@@ -1,11 +1,13 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.output.ResultSummary;
+import io.ipds.problems.learning.certify.ModelEvaluation;
+import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.loss.LabelCoding;
 import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.problem.LearningProblem;
 import io.ipds.problems.learning.risk.Risk;
 import io.ipds.problems.learning.rows.FeatureScaling;
-import io.ipds.problems.learning.rows.GroupTotals;
 import io.ipds.problems.learning.rows.Moments;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.solver.SolveResult;

@@ -1,6 +1,8 @@
 package io.ipds.problems.learning.solve;
 
 import io.ipds.problems.learning.model.LinearModel;
+import io.ipds.problems.learning.problem.LagrangianEvaluation;
+import io.ipds.problems.learning.problem.LearningProblem;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.Moments;
 import io.ipds.problems.learning.rows.TrainingSet;

@@ -2,6 +2,8 @@ package io.ipds.problems.learning.solve;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.model.LinearModel;
+import io.ipds.problems.learning.problem.GroupFunctions;
+import io.ipds.problems.learning.problem.LearningProblem;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.solver.Snapshot;
 import java.util.Arrays;

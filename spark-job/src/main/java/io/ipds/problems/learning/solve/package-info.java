@@ -1,2 +1,2 @@
-/** The saddle problems of a learning job, and the stages that solve them. */
+/** The entry to a learning solve, its starts and its warnings. */
 package io.ipds.problems.learning.solve;

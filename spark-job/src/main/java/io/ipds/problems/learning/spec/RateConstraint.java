@@ -1,7 +1,7 @@
 package io.ipds.problems.learning.spec;
 
 import io.ipds.job.JobSection;
-import io.ipds.problems.learning.rows.Rate;
+import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.solver.Refusal;
 import java.util.Arrays;
 import java.util.List;

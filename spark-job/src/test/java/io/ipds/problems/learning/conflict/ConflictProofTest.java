@@ -4,7 +4,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.rows.TangentRows;
+import io.ipds.problems.learning.evaluation.ModelPass;
+import io.ipds.problems.learning.evaluation.TangentRows;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.solver.Budget;
@@ -39,7 +40,7 @@ class ConflictProofTest {
     Arrays.fill(used, true);
     TangentRows rows =
         new TangentRows(
-            data.model(spec.loss(), model),
+            ModelPass.Model.of(data, spec.loss(), model),
             model,
             List.of(),
             new double[] {1.0 / labels.length, 0},

@@ -3,7 +3,7 @@ package io.ipds.problems.learning.report;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.ipds.output.report.Plot;
-import io.ipds.problems.learning.rows.ValueHistogram;
+import io.ipds.problems.learning.evaluation.ValueHistogram;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;

@@ -4,6 +4,7 @@ import io.ipds.data.Table;
 import io.ipds.engine.SumTask;
 import io.ipds.engine.Task;
 import io.ipds.output.Json;
+import io.ipds.problems.learning.pass.Pass;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.scripts.Benchmarks;
 import java.lang.management.ManagementFactory;

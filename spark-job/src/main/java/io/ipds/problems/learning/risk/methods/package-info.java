@@ -1,0 +1,2 @@
+/** The methods for a multiplier for each row. */
+package io.ipds.problems.learning.risk.methods;
