@@ -11,7 +11,8 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.Map;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -85,7 +86,7 @@ class ArchitectureTest {
 
   /** Public for users, or because another public class names them in its signatures. */
   private static final String PUBLIC_REGARDLESS =
-      "io\\.ipds\\.(ml\\..*|command\\.(Main|ProblemTypes|PythonBridge|BackgroundCall)|engine\\.Merging|solver\\.(Iterate|Schedule|PaperSchedule)|problems\\.learning\\.(loss\\.LabelCoding|solve\\.LocalModel)|problems\\.custom\\.(Component|Constraint|Objective|Result|Sampler|(Saddle|Constrained|Sampled|Custom)?Problem))";
+      "io\\.ipds\\.(ml\\..*|command\\.(Main|ProblemTypes|PythonBridge|BackgroundCall)|engine\\.Merging|solver\\.outer\\.(Iterate|Schedule|PaperSchedule)|problems\\.learning\\.(loss\\.LabelCoding|solve\\.LocalModel)|problems\\.custom\\.(Component|Constraint|Objective|Result|Sampler|(Saddle|Constrained|Sampled|Custom)?Problem))";
 
   @Test
   void aClassIsPublicOnlyIfAnotherPackageNeedsIt() {
@@ -114,24 +115,63 @@ class ArchitectureTest {
             .toList());
   }
 
+  /** Each package under {@code parent} must be listed, and may use only those before it. */
+  private static void assertAllInOrder(String parent, String... children) {
+    String[] layers = Arrays.stream(children).map(name -> parent + name).toArray(String[]::new);
+    assertEquals(
+        Arrays.stream(layers).map(name -> "io.ipds." + name).collect(Collectors.toSet()),
+        CODE.stream()
+            .map(JavaClass::getPackageName)
+            .filter(name -> name.startsWith("io.ipds." + parent))
+            .collect(Collectors.toSet()));
+    assertLayers(layers);
+  }
+
   @Test
   void learningsPackagesPointOneWay() {
-    assertLayers(
-        Stream.of(
-                ".loss",
-                ".features",
-                ".rows",
-                ".risk",
-                ".conflict",
-                ".spec",
-                ".rates",
-                ".model",
-                ".solve",
-                ".load",
-                ".report",
-                ".starter",
-                "")
-            .map(name -> "problems.learning" + name)
-            .toArray(String[]::new));
+    assertAllInOrder(
+        "problems.learning",
+        ".loss",
+        ".features",
+        ".rows",
+        ".evaluation",
+        ".pass",
+        ".risk",
+        ".conflict",
+        ".spec",
+        ".rates",
+        ".model",
+        ".problem",
+        ".certify",
+        ".groups",
+        ".risk.methods",
+        ".rates.search",
+        ".solve",
+        ".load",
+        ".report",
+        ".starter",
+        "");
+  }
+
+  @Test
+  void programsPackagesPointOneWay() {
+    assertAllInOrder("problems.program", ".model", ".read", ".interior", ".workingset", "");
+  }
+
+  @Test
+  void theDriverKnowsNoMethod() {
+    assertAllInOrder("solver", "", ".conflict", ".inner", ".outer");
+  }
+
+  @Test
+  void aPackageHasFewEnoughClassesToTakeInAtOnce() {
+    Map<String, Long> sizes =
+        CODE.stream()
+            .filter(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+            .collect(Collectors.groupingBy(JavaClass::getPackageName, Collectors.counting()));
+    // The supported API holds custom's classes in place.
+    sizes.remove("io.ipds.problems.custom");
+    sizes.values().removeIf(size -> size <= 25);
+    assertEquals(Map.of(), sizes);
   }
 }
