@@ -20,6 +20,8 @@
     <spark.version>4.3.0</spark.version>
     <hadoop.version>3.5.0</hadoop.version>
     <netlib.version>3.2.0</netlib.version>
+    <!-- The tests are too short for the optimising compiler, level 4, to repay its time. -->
+    <test.compilerLevel>1</test.compilerLevel>
   </properties>
 
   <dependencyManagement>
@@ -100,8 +102,7 @@
           <version>3.5.4</version>
           <configuration>
             <forkCount>2</forkCount>
-            <!-- The tests are too short for the optimising compiler to repay its time. -->
-            <argLine>-Xmx3g -XX:+UseParallelGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=400m --add-modules=jdk.incubator.vector -Ddev.ludovic.netlib.blas.allowNative=false -Ddev.ludovic.netlib.lapack.allowNative=false</argLine>
+            <argLine>-Xmx3g -XX:+UseParallelGC -XX:TieredStopAtLevel=${test.compilerLevel} -XX:ReservedCodeCacheSize=400m --add-modules=jdk.incubator.vector -Ddev.ludovic.netlib.blas.allowNative=false -Ddev.ludovic.netlib.lapack.allowNative=false</argLine>
             <environmentVariables>
               <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
             </environmentVariables>

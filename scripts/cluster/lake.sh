@@ -13,6 +13,10 @@ s3_parts() {
   s3 "models?prefix=$1multipliers/part-" | awk -F '<Key>' '{ count += NF ? NF - 1 : 0 } END { print count }'
 }
 
+has_staged_parts() {
+  (($(s3_parts ..ipds/staged/) > 0))
+}
+
 # True once some parts have been copied into the output and deleted where they were staged.
 is_half_moved() {
   (($(s3_parts "") > 0 && $(s3_parts ..ipds/staged/) < $1))
@@ -22,7 +26,7 @@ is_half_moved() {
 check_s3() {
   local parts=40 setting options
   start_s3
-  options=(--master 'local[2]' --driver-class-path "$(maven_jars s3a org.apache.hadoop:hadoop-aws:3.5.0 \
+  options=(--master 'local[2]' --driver-class-path "$SPARK_HOME/jars/*:$(maven_jars s3a org.apache.hadoop:hadoop-aws:3.5.0 \
     software.amazon.awssdk:bundle:2.35.4 software.amazon.s3.analyticsaccelerator:analyticsaccelerator-s3:1.3.1)/*")
   for setting in "endpoint=$S3" endpoint.region=us-east-1 path.style.access=true access.key=dummy secret.key=dummy \
     aws.credentials.provider=org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider bulk.delete.page.size=2; do
@@ -34,7 +38,9 @@ check_s3() {
   WORDS=("${options[@]}" "$WORK/ipds.jar" solve s3a://lake/job.conf --output s3a://models/ --set "$KL"
     --set "data.partitions=$parts" --set solver.placement=executors --set solver.tolerance=1e-3)
   launch
-  await "the commit" is_half_moved "$parts"
+  await "the first iteration" grep -q '^iteration ' "$WORK/last.log"
+  await "the staged parts" has_staged_parts
+  stop_driver_when "the commit" is_half_moved "$parts"
   kill -KILL "$DRIVER"
   wait "$DRIVER" 2>/dev/null || true
   ! s3 models/_SUCCESS >/dev/null || fail "the commit ended before the kill"
@@ -52,7 +58,7 @@ check_s3() {
 check_delta() {
   local home options
   home=$(spark_home 3.5.10)
-  options=(--master 'local[2]' --driver-class-path "$(maven_jars delta io.delta:delta-{spark_2.12,storage}:3.3.2)/*"
+  options=(--master 'local[2]' --driver-class-path "$(maven_jars delta io.delta:delta-{spark_2.12,storage}:3.3.2)/*" --driver-java-options "$BRIEF_JVM_OPTIONS"
     --conf spark.sql.extensions=io.delta.sql.DeltaSparkSessionExtension --conf spark.databricks.delta.snapshotPartitions=1
     --conf spark.sql.catalog.spark_catalog=org.apache.spark.sql.delta.catalog.DeltaCatalog --conf spark.sql.shuffle.partitions=1)
   SPARK_HOME=$home SPARK_SCALA_VERSION=2.12 submit "${options[@]}" "$HERE/delta_table.py" "$WORK/jobs/data/loans.csv" "$WORK/delta"
@@ -65,13 +71,15 @@ check_delta() {
 
 # The job file is shipped with --files, and its paths are on the default file system, which is HDFS.
 check_yarn() {
-  local options
+  local options yarn
   start_yarn
+  yarn=$STARTED
   options=(--properties-file "$ROOT/conf/spark/yarn.conf" --num-executors 2 --executor-cores 1
     --executor-memory 512m --driver-memory 600m --conf "spark.yarn.jars=local:$SPARK_HOME/jars/*"
     --conf spark.ui.enabled=false --conf spark.yarn.report.interval=200ms
     --conf spark.yarn.appMasterEnv.SPARK_LOCAL_IP=127.0.0.1 --conf spark.executorEnv.SPARK_LOCAL_IP=127.0.0.1
-    --conf "spark.driver.extraJavaOptions=$SERVICE_JVM_OPTIONS" --conf "spark.executor.extraJavaOptions=$SERVICE_JVM_OPTIONS")
+    --conf "spark.driver.extraClassPath=$SPARK_HOME/jars/*" --conf "spark.executor.extraClassPath=$SPARK_HOME/jars/*"
+    --conf "spark.driver.extraJavaOptions=$SPARK_JVM_OPTIONS" --conf "spark.executor.extraJavaOptions=$SPARK_JVM_OPTIONS")
   sed 's|data/loans.csv|/jobs/&|' "$WORK/jobs/parity.conf" >"$WORK/jobs/shipped.conf"
   reference parity parity
   HADOOP_CONF_DIR=$WORK/yarn submit "${options[@]}" --files "file://$WORK/jobs/shipped.conf" "file://$WORK/ipds.jar" \
@@ -83,4 +91,5 @@ check_yarn() {
   grep -q 'ipds ended with the exit code 3' "$WORK/last.log" || fail "YARN does not report the exit code"
   [[ $(hdfs OPEN /out/yarn-infeasible/result.json | field status) == infeasible ]] || fail "the infeasible job wrote no result"
   pass "YARN fails an infeasible job, and names its exit code"
+  end_service "$yarn"
 }

@@ -50,6 +50,14 @@ submit() {
   "$SPARK_HOME/bin/spark-submit" "$@" >"$WORK/last.log" 2>&1 || fail "spark-submit $*"
 }
 
+# Records the classes that a driver loads. Later drivers and executors start from them in two thirds of the time.
+archive_spark_classes() {
+  arguments archived worst-group
+  submit --driver-java-options "$SPARK_JVM_OPTIONS -XX:ArchiveClassesAtExit=$WORK/spark.jsa" \
+    --conf spark.serializer=org.apache.spark.serializer.KryoSerializer "${WORDS[@]}" --set "$KL"
+  write_settings "-XX:SharedArchiveFile=$WORK/spark.jsa"
+}
+
 # same_optimum OUTPUT REFERENCE
 same_optimum() {
   local result found expected
@@ -149,6 +157,17 @@ launch() {
   SERVICES+=("$DRIVER")
 }
 
+# stop_driver_when WHAT COMMAND...: leaves the driver stopped once the command succeeds. The driver runs
+# only between two looks, so that a slow look on a busy machine does not miss the moment.
+stop_driver_when() {
+  await "$1" step_driver "${@:2}"
+}
+
+step_driver() {
+  kill -STOP "$DRIVER"
+  "$@" || { kill -CONT "$DRIVER" && false; }
+}
+
 # kill_executor NAME JOB ITERATION [OPTIONS...]
 kill_executor() {
   local name=$1 job=$2 iteration=$3 executor
@@ -194,7 +213,8 @@ kill_driver() {
     name=$1-$try
     arguments "$name" cvar
     launch --set solver.checkpoint-interval=0
-    await "the moment to kill the driver" "$2" "$name"
+    await "iteration 10" has_iterated
+    stop_driver_when "the moment to kill the driver" "$2" "$name"
     kill -KILL "$DRIVER" 2>/dev/null || true
     wait "$DRIVER" 2>/dev/null || true
     has_marker "$name" || break

@@ -4,8 +4,8 @@
 
 SERVICES=()
 WORKERS=()
-# These JVMs live for seconds and share few cores, so optimising compilers would only slow them.
-SERVICE_JVM_OPTIONS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+HDFS_USER=$(id -un)
+export SPARK_LAUNCHER_OPTS=$BRIEF_JVM_OPTIONS
 
 fail() {
   echo "FAIL  $*" >&2
@@ -54,8 +54,8 @@ service() {
 start_hdfs() {
   local target=$ROOT/scripts/java/target rpc http
   mkdir -p "$WORK/hdfs"
-  # shellcheck disable=SC2086 # SERVICE_JVM_OPTIONS is a list of options.
-  service "$WORK/hdfs.log" "$JAVA" $SERVICE_JVM_OPTIONS -cp "$target/ipds-scripts.jar:$(<"$target/classpath")" \
+  # shellcheck disable=SC2086 # BRIEF_JVM_OPTIONS is a list of options.
+  service "$WORK/hdfs.log" "$JAVA" $BRIEF_JVM_OPTIONS -cp "$target/ipds-scripts.jar:$(<"$target/classpath")" \
     io.ipds.scripts.LocalHdfs "$WORK/hdfs"
   await HDFS test -e "$WORK/hdfs/ports"
   read -r rpc http <"$WORK/hdfs/ports"
@@ -66,9 +66,9 @@ start_hdfs() {
 start_yarn() {
   local target=$ROOT/scripts/java/target
   mkdir -p "$WORK/yarn"
-  # shellcheck disable=SC2086 # SERVICE_JVM_OPTIONS is a list of options.
+  # shellcheck disable=SC2086 # BRIEF_JVM_OPTIONS is a list of options.
   JAVA_HOME=$(dirname "$(dirname "$(readlink -f "$(command -v "$JAVA")")")") service "$WORK/yarn.log" \
-    "$JAVA" $SERVICE_JVM_OPTIONS --add-opens=java.base/java.lang=ALL-UNNAMED -cp "$target/ipds-scripts.jar:$(<"$target/classpath")" \
+    "$JAVA" $BRIEF_JVM_OPTIONS --add-opens=java.base/java.lang=ALL-UNNAMED -cp "$target/ipds-scripts.jar:$(<"$target/classpath")" \
     io.ipds.scripts.LocalYarn "$WORK/yarn" "$HDFS"
   await YARN test -e "$WORK/yarn/yarn-site.xml"
 }
@@ -86,7 +86,7 @@ start_s3() {
 hdfs() {
   local operation=$1 path=$2
   shift 2
-  curl --silent --fail --location --noproxy '*' "$@" "$WEBHDFS$path?op=$operation&user.name=$(id -un)"
+  curl --silent --fail --location --noproxy '*' "$@" "$WEBHDFS$path?op=$operation&user.name=$HDFS_USER"
 }
 
 # start_spark VERSION SCALA: a master and two workers, in place of any earlier ones.
@@ -94,7 +94,7 @@ start_spark() {
   local pid worker class
   for pid in ${WORKERS[@]+"${WORKERS[@]}"} ${MASTER_PID:-}; do end_service "$pid"; done
   SPARK_HOME=$(spark_home "$1")
-  export SPARK_HOME SPARK_SCALA_VERSION=$2 SPARK_DAEMON_JAVA_OPTS="$SERVICE_JVM_OPTIONS -Dspark.master.rest.enabled=false"
+  export SPARK_HOME SPARK_SCALA_VERSION=$2 SPARK_DAEMON_JAVA_OPTS="$BRIEF_JVM_OPTIONS -Dspark.master.rest.enabled=false"
   class=$SPARK_HOME/bin/spark-class
   service "$WORK/master.log" "$class" org.apache.spark.deploy.master.Master --host 127.0.0.1 --port 0 --webui-port 0
   MASTER_PID=$STARTED
@@ -110,9 +110,10 @@ start_spark() {
   write_settings
 }
 
-# The settings that users are given, with this machine's master and sizes.
+# write_settings [JVM OPTIONS...]: the settings that users are given, with this machine's master and sizes.
+# Spark's jars lead the class path, as an archive of their classes is used only then.
 write_settings() {
-  local options="$SERVICE_JVM_OPTIONS -Ddev.ludovic.netlib.blas.allowNative=false -Ddev.ludovic.netlib.lapack.allowNative=false"
+  SPARK_JVM_OPTIONS="$BRIEF_JVM_OPTIONS -Ddev.ludovic.netlib.blas.allowNative=false -Ddev.ludovic.netlib.lapack.allowNative=false $*"
   export SPARK_CONF_DIR=$WORK/conf
   mkdir -p "$SPARK_CONF_DIR"
   cat "$ROOT/conf/spark/standalone.conf" - >"$SPARK_CONF_DIR/spark-defaults.conf" <<SETTINGS
@@ -125,7 +126,9 @@ spark.cores.max 2
 spark.scheduler.minRegisteredResourcesRatio 1
 spark.ui.enabled false
 spark.local.dir $WORK/spill
-spark.driver.extraJavaOptions $options
-spark.executor.extraJavaOptions $options
+spark.driver.extraJavaOptions $SPARK_JVM_OPTIONS
+spark.executor.extraJavaOptions $SPARK_JVM_OPTIONS
+spark.driver.extraClassPath $SPARK_HOME/jars/*
+spark.executor.extraClassPath $SPARK_HOME/jars/*
 SETTINGS
 }

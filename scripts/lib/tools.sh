@@ -2,6 +2,9 @@
 # Installs what the checks and benchmarks need into one folder, once. Needs build.sh.
 
 TOOLS=${IPDS_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/ipds}
+# For JVMs that live for seconds and share few cores, where an optimising compiler would only slow them.
+BRIEF_JVM_OPTIONS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+export MAVEN_OPTS=${MAVEN_OPTS:-$BRIEF_JVM_OPTIONS}
 
 # python_env NAME REQUIREMENTS: prints the path of a virtual environment with those packages.
 python_env() {
@@ -20,7 +23,9 @@ spark_home() {
   local folder=$TOOLS/spark-$1
   if [[ ! -e $folder/installed ]]; then
     rm -rf "$folder"
+    # pip makes a wheel of it only to unpack it again, so the wheel is not compressed.
     python3 -m pip install --quiet --disable-pip-version-check --root-user-action=ignore \
+      --config-settings=--build-option=--compression=stored \
       --no-deps --no-compile --target "$folder" "pyspark==$1" >&2 || return 1
     touch "$folder/pyspark/RELEASE" "$folder/installed"
   fi
