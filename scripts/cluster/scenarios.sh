@@ -55,7 +55,7 @@ archive_spark_classes() {
   arguments archived worst-group
   submit --driver-java-options "$SPARK_JVM_OPTIONS -XX:ArchiveClassesAtExit=$WORK/spark.jsa" \
     --conf spark.serializer=org.apache.spark.serializer.KryoSerializer "${WORDS[@]}" --set "$KL"
-  write_settings "-XX:SharedArchiveFile=$WORK/spark.jsa"
+  write_settings "$BRIEF_JVM_OPTIONS -XX:SharedArchiveFile=$WORK/spark.jsa"
 }
 
 # same_optimum OUTPUT REFERENCE

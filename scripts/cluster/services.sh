@@ -107,13 +107,13 @@ start_spark() {
     WORKERS+=("$STARTED")
   done
   for worker in 1 2; do await "worker $worker" grep -q 'Successfully registered' "$WORK/worker-$worker.log"; done
-  write_settings
+  write_settings "$BRIEF_JVM_OPTIONS"
 }
 
-# write_settings [JVM OPTIONS...]: the settings that users are given, with this machine's master and sizes.
+# write_settings JVM_OPTIONS: the settings that users are given, with this machine's master and sizes.
 # Spark's jars lead the class path, as an archive of their classes is used only then.
 write_settings() {
-  SPARK_JVM_OPTIONS="$BRIEF_JVM_OPTIONS -Ddev.ludovic.netlib.blas.allowNative=false -Ddev.ludovic.netlib.lapack.allowNative=false $*"
+  SPARK_JVM_OPTIONS="$1 -Ddev.ludovic.netlib.blas.allowNative=false -Ddev.ludovic.netlib.lapack.allowNative=false"
   export SPARK_CONF_DIR=$WORK/conf
   mkdir -p "$SPARK_CONF_DIR"
   cat "$ROOT/conf/spark/standalone.conf" - >"$SPARK_CONF_DIR/spark-defaults.conf" <<SETTINGS
