@@ -124,11 +124,7 @@ public final class ResultSummary {
     return "The model meets every constraint, with the rates counted on all "
         + result.at("/data/rows").asLong()
         + " training rows."
-        + (result.has("confidence")
-            ? " With "
-                + number(100 * Json.number(result.at("/confidence/level")), 6)
-                + "% confidence the rates hold on new rows too."
-            : "")
+        + ConfidenceSummary.claim(result)
         + " Its"
         + errors
         + reason;

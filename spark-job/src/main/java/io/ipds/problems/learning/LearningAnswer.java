@@ -22,6 +22,7 @@ import io.ipds.solver.Settings;
 import io.ipds.solver.SolveResult;
 import java.util.List;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -78,10 +79,15 @@ final class LearningAnswer implements Answer {
     heldOut.ifPresent(rows -> rows.addAsValidationTo(json));
     plain.ifPresent(model -> model.addTo(json));
     result
-        .unconstrainedError()
+        .search()
         .ifPresent(
-            error -> json.put("formatVersion", Json.WITH_RATES).put("unconstrainedError", error));
-    spec.confidence().ifPresent(level -> json.putObject("confidence").put("level", level));
+            found -> {
+              json.put("formatVersion", Json.WITH_RATES)
+                  .put("unconstrainedError", found.unconstrainedError());
+              if (spec.confidence().isPresent()) {
+                json.set("confidence", Json.tree(new TreeMap<>(found.confidence())));
+              }
+            });
     chosen.ifPresent(
         found -> {
           ArrayNode tried =

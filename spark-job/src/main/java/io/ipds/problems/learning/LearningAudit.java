@@ -1,10 +1,8 @@
 package io.ipds.problems.learning;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.ipds.engine.Shards;
 import io.ipds.job.Audit;
 import io.ipds.output.Json;
-import io.ipds.output.ResultFile;
 import io.ipds.output.ResultSummary;
 import io.ipds.output.StateFile;
 import io.ipds.problems.ConstraintValue;
@@ -15,19 +13,15 @@ import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.model.Calibration;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.model.ModelFile;
-import io.ipds.problems.learning.rates.ConfidenceTest;
-import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.solve.LearningSolver;
 import io.ipds.problems.learning.solve.WarmStart;
 import io.ipds.problems.learning.spec.LearningSpec;
-import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.SolveContext;
-import io.ipds.solver.Status;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -165,29 +159,7 @@ final class LearningAudit {
     audit.require(
         audit.claimed().path("lowerBound").isNull(),
         "nothing proves a lowerBound under rate constraints");
-    audit.require(
-        spec.confidence()
-            .equals(
-                Optional.of(Json.number(audit.claimed().at("/confidence/level")))
-                    .filter(Double::isFinite)),
-        "result.json's confidence is not the job's");
-    if (spec.confidence().isPresent() && ResultFile.status(audit.claimed()) == Status.FEASIBLE) {
-      List<RateConstraint> failed;
-      try (Shards<Block> rows =
-          ConfidenceTest.lottery(audit.settings().seed(), set.statistics())
-              .drawn(set.blocks(), ConfidenceTest.SHARE)) {
-        failed =
-            new ConfidenceTest(spec, spec.confidence().get())
-                .notShown(set, rows, model.coefficients(), audit.settings().seed());
-      }
-      audit.add(
-          failed.isEmpty(),
-          "the test on the rows that were kept for it shows "
-              + (spec.rates().size() - failed.size())
-              + " of "
-              + spec.rates().size()
-              + " rate constraints");
-    }
+    ConfidenceAudit.check(audit, spec, set, model);
   }
 
   private void checkDescription(LinearModel written, LinearModel expected) {

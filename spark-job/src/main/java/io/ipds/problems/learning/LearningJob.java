@@ -49,6 +49,7 @@ public final class LearningJob implements ProblemDefinition {
                       "features",
                       "exclude",
                       "confidence",
+                      "weight-is-count",
                       "compare-plain",
                       "categorical",
                       "splines",

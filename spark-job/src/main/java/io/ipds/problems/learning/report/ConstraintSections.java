@@ -6,6 +6,7 @@ import io.ipds.output.report.Grid;
 import io.ipds.output.report.Section;
 import io.ipds.output.report.Standing;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.rates.search.RateSolver;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Status;
 import java.util.List;
@@ -128,7 +129,8 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     }
     return model
         .fit()
-        .unconstrainedError()
+        .search()
+        .map(RateSolver.Findings::unconstrainedError)
         .map(
             error ->
                 "It is wrong on "

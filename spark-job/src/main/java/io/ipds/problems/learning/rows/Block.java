@@ -229,7 +229,11 @@ public final class Block implements Serializable, Sized {
    * to.
    */
   Block subset(int[] kept, boolean withDropped) {
-    double[] ownWeight = subset(weight, kept);
+    return subset(kept, subset(weight, kept), withDropped);
+  }
+
+  /** The same, with other weights. */
+  public Block subset(int[] kept, double[] ownWeight, boolean withDropped) {
     return new Block(
         new Labels(subset(label, kept), subset(offset, kept), ownWeight),
         new Columns(subsetOfNumbers(kept, ownWeight), subset(text, kept), sparse.subset(kept)),

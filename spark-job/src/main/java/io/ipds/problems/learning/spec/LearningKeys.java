@@ -6,6 +6,7 @@ import com.typesafe.config.ConfigFactory;
 import com.typesafe.config.ConfigValueFactory;
 import io.ipds.job.JobSection;
 import io.ipds.output.Folder;
+import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.loss.LossType;
 import io.ipds.problems.learning.risk.Risk;
@@ -67,7 +68,18 @@ public final class LearningKeys {
                 .equals("free");
     Splines splines = Splines.read(root);
     JobSection objective = root.section("objective");
-    Optional<Risk> risk = risk(objective);
+    Aim aim =
+        objective.has("maximize")
+            ? new Aim.OfRate(Rate.RECALL, true)
+            : objective.has("false-positive")
+                ? new Aim.OfCost(
+                    objective.positive("false-positive"), objective.positive("false-negative"))
+                : Aim.FEWEST_ERRORS;
+    Optional<Risk> risk = aim == Aim.FEWEST_ERRORS ? risk(objective) : Optional.empty();
+    if (aim != Aim.FEWEST_ERRORS) {
+      objective.text("type");
+      objective.text("maximize");
+    }
     Selection rows = selection(objective);
     List<LearningSpec.GroupConstraint> constraints = new ArrayList<>();
     List<LearningSpec.CoefficientBound> bounds = new ArrayList<>();
@@ -136,7 +148,9 @@ public final class LearningKeys {
         constraints,
         bounds,
         rates,
-        confidence(root, rates));
+        aim,
+        confidence(root, rates),
+        root.has("weight-is-count") && root.flag("weight-is-count", false));
   }
 
   /** The refusal of a key that loss = softmax cannot take. */

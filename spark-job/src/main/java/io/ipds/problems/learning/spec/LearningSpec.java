@@ -21,6 +21,7 @@ import java.util.stream.Stream;
  * @param risk present for the objectives that have a multiplier for each row
  * @param objective its rows; with several groups, the worst of them counts
  * @param confidence the probability with which the rates must hold on new rows
+ * @param weightsAreCounts whether a row of weight k stands for k independent rows
  */
 public record LearningSpec(
     Loss loss,
@@ -36,7 +37,9 @@ public record LearningSpec(
     List<GroupConstraint> constraints,
     List<CoefficientBound> bounds,
     List<RateConstraint> rates,
-    Optional<Double> confidence) {
+    Aim aim,
+    Optional<Double> confidence,
+    boolean weightsAreCounts) {
 
   /**
    * A bound on each group of some rows.
@@ -97,7 +100,9 @@ public record LearningSpec(
         constraints,
         bounds,
         rates,
-        confidence);
+        aim,
+        confidence,
+        weightsAreCounts);
   }
 
   public boolean constrainsRows() {
@@ -120,7 +125,9 @@ public record LearningSpec(
         List.of(),
         bounds,
         List.of(),
-        Optional.empty());
+        Aim.FEWEST_ERRORS,
+        Optional.empty(),
+        weightsAreCounts);
   }
 
   /** About the loss's curvature in the score, which is the unit of l2. No bound depends on it. */

@@ -39,6 +39,15 @@ public record RateConstraint(
     return type != Type.RATE;
   }
 
+  /**
+   * NaN if it has no row to be taken over. But selecting no one misses a least precision, as 0
+   * does.
+   */
+  public double rateUnder(double[] confusion) {
+    double value = rate.of(confusion);
+    return Double.isNaN(value) && rate == Rate.PRECISION && atLeast > 0 ? 0 : value;
+  }
+
   /** For a gap or a ratio: the highest rate that may go with this lowest one. */
   public double highestWith(double lowest) {
     return type == Type.GAP ? lowest + atMost : lowest / atLeast;

@@ -19,10 +19,11 @@ import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.SolveContext;
-import io.ipds.solver.StageLoop;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -95,27 +96,32 @@ final class ConfidentSearch implements AutoCloseable {
     }
   }
 
+  /** For result.json's {@code confidence}. */
+  Map<String, Object> fields() {
+    return Map.of("level", test.level());
+  }
+
   /** The problem on the rows that the search may see. */
   LearningProblem fitted() {
     return fitted;
   }
 
   /** The search must be on {@link #fitted}. */
-  Tested run(RateSearch search, StageLoop loop) {
-    RateTerms terms = search.terms();
-    loop.run(search);
-    RateCandidates.Counted plain = search.candidates().best().get(0);
+  Tested run(RateSearch search) {
+    RateTerms terms = search.target().terms();
+    search.run(Optional.empty());
+    RateCandidates.Counted plain = search.best().get(0);
     List<RateCandidates.Counted> models = new ArrayList<>(List.of(plain));
     for (double spare : SPARE_DEVIATIONS) {
       double deviations = test.deviations() + spare;
-      search.aimAt(
+      search.runUnder(
           new RateTerms(
               terms.list().stream()
                   .map(term -> term.withMargin(margin(term, plain, deviations)))
                   .toList()),
-          convexMargins(deviations, search.reading().deviation()));
-      loop.run(search);
-      models.add(search.candidates().best().get(0));
+          convexMargins(deviations, search.target().deviation()));
+
+      models.add(search.best().get(0));
     }
     models.sort(Comparator.comparingDouble(model -> -safety(terms, model)));
     Tested tested = test(models);
@@ -192,7 +198,7 @@ final class ConfidentSearch implements AutoCloseable {
     try (Shards<Block> testRows = lottery.drawn(all.blocks(), ConfidenceTest.SHARE);
         Shards<Block> charged = testRows.forSolve(context.budget())) {
       for (RateCandidates.Counted model : models) {
-        if (model.error() >= error) {
+        if (model.loss() >= error) {
           continue;
         }
         double[] coefficients = problem.coefficientsOf(fitted, model.x());
@@ -220,7 +226,7 @@ final class ConfidentSearch implements AutoCloseable {
               : new Tested(passed, true, "");
         }
         passed.add(0, coefficients);
-        error = model.error();
+        error = model.loss();
       }
     }
     return new Tested(passed, true, "");

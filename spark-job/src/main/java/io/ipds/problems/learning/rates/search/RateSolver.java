@@ -5,6 +5,7 @@ import io.ipds.output.ResultSummary;
 import io.ipds.problems.learning.certify.CertifiedFit;
 import io.ipds.problems.learning.certify.LearningCertifier;
 import io.ipds.problems.learning.certify.ModelEvaluation;
+import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.groups.LearningStages;
 import io.ipds.problems.learning.problem.LearningOracle;
 import io.ipds.problems.learning.problem.LearningProblem;
@@ -39,13 +40,20 @@ public final class RateSolver {
    * How it ended.
    *
    * @param multipliers the convex constraints' and the rates', by their keys
-   * @param unconstrainedError of the fit without the rate constraints
    */
   public record Solved(
       SolveResult result,
       ModelEvaluation written,
       Map<String, Double> multipliers,
-      double unconstrainedError) {}
+      Findings findings) {}
+
+  /**
+   * What result.json says of the search.
+   *
+   * @param unconstrainedError of the fit without the rate constraints
+   * @param confidence the fields that describe the test, if there was one
+   */
+  public record Findings(double unconstrainedError, Map<String, Object> confidence) {}
 
   private final LearningProblem problem;
   private final SolveContext context;
@@ -107,19 +115,14 @@ public final class RateSolver {
       Map<String, Double> warmPrices,
       Optional<ConfidentSearch> confident) {
     SolveResult plain = withoutRates(fitted, warm);
-    double[] multipliers = fitted.functions().orPlain(plain.multipliers());
     RateSearch search =
         new RateSearch(
-            fitted,
-            context.with(settings, searchBudget),
-            certificate,
-            new Snapshot(plain.answer().x(), multipliers));
-    double unconstrainedError = search.candidates().counted(search.reading()).error();
-    loop.record(RateSearch.RHO);
+            fitted, context.with(settings, searchBudget), loop, certificate, plain.answer().x());
+    double unconstrainedError = Rate.ERROR.of(search.plain().confusion(0));
     // A conflict among some of the rows says nothing about all of them.
     conflict(plain.conflict().filter(found -> confident.isEmpty()), search)
         .ifPresent(certificate::prove);
-    List<String> keys = priceKeys(fitted, search.terms());
+    List<String> keys = priceKeys(fitted, search.target().terms());
     ConfidentSearch.Tested found;
     if (certificate.conflict().isPresent() || !plain.answer().feasible()) {
       found =
@@ -128,35 +131,39 @@ public final class RateSolver {
               confident.isEmpty(),
               plain.reason().orElse(""));
     } else {
-      context
-          .checkpoints()
-          .latest()
-          .filter(saved -> saved.multipliers().length == keys.size())
-          .or(
-              () ->
-                  warm.filter(start -> keys.stream().anyMatch(warmPrices::containsKey))
-                      .map(
+      Optional<Snapshot> earlier =
+          context
+              .checkpoints()
+              .latest()
+              .filter(saved -> saved.multipliers().length == keys.size())
+              .or(
+                  () ->
+                      warm.map(
                           start ->
                               new Snapshot(
                                   start.x(),
                                   Doubles.of(
                                       keys.size(),
                                       j ->
-                                          Math.max(0, warmPrices.getOrDefault(keys.get(j), 0.0))))))
-          .ifPresent(start -> search.moveTo(start.x(), start.multipliers()));
-      found = confident.map(with -> with.run(search, loop)).orElseGet(() -> bestOf(search));
+                                          Math.max(0, warmPrices.getOrDefault(keys.get(j), 0.0))
+                                              / search.pricePerMultiplier()))));
+      found = confident.map(with -> with.run(search)).orElseGet(() -> bestOf(search, earlier));
     }
     ModelEvaluation written = judge(found);
-    Map<String, Double> prices = fitted.functions().byKey(search.convexPrices());
+    RateModel.Duals duals = search.best().get(0).duals();
+    double factor = search.pricePerMultiplier();
+    Map<String, Double> prices =
+        fitted
+            .functions()
+            .byKey(Doubles.of(duals.convex().length, j -> j == 0 ? 1 : factor * duals.convex()[j]));
     IntStream.range(0, keys.size())
-        .filter(j -> search.prices().byCut()[j] > 0)
-        .forEach(j -> prices.put(keys.get(j), search.prices().byCut()[j]));
-
+        .filter(j -> duals.byCut()[j] > 0)
+        .forEach(j -> prices.put(keys.get(j), factor * duals.byCut()[j]));
     return new Solved(
         loop.result(Route.RATE_SEARCH, LearningCertifier.OVERFLOW),
         written,
         prices,
-        unconstrainedError);
+        new Findings(unconstrainedError, confident.map(ConfidentSearch::fields).orElse(Map.of())));
   }
 
   private SolveResult withoutRates(LearningProblem fitted, Optional<Snapshot> warm) {
@@ -173,14 +180,14 @@ public final class RateSolver {
     if (!problem.bounds().contradiction().isEmpty()) {
       return Optional.of(new Conflict(problem.bounds().contradiction()));
     }
-    return ofConvex.isPresent() || search.candidates().best().get(0).excess() == 0
+    return ofConvex.isPresent() || search.best().get(0).excess() == 0
         ? ofConvex
         : CountingConflict.find(problem.spec(), problem.data());
   }
 
-  private ConfidentSearch.Tested bestOf(RateSearch search) {
-    loop.run(search);
-    List<RateCandidates.Counted> best = search.candidates().best();
+  private ConfidentSearch.Tested bestOf(RateSearch search, Optional<Snapshot> earlier) {
+    search.run(earlier);
+    List<RateCandidates.Counted> best = search.best();
     return new ConfidentSearch.Tested(
         best.stream()
             .limit(Math.max(1, best.stream().filter(model -> model.excess() == 0).count()))
