@@ -29,7 +29,13 @@ public final class Json {
   /** The version of a result.json whose bound has a radius, or whose status is unbounded. */
   static final int WITH_RADIUS = 3;
 
-  private static final int NEWEST_VERSION = WITH_WIDER_MODELS;
+  /**
+   * The version of a result.json whose objective is a stated rate or a cost, which version 3 would
+   * take for the error rate.
+   */
+  public static final int WITH_AIM = 4;
+
+  private static final int NEWEST_VERSION = WITH_AIM;
 
   static final ObjectMapper MAPPER = new ObjectMapper();
 

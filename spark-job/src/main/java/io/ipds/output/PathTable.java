@@ -28,6 +28,7 @@ public record PathTable(String key, List<Point> points) {
     public Map<String, Double> figures() {
       Map<String, Double> figures = new LinkedHashMap<>();
       OF_SOLVE.forEach(name -> figures.put(name, Json.number(result.path(name))));
+      figures.put("validation objective", Json.number(result.at("/validation/objective")));
       addModel("", result, figures);
       addModel("validation ", result.path("validation"), figures);
       figures

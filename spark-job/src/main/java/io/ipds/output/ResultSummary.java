@@ -104,12 +104,7 @@ public final class ResultSummary {
 
   private static String underRates(JsonNode result) {
     Status status = ResultFile.status(result);
-    String errors =
-        " error rate is "
-            + number(Json.number(result.path("objective")), 4)
-            + ", against "
-            + number(Json.number(result.path("unconstrainedError")), 4)
-            + " without the rate constraints.";
+    String achieved = achieved(result);
     String reason = result.has("reason") ? " " + result.get("reason").asText() : "";
     if (status != Status.FEASIBLE) {
       return (status == Status.LIMIT
@@ -118,16 +113,41 @@ public final class ResultSummary {
           + " every constraint"
           + (result.has("confidence") ? " with the stated confidence." : ".")
           + reason
-          + " The nearest model is written. Its"
-          + errors;
+          + " The nearest model is written."
+          + achieved;
     }
-    return "The model meets every constraint, with the rates counted on all "
+    return (result.path("constraintCount").asLong() > 0 || !result.has("aim")
+            ? "The model meets every constraint, with the rates counted on all "
+            : "The model's decisions are counted on all ")
         + result.at("/data/rows").asLong()
         + " training rows."
         + ConfidenceSummary.claim(result)
-        + " Its"
-        + errors
+        + achieved
         + reason;
+  }
+
+  /** The objective beside the plain fit's, as a sentence that begins with a space. */
+  private static String achieved(JsonNode result) {
+    String objective = number(Json.number(result.path("objective")), 4);
+    if (!result.has("aim")) {
+      return " Its error rate is "
+          + objective
+          + ", against "
+          + number(Json.number(result.path("unconstrainedError")), 4)
+          + " without the rate constraints.";
+    }
+    return " Its "
+        + result.at("/aim/name").asText()
+        + " is "
+        + objective
+        + (ResultFile.status(result) == Status.FEASIBLE
+            ? ", the "
+                + (result.at("/aim/maximized").asBoolean() ? "highest" : "lowest")
+                + " that was found"
+            : "")
+        + ". The plain fit, which minimises the loss and ignores any bound on a rate, has "
+        + number(Json.number(result.path("unconstrainedObjective")), 4)
+        + ".";
   }
 
   /** Only a result of format 1's first release can have a radius. */
@@ -156,6 +176,12 @@ public final class ResultSummary {
                 "on "
                     + rows.path("rows").asLong()
                     + " validation rows: "
+                    + (result.has("aim")
+                        ? result.at("/aim/name").asText()
+                            + " "
+                            + number(Json.number(result.at("/validation/objective")), 4)
+                            + ", "
+                        : "")
                     + metrics
                     + missedOnValidation(result).stream()
                         .limit(MAX_NAMED)

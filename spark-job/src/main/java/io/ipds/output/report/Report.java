@@ -112,7 +112,10 @@ public final class Report {
                   ? "."
                   : ", among all points up to 100 times its own size. Nothing is proved of larger ones.");
       case FEASIBLE ->
-          "Every constraint holds, counted on every training row. A better model may exist."
+          (result.path("constraintCount").asLong() > 0 || !result.has("aim")
+                  ? "Every constraint holds, counted on every training row."
+                  : "This is the best model that the search found.")
+              + " A better model may exist."
               + (result.has("confidence")
                   ? " With "
                       + Digits.of(100 * result.at("/confidence/level").asDouble())

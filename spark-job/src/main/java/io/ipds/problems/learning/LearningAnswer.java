@@ -29,6 +29,7 @@ import java.util.stream.Stream;
 /** A fitted model, with what the output says of it. */
 final class LearningAnswer implements Answer {
   private static final String CROSS_VALIDATION = "crossValidation";
+  private static final String UNCONSTRAINED_OBJECTIVE = "unconstrainedObjective";
   private static final List<String> ROWS = List.of("training", "validation");
 
   private final LearningSpec spec;
@@ -76,14 +77,16 @@ final class LearningAnswer implements Answer {
   @Override
   public void describe(ObjectNode json) {
     training.addTo(json);
+    training.addAimTo(json);
     heldOut.ifPresent(rows -> rows.addAsValidationTo(json));
     plain.ifPresent(model -> model.addTo(json));
     result
         .search()
         .ifPresent(
             found -> {
-              json.put("formatVersion", Json.WITH_RATES)
+              json.put("formatVersion", spec.aim().isStated() ? Json.WITH_AIM : Json.WITH_RATES)
                   .put("unconstrainedError", found.unconstrainedError());
+              Json.put(json, UNCONSTRAINED_OBJECTIVE, found.unconstrainedObjective());
               if (spec.confidence().isPresent()) {
                 json.set("confidence", Json.tree(new TreeMap<>(found.confidence())));
               }

@@ -82,7 +82,12 @@ final class LearningAudit {
       audit.compareConstraints(withStatedPricesOfBounds(written.constraints()));
       checkCalibration(model, written.totals());
       ObjectNode fields = Json.object();
-      ModelOnRows.of(training, spec, model, written.totals()).addTo(fields);
+      ModelOnRows onTraining = ModelOnRows.of(training, spec, model, written.totals());
+      onTraining.addTo(fields);
+      onTraining.addAimTo(fields);
+      audit.require(
+          fields.has("aim") || !audit.claimed().has("aim"),
+          "result.json has an aim, but the job states none");
       heldOut.ifPresent(
           rows -> ModelOnRows.read(rows, spec, model, training).addAsValidationTo(fields));
       Stream.of("", "/validation")
@@ -90,7 +95,7 @@ final class LearningAudit {
           .forEach(part -> leaveOutNewer((ObjectNode) fields.at(part)));
       Json.fields(fields).forEach((name, field) -> audit.compare("/" + name, field));
 
-      if (!spec.rates().isEmpty()) {
+      if (spec.countsDecisions()) {
         checkRates(model, set);
       } else if (spec.risk().isPresent()) {
         RowMultiplierFiles.check(
@@ -139,7 +144,7 @@ final class LearningAudit {
   private void checkCalibration(LinearModel model, List<GroupTotals> totals) {
     if ((model.calibration() != null) != Calibration.isNeeded(spec)) {
       throw new Refusal(
-          "model.json must have a calibration just if the job has rate constraints or loss = hinge");
+          "model.json must have a calibration just if the job has rate constraints, an objective of type rate or cost, or loss = hinge");
     }
     if (model.calibration() == null) {
       return;

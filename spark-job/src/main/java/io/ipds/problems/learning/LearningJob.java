@@ -102,7 +102,7 @@ public final class LearningJob implements ProblemDefinition {
       throw new Refusal("features is empty: list some columns, or remove the key to use them all");
     }
     spec = LearningKeys.read(root);
-    roles.requireSuits(spec.loss());
+    roles.requireSuits(spec);
     comparesPlain = root.flag("compare-plain");
     readsFoldersAsNumbers = false;
   }
@@ -166,7 +166,7 @@ public final class LearningJob implements ProblemDefinition {
         && roles.equals(other.roles)
         && spec.splines().equals(other.spec.splines())
         && spec.confidence().isPresent() == other.spec.confidence().isPresent()
-        && spec.rates().isEmpty() == other.spec.rates().isEmpty();
+        && spec.countsDecisions() == other.spec.countsDecisions();
   }
 
   private static double fraction(JobSection validation) {
@@ -239,6 +239,7 @@ public final class LearningJob implements ProblemDefinition {
             Stream.of(roles.label()).filter(label -> !spec.loss().classifies()),
             roles.weight().stream(),
             roles.offset().map(Offset::column).stream(),
+            Stream.of(false, true).flatMap(positive -> spec.aim().costColumn(positive).stream()),
             spec.splines().listed().stream().map(Splines.Spline::feature))
         .flatMap(names -> names)
         .anyMatch(name -> Names.folded(name).equals(Names.folded(column)));

@@ -75,6 +75,17 @@ record ModelOnRows(
     }
   }
 
+  private CountedRates counted() {
+    return new CountedRates(spec, data.groups(spec), totals);
+  }
+
+  /** Adds {@code aim}, which says what the objective is, if the job states one. */
+  void addAimTo(ObjectNode json) {
+    if (spec.aim().isStated()) {
+      json.putObject("aim").put("name", spec.aim().noun()).put("maximized", spec.aim().maximizes());
+    }
+  }
+
   /** Adds {@code validation}. Its rates are counted as in training, and need not hold. */
   void addAsValidationTo(ObjectNode result) {
     ObjectNode json =
@@ -82,8 +93,11 @@ record ModelOnRows(
             .putObject("validation")
             .put("rows", data.statistics().rows())
             .put("droppedRows", data.statistics().dropped());
-    ArrayNode rates =
-        ResultFile.constraints(new CountedRates(spec, data.groups(spec), totals).report(Map.of()));
+    CountedRates counted = counted();
+    if (spec.aim().isStated()) {
+      Json.put(json, "objective", counted.aimValue());
+    }
+    ArrayNode rates = ResultFile.constraints(counted.report(Map.of()));
     if (!rates.isEmpty()) {
       rates.forEach(entry -> ((ObjectNode) entry).remove("multiplier"));
       json.set("constraints", rates);
@@ -97,6 +111,6 @@ record ModelOnRows(
   }
 
   Evaluation evaluation(String name, List<ConstraintValue> constraints) {
-    return new Evaluation(name, groups(), allRows(), constraints);
+    return new Evaluation(name, groups(), allRows(), constraints, counted());
   }
 }

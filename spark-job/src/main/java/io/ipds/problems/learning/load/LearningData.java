@@ -96,6 +96,14 @@ public final class LearningData implements AutoCloseable {
               DataWarnings.ofCells(statistics, listener);
               if (roles.features().isEmpty()) {
                 DataWarnings.ofDefaults(statistics, listener);
+                scanned.packing().costs().names().stream()
+                    .filter(statistics.inputs().columns()::contains)
+                    .forEach(
+                        name ->
+                            listener.warn(
+                                "column '"
+                                    + Names.brief(name)
+                                    + "' is a cost and a feature too, so predict needs it. If it is not known when a row is decided, list it in exclude; if it is, listing the features ends this warning"));
                 Arrays.stream(table.schema().fields())
                     .filter(ColumnMarks::isIndex)
                     .forEach(

@@ -7,6 +7,8 @@ import io.ipds.problems.learning.evaluation.Confusion;
 import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.rows.GroupIndex;
+import io.ipds.problems.learning.rows.Outcome;
+import io.ipds.problems.learning.spec.Aim;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.solver.Violations;
@@ -19,8 +21,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The rate constraints under a written model, as exact fractions. A bound is the decimal number
- * that the job states, so 9 rows of 10 meet a bound of 0.9.
+ * The aim and the rate constraints under a written model, as exact fractions. A bound is the
+ * decimal number that the job states, so 9 rows of 10 meet a bound of 0.9.
  */
 public final class CountedRates {
   /**
@@ -74,13 +76,15 @@ public final class CountedRates {
   private final List<String> leftOut = new ArrayList<>();
   private final List<RateConstraint> rules;
   private final Confusion allRows;
-  private final double error;
+  private final Aim aim;
+  private final double aimValue;
 
   /** {@code totals} are by group. */
   public CountedRates(LearningSpec spec, GroupIndex groups, List<GroupTotals> totals) {
     rules = spec.rates();
     allRows = totals.get(groups.count() - 1).confusion();
-    error = groups.first(1) == 0 ? Double.NaN : fraction(Rate.ERROR, totals.get(0)).rounded();
+    aim = spec.aim();
+    aimValue = groups.first(1) == 0 ? Double.NaN : fraction(aim, totals.get(0)).rounded();
     for (int k = 0; k < spec.rates().size(); k++) {
       RateConstraint rule = spec.rates().get(k);
       List<Fraction> rates = new ArrayList<>();
@@ -111,6 +115,24 @@ public final class CountedRates {
         }
       }
     }
+  }
+
+  private static Fraction fraction(Aim aim, GroupTotals group) {
+    if (aim instanceof Aim.OfCost costs) {
+      Confusion confusion = group.confusion();
+      return new Fraction(
+          cost(costs, false, confusion).add(cost(costs, true, confusion)),
+          confusion.weightOf(outcome -> true));
+    }
+    return fraction(aim instanceof Aim.OfRate ofRate ? ofRate.rate() : Rate.ERROR, group);
+  }
+
+  /** That of the mistakes on rows with this label. */
+  private static BigDecimal cost(Aim.OfCost aim, boolean positive, Confusion confusion) {
+    return aim.costColumn(positive).isPresent()
+        ? confusion.costOf(positive)
+        : BigDecimal.valueOf(aim.of(positive).amount())
+            .multiply(confusion.weightOf(Outcome.of(positive, !positive)::equals));
   }
 
   private static Fraction fraction(Rate rate, GroupTotals group) {
@@ -192,9 +214,16 @@ public final class CountedRates {
     return leftOut;
   }
 
-  /** The weighted error rate on the objective's rows. */
-  public double error() {
-    return error;
+  /** The aim's value on the objective's rows; NaN if it has no row to be taken over. */
+  public double aimValue() {
+    return aimValue;
+  }
+
+  /**
+   * The aim's value, or else the worst that a rate can have. A model without one is not feasible.
+   */
+  public double objective() {
+    return Double.isNaN(aimValue) ? (aim.maximizes() ? 0 : 1) : aimValue;
   }
 
   /** The rows whose class the order of a sum could decide. */
@@ -205,6 +234,7 @@ public final class CountedRates {
   /** The tolerances allow a rate nothing, and no rate holds while a row is undecided. */
   public void addTo(Violations violations) {
     bounds.forEach(bound -> violations.add(new Rounded(bound.violation(), 0), 0));
+    violations.add(new Rounded(Double.isNaN(aimValue) ? 1 : 0, 0), 0);
     violations.add(new Rounded(0, (double) undecidedRows()), 0);
   }
 }

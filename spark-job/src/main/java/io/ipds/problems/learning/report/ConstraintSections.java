@@ -7,6 +7,7 @@ import io.ipds.output.report.Section;
 import io.ipds.output.report.Standing;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.rates.search.RateSolver;
+import io.ipds.problems.learning.spec.Aim;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Status;
 import java.util.List;
@@ -115,8 +116,11 @@ record ConstraintSections(ModelFindings model, Settings settings) {
             + "; see Constraints.";
   }
 
-  /** A sentence for the top of the page; empty if there are no constraints on rows. */
+  /** For the top of the page; empty if there is neither a stated aim nor a constraint on rows. */
   String costInBrief() {
+    if (model.spec().aim().isStated()) {
+      return aimInBrief();
+    }
     if (!model.plain().isEmpty()) {
       int last = model.plain().size() - 1;
       Evaluation plain = model.plain().get(last);
@@ -141,6 +145,29 @@ record ConstraintSections(ModelFindings model, Settings settings) {
         .orElse("");
   }
 
+  private String aimInBrief() {
+    Aim aim = model.spec().aim();
+    return "Its "
+        + aim.noun()
+        + " is "
+        + model.evaluations().stream()
+            .map(rows -> aimOn(rows) + " on the " + rows.name() + " rows")
+            .collect(Collectors.joining(" and "))
+        + ". In training the plain fit, which minimises the loss and ignores any bound on a rate, has "
+        + printAim(model.fit().search().orElseThrow().unconstrainedObjective())
+        + ".";
+  }
+
+  private String aimOn(Evaluation rows) {
+    return printAim(rows.counted().aimValue());
+  }
+
+  private String printAim(double value) {
+    return Double.isNaN(value)
+        ? "none"
+        : model.spec().aim() instanceof Aim.OfCost ? Digits.of(value) : Digits.percent(value);
+  }
+
   Section cost() {
     Section section = new Section("What the constraints cost");
     List<Standing> shown = shown();
@@ -150,7 +177,10 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     if (!model.plain().isEmpty()) {
       section
           .text(
-              "The plain model is the same job without its constraints on rates, losses and scores.")
+              "The plain model is the same job without its constraints on rates, losses and scores"
+                  + (model.spec().aim().isStated()
+                      ? ", and with the mean loss as its objective."
+                      : "."))
           .tables(
               IntStream.range(0, model.plain().size())
                   .mapToObj(
@@ -163,7 +193,7 @@ record ConstraintSections(ModelFindings model, Settings settings) {
               .strip());
     }
     // The prices of rates only steer the search, and can be far from what a tighter bound costs.
-    if (!model.spec().rates().isEmpty()) {
+    if (model.spec().countsDecisions()) {
       return section.text("To see what other bounds would cost, run ipds path.");
     }
     List<List<Entry>> prices =
@@ -182,7 +212,16 @@ record ConstraintSections(ModelFindings model, Settings settings) {
             .tables(List.of(new Grid("", List.of("Constraint", "Price"), prices)));
   }
 
-  private static Grid comparison(Evaluation plain, Evaluation own, List<Standing> shown) {
+  private Grid comparison(Evaluation plain, Evaluation own, List<Standing> shown) {
+    Stream<List<Entry>> aim =
+        Stream.of(model.spec().aim())
+            .filter(Aim::isStated)
+            .map(
+                stated ->
+                    List.of(
+                        Entry.text("The aim: " + stated.noun()),
+                        Entry.figure(aimOn(plain)),
+                        Entry.figure(aimOn(own))));
     Stream<List<Entry>> metrics =
         Metric.of(own).stream()
             .limit(MAX_METRICS)
@@ -212,6 +251,6 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     return new Grid(
         own.title() + " rows",
         List.of("", "Plain model", "This model"),
-        Stream.concat(metrics, constraints).toList());
+        Stream.of(aim, metrics, constraints).flatMap(lines -> lines).toList());
   }
 }

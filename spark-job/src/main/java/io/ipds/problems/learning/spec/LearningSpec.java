@@ -105,11 +105,40 @@ public record LearningSpec(
         weightsAreCounts);
   }
 
+  /** With these in place of its own. */
+  public LearningSpec withDecisions(List<RateConstraint> otherRates, Aim otherAim) {
+    return new LearningSpec(
+        loss,
+        l2,
+        folds,
+        autoL2,
+        l1,
+        freeIntercept,
+        standardize,
+        splines,
+        objective,
+        risk,
+        constraints,
+        bounds,
+        otherRates,
+        otherAim,
+        confidence,
+        weightsAreCounts);
+  }
+
+  /**
+   * Whether the objective or a constraint counts a classifier's decisions, so that the model is
+   * searched for.
+   */
+  public boolean countsDecisions() {
+    return aim.isStated() || !rates.isEmpty();
+  }
+
   public boolean constrainsRows() {
     return !constraints.isEmpty() || !rates.isEmpty();
   }
 
-  /** Without the constraints on rows. Those on coefficients stay. */
+  /** Without a stated aim and the constraints on rows. Those on coefficients stay. */
   public LearningSpec unconstrained() {
     return new LearningSpec(
         loss,

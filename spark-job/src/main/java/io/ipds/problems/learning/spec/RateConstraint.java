@@ -98,13 +98,7 @@ public record RateConstraint(
             .findFirst()
             .orElseThrow();
     section.allowing("type", "rate", "where", "by", "at-least", "at-most");
-    List<String> rates = Arrays.stream(Rate.values()).map(Rate::label).toList();
-    String rateName = section.choice("rate", Optional.empty(), rates);
-    Rate rate =
-        Arrays.stream(Rate.values())
-            .filter(known -> known.label().equals(rateName))
-            .findFirst()
-            .orElseThrow();
+    Rate rate = Rate.named(section.choice("rate", Optional.empty(), Rate.labels()));
     if (type != Type.RATE) {
       requireComparison(section, type, rate, rows);
     } else if (!section.has("at-least") && !section.has("at-most")) {

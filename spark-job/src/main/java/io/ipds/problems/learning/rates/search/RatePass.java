@@ -8,15 +8,17 @@ import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.BlockMatrix;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
-import java.util.List;
 import java.util.stream.IntStream;
 
 /**
  * A {@link Pass} that also counts a classifier's decisions at every threshold, and smooths them: a
  * row with the score s is selected to the degree sigmoid(s / width).
+ *
+ * <p>Where a cost is a column, the objective's two cells weigh each row by its cost over the cell's
+ * mean cost as well. So each keeps its total weight, and its misclassified weight times that mean
+ * is the cost of its mistakes.
  *
  * @param pass for the convex constraints and the Hessian. It must read whole blocks
  * @param widths by group; 0 if it is not counted. A row takes the widest of its groups'
@@ -68,6 +70,14 @@ public record RatePass(Pass pass, double[] widths, Curvature curvature, boolean 
     private final RateSums sums;
     private final double[] rowWeight = new double[Block.MAX_ROWS];
     private final double[] curvature = new double[Block.MAX_ROWS];
+    private final double[] degrees = new double[Block.MAX_ROWS];
+
+    /** What selecting a unit of the row's weight adds to the Lagrangian. */
+    private final double[] rowCost = new double[Block.MAX_ROWS];
+
+    /** The row's weight in the objective's cell, where a cost is a column. */
+    private final double[] costWeight = new double[Block.MAX_ROWS];
+
     private final int[] bins = new int[Block.MAX_ROWS];
     private final double[] scratch;
 
@@ -115,45 +125,78 @@ public record RatePass(Pass pass, double[] widths, Curvature curvature, boolean 
 
     /** Adds adjacent rows that have the same groups and label to their cells. */
     private void count(BlockMatrix matrix, int[] groups, int from, int to) {
-      List<RateCell> cells = new ArrayList<>();
-      double cost = 0;
-      double width = Double.MIN_NORMAL;
-      for (int group : groups) {
-        int cell = RateCell.number(group, matrix.block.label[from] > 0);
-        if (task.widths()[group] > 0) {
-          cells.add(sums.cell(cell));
-          cost += task.curvature().costs()[cell];
-          width = Math.max(width, task.widths()[group]);
-        }
-      }
-      double[] weight = matrix.block.weights();
-      double smoothed =
-          smooth(weight, width, Math.max(Math.abs(cost), task.curvature().leastCost()), from, to);
-      for (RateCell cell : cells) {
-        cell.rows += to - from;
-        cell.smoothed += smoothed;
+      Block block = matrix.block;
+      boolean positive = block.label[from] > 0;
+      int[] counted = Arrays.stream(groups).filter(group -> task.widths()[group] > 0).toArray();
+      double width =
+          Arrays.stream(counted)
+              .mapToDouble(group -> task.widths()[group])
+              .reduce(Double.MIN_NORMAL, Math::max);
+      int[] cells = Arrays.stream(counted).map(group -> RateCell.number(group, positive)).toArray();
+      boolean isOfObjective = counted.length > 0 && counted[0] == 0;
+      boolean hasCosts = isOfObjective && block.cost.length > 0;
+      Span span = new Span(matrix, from, to, width);
+      int[] byWeight = Arrays.copyOfRange(cells, hasCosts ? 1 : 0, cells.length);
+      double[] costs = task.curvature().costs();
+      double cost = Arrays.stream(byWeight).mapToDouble(cell -> costs[cell]).reduce(0, Double::sum);
+      double[] weight = block.weights();
+      if (!hasCosts) {
+        Arrays.fill(rowCost, from, to, cost);
+      } else {
+        double mean = task.pass().layout().get().groups().meanCost(0, positive);
         for (int i = from; i < to; i++) {
-          cell.histogram[bins[i]] += weight[i];
+          double relative = mean > 0 ? block.cost[i] / mean : 1;
+          costWeight[i] = weight[i] * relative;
+          rowCost[i] = cost + relative * costs[cells[0]];
         }
       }
-      double[][] targets = cells.stream().map(cell -> cell.gradient).toArray(double[][]::new);
-      matrix.gather(rowWeight, from, to, targets, targets.length, scratch);
+      smooth(span);
+      addTo(byWeight, weight, span);
+      if (hasCosts) {
+        addTo(new int[] {cells[0]}, costWeight, span);
+      }
+      for (int i = from; i < to && isOfObjective; i++) {
+        sums.misclassified += (bins[i] >= ScoreBins.ZERO) == positive ? 0 : weight[i];
+      }
     }
 
-    /** Fills in the rows' bins, slopes and curvatures. Returns their smoothed selected weight. */
-    private double smooth(double[] weight, double width, double cost, int from, int to) {
+    /** Adjacent rows that are smoothed alike. */
+    private record Span(BlockMatrix matrix, int from, int to, double width) {}
+
+    private void addTo(int[] cells, double[] weight, Span span) {
+      double smoothed = 0;
+      for (int i = span.from(); i < span.to(); i++) {
+        smoothed += weight[i] * degrees[i];
+        rowWeight[i] = weight[i] * degrees[i] * (1 - degrees[i]) / span.width();
+      }
+      double[][] targets = new double[cells.length][];
+      for (int k = 0; k < cells.length; k++) {
+        RateCell cell = sums.cell(cells[k]);
+        cell.rows += span.to() - span.from();
+        cell.smoothed += smoothed;
+        for (int i = span.from(); i < span.to(); i++) {
+          cell.histogram[bins[i]] += weight[i];
+        }
+        targets[k] = cell.gradient;
+      }
+      span.matrix().gather(rowWeight, span.from(), span.to(), targets, targets.length, scratch);
+    }
+
+    /** Fills in the rows' bins, degrees of selection and curvatures. */
+    private void smooth(Span span) {
       double[] score = convex.scores();
+      double[] weight = span.matrix().block.weights();
+      double width = span.width();
       double ridge = task.curvature().ridge();
-      double selected = 0;
-      for (int i = from; i < to; i++) {
+      double leastCost = task.curvature().leastCost();
+      for (int i = span.from(); i < span.to(); i++) {
         double u = score[i] / width;
-        double degree = u > SATURATED ? 1 : u < -SATURATED ? 0 : 1 / (1 + Math.exp(-u));
-        selected += weight[i] * degree;
-        rowWeight[i] = weight[i] * degree * (1 - degree) / width;
-        curvature[i] = cost * rowWeight[i] / width + ridge * weight[i];
+        degrees[i] = u > SATURATED ? 1 : u < -SATURATED ? 0 : 1 / (1 + Math.exp(-u));
+        double slope = weight[i] * degrees[i] * (1 - degrees[i]) / width;
+        curvature[i] =
+            Math.max(Math.abs(rowCost[i]), leastCost) * slope / width + ridge * weight[i];
         bins[i] = ScoreBins.of(score[i]);
       }
-      return selected;
     }
   }
 }

@@ -11,9 +11,12 @@ import io.ipds.problems.learning.problem.LearningOracle;
 import io.ipds.problems.learning.problem.LearningProblem;
 import io.ipds.problems.learning.rates.CountedRates;
 import io.ipds.problems.learning.rates.CountingConflict;
+import io.ipds.problems.learning.rates.ExtremeSelection;
+import io.ipds.problems.learning.spec.Aim;
 import io.ipds.solver.Budget;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Conflict;
+import io.ipds.solver.Refusal;
 import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
@@ -25,10 +28,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
- * Solves a learning problem that has rate constraints: fits without them, searches, and judges the
- * model as it is written.
+ * Solves a learning problem that counts a classifier's decisions: fits the loss alone, searches,
+ * and judges the model as it is written.
  */
 public final class RateSolver {
   /** The fit without the rate constraints is only a start and a yardstick. */
@@ -50,10 +54,13 @@ public final class RateSolver {
   /**
    * What result.json says of the search.
    *
-   * @param unconstrainedError of the fit without the rate constraints
+   * @param unconstrainedError of the plain fit, which minimises the loss without the rate
+   *     constraints
+   * @param unconstrainedObjective the value of the aim under that fit; NaN if it has none
    * @param confidence the fields that describe the test, if there was one
    */
-  public record Findings(double unconstrainedError, Map<String, Object> confidence) {}
+  public record Findings(
+      double unconstrainedError, double unconstrainedObjective, Map<String, Object> confidence) {}
 
   private final LearningProblem problem;
   private final SolveContext context;
@@ -89,7 +96,7 @@ public final class RateSolver {
       context
           .listener()
           .warn(
-              "rate constraints are always solved by solver.schedule = adaptive and solver.method = deterministic");
+              "rates and costs are always solved by solver.schedule = adaptive and solver.method = deterministic");
     }
     if (problem.spec().confidence().isEmpty()) {
       return solve(problem, warm, warmPrices, Optional.empty());
@@ -118,7 +125,9 @@ public final class RateSolver {
     RateSearch search =
         new RateSearch(
             fitted, context.with(settings, searchBudget), loop, certificate, plain.answer().x());
-    double unconstrainedError = Rate.ERROR.of(search.plain().confusion(0));
+    Aim aim = fitted.spec().aim();
+    RateSums ofPlain = search.plain().sums();
+    requireRowsOf(aim, ofPlain);
     // A conflict among some of the rows says nothing about all of them.
     conflict(plain.conflict().filter(found -> confident.isEmpty()), search)
         .ifPresent(certificate::prove);
@@ -163,7 +172,35 @@ public final class RateSolver {
         loop.result(Route.RATE_SEARCH, LearningCertifier.OVERFLOW),
         written,
         prices,
-        new Findings(unconstrainedError, confident.map(ConfidentSearch::fields).orElse(Map.of())));
+        new Findings(
+            ofPlain.errorRate(),
+            aim.value(ofPlain.confusion(0, false)),
+            confident.map(ConfidentSearch::fields).orElse(Map.of())));
+  }
+
+  /** Refuses an aim that has the same value, or none, whichever rows are selected. */
+  private static void requireRowsOf(Aim aim, RateSums sums) {
+    if (aim instanceof Aim.OfRate ofRate
+        && ofRate.rate() != Rate.SELECTION
+        && ofRate.rate() != Rate.ERROR) {
+      boolean positive = ofRate.rate() != Rate.FALSE_POSITIVE;
+      if (sums.cell(0, positive).rows() == 0) {
+        throw new Refusal(
+            "objective: the "
+                + aim.noun()
+                + " needs "
+                + (positive ? "positive" : "negative")
+                + " rows, but the objective has none to fit: widen objective.where, or choose another rate");
+      }
+    }
+    if (aim instanceof Aim.OfCost costs
+        && Stream.of(false, true)
+            .allMatch(
+                positive ->
+                    costs.of(positive).amount() == 0 || sums.cell(0, positive).rows() == 0)) {
+      throw new Refusal(
+          "objective: no mistake on the objective's rows costs anything: check objective.false-positive, objective.false-negative and objective.where");
+    }
   }
 
   private SolveResult withoutRates(LearningProblem fitted, Optional<Snapshot> warm) {
@@ -259,6 +296,9 @@ public final class RateSolver {
           "It misses "
               + firstFew(rates.missed())
               + ". Loosen a bound, merge small groups, or add features.");
+    } else if (Double.isNaN(rates.aimValue())) {
+      notes.add(
+          "It selects none of the objective's rows, so it has no precision, and its objective is the worst possible. Loosen a bound.");
     } else if (rates.undecidedRows() > 0) {
       notes.add(
           rates.undecidedRows()
@@ -269,17 +309,17 @@ public final class RateSolver {
               + ResultSummary.number(written.candidate().violation(), 2)
               + ".");
     } else if (found.passed()) {
-      written
-          .totals()
-          .get(written.totals().size() - 1)
-          .confusion()
-          .trivialSelection()
+      ExtremeSelection.of(written.totals().get(written.totals().size() - 1).confusion())
           .ifPresent(
-              who -> {
+              extreme -> {
                 String note =
                     "The model selects "
-                        + who
-                        + ": no model with fewer errors was found that meets the rates.";
+                        + extreme.who()
+                        + (problem.spec().aim().isStated()
+                            ? ". "
+                            : ": no model with fewer errors was found that meets the rates. ")
+                        + extreme.advice(problem.spec())
+                        + ".";
                 context.listener().warn(note);
                 notes.add(note);
               });

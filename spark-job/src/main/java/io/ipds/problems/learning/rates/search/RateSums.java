@@ -33,6 +33,9 @@ public final class RateSums implements Serializable {
   /** The sum of the curvatures that the decisions gave to the Hessian. */
   double curvature;
 
+  /** The weight of the objective's misclassified rows, whatever they cost. */
+  double misclassified;
+
   RateSums(PassSums convex, int size) {
     this.convex = convex;
     features = new double[size + 1];
@@ -48,6 +51,7 @@ public final class RateSums implements Serializable {
     scores += other.scores;
     squaredScores += other.squaredScores;
     curvature += other.curvature;
+    misclassified += other.misclassified;
     return this;
   }
 
@@ -66,6 +70,11 @@ public final class RateSums implements Serializable {
 
   public double curvature() {
     return curvature;
+  }
+
+  /** That of the objective's rows. */
+  double errorRate() {
+    return misclassified / (cell(0, false).weight() + cell(0, true).weight());
   }
 
   public double meanScore() {
