@@ -107,6 +107,11 @@ public final class Audit {
     checks.add(new Check(holds, finding));
   }
 
+  /** For a claim that is true as it was worded, but misleads. */
+  public void warn(String message) {
+    context.listener().warn(message);
+  }
+
   /** Adds a check only if it fails. */
   public void require(boolean holds, String otherwise) {
     if (!holds) {

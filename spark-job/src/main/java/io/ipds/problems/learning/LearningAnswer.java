@@ -56,6 +56,16 @@ final class LearningAnswer implements Answer {
     return Json.number(result.path(CROSS_VALIDATION).path("l2"));
   }
 
+  /**
+   * Whether a result under rates is from a release before the aims. Those left a group in which no
+   * one is selected out of a least precision.
+   */
+  static boolean predatesAims(JsonNode result) {
+    return result.has("unconstrainedError")
+        && !result.has(UNCONSTRAINED_OBJECTIVE)
+        && !result.has("aim");
+  }
+
   Optional<WarmStart> plainStart() {
     return plain.map(PlainModel::start);
   }

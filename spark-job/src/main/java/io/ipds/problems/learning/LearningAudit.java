@@ -7,6 +7,7 @@ import io.ipds.output.ResultSummary;
 import io.ipds.output.StateFile;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.evaluation.GroupTotals;
+import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.KinkedLoss;
@@ -19,6 +20,7 @@ import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.solve.LearningSolver;
 import io.ipds.problems.learning.solve.WarmStart;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.SolveContext;
@@ -97,6 +99,7 @@ final class LearningAudit {
 
       if (spec.countsDecisions()) {
         checkRates(model, set);
+        warnOfEmptySelections(set, written.totals());
       } else if (spec.risk().isPresent()) {
         RowMultiplierFiles.check(
             audit, set.groups().rows(0), training.statistics(), spec.risk().get());
@@ -165,6 +168,22 @@ final class LearningAudit {
         audit.claimed().path("lowerBound").isNull(),
         "nothing proves a lowerBound under rate constraints");
     ConfidenceAudit.check(audit, spec, set, model);
+  }
+
+  private void warnOfEmptySelections(TrainingSet set, List<GroupTotals> totals) {
+    for (int k = 0; k < spec.rates().size(); k++) {
+      RateConstraint rule = spec.rates().get(k);
+      if (rule.excusesEmptySelection()
+          && rule.rate() == Rate.PRECISION
+          && rule.atLeast() > 0
+          && spec.groupsOfRate(k, set.groups())
+              .anyMatch(
+                  group -> Double.isNaN(rule.rateUnder(totals.get(group).confusion().weights())))) {
+        audit.warn(
+            rule.origin()
+                + " was taken to hold where the model selects no one. It has no precision there, which now counts as a miss: solve the job again");
+      }
+    }
   }
 
   private void checkDescription(LinearModel written, LinearModel expected) {

@@ -24,6 +24,7 @@ import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.problems.learning.spec.Splines;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
@@ -136,9 +137,15 @@ public final class LearningJob implements ProblemDefinition {
   public ProblemDefinition asSolved(Folder output, JsonNode result) {
     // Results without this field come from releases that took other columns as default features.
     boolean isEarly = !result.has(CsvFile.GUARDED);
+    LearningSpec solved =
+        spec.folds().isEmpty() ? spec : spec.withL2(LearningAnswer.chosenL2(result));
     return new LearningJob(
         this,
-        spec.folds().isEmpty() ? spec : spec.withL2(LearningAnswer.chosenL2(result)),
+        LearningAnswer.predatesAims(result) && !spec.aim().isStated()
+            ? solved.withDecisions(
+                spec.rates().stream().map(RateConstraint::excusingEmptySelection).toList(),
+                spec.aim())
+            : solved,
         isEarly && roles.features().isEmpty() && output.has(ModelFile.NAME)
             ? roles.withFeatures(ModelFile.read(output).features().inputs().columns())
             : roles,

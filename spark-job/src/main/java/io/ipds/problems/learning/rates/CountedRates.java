@@ -29,7 +29,8 @@ public final class CountedRates {
    * One bound, with its value.
    *
    * @param unit what the price of its cuts is multiplied by, to be that of a unit of the bound
-   * @param value NaN for a ratio whose highest rate is 0, which does not hold
+   * @param value NaN for a ratio whose highest rate is 0, and for the precision of no selected row.
+   *     Neither holds
    */
   private record Bound(
       int constraint,
@@ -91,7 +92,9 @@ public final class CountedRates {
       for (int group : spec.groupsOfRate(k, groups).toArray()) {
         Fraction rate = fraction(rule.rate(), totals.get(group));
         String name = rule.nameOfGroup(groups.values(group));
-        if (!rate.isDefined()) {
+        if (!rate.isDefined() && rule.needsSelectedRows()) {
+          bounds.add(new Bound(k, name, Double.NaN, rule.atLeast(), false, false, 0));
+        } else if (!rate.isDefined()) {
           leftOut.add(rule.key() + ": " + name);
         } else if (rule.comparesGroups()) {
           rates.add(rate);
@@ -202,7 +205,9 @@ public final class CountedRates {
                     + ": "
                     + bound.name()
                     + " is "
-                    + ResultSummary.number(bound.value(), 6)
+                    + (Double.isNaN(bound.value())
+                        ? "undefined"
+                        : ResultSummary.number(bound.value(), 6))
                     + ", and must be at "
                     + (bound.atMost() ? "most " : "least ")
                     + bound.bound())
