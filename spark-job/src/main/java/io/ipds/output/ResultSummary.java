@@ -205,19 +205,25 @@ public final class ResultSummary {
             : "");
   }
 
-  /** The bounds on rates that do not hold on the validation rows, in words. */
+  /**
+   * The bounds on rates that do not hold on the validation rows, in words. One with no value does
+   * not.
+   */
   public static List<String> missedOnValidation(JsonNode result) {
     return result.at("/validation/constraints").findParents("bound").stream()
         .filter(
             rate ->
-                (rate.path("side").asText().equals("at-most") ? 1 : -1)
-                        * (Json.number(rate.get("value")) - Json.number(rate.get("bound")))
-                    > 0)
+                rate.path("value").isNull()
+                    || (rate.path("side").asText().equals("at-most") ? 1 : -1)
+                            * (Json.number(rate.get("value")) - Json.number(rate.get("bound")))
+                        > 0)
         .map(
             rate ->
                 rate.path("name").asText()
                     + " is "
-                    + number(rate.get("value").asDouble(), 4)
+                    + (rate.path("value").isNull()
+                        ? "undefined"
+                        : number(rate.get("value").asDouble(), 4))
                     + ", and misses "
                     + number(rate.get("bound").asDouble(), 4))
         .toList();

@@ -192,16 +192,27 @@ public final class PathReport {
         .toList();
   }
 
+  private static Entry onValidation(Map<String, Double> figures) {
+    double misses = figures.getOrDefault(PathTable.MISSES, Double.NaN);
+    return Double.isNaN(misses)
+        ? Entry.number(misses)
+        : Entry.verdict(misses == 0, misses == 0 ? "met" : Digits.of(misses) + " missed");
+  }
+
   private Grid table() {
     List<String> shown =
         Stream.of(quality, varied.size() == 1 ? varied.get(0) : "auc")
             .flatMap(name -> Stream.of(name, VALIDATION + name))
             .filter(columns::contains)
             .toList();
+    boolean isValidated = columns.contains(PathTable.MISSES);
     return new Grid(
         "",
         Stream.of(
-                Stream.of("Value", "Status"), shown.stream().map(this::words), Stream.of("Folder"))
+                Stream.of("Value", "Status"),
+                Stream.of("Bounds on validation").filter(title -> isValidated),
+                shown.stream().map(this::words),
+                Stream.of("Folder"))
             .flatMap(names -> names)
             .toList(),
         path.points().stream()
@@ -212,6 +223,7 @@ public final class PathReport {
                           Stream.of(
                               Entry.text(point.value()),
                               Entry.verdict(isSolved(point), point.status().label())),
+                          Stream.of(onValidation(figures)).filter(entry -> isValidated),
                           shown.stream()
                               .map(name -> Entry.number(figures.getOrDefault(name, Double.NaN))),
                           Stream.of(Entry.text(point.folder())))

@@ -88,6 +88,7 @@ final class LearningAnswer implements Answer {
   public void describe(ObjectNode json) {
     training.addTo(json);
     training.addAimTo(json);
+    training.withIntervals(json.withArray("/constraints"));
     heldOut.ifPresent(rows -> rows.addAsValidationTo(json));
     plain.ifPresent(model -> model.addTo(json));
     result

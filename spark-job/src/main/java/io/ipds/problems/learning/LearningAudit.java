@@ -28,6 +28,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -81,12 +82,17 @@ final class LearningAudit {
       checkDescription(model, training.model(spec, set.scaling().features(), new double[0]));
       LearningSolver solver = new LearningSolver(set, spec, context);
       LearningSolver.Reread written = solver.reread(model.coefficients(), multipliers);
-      audit.compareConstraints(withStatedPricesOfBounds(written.constraints()));
+      ModelOnRows onTraining = ModelOnRows.of(training, spec, model, written.totals());
+      audit.compareConstraints(
+          withStatedPricesOfBounds(written.constraints()),
+          LearningAnswer.predatesAims(audit.claimed())
+              ? UnaryOperator.identity()
+              : onTraining::withIntervals);
       checkCalibration(model, written.totals());
       ObjectNode fields = Json.object();
-      ModelOnRows onTraining = ModelOnRows.of(training, spec, model, written.totals());
       onTraining.addTo(fields);
       onTraining.addAimTo(fields);
+
       audit.require(
           fields.has("aim") || !audit.claimed().has("aim"),
           "result.json has an aim, but the job states none");
@@ -135,6 +141,14 @@ final class LearningAudit {
 
   /** Removes what the release that wrote the result did not write yet. */
   private void leaveOutNewer(ObjectNode rows) {
+    if (LearningAnswer.predatesAims(audit.claimed())) {
+      rows.path("constraints")
+          .forEach(entry -> ((ObjectNode) entry).remove(List.of("low", "high")));
+    }
+    if (!audit.claimed().at("/breakdowns/0").has("gaps")) {
+      rows.path("breakdowns")
+          .forEach(entry -> ((ObjectNode) entry).remove(List.of("gaps", "ratios")));
+    }
     if (!audit.claimed().has("breakdowns")) {
       rows.remove("breakdowns");
     }

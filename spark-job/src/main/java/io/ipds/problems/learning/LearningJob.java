@@ -167,6 +167,15 @@ public final class LearningJob implements ProblemDefinition {
     return spec.risk().isPresent() || spec.loss() instanceof KinkedLoss;
   }
 
+  /**
+   * A search keeps the model that it starts from unless it finds a better one. So if the tightest
+   * bound is solved first, a looser one never has a worse answer.
+   */
+  @Override
+  public double rankInPath() {
+    return spec.countsDecisions() ? spec.looseness() : 0;
+  }
+
   private boolean loadsAs(LearningJob other) {
     return sources().equals(other.sources())
         && validationFraction.equals(other.validationFraction)

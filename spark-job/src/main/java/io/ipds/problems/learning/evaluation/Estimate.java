@@ -8,7 +8,7 @@ package io.ipds.problems.learning.evaluation;
  */
 public record Estimate(double value, double low, double high, double rows) {
   /** The normal distribution's 97.5% quantile. */
-  static final double Z = 1.959963984540054;
+  private static final double Z = 1.959963984540054;
 
   /** From the rows' weights and their squares, by outcome. */
   static Estimate ofRate(Rate rate, double[] weights, double[] squaredWeights) {

@@ -4,6 +4,8 @@ import io.ipds.linalg.Rounded;
 import io.ipds.output.ResultSummary;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.evaluation.Confusion;
+import io.ipds.problems.learning.evaluation.Disparity;
+import io.ipds.problems.learning.evaluation.Estimate;
 import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.rows.GroupIndex;
@@ -17,8 +19,11 @@ import java.math.MathContext;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
 
 /**
  * The aim and the rate constraints under a written model, as exact fractions. A bound is the
@@ -74,6 +79,7 @@ public final class CountedRates {
   }
 
   private final List<Bound> bounds = new ArrayList<>();
+  private final Map<String, Supplier<Estimate>> estimates = new HashMap<>();
   private final List<String> leftOut = new ArrayList<>();
   private final List<RateConstraint> rules;
   private final Confusion allRows;
@@ -99,6 +105,7 @@ public final class CountedRates {
         } else if (rule.comparesGroups()) {
           rates.add(rate);
         } else {
+          estimates.put(name, () -> totals.get(group).confusion().estimate(rule.rate()));
           add(
               k,
               name,
@@ -109,6 +116,8 @@ public final class CountedRates {
         }
       }
       if (!rates.isEmpty()) {
+        List<GroupTotals> compared = spec.groupsOfRate(k, groups).mapToObj(totals::get).toList();
+        estimates.put(rule.name(), () -> disparity(rule, compared));
         Fraction lowest = Collections.min(rates);
         Fraction highest = Collections.max(rates);
         if (rule.type() == RateConstraint.Type.GAP) {
@@ -118,6 +127,18 @@ public final class CountedRates {
         }
       }
     }
+  }
+
+  private static Estimate disparity(RateConstraint rule, List<GroupTotals> groups) {
+    Disparity found =
+        Disparity.of(
+            groups.stream().map(group -> group.confusion().estimate(rule.rate())).toList());
+    return rule.type() == RateConstraint.Type.GAP ? found.gap() : found.ratio();
+  }
+
+  /** The rate, gap or ratio of this name in {@link #report}, with its interval. */
+  public Optional<Estimate> estimate(String name) {
+    return Optional.ofNullable(estimates.get(name)).map(Supplier::get);
   }
 
   private static Fraction fraction(Aim aim, GroupTotals group) {

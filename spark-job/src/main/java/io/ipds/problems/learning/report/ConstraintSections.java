@@ -28,12 +28,14 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     return model.evaluations().get(0);
   }
 
+  private boolean isRate(ConstraintValue constraint) {
+    return model.spec().rates().stream()
+        .anyMatch(rule -> constraint.name().startsWith(rule.rate().label() + " "));
+  }
+
   /** A rate has no tolerance. */
   private Standing standing(ConstraintValue constraint) {
-    boolean isRate =
-        model.spec().rates().stream()
-            .anyMatch(rule -> constraint.name().startsWith(rule.rate().label() + " "));
-    return isRate
+    return isRate(constraint)
         ? new Standing(constraint, constraint.slack() >= 0)
         : Standing.of(constraint, model.fit().solved(), settings);
   }
@@ -72,13 +74,13 @@ record ConstraintSections(ModelFindings model, Settings settings) {
                                 Stream.of(
                                     Entry.text(one.constraint().name()),
                                     one.limit(),
-                                    one.judgedValue()),
+                                    judged(one, training())),
                                 model.evaluations().stream()
                                     .skip(1)
                                     .map(
                                         rows ->
                                             heldOut(one.constraint(), rows)
-                                                .map(Standing::judgedValue)
+                                                .map(own -> judged(own, rows))
                                                 .orElse(Entry.number(Double.NaN))))
                             .toList())
                 .toList()));
@@ -89,13 +91,29 @@ record ConstraintSections(ModelFindings model, Settings settings) {
                             ? "."
                             : "; the job key confidence asks for a margin.")
                     : "")
+                + (model.spec().rates().isEmpty()
+                    ? ""
+                    : " A rate, a gap or a ratio has its 95% interval in brackets.")
                 + cut)
             .strip());
   }
 
-  private static Optional<Standing> heldOut(ConstraintValue constraint, Evaluation rows) {
+  private static Entry judged(Standing standing, Evaluation rows) {
+    Entry value = standing.judgedValue();
+    return rows.counted()
+        .estimate(standing.constraint().name())
+        .map(estimate -> Intervals.noted(value, estimate, Digits::of))
+        .orElse(value);
+  }
+
+  /** A rate or a ratio that is listed with no value is missed. */
+  private boolean isJudged(ConstraintValue constraint) {
+    return isRate(constraint) || !Double.isNaN(constraint.value());
+  }
+
+  private Optional<Standing> heldOut(ConstraintValue constraint, Evaluation rows) {
     return rows.counterpart(constraint)
-        .filter(own -> !Double.isNaN(own.value()))
+        .filter(this::isJudged)
         .map(own -> new Standing(own, own.slack() >= 0));
   }
 
@@ -107,7 +125,11 @@ record ConstraintSections(ModelFindings model, Settings settings) {
         model.evaluations().stream()
             .skip(1)
             .flatMap(rows -> rows.constraints().stream())
-            .filter(constraint -> constraint.slack() < 0 && enforced.contains(constraint.name()))
+            .filter(
+                constraint ->
+                    isJudged(constraint)
+                        && !(constraint.slack() >= 0)
+                        && enforced.contains(constraint.name()))
             .count();
     return missed == 0
         ? ""

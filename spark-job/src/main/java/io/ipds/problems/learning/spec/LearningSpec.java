@@ -134,6 +134,17 @@ public record LearningSpec(
     return aim.isStated() || !rates.isEmpty();
   }
 
+  /** A number that rises as any one bound is loosened. */
+  public double looseness() {
+    return Stream.of(
+            rates.stream().flatMap(rule -> Stream.of(rule.atMost(), -rule.atLeast())),
+            constraints.stream().map(GroupConstraint::atMost),
+            bounds.stream().flatMap(bound -> Stream.of(bound.atMost(), -bound.atLeast())))
+        .flatMap(ends -> ends)
+        .filter(Double::isFinite)
+        .reduce(0.0, Double::sum);
+  }
+
   public boolean constrainsRows() {
     return !constraints.isEmpty() || !rates.isEmpty();
   }
