@@ -16,6 +16,7 @@ class DisparityTest {
   private static final int DRAWS = 4000;
 
   /** 95% less three deviations of a share of that many draws. */
+  private static final double LEAST_COVERAGE = 0.94;
 
   private static Estimate share(long count, int rows) {
     return Estimate.ofShare((double) count / rows, rows, 1.959963984540054);
@@ -54,6 +55,7 @@ class DisparityTest {
       ratios += covers(found.ratio(), range.getMin() / range.getMax()) ? 1 : 0;
     }
     assertTrue(
+        Math.min(gaps, ratios) >= LEAST_COVERAGE * DRAWS, gaps + " gaps and " + ratios + " ratios");
   }
 
   @Test

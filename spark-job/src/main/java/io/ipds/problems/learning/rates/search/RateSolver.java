@@ -298,7 +298,7 @@ public final class RateSolver {
               + ". Loosen a bound, merge small groups, or add features.");
     } else if (Double.isNaN(rates.aimValue())) {
       notes.add(
-          "It selects none of the objective's rows, so it has no precision, and its objective is the worst possible. Loosen a bound.");
+          "It selects none of the objective's rows, so it has no precision, and the worst possible one is stated instead. Loosen a bound.");
     } else if (rates.undecidedRows() > 0) {
       notes.add(
           rates.undecidedRows()
