@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
  * @param widths by group; 0 if it is not counted. A row takes the widest of its groups'
  * @param withMeans whether to sum the features themselves
  */
-public record RatePass(Pass pass, double[] widths, Curvature curvature, boolean withMeans)
+record RatePass(Pass pass, double[] widths, Curvature curvature, boolean withMeans)
     implements Task<Block, RateSums> {
   /**
    * What a unit of a row's weight adds to the Hessian: its cost, times the sigmoid's slope over the
@@ -33,7 +33,7 @@ public record RatePass(Pass pass, double[] widths, Curvature curvature, boolean 
    * @param costs of selecting it, by {@link RateCell#number}. A row's is the sum over its cells
    * @param leastCost stands in for costs that cancel
    */
-  public record Curvature(double[] costs, double leastCost, double ridge) implements Serializable {}
+  record Curvature(double[] costs, double leastCost, double ridge) implements Serializable {}
 
   @Override
   public RateSums run(Iterator<Block> blocks) {

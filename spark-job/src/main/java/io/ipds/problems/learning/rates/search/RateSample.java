@@ -18,7 +18,7 @@ import java.util.Arrays;
  * @param chances by {@link RateCell#number}: the least chance of the cell's rows
  * @param blockChance that a block is drawn from at all
  */
-public record RateSample(
+record RateSample(
     Shared<BlockLayout> layout,
     RowLottery lottery,
     double least,
@@ -35,7 +35,7 @@ public record RateSample(
    * unless they are too large for it. The result keeps the statistics of all rows, and must be
    * closed.
    */
-  public static TrainingSet of(TrainingSet all, RateSums cells, double rows, long seed) {
+  static TrainingSet of(TrainingSet all, RateSums cells, double rows, long seed) {
     DataStatistics statistics = all.statistics();
     // The small cells add at most as many rows again.
     double rowsOfCell = rows / Math.max(16, cells.cells.size());

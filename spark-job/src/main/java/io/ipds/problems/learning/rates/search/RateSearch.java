@@ -13,9 +13,10 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Searches for the best model that meets the rates. That is no convex problem, so it makes a {@link
- * RateDescent} from each of several thresholds on the plain fit. On large data those run on a
- * sample, and only the best goes on with all rows.
+ * Searches for the best model that meets the rates. It first makes a {@link RateDescent} from the
+ * plain fit. That is no convex problem, so if the rates turn out to cost much, it anneals from
+ * several other thresholds. On large data those run on a sample, and only a clearly better one goes
+ * on with all rows.
  */
 final class RateSearch {
   /** A sample has this many rows, or more for many coefficients. */
@@ -35,8 +36,8 @@ final class RateSearch {
   private static final double SAMPLE_PASSES_OF_STARTS = 40;
 
   /**
-   * Large data tries other starts only if the rates cost more than this share of what the plain fit
-   * gains over a constant.
+   * Other starts are tried only if the rates cost more than this share of what the plain fit gains
+   * over a constant.
    */
   private static final double LITTLE = 0.25;
 
@@ -122,43 +123,40 @@ final class RateSearch {
   }
 
   /**
-   * {@code earlier} is the answer to a like problem, with the multipliers of the cuts. It takes the
-   * place of all starts but one.
+   * {@code earlier} is the answer to a like problem, with the multipliers of the cuts. The first
+   * descent starts there.
    */
   void run(Optional<Snapshot> earlier) {
-    earlier.ifPresent(
-        from ->
-            settle(
-                from.x(),
-                new RateModel.Duals(
-                    candidates.noDuals().convex(), from.multipliers(), new double[0])));
-    List<double[]> starts =
-        RateStarts.of(plain, candidates).stream()
-            .limit(earlier.isPresent() ? 1 : Long.MAX_VALUE)
-            .toList();
+    double before = context.budget().cost().passes();
+    RateModel.Duals none = candidates.noDuals();
+    if (earlier.isPresent()) {
+      settle(
+          earlier.get().x(),
+          new RateModel.Duals(none.convex(), earlier.get().multipliers(), none.levels()));
+    } else {
+      settle(RateStarts.nearest(plain, candidates), none);
+    }
+    if (!canSearch() || candidates.costsAtMost(LITTLE)) {
+      return;
+    }
+    List<double[]> starts = RateStarts.of(plain, candidates);
     HessianPattern pattern = problem.data().scaling().hessianPattern();
     double sampleRows = Math.max(SAMPLE_ROWS, SAMPLE_ROWS_PER_COEFFICIENT * pattern.headSize());
     if (pattern.isDense() && sampleRows <= MAX_SAMPLE_SHARE * problem.data().statistics().rows()) {
-      if (earlier.isEmpty()) {
-        settle(RateStarts.nearest(plain, candidates), candidates.noDuals());
-      }
-      if (canSearch() && !candidates.costsAtMost(LITTLE)) {
-        betterOnSample(starts, sampleRows).ifPresent(found -> settle(found.x(), found.duals()));
-      }
+      betterOnSample(starts, sampleRows).ifPresent(found -> settle(found.x(), found.duals()));
       return;
     }
-    double before = context.budget().cost().passes();
-    for (double[] x : starts) {
-      if (canSearch()) {
+    // Wide rows have no sample that could stand for them, so many of them get one further start.
+    for (double[] x :
+        starts.subList(0, problem.data().statistics().rows() < MANY_ROWS ? starts.size() : 1)) {
+      if (canSearch()
+          && !candidates.costsAtMost(0)
+          && context.budget().cost().passes() - before < PASSES_OF_STARTS) {
         descend(
             x,
-            candidates.noDuals(),
+            none,
             new RateDescent.Plan(
                 affordableSteps(), FREE_STEPS, SETTLING_STEPS, lastWidth(plain), ACCURACY));
-      }
-      if (candidates.costsAtMost(0)
-          || context.budget().cost().passes() - before >= PASSES_OF_STARTS) {
-        return;
       }
     }
   }

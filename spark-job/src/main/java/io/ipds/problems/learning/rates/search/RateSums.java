@@ -11,7 +11,7 @@ import java.util.Objects;
 import java.util.TreeMap;
 
 /** What a {@link RatePass} returns. */
-public final class RateSums implements Serializable {
+final class RateSums implements Serializable {
   private static final long serialVersionUID = 1;
 
   final PassSums convex;
@@ -59,16 +59,16 @@ public final class RateSums implements Serializable {
     return Objects.requireNonNull(cells.get(number));
   }
 
-  public RateCell cell(int group, boolean positive) {
+  RateCell cell(int group, boolean positive) {
     return cell(RateCell.number(group, positive));
   }
 
   /** The sums of the convex constraints, and the Hessian. */
-  public PassSums convex() {
+  PassSums convex() {
     return convex;
   }
 
-  public double curvature() {
+  double curvature() {
     return curvature;
   }
 
@@ -77,27 +77,27 @@ public final class RateSums implements Serializable {
     return misclassified / (cell(0, false).weight() + cell(0, true).weight());
   }
 
-  public double meanScore() {
+  double meanScore() {
     return scores / weight;
   }
 
   /** That of the scores. */
-  public double deviation() {
+  double deviation() {
     return Math.sqrt(Math.max(0, squaredScores / weight - meanScore() * meanScore()));
   }
 
   /** The gradient of the mean score, if the pass was asked for it. */
-  public double[] meanFeatures(FeatureScaling scaling) {
+  double[] meanFeatures(FeatureScaling scaling) {
     return scaling.gradient(features, 1 / weight);
   }
 
   /** Half the gradient of the scores' variance. */
-  public double[] covariances(FeatureScaling scaling, double[] meanFeatures) {
+  double[] covariances(FeatureScaling scaling, double[] meanFeatures) {
     return Doubles.plus(scaling.gradient(scoredFeatures, 1 / weight), -meanScore(), meanFeatures);
   }
 
   /** A group's confusion matrix for each bin, if the threshold were that bin's lower edge. */
-  public double[][] confusions(int group) {
+  double[][] confusions(int group) {
     double[] negative = cell(group, false).weightsFromEachBin();
     double[] positive = cell(group, true).weightsFromEachBin();
     double[][] confusions = new double[ScoreBins.COUNT + 1][];
@@ -111,7 +111,7 @@ public final class RateSums implements Serializable {
   }
 
   /** A group's confusion matrix at the threshold 0, with the decisions counted or smoothed. */
-  public double[] confusion(int group, boolean isSmoothed) {
+  double[] confusion(int group, boolean isSmoothed) {
     double[] confusion = new double[Outcome.ALL.size()];
     for (boolean positive : new boolean[] {false, true}) {
       RateCell cell = cell(group, positive);
