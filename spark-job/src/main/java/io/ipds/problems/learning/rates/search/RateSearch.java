@@ -9,8 +9,16 @@ import io.ipds.solver.Certificate;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.StageLoop;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 
 /**
  * Searches for the best model that meets the rates. It first makes a {@link RateDescent} from the
@@ -268,4 +276,15 @@ final class RateSearch {
     }
     return best;
   }
+
+  /**
+   * The model at each threshold that changes a count, by one pass unless it is the plain fit. Their
+   * excess is that of the rates alone. Empty if the threshold is not free, or no pass is left.
+   */
+  List<RateCandidates.Counted> thresholds(double[] x) {
+    boolean isPlain = Arrays.equals(x, plain.point());
+    if (candidates.boundsALoss() || !(isPlain || canSearch())) {
+      return List.of();
+    }
+    return candidates.atEveryThreshold(isPlain ? plain : oracle.count(x)); }
 }
