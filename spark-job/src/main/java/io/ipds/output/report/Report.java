@@ -1,6 +1,7 @@
 package io.ipds.output.report;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.output.ConfidenceSummary;
 import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
 import io.ipds.output.ResultSummary;
@@ -116,11 +117,7 @@ public final class Report {
                   ? "Every constraint holds, counted on every training row."
                   : "This is the best model that the search found.")
               + " A better model may exist."
-              + (result.has("confidence")
-                  ? " With "
-                      + Digits.of(100 * result.at("/confidence/level").asDouble())
-                      + "% confidence the rates hold on new rows too."
-                  : "");
+              + ConfidenceSummary.claim(result);
       default -> ResultSummary.of(result, Digits.USUAL);
     };
   }

@@ -104,6 +104,12 @@ public final class LearningJob implements ProblemDefinition {
     }
     spec = LearningKeys.read(root);
     roles.requireSuits(spec);
+    if (spec.weightsAreCounts()
+        && spec.confidence().isPresent()
+        && validationFraction.isPresent()) {
+      throw new Refusal(
+          "validation.fraction holds out whole rows, so with weight-is-count the rest is no fair sample for confidence: give validation a table of its own, or remove it");
+    }
     comparesPlain = root.flag("compare-plain");
     readsFoldersAsNumbers = false;
   }
@@ -182,6 +188,10 @@ public final class LearningJob implements ProblemDefinition {
         && roles.equals(other.roles)
         && spec.splines().equals(other.spec.splines())
         && spec.confidence().isPresent() == other.spec.confidence().isPresent()
+        // Knots are placed without the test rows of confidence, which depend on these keys.
+        && (spec.splines().isEmpty()
+            || (spec.confidence().equals(other.spec.confidence())
+                && spec.weightsAreCounts() == other.spec.weightsAreCounts()))
         && spec.countsDecisions() == other.spec.countsDecisions();
   }
 
