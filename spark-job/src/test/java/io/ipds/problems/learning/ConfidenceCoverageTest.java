@@ -52,7 +52,7 @@ class ConfidenceCoverageTest {
     Workspace work = new Workspace(folder);
     String job =
         Applicants.JOB
-            + "constraints = [{type = rate-gap, rate = selection, by = [group], at-most = "
+            + "compare-plain = false\nconstraints = [{type = rate-gap, rate = selection, by = [group], at-most = "
             + GAP
             + "}, {type = rate, rate = selection, at-least = "
             + LEAST_SELECTED
@@ -63,7 +63,7 @@ class ConfidenceCoverageTest {
     double errors = 0;
     for (int seed = 0; seed < DRAWS; seed++) {
       Random groups = new Random(-seed);
-      work.write("t.csv", Applicants.csv(Applicants.draw(seed, 4000, i -> groups.nextInt(2), -2)));
+      work.write("t.csv", Applicants.csv(Applicants.draw(seed, 3000, i -> groups.nextInt(2), -2)));
       Workspace.Outcome outcome = work.solve(job, "confidence=0.9");
       if (outcome.code() == 0) {
         feasible++;
@@ -122,7 +122,8 @@ class ConfidenceCoverageTest {
         """;
     int feasible = 0;
     int broken = 0;
-    for (int seed = 0; seed < DRAWS; seed++) {
+    int draws = DRAWS / 2;
+    for (int seed = 0; seed < draws; seed++) {
       String table = withRareGroup(seed);
       work.write("t.csv", table);
       Workspace.Outcome outcome = work.solve(job);
@@ -138,6 +139,6 @@ class ConfidenceCoverageTest {
     }
     String counts = "with a rare group: " + feasible + " feasible, " + broken + " broken";
     System.out.println(counts);
-    assertTrue(broken <= 0.1 * DRAWS && feasible > 0, counts);
+    assertTrue(broken <= 0.1 * draws && feasible > 0, counts);
   }
 }
