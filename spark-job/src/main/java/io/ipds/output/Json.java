@@ -31,11 +31,12 @@ public final class Json {
 
   /**
    * The version of a result.json whose objective is a stated rate or a cost, which version 3 would
-   * take for the error rate.
+   * take for the error rate; or that has {@code confidence}, for which version 3 would test the
+   * wrong rows.
    */
-  public static final int WITH_AIM = 4;
+  public static final int WITH_AIM_OR_CONFIDENCE = 4;
 
-  private static final int NEWEST_VERSION = WITH_AIM;
+  private static final int NEWEST_VERSION = WITH_AIM_OR_CONFIDENCE;
 
   static final ObjectMapper MAPPER = new ObjectMapper();
 

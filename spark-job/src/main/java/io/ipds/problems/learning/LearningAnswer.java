@@ -95,7 +95,11 @@ final class LearningAnswer implements Answer {
         .search()
         .ifPresent(
             found -> {
-              json.put("formatVersion", spec.aim().isStated() ? Json.WITH_AIM : Json.WITH_RATES)
+              json.put(
+                      "formatVersion",
+                      spec.aim().isStated() || spec.confidence().isPresent()
+                          ? Json.WITH_AIM_OR_CONFIDENCE
+                          : Json.WITH_RATES)
                   .put("unconstrainedError", found.unconstrainedError());
               Json.put(json, UNCONSTRAINED_OBJECTIVE, found.unconstrainedObjective());
               if (spec.confidence().isPresent()) {

@@ -178,15 +178,24 @@ final class RateCandidates {
     return best;
   }
 
-  /** The reading's point at each threshold that changes a count. Their excess is that of the rates alone. */
-List<Counted> atEveryThreshold(RateOracle.Reading at) {
-Map<Integer, double[][]> byBin = confusions(at);
-return IntStream.range(1, ScoreBins.COUNT)
- .filter(bin -> bin == ScoreBins.ZERO || byBin.values().stream().anyMatch(own -> !Arrays.equals(own[bin], own[bin - 1])))
- .mapToObj(bin -> counted(shifted(at.point(), ScoreBins.edge(bin)), byBin, bin, 0, noDuals())).toList();
-}
+  /**
+   * The reading's point at each threshold that changes a count. Their excess is that of the rates
+   * alone.
+   */
+  List<Counted> atEveryThreshold(RateOracle.Reading at) {
+    Map<Integer, double[][]> byBin = confusions(at);
+    return IntStream.range(1, ScoreBins.COUNT)
+        .filter(
+            bin ->
+                bin == ScoreBins.ZERO
+                    || byBin.values().stream()
+                        .anyMatch(own -> !Arrays.equals(own[bin], own[bin - 1])))
+        .mapToObj(
+            bin -> counted(shifted(at.point(), ScoreBins.edge(bin)), byBin, bin, 0, noDuals()))
+        .toList();
+  }
 
-private void keep(Counted candidate) {
+  private void keep(Counted candidate) {
     kept.add(candidate);
     kept.sort(BETTER_FIRST);
     kept.subList(Math.min(KEPT, kept.size()), kept.size()).clear();

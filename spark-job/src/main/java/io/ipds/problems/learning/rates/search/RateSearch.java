@@ -9,16 +9,9 @@ import io.ipds.solver.Certificate;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.StageLoop;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.function.IntFunction;
-import java.util.stream.IntStream;
 
 /**
  * Searches for the best model that meets the rates. It first makes a {@link RateDescent} from the
@@ -286,5 +279,6 @@ final class RateSearch {
     if (candidates.boundsALoss() || !(isPlain || canSearch())) {
       return List.of();
     }
-    return candidates.atEveryThreshold(isPlain ? plain : oracle.count(x)); }
+    return candidates.atEveryThreshold(isPlain ? plain : oracle.count(x));
+  }
 }

@@ -283,7 +283,8 @@ public final class RateSolver {
     certificate.revise(found.passed() ? written.candidate() : written.candidate().asInfeasible());
     CountedRates rates =
         new CountedRates(problem.spec(), problem.data().groups(), written.totals());
-    if (!rates.leftOut().isEmpty()) {
+    // Under confidence such a group stalls the run, by name.
+    if (!rates.leftOut().isEmpty() && problem.spec().confidence().isEmpty()) {
       context
           .listener()
           .warn(
