@@ -8,8 +8,6 @@ import java.util.Optional;
 
 /** What a classifier's decisions are to achieve. */
 public sealed interface Aim {
-  Aim FEWEST_ERRORS = new Unstated();
-
   /** Under a confusion matrix of the objective's rows. NaN for the precision of no selected row. */
   double value(double[] confusion);
 
@@ -42,7 +40,7 @@ public sealed interface Aim {
   }
 
   /** The fewest errors, which a job with rate constraints aims for unless it states another aim. */
-  record Unstated() implements Aim {
+  record FewestErrors() implements Aim {
     @Override
     public double value(double[] confusion) {
       return Rate.ERROR.of(confusion);

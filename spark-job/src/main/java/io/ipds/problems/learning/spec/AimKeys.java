@@ -23,7 +23,7 @@ public final class AimKeys {
 
   static Aim read(JobSection objective, String type, Loss loss) {
     if (!TYPES.contains(type)) {
-      return Aim.FEWEST_ERRORS;
+      return new Aim.FewestErrors();
     }
     LearningKeys.requireTwoClasses(objective.name("type") + " = " + type, loss);
     return type.equals("rate") ? ofRate(objective) : ofCost(objective);

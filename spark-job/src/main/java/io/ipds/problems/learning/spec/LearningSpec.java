@@ -165,7 +165,7 @@ public record LearningSpec(
         List.of(),
         bounds,
         List.of(),
-        Aim.FEWEST_ERRORS,
+        new Aim.FewestErrors(),
         Optional.empty(),
         weightsAreCounts);
   }

@@ -23,7 +23,7 @@ class TestPowerTest {
   private static double foreseen(
       RateConstraint.Type type, double atLeast, double atMost, TestPower.Seen... groups) {
     Selection rows = new Selection(Optional.empty(), List.of("group"));
-    RateConstraint rule = new RateConstraint("", type, Rate.RECALL, rows, atLeast, atMost);
+    RateConstraint rule = new RateConstraint("", type, Rate.RECALL, rows, atLeast, atMost, false);
     return Math.exp(TestPower.at(0.95).logChance(rule, List.of(groups), 0));
   }
 
