@@ -147,10 +147,10 @@ final class RateSearch {
       betterOnSample(starts, sampleRows).ifPresent(found -> settle(found.x(), found.duals()));
       return;
     }
-    // Wide rows have no sample that could stand for them, so many of them get one further start.
-    for (double[] x :
-        starts.subList(0, problem.data().statistics().rows() < MANY_ROWS ? starts.size() : 1)) {
-      if (canSearch()
+    // No sample could stand for wide rows, so unless they are few they get one further start.
+boolean isSmall = problem.data().statistics().rows() <= SAMPLE_ROWS / MAX_SAMPLE_SHARE;
+for (double[] x : starts.subList(0, isSmall ? starts.size() : 1)) {
+if (canSearch()
           && !candidates.costsAtMost(0)
           && context.budget().cost().passes() - before < PASSES_OF_STARTS) {
         descend(
