@@ -1,7 +1,6 @@
 package io.ipds.output.report;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.ipds.output.ConfidenceSummary;
 import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
 import io.ipds.output.ResultSummary;
@@ -113,11 +112,12 @@ public final class Report {
                   ? "."
                   : ", among all points up to 100 times its own size. Nothing is proved of larger ones.");
       case FEASIBLE ->
-          (result.path("constraintCount").asLong() > 0 || !result.has("aim")
-                  ? "Every constraint holds, counted on every training row."
-                  : "This is the best model that the search found.")
-              + " A better model may exist."
-              + ConfidenceSummary.claim(result);
+          "Every constraint holds, counted on every training row. A better model may exist."
+              + (result.has("confidence")
+                  ? " With "
+                      + Digits.of(100 * result.at("/confidence/level").asDouble())
+                      + "% confidence the rates hold on new rows too."
+                  : "");
       default -> ResultSummary.of(result, Digits.USUAL);
     };
   }

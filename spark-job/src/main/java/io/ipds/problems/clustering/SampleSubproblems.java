@@ -75,9 +75,7 @@ final class SampleSubproblems {
             double[] from = sample.part(centre);
             double[] slope = Doubles.times(-1, gradient(sample.hessian(matrix, alpha), from));
             System.arraycopy(
-                sample
-                    .hessian(both, (1 + rho) * alpha)
-                    .minimize(box(sample.size, c), slope, 1, from),
+                sample.hessian(both, (1 + rho) * alpha).minimize(box(sample.size, c), slope, from),
                 0,
                 all,
                 sample.number * sample.size,
@@ -121,7 +119,7 @@ final class SampleSubproblems {
             double[] own = sample.part(v);
             double[] slope = gradient(hessian, own);
             L1Box box = box(sample.size, c);
-            double[] best = hessian.minimize(box, Doubles.times(-1, slope), 1, own);
+            double[] best = hessian.minimize(box, Doubles.times(-1, slope), own);
             double[] atBest = gradient(hessian, best);
             Rounded max = maximum(sample, box, best, atBest);
             sums[0] += max.value();

@@ -303,8 +303,7 @@ public final class QuasiNewton implements Subsolver {
         step++) {
       drift = Double.POSITIVE_INFINITY;
       at =
-          evaluate(
-              problem, at.hessian().orElseThrow().minimize(g, slope(problem, at), 1, at.point()));
+          evaluate(problem, at.hessian().orElseThrow().minimize(g, slope(problem, at), at.point()));
       if (problem.value(at) <= target) {
         return Optional.of(at);
       }

@@ -54,7 +54,9 @@ public final class GroupSums implements Serializable {
   }
 
   public Estimate rate(Rate rate) {
-    return Estimate.ofRate(rate, weights, squaredWeights);
+    return Estimate.ofShare(
+        rate.of(weights),
+        effectiveRows(rate.denominator(weights), rate.denominator(squaredWeights)));
   }
 
   public Estimate meanLoss() {
@@ -71,6 +73,11 @@ public final class GroupSums implements Serializable {
     return Estimate.ofMean(
         mean,
         Math.max(0, squares / weight - mean * mean),
-        Estimate.effectiveRows(weight, Doubles.sum(squaredWeights)));
+        effectiveRows(weight, Doubles.sum(squaredWeights)));
+  }
+
+  /** Kish's: as many rows of equal weight would give a mean that is as precise. */
+  private static double effectiveRows(double weight, double squares) {
+    return weight > 0 ? weight * weight / squares : 0;
   }
 }

@@ -25,7 +25,6 @@ record PackingPlan(
     String label,
     String positive,
     String weight,
-    CostColumns costs,
     Loss loss,
     Inputs inputs,
     List<Filter> selections,

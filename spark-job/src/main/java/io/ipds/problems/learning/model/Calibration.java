@@ -27,7 +27,7 @@ public record Calibration(double slope, double intercept) implements Serializabl
    * fit's.
    */
   public static boolean isNeeded(LearningSpec spec) {
-    return spec.countsDecisions()
+    return !spec.rates().isEmpty()
         || (spec.loss().classifies() && spec.loss() instanceof KinkedLoss);
   }
 

@@ -14,7 +14,7 @@ public final class LearningRoute {
   private LearningRoute() {}
 
   public static Route of(LearningProblem problem, Settings settings) {
-    if (problem.spec().countsDecisions()) {
+    if (!problem.spec().rates().isEmpty()) {
       return Route.RATE_SEARCH;
     }
     if (problem.spec().l2() == 0 && Route.needsOuterLoop(settings)) {

@@ -6,8 +6,6 @@ import io.ipds.output.report.Grid;
 import io.ipds.output.report.Section;
 import io.ipds.output.report.Standing;
 import io.ipds.problems.ConstraintValue;
-import io.ipds.problems.learning.rates.search.RateSolver;
-import io.ipds.problems.learning.spec.Aim;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Status;
 import java.util.List;
@@ -28,14 +26,12 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     return model.evaluations().get(0);
   }
 
-  private boolean isRate(ConstraintValue constraint) {
-    return model.spec().rates().stream()
-        .anyMatch(rule -> constraint.name().startsWith(rule.rate().label() + " "));
-  }
-
   /** A rate has no tolerance. */
   private Standing standing(ConstraintValue constraint) {
-    return isRate(constraint)
+    boolean isRate =
+        model.spec().rates().stream()
+            .anyMatch(rule -> constraint.name().startsWith(rule.rate().label() + " "));
+    return isRate
         ? new Standing(constraint, constraint.slack() >= 0)
         : Standing.of(constraint, model.fit().solved(), settings);
   }
@@ -74,13 +70,13 @@ record ConstraintSections(ModelFindings model, Settings settings) {
                                 Stream.of(
                                     Entry.text(one.constraint().name()),
                                     one.limit(),
-                                    judged(one, training())),
+                                    one.judgedValue()),
                                 model.evaluations().stream()
                                     .skip(1)
                                     .map(
                                         rows ->
                                             heldOut(one.constraint(), rows)
-                                                .map(own -> judged(own, rows))
+                                                .map(Standing::judgedValue)
                                                 .orElse(Entry.number(Double.NaN))))
                             .toList())
                 .toList()));
@@ -91,29 +87,13 @@ record ConstraintSections(ModelFindings model, Settings settings) {
                             ? "."
                             : "; the job key confidence asks for a margin.")
                     : "")
-                + (model.spec().rates().isEmpty()
-                    ? ""
-                    : " A rate, a gap or a ratio has its 95% interval in brackets.")
                 + cut)
             .strip());
   }
 
-  private static Entry judged(Standing standing, Evaluation rows) {
-    Entry value = standing.judgedValue();
-    return rows.counted()
-        .estimate(standing.constraint().name())
-        .map(estimate -> Intervals.noted(value, estimate, Digits::of))
-        .orElse(value);
-  }
-
-  /** A rate or a ratio that is listed with no value is missed. */
-  private boolean isJudged(ConstraintValue constraint) {
-    return isRate(constraint) || !Double.isNaN(constraint.value());
-  }
-
-  private Optional<Standing> heldOut(ConstraintValue constraint, Evaluation rows) {
+  private static Optional<Standing> heldOut(ConstraintValue constraint, Evaluation rows) {
     return rows.counterpart(constraint)
-        .filter(this::isJudged)
+        .filter(own -> !Double.isNaN(own.value()))
         .map(own -> new Standing(own, own.slack() >= 0));
   }
 
@@ -125,11 +105,7 @@ record ConstraintSections(ModelFindings model, Settings settings) {
         model.evaluations().stream()
             .skip(1)
             .flatMap(rows -> rows.constraints().stream())
-            .filter(
-                constraint ->
-                    isJudged(constraint)
-                        && !(constraint.slack() >= 0)
-                        && enforced.contains(constraint.name()))
+            .filter(constraint -> constraint.slack() < 0 && enforced.contains(constraint.name()))
             .count();
     return missed == 0
         ? ""
@@ -138,11 +114,8 @@ record ConstraintSections(ModelFindings model, Settings settings) {
             + "; see Constraints.";
   }
 
-  /** For the top of the page; empty if there is neither a stated aim nor a constraint on rows. */
+  /** A sentence for the top of the page; empty if there are no constraints on rows. */
   String costInBrief() {
-    if (model.spec().aim().isStated()) {
-      return aimInBrief();
-    }
     if (!model.plain().isEmpty()) {
       int last = model.plain().size() - 1;
       Evaluation plain = model.plain().get(last);
@@ -155,8 +128,7 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     }
     return model
         .fit()
-        .search()
-        .map(RateSolver.Findings::unconstrainedError)
+        .unconstrainedError()
         .map(
             error ->
                 "It is wrong on "
@@ -165,29 +137,6 @@ record ConstraintSections(ModelFindings model, Settings settings) {
                     + Digits.percent(error)
                     + " without the constraints on rates.")
         .orElse("");
-  }
-
-  private String aimInBrief() {
-    Aim aim = model.spec().aim();
-    return "Its "
-        + aim.noun()
-        + " is "
-        + model.evaluations().stream()
-            .map(rows -> aimOn(rows) + " on the " + rows.name() + " rows")
-            .collect(Collectors.joining(" and "))
-        + ". In training the plain fit, which minimises the loss and ignores any bound on a rate, has "
-        + printAim(model.fit().search().orElseThrow().unconstrainedObjective())
-        + ".";
-  }
-
-  private String aimOn(Evaluation rows) {
-    return printAim(rows.counted().aimValue());
-  }
-
-  private String printAim(double value) {
-    return Double.isNaN(value)
-        ? "none"
-        : model.spec().aim() instanceof Aim.OfCost ? Digits.of(value) : Digits.percent(value);
   }
 
   Section cost() {
@@ -199,10 +148,7 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     if (!model.plain().isEmpty()) {
       section
           .text(
-              "The plain model is the same job without its constraints on rates, losses and scores"
-                  + (model.spec().aim().isStated()
-                      ? ", and with the mean loss as its objective."
-                      : "."))
+              "The plain model is the same job without its constraints on rates, losses and scores.")
           .tables(
               IntStream.range(0, model.plain().size())
                   .mapToObj(
@@ -215,7 +161,7 @@ record ConstraintSections(ModelFindings model, Settings settings) {
               .strip());
     }
     // The prices of rates only steer the search, and can be far from what a tighter bound costs.
-    if (model.spec().countsDecisions()) {
+    if (!model.spec().rates().isEmpty()) {
       return section.text("To see what other bounds would cost, run ipds path.");
     }
     List<List<Entry>> prices =
@@ -234,16 +180,7 @@ record ConstraintSections(ModelFindings model, Settings settings) {
             .tables(List.of(new Grid("", List.of("Constraint", "Price"), prices)));
   }
 
-  private Grid comparison(Evaluation plain, Evaluation own, List<Standing> shown) {
-    Stream<List<Entry>> aim =
-        Stream.of(model.spec().aim())
-            .filter(Aim::isStated)
-            .map(
-                stated ->
-                    List.of(
-                        Entry.text("The aim: " + stated.noun()),
-                        Entry.figure(aimOn(plain)),
-                        Entry.figure(aimOn(own))));
+  private static Grid comparison(Evaluation plain, Evaluation own, List<Standing> shown) {
     Stream<List<Entry>> metrics =
         Metric.of(own).stream()
             .limit(MAX_METRICS)
@@ -273,6 +210,6 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     return new Grid(
         own.title() + " rows",
         List.of("", "Plain model", "This model"),
-        Stream.of(aim, metrics, constraints).flatMap(lines -> lines).toList());
+        Stream.concat(metrics, constraints).toList());
   }
 }

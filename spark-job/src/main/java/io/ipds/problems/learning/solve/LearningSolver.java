@@ -229,7 +229,7 @@ public final class LearningSolver {
         problem.data(),
         Optional.empty(),
         Optional.empty(),
-        Optional.of(solved.findings()),
+        Optional.of(solved.unconstrainedError()),
         Optional.empty());
   }
 

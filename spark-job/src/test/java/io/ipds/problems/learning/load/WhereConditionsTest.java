@@ -180,8 +180,7 @@ class WhereConditionsTest {
                 conditions.stream().map(own -> new Selection(Optional.of(own), List.of())).toList(),
                 Collections.nCopies(conditions.size(), "objective"),
                 false,
-                false,
-                CostColumns.NONE),
+                false),
             Optional.empty());
     List<int[]> rows =
         columns

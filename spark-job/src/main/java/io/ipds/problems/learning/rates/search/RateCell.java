@@ -5,17 +5,17 @@ import io.ipds.problems.learning.rows.FeatureScaling;
 import java.io.Serializable;
 
 /** What a {@link RatePass} sums over the rows of one group that have one label. */
-final class RateCell implements Serializable {
+public final class RateCell implements Serializable {
   private static final long serialVersionUID = 1;
 
   /** The weight in each of the {@link ScoreBins}. */
   final double[] histogram = new double[ScoreBins.COUNT];
 
-  /** The selected weight with each decision smoothed, and the sums that give its gradient. */
-  double smoothed;
-
   final double[] gradient;
   long rows;
+  double scores;
+  double squaredScores;
+  double slopes;
 
   RateCell(int size) {
     gradient = new double[size + 1];
@@ -25,23 +25,21 @@ final class RateCell implements Serializable {
    * The cells of a group are numbered 2 group for its negative rows, and one more for its positive
    * ones.
    */
-  static int number(int group, boolean positive) {
+  public static int number(int group, boolean positive) {
     return 2 * group + (positive ? 1 : 0);
   }
 
   void merge(RateCell other) {
     Doubles.add(histogram, 1, other.histogram);
     Doubles.add(gradient, 1, other.gradient);
-    smoothed += other.smoothed;
     rows += other.rows;
+    scores += other.scores;
+    squaredScores += other.squaredScores;
+    slopes += other.slopes;
   }
 
-  long rows() {
+  public long rows() {
     return rows;
-  }
-
-  double weight() {
-    return Doubles.sum(histogram);
   }
 
   /** For each bin, the weight of it and of all above it. */
@@ -54,7 +52,19 @@ final class RateCell implements Serializable {
   }
 
   /** The gradient of the selected weight, with each decision smoothed. */
-  double[] gradient(FeatureScaling scaling) {
+  public double[] gradient(FeatureScaling scaling) {
     return scaling.gradient(gradient, 1);
+  }
+
+  /** How fast that smoothed weight grows as all scores rise. */
+  public double density() {
+    return gradient[0];
+  }
+
+  /**
+   * How fast the priced fit's slope in the intercept grows with the cost of selecting these rows.
+   */
+  public double slopes() {
+    return slopes;
   }
 }

@@ -12,15 +12,15 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * The terms of all rate constraints, in floating point. They steer a search; {@link CountedRates}
+ * The terms of all rate constraints, in floating point. They steer a search; {@code CountedRates}
  * judges its end.
  */
-record RateTerms(List<RateTerm> list) {
+public record RateTerms(List<RateTerm> list) {
   /** Counts that meet a bound exactly may miss it by this much once they are rounded. */
   private static final double ROUNDING = 1e-13;
 
   /** From any pass over the rows. */
-  static RateTerms of(LearningSpec spec, GroupIndex groups, RateSums sums) {
+  public static RateTerms of(LearningSpec spec, GroupIndex groups, RateSums sums) {
     return new RateTerms(
         IntStream.range(0, spec.rates().size())
             .boxed()
@@ -33,16 +33,16 @@ record RateTerms(List<RateTerm> list) {
             .toList());
   }
 
-  int size() {
+  public int size() {
     return list.size();
   }
 
-  RateTerm get(int u) {
+  public RateTerm get(int u) {
     return list.get(u);
   }
 
   /** The positions of each constraint's terms. */
-  List<int[]> byConstraint() {
+  public List<int[]> byConstraint() {
     return IntStream.range(0, list.size())
         .boxed()
         .collect(
@@ -54,7 +54,7 @@ record RateTerms(List<RateTerm> list) {
   }
 
   /** The largest group of each constraint that compares no groups. */
-  RateTerms largestWithFixedBounds() {
+  public RateTerms largestWithFixedBounds() {
     return new RateTerms(
         byConstraint().stream()
             .map(
@@ -71,7 +71,7 @@ record RateTerms(List<RateTerm> list) {
    * The sum over the constraints of how far each is broken, margins included, under each group's
    * confusion matrix.
    */
-  double excess(IntFunction<double[]> confusionOf) {
+  public double excess(IntFunction<double[]> confusionOf) {
     double total = 0;
     for (int first = 0, end = 0; first < list.size(); first = end) {
       RateConstraint rule = list.get(first).rule();
@@ -81,7 +81,7 @@ record RateTerms(List<RateTerm> list) {
           end < list.size() && list.get(end).constraint() == list.get(first).constraint();
           end++) {
         RateTerm term = list.get(end);
-        double rate = rule.rateUnder(confusionOf.apply(term.group()));
+        double rate = rule.rate().of(confusionOf.apply(term.group()));
         if (!Double.isNaN(rate)) {
           lowest = Math.min(lowest, rate - term.margin());
           highest = Math.max(highest, rate + term.margin());
