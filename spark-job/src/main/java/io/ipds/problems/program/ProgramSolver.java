@@ -8,7 +8,6 @@ import io.ipds.problems.program.model.ProgramRow;
 import io.ipds.problems.program.model.RowSide;
 import io.ipds.problems.program.model.SideMultipliers;
 import io.ipds.problems.program.model.Variables;
-import io.ipds.problems.program.workingset.GoldfarbIdnaniStep;
 import io.ipds.problems.program.workingset.KktSystems;
 import io.ipds.problems.program.workingset.ProximalStages;
 import io.ipds.problems.program.workingset.RowSearch;
@@ -75,7 +74,7 @@ final class ProgramSolver {
     }
     // The interior point method is several times quicker on a large program, and takes out fixed
     // variables.
-    return variables.hasFixed() || (isCold && variables.count() > GoldfarbIdnaniStep.MAX_VARIABLES)
+    return variables.hasFixed() || (isCold && WorkingSetStages.isLarge(variables))
         ? Route.INTERIOR_POINT_FIRST
         : Route.WORKING_SETS;
   }

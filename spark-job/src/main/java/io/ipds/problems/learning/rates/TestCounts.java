@@ -17,11 +17,10 @@ import java.util.stream.IntStream;
  * One read of test rows under a written model: each group's rows by {@link Outcome}. A row is taken
  * with a chance in proportion to its weight, so the counts are those of an unweighted sample.
  */
-public record TestCounts(Shared<ModelPass.Model> model, RowLottery lottery, double maxWeight)
+record TestCounts(Shared<ModelPass.Model> model, RowLottery lottery, double maxWeight)
     implements SumTask<Block> {
   /** By group of the model, its confusion matrix in rows. */
-  public static double[][] of(
-      Shards<Block> test, ModelPass.Model model, DataStatistics all, long seed) {
+  static double[][] of(Shards<Block> test, ModelPass.Model model, DataStatistics all, long seed) {
     double[] counts =
         test.reduce(
             "test the rates",

@@ -16,9 +16,9 @@ import java.util.stream.IntStream;
  * drop any that would turn negative. With B = WW' it factors the admitted rows of W and never forms
  * B, so it needs no ridge, and tells nearly parallel rows apart.
  */
-public final class GoldfarbIdnaniStep {
+final class GoldfarbIdnaniStep {
   /** The factors are dense, which is too slow for more variables than this. */
-  public static final int MAX_VARIABLES = 500;
+  static final int MAX_VARIABLES = 500;
 
   /** A gain below this share of the step's length is taken for rounding. */
   private static final double ROUNDING = 1e-12;

@@ -2,6 +2,7 @@ package io.ipds.problems.program.workingset;
 
 import io.ipds.problems.program.model.Program;
 import io.ipds.problems.program.model.SideMultipliers;
+import io.ipds.problems.program.model.Variables;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.StageLoop;
@@ -15,6 +16,11 @@ public record WorkingSetStages(
     Program program, SolveContext context, Certificate certificate, RowSearch rows) {
   /** The stages end with the certificate open after this many in a row that bring no new row. */
   private static final int MAX_FRUITLESS = 2;
+
+  /** Whether there are too many variables for the dense dual step. */
+  public static boolean isLarge(Variables variables) {
+    return variables.count() > GoldfarbIdnaniStep.MAX_VARIABLES;
+  }
 
   public void run(SideMultipliers start, StageLoop loop) {
     SideMultipliers multipliers = start;

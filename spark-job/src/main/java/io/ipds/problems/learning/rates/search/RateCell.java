@@ -5,7 +5,7 @@ import io.ipds.problems.learning.rows.FeatureScaling;
 import java.io.Serializable;
 
 /** What a {@link RatePass} sums over the rows of one group that have one label. */
-public final class RateCell implements Serializable {
+final class RateCell implements Serializable {
   private static final long serialVersionUID = 1;
 
   /** The weight in each of the {@link ScoreBins}. */
@@ -25,7 +25,7 @@ public final class RateCell implements Serializable {
    * The cells of a group are numbered 2 group for its negative rows, and one more for its positive
    * ones.
    */
-  public static int number(int group, boolean positive) {
+  static int number(int group, boolean positive) {
     return 2 * group + (positive ? 1 : 0);
   }
 
@@ -38,7 +38,7 @@ public final class RateCell implements Serializable {
     slopes += other.slopes;
   }
 
-  public long rows() {
+  long rows() {
     return rows;
   }
 
@@ -52,19 +52,19 @@ public final class RateCell implements Serializable {
   }
 
   /** The gradient of the selected weight, with each decision smoothed. */
-  public double[] gradient(FeatureScaling scaling) {
+  double[] gradient(FeatureScaling scaling) {
     return scaling.gradient(gradient, 1);
   }
 
   /** How fast that smoothed weight grows as all scores rise. */
-  public double density() {
+  double density() {
     return gradient[0];
   }
 
   /**
    * How fast the priced fit's slope in the intercept grows with the cost of selecting these rows.
    */
-  public double slopes() {
+  double slopes() {
     return slopes;
   }
 }

@@ -23,8 +23,7 @@ import java.util.stream.IntStream;
  * @param widths by group: the range of scores over which its decisions are smoothed; 0 if it is not
  *     counted
  */
-public record RatePass(Pass pass, double[] costs, double[] widths)
-    implements Task<Block, RateSums> {
+record RatePass(Pass pass, double[] costs, double[] widths) implements Task<Block, RateSums> {
   @Override
   public RateSums run(Iterator<Block> blocks) {
     Reader reader = new Reader(this);

@@ -8,7 +8,7 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /** What a {@link RatePass} returns. */
-public final class RateSums implements Serializable {
+final class RateSums implements Serializable {
   private static final long serialVersionUID = 1;
 
   final PassSums fit;
@@ -45,17 +45,17 @@ public final class RateSums implements Serializable {
     return Objects.requireNonNull(cells.get(number));
   }
 
-  public RateCell cell(int group, boolean positive) {
+  RateCell cell(int group, boolean positive) {
     return cell(RateCell.number(group, positive));
   }
 
   /** The ordinary sums, in which the objective's are those of the priced fit. */
-  public PassSums fit() {
+  PassSums fit() {
     return fit;
   }
 
   /** The priced fit's second derivative in the intercept. */
-  public double curvature() {
+  double curvature() {
     return curvature / fit.weight(0);
   }
 
@@ -63,21 +63,21 @@ public final class RateSums implements Serializable {
    * The sampling variance of the smoothed cost's slope in the intercept, less what the fit has
    * already taken up.
    */
-  public double slopeVariance() {
+  double slopeVariance() {
     return (smoothedSquares - crossProducts * crossProducts / fitSquares)
         / fit.weight(0)
         / fit.weight(0);
   }
 
   /** Of the scores of the objective's rows. */
-  public double deviation() {
+  double deviation() {
     double mean = (cell(0).scores + cell(1).scores) / fit.weight(0);
     return Math.sqrt(
         Math.max(0, (cell(0).squaredScores + cell(1).squaredScores) / fit.weight(0) - mean * mean));
   }
 
   /** A group's confusion matrix for each bin, if the threshold were that bin's lower edge. */
-  public double[][] confusions(int group) {
+  double[][] confusions(int group) {
     double[] negative = cell(group, false).weightsFromEachBin();
     double[] positive = cell(group, true).weightsFromEachBin();
     return IntStream.rangeClosed(0, ScoreBins.COUNT)

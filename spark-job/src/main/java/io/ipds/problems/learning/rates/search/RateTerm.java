@@ -13,7 +13,7 @@ import java.util.Optional;
  * @param rows how many those are
  * @param margin how far inside its bounds the rate is to be kept
  */
-public record RateTerm(
+record RateTerm(
     int constraint, RateConstraint rule, int group, double weight, long rows, double margin) {
   /** The term, if the group has a row that the rate may be taken over. */
   static Optional<RateTerm> of(int constraint, RateConstraint rule, int group, RateSums sums) {
@@ -29,7 +29,7 @@ public record RateTerm(
             new RateTerm(constraint, rule, group, rule.rate().denominator(allSelected), rows, 0));
   }
 
-  public RateTerm withMargin(double other) {
+  RateTerm withMargin(double other) {
     return new RateTerm(constraint, rule, group, weight, rows, other);
   }
 
@@ -39,13 +39,13 @@ public record RateTerm(
   }
 
   /** The rate less a number. For precision it is that times the selection rate. */
-  public double above(double[] confusion, double number) {
+  double above(double[] confusion, double number) {
     return (rule.rate().numerator(confusion) - number * rule.rate().denominator(confusion))
         / weight;
   }
 
   /** What selecting a unit of weight with this label adds to {@link #above}. */
-  public double slope(boolean positive, double number) {
+  double slope(boolean positive, double number) {
     double[] change = new double[Outcome.ALL.size()];
     change[Outcome.of(positive, true).index()] = 1;
     change[Outcome.of(positive, false).index()] = -1;
@@ -56,7 +56,7 @@ public record RateTerm(
    * The bound that does not move with the other groups' rates, less the margin. It is 0 for a gap
    * or a ratio, whose slopes do not depend on it.
    */
-  public double fixedBound(boolean upper) {
+  double fixedBound(boolean upper) {
     return rule.comparesGroups() ? 0 : upper ? rule.atMost() - margin : rule.atLeast() + margin;
   }
 }

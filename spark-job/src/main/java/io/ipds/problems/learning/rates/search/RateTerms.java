@@ -15,12 +15,12 @@ import java.util.stream.IntStream;
  * The terms of all rate constraints, in floating point. They steer a search; {@code CountedRates}
  * judges its end.
  */
-public record RateTerms(List<RateTerm> list) {
+record RateTerms(List<RateTerm> list) {
   /** Counts that meet a bound exactly may miss it by this much once they are rounded. */
   private static final double ROUNDING = 1e-13;
 
   /** From any pass over the rows. */
-  public static RateTerms of(LearningSpec spec, GroupIndex groups, RateSums sums) {
+  static RateTerms of(LearningSpec spec, GroupIndex groups, RateSums sums) {
     return new RateTerms(
         IntStream.range(0, spec.rates().size())
             .boxed()
@@ -33,16 +33,16 @@ public record RateTerms(List<RateTerm> list) {
             .toList());
   }
 
-  public int size() {
+  int size() {
     return list.size();
   }
 
-  public RateTerm get(int u) {
+  RateTerm get(int u) {
     return list.get(u);
   }
 
   /** The positions of each constraint's terms. */
-  public List<int[]> byConstraint() {
+  List<int[]> byConstraint() {
     return IntStream.range(0, list.size())
         .boxed()
         .collect(
@@ -54,7 +54,7 @@ public record RateTerms(List<RateTerm> list) {
   }
 
   /** The largest group of each constraint that compares no groups. */
-  public RateTerms largestWithFixedBounds() {
+  RateTerms largestWithFixedBounds() {
     return new RateTerms(
         byConstraint().stream()
             .map(
@@ -71,7 +71,7 @@ public record RateTerms(List<RateTerm> list) {
    * The sum over the constraints of how far each is broken, margins included, under each group's
    * confusion matrix.
    */
-  public double excess(IntFunction<double[]> confusionOf) {
+  double excess(IntFunction<double[]> confusionOf) {
     double total = 0;
     for (int first = 0, end = 0; first < list.size(); first = end) {
       RateConstraint rule = list.get(first).rule();

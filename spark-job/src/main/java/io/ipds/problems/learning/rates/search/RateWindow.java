@@ -12,11 +12,11 @@ import java.util.stream.IntStream;
  *
  * @param low minus infinity if there is no such end; likewise {@code high}
  */
-public record RateWindow(double low, double high) {
+record RateWindow(double low, double high) {
   private static final double ROUNDING = 1e-9;
 
   /** The level is ignored unless the term's constraint compares groups. */
-  public static RateWindow of(RateTerm term, double level) {
+  static RateWindow of(RateTerm term, double level) {
     return term.rule().comparesGroups()
         ? new RateWindow(level + term.margin(), term.rule().highestWith(level) - term.margin())
         : new RateWindow(term.fixedBound(false), term.fixedBound(true));
@@ -39,7 +39,7 @@ public record RateWindow(double low, double high) {
   }
 
   /** The same if no row can reach it. */
-  public RateWindow inWholeRows(RateTerm term, double rate) {
+  RateWindow inWholeRows(RateTerm term, double rate) {
     RateWindow reachable = reachable(term, rate);
     return reachable.isEmpty() ? this : reachable;
   }
@@ -51,7 +51,7 @@ public record RateWindow(double low, double high) {
    * @param terms of one gap or ratio
    * @param rates their present rates
    */
-  public static double reachableLevel(List<RateTerm> terms, double[] rates, double wanted) {
+  static double reachableLevel(List<RateTerm> terms, double[] rates, double wanted) {
     DoublePredicate suitsAll =
         level ->
             IntStream.range(0, rates.length)

@@ -1,11 +1,11 @@
 package io.ipds.problems.learning.rates.search;
 
 /** Bins of scores: eight for each power of two on either side of 0, so that they suit any scale. */
-public final class ScoreBins {
+final class ScoreBins {
   /** The first bin of the scores above 0. */
-  public static final int ZERO = 128;
+  static final int ZERO = 128;
 
-  public static final int COUNT = 2 * ZERO;
+  static final int COUNT = 2 * ZERO;
 
   /** What is left of a double's bits after this shift is its exponent and three more bits. */
   private static final int SHIFT = 49;
@@ -25,7 +25,7 @@ public final class ScoreBins {
   }
 
   /** The score between this bin and the one below. */
-  public static double edge(int bin) {
+  static double edge(int bin) {
     return bin == ZERO
         ? 0
         : Math.copySign(
