@@ -11,7 +11,7 @@ import pandas as pd
 from ipds import _cells, _empty, _spark, _terms
 from ipds._errors import Refusal, warn
 
-NEWEST_FORMAT = 3
+NEWEST_FORMAT = 4
 LOG_LINKS = ("poisson", "gamma", "tweedie")
 
 

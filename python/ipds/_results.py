@@ -108,8 +108,10 @@ class Result(_Output):
 
     @property
     def constraints(self) -> Any:
-        """Each one's value, bound and multiplier; of many, the tightest."""
+        """Each one's value, bound and multiplier, and a rate's interval; of many, the tightest."""
         names = ["name", "value", "side", "bound", "multiplier"]
+        if any("low" in own for own in self.result["constraints"]):
+            names += ["low", "high"]
         return pd.DataFrame(self.result["constraints"], columns=names)
 
     @property

@@ -69,6 +69,11 @@ class _IpdsParams(HasWeightCol):
         "the probability with which the rates must hold on new rows",
         TypeConverters.toFloat,
     )
+    weightIsCount = _param(
+        "weightIsCount",
+        "whether a row of weight k stands for k independent rows",
+        TypeConverters.toBoolean,
+    )
     tol = _param("tol", "the relative gap and violation to prove", TypeConverters.toFloat)
     maxPasses = _param("maxPasses", "the most passes over the data", TypeConverters.toFloat)
 

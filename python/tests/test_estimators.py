@@ -126,3 +126,26 @@ def test_on_weighted_arrays_they_predict_as_scikit_learn_does(claims):
         Ridge(alpha=0.1 * weights.sum()).fit(table, claims.cost, weights).predict(table),
         atol=1e-4,
     )
+
+
+def test_each_interface_takes_a_cost_column(spark, loans):
+    costs = {"type": "cost", "false_positive": "stake", "false_negative": 1}
+    table = loans[["debt_ratio"]].assign(stake=1 + 8 * loans.debt_ratio)
+    repaid = (loans.repaid == "yes").to_numpy()
+
+    def cost(predicted):
+        return np.where(predicted == repaid, 0, np.where(repaid, 1, table.stake)).mean()
+
+    classifier = ipds.sklearn.IpdsClassifier(objective=costs, exclude=["stake"]).fit(table, repaid)
+    predicted = classifier.predict(table[["debt_ratio"]])
+    assert classifier.result_["objective"] == pytest.approx(cost(predicted))
+
+    rows = spark.createDataFrame(table.assign(label=repaid.astype(float), count=1.0))
+    stage = IpdsClassifier(
+        inputCols=["debt_ratio"], objective=costs, weightCol="count", weightIsCount=True
+    )
+    predicted = stage.fit(rows).transform(rows).toPandas().prediction.to_numpy() == 1
+    assert cost(predicted) == pytest.approx(classifier.result_["objective"], rel=0.02)
+
+    with pytest.raises(ipds.Refusal, match="weight-is-count"):
+        ipds.fit(loans, label="repaid", loss="logistic", weight_is_count=True)

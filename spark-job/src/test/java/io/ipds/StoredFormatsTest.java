@@ -67,6 +67,13 @@ class StoredFormatsTest {
     return work.run(output, "solve", folder("data/" + job + ".conf"), "--output", output, option);
   }
 
+  @Test
+  void aPrecisionOfNoOneIsVerifiedWithAWarning() throws IOException {
+    FileUtils.copyDirectory(Path.of("src/test/resources/format-2").toFile(), work.root().toFile());
+    String said = work.verify(stored("no-one")).optimal().err();
+    assertTrue(said.contains("was taken to hold where the model selects no one"), said);
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"times", "ray"})
   void aBoundThatHoldsOnlyWithinItsRadiusIsVerifiedWithAWarning(String job) throws IOException {

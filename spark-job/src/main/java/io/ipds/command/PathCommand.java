@@ -25,7 +25,8 @@ final class PathCommand implements Callable<Integer> {
       names = "--vary",
       required = true,
       paramLabel = "KEY=V1,V2,...",
-      description = "The key and its values, in the order in which to solve them.")
+      description =
+          "The key and its values, in the order in which to solve them. Under rates or costs, bounds are solved from the tightest.")
   String vary;
 
   @Override

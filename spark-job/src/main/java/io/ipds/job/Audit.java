@@ -1,6 +1,7 @@
 package io.ipds.job;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.ipds.data.Names;
 import io.ipds.engine.Causes;
 import io.ipds.engine.files.LocalFiles;
@@ -19,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.DoubleSupplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -107,6 +109,11 @@ public final class Audit {
     checks.add(new Check(holds, finding));
   }
 
+  /** For a claim that is true as it was worded, but misleads. */
+  public void warn(String message) {
+    context.listener().warn(message);
+  }
+
   /** Adds a check only if it fails. */
   public void require(boolean holds, String otherwise) {
     if (!holds) {
@@ -168,13 +175,18 @@ public final class Audit {
 
   /** Checks the list of constraints against all of them. */
   public void compareConstraints(List<ConstraintValue> all) {
+    compareConstraints(all, UnaryOperator.identity());
+  }
+
+  /** The same, where the kind of problem adds fields of its own to the list's entries. */
+  public void compareConstraints(List<ConstraintValue> all, UnaryOperator<ArrayNode> completed) {
     require(
         claimed.path("constraintCount").asLong(-1) == all.size(),
         "there are "
             + all.size()
             + " constraints; result.json says "
             + claimed.path("constraintCount"));
-    compare("/constraints", ResultFile.constraints(all));
+    compare("/constraints", completed.apply(ResultFile.constraints(all)));
   }
 
   /**

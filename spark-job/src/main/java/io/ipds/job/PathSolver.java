@@ -8,6 +8,7 @@ import io.ipds.output.ResultFile;
 import io.ipds.output.report.PathReport;
 import io.ipds.output.report.Report;
 import io.ipds.solver.Status;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -81,8 +82,16 @@ public final class PathSolver {
   private void solveAll(Folder waiting, List<String> folders, List<String> data) {
     try (Loader loader = new Loader(context)) {
       Optional<JobSolver.Written> previous = Optional.empty();
-      for (int k = 0; k < jobs.size(); k++) {
-        context.listener().note(variation.setting(k) + " (" + (k + 1) + " of " + jobs.size() + ")");
+      List<Integer> order =
+          IntStream.range(0, jobs.size())
+              .boxed()
+              .sorted(Comparator.comparingDouble(k -> jobs.get(k).problem().rankInPath()))
+              .toList();
+      for (int turn = 0; turn < order.size(); turn++) {
+        int k = order.get(turn);
+        context
+            .listener()
+            .note(variation.setting(k) + " (" + (turn + 1) + " of " + jobs.size() + ")");
         Folder folder = waiting.child(folders.get(k));
         if (!OutputFolder.isFinished(folder, jobs.get(k).fingerprint(data.get(k), true))) {
           folder.delete("");

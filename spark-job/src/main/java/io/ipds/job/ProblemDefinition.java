@@ -23,6 +23,13 @@ public interface ProblemDefinition {
     return false;
   }
 
+  /**
+   * A path solves its problems from the lowest rank up, and those of one rank in the order given.
+   */
+  default double rankInPath() {
+    return 0;
+  }
+
   /** Whatever decides the answer besides the job's text and its sources. */
   default String extraIdentity() {
     return "";

@@ -62,6 +62,11 @@ public interface IpdsParams<T> extends Params {
         ParamValidators.inRange(0.5, 1, true, false));
   }
 
+  default BooleanParam weightIsCount() {
+    return new BooleanParam(
+        this, "weightIsCount", "whether a row of weight k stands for k independent rows");
+  }
+
   default DoubleParam tol() {
     return new DoubleParam(
         this, "tol", "the relative gap and violation to prove", ParamValidators.gtEq(0));
@@ -157,6 +162,10 @@ public interface IpdsParams<T> extends Params {
     return PipelineStages.with(this, confidence(), value);
   }
 
+  default T setWeightIsCount(boolean value) {
+    return PipelineStages.with(this, weightIsCount(), value);
+  }
+
   default T setTol(double value) {
     return PipelineStages.with(this, tol(), value);
   }
@@ -231,6 +240,10 @@ public interface IpdsParams<T> extends Params {
 
   default double getConfidence() {
     return (Double) getOrDefault(confidence());
+  }
+
+  default boolean getWeightIsCount() {
+    return (Boolean) getOrDefault(weightIsCount());
   }
 
   default double getTol() {

@@ -64,6 +64,7 @@ final class PipelineStages {
     stage.setDefault(stage.huberDelta(), defaultParameterOf("huber"));
     stage.setDefault(stage.standardization(), true);
     stage.setDefault(stage.weightCol(), "");
+    stage.setDefault(stage.weightIsCount(), false);
     stage.setDefault(stage.objective(), "type = mean");
     stage.setDefault(stage.constraints(), new String[0]);
     stage.setDefault(stage.tol(), Settings.defaults().tolerance());

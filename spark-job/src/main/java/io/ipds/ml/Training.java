@@ -61,7 +61,7 @@ final class Training {
                   : List.of(featuresCol),
               List.of(),
               List.of());
-      roles.requireSuits(spec.loss());
+      roles.requireSuits(spec);
       try (LearningData loaded =
           LearningData.load(
               Table.of(data.toDF()),
@@ -131,6 +131,7 @@ final class Training {
     if (params.isSet(params.confidence())) {
       keys.put("confidence", params.getConfidence());
     }
+    keys.put("weight-is-count", params.getWeightIsCount());
     return LearningKeys.parse(
         keys, params.getSplines(), params.getObjective(), List.of(params.getConstraints()));
   }

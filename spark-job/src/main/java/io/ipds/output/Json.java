@@ -29,7 +29,14 @@ public final class Json {
   /** The version of a result.json whose bound has a radius, or whose status is unbounded. */
   static final int WITH_RADIUS = 3;
 
-  private static final int NEWEST_VERSION = WITH_WIDER_MODELS;
+  /**
+   * The version of a result.json whose objective is a stated rate or a cost, which version 3 would
+   * take for the error rate; or that has {@code confidence}, for which version 3 would test the
+   * wrong rows.
+   */
+  public static final int WITH_AIM_OR_CONFIDENCE = 4;
+
+  private static final int NEWEST_VERSION = WITH_AIM_OR_CONFIDENCE;
 
   static final ObjectMapper MAPPER = new ObjectMapper();
 

@@ -12,6 +12,9 @@ import java.util.stream.Stream;
 public record PathTable(String key, List<Point> points) {
   public static final String NAME = "path.csv";
 
+  /** The column that counts the bounds on rates that are missed on the validation rows. */
+  public static final String MISSES = "validation misses";
+
   private static final List<String> OF_SOLVE =
       List.of("objective", "lowerBound", "upperBound", "gap", "maxViolation", "passes");
   private static final List<String> OF_MODEL =
@@ -28,8 +31,12 @@ public record PathTable(String key, List<Point> points) {
     public Map<String, Double> figures() {
       Map<String, Double> figures = new LinkedHashMap<>();
       OF_SOLVE.forEach(name -> figures.put(name, Json.number(result.path(name))));
+      figures.put("validation objective", Json.number(result.at("/validation/objective")));
       addModel("", result, figures);
       addModel("validation ", result.path("validation"), figures);
+      if (result.path("validation").has("constraints")) {
+        figures.put(MISSES, (double) ResultSummary.missedOnValidation(result).size());
+      }
       figures
           .entrySet()
           .removeIf(

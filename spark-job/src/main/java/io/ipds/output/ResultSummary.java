@@ -104,12 +104,7 @@ public final class ResultSummary {
 
   private static String underRates(JsonNode result) {
     Status status = ResultFile.status(result);
-    String errors =
-        " error rate is "
-            + number(Json.number(result.path("objective")), 4)
-            + ", against "
-            + number(Json.number(result.path("unconstrainedError")), 4)
-            + " without the rate constraints.";
+    String achieved = achieved(result);
     String reason = result.has("reason") ? " " + result.get("reason").asText() : "";
     if (status != Status.FEASIBLE) {
       return (status == Status.LIMIT
@@ -118,20 +113,41 @@ public final class ResultSummary {
           + " every constraint"
           + (result.has("confidence") ? " with the stated confidence." : ".")
           + reason
-          + " The nearest model is written. Its"
-          + errors;
+          + " The nearest model is written."
+          + achieved;
     }
-    return "The model meets every constraint, with the rates counted on all "
+    return (result.path("constraintCount").asLong() > 0 || !result.has("aim")
+            ? "The model meets every constraint, with the rates counted on all "
+            : "The model's decisions are counted on all ")
         + result.at("/data/rows").asLong()
         + " training rows."
-        + (result.has("confidence")
-            ? " With "
-                + number(100 * Json.number(result.at("/confidence/level")), 6)
-                + "% confidence the rates hold on new rows too."
-            : "")
-        + " Its"
-        + errors
+        + ConfidenceSummary.claim(result)
+        + achieved
         + reason;
+  }
+
+  /** The objective beside the plain fit's, as a sentence that begins with a space. */
+  private static String achieved(JsonNode result) {
+    String objective = number(Json.number(result.path("objective")), 4);
+    if (!result.has("aim")) {
+      return " Its error rate is "
+          + objective
+          + ", against "
+          + number(Json.number(result.path("unconstrainedError")), 4)
+          + " without the rate constraints.";
+    }
+    return " Its "
+        + result.at("/aim/name").asText()
+        + " is "
+        + objective
+        + (ResultFile.status(result) == Status.FEASIBLE
+            ? ", the "
+                + (result.at("/aim/maximized").asBoolean() ? "highest" : "lowest")
+                + " that was found"
+            : "")
+        + ". The plain fit, which minimises the loss and ignores any bound on a rate, has "
+        + number(Json.number(result.path("unconstrainedObjective")), 4)
+        + ".";
   }
 
   /** Only a result of format 1's first release can have a radius. */
@@ -160,6 +176,12 @@ public final class ResultSummary {
                 "on "
                     + rows.path("rows").asLong()
                     + " validation rows: "
+                    + (result.has("aim")
+                        ? result.at("/aim/name").asText()
+                            + " "
+                            + number(Json.number(result.at("/validation/objective")), 4)
+                            + ", "
+                        : "")
                     + metrics
                     + missedOnValidation(result).stream()
                         .limit(MAX_NAMED)
@@ -183,19 +205,25 @@ public final class ResultSummary {
             : "");
   }
 
-  /** The bounds on rates that do not hold on the validation rows, in words. */
+  /**
+   * The bounds on rates that do not hold on the validation rows, in words. One with no value does
+   * not.
+   */
   public static List<String> missedOnValidation(JsonNode result) {
     return result.at("/validation/constraints").findParents("bound").stream()
         .filter(
             rate ->
-                (rate.path("side").asText().equals("at-most") ? 1 : -1)
-                        * (Json.number(rate.get("value")) - Json.number(rate.get("bound")))
-                    > 0)
+                rate.path("value").isNull()
+                    || (rate.path("side").asText().equals("at-most") ? 1 : -1)
+                            * (Json.number(rate.get("value")) - Json.number(rate.get("bound")))
+                        > 0)
         .map(
             rate ->
                 rate.path("name").asText()
                     + " is "
-                    + number(rate.get("value").asDouble(), 4)
+                    + (rate.path("value").isNull()
+                        ? "undefined"
+                        : number(rate.get("value").asDouble(), 4))
                     + ", and misses "
                     + number(rate.get("bound").asDouble(), 4))
         .toList();

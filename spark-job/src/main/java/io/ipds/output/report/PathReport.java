@@ -16,8 +16,8 @@ import org.apache.commons.lang3.StringUtils;
 /** Lays out the report of a path: what each value of the key buys, and what it costs. */
 public final class PathReport {
   /**
-   * The figure of path.csv that best tells a reader how good an answer is: the first of these that
-   * the answers have.
+   * The figure of path.csv that best tells a reader how good an answer is: the objective under a
+   * stated aim, and else the first of these that the answers have.
    */
   private static final List<String> QUALITIES = List.of("accuracy", "rmse", "objective");
 
@@ -28,6 +28,9 @@ public final class PathReport {
   private final List<String> columns;
   private final String quality;
 
+  /** What to call the objective: by the name of the aim, if all points state the same. */
+  private final String aim;
+
   /** The constraints that path.csv has, and those of them whose bound is the path's value. */
   private final List<String> constraints;
 
@@ -36,7 +39,16 @@ public final class PathReport {
   private PathReport(PathTable path) {
     this.path = path;
     columns = path.columns();
-    quality = QUALITIES.stream().filter(columns::contains).findFirst().orElseThrow();
+    List<String> aims =
+        path.points().stream()
+            .map(point -> point.result().at("/aim/name").asText())
+            .distinct()
+            .toList();
+    aim = aims.size() == 1 && !aims.get(0).isEmpty() ? aims.get(0) : "objective";
+    quality =
+        aim.equals("objective")
+            ? QUALITIES.stream().filter(columns::contains).findFirst().orElseThrow()
+            : "objective";
     constraints =
         path.points().stream()
             .flatMap(point -> point.result().path("constraints").findValuesAsText("name").stream())
@@ -98,8 +110,9 @@ public final class PathReport {
     return Numbers.parse(point.value(), '.');
   }
 
-  private static String words(String figure) {
-    return StringUtils.capitalize(figure.replace("auc", "AUC").replace("rmse", "RMSE"));
+  private String words(String figure) {
+    return StringUtils.capitalize(
+        figure.replaceFirst("objective$", aim).replace("auc", "AUC").replace("rmse", "RMSE"));
   }
 
   private Section curves() {
@@ -179,17 +192,26 @@ public final class PathReport {
         .toList();
   }
 
+  private static Entry onValidation(Map<String, Double> figures) {
+    double misses = figures.getOrDefault(PathTable.MISSES, Double.NaN);
+    return Double.isNaN(misses)
+        ? Entry.number(misses)
+        : Entry.verdict(misses == 0, misses == 0 ? "met" : Digits.of(misses) + " missed");
+  }
+
   private Grid table() {
     List<String> shown =
         Stream.of(quality, varied.size() == 1 ? varied.get(0) : "auc")
             .flatMap(name -> Stream.of(name, VALIDATION + name))
             .filter(columns::contains)
             .toList();
+    boolean isValidated = columns.contains(PathTable.MISSES);
     return new Grid(
         "",
         Stream.of(
                 Stream.of("Value", "Status"),
-                shown.stream().map(PathReport::words),
+                Stream.of("Bounds on validation").filter(title -> isValidated),
+                shown.stream().map(this::words),
                 Stream.of("Folder"))
             .flatMap(names -> names)
             .toList(),
@@ -201,6 +223,7 @@ public final class PathReport {
                           Stream.of(
                               Entry.text(point.value()),
                               Entry.verdict(isSolved(point), point.status().label())),
+                          Stream.of(onValidation(figures)).filter(entry -> isValidated),
                           shown.stream()
                               .map(name -> Entry.number(figures.getOrDefault(name, Double.NaN))),
                           Stream.of(Entry.text(point.folder())))

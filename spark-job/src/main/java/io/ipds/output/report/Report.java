@@ -1,6 +1,7 @@
 package io.ipds.output.report;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.output.ConfidenceSummary;
 import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
 import io.ipds.output.ResultSummary;
@@ -112,12 +113,11 @@ public final class Report {
                   ? "."
                   : ", among all points up to 100 times its own size. Nothing is proved of larger ones.");
       case FEASIBLE ->
-          "Every constraint holds, counted on every training row. A better model may exist."
-              + (result.has("confidence")
-                  ? " With "
-                      + Digits.of(100 * result.at("/confidence/level").asDouble())
-                      + "% confidence the rates hold on new rows too."
-                  : "");
+          (result.path("constraintCount").asLong() > 0 || !result.has("aim")
+                  ? "Every constraint holds, counted on every training row."
+                  : "This is the best model that the search found.")
+              + " A better model may exist."
+              + ConfidenceSummary.claim(result);
       default -> ResultSummary.of(result, Digits.USUAL);
     };
   }

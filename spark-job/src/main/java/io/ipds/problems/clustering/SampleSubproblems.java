@@ -75,7 +75,9 @@ final class SampleSubproblems {
             double[] from = sample.part(centre);
             double[] slope = Doubles.times(-1, gradient(sample.hessian(matrix, alpha), from));
             System.arraycopy(
-                sample.hessian(both, (1 + rho) * alpha).minimize(box(sample.size, c), slope, from),
+                sample
+                    .hessian(both, (1 + rho) * alpha)
+                    .minimize(box(sample.size, c), slope, 1, from),
                 0,
                 all,
                 sample.number * sample.size,
@@ -119,7 +121,7 @@ final class SampleSubproblems {
             double[] own = sample.part(v);
             double[] slope = gradient(hessian, own);
             L1Box box = box(sample.size, c);
-            double[] best = hessian.minimize(box, Doubles.times(-1, slope), own);
+            double[] best = hessian.minimize(box, Doubles.times(-1, slope), 1, own);
             double[] atBest = gradient(hessian, best);
             Rounded max = maximum(sample, box, best, atBest);
             sums[0] += max.value();

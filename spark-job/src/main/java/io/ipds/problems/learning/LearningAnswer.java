@@ -22,12 +22,14 @@ import io.ipds.solver.Settings;
 import io.ipds.solver.SolveResult;
 import java.util.List;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A fitted model, with what the output says of it. */
 final class LearningAnswer implements Answer {
   private static final String CROSS_VALIDATION = "crossValidation";
+  private static final String UNCONSTRAINED_OBJECTIVE = "unconstrainedObjective";
   private static final List<String> ROWS = List.of("training", "validation");
 
   private final LearningSpec spec;
@@ -54,6 +56,16 @@ final class LearningAnswer implements Answer {
     return Json.number(result.path(CROSS_VALIDATION).path("l2"));
   }
 
+  /**
+   * Whether a result under rates is from a release before the aims. Those left a group in which no
+   * one is selected out of a least precision.
+   */
+  static boolean predatesAims(JsonNode result) {
+    return result.has("unconstrainedError")
+        && !result.has(UNCONSTRAINED_OBJECTIVE)
+        && !result.has("aim");
+  }
+
   Optional<WarmStart> plainStart() {
     return plain.map(PlainModel::start);
   }
@@ -75,13 +87,25 @@ final class LearningAnswer implements Answer {
   @Override
   public void describe(ObjectNode json) {
     training.addTo(json);
+    training.addAimTo(json);
+    training.withIntervals(json.withArray("/constraints"));
     heldOut.ifPresent(rows -> rows.addAsValidationTo(json));
     plain.ifPresent(model -> model.addTo(json));
     result
-        .unconstrainedError()
+        .search()
         .ifPresent(
-            error -> json.put("formatVersion", Json.WITH_RATES).put("unconstrainedError", error));
-    spec.confidence().ifPresent(level -> json.putObject("confidence").put("level", level));
+            found -> {
+              json.put(
+                      "formatVersion",
+                      spec.aim().isStated() || spec.confidence().isPresent()
+                          ? Json.WITH_AIM_OR_CONFIDENCE
+                          : Json.WITH_RATES)
+                  .put("unconstrainedError", found.unconstrainedError());
+              Json.put(json, UNCONSTRAINED_OBJECTIVE, found.unconstrainedObjective());
+              if (spec.confidence().isPresent()) {
+                json.set("confidence", Json.tree(new TreeMap<>(found.confidence())));
+              }
+            });
     chosen.ifPresent(
         found -> {
           ArrayNode tried =

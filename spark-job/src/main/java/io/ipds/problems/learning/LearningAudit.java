@@ -1,22 +1,19 @@
 package io.ipds.problems.learning;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.ipds.engine.Shards;
 import io.ipds.job.Audit;
 import io.ipds.output.Json;
-import io.ipds.output.ResultFile;
 import io.ipds.output.ResultSummary;
 import io.ipds.output.StateFile;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.evaluation.GroupTotals;
+import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.model.Calibration;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.model.ModelFile;
-import io.ipds.problems.learning.rates.ConfidenceTest;
-import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.solve.LearningResult;
@@ -27,11 +24,11 @@ import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.SolveContext;
-import io.ipds.solver.Status;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -85,10 +82,20 @@ final class LearningAudit {
       checkDescription(model, training.model(spec, set.scaling().features(), new double[0]));
       LearningSolver solver = new LearningSolver(set, spec, context);
       LearningSolver.Reread written = solver.reread(model.coefficients(), multipliers);
-      audit.compareConstraints(withStatedPricesOfBounds(written.constraints()));
+      ModelOnRows onTraining = ModelOnRows.of(training, spec, model, written.totals());
+      audit.compareConstraints(
+          withStatedPricesOfBounds(written.constraints()),
+          LearningAnswer.predatesAims(audit.claimed())
+              ? UnaryOperator.identity()
+              : onTraining::withIntervals);
       checkCalibration(model, written.totals());
       ObjectNode fields = Json.object();
-      ModelOnRows.of(training, spec, model, written.totals()).addTo(fields);
+      onTraining.addTo(fields);
+      onTraining.addAimTo(fields);
+
+      audit.require(
+          fields.has("aim") || !audit.claimed().has("aim"),
+          "result.json has an aim, but the job states none");
       heldOut.ifPresent(
           rows -> ModelOnRows.read(rows, spec, model, training).addAsValidationTo(fields));
       Stream.of("", "/validation")
@@ -96,8 +103,9 @@ final class LearningAudit {
           .forEach(part -> leaveOutNewer((ObjectNode) fields.at(part)));
       Json.fields(fields).forEach((name, field) -> audit.compare("/" + name, field));
 
-      if (!spec.rates().isEmpty()) {
+      if (spec.countsDecisions()) {
         checkRates(model, set);
+        warnOfEmptySelections(set, written.totals());
       } else if (spec.risk().isPresent()) {
         RowMultiplierFiles.check(
             audit, set.groups().rows(0), training.statistics(), spec.risk().get());
@@ -133,6 +141,14 @@ final class LearningAudit {
 
   /** Removes what the release that wrote the result did not write yet. */
   private void leaveOutNewer(ObjectNode rows) {
+    if (LearningAnswer.predatesAims(audit.claimed())) {
+      rows.path("constraints")
+          .forEach(entry -> ((ObjectNode) entry).remove(List.of("low", "high")));
+    }
+    if (!audit.claimed().at("/breakdowns/0").has("gaps")) {
+      rows.path("breakdowns")
+          .forEach(entry -> ((ObjectNode) entry).remove(List.of("gaps", "ratios")));
+    }
     if (!audit.claimed().has("breakdowns")) {
       rows.remove("breakdowns");
     }
@@ -145,7 +161,7 @@ final class LearningAudit {
   private void checkCalibration(LinearModel model, List<GroupTotals> totals) {
     if ((model.calibration() != null) != Calibration.isNeeded(spec)) {
       throw new Refusal(
-          "model.json must have a calibration just if the job has rate constraints or loss = hinge");
+          "model.json must have a calibration just if the job has rate constraints, an objective of type rate or cost, or loss = hinge");
     }
     if (model.calibration() == null) {
       return;
@@ -165,28 +181,22 @@ final class LearningAudit {
     audit.require(
         audit.claimed().path("lowerBound").isNull(),
         "nothing proves a lowerBound under rate constraints");
-    audit.require(
-        spec.confidence()
-            .equals(
-                Optional.of(Json.number(audit.claimed().at("/confidence/level")))
-                    .filter(Double::isFinite)),
-        "result.json's confidence is not the job's");
-    if (spec.confidence().isPresent() && ResultFile.status(audit.claimed()) == Status.FEASIBLE) {
-      List<RateConstraint> failed;
-      try (Shards<Block> rows =
-          ConfidenceTest.lottery(audit.settings().seed(), set.statistics())
-              .drawn(set.blocks(), ConfidenceTest.SHARE)) {
-        failed =
-            new ConfidenceTest(spec, spec.confidence().get())
-                .notShown(set, rows, model.coefficients(), audit.settings().seed());
+    ConfidenceAudit.check(audit, spec, set, model);
+  }
+
+  private void warnOfEmptySelections(TrainingSet set, List<GroupTotals> totals) {
+    for (int k = 0; k < spec.rates().size(); k++) {
+      RateConstraint rule = spec.rates().get(k);
+      if (rule.excusesEmptySelection()
+          && rule.rate() == Rate.PRECISION
+          && rule.atLeast() > 0
+          && spec.groupsOfRate(k, set.groups())
+              .anyMatch(
+                  group -> Double.isNaN(rule.rateUnder(totals.get(group).confusion().weights())))) {
+        audit.warn(
+            rule.origin()
+                + " was taken to hold where the model selects no one. It has no precision there, which now counts as a miss: solve the job again");
       }
-      audit.add(
-          failed.isEmpty(),
-          "the test on the rows that were kept for it shows "
-              + (spec.rates().size() - failed.size())
-              + " of "
-              + spec.rates().size()
-              + " rate constraints");
     }
   }
 

@@ -24,6 +24,7 @@ import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.problems.learning.spec.Splines;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
@@ -49,6 +50,7 @@ public final class LearningJob implements ProblemDefinition {
                       "features",
                       "exclude",
                       "confidence",
+                      "weight-is-count",
                       "compare-plain",
                       "categorical",
                       "splines",
@@ -101,7 +103,13 @@ public final class LearningJob implements ProblemDefinition {
       throw new Refusal("features is empty: list some columns, or remove the key to use them all");
     }
     spec = LearningKeys.read(root);
-    roles.requireSuits(spec.loss());
+    roles.requireSuits(spec);
+    if (spec.weightsAreCounts()
+        && spec.confidence().isPresent()
+        && validationFraction.isPresent()) {
+      throw new Refusal(
+          "validation.fraction holds out whole rows, so with weight-is-count the rest is no fair sample for confidence: give validation a table of its own, or remove it");
+    }
     comparesPlain = root.flag("compare-plain");
     readsFoldersAsNumbers = false;
   }
@@ -135,9 +143,15 @@ public final class LearningJob implements ProblemDefinition {
   public ProblemDefinition asSolved(Folder output, JsonNode result) {
     // Results without this field come from releases that took other columns as default features.
     boolean isEarly = !result.has(CsvFile.GUARDED);
+    LearningSpec solved =
+        spec.folds().isEmpty() ? spec : spec.withL2(LearningAnswer.chosenL2(result));
     return new LearningJob(
         this,
-        spec.folds().isEmpty() ? spec : spec.withL2(LearningAnswer.chosenL2(result)),
+        LearningAnswer.predatesAims(result) && !spec.aim().isStated()
+            ? solved.withDecisions(
+                spec.rates().stream().map(RateConstraint::excusingEmptySelection).toList(),
+                spec.aim())
+            : solved,
         isEarly && roles.features().isEmpty() && output.has(ModelFile.NAME)
             ? roles.withFeatures(ModelFile.read(output).features().inputs().columns())
             : roles,
@@ -159,13 +173,26 @@ public final class LearningJob implements ProblemDefinition {
     return spec.risk().isPresent() || spec.loss() instanceof KinkedLoss;
   }
 
+  /**
+   * A search keeps the model that it starts from unless it finds a better one. So if the tightest
+   * bound is solved first, a looser one never has a worse answer.
+   */
+  @Override
+  public double rankInPath() {
+    return spec.countsDecisions() ? spec.looseness() : 0;
+  }
+
   private boolean loadsAs(LearningJob other) {
     return sources().equals(other.sources())
         && validationFraction.equals(other.validationFraction)
         && roles.equals(other.roles)
         && spec.splines().equals(other.spec.splines())
         && spec.confidence().isPresent() == other.spec.confidence().isPresent()
-        && spec.rates().isEmpty() == other.spec.rates().isEmpty();
+        // Knots are placed without the test rows of confidence, which depend on these keys.
+        && (spec.splines().isEmpty()
+            || (spec.confidence().equals(other.spec.confidence())
+                && spec.weightsAreCounts() == other.spec.weightsAreCounts()))
+        && spec.countsDecisions() == other.spec.countsDecisions();
   }
 
   private static double fraction(JobSection validation) {
@@ -238,6 +265,7 @@ public final class LearningJob implements ProblemDefinition {
             Stream.of(roles.label()).filter(label -> !spec.loss().classifies()),
             roles.weight().stream(),
             roles.offset().map(Offset::column).stream(),
+            Stream.of(false, true).flatMap(positive -> spec.aim().costColumn(positive).stream()),
             spec.splines().listed().stream().map(Splines.Spline::feature))
         .flatMap(names -> names)
         .anyMatch(name -> Names.folded(name).equals(Names.folded(column)));

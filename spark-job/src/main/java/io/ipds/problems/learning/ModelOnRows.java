@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.output.Json;
 import io.ipds.output.ResultFile;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.evaluation.Disparity;
 import io.ipds.problems.learning.evaluation.Estimate;
 import io.ipds.problems.learning.evaluation.GroupSums;
 import io.ipds.problems.learning.evaluation.GroupTotals;
@@ -16,6 +17,7 @@ import io.ipds.problems.learning.report.GroupMeasure;
 import io.ipds.problems.learning.solve.LearningSolver;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.Selection;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 
@@ -49,29 +51,60 @@ record ModelOnRows(
     ArrayNode breakdowns = json.putArray("breakdowns");
     for (int k = 0; k < allRows().breakdowns().size(); k++) {
       List<String> by = data.groupings().get(k);
-      ArrayNode list =
-          breakdowns.addObject().<ObjectNode>set("by", Json.tree(by)).putArray("groups");
-      allRows()
-          .breakdowns()
-          .get(k)
-          .groups()
-          .forEach(
-              (key, sums) ->
-                  addIntervals(list.addObject().put("name", Selection.groupName(by, key)), sums));
+      Map<String, GroupSums> sums = allRows().breakdowns().get(k).groups();
+      ObjectNode breakdown = breakdowns.addObject().set("by", Json.tree(by));
+      ArrayNode list = breakdown.putArray("groups");
+      sums.forEach(
+          (key, own) ->
+              addIntervals(list.addObject().put("name", Selection.groupName(by, key)), own));
+      addDisparities(breakdown, sums.values());
     }
   }
 
   private void addIntervals(ObjectNode group, GroupSums sums) {
     group.put("rows", sums.rows());
     for (GroupMeasure measure : GroupMeasure.of(spec.loss())) {
-      Estimate estimate = measure.estimate().apply(sums);
-      Json.put(
-          Json.put(
-              Json.put(group.putObject(measure.field()), "value", estimate.value()),
-              "low",
-              estimate.low()),
-          "high",
-          estimate.high());
+      put(group, measure.field(), measure.estimate().apply(sums));
+    }
+  }
+
+  private void addDisparities(ObjectNode breakdown, Collection<GroupSums> sums) {
+    for (GroupMeasure measure : GroupMeasure.of(spec.loss())) {
+      if (measure.isRate()) {
+        Disparity disparity = Disparity.of(sums.stream().map(measure.estimate()).toList());
+        put(breakdown.withObject("/gaps"), measure.field(), disparity.gap());
+        put(breakdown.withObject("/ratios"), measure.field(), disparity.ratio());
+      }
+    }
+  }
+
+  private static void put(ObjectNode into, String field, Estimate estimate) {
+    putInterval(Json.put(into.putObject(field), "value", estimate.value()), estimate);
+  }
+
+  private static void putInterval(ObjectNode into, Estimate estimate) {
+    Json.put(Json.put(into, "low", estimate.low()), "high", estimate.high());
+  }
+
+  /** Gives those of result.json's constraints that are on rates their intervals. */
+  ArrayNode withIntervals(ArrayNode constraints) {
+    CountedRates counted = counted();
+    constraints.forEach(
+        entry ->
+            counted
+                .estimate(entry.path("name").asText())
+                .ifPresent(estimate -> putInterval((ObjectNode) entry, estimate)));
+    return constraints;
+  }
+
+  private CountedRates counted() {
+    return new CountedRates(spec, data.groups(spec), totals);
+  }
+
+  /** Adds {@code aim}, which says what the objective is, if the job states one. */
+  void addAimTo(ObjectNode json) {
+    if (spec.aim().isStated()) {
+      json.putObject("aim").put("name", spec.aim().noun()).put("maximized", spec.aim().maximizes());
     }
   }
 
@@ -82,11 +115,14 @@ record ModelOnRows(
             .putObject("validation")
             .put("rows", data.statistics().rows())
             .put("droppedRows", data.statistics().dropped());
-    ArrayNode rates =
-        ResultFile.constraints(new CountedRates(spec, data.groups(spec), totals).report(Map.of()));
+    CountedRates counted = counted();
+    if (spec.aim().isStated()) {
+      Json.put(json, "objective", counted.aimValue());
+    }
+    ArrayNode rates = ResultFile.constraints(counted.report(Map.of()));
     if (!rates.isEmpty()) {
       rates.forEach(entry -> ((ObjectNode) entry).remove("multiplier"));
-      json.set("constraints", rates);
+      json.set("constraints", withIntervals(rates));
     }
     addTo(json);
   }
@@ -97,6 +133,6 @@ record ModelOnRows(
   }
 
   Evaluation evaluation(String name, List<ConstraintValue> constraints) {
-    return new Evaluation(name, groups(), allRows(), constraints);
+    return new Evaluation(name, groups(), allRows(), constraints, counted());
   }
 }

@@ -101,9 +101,9 @@ public final class Hessian {
     return factor.forward(v);
   }
 
-  /** Minimises g(u) + slope.(u - c) + |u - c|_H^2 / 2. */
-  public double[] minimize(L1Box g, double[] slope, double[] c) {
-    return new HessianGeometry(this, g).step(slope, 1, c);
+  /** Minimises g(u) + slope.(u - c) + weight |u - c|_H^2 / 2. */
+  public double[] minimize(L1Box g, double[] slope, double weight, double[] c) {
+    return new HessianGeometry(this, g).step(slope, weight, c);
   }
 
   /** One sweep of coordinate descent on a model with this matrix; updates u and its slope. */

@@ -303,7 +303,8 @@ public final class QuasiNewton implements Subsolver {
         step++) {
       drift = Double.POSITIVE_INFINITY;
       at =
-          evaluate(problem, at.hessian().orElseThrow().minimize(g, slope(problem, at), at.point()));
+          evaluate(
+              problem, at.hessian().orElseThrow().minimize(g, slope(problem, at), 1, at.point()));
       if (problem.value(at) <= target) {
         return Optional.of(at);
       }

@@ -176,6 +176,24 @@ class RatesTest {
     assertBeatsTheConstant(outcome, 0.65);
   }
 
+  /** The features that tell the groups apart can be dropped, so a model of z alone is a witness. */
+  @ParameterizedTest
+  @ValueSource(ints = {1500, 30_000})
+  void equalizedOddsForARareClassDoesNotDriftToSelectingEveryone(int count) {
+    table(count, i -> i % 4, -4.5);
+    Workspace.Outcome outcome =
+        feasible(
+            solve(
+                "{type = rate-gap, rate = recall, by = [group], at-most = 0.05}, {type = rate-gap, rate = false-positive, by = [group], at-most = 0.05}, {type = rate, rate = recall, at-least = 0.6}",
+                "exclude=[group, weight]"));
+
+    double[] positives =
+        rows.stream().filter(Applicant::label).mapToDouble(Applicant::z).sorted().toArray();
+    double threshold = positives[(int) (0.4 * positives.length)];
+    assertTrue(outcome.objective() <= error(row -> row.z() >= threshold), outcome.out());
+    assertTrue(outcome.passes() <= (count < 10_000 ? 150 : 60), outcome.out());
+  }
+
   @Test
   void fiftyGroups() {
     table(15_000, i -> i % 50, -2);

@@ -115,8 +115,9 @@ final class Quadratic {
     return saddle(
             x,
             inLambda.minimize(
-                box(LAMBDA, 1), Doubles.times(-1, gradient(false, x, lambda)), lambda))
+                box(LAMBDA, 1), Doubles.times(-1, gradient(false, x, lambda)), 1, lambda))
         - saddle(
-            inX.minimize(box(X, REACH), Doubles.plus(gradient(true, x, lambda), MU, x), x), lambda);
+            inX.minimize(box(X, REACH), Doubles.plus(gradient(true, x, lambda), MU, x), 1, x),
+            lambda);
   }
 }

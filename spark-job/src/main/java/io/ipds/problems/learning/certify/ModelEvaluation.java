@@ -18,8 +18,8 @@ import java.util.Optional;
  * A model as it is written, in original units, evaluated on every row with proved errors. The
  * status of a learning job rests on this, and on none of the solver's own values at the point.
  *
- * @param candidate its values are the group functions'. Under rate constraints its objective is the
- *     error rate
+ * @param candidate its values are the group functions'. Where the spec counts decisions, its
+ *     objective is the value of the aim
  * @param totals by group
  */
 public record ModelEvaluation(
@@ -47,10 +47,10 @@ public record ModelEvaluation(
     for (int j = functions.objectiveCount(); j < functions.count(); j++) {
       violations.add(values.get(j), settings.allowed(functions.bound(j)));
     }
-    if (!problem.spec().rates().isEmpty()) {
+    if (problem.spec().countsDecisions()) {
       CountedRates rates = new CountedRates(problem.spec(), data.groups(), totals);
       rates.addTo(violations);
-      objective = Rounded.nearly(rates.error());
+      objective = Rounded.nearly(rates.objective());
     }
     return new ModelEvaluation(
         coefficients,

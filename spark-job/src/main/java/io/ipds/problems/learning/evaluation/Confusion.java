@@ -5,7 +5,6 @@ import io.ipds.linalg.ExactSum;
 import io.ipds.problems.learning.rows.Outcome;
 import java.io.Serializable;
 import java.math.BigDecimal;
-import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -15,18 +14,48 @@ public final class Confusion implements Serializable {
 
   private final ExactSum[] weights =
       Stream.generate(ExactSum::new).limit(Outcome.ALL.size()).toArray(ExactSum[]::new);
+  private final double[] squaredWeights = new double[Outcome.ALL.size()];
+
+  /**
+   * The weighted {@link io.ipds.problems.learning.rows.Block#cost}s of the false positives and the
+   * false negatives.
+   */
+  private final ExactSum[] costs = {new ExactSum(), new ExactSum()};
+
   private long undecided;
 
   /** A row is undecided if a plain sum of its score's terms could fall on either side of 0. */
   void add(Outcome outcome, double weight, boolean isUndecided) {
     weights[outcome.index()].add(weight);
+    squaredWeights[outcome.index()] += weight * weight;
     undecided += isUndecided ? 1 : 0;
+  }
+
+  void addCost(Outcome outcome, double weight, double cost) {
+    if (Rate.ERROR.counts(outcome)) {
+      ExactSum sum = costs[outcome == Outcome.FALSE_NEGATIVE ? 1 : 0];
+      double product = weight * cost;
+      sum.add(product);
+      sum.add(Math.fma(weight, cost, -product));
+    }
+  }
+
+  /** The weighted cost of the mistakes on rows with this label, where that cost is a column. */
+  public BigDecimal costOf(boolean positive) {
+    return costs[positive ? 1 : 0].value();
+  }
+
+  public Estimate estimate(Rate rate) {
+    return Estimate.ofRate(rate, weights(), squaredWeights);
   }
 
   void add(Confusion other) {
     for (int k = 0; k < weights.length; k++) {
       weights[k].add(other.weights[k]);
     }
+    Doubles.add(squaredWeights, 1, other.squaredWeights);
+    costs[0].add(other.costs[0]);
+    costs[1].add(other.costs[1]);
     undecided += other.undecided;
   }
 
@@ -44,15 +73,5 @@ public final class Confusion implements Serializable {
 
   public long undecidedRows() {
     return undecided;
-  }
-
-  /** "everyone" or "no one", if the model selects that. */
-  public Optional<String> trivialSelection() {
-    if (weightOf(Rate.SELECTION::counts).signum() == 0) {
-      return Optional.of("no one");
-    }
-    return weightOf(outcome -> !Rate.SELECTION.counts(outcome)).signum() == 0
-        ? Optional.of("everyone")
-        : Optional.empty();
   }
 }

@@ -10,9 +10,22 @@ public record Estimate(double value, double low, double high, double rows) {
   /** The normal distribution's 97.5% quantile. */
   private static final double Z = 1.959963984540054;
 
-  /** Wilson's interval, which stays useful for a share near 0 or 1. */
-  static Estimate ofShare(double share, double rows) {
-    double pull = Z * Z / rows;
+  /** From the rows' weights and their squares, by outcome. */
+  static Estimate ofRate(Rate rate, double[] weights, double[] squaredWeights) {
+    return ofShare(
+        rate.of(weights),
+        effectiveRows(rate.denominator(weights), rate.denominator(squaredWeights)),
+        Z);
+  }
+
+  /** Kish's: as many rows of equal weight would give a mean that is as precise. */
+  static double effectiveRows(double weight, double squares) {
+    return weight > 0 ? weight * weight / squares : 0;
+  }
+
+  /** Wilson's interval of z deviations, which stays useful for a share near 0 or 1. */
+  static Estimate ofShare(double share, double rows, double z) {
+    double pull = z * z / rows;
     double centre = (share + pull / 2) / (1 + pull);
     double half = Math.sqrt(pull * share * (1 - share) + pull * pull / 4) / (1 + pull);
     return new Estimate(share, Math.max(0, centre - half), Math.min(1, centre + half), rows);

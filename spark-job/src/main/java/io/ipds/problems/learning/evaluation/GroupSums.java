@@ -54,9 +54,7 @@ public final class GroupSums implements Serializable {
   }
 
   public Estimate rate(Rate rate) {
-    return Estimate.ofShare(
-        rate.of(weights),
-        effectiveRows(rate.denominator(weights), rate.denominator(squaredWeights)));
+    return Estimate.ofRate(rate, weights, squaredWeights);
   }
 
   public Estimate meanLoss() {
@@ -73,11 +71,6 @@ public final class GroupSums implements Serializable {
     return Estimate.ofMean(
         mean,
         Math.max(0, squares / weight - mean * mean),
-        effectiveRows(weight, Doubles.sum(squaredWeights)));
-  }
-
-  /** Kish's: as many rows of equal weight would give a mean that is as precise. */
-  private static double effectiveRows(double weight, double squares) {
-    return weight > 0 ? weight * weight / squares : 0;
+        Estimate.effectiveRows(weight, Doubles.sum(squaredWeights)));
   }
 }

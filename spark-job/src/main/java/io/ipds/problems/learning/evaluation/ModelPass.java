@@ -115,6 +115,9 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
       totals.worstLossError = Math.max(totals.worstLossError, lossError);
       if (loss.classifies() && scores instanceof PreciseScores binary) {
         totals.confusion.add(binary.outcome(block, i), weight, binary.isUndecided(i));
+        if (block.cost.length > 0) {
+          totals.confusion.addCost(binary.outcome(block, i), weight, block.cost[i]);
+        }
       }
     }
     totals.scoreError = totals.weight.value() * scores.error;

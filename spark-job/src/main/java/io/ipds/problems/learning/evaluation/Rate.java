@@ -1,6 +1,8 @@
 package io.ipds.problems.learning.evaluation;
 
 import io.ipds.problems.learning.rows.Outcome;
+import java.util.Arrays;
+import java.util.List;
 import java.util.function.Predicate;
 
 /** The share of some outcomes among some others. */
@@ -20,6 +22,23 @@ public enum Rate {
   /** The name in a job file. */
   public String label() {
     return label;
+  }
+
+  public static List<String> labels() {
+    return Arrays.stream(values()).map(Rate::label).toList();
+  }
+
+  /** From one of the {@link #labels}. */
+  public static Rate named(String label) {
+    return values()[labels().indexOf(label)];
+  }
+
+  /** What it is called in a sentence. */
+  public String noun() {
+    return switch (this) {
+      case RECALL, PRECISION -> label;
+      case SELECTION, FALSE_POSITIVE, ERROR -> label.replace('-', ' ') + " rate";
+    };
   }
 
   /** Whether the outcome is in the numerator. */

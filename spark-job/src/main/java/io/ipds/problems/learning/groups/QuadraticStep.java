@@ -2,8 +2,7 @@ package io.ipds.problems.learning.groups;
 
 import io.ipds.problems.learning.problem.LagrangianEvaluation;
 import io.ipds.problems.learning.problem.LearningProblem;
-import io.ipds.problems.learning.problem.StageLagrangian;
-import io.ipds.solver.Certificate;
+import io.ipds.problems.learning.problem.QuadraticModel;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.outer.Ipds;
 import java.util.ArrayList;
@@ -26,15 +25,7 @@ public final class QuadraticStep {
    */
   public static LagrangianEvaluation from(
       LagrangianEvaluation at, LearningProblem problem, SolveContext context) {
-    double[] x = at.point();
-    StageLagrangian model =
-        new StageLagrangian(
-            StageLagrangian.modelOf(at, at.hessian().orElseThrow(), problem),
-            x,
-            new double[x.length],
-            new double[0][],
-            new double[at.values().length],
-            new Certificate(context.settings()));
+    QuadraticModel model = new QuadraticModel(problem, at, context.settings());
     GroupSaddle saddle =
         new GroupSaddle(
             problem,

@@ -36,6 +36,7 @@ final class BlockPacker implements Scan.Packer<Block> {
   private final List<CodedColumn> text;
   private final CodedColumn classes;
   private final VectorBuffer vectors;
+  private final CostBuffer costs;
   private final SegmentBuilder grouper;
 
   /**
@@ -76,12 +77,14 @@ final class BlockPacker implements Scan.Packer<Block> {
         packing.inputs().text().stream().map(name -> new CodedColumn(schema, name, size)).toList();
     classes = new CodedColumn(schema, packing.label(), size);
     vectors = new VectorBuffer(packing.inputs().vectors(), schema, size);
+    costs = new CostBuffer(packing.costs(), schema, size);
     grouper = new SegmentBuilder(packing, schema, size);
     required =
         Stream.of(
                 Stream.of(label),
                 weight.stream(),
                 offsetCell.stream(),
+                costs.cells().stream(),
                 vectors.cells().stream(),
                 numeric.stream().filter(cell -> packing.missing() != Source.Missing.MEAN),
                 text.stream()
@@ -150,6 +153,7 @@ final class BlockPacker implements Scan.Packer<Block> {
             && !(weight.get().copy(batch, from, n, weights, rows)
                 && allStaged(weights, n, value -> value > 0)))
         || (offsetCell.isPresent() && !stageOffsets(batch, from, n))
+        || !costs.add(rows, batch, from, n)
         || !stageLabels(batch, from, n)) {
       return false;
     }
@@ -218,6 +222,10 @@ final class BlockPacker implements Scan.Packer<Block> {
     labels[rows] = labelOf(row);
     if (offsetCell.isPresent()) {
       offsets[rows] = offsetOf(row, offsetCell.get());
+    }
+    if (!costs.cells().isEmpty()) {
+      costs.cells().forEach(cell -> requireFilled(row, cell, "drop"));
+      costs.add(rows, row, this::refuse);
     }
     for (int j = 0; j < numeric.size(); j++) {
       Cell cell = numeric.get(j);
@@ -366,7 +374,8 @@ final class BlockPacker implements Scan.Packer<Block> {
             new Block.Labels(
                 inOrder(labels, order),
                 offset.isPresent() ? inOrder(offsets, order) : new double[0],
-                sortedWeights),
+                sortedWeights,
+                costs.inOrder(labels, order)),
             new Block.Columns(columns, texts, vectors.drain(order)),
             segments,
             grouper.drainGroupings(order),

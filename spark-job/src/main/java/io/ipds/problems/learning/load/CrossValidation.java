@@ -74,7 +74,7 @@ final class CrossValidation {
     if (spec.confidence().isEmpty()) {
       return new CrossValidation(data, spec, context, rows).choose();
     }
-    try (LearningData seen = data.withoutTestRows(context.settings().seed())) {
+    try (LearningData seen = data.withoutTestRows(spec, context.settings().seed())) {
       return new CrossValidation(seen, spec, context, rows).choose();
     }
   }

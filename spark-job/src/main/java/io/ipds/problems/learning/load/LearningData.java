@@ -11,7 +11,7 @@ import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.model.LinearModel;
-import io.ipds.problems.learning.rates.ConfidenceTest;
+import io.ipds.problems.learning.rates.TestSplit;
 import io.ipds.problems.learning.risk.ModelRisk;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.BlockLayout;
@@ -96,6 +96,14 @@ public final class LearningData implements AutoCloseable {
               DataWarnings.ofCells(statistics, listener);
               if (roles.features().isEmpty()) {
                 DataWarnings.ofDefaults(statistics, listener);
+                scanned.packing().costs().names().stream()
+                    .filter(statistics.inputs().columns()::contains)
+                    .forEach(
+                        name ->
+                            listener.warn(
+                                "column '"
+                                    + Names.brief(name)
+                                    + "' is a cost and a feature too, so predict needs it. If it is not known when a row is decided, list it in exclude; if it is, listing the features ends this warning"));
                 Arrays.stream(table.schema().fields())
                     .filter(ColumnMarks::isIndex)
                     .forEach(
@@ -204,8 +212,8 @@ public final class LearningData implements AutoCloseable {
   }
 
   /** A copy without the rows that the test of {@code confidence} is to see first. */
-  LearningData withoutTestRows(long seed) {
-    return of(ConfidenceTest.lottery(seed, statistics).others(blocks, ConfidenceTest.SHARE));
+  LearningData withoutTestRows(LearningSpec spec, long seed) {
+    return of(TestSplit.of(spec, seed, blocks, statistics).fitRows(blocks));
   }
 
   private LearningData of(Shards<Block> part) {
@@ -226,7 +234,7 @@ public final class LearningData implements AutoCloseable {
     if (spec.splines().isEmpty() || spec.confidence().isEmpty()) {
       return Knots.of(spec.splines(), blocks, statistics);
     }
-    try (LearningData seen = withoutTestRows(seed)) {
+    try (LearningData seen = withoutTestRows(spec, seed)) {
       return Knots.of(spec.splines(), seen.blocks, seen.statistics);
     }
   }

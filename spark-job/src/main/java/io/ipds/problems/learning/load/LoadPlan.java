@@ -21,7 +21,8 @@ record LoadPlan(
     List<Selection> selections,
     List<String> keys,
     boolean sortsByLabel,
-    boolean hasSplines) {
+    boolean hasSplines,
+    CostColumns costs) {
   static LoadPlan of(List<LearningSpec> specs) {
     List<Loss> losses = specs.stream().map(LearningSpec::loss).toList();
     Loss strictest =
@@ -44,8 +45,13 @@ record LoadPlan(
         strictest,
         List.copyOf(keys.keySet()),
         List.copyOf(keys.values()),
-        specs.stream().anyMatch(spec -> !spec.rates().isEmpty()),
-        specs.stream().anyMatch(spec -> !spec.splines().listed().isEmpty()));
+        specs.stream().anyMatch(LearningSpec::countsDecisions),
+        specs.stream().anyMatch(spec -> !spec.splines().listed().isEmpty()),
+        specs.stream()
+            .filter(LearningSpec::countsDecisions)
+            .map(spec -> CostColumns.of(spec.aim()))
+            .findFirst()
+            .orElse(CostColumns.NONE));
   }
 
   /** Each distinct {@code by} list. */
@@ -54,7 +60,9 @@ record LoadPlan(
   }
 
   boolean serves(LearningSpec spec) {
-    return loss.labels().serves(spec.loss().labels()) && selections.containsAll(spec.selections());
+    return loss.labels().serves(spec.loss().labels())
+        && selections.containsAll(spec.selections())
+        && (!spec.countsDecisions() || costs.equals(CostColumns.of(spec.aim())));
   }
 
   /**

@@ -25,6 +25,7 @@ record PackingPlan(
     String label,
     String positive,
     String weight,
+    CostColumns costs,
     Loss loss,
     Inputs inputs,
     List<Filter> selections,

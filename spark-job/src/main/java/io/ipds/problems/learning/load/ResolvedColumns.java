@@ -47,6 +47,7 @@ final class ResolvedColumns {
   private final boolean libsvm;
   final String label;
   final Optional<String> weight;
+  final CostColumns costs;
   private final Optional<Offset> offset;
   private final boolean hasSplines;
   final List<String> features;
@@ -73,6 +74,7 @@ final class ResolvedColumns {
         roles
             .offset()
             .map(given -> new Offset(find(given.key(), given.column()), given.exposure()));
+    costs = plan.costs().resolved(this::findCost);
     hasSplines = plan.hasSplines();
     roles.categorical().forEach(name -> codes.add(find("categorical", name)));
     known.ifPresent(inputs -> inputs.text().forEach(name -> codes.add(find("features", name))));
@@ -111,6 +113,7 @@ final class ResolvedColumns {
     Set<String> used = new HashSet<>(features);
     used.add(label);
     weight.ifPresent(used::add);
+    used.addAll(costs.names());
     offset.ifPresent(own -> used.add(own.column()));
     selections.forEach(selection -> used.addAll(selection.by()));
     selections.stream()
@@ -136,6 +139,14 @@ final class ResolvedColumns {
 
   String find(String key, String name) {
     return libsvm && LibsvmTable.isIndex(name) ? name : Names.column(key, name, schema);
+  }
+
+  private String findCost(String key, String name) {
+    String found = find(key, name);
+    if (!LibsvmTable.isIndex(found) && Cell.isVector(schema.apply(found).dataType())) {
+      throw new Refusal(key + ": column '" + found + "' holds vectors: name a column of numbers");
+    }
+    return found;
   }
 
   /** Whether the column is text that is read as numbers, so that different cells may become one. */
@@ -190,6 +201,7 @@ final class ResolvedColumns {
     if (libsvm) {
       asText.add(label);
       weight.ifPresent(asText::add);
+      asText.addAll(costs.names());
       offset.ifPresent(own -> asText.add(own.column()));
     }
     for (StructField field : schema.fields()) {

@@ -42,6 +42,7 @@ record ScannedTable(Shards<Block> blocks, DataStatistics statistics, PackingPlan
                 columns.label,
                 roles.positive().orElse(""),
                 columns.weight.orElse(""),
+                columns.costs,
                 plan.loss(),
                 inputs,
                 selections,

@@ -27,7 +27,7 @@ public record Calibration(double slope, double intercept) implements Serializabl
    * fit's.
    */
   public static boolean isNeeded(LearningSpec spec) {
-    return !spec.rates().isEmpty()
+    return spec.countsDecisions()
         || (spec.loss().classifies() && spec.loss() instanceof KinkedLoss);
   }
 

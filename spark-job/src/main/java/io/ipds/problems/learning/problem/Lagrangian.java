@@ -5,7 +5,7 @@ import io.ipds.solver.inner.Stripes;
 
 /**
  * The functions of a {@code GroupSaddle}: how they are read, and what is concluded from a read.
- * They are the problem's {@link GroupFunctions}, and perhaps some linear ones after those.
+ * They are the problem's {@link GroupFunctions}.
  */
 public interface Lagrangian {
   LagrangianEvaluation read(double[] x, double[] lambda, boolean withHessian);

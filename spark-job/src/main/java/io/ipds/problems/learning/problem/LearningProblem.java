@@ -40,7 +40,7 @@ public record LearningProblem(
     CoefficientBounds bounds = new CoefficientBounds(spec, data.scaling());
     return new LearningProblem(
         data,
-        spec,
+        spec.withDecisions(spec.rates(), spec.aim().on(data.groups())),
         new GroupFunctions(spec, data.groups()),
         bounds,
         new Regulariser(

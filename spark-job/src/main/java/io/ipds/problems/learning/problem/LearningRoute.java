@@ -14,7 +14,7 @@ public final class LearningRoute {
   private LearningRoute() {}
 
   public static Route of(LearningProblem problem, Settings settings) {
-    if (!problem.spec().rates().isEmpty()) {
+    if (problem.spec().countsDecisions()) {
       return Route.RATE_SEARCH;
     }
     if (problem.spec().l2() == 0 && Route.needsOuterLoop(settings)) {

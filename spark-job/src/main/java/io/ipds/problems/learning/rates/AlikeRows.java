@@ -17,9 +17,9 @@ import java.util.Map;
  * The rows that have the same label and the same groups, of which no rate can tell one from
  * another.
  */
-record AlikeRows(List<Integer> groups, boolean positive) implements Serializable {
+public record AlikeRows(List<Integer> groups, boolean positive) implements Serializable {
   /** The exact weight of each such set. It reads no features. */
-  static Map<AlikeRows, ExactSum> weights(TrainingSet data) {
+  public static Map<AlikeRows, ExactSum> weights(TrainingSet data) {
     return data.blocks().reduce("count the groups' overlaps", new Count(data.layout()));
   }
 

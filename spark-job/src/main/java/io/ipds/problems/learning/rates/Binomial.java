@@ -11,6 +11,9 @@ record Binomial(long successes, long trials) {
   /** The share of alpha that a comparison spends on locating the lower of its two rates. */
   private static final double LOCATING_SHARE = 0.04;
 
+  /**
+   * The range of that rate is cut into this many pieces. More give a little power, and take time.
+   */
   private static final int PIECES = 48;
 
   /** The probability of at most k successes in n trials. */
@@ -19,6 +22,27 @@ record Binomial(long successes, long trials) {
       return 0;
     }
     return k >= n || chance <= 0 ? 1 : Beta.regularizedBeta(1 - chance, n - k, k + 1);
+  }
+
+  /**
+   * The number of successes that a uniform ticket stands for. One trial succeeds if the ticket is
+   * below the chance. Stored results depend on it.
+   */
+  static long draw(long trials, double chance, double ticket) {
+    if (trials == 1) {
+      return ticket < chance ? 1 : 0;
+    }
+    long low = 0;
+    long high = trials;
+    while (low < high) {
+      long middle = (low + high) / 2;
+      if (ticket < 1 - atMost((double) middle, trials, chance)) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
+    }
+    return low;
   }
 
   private double share() {

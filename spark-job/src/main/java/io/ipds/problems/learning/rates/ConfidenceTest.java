@@ -1,78 +1,125 @@
 package io.ipds.problems.learning.rates;
 
+import io.ipds.data.Names;
 import io.ipds.engine.Shards;
 import io.ipds.problems.learning.evaluation.ModelPass;
 import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.rows.Block;
-import io.ipds.problems.learning.rows.DataStatistics;
-import io.ipds.problems.learning.rows.GroupIndex;
-import io.ipds.problems.learning.rows.Outcome;
 import io.ipds.problems.learning.rows.RowLottery;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
-import org.apache.commons.math3.special.Erf;
 
 /**
- * Tests one model's rates on rows that its fit never saw. The model passes only if every bound is
- * shown. If it breaks one in truth, that bound's own test must err, so each may use the whole error
- * probability: this is the intersection-union test.
+ * Tests a model's rates on rows that its fit never saw. The model passes only if every bound is
+ * shown, for every group of the training rows. If it breaks one in truth, that bound's own test
+ * must err, so each may use the whole error probability: this is the intersection-union test.
+ *
+ * @param all the training rows, of the fit and of the test
  */
-public record ConfidenceTest(LearningSpec spec, double level) {
-  /** The share of the training rows that is kept for the test. */
-  public static final double SHARE = 0.3;
+public record ConfidenceTest(LearningSpec spec, TrainingSet all, long seed) {
+  /** result.json names at most this many groups. Stored results depend on it. */
+  private static final int MAX_LISTED = 50;
 
-  /** The rows to test on. */
-  public static RowLottery lottery(long seed, DataStatistics statistics) {
-    return RowLottery.of("confidence", seed, statistics);
+  /** One group's rate under one constraint. {@code group} is its number among all training rows. */
+  public record GroupRate(RateConstraint rule, int group, List<String> values) {
+    /** For a message. */
+    public String name() {
+      return rule.key() + ": " + rule.nameOfGroup(values.stream().map(Names::brief).toList());
+    }
+
+    Binomial in(double[][] counts) {
+      Rate rate = rule.rate();
+      return new Binomial(
+          (long) rate.numerator(counts[group]), (long) rate.denominator(counts[group]));
+    }
   }
 
-  /** By how many deviations a rate must clear its bound to be shown, about. */
-  public double deviations() {
-    return Math.sqrt(2) * Erf.erfInv(2 * level - 1);
+  public double level() {
+    return spec.confidence().orElseThrow();
+  }
+
+  /** By constraint. */
+  public List<List<GroupRate>> groupRates() {
+    return IntStream.range(0, spec.rates().size())
+        .mapToObj(
+            k ->
+                spec.groupsOfRate(k, all.groups())
+                    .mapToObj(g -> new GroupRate(spec.rates().get(k), g, all.groups().values(g)))
+                    .toList())
+        .toList();
   }
 
   /**
-   * The constraints that the test's rows do not show of a model in original units. A group that has
-   * no rate on all training rows has none to show.
+   * result.json's {@code confidence}: the level, the test's share and the groups that it covers.
    */
-  public List<RateConstraint> notShown(
-      TrainingSet all, Shards<Block> testRows, double[] model, long seed) {
-    GroupIndex groups = all.groups();
-    Set<AlikeRows> training = AlikeRows.weights(all).keySet();
-    double[][] counts =
-        TestCounts.of(
-            testRows, ModelPass.Model.of(all, spec.loss(), model), all.statistics(), seed);
-    return IntStream.range(0, spec.rates().size())
+  public Map<String, Object> claim(TestSplit split) {
+    List<String> groups =
+        groupRates().stream()
+            .flatMap(List::stream)
+            .filter(rate -> !rate.rule().rows().by().isEmpty())
+            .map(rate -> rate.rule().rows().describe(rate.values()))
+            .distinct()
+            .toList();
+    return Map.of(
+        "level", level(),
+        "testShare", split.share(),
+        "groupCount", groups.size(),
+        "groups", groups.stream().limit(MAX_LISTED).toList());
+  }
+
+  /**
+   * For each model in original units, each group's confusion matrix on the test rows, by one read.
+   * For no model, it gives those of selecting everyone.
+   */
+  public List<double[][]> count(Shards<Block> testRows, List<double[]> models) {
+    return new TestCounts(
+            all.layout(),
+            models.stream()
+                .map(model -> testRows.share(ModelPass.Model.of(all, spec.loss(), model)))
+                .toList(),
+            new TestCounts.Units(
+                spec.weightsAreCounts(),
+                RowLottery.of("weights", seed, all.statistics()),
+                all.statistics().maxWeight()))
+        .on(testRows);
+  }
+
+  /** The constraints that a model's counts do not show, or of which they leave a group untested. */
+  public List<RateConstraint> notShown(double[][] counts) {
+    List<RateConstraint> failed = new ArrayList<>(boundsNotShown(counts, rate -> true));
+    untested(counts).forEach(rate -> failed.add(rate.rule()));
+    return spec.rates().stream().filter(failed::contains).toList();
+  }
+
+  /** The constraints whose bounds a model's counts do not show of the groups that are covered. */
+  public List<RateConstraint> boundsNotShown(double[][] counts, Predicate<GroupRate> covered) {
+    List<List<GroupRate>> rates = groupRates();
+    return IntStream.range(0, rates.size())
         .filter(
-            k -> {
-              Rate rate = spec.rates().get(k).rate();
-              return !shows(
-                  spec.rates().get(k),
-                  spec.groupsOfRate(k, groups)
-                      .filter(
-                          group ->
-                              training.stream()
-                                  .anyMatch(
-                                      rows ->
-                                          rows.groups().contains(group)
-                                              && rate.isOver(Outcome.of(rows.positive(), true))))
-                      .mapToObj(
-                          group ->
-                              new Binomial(
-                                  (long) rate.numerator(counts[group]),
-                                  (long) rate.denominator(counts[group])))
-                      .toList());
-            })
+            k ->
+                !shows(
+                    spec.rates().get(k),
+                    rates.get(k).stream().filter(covered).map(rate -> rate.in(counts)).toList()))
         .mapToObj(spec.rates()::get)
         .toList();
   }
 
-  private boolean shows(RateConstraint rule, List<Binomial> groups) {
-    double alpha = 1 - level;
+  /** The groups that have no test row that their rate is taken over. No bound is shown of them. */
+  public List<GroupRate> untested(double[][] counts) {
+    return groupRates().stream()
+        .flatMap(List::stream)
+        .filter(rate -> rate.in(counts).trials() == 0)
+        .toList();
+  }
+
+  boolean shows(RateConstraint rule, List<Binomial> groups) {
+    double alpha = 1 - level();
     if (!rule.comparesGroups()) {
       return groups.stream()
           .allMatch(
@@ -96,24 +143,5 @@ public record ConfidenceTest(LearningSpec spec, double level) {
       }
     }
     return true;
-  }
-
-  /**
-   * About how many rows the test needs of a group with this rate, to show the bound nine times in
-   * ten: for equal rates under a gap or a ratio, and else for a rate halfway from the bound to the
-   * best possible.
-   */
-  public double testRowsNeeded(RateConstraint rule, double rate) {
-    double variance =
-        rule.comparesGroups()
-            ? 2 * rate * (1 - rate)
-            : Math.max(varianceAt(rule.atLeast()), varianceAt(rule.atMost()));
-    double room = rule.room(rate) / (rule.comparesGroups() ? 1 : 2);
-    return Math.max(
-        Math.pow((deviations() + 1.28) / room, 2) * variance, -Math.log(1 - level) / room / 2);
-  }
-
-  private static double varianceAt(double bound) {
-    return Double.isFinite(bound) ? bound * (1 - bound) : 0;
   }
 }

@@ -4,9 +4,13 @@ import io.ipds.linalg.Rounded;
 import io.ipds.output.ResultSummary;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.evaluation.Confusion;
+import io.ipds.problems.learning.evaluation.Disparity;
+import io.ipds.problems.learning.evaluation.Estimate;
 import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.rows.GroupIndex;
+import io.ipds.problems.learning.rows.Outcome;
+import io.ipds.problems.learning.spec.Aim;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.solver.Violations;
@@ -15,19 +19,23 @@ import java.math.MathContext;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
 
 /**
- * The rate constraints under a written model, as exact fractions. A bound is the decimal number
- * that the job states, so 9 rows of 10 meet a bound of 0.9.
+ * The aim and the rate constraints under a written model, as exact fractions. A bound is the
+ * decimal number that the job states, so 9 rows of 10 meet a bound of 0.9.
  */
 public final class CountedRates {
   /**
    * One bound, with its value.
    *
    * @param unit what the price of its cuts is multiplied by, to be that of a unit of the bound
-   * @param value NaN for a ratio whose highest rate is 0, which does not hold
+   * @param value NaN for a ratio whose highest rate is 0, and for the precision of no selected row.
+   *     Neither holds
    */
   private record Bound(
       int constraint,
@@ -71,27 +79,33 @@ public final class CountedRates {
   }
 
   private final List<Bound> bounds = new ArrayList<>();
+  private final Map<String, Supplier<Estimate>> estimates = new HashMap<>();
   private final List<String> leftOut = new ArrayList<>();
   private final List<RateConstraint> rules;
   private final Confusion allRows;
-  private final double error;
+  private final Aim aim;
+  private final double aimValue;
 
   /** {@code totals} are by group. */
   public CountedRates(LearningSpec spec, GroupIndex groups, List<GroupTotals> totals) {
     rules = spec.rates();
     allRows = totals.get(groups.count() - 1).confusion();
-    error = groups.first(1) == 0 ? Double.NaN : fraction(Rate.ERROR, totals.get(0)).rounded();
+    aim = spec.aim();
+    aimValue = groups.first(1) == 0 ? Double.NaN : fraction(aim, totals.get(0)).rounded();
     for (int k = 0; k < spec.rates().size(); k++) {
       RateConstraint rule = spec.rates().get(k);
       List<Fraction> rates = new ArrayList<>();
       for (int group : spec.groupsOfRate(k, groups).toArray()) {
         Fraction rate = fraction(rule.rate(), totals.get(group));
         String name = rule.nameOfGroup(groups.values(group));
-        if (!rate.isDefined()) {
+        if (!rate.isDefined() && rule.needsSelectedRows()) {
+          bounds.add(new Bound(k, name, Double.NaN, rule.atLeast(), false, false, 0));
+        } else if (!rate.isDefined()) {
           leftOut.add(rule.key() + ": " + name);
         } else if (rule.comparesGroups()) {
           rates.add(rate);
         } else {
+          estimates.put(name, () -> totals.get(group).confusion().estimate(rule.rate()));
           add(
               k,
               name,
@@ -102,6 +116,8 @@ public final class CountedRates {
         }
       }
       if (!rates.isEmpty()) {
+        List<GroupTotals> compared = spec.groupsOfRate(k, groups).mapToObj(totals::get).toList();
+        estimates.put(rule.name(), () -> disparity(rule, compared));
         Fraction lowest = Collections.min(rates);
         Fraction highest = Collections.max(rates);
         if (rule.type() == RateConstraint.Type.GAP) {
@@ -111,6 +127,36 @@ public final class CountedRates {
         }
       }
     }
+  }
+
+  private static Estimate disparity(RateConstraint rule, List<GroupTotals> groups) {
+    Disparity found =
+        Disparity.of(
+            groups.stream().map(group -> group.confusion().estimate(rule.rate())).toList());
+    return rule.type() == RateConstraint.Type.GAP ? found.gap() : found.ratio();
+  }
+
+  /** The rate, gap or ratio of this name in {@link #report}, with its interval. */
+  public Optional<Estimate> estimate(String name) {
+    return Optional.ofNullable(estimates.get(name)).map(Supplier::get);
+  }
+
+  private static Fraction fraction(Aim aim, GroupTotals group) {
+    if (aim instanceof Aim.OfCost costs) {
+      Confusion confusion = group.confusion();
+      return new Fraction(
+          cost(costs, false, confusion).add(cost(costs, true, confusion)),
+          confusion.weightOf(outcome -> true));
+    }
+    return fraction(aim instanceof Aim.OfRate ofRate ? ofRate.rate() : Rate.ERROR, group);
+  }
+
+  /** That of the mistakes on rows with this label. */
+  private static BigDecimal cost(Aim.OfCost aim, boolean positive, Confusion confusion) {
+    return aim.costColumn(positive).isPresent()
+        ? confusion.costOf(positive)
+        : BigDecimal.valueOf(aim.of(positive).amount())
+            .multiply(confusion.weightOf(Outcome.of(positive, !positive)::equals));
   }
 
   private static Fraction fraction(Rate rate, GroupTotals group) {
@@ -180,7 +226,9 @@ public final class CountedRates {
                     + ": "
                     + bound.name()
                     + " is "
-                    + ResultSummary.number(bound.value(), 6)
+                    + (Double.isNaN(bound.value())
+                        ? "undefined"
+                        : ResultSummary.number(bound.value(), 6))
                     + ", and must be at "
                     + (bound.atMost() ? "most " : "least ")
                     + bound.bound())
@@ -192,9 +240,16 @@ public final class CountedRates {
     return leftOut;
   }
 
-  /** The weighted error rate on the objective's rows. */
-  public double error() {
-    return error;
+  /** The aim's value on the objective's rows; NaN if it has no row to be taken over. */
+  public double aimValue() {
+    return aimValue;
+  }
+
+  /**
+   * The aim's value, or else the worst that a rate can have. A model without one is not feasible.
+   */
+  public double objective() {
+    return Double.isNaN(aimValue) ? (aim.maximizes() ? 0 : 1) : aimValue;
   }
 
   /** The rows whose class the order of a sum could decide. */
@@ -205,6 +260,7 @@ public final class CountedRates {
   /** The tolerances allow a rate nothing, and no rate holds while a row is undecided. */
   public void addTo(Violations violations) {
     bounds.forEach(bound -> violations.add(new Rounded(bound.violation(), 0), 0));
+    violations.add(new Rounded(Double.isNaN(aimValue) ? 1 : 0, 0), 0);
     violations.add(new Rounded(0, (double) undecidedRows()), 0);
   }
 }

@@ -6,6 +6,8 @@ import io.ipds.output.report.Grid;
 import io.ipds.output.report.Section;
 import io.ipds.output.report.Standing;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.rates.search.RateSolver;
+import io.ipds.problems.learning.spec.Aim;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Status;
 import java.util.List;
@@ -26,12 +28,14 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     return model.evaluations().get(0);
   }
 
+  private boolean isRate(ConstraintValue constraint) {
+    return model.spec().rates().stream()
+        .anyMatch(rule -> constraint.name().startsWith(rule.rate().label() + " "));
+  }
+
   /** A rate has no tolerance. */
   private Standing standing(ConstraintValue constraint) {
-    boolean isRate =
-        model.spec().rates().stream()
-            .anyMatch(rule -> constraint.name().startsWith(rule.rate().label() + " "));
-    return isRate
+    return isRate(constraint)
         ? new Standing(constraint, constraint.slack() >= 0)
         : Standing.of(constraint, model.fit().solved(), settings);
   }
@@ -70,13 +74,13 @@ record ConstraintSections(ModelFindings model, Settings settings) {
                                 Stream.of(
                                     Entry.text(one.constraint().name()),
                                     one.limit(),
-                                    one.judgedValue()),
+                                    judged(one, training())),
                                 model.evaluations().stream()
                                     .skip(1)
                                     .map(
                                         rows ->
                                             heldOut(one.constraint(), rows)
-                                                .map(Standing::judgedValue)
+                                                .map(own -> judged(own, rows))
                                                 .orElse(Entry.number(Double.NaN))))
                             .toList())
                 .toList()));
@@ -87,13 +91,29 @@ record ConstraintSections(ModelFindings model, Settings settings) {
                             ? "."
                             : "; the job key confidence asks for a margin.")
                     : "")
+                + (model.spec().rates().isEmpty()
+                    ? ""
+                    : " A rate, a gap or a ratio has its 95% interval in brackets.")
                 + cut)
             .strip());
   }
 
-  private static Optional<Standing> heldOut(ConstraintValue constraint, Evaluation rows) {
+  private static Entry judged(Standing standing, Evaluation rows) {
+    Entry value = standing.judgedValue();
+    return rows.counted()
+        .estimate(standing.constraint().name())
+        .map(estimate -> Intervals.noted(value, estimate, Digits::of))
+        .orElse(value);
+  }
+
+  /** A rate or a ratio that is listed with no value is missed. */
+  private boolean isJudged(ConstraintValue constraint) {
+    return isRate(constraint) || !Double.isNaN(constraint.value());
+  }
+
+  private Optional<Standing> heldOut(ConstraintValue constraint, Evaluation rows) {
     return rows.counterpart(constraint)
-        .filter(own -> !Double.isNaN(own.value()))
+        .filter(this::isJudged)
         .map(own -> new Standing(own, own.slack() >= 0));
   }
 
@@ -105,7 +125,11 @@ record ConstraintSections(ModelFindings model, Settings settings) {
         model.evaluations().stream()
             .skip(1)
             .flatMap(rows -> rows.constraints().stream())
-            .filter(constraint -> constraint.slack() < 0 && enforced.contains(constraint.name()))
+            .filter(
+                constraint ->
+                    isJudged(constraint)
+                        && !(constraint.slack() >= 0)
+                        && enforced.contains(constraint.name()))
             .count();
     return missed == 0
         ? ""
@@ -114,8 +138,11 @@ record ConstraintSections(ModelFindings model, Settings settings) {
             + "; see Constraints.";
   }
 
-  /** A sentence for the top of the page; empty if there are no constraints on rows. */
+  /** For the top of the page; empty if there is neither a stated aim nor a constraint on rows. */
   String costInBrief() {
+    if (model.spec().aim().isStated()) {
+      return aimInBrief();
+    }
     if (!model.plain().isEmpty()) {
       int last = model.plain().size() - 1;
       Evaluation plain = model.plain().get(last);
@@ -128,7 +155,8 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     }
     return model
         .fit()
-        .unconstrainedError()
+        .search()
+        .map(RateSolver.Findings::unconstrainedError)
         .map(
             error ->
                 "It is wrong on "
@@ -137,6 +165,29 @@ record ConstraintSections(ModelFindings model, Settings settings) {
                     + Digits.percent(error)
                     + " without the constraints on rates.")
         .orElse("");
+  }
+
+  private String aimInBrief() {
+    Aim aim = model.spec().aim();
+    return "Its "
+        + aim.noun()
+        + " is "
+        + model.evaluations().stream()
+            .map(rows -> aimOn(rows) + " on the " + rows.name() + " rows")
+            .collect(Collectors.joining(" and "))
+        + ". In training the plain fit, which minimises the loss and ignores any bound on a rate, has "
+        + printAim(model.fit().search().orElseThrow().unconstrainedObjective())
+        + ".";
+  }
+
+  private String aimOn(Evaluation rows) {
+    return printAim(rows.counted().aimValue());
+  }
+
+  private String printAim(double value) {
+    return Double.isNaN(value)
+        ? "none"
+        : model.spec().aim() instanceof Aim.OfCost ? Digits.of(value) : Digits.percent(value);
   }
 
   Section cost() {
@@ -148,7 +199,10 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     if (!model.plain().isEmpty()) {
       section
           .text(
-              "The plain model is the same job without its constraints on rates, losses and scores.")
+              "The plain model is the same job without its constraints on rates, losses and scores"
+                  + (model.spec().aim().isStated()
+                      ? ", and with the mean loss as its objective."
+                      : "."))
           .tables(
               IntStream.range(0, model.plain().size())
                   .mapToObj(
@@ -161,7 +215,7 @@ record ConstraintSections(ModelFindings model, Settings settings) {
               .strip());
     }
     // The prices of rates only steer the search, and can be far from what a tighter bound costs.
-    if (!model.spec().rates().isEmpty()) {
+    if (model.spec().countsDecisions()) {
       return section.text("To see what other bounds would cost, run ipds path.");
     }
     List<List<Entry>> prices =
@@ -180,7 +234,16 @@ record ConstraintSections(ModelFindings model, Settings settings) {
             .tables(List.of(new Grid("", List.of("Constraint", "Price"), prices)));
   }
 
-  private static Grid comparison(Evaluation plain, Evaluation own, List<Standing> shown) {
+  private Grid comparison(Evaluation plain, Evaluation own, List<Standing> shown) {
+    Stream<List<Entry>> aim =
+        Stream.of(model.spec().aim())
+            .filter(Aim::isStated)
+            .map(
+                stated ->
+                    List.of(
+                        Entry.text("The aim: " + stated.noun()),
+                        Entry.figure(aimOn(plain)),
+                        Entry.figure(aimOn(own))));
     Stream<List<Entry>> metrics =
         Metric.of(own).stream()
             .limit(MAX_METRICS)
@@ -210,6 +273,6 @@ record ConstraintSections(ModelFindings model, Settings settings) {
     return new Grid(
         own.title() + " rows",
         List.of("", "Plain model", "This model"),
-        Stream.concat(metrics, constraints).toList());
+        Stream.of(aim, metrics, constraints).flatMap(lines -> lines).toList());
   }
 }

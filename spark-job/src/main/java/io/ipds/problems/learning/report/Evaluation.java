@@ -5,6 +5,7 @@ import io.ipds.output.Json;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.evaluation.GroupSums;
 import io.ipds.problems.learning.evaluation.GroupTotals;
+import io.ipds.problems.learning.rates.CountedRates;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -19,7 +20,11 @@ import org.apache.commons.lang3.StringUtils;
  *     too
  */
 public record Evaluation(
-    String name, JsonNode groups, GroupTotals allRows, List<ConstraintValue> constraints) {
+    String name,
+    JsonNode groups,
+    GroupTotals allRows,
+    List<ConstraintValue> constraints,
+    CountedRates counted) {
   String title() {
     return StringUtils.capitalize(name);
   }

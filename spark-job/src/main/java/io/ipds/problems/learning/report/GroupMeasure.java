@@ -8,6 +8,7 @@ import io.ipds.problems.learning.loss.LabelCoding;
 import io.ipds.problems.learning.loss.Loss;
 import java.util.List;
 import java.util.function.Function;
+import org.apache.commons.lang3.StringUtils;
 
 /**
  * A rate or a mean that is reported for each group of a {@code by} list.
@@ -48,14 +49,8 @@ public record GroupMeasure(
     return new GroupMeasure(field, titleOf(rate), meaning, true, sums -> sums.rate(rate));
   }
 
-  static String titleOf(Rate rate) {
-    return switch (rate) {
-      case SELECTION -> "Selection rate";
-      case RECALL -> "Recall";
-      case FALSE_POSITIVE -> "False positive rate";
-      case PRECISION -> "Precision";
-      case ERROR -> "Error rate";
-    };
+  private static String titleOf(Rate rate) {
+    return StringUtils.capitalize(rate.noun());
   }
 
   String print(double value) {

@@ -4,6 +4,7 @@ import io.ipds.output.report.Digits;
 import io.ipds.output.report.Entry;
 import io.ipds.output.report.Grid;
 import io.ipds.output.report.Section;
+import io.ipds.problems.learning.evaluation.Disparity;
 import io.ipds.problems.learning.evaluation.Estimate;
 import io.ipds.problems.learning.evaluation.GroupSums;
 import io.ipds.problems.learning.loss.Loss;
@@ -116,17 +117,34 @@ record GroupSection(Loss loss, List<String> by, int grouping, List<Evaluation> e
         key ->
             lines.add(
                 groupRow(key, sums -> withInterval(measure, measure.estimate().apply(sums)))));
-    Function<Evaluation, DoubleSummaryStatistics> range =
-        rows -> estimates(rows, measure).mapToDouble(Estimate::value).summaryStatistics();
-    lines.add(
-        row(
-            "Difference",
-            range.andThen(
-                all -> Entry.figure(measure.print(difference(all)).replace("%", " points")))));
     if (measure.isRate()) {
-      lines.add(row("Ratio", range.andThen(all -> Entry.number(all.getMin() / all.getMax()))));
+      Function<Evaluation, Disparity> disparity =
+          rows -> Disparity.of(estimates(rows, measure).toList());
+      lines.add(row("Difference", disparity.andThen(all -> gap(all.gap()))));
+      lines.add(
+          row(
+              "Ratio",
+              disparity.andThen(
+                  all ->
+                      Intervals.noted(
+                          Entry.number(all.ratio().value()), all.ratio(), Digits::of))));
+    } else {
+      lines.add(
+          row(
+              "Difference",
+              rows ->
+                  Entry.number(
+                      difference(
+                          estimates(rows, measure)
+                              .mapToDouble(Estimate::value)
+                              .summaryStatistics()))));
     }
     return new Grid(measure.title() + ": " + measure.meaning(), header(), lines);
+  }
+
+  private static Entry gap(Estimate gap) {
+    return Intervals.noted(
+        Entry.figure(Digits.percent(gap.value()).replace("%", " points")), gap, Digits::percent);
   }
 
   /** Figures that the solver has made equal differ by its tolerance. */
@@ -140,10 +158,6 @@ record GroupSection(Loss loss, List<String> by, int grouping, List<Evaluation> e
       return Entry.number(Double.NaN);
     }
     Entry value = Entry.figure((isUnsure(estimate) ? MARK : "") + measure.print(estimate.value()));
-    return Double.isNaN(estimate.low())
-        ? value
-        : value.noted(
-            ("(" + measure.print(estimate.low()) + " to " + measure.print(estimate.high()) + ")")
-                .replace("%", ""));
+    return Intervals.noted(value, estimate, measure::print);
   }
 }

@@ -11,7 +11,6 @@ import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.problems.learning.spec.Selection;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.DoubleFunction;
 import java.util.stream.Stream;
 
@@ -87,9 +86,20 @@ final class JobInWords {
                   + Digits.percent(objective.path("tail").asDouble())
                   + " of the rows";
           case "kl", "chi-square" -> "the least loss when the worst rows are given more weight";
+          case "rate" ->
+              (spec.aim().maximizes() ? "the highest " : "the lowest ") + spec.aim().noun();
+          case "cost" ->
+              "the lowest mean cost, where a false positive costs "
+                  + cost(objective.path("false-positive"))
+                  + " and a false negative "
+                  + cost(objective.path("false-negative"));
           default -> spec.rates().isEmpty() ? "the least mean loss" : "the fewest errors";
         };
     return aim + where(spec.objective());
+  }
+
+  private static String cost(JsonNode stated) {
+    return stated.isNumber() ? Digits.of(stated.asDouble()) : "the row's " + stated.asText();
   }
 
   private static String where(Selection rows) {
@@ -130,7 +140,7 @@ final class JobInWords {
   }
 
   private static String rate(RateConstraint rule) {
-    String rate = GroupMeasure.titleOf(rule.rate()).toLowerCase(Locale.ROOT);
+    String rate = rule.rate().noun();
     String groups = " between the groups of " + listed(rule.rows().by());
     return switch (rule.type()) {
       case RATE ->

@@ -155,6 +155,12 @@ public final class Block implements Serializable, Sized {
   /** What each row adds to its score; empty if there is no offset. */
   public final double[] offset;
 
+  /**
+   * The cost of misclassifying each row, from the cost column for its label, or 1 if that cost is
+   * no column. Empty if neither is.
+   */
+  public final double[] cost;
+
   public final NumericColumn[] numbers;
   public final Text[] text;
   public final Sparse sparse;
@@ -171,7 +177,12 @@ public final class Block implements Serializable, Sized {
   private transient volatile @Nullable BlockMatrix matrix;
 
   /** {@code weight} is empty where all are 1. No row has weight 0. */
-  public record Labels(double[] label, double[] offset, double[] weight) {}
+  public record Labels(double[] label, double[] offset, double[] weight, double[] cost) {
+    /** With no cost column. */
+    public Labels(double[] label, double[] offset, double[] weight) {
+      this(label, offset, weight, new double[0]);
+    }
+  }
 
   /** What the coefficients multiply. */
   public record Columns(NumericColumn[] numbers, Text[] text, Sparse sparse) {}
@@ -181,6 +192,7 @@ public final class Block implements Serializable, Sized {
     rows = label.length;
     offset = labels.offset();
     weight = labels.weight();
+    cost = labels.cost();
     numbers = columns.numbers();
     text = columns.text();
     sparse = columns.sparse();
@@ -229,9 +241,13 @@ public final class Block implements Serializable, Sized {
    * to.
    */
   Block subset(int[] kept, boolean withDropped) {
-    double[] ownWeight = subset(weight, kept);
+    return subset(kept, subset(weight, kept), withDropped);
+  }
+
+  /** The same, with other weights. */
+  public Block subset(int[] kept, double[] ownWeight, boolean withDropped) {
     return new Block(
-        new Labels(subset(label, kept), subset(offset, kept), ownWeight),
+        new Labels(subset(label, kept), subset(offset, kept), ownWeight, subset(cost, kept)),
         new Columns(subsetOfNumbers(kept, ownWeight), subset(text, kept), sparse.subset(kept)),
         segments.subset(kept),
         subset(groupings, kept),
@@ -270,7 +286,7 @@ public final class Block implements Serializable, Sized {
     inputs.numericTerms().forEach(term -> term.expand(expansion));
     inputs.codedTerms().forEach(term -> term.expand(expansion));
     return new Block(
-        new Labels(label, offset, weight), expansion.columns(), segments, groupings, origin);
+        new Labels(label, offset, weight, cost), expansion.columns(), segments, groupings, origin);
   }
 
   private static Text[] subset(Text[] columns, int[] kept) {
@@ -319,7 +335,7 @@ public final class Block implements Serializable, Sized {
                 column -> column.levels.length * (2 * column.levels.length > rows ? 64L : 8L))
             .sum();
     return rows * (2L * (text.length + groupings.length) + 6)
-        + 8 * (values + label.length + weight.length + offset.length)
+        + 8 * (values + label.length + weight.length + offset.length + cost.length)
         + Arrays.stream(numbers).mapToLong(NumericColumn::ownBytes).sum()
         + 16L * sparse.value.length
         + 4L * sparse.start.length

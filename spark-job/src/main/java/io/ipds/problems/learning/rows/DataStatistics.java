@@ -149,7 +149,7 @@ public final class DataStatistics implements Serializable {
         sparse.add(block.sparse.index[at], weights[i], block.sparse.value[at]);
       }
     }
-    countGroups(block.segments, weights);
+    countGroups(block, weights);
     for (int k = 0; k < block.groupings.length; k++) {
       addWholeGroups(k, Arrays.asList(block.groupings[k].levels));
     }
@@ -189,7 +189,8 @@ public final class DataStatistics implements Serializable {
     }
   }
 
-  private void countGroups(Block.Segments segments, double[] weights) {
+  private void countGroups(Block block, double[] weights) {
+    Block.Segments segments = block.segments;
     for (int s = 0, from = 0; s < segments.end.length; from = segments.end[s++]) {
       double mass = 0;
       for (int i = from; i < segments.end[s]; i++) {
@@ -197,12 +198,15 @@ public final class DataStatistics implements Serializable {
         minWeight = Math.min(minWeight, weights[i]);
         maxWeight = Math.max(maxWeight, weights[i]);
       }
+      CostSums costs =
+          block.cost.length == 0 ? null : new CostSums().add(block, from, segments.end[s]);
       for (int k = 0; k < groups.size(); k++) {
         if (segments.group[s][k] >= 0) {
           groups
               .get(k)
               .computeIfAbsent(segments.keys[k][segments.group[s][k]], key -> new Tally())
-              .add(segments.end[s] - from, mass);
+              .add(segments.end[s] - from, mass)
+              .addCosts(costs);
         }
       }
     }

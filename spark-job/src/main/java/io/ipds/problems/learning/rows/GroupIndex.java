@@ -109,4 +109,11 @@ public final class GroupIndex implements Serializable {
   public long rows(int group) {
     return tallies.get(group).rows();
   }
+
+  /**
+   * The weighted mean {@link Block#cost} of the group's rows with this label; 0 if there is none.
+   */
+  public double meanCost(int group, boolean positive) {
+    return tallies.get(group).meanCost(positive);
+  }
 }

@@ -18,6 +18,11 @@ public record RowLottery(long seed, long[] partitionStarts) implements Serializa
     return (mix(seed + 0x9e3779b97f4a7c15L * block.rowNumber(i, partitionStarts)) >>> 11) * 0x1p-53;
   }
 
+  /** One for a whole block that has rows, independent of theirs. */
+  public double ticketOfBlock(Block block) {
+    return new RowLottery(mix(seed), partitionStarts).ticket(block, 0);
+  }
+
   /** SplitMix64's hash. It is written out because stored results depend on its every bit. */
   private static long mix(long value) {
     long once = (value ^ (value >>> 30)) * 0xbf58476d1ce4e5b9L;

@@ -4,6 +4,7 @@ import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.pass.KinkMultipliers;
+import io.ipds.problems.learning.rates.search.RateSolver;
 import io.ipds.problems.learning.risk.RowWeights;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.solver.SolveResult;
@@ -23,7 +24,7 @@ import scala.Tuple2;
  * @param data the rows as the spec scales and groups them
  * @param rowWeights present for the objectives that have a multiplier for each row
  * @param kinkMultipliers present for a kinked loss under any other objective, and without rates
- * @param unconstrainedError present under rate constraints: the error rate of the fit without them
+ * @param search present if a search under rates has found the model
  */
 public record LearningResult(
     SolveResult solved,
@@ -34,7 +35,7 @@ public record LearningResult(
     TrainingSet data,
     Optional<RowWeights> rowWeights,
     Optional<KinkMultipliers> kinkMultipliers,
-    Optional<Double> unconstrainedError,
+    Optional<RateSolver.Findings> search,
     Optional<LocalModel> local)
     implements AutoCloseable {
   /** With another verdict, and with the rows in other coordinates. */
@@ -48,7 +49,7 @@ public record LearningResult(
         rows,
         rowWeights,
         kinkMultipliers,
-        unconstrainedError,
+        search,
         local);
   }
 

@@ -229,7 +229,7 @@ public final class LearningSolver {
         problem.data(),
         Optional.empty(),
         Optional.empty(),
-        Optional.of(solved.unconstrainedError()),
+        Optional.of(solved.findings()),
         Optional.empty());
   }
 

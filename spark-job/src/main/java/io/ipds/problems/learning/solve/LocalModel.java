@@ -8,8 +8,8 @@ import io.ipds.problems.learning.problem.GroupFunctions;
 import io.ipds.problems.learning.problem.LagrangianEvaluation;
 import io.ipds.problems.learning.problem.LearningOracle;
 import io.ipds.problems.learning.problem.LearningProblem;
+import io.ipds.problems.learning.problem.QuadraticModel;
 import io.ipds.problems.learning.problem.Regulariser;
-import io.ipds.problems.learning.problem.StageLagrangian;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
@@ -102,14 +102,14 @@ public record LocalModel(
     double[][] jacobian = last.jacobian().clone();
     IntStream.range(0, next.functions().objectiveCount())
         .forEach(j -> jacobian[j] = Doubles.plus(jacobian[j], 1, tilt));
-    StageLagrangian.Functions model =
-        StageLagrangian.modelOf(
+    QuadraticModel model =
+        new QuadraticModel(
+            next,
             LagrangianEvaluation.of(
                 last.point(), last.lambda(), values, jacobian, Optional.of(hessian)),
-            hessian,
-            next);
+            Settings.defaults());
     return QuadraticStep.from(
-        model.at(
+        model.read(
             next.regulariser().simplePart().domain().project(last.point()), last.lambda(), true),
         next,
         SolveContext.start(Settings.defaults()));

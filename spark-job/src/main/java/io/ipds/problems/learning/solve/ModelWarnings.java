@@ -6,6 +6,7 @@ import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.loss.LabelCoding;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.problem.LearningProblem;
+import io.ipds.problems.learning.rates.ExtremeSelection;
 import io.ipds.problems.learning.risk.Risk;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.Moments;
@@ -135,18 +136,13 @@ record ModelWarnings(LearningProblem problem, ModelEvaluation written, double ri
     if (problem.spec().loss().labels() != LabelCoding.SIGN) {
       return Optional.empty();
     }
-    return written
-        .totals()
-        .get(written.totals().size() - 1)
-        .confusion()
-        .trivialSelection()
+    return ExtremeSelection.of(written.totals().get(written.totals().size() - 1).confusion())
         .map(
-            who ->
+            extreme ->
                 "the model selects "
-                    + who
-                    + ", so its predicted class is constant, though its scores may still rank the rows. To select some, add a constraint such as { type = rate, rate = "
-                    + (who.equals("no one") ? "recall, at-least" : "false-positive, at-most")
-                    + " = 0.5 }");
+                    + extreme.who()
+                    + ", though its scores may still rank the rows. "
+                    + extreme.advice(problem.spec()));
   }
 
   /**

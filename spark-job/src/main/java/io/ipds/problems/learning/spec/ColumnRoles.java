@@ -32,8 +32,13 @@ public record ColumnRoles(
         .or(() -> exposure.map(column -> new Offset(column, true)));
   }
 
-  /** Refuses a key that the loss has no use for. */
-  public void requireSuits(Loss loss) {
+  /** Refuses a key that the spec has no use for, or a column that it lacks. */
+  public void requireSuits(LearningSpec spec) {
+    if (spec.weightsAreCounts() && weight.isEmpty()) {
+      throw new Refusal(
+          "weight-is-count says what the weights mean, but there are none: name their column with weight, or remove it");
+    }
+    Loss loss = spec.loss();
     if (loss.hasClassScores() && (positive.isPresent() || offset.isPresent())) {
       throw LearningKeys.needsOneScore(offset.map(Offset::key).orElse("positive"));
     }

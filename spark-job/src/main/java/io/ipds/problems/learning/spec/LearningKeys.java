@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 
@@ -24,6 +25,25 @@ import org.apache.hadoop.conf.Configuration;
 public final class LearningKeys {
   private static final List<String> GROUP_TYPES =
       Arrays.stream(ConstraintType.values()).map(ConstraintType::label).toList();
+
+  private static final List<String> OBJECTIVE_TYPES =
+      List.of("mean", "worst-group", "cvar", "chi-square", "kl", "rate", "cost");
+
+  /** The keys that only some types of objective take. */
+  private static final Map<String, List<String>> OBJECTIVE_KEYS =
+      Map.of(
+          "worst-group",
+          List.of("by"),
+          "cvar",
+          List.of("tail"),
+          "chi-square",
+          List.of("penalty"),
+          "kl",
+          List.of("penalty"),
+          "rate",
+          AimKeys.OF_RATE,
+          "cost",
+          AimKeys.OF_COST);
 
   public static final double DEFAULT_L2 = 1e-4;
   public static final int DEFAULT_FOLDS = 5;
@@ -67,7 +87,9 @@ public final class LearningKeys {
                 .equals("free");
     Splines splines = Splines.read(root);
     JobSection objective = root.section("objective");
-    Optional<Risk> risk = risk(objective);
+    String objectiveType = objectiveType(objective);
+    Aim aim = AimKeys.read(objective, objectiveType, loss);
+    Optional<Risk> risk = risk(objective, objectiveType);
     Selection rows = selection(objective);
     List<LearningSpec.GroupConstraint> constraints = new ArrayList<>();
     List<LearningSpec.CoefficientBound> bounds = new ArrayList<>();
@@ -95,13 +117,11 @@ public final class LearningKeys {
       }
     }
     if (loss.hasClassScores()) {
-      Stream.of(
-              rates.stream().map(RateConstraint::key),
+      Stream.concat(
               constraints.stream()
                   .filter(c -> c.type().isGap())
                   .map(LearningSpec.GroupConstraint::key),
               splines.bounds().map(bound -> bound.key() + ".monotone"))
-          .flatMap(keys -> keys)
           .findFirst()
           .ifPresent(
               key -> {
@@ -109,18 +129,14 @@ public final class LearningKeys {
               });
     }
     splines.bounds().forEach(bounds::add);
-    if (!rates.isEmpty() && !loss.classifies()) {
-      throw new Refusal(
-          rates.get(0).key()
-              + " counts a classifier's decisions, but loss = "
-              + loss.name()
-              + " is for regression: use loss = logistic");
+    if (!rates.isEmpty()) {
+      requireTwoClasses(rates.get(0).key(), loss);
     }
     if (!rates.isEmpty() && (risk.isPresent() || !rows.by().isEmpty())) {
       throw new Refusal(
-          "objective.type must be mean under "
+          "objective.type must be mean, rate or cost under "
               + rates.get(0).key()
-              + ", since with a rate constraint the aim is the fewest errors. To protect the worst group, add { type = rate, rate = error, by = [...], at-most = ... }");
+              + ", since with a rate constraint the aim is counted from the decisions. To protect the worst group, add { type = rate, rate = error, by = [...], at-most = ... }");
     }
     return new LearningSpec(
         loss,
@@ -136,7 +152,23 @@ public final class LearningKeys {
         constraints,
         bounds,
         rates,
-        confidence(root, rates));
+        aim,
+        confidence(root, rates),
+        root.flag("weight-is-count").orElse(false));
+  }
+
+  /** Refuses what counts a classifier's decisions, unless the loss makes such decisions. */
+  static void requireTwoClasses(String key, Loss loss) {
+    if (loss.hasClassScores()) {
+      throw needsOneScore(key);
+    }
+    if (!loss.classifies()) {
+      throw new Refusal(
+          key
+              + " counts a classifier's decisions, but loss = "
+              + loss.name()
+              + " is for regression: use loss = logistic");
+    }
   }
 
   /** The refusal of a key that loss = softmax cannot take. */
@@ -185,28 +217,34 @@ public final class LearningKeys {
     return new Selection(section.text("where"), section.texts("by"));
   }
 
-  private static Optional<Risk> risk(JobSection objective) {
-    objective.allowing("type", "where", "by", "tail", "penalty");
-    String type =
-        objective.choice(
-            "type",
-            Optional.of("mean"),
-            List.of("mean", "worst-group", "cvar", "chi-square", "kl"));
-    String parameter =
-        Map.of("worst-group", "by", "cvar", "tail", "chi-square", "penalty", "kl", "penalty")
-            .getOrDefault(type, "");
-    for (String key : List.of("by", "tail", "penalty")) {
+  /** It refuses the keys that belong to other types. */
+  private static String objectiveType(JobSection objective) {
+    List<String> ofSomeType =
+        OBJECTIVE_KEYS.values().stream().flatMap(List::stream).distinct().sorted().toList();
+    objective.allowing(Stream.concat(Stream.of("type", "where"), ofSomeType.stream()).toList());
+    String type = objective.choice("type", Optional.of("mean"), OBJECTIVE_TYPES);
+    for (String key : ofSomeType) {
       if (objective.has(key)
-          && !key.equals(parameter)
+          && !takes(type, key)
           && !(key.equals("by") && objective.texts("by").isEmpty())) {
         throw new Refusal(
             objective.name(key)
                 + " does not apply to type = "
                 + type
-                + ": remove it"
-                + (key.equals("by") ? ", or use type = worst-group" : ""));
+                + ": remove it, or use type = "
+                + OBJECTIVE_TYPES.stream()
+                    .filter(other -> takes(other, key))
+                    .collect(Collectors.joining(" or ")));
       }
     }
+    return type;
+  }
+
+  private static boolean takes(String objectiveType, String key) {
+    return OBJECTIVE_KEYS.getOrDefault(objectiveType, List.of()).contains(key);
+  }
+
+  private static Optional<Risk> risk(JobSection objective, String type) {
     if (type.equals("worst-group") && objective.texts("by").isEmpty()) {
       throw new Refusal(
           objective.name("by") + " is missing: list the columns that make the groups");

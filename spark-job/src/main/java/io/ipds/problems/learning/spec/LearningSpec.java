@@ -21,6 +21,7 @@ import java.util.stream.Stream;
  * @param risk present for the objectives that have a multiplier for each row
  * @param objective its rows; with several groups, the worst of them counts
  * @param confidence the probability with which the rates must hold on new rows
+ * @param weightsAreCounts whether a row of weight k stands for k independent rows
  */
 public record LearningSpec(
     Loss loss,
@@ -36,7 +37,9 @@ public record LearningSpec(
     List<GroupConstraint> constraints,
     List<CoefficientBound> bounds,
     List<RateConstraint> rates,
-    Optional<Double> confidence) {
+    Aim aim,
+    Optional<Double> confidence,
+    boolean weightsAreCounts) {
 
   /**
    * A bound on each group of some rows.
@@ -97,14 +100,56 @@ public record LearningSpec(
         constraints,
         bounds,
         rates,
-        confidence);
+        aim,
+        confidence,
+        weightsAreCounts);
+  }
+
+  /** With these in place of its own. */
+  public LearningSpec withDecisions(List<RateConstraint> otherRates, Aim otherAim) {
+    return new LearningSpec(
+        loss,
+        l2,
+        folds,
+        autoL2,
+        l1,
+        freeIntercept,
+        standardize,
+        splines,
+        objective,
+        risk,
+        constraints,
+        bounds,
+        otherRates,
+        otherAim,
+        confidence,
+        weightsAreCounts);
+  }
+
+  /**
+   * Whether the objective or a constraint counts a classifier's decisions, so that the model is
+   * searched for.
+   */
+  public boolean countsDecisions() {
+    return aim.isStated() || !rates.isEmpty();
+  }
+
+  /** A number that rises as any one bound is loosened. */
+  public double looseness() {
+    return Stream.of(
+            rates.stream().flatMap(rule -> Stream.of(rule.atMost(), -rule.atLeast())),
+            constraints.stream().map(GroupConstraint::atMost),
+            bounds.stream().flatMap(bound -> Stream.of(bound.atMost(), -bound.atLeast())))
+        .flatMap(ends -> ends)
+        .filter(Double::isFinite)
+        .reduce(0.0, Double::sum);
   }
 
   public boolean constrainsRows() {
     return !constraints.isEmpty() || !rates.isEmpty();
   }
 
-  /** Without the constraints on rows. Those on coefficients stay. */
+  /** Without a stated aim and the constraints on rows. Those on coefficients stay. */
   public LearningSpec unconstrained() {
     return new LearningSpec(
         loss,
@@ -120,7 +165,9 @@ public record LearningSpec(
         List.of(),
         bounds,
         List.of(),
-        Optional.empty());
+        new Aim.FewestErrors(),
+        Optional.empty(),
+        weightsAreCounts);
   }
 
   /** About the loss's curvature in the score, which is the unit of l2. No bound depends on it. */

@@ -14,9 +14,17 @@ import java.util.Optional;
  * @param key where the job states it, such as constraints[0]
  * @param atLeast minus infinity if there is none
  * @param atMost infinity if there is none
+ * @param excusesEmptySelection whether a group in which no one is selected is left out of a least
+ *     precision. It is set only to check the results of releases that did so
  */
 public record RateConstraint(
-    String key, Type type, Rate rate, Selection rows, double atLeast, double atMost) {
+    String key,
+    Type type,
+    Rate rate,
+    Selection rows,
+    double atLeast,
+    double atMost,
+    boolean excusesEmptySelection) {
   /** What is bounded. */
   public enum Type {
     /** Each group's rate. */
@@ -37,6 +45,24 @@ public record RateConstraint(
 
   public boolean comparesGroups() {
     return type != Type.RATE;
+  }
+
+  /**
+   * NaN if it has no row to be taken over. But selecting no one misses a least precision, as 0
+   * does.
+   */
+  public double rateUnder(double[] confusion) {
+    double value = rate.of(confusion);
+    return Double.isNaN(value) && needsSelectedRows() ? 0 : value;
+  }
+
+  /** Whether a group in which no one is selected misses it. */
+  public boolean needsSelectedRows() {
+    return rate == Rate.PRECISION && atLeast > 0 && !excusesEmptySelection;
+  }
+
+  public RateConstraint excusingEmptySelection() {
+    return new RateConstraint(key, type, rate, rows, atLeast, atMost, true);
   }
 
   /** For a gap or a ratio: the highest rate that may go with this lowest one. */
@@ -89,13 +115,7 @@ public record RateConstraint(
             .findFirst()
             .orElseThrow();
     section.allowing("type", "rate", "where", "by", "at-least", "at-most");
-    List<String> rates = Arrays.stream(Rate.values()).map(Rate::label).toList();
-    String rateName = section.choice("rate", Optional.empty(), rates);
-    Rate rate =
-        Arrays.stream(Rate.values())
-            .filter(known -> known.label().equals(rateName))
-            .findFirst()
-            .orElseThrow();
+    Rate rate = Rate.named(section.choice("rate", Optional.empty(), Rate.labels()));
     if (type != Type.RATE) {
       requireComparison(section, type, rate, rows);
     } else if (!section.has("at-least") && !section.has("at-most")) {
@@ -107,7 +127,8 @@ public record RateConstraint(
         rate,
         rows,
         share(section, "at-least").orElse(Double.NEGATIVE_INFINITY),
-        share(section, "at-most").orElse(Double.POSITIVE_INFINITY));
+        share(section, "at-most").orElse(Double.POSITIVE_INFINITY),
+        false);
   }
 
   private static void requireComparison(JobSection section, Type type, Rate rate, Selection rows) {

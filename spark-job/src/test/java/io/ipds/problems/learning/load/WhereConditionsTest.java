@@ -180,7 +180,8 @@ class WhereConditionsTest {
                 conditions.stream().map(own -> new Selection(Optional.of(own), List.of())).toList(),
                 Collections.nCopies(conditions.size(), "objective"),
                 false,
-                false),
+                false,
+                CostColumns.NONE),
             Optional.empty());
     List<int[]> rows =
         columns

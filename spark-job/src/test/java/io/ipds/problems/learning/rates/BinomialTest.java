@@ -52,4 +52,14 @@ class BinomialTest {
     }
     assertEquals(0.075, size, 0.025);
   }
+
+  @ParameterizedTest
+  @CsvSource({"1", "2", "37", "5000"})
+  void evenTicketsDrawTheBinomialDistribution(int trials) {
+    BinomialDistribution truth = new BinomialDistribution(null, trials, 0.55);
+    for (double ticket = 0.003; ticket < 1; ticket += 0.01) {
+      assertEquals(
+          truth.inverseCumulativeProbability(1 - ticket), Binomial.draw(trials, 0.55, ticket));
+    }
+  }
 }

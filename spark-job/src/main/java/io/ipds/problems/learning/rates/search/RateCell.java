@@ -11,11 +11,11 @@ final class RateCell implements Serializable {
   /** The weight in each of the {@link ScoreBins}. */
   final double[] histogram = new double[ScoreBins.COUNT];
 
+  /** The selected weight with each decision smoothed, and the sums that give its gradient. */
+  double smoothed;
+
   final double[] gradient;
   long rows;
-  double scores;
-  double squaredScores;
-  double slopes;
 
   RateCell(int size) {
     gradient = new double[size + 1];
@@ -32,14 +32,16 @@ final class RateCell implements Serializable {
   void merge(RateCell other) {
     Doubles.add(histogram, 1, other.histogram);
     Doubles.add(gradient, 1, other.gradient);
+    smoothed += other.smoothed;
     rows += other.rows;
-    scores += other.scores;
-    squaredScores += other.squaredScores;
-    slopes += other.slopes;
   }
 
   long rows() {
     return rows;
+  }
+
+  double weight() {
+    return Doubles.sum(histogram);
   }
 
   /** For each bin, the weight of it and of all above it. */
@@ -54,17 +56,5 @@ final class RateCell implements Serializable {
   /** The gradient of the selected weight, with each decision smoothed. */
   double[] gradient(FeatureScaling scaling) {
     return scaling.gradient(gradient, 1);
-  }
-
-  /** How fast that smoothed weight grows as all scores rise. */
-  double density() {
-    return gradient[0];
-  }
-
-  /**
-   * How fast the priced fit's slope in the intercept grows with the cost of selecting these rows.
-   */
-  double slopes() {
-    return slopes;
   }
 }

@@ -1,360 +1,284 @@
 package io.ipds.problems.learning.rates.search;
 
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.evaluation.Rate;
-import io.ipds.problems.learning.problem.LagrangianEvaluation;
 import io.ipds.problems.learning.problem.LearningOracle;
 import io.ipds.problems.learning.problem.LearningProblem;
+import io.ipds.problems.learning.rows.HessianPattern;
+import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.solver.Certificate;
-import io.ipds.solver.IterativeMethod;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
-import io.ipds.solver.inner.Hessian;
-import io.ipds.solver.inner.QuasiNewton;
-import java.util.ArrayList;
+import io.ipds.solver.StageLoop;
 import java.util.Arrays;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 
 /**
- * Searches for the model with the fewest errors that meets the rates. That is no convex problem, so
- * it is approached by convex {@link RateStage}s. They first find the prices, then polish the model,
- * and last bring the counts inside their bounds. Nothing here is proved.
+ * Searches for the best model that meets the rates. It first makes a {@link RateDescent} from the
+ * plain fit. That is no convex problem, so if the rates turn out to cost much, it anneals from
+ * several other thresholds. On large data those run on a sample, and only a clearly better one goes
+ * on with all rows.
  */
-final class RateSearch implements IterativeMethod<RateSearch.Position> {
-  /** The search smooths nothing, and the trace shows this. */
-  static final double RHO = 1;
+final class RateSearch {
+  /** A sample has this many rows, or more for many coefficients. */
+  private static final double SAMPLE_ROWS = 6000;
 
-  /** In their order, each with the most stages that it may take. */
-  enum Phase {
-    PRICING(10),
-    POLISHING(8),
-    REPAIRING(20);
+  private static final double SAMPLE_ROWS_PER_COEFFICIENT = 40;
 
-    private final int maxStages;
-
-    Phase(int maxStages) {
-      this.maxStages = maxStages;
-    }
-  }
-
-  /** How many stages the present phase has had. */
-  record Position(Phase phase, int stages) {}
-
-  private static final int MAX_PASSES_OF_A_STAGE = 8;
+  /** A sample is drawn if it would have at most this share of the rows. */
+  private static final double MAX_SAMPLE_SHARE = 0.6;
 
   /**
-   * Pricing ends once a stage would change the costs by less than the first share, and the scores
-   * by less than the second.
+   * No further start is tried once the search has taken this many passes, on all rows or on the
+   * sample.
    */
-  private static final double SETTLED_COSTS = 0.04;
+  private static final double PASSES_OF_STARTS = 85;
 
-  private static final double SETTLED_SCORES = 0.1;
-
-  /** The first repairs also use up the room that a priced constraint has left. */
-  private static final int PUSHING_REPAIRS = 2;
+  private static final double SAMPLE_PASSES_OF_STARTS = 40;
 
   /**
-   * A model that meets the rates is good enough within this share of the errors that a repair
-   * promises.
+   * Other starts are tried only if the rates cost more than this share of what the plain fit gains
+   * over a constant.
    */
-  private static final double GOOD_ENOUGH = 1e-3;
+  private static final double LITTLE = 0.25;
+
+  /** By how many rows for each coefficient a descent seems better on its own sample than it is. */
+  private static final double OPTIMISM = 0.5;
+
+  /** From this many rows on, a pass is dear. */
+  private static final long MANY_ROWS = 200_000;
+
+  private static final int ANNEALING_STEPS = 20;
+  private static final int SAMPLE_ANNEALING_STEPS = 14;
+  private static final int SETTLING_STEPS = 8;
+
+  /** The settling steps of full length: after annealing, and without it. */
+  private static final int FREE_STEPS = 2;
+
+  private static final int FREE_STEPS_FROM_AFAR = 8;
+  private static final int FREE_STEPS_ON_MANY_ROWS = 4;
+
+  /** See {@link RateDescent.Plan}. */
+  private static final double ACCURACY = 1e-3;
+
+  private static final double ACCURACY_ON_MANY_ROWS = 3e-3;
 
   /**
-   * A stage aims this share of its bound inside each convex constraint, so that a rough solve meets
-   * it.
+   * The last width is this times the fourth root of the coefficients over the rows, within the two
+   * limits.
    */
-  private static final double CONVEX_MARGIN = 1e-4;
+  private static final double WIDTH = 0.3;
+
+  private static final double MIN_WIDTH = 0.06;
+  private static final double MAX_WIDTH = 0.25;
+
+  /** Scores that vary less than this are all alike, and leave nothing to search. */
+  private static final double LEAST_DEVIATION = 1e-6;
 
   private final LearningProblem problem;
   private final SolveContext context;
-  private final PricedOracle oracle;
-  private final QuasiNewton model;
-  private final Certificate certificate;
-  private Polisher polisher;
-
-  private PricedOracle.Reading at;
-  private Hessian hessian;
-  private RatePrices prices;
+  private final StageLoop loop;
+  private final RateOracle oracle;
+  private final RateOracle.Reading plain;
   private RateCandidates candidates;
-  private double[] convexMultipliers;
-  private double[] convexMargins;
 
-  /**
-   * By term: see {@link RateCuts}. It falls where a repair jumps over a window, and grows where one
-   * has no effect.
-   */
-  private double[] reach;
-
-  /**
-   * Makes the first pass, with no prices. The context must have the adaptive schedule and the
-   * deterministic method. After each stage the certificate has the best model so far.
-   */
+  /** Counts the plain fit, in one pass. The certificate is kept at the best model so far. */
   RateSearch(
-      LearningProblem problem, SolveContext context, Certificate certificate, Snapshot start) {
+      LearningProblem problem,
+      SolveContext context,
+      StageLoop loop,
+      Certificate certificate,
+      double[] plainFit) {
     this.problem = problem;
     this.context = context;
-    this.certificate = certificate;
-    polisher = new Polisher(start.x().length);
-    model = problem.newSubsolver();
-    oracle = new PricedOracle(problem, LearningOracle.ofAllRows(problem, false, context.budget()));
-    convexMultipliers = start.multipliers();
-    convexMargins = new double[convexMultipliers.length];
-    at = oracle.read(start.x(), convexMultipliers, oracle.plainCosts(), true);
-    hessian = at.fit().hessian().orElseGet(() -> Hessian.identity(start.x().length));
-    RateTerms terms = RateTerms.of(problem.spec(), problem.data().groups(), at.sums());
-    prices = RatePrices.none(terms, at.sums().fit().weight(0));
-    candidates = new RateCandidates(problem, context.settings(), terms, convexMargins, at);
-    reach = Doubles.filled(terms.size(), 1);
-    certificate.revise(candidates.best().get(0).asCandidate());
-  }
-
-  RateCandidates candidates() {
-    return candidates;
-  }
-
-  RatePrices prices() {
-    return prices;
-  }
-
-  RateTerms terms() {
-    return prices.terms();
-  }
-
-  PricedOracle.Reading reading() {
-    return at;
-  }
-
-  /** The convex functions' multipliers, in errors like the prices. */
-  double[] convexPrices() {
-    double factor = stages().cuts().pricePerMultiplier();
-    return Doubles.of(convexMultipliers.length, j -> j == 0 ? 1 : factor * convexMultipliers[j]);
-  }
-
-  /** Goes on from another point, under other prices. */
-  void moveTo(double[] x, double[] byCut) {
-    if (!context.budget().isSpent()) {
-      prices = prices.with(byCut);
-      model.disturb(1);
-      arrive(x, convexMultipliers, true);
-    }
-  }
-
-  /** Goes on under other margins, and forgets the candidates so far. */
-  void aimAt(RateTerms terms, double[] ofConvexFunctions) {
-    convexMargins = ofConvexFunctions;
-    prices = new RatePrices(terms, prices.weight(), prices.byCut());
-    candidates = new RateCandidates(problem, context.settings(), terms, convexMargins, at);
-  }
-
-  @Override
-  public SolveContext context() {
-    return context;
-  }
-
-  @Override
-  public Certificate certificate() {
-    return certificate;
-  }
-
-  /** No proof ends the search. */
-  @Override
-  public boolean isFinished() {
-    return context.budget().isSpent();
-  }
-
-  /** It begins at the present reading, so it can be run again under other margins. */
-  @Override
-  public Position start() {
-    Arrays.fill(reach, 1);
-    moveThresholdIfFar();
-    polisher = new Polisher(at.point().length);
-    return new Position(Phase.PRICING, 0);
-  }
-
-  @Override
-  public boolean tracesStart() {
-    return false;
-  }
-
-  /** Runs a stage of the first phase that still needs one. */
-  @Override
-  public Optional<Position> step(Position now) {
-    for (Phase phase : EnumSet.range(now.phase(), Phase.REPAIRING)) {
-      int done = phase == now.phase() ? now.stages() : 0;
-      if (done < phase.maxStages && !isFinished() && runStage(phase, done)) {
-        certificate.revise(candidates.best().get(0).asCandidate());
-        return Optional.of(new Position(phase, done + 1));
-      }
-    }
-    return Optional.empty();
-  }
-
-  /** Returns false if the phase needs no more stages. */
-  private boolean runStage(Phase phase, int number) {
-    return switch (phase) {
-      case PRICING -> price();
-      case POLISHING -> polish();
-      case REPAIRING -> repair(number);
-    };
-  }
-
-  private boolean polish() {
-    Optional<RateStage> next = polisher.next(stages(), prices);
-    next.ifPresent(stage -> solveAndRead(stage, true));
-    return next.isPresent();
-  }
-
-  @Override
-  public Snapshot snapshot(Position now, String folder) {
-    return new Snapshot(context.budget().cost().iterations(), at.point(), prices.byCut(), "");
-  }
-
-  @Override
-  public double rho(Position now) {
-    return RHO;
-  }
-
-  private RateStages stages() {
-    return new RateStages(
-        problem,
-        new RateCuts(terms(), at, problem.data().scaling(), hessian, reach),
-        hessian,
-        convexMultipliers,
-        Doubles.of(
-            convexMargins.length,
-            j -> convexMargins[j] + CONVEX_MARGIN * Math.abs(problem.functions().bound(j))));
-  }
-
-  private PricedOracle.Reading read(double[] x, double[] lambda, boolean withHessian) {
-    PricedOracle.Reading reading =
-        oracle.read(x, lambda, prices.costs(oracle.plainCosts()), withHessian);
-    candidates.offer(reading);
-    hessian = reading.fit().hessian().orElse(hessian);
-    return reading;
-  }
-
-  private void arrive(double[] x, double[] lambda, boolean withHessian) {
-    PricedOracle.Reading next = read(x, lambda, withHessian);
-    if (Double.isFinite(next.fit().value())) {
-      at = next;
-      convexMultipliers = lambda;
-    }
-  }
-
-  /** For a stage that reads no data itself. */
-  private void solveAndRead(RateStage stage, boolean withHessian) {
-    LagrangianEvaluation end = stage.solve(context);
-    arrive(end.point(), Arrays.copyOf(end.lambda(), convexMultipliers.length), withHessian);
-  }
-
-  /**
-   * A stage moves the scores only so far, but the bins show at once where a recall or a precision
-   * is met.
-   */
-  private void moveThresholdIfFar() {
-    RateCandidates.Counted best =
+    this.loop = loop;
+    oracle = new RateOracle(problem, context.budget());
+    plain = oracle.count(plainFit);
+    candidates =
         new RateCandidates(
-                problem, context.settings(), terms().largestWithFixedBounds(), convexMargins, at)
-            .withBestThreshold(at);
-    double selected = Rate.SELECTION.of(best.confusion(0));
-    if (terms().largestWithFixedBounds().excess(at::confusion) > 0
-        && Math.abs(best.x()[0] - at.point()[0]) > StagePlanner.TRUST * at.sums().deviation()
-        && selected > 0
-        && selected < 1) {
-      moveTo(best.x(), prices.byCut());
-    }
+            problem, context.settings(), RateTarget.of(problem, plain), certificate, plain);
+    loop.record(0);
   }
 
-  /** Moves the prices and the model together. */
-  private boolean price() {
-    List<PricedOracle.Reading> readings = new ArrayList<>();
-    RateStages stages = stages();
-    RateStage stage =
-        hessian.isComplete()
-            ? stages.newton(prices.asMultipliers(stages.cuts()))
-            : onData(readings);
-    RatePrices next = prices.toward(stages.cuts(), stage.cutMultipliers());
-    double change = prices.distance(next, at.sums());
-    if (change <= SETTLED_COSTS
-        && !stage.plan().isPartial()
-        && stage.bend() < at.bendOf(SETTLED_SCORES)) {
-      return false;
-    }
-    if (hessian.isComplete()) {
-      prices = change > SETTLED_COSTS / 2 ? next : prices;
-      solveAndRead(stage, true);
-      return true;
-    }
-    if (change > SETTLED_COSTS) {
-      moveTo(at.point(), next.byCut());
-      stage = onData(readings);
-    }
-    LagrangianEvaluation end =
-        stage.solve(
-            SolveContext.nested(context.settings(), context.budget().part(MAX_PASSES_OF_A_STAGE)));
-    boolean moved = !Arrays.equals(end.point(), at.point());
-    convexMultipliers = Arrays.copyOf(end.lambda(), convexMultipliers.length);
-    at = readingAt(end.point(), readings).orElse(at);
-    return moved;
+  /** See {@link RateCandidates#best}. */
+  List<RateCandidates.Counted> best() {
+    return candidates.best();
   }
 
-  /** The stage keeps its passes in {@code readings}. */
-  private RateStage onData(List<PricedOracle.Reading> readings) {
-    readings.clear();
-    readings.add(at);
-    RateStages stages = stages();
-    return stages.onData(
-        (x, lambda, withHessian) -> {
-          if (readingAt(x, readings).isEmpty()) {
-            readings.add(read(x, lambda, withHessian));
-          }
-          return readingAt(x, readings).orElseThrow().fit();
-        },
-        model,
-        prices.asMultipliers(stages.cuts()));
+  RateTarget target() {
+    return candidates.target();
   }
 
-  private static Optional<PricedOracle.Reading> readingAt(
-      double[] x, List<PricedOracle.Reading> readings) {
-    return readings.stream().filter(reading -> Arrays.equals(reading.point(), x)).findFirst();
+  /** The counts of the fit without the rates. */
+  RateOracle.Reading plain() {
+    return plain;
+  }
+
+  /** By how much the aim's loss rises for a unit of a multiplier's constraint. */
+  double pricePerMultiplier() {
+    return 1 / target().aimSlopes(plain.sums()).factor();
+  }
+
+  private boolean canSearch() {
+    return target().deviation() > LEAST_DEVIATION && !context.budget().isSpent();
   }
 
   /**
-   * Goes to the nearest point at which the linearised counts are inside their bounds, each time
-   * with more room to spare.
+   * {@code earlier} is the answer to a like problem, with the multipliers of the cuts. The first
+   * descent starts there.
    */
-  private boolean repair(int number) {
-    RateStages stages = stages();
-    RateCuts before = stages.cuts();
-    boolean pushes = number < PUSHING_REPAIRS;
-    RateStage stage =
-        stages.proximal(
-            new double[at.point().length],
-            pushes ? prices.asMultipliers(before) : new double[before.count()],
-            Math.max(1, (1 + number) / 2.0));
-    double gain = Doubles.dot(before.combined(prices.byCut()), stage.plan().step());
-    RateCandidates.Counted now = candidates.counted(at);
-    RateCandidates.Counted best = candidates.best().get(0);
-    if (best.excess() == 0
-        && (best.error() <= (1 + GOOD_ENOUGH) * (now.error() - gain)
-            || (now.excess() == 0 && !pushes))) {
-      return false;
+  void run(Optional<Snapshot> earlier) {
+    double before = context.budget().cost().passes();
+    RateModel.Duals none = candidates.noDuals();
+    if (earlier.isPresent()) {
+      settle(
+          earlier.get().x(),
+          new RateModel.Duals(none.convex(), earlier.get().multipliers(), none.levels()));
+    } else {
+      settle(RateStarts.nearest(plain, candidates), none);
     }
-    solveAndRead(stage, stage.plan().isPartial());
-    RateCuts after = stages().cuts();
-    for (int j = 0; j < after.count(); j++) {
-      RateWindow window = stage.plan().windows().get(j / 2);
-      double excess = before.value(j, window);
-      if (excess > 1e-12) {
-        double factor =
-            after.value(RateCuts.otherEnd(j), window) > 1e-12
-                ? 0.5
-                : after.value(j, window) > 0.7 * excess ? 1.6 : 1;
-        reach[j / 2] = Doubles.clip(factor * reach[j / 2], 0.01, 8);
+    if (!canSearch() || candidates.costsAtMost(LITTLE)) {
+      return;
+    }
+    List<double[]> starts = RateStarts.of(plain, candidates);
+    HessianPattern pattern = problem.data().scaling().hessianPattern();
+    double sampleRows = Math.max(SAMPLE_ROWS, SAMPLE_ROWS_PER_COEFFICIENT * pattern.headSize());
+    if (pattern.isDense() && sampleRows <= MAX_SAMPLE_SHARE * problem.data().statistics().rows()) {
+      betterOnSample(starts, sampleRows).ifPresent(found -> settle(found.x(), found.duals()));
+      return;
+    }
+    // No sample could stand for wide rows, so unless they are few they get one further start.
+boolean isSmall = problem.data().statistics().rows() <= SAMPLE_ROWS / MAX_SAMPLE_SHARE;
+for (double[] x : starts.subList(0, isSmall ? starts.size() : 1)) {
+if (canSearch()
+          && !candidates.costsAtMost(0)
+          && context.budget().cost().passes() - before < PASSES_OF_STARTS) {
+        descend(
+            x,
+            none,
+            new RateDescent.Plan(
+                affordableSteps(), FREE_STEPS, SETTLING_STEPS, lastWidth(plain), ACCURACY));
       }
     }
-    return true;
+  }
+
+  /** Goes on from the best model under other margins, and forgets the candidates so far. */
+  void runUnder(RateTerms terms, double[] convexMargins) {
+    RateCandidates.Counted from = best().get(0);
+    candidates =
+        new RateCandidates(
+            problem,
+            context.settings(),
+            target().under(terms, convexMargins),
+            candidates.certificate(),
+            plain);
+    settle(from.x(), from.duals());
+  }
+
+  private void settle(double[] x, RateModel.Duals duals) {
+    boolean isLarge = problem.data().statistics().rows() >= MANY_ROWS;
+    if (canSearch()) {
+      descend(
+          x,
+          duals,
+          new RateDescent.Plan(
+              0,
+              isLarge ? FREE_STEPS_ON_MANY_ROWS : FREE_STEPS_FROM_AFAR,
+              SETTLING_STEPS,
+              lastWidth(plain),
+              isLarge ? ACCURACY_ON_MANY_ROWS : ACCURACY));
+    }
+  }
+
+  private void descend(double[] x, RateModel.Duals duals, RateDescent.Plan plan) {
+    loop.run(
+        new RateDescent(
+            candidates, oracle, context, new RateDescent.Start(x, duals, plain.sums()), plan));
+  }
+
+  /** Under a low limit on passes, annealing leaves half of them for settling. */
+  private int affordableSteps() {
+    int steps = ANNEALING_STEPS;
+    while (steps > 0 && !context.budget().affords(2 * steps)) {
+      steps--;
+    }
+    return steps;
+  }
+
+  /**
+   * A narrower width follows the errors more closely, but fewer of the rows that were read have a
+   * say, so it fits their noise.
+   */
+  private static double lastWidth(RateOracle.Reading of) {
+    return Doubles.clip(
+        WIDTH * Math.pow((double) of.point().length / of.sums().convex().rows(), 0.25),
+        MIN_WIDTH,
+        MAX_WIDTH);
+  }
+
+  /**
+   * Where the best descent on a sample ends, if that is clearly better there than the best model so
+   * far.
+   */
+  private Optional<RateDescent.Start> betterOnSample(List<double[]> starts, double rows) {
+    Optional<RateDescent.Start> best = Optional.empty();
+    try (TrainingSet sample =
+        RateSample.of(problem.data(), plain.sums(), rows, context.settings().seed())) {
+      SolveContext nested = SolveContext.nested(context.settings(), context.budget().sparing(2));
+      RateOracle onSample =
+          new RateOracle(LearningProblem.of(sample, problem.spec()), nested.budget());
+      RateOracle.Reading first = onSample.count(plain.point());
+      RateTarget target = RateTarget.of(onSample.problem(), first);
+      Certificate certificate = Certificate.ofFeasibility(context.settings());
+      RateCandidates own =
+          new RateCandidates(problem, context.settings(), target, certificate, first);
+      RateDescent.Plan plan =
+          new RateDescent.Plan(SAMPLE_ANNEALING_STEPS, FREE_STEPS, 0, lastWidth(first), ACCURACY);
+      // A descent flatters itself on its own sample, by about this share of the rows.
+      double optimism = OPTIMISM * first.point().length / first.sums().convex().rows();
+      double unit = target.lossUnit(first.sums());
+      double least =
+          target.aim().loss(onSample.count(best().get(0).x()).confusion(0))
+              + unit * ((best().get(0).excess() > 0 ? 1 : 0) - optimism);
+      int passes = 0;
+      for (double[] x : starts) {
+        if (passes >= SAMPLE_PASSES_OF_STARTS
+            || nested.budget().isSpent()
+            || !(target.deviation() > LEAST_DEVIATION)) {
+          break;
+        }
+        RateDescent descent =
+            new RateDescent(
+                own, onSample, nested, new RateDescent.Start(x, own.noDuals(), first.sums()), plan);
+        RateDescent.State end = StageLoop.nested(nested, certificate).run(descent);
+        passes += 1 + end.steps();
+        if (end.at().isFinite() && descent.merit(end) < least) {
+          least = descent.merit(end);
+          // A sample that lacks a group has other cuts.
+          boolean hasAllTerms = target.terms().size() == target().terms().size();
+          best =
+              Optional.of(
+                  new RateDescent.Start(
+                      end.at().point(),
+                      hasAllTerms ? end.duals() : candidates.noDuals(),
+                      plain.sums()));
+        }
+      }
+    } catch (LearningOracle.GroupMissing sampleLacksAGroup) {
+      return best;
+    }
+    return best;
+  }
+
+  /**
+   * The model at each threshold that changes a count, by one pass unless it is the plain fit. Their
+   * excess is that of the rates alone. Empty if the threshold is not free, or no pass is left.
+   */
+  List<RateCandidates.Counted> thresholds(double[] x) {
+    boolean isPlain = Arrays.equals(x, plain.point());
+    if (candidates.boundsALoss() || !(isPlain || canSearch())) {
+      return List.of();
+    }
+    return candidates.atEveryThreshold(isPlain ? plain : oracle.count(x));
   }
 }

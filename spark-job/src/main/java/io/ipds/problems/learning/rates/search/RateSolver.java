@@ -5,14 +5,18 @@ import io.ipds.output.ResultSummary;
 import io.ipds.problems.learning.certify.CertifiedFit;
 import io.ipds.problems.learning.certify.LearningCertifier;
 import io.ipds.problems.learning.certify.ModelEvaluation;
+import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.groups.LearningStages;
 import io.ipds.problems.learning.problem.LearningOracle;
 import io.ipds.problems.learning.problem.LearningProblem;
 import io.ipds.problems.learning.rates.CountedRates;
 import io.ipds.problems.learning.rates.CountingConflict;
+import io.ipds.problems.learning.rates.ExtremeSelection;
+import io.ipds.problems.learning.spec.Aim;
 import io.ipds.solver.Budget;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Conflict;
+import io.ipds.solver.Refusal;
 import io.ipds.solver.Route;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
@@ -24,10 +28,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
- * Solves a learning problem that has rate constraints: fits without them, searches, and judges the
- * model as it is written.
+ * Solves a learning problem that counts a classifier's decisions: fits the loss alone, searches,
+ * and judges the model as it is written.
  */
 public final class RateSolver {
   /** The fit without the rate constraints is only a start and a yardstick. */
@@ -39,13 +44,23 @@ public final class RateSolver {
    * How it ended.
    *
    * @param multipliers the convex constraints' and the rates', by their keys
-   * @param unconstrainedError of the fit without the rate constraints
    */
   public record Solved(
       SolveResult result,
       ModelEvaluation written,
       Map<String, Double> multipliers,
-      double unconstrainedError) {}
+      Findings findings) {}
+
+  /**
+   * What result.json says of the search.
+   *
+   * @param unconstrainedError of the plain fit, which minimises the loss without the rate
+   *     constraints
+   * @param unconstrainedObjective the value of the aim under that fit; NaN if it has none
+   * @param confidence the fields that describe the test, if there was one
+   */
+  public record Findings(
+      double unconstrainedError, double unconstrainedObjective, Map<String, Object> confidence) {}
 
   private final LearningProblem problem;
   private final SolveContext context;
@@ -81,7 +96,7 @@ public final class RateSolver {
       context
           .listener()
           .warn(
-              "rate constraints are always solved by solver.schedule = adaptive and solver.method = deterministic");
+              "rates and costs are always solved by solver.schedule = adaptive and solver.method = deterministic");
     }
     if (problem.spec().confidence().isEmpty()) {
       return solve(problem, warm, warmPrices, Optional.empty());
@@ -107,19 +122,16 @@ public final class RateSolver {
       Map<String, Double> warmPrices,
       Optional<ConfidentSearch> confident) {
     SolveResult plain = withoutRates(fitted, warm);
-    double[] multipliers = fitted.functions().orPlain(plain.multipliers());
     RateSearch search =
         new RateSearch(
-            fitted,
-            context.with(settings, searchBudget),
-            certificate,
-            new Snapshot(plain.answer().x(), multipliers));
-    double unconstrainedError = search.candidates().counted(search.reading()).error();
-    loop.record(RateSearch.RHO);
+            fitted, context.with(settings, searchBudget), loop, certificate, plain.answer().x());
+    Aim aim = fitted.spec().aim();
+    RateSums ofPlain = search.plain().sums();
+    requireRowsOf(aim, ofPlain);
     // A conflict among some of the rows says nothing about all of them.
     conflict(plain.conflict().filter(found -> confident.isEmpty()), search)
         .ifPresent(certificate::prove);
-    List<String> keys = priceKeys(fitted, search.terms());
+    List<String> keys = priceKeys(fitted, search.target().terms());
     ConfidentSearch.Tested found;
     if (certificate.conflict().isPresent() || !plain.answer().feasible()) {
       found =
@@ -128,35 +140,67 @@ public final class RateSolver {
               confident.isEmpty(),
               plain.reason().orElse(""));
     } else {
-      context
-          .checkpoints()
-          .latest()
-          .filter(saved -> saved.multipliers().length == keys.size())
-          .or(
-              () ->
-                  warm.filter(start -> keys.stream().anyMatch(warmPrices::containsKey))
-                      .map(
+      Optional<Snapshot> earlier =
+          context
+              .checkpoints()
+              .latest()
+              .filter(saved -> saved.multipliers().length == keys.size())
+              .or(
+                  () ->
+                      warm.map(
                           start ->
                               new Snapshot(
                                   start.x(),
                                   Doubles.of(
                                       keys.size(),
                                       j ->
-                                          Math.max(0, warmPrices.getOrDefault(keys.get(j), 0.0))))))
-          .ifPresent(start -> search.moveTo(start.x(), start.multipliers()));
-      found = confident.map(with -> with.run(search, loop)).orElseGet(() -> bestOf(search));
+                                          Math.max(0, warmPrices.getOrDefault(keys.get(j), 0.0))
+                                              / search.pricePerMultiplier()))));
+      found = confident.map(with -> with.run(search)).orElseGet(() -> bestOf(search, earlier));
     }
     ModelEvaluation written = judge(found);
-    Map<String, Double> prices = fitted.functions().byKey(search.convexPrices());
+    RateModel.Duals duals = search.best().get(0).duals();
+    double factor = search.pricePerMultiplier();
+    Map<String, Double> prices =
+        fitted
+            .functions()
+            .byKey(Doubles.of(duals.convex().length, j -> j == 0 ? 1 : factor * duals.convex()[j]));
     IntStream.range(0, keys.size())
-        .filter(j -> search.prices().byCut()[j] > 0)
-        .forEach(j -> prices.put(keys.get(j), search.prices().byCut()[j]));
-
+        .filter(j -> duals.byCut()[j] > 0)
+        .forEach(j -> prices.put(keys.get(j), factor * duals.byCut()[j]));
     return new Solved(
         loop.result(Route.RATE_SEARCH, LearningCertifier.OVERFLOW),
         written,
         prices,
-        unconstrainedError);
+        new Findings(
+            ofPlain.errorRate(),
+            aim.value(ofPlain.confusion(0, false)),
+            confident.map(ConfidentSearch::fields).orElse(Map.of())));
+  }
+
+  /** Refuses an aim that has the same value, or none, whichever rows are selected. */
+  private static void requireRowsOf(Aim aim, RateSums sums) {
+    if (aim instanceof Aim.OfRate ofRate
+        && ofRate.rate() != Rate.SELECTION
+        && ofRate.rate() != Rate.ERROR) {
+      boolean positive = ofRate.rate() != Rate.FALSE_POSITIVE;
+      if (sums.cell(0, positive).rows() == 0) {
+        throw new Refusal(
+            "objective: the "
+                + aim.noun()
+                + " needs "
+                + (positive ? "positive" : "negative")
+                + " rows, but the objective has none to fit: widen objective.where, or choose another rate");
+      }
+    }
+    if (aim instanceof Aim.OfCost costs
+        && Stream.of(false, true)
+            .allMatch(
+                positive ->
+                    costs.of(positive).amount() == 0 || sums.cell(0, positive).rows() == 0)) {
+      throw new Refusal(
+          "objective: no mistake on the objective's rows costs anything: check objective.false-positive, objective.false-negative and objective.where");
+    }
   }
 
   private SolveResult withoutRates(LearningProblem fitted, Optional<Snapshot> warm) {
@@ -173,14 +217,14 @@ public final class RateSolver {
     if (!problem.bounds().contradiction().isEmpty()) {
       return Optional.of(new Conflict(problem.bounds().contradiction()));
     }
-    return ofConvex.isPresent() || search.candidates().best().get(0).excess() == 0
+    return ofConvex.isPresent() || search.best().get(0).excess() == 0
         ? ofConvex
         : CountingConflict.find(problem.spec(), problem.data());
   }
 
-  private ConfidentSearch.Tested bestOf(RateSearch search) {
-    loop.run(search);
-    List<RateCandidates.Counted> best = search.candidates().best();
+  private ConfidentSearch.Tested bestOf(RateSearch search, Optional<Snapshot> earlier) {
+    search.run(earlier);
+    List<RateCandidates.Counted> best = search.best();
     return new ConfidentSearch.Tested(
         best.stream()
             .limit(Math.max(1, best.stream().filter(model -> model.excess() == 0).count()))
@@ -239,7 +283,8 @@ public final class RateSolver {
     certificate.revise(found.passed() ? written.candidate() : written.candidate().asInfeasible());
     CountedRates rates =
         new CountedRates(problem.spec(), problem.data().groups(), written.totals());
-    if (!rates.leftOut().isEmpty()) {
+    // Under confidence such a group stalls the run, by name.
+    if (!rates.leftOut().isEmpty() && problem.spec().confidence().isEmpty()) {
       context
           .listener()
           .warn(
@@ -252,6 +297,9 @@ public final class RateSolver {
           "It misses "
               + firstFew(rates.missed())
               + ". Loosen a bound, merge small groups, or add features.");
+    } else if (Double.isNaN(rates.aimValue())) {
+      notes.add(
+          "It selects none of the objective's rows, so it has no precision, and the worst possible one is stated instead. Loosen a bound.");
     } else if (rates.undecidedRows() > 0) {
       notes.add(
           rates.undecidedRows()
@@ -262,17 +310,17 @@ public final class RateSolver {
               + ResultSummary.number(written.candidate().violation(), 2)
               + ".");
     } else if (found.passed()) {
-      written
-          .totals()
-          .get(written.totals().size() - 1)
-          .confusion()
-          .trivialSelection()
+      ExtremeSelection.of(written.totals().get(written.totals().size() - 1).confusion())
           .ifPresent(
-              who -> {
+              extreme -> {
                 String note =
                     "The model selects "
-                        + who
-                        + ": no model with fewer errors was found that meets the rates.";
+                        + extreme.who()
+                        + (problem.spec().aim().isStated()
+                            ? ". "
+                            : ": no model with fewer errors was found that meets the rates. ")
+                        + extreme.advice(problem.spec())
+                        + ".";
                 context.listener().warn(note);
                 notes.add(note);
               });

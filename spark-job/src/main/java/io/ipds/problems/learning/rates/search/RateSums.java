@@ -1,43 +1,57 @@
 package io.ipds.problems.learning.rates.search;
 
+import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.pass.PassSums;
+import io.ipds.problems.learning.rows.FeatureScaling;
+import io.ipds.problems.learning.rows.Outcome;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
-import java.util.stream.IntStream;
 
 /** What a {@link RatePass} returns. */
 final class RateSums implements Serializable {
   private static final long serialVersionUID = 1;
 
-  final PassSums fit;
+  final PassSums convex;
 
   /** By {@link RateCell#number}, for the groups that are counted. */
   final Map<Integer, RateCell> cells = new TreeMap<>();
 
+  /** Over all rows, each times its weight: the features, and the features times the score. */
+  final double[] features;
+
+  final double[] scoredFeatures;
+
+  /** Likewise 1, the score and its square. */
+  double weight;
+
+  double scores;
+  double squaredScores;
+
+  /** The sum of the curvatures that the decisions gave to the Hessian. */
   double curvature;
 
-  /**
-   * Sums over the rows of the products of two terms: a row's slope in the smoothed cost, and its
-   * slope in the priced fit.
-   */
-  double smoothedSquares;
+  /** The weight of the objective's misclassified rows, whatever they cost. */
+  double misclassified;
 
-  double crossProducts;
-  double fitSquares;
-
-  RateSums(PassSums fit) {
-    this.fit = fit;
+  RateSums(PassSums convex, int size) {
+    this.convex = convex;
+    features = new double[size + 1];
+    scoredFeatures = new double[size + 1];
   }
 
   RateSums merge(RateSums other) {
-    fit.merge(other.fit);
+    convex.merge(other.convex);
     other.cells.forEach((number, cell) -> cell(number).merge(cell));
+    Doubles.add(features, 1, other.features);
+    Doubles.add(scoredFeatures, 1, other.scoredFeatures);
+    weight += other.weight;
+    scores += other.scores;
+    squaredScores += other.squaredScores;
     curvature += other.curvature;
-    smoothedSquares += other.smoothedSquares;
-    crossProducts += other.crossProducts;
-    fitSquares += other.fitSquares;
+    misclassified += other.misclassified;
     return this;
   }
 
@@ -49,46 +63,63 @@ final class RateSums implements Serializable {
     return cell(RateCell.number(group, positive));
   }
 
-  /** The ordinary sums, in which the objective's are those of the priced fit. */
-  PassSums fit() {
-    return fit;
+  /** The sums of the convex constraints, and the Hessian. */
+  PassSums convex() {
+    return convex;
   }
 
-  /** The priced fit's second derivative in the intercept. */
   double curvature() {
-    return curvature / fit.weight(0);
+    return curvature;
   }
 
-  /**
-   * The sampling variance of the smoothed cost's slope in the intercept, less what the fit has
-   * already taken up.
-   */
-  double slopeVariance() {
-    return (smoothedSquares - crossProducts * crossProducts / fitSquares)
-        / fit.weight(0)
-        / fit.weight(0);
+  /** That of the objective's rows. */
+  double errorRate() {
+    return misclassified / (cell(0, false).weight() + cell(0, true).weight());
   }
 
-  /** Of the scores of the objective's rows. */
+  double meanScore() {
+    return scores / weight;
+  }
+
+  /** That of the scores. */
   double deviation() {
-    double mean = (cell(0).scores + cell(1).scores) / fit.weight(0);
-    return Math.sqrt(
-        Math.max(0, (cell(0).squaredScores + cell(1).squaredScores) / fit.weight(0) - mean * mean));
+    return Math.sqrt(Math.max(0, squaredScores / weight - meanScore() * meanScore()));
+  }
+
+  /** The gradient of the mean score, if the pass was asked for it. */
+  double[] meanFeatures(FeatureScaling scaling) {
+    return scaling.gradient(features, 1 / weight);
+  }
+
+  /** Half the gradient of the scores' variance. */
+  double[] covariances(FeatureScaling scaling, double[] meanFeatures) {
+    return Doubles.plus(scaling.gradient(scoredFeatures, 1 / weight), -meanScore(), meanFeatures);
   }
 
   /** A group's confusion matrix for each bin, if the threshold were that bin's lower edge. */
   double[][] confusions(int group) {
     double[] negative = cell(group, false).weightsFromEachBin();
     double[] positive = cell(group, true).weightsFromEachBin();
-    return IntStream.rangeClosed(0, ScoreBins.COUNT)
-        .mapToObj(
-            bin ->
-                new double[] {
-                  negative[0] - negative[bin],
-                  negative[bin],
-                  positive[0] - positive[bin],
-                  positive[bin]
-                })
-        .toArray(double[][]::new);
+    double[][] confusions = new double[ScoreBins.COUNT + 1][];
+    Arrays.setAll(
+        confusions,
+        bin ->
+            new double[] {
+              negative[0] - negative[bin], negative[bin], positive[0] - positive[bin], positive[bin]
+            });
+    return confusions;
+  }
+
+  /** A group's confusion matrix at the threshold 0, with the decisions counted or smoothed. */
+  double[] confusion(int group, boolean isSmoothed) {
+    double[] confusion = new double[Outcome.ALL.size()];
+    for (boolean positive : new boolean[] {false, true}) {
+      RateCell cell = cell(group, positive);
+      double[] above = cell.weightsFromEachBin();
+      double selected = isSmoothed ? cell.smoothed : above[ScoreBins.ZERO];
+      confusion[Outcome.of(positive, true).index()] = selected;
+      confusion[Outcome.of(positive, false).index()] = above[0] - selected;
+    }
+    return confusion;
   }
 }

@@ -11,10 +11,18 @@ import java.util.Optional;
  *
  * @param weight of the rows that the rate is taken over; for precision, of all of the group's
  * @param rows how many those are
+ * @param unit the usual size of {@link #above}: for precision the share of positive rows, and else
+ *     1
  * @param margin how far inside its bounds the rate is to be kept
  */
 record RateTerm(
-    int constraint, RateConstraint rule, int group, double weight, long rows, double margin) {
+    int constraint,
+    RateConstraint rule,
+    int group,
+    double weight,
+    long rows,
+    double unit,
+    double margin) {
   /** The term, if the group has a row that the rate may be taken over. */
   static Optional<RateTerm> of(int constraint, RateConstraint rule, int group, RateSums sums) {
     double[] allSelected = sums.confusions(group)[0];
@@ -26,11 +34,20 @@ record RateTerm(
     return rows == 0
         ? Optional.empty()
         : Optional.of(
-            new RateTerm(constraint, rule, group, rule.rate().denominator(allSelected), rows, 0));
+            new RateTerm(
+                constraint,
+                rule,
+                group,
+                rule.rate().denominator(allSelected),
+                rows,
+                rule.rate() == Rate.PRECISION
+                    ? Math.max(1.0 / rows, rule.rate().of(allSelected))
+                    : 1,
+                0));
   }
 
   RateTerm withMargin(double other) {
-    return new RateTerm(constraint, rule, group, weight, rows, other);
+    return new RateTerm(constraint, rule, group, weight, rows, unit, other);
   }
 
   /** Whether the rate can only move in steps of about one over {@link #rows}. */

@@ -12,7 +12,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * The terms of all rate constraints, in floating point. They steer a search; {@code CountedRates}
+ * The terms of all rate constraints, in floating point. They steer a search; {@link CountedRates}
  * judges its end.
  */
 record RateTerms(List<RateTerm> list) {
@@ -81,7 +81,7 @@ record RateTerms(List<RateTerm> list) {
           end < list.size() && list.get(end).constraint() == list.get(first).constraint();
           end++) {
         RateTerm term = list.get(end);
-        double rate = rule.rate().of(confusionOf.apply(term.group()));
+        double rate = rule.rateUnder(confusionOf.apply(term.group()));
         if (!Double.isNaN(rate)) {
           lowest = Math.min(lowest, rate - term.margin());
           highest = Math.max(highest, rate + term.margin());
