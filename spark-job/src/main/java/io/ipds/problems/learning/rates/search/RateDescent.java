@@ -73,8 +73,15 @@ final class RateDescent implements IterativeMethod<RateDescent.State> {
    * @param lastWidth in deviations of the scores
    * @param accuracy it ends once a model meets the rates, and the next step promises less than this
    *     share of the loss
+   * @param pricedShare the first one, or 0 to do without the {@link PricedFit}
    */
-  record Plan(int annealing, int free, int settling, double lastWidth, double accuracy) {
+  record Plan(
+      int annealing,
+      int free,
+      int settling,
+      double lastWidth,
+      double accuracy,
+      double pricedShare) {
     double width(int steps) {
       return steps >= annealing
           ? lastWidth
@@ -111,6 +118,9 @@ final class RateDescent implements IterativeMethod<RateDescent.State> {
    */
   private int shortened;
 
+  /** The latest share of the {@link PricedFit}. */
+  private double pricedShare;
+
   /** By term: see {@link RateCuts#cautiousValues}. */
   private final double[] reach;
 
@@ -122,6 +132,7 @@ final class RateDescent implements IterativeMethod<RateDescent.State> {
     this.start = start;
     this.plan = plan;
     target = candidates.target();
+    pricedShare = plan.pricedShare();
     reach = Doubles.filled(target.terms().size(), 1);
   }
 
@@ -173,6 +184,7 @@ final class RateDescent implements IterativeMethod<RateDescent.State> {
       return Optional.empty();
     }
     shortened += settled >= 0 && step.isShortened() && shortened < plan.settling() / 2 ? 1 : 0;
+    pricedShare = step.pricedShare() > 0 ? step.pricedShare() : pricedShare;
     int steps = now.steps() + 1;
     boolean isCheap = oracle.problem().data().scaling().hessianPattern().headSize() <= CHEAP_HEAD;
     RateOracle.Reading at =
@@ -275,11 +287,12 @@ final class RateDescent implements IterativeMethod<RateDescent.State> {
             new Snapshot(x, duals.convex()),
             new RateOracle.Smoothing(deviation, plan.width(steps)),
             new RatePass.Curvature(
-                Doubles.times(
-                    bend(near, steps),
-                    target.costs(near, duals.byCut(), oracle.problem().data().groups().count())),
-                bend(near, steps) * LEAST_COST * meanCost,
-                (RIDGE + target.pull()) * meanCost / (deviation * deviation)),
+                target.costs(near, duals.byCut(), oracle.problem().data().groups().count()),
+                LEAST_COST * meanCost,
+                bend(near, steps),
+                (RIDGE + target.pull()) * meanCost / (deviation * deviation),
+                // Without prices the priced fit is the plain one, to which the pull already leads.
+                Doubles.sum(duals.byCut()) > 0 ? pricedShare : 0),
             withHessian);
     if (at.isFinite()) {
       RateCandidates.Counted counted = candidates.offer(at, duals);

@@ -69,10 +69,16 @@ final class RateModel {
       double weight, double longest, boolean inWholeRows, double caution, double[] reach) {}
 
   /**
-   * A planned step, the windows that it aims at, and by how much it should lower the aim's loss.
+   * A planned step, the windows that it aims at, by how much it should lower the aim's loss, and
+   * the share of the {@link PricedFit} in it, which is 0 if the reading lacks that fit.
    */
   record Step(
-      double[] point, Duals duals, List<RateWindow> windows, double gain, boolean isShortened) {}
+      double[] point,
+      Duals duals,
+      List<RateWindow> windows,
+      double gain,
+      boolean isShortened,
+      double pricedShare) {}
 
   private final RateTarget target;
   private final LearningProblem problem;
@@ -115,6 +121,9 @@ final class RateModel {
 
     double[] from = duals.levels().length > 0 ? duals.levels() : cuts.nearestLevels();
     ElasticStep.Constraints soft = constraints(duals, from);
+    double[] towardPriced = scaling.gradient(at.sums().pricedSlopes, 1);
+    double pricedShare = pricedShare(slope, towardPriced, soft);
+    Doubles.add(slope, pricedShare, towardPriced);
     ElasticStep.End end = trusted(slope, soft);
     double[] wanted = Doubles.plus(from, mobility(), end.extraMove());
     double[] levels = limits.inWholeRows() ? cuts.reachable(wanted) : wanted;
@@ -139,7 +148,20 @@ final class RateModel {
         new Duals(ofConvex, Arrays.copyOfRange(lambda, firstCut(), lambda.length), levels),
         windows,
         -Doubles.dot(ofAim, Doubles.minus(end.point(), at.point())) / aim.factor(),
-        end.weight() > limits.weight());
+        end.weight() > limits.weight(),
+        pricedShare);
+  }
+
+  private double pricedShare(
+      double[] slope, double[] towardPriced, ElasticStep.Constraints constraints) {
+    if (at.sums().squaredPricedSlopes == 0) {
+      return 0;
+    }
+    double[] change =
+        Doubles.minus(
+            solver.solve(Doubles.plus(slope, 1, towardPriced), 1, constraints).point(),
+            solver.solve(slope, 1, constraints).point());
+    return PricedFit.share(change, hessian, problem.regulariser().modulus(), at.sums());
   }
 
   private ElasticStep.End trusted(double[] slope, ElasticStep.Constraints constraints) {

@@ -83,7 +83,7 @@ final class RateOracle {
     return read(
         new Snapshot(x, problem.functions().plainMultipliers()),
         new Smoothing(Double.MIN_NORMAL, 1),
-        new RatePass.Curvature(new double[2 * problem.data().groups().count()], 0, 0),
+        new RatePass.Curvature(new double[2 * problem.data().groups().count()], 0, 0, 0, 0),
         false);
   }
 

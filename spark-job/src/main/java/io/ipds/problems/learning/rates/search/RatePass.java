@@ -32,8 +32,11 @@ record RatePass(Pass pass, double[] widths, Curvature curvature, boolean withMea
    *
    * @param costs of selecting it, by {@link RateCell#number}. A row's is the sum over its cells
    * @param leastCost stands in for costs that cancel
+   * @param bend the share of the sigmoid's greatest bend that is taken
+   * @param pricedShare that of the {@link PricedFit}. If it is 0, that fit's sums are not made
    */
-  record Curvature(double[] costs, double leastCost, double ridge) implements Serializable {}
+  record Curvature(double[] costs, double leastCost, double bend, double ridge, double pricedShare)
+      implements Serializable {}
 
   @Override
   public RateSums run(Iterator<Block> blocks) {
@@ -64,6 +67,11 @@ record RatePass(Pass pass, double[] widths, Curvature curvature, boolean withMea
   private static final class Reader {
     /** Beyond this many widths from 0, the sigmoid is taken to be 0 or 1. */
     private static final double SATURATED = 15;
+
+    /**
+     * The share of its bend that the sigmoid would give up to the priced fit, if that stood alone.
+     */
+    private static final double YIELDED_BEND = 0.8;
 
     private final RatePass task;
     private final PassReader convex;
@@ -151,6 +159,9 @@ record RatePass(Pass pass, double[] widths, Curvature curvature, boolean withMea
         }
       }
       smooth(span);
+      if (task.curvature().pricedShare() > 0) {
+        addPricedFit(span);
+      }
       addTo(byWeight, weight, span);
       if (hasCosts) {
         addTo(new int[] {cells[0]}, costWeight, span);
@@ -182,19 +193,36 @@ record RatePass(Pass pass, double[] widths, Curvature curvature, boolean withMea
       span.matrix().gather(rowWeight, span.from(), span.to(), targets, targets.length, scratch);
     }
 
+    private void addPricedFit(Span span) {
+      double[] score = convex.scores();
+      double[] weight = span.matrix().block.weights();
+      for (int i = span.from(); i < span.to(); i++) {
+        double degree = PricedFit.degree(score[i]);
+        double smoothedSlope = rowCost[i] * degrees[i] * (1 - degrees[i]) / span.width();
+        rowWeight[i] = weight[i] * (PricedFit.slope(rowCost[i], degree) - smoothedSlope);
+        sums.squaredPricedSlopes += rowWeight[i] * rowWeight[i];
+        curvature[i] +=
+            task.curvature().pricedShare() * weight[i] * PricedFit.curvature(rowCost[i], degree);
+      }
+      span.matrix()
+          .gather(
+              rowWeight, span.from(), span.to(), new double[][] {sums.pricedSlopes}, 1, scratch);
+    }
+
     /** Fills in the rows' bins, degrees of selection and curvatures. */
     private void smooth(Span span) {
       double[] score = convex.scores();
       double[] weight = span.matrix().block.weights();
       double width = span.width();
       double ridge = task.curvature().ridge();
+      double bend = task.curvature().bend() * (1 - YIELDED_BEND * task.curvature().pricedShare());
       double leastCost = task.curvature().leastCost();
       for (int i = span.from(); i < span.to(); i++) {
         double u = score[i] / width;
         degrees[i] = u > SATURATED ? 1 : u < -SATURATED ? 0 : 1 / (1 + Math.exp(-u));
         double slope = weight[i] * degrees[i] * (1 - degrees[i]) / width;
         curvature[i] =
-            Math.max(Math.abs(rowCost[i]), leastCost) * slope / width + ridge * weight[i];
+            bend * Math.max(Math.abs(rowCost[i]), leastCost) * slope / width + ridge * weight[i];
         bins[i] = ScoreBins.of(score[i]);
       }
     }

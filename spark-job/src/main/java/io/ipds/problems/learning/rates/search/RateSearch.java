@@ -42,6 +42,14 @@ final class RateSearch {
    */
   private static final double LITTLE = 0.25;
 
+  /**
+   * If they still cost more than this share on a small table, the {@link PricedFit} gets a descent
+   * too.
+   */
+  private static final double MOST = 0.5;
+
+  private static final double PASSES_OF_LAST_START = 110;
+
   /** By how many rows for each coefficient a descent seems better on its own sample than it is. */
   private static final double OPTIMISM = 0.5;
 
@@ -148,17 +156,22 @@ final class RateSearch {
       return;
     }
     // No sample could stand for wide rows, so unless they are few they get one further start.
-boolean isSmall = problem.data().statistics().rows() <= SAMPLE_ROWS / MAX_SAMPLE_SHARE;
-for (double[] x : starts.subList(0, isSmall ? starts.size() : 1)) {
-if (canSearch()
+
+    for (double[] x : starts.subList(0, isSmall() ? starts.size() : 1)) {
+      if (canSearch()
           && !candidates.costsAtMost(0)
           && context.budget().cost().passes() - before < PASSES_OF_STARTS) {
         descend(
             x,
             none,
             new RateDescent.Plan(
-                affordableSteps(), FREE_STEPS, SETTLING_STEPS, lastWidth(plain), ACCURACY));
+                affordableSteps(), FREE_STEPS, SETTLING_STEPS, lastWidth(plain), ACCURACY, 0));
       }
+    }
+    if (isSmall()
+        && !candidates.costsAtMost(MOST)
+        && context.budget().cost().passes() - before < PASSES_OF_LAST_START) {
+      settle(RateStarts.nearest(plain, candidates), none, true);
     }
   }
 
@@ -175,7 +188,17 @@ if (canSearch()
     settle(from.x(), from.duals());
   }
 
+  /** Whether the table is too small for a sample. */
+  private boolean isSmall() {
+    return problem.data().statistics().rows() <= SAMPLE_ROWS / MAX_SAMPLE_SHARE;
+  }
+
+  /** On a small table the priced fit would cost errors in training, and save none on new rows. */
   private void settle(double[] x, RateModel.Duals duals) {
+    settle(x, duals, !isSmall());
+  }
+
+  private void settle(double[] x, RateModel.Duals duals, boolean withPricedFit) {
     boolean isLarge = problem.data().statistics().rows() >= MANY_ROWS;
     if (canSearch()) {
       descend(
@@ -186,7 +209,8 @@ if (canSearch()
               isLarge ? FREE_STEPS_ON_MANY_ROWS : FREE_STEPS_FROM_AFAR,
               SETTLING_STEPS,
               lastWidth(plain),
-              isLarge ? ACCURACY_ON_MANY_ROWS : ACCURACY));
+              isLarge ? ACCURACY_ON_MANY_ROWS : ACCURACY,
+              withPricedFit ? PricedFit.firstShare(problem) : 0));
     }
   }
 
@@ -233,7 +257,8 @@ if (canSearch()
       RateCandidates own =
           new RateCandidates(problem, context.settings(), target, certificate, first);
       RateDescent.Plan plan =
-          new RateDescent.Plan(SAMPLE_ANNEALING_STEPS, FREE_STEPS, 0, lastWidth(first), ACCURACY);
+          new RateDescent.Plan(
+              SAMPLE_ANNEALING_STEPS, FREE_STEPS, 0, lastWidth(first), ACCURACY, 0);
       // A descent flatters itself on its own sample, by about this share of the rows.
       double optimism = OPTIMISM * first.point().length / first.sums().convex().rows();
       double unit = target.lossUnit(first.sums());

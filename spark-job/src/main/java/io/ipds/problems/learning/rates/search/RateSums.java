@@ -36,10 +36,19 @@ final class RateSums implements Serializable {
   /** The weight of the objective's misclassified rows, whatever they cost. */
   double misclassified;
 
+  /**
+   * Of each row's slope under the {@link PricedFit} less its smoothed one: the sums that give their
+   * gradient, and that of their squares.
+   */
+  final double[] pricedSlopes;
+
+  double squaredPricedSlopes;
+
   RateSums(PassSums convex, int size) {
     this.convex = convex;
     features = new double[size + 1];
     scoredFeatures = new double[size + 1];
+    pricedSlopes = new double[size + 1];
   }
 
   RateSums merge(RateSums other) {
@@ -52,6 +61,8 @@ final class RateSums implements Serializable {
     squaredScores += other.squaredScores;
     curvature += other.curvature;
     misclassified += other.misclassified;
+    Doubles.add(pricedSlopes, 1, other.pricedSlopes);
+    squaredPricedSlopes += other.squaredPricedSlopes;
     return this;
   }
 

@@ -28,7 +28,7 @@ class RatePassTest {
         .read(
             new Snapshot(X, new double[] {1}),
             new RateOracle.Smoothing(1, WIDTH),
-            new RatePass.Curvature(new double[2 * data.groups().count()], 0, 0),
+            new RatePass.Curvature(new double[2 * data.groups().count()], 0, 0, 0, 0),
             false);
   }
 
@@ -80,6 +80,37 @@ class RatePassTest {
         differences(variance),
         Doubles.times(2, at.sums().covariances(data.scaling(), at.meanFeatures())),
         1e-6);
+  }
+
+  @Test
+  void thePricedSlopesLeadFromTheSmoothedCostToTheLogisticOne() {
+    MixedRows rows = new MixedRows(400);
+    TrainingSet data = rows.view(SPEC);
+    double[] costs = new double[2 * data.groups().count()];
+    costs[RateCell.number(0, false)] = 1;
+    costs[RateCell.number(0, true)] = -1;
+    costs[RateCell.number(1, true)] = 1.5;
+    RateSums sums =
+        new RateOracle(LearningProblem.of(data, SPEC), new Budget(Settings.defaults()))
+            .read(
+                new Snapshot(X, new double[] {1}),
+                new RateOracle.Smoothing(1, WIDTH),
+                new RatePass.Curvature(costs, 0, 0, 0, 0.5),
+                false)
+            .sums();
+
+    ToDoubleFunction<double[]> difference =
+        x ->
+            rows.mean(
+                i -> true,
+                i -> {
+                  double cost = rows.label[i] <= 0 ? 1 : rows.side[i] == 0 ? 0.5 : -1;
+                  double score = rows.score(i, x);
+                  return Math.abs(cost) / 2 * Math.log1p(Math.exp(Math.signum(cost) * score))
+                      - cost / (1 + Math.exp(-score / WIDTH));
+                });
+    assertArrayEquals(
+        differences(difference), data.scaling().gradient(sums.pricedSlopes, 1 / sums.weight), 1e-5);
   }
 
   @Test
