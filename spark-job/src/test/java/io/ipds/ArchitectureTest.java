@@ -147,6 +147,7 @@ class ArchitectureTest {
         ".risk.methods",
         ".rates.search",
         ".solve",
+        ".terms",
         ".load",
         ".report",
         ".starter",

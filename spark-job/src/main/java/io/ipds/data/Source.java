@@ -26,7 +26,13 @@ public record Source(
   public enum Missing {
     ERROR,
     DROP,
-    MEAN
+    MEAN,
+    /** The mean, and a coefficient for being empty. */
+    TERM;
+
+    public boolean fills() {
+      return this == MEAN || this == TERM;
+    }
   }
 
   public Source withoutColumnNames() {

@@ -221,6 +221,18 @@ public final class JobSection {
         });
   }
 
+  /** A list of lists of text. {@code expected} says so in a refusal. */
+  public List<List<String>> listsOfTexts(String key, String expected) {
+    return read(
+            key,
+            expected,
+            k ->
+                config.getList(k).stream()
+                    .map(inner -> inner.atKey("inner").getStringList("inner"))
+                    .toList())
+        .orElse(List.of());
+  }
+
   /** A list of text; one word stands for a list of one. */
   public List<String> texts(String key) {
     return read(

@@ -38,6 +38,11 @@ public final class SourceKeys {
   }
 
   public static Source read(JobSection section) {
+    return read(section, Source.Missing.ERROR);
+  }
+
+  /** With another default for empty cells. */
+  public static Source read(JobSection section, Source.Missing missing) {
     section.allowing(KEYS);
     if (section.has("path") == section.has("table")) {
       throw new Refusal(
@@ -72,7 +77,7 @@ public final class SourceKeys {
         location,
         section.has("table"),
         section.text("format"),
-        section.choice("missing", Source.Missing.ERROR),
+        section.choice("missing", missing),
         csv,
         section.entries("options"),
         count(section, "partitions", 1));

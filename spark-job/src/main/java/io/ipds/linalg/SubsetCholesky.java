@@ -18,6 +18,9 @@ public final class SubsetCholesky {
   /** From this many coordinates on, their order is worth choosing. */
   private static final int MANY = 256;
 
+  /** So many join at a time. Their rows then stay in the processor's cache. */
+  private static final int BATCH = 16;
+
   private final double[][] matrix;
 
   /** The coordinates in the order of the factor, and its rows up to the diagonal. */
@@ -53,7 +56,38 @@ public final class SubsetCholesky {
         IntStream.range(0, matrix.length)
             .filter(a -> wanted.test(a) && !present.contains(a))
             .toArray();
-    Arrays.stream(joining.length > MANY ? unrelatedFirst(joining) : joining).forEach(this::append);
+    int[] ordered = joining.length > MANY ? unrelatedFirst(joining) : joining;
+    int batch = joining.length > MANY ? BATCH : 1;
+    for (int k = 0; k < ordered.length; k += batch) {
+      appendAll(Arrays.copyOfRange(ordered, k, Math.min(ordered.length, k + batch)));
+    }
+  }
+
+  /** The same as appending each, but a row of the factor is read once for all of them. */
+  private void appendAll(int[] joining) {
+    if (joining.length == 1) {
+      append(joining[0]);
+      return;
+    }
+    int known = order.size();
+    double[][] solved = new double[joining.length][known + joining.length];
+    double[] products = new double[joining.length];
+    int first = 0;
+    for (int i = 0; i < known + joining.length; i++) {
+      if (i >= known) {
+        appendRow(joining[i - known], Arrays.copyOf(solved[i - known], i + 1));
+      }
+      double[] row = rows.get(i);
+      int coordinate = order.get(i);
+      if (first == i && Arrays.stream(joining).allMatch(a -> matrix[a][coordinate] == 0)) {
+        first++;
+        continue;
+      }
+      Kernels.dotColumns(solved, row, Math.max(first, starts.get(i)), i, products);
+      for (int b = 0; b < joining.length; b++) {
+        solved[b][i] = (matrix[joining[b]][coordinate] - products[b]) / row[i];
+      }
+    }
   }
 
   /**
@@ -104,7 +138,11 @@ public final class SubsetCholesky {
    * up is raised to the size of that rounding.
    */
   public void append(int a) {
-    double[] row = Arrays.copyOf(forward(matrix[a]), order.size() + 1);
+    appendRow(a, Arrays.copyOf(forward(matrix[a]), order.size() + 1));
+  }
+
+  /** The row lacks its last entry, the pivot's. */
+  private void appendRow(int a, double[] row) {
     double pivot = matrix[a][a] - Doubles.dot(row, row);
     if (!Double.isFinite(pivot) || !(matrix[a][a] > 0)) {
       throw new ArithmeticException("a curvature matrix is not finite; rescale the data");

@@ -10,6 +10,7 @@ import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.terms.ChosenTerms;
 import io.ipds.solver.Checkpoints;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Progress;
@@ -79,11 +80,11 @@ final class Training {
                   + Names.brief(loaded.classes().toString())
                   + ": use a StringIndexer");
         }
-        try (LearningData expanded =
-                loaded.withTerms(loaded.terms(spec, settings.seed()), loaded.statistics());
+        ChosenTerms terms = loaded.terms(spec, Source.Missing.ERROR, settings.seed(), new Log());
+        try (LearningData expanded = loaded.withTerms(terms.inputs(), loaded.statistics());
             LearningData.Fit fit =
                 expanded.fit(
-                    spec,
+                    terms.complete(spec),
                     SolveContext.start(settings, new Log(), Checkpoints.NONE),
                     Optional.empty())) {
           return new FittedModel(fit.result().model(), summary(fit.result(), fit.spec()));

@@ -36,6 +36,12 @@ public final class Json {
    */
   public static final int WITH_AIM_OR_CONFIDENCE = 4;
 
+  /**
+   * The version of a model.json with a kind of term, or with scales, that version 3 would pass
+   * over; and of a result.json whose terms were chosen.
+   */
+  public static final int WITH_TERMS = 4;
+
   private static final int NEWEST_VERSION = WITH_AIM_OR_CONFIDENCE;
 
   static final ObjectMapper MAPPER = new ObjectMapper();

@@ -18,6 +18,7 @@ import io.ipds.problems.learning.report.ModelFindings;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.solve.WarmStart;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.terms.ChosenTerms;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveResult;
 import java.util.List;
@@ -29,12 +30,14 @@ import java.util.stream.Stream;
 /** A fitted model, with what the output says of it. */
 final class LearningAnswer implements Answer {
   private static final String CROSS_VALIDATION = "crossValidation";
+  private static final String TERMS = "terms";
   private static final String UNCONSTRAINED_OBJECTIVE = "unconstrainedObjective";
   private static final List<String> ROWS = List.of("training", "validation");
 
   private final LearningSpec spec;
   private final LearningResult result;
   private final Optional<ChosenL2> chosen;
+  private final Optional<ChosenTerms.Trials> trials;
   private final ModelOnRows training;
   private final Optional<ModelOnRows> heldOut;
   private final Optional<PlainModel> plain;
@@ -43,6 +46,7 @@ final class LearningAnswer implements Answer {
     spec = fit.spec();
     result = fit.result();
     chosen = fit.chosen();
+    trials = loaded.terms().trials();
     this.plain = plain;
     training = ModelOnRows.of(loaded.training(), spec, result.model(), result.totals());
     heldOut =
@@ -51,9 +55,10 @@ final class LearningAnswer implements Answer {
             .map(rows -> ModelOnRows.read(rows, spec, result.model(), loaded.training()));
   }
 
-  /** The l2 that a result under l2 = auto was solved with. */
+  /** The l2 that a result was solved with, if the job left it open. */
   static double chosenL2(JsonNode result) {
-    return Json.number(result.path(CROSS_VALIDATION).path("l2"));
+    return Json.number(
+        result.path(result.has(CROSS_VALIDATION) ? CROSS_VALIDATION : TERMS).path("l2"));
   }
 
   /**
@@ -106,6 +111,16 @@ final class LearningAnswer implements Answer {
                 json.set("confidence", Json.tree(new TreeMap<>(found.confidence())));
               }
             });
+    trials.ifPresent(
+        found ->
+            Json.put(
+                json.put("formatVersion", Json.WITH_TERMS)
+                    .putObject(TERMS)
+                    .put("l2", spec.l2())
+                    .put("sampleRows", found.rows())
+                    .put("samplePasses", found.passes()),
+                "heldOutShare",
+                found.heldOut()));
     chosen.ifPresent(
         found -> {
           ArrayNode tried =

@@ -14,8 +14,8 @@ import io.ipds.job.SourceKeys;
 import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.MultiplierFiles;
+import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Offset;
-import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.LossType;
@@ -26,6 +26,8 @@ import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.problems.learning.spec.Splines;
+import io.ipds.problems.learning.spec.Terms;
+import io.ipds.problems.learning.terms.ChosenTerms;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
@@ -54,6 +56,8 @@ public final class LearningJob implements ProblemDefinition {
                       "compare-plain",
                       "categorical",
                       "splines",
+                      "terms",
+                      "interactions",
                       "standardize",
                       "intercept",
                       "loss",
@@ -77,8 +81,12 @@ public final class LearningJob implements ProblemDefinition {
   /** As early releases read a folder named month=01. */
   private final boolean readsFoldersAsNumbers;
 
+  /** Those of a stored result that trial fits chose. They are taken as they are. */
+  private final Optional<Inputs> storedTerms;
+
   private LearningJob(JobSection root) {
-    data = SourceKeys.read(root.section("data"));
+    Source.Missing missing = Terms.isAuto(root) ? Source.Missing.TERM : Source.Missing.ERROR;
+    data = SourceKeys.read(root.section("data"), missing);
     validationFraction =
         root.has("validation.fraction")
             ? Optional.of(fraction(root.section("validation")))
@@ -88,7 +96,8 @@ public final class LearningJob implements ProblemDefinition {
             ? Optional.of(
                 SourceKeys.read(
                     root.section(
-                        "validation", "data", List.of("path", "table", "format", "partitions"))))
+                        "validation", "data", List.of("path", "table", "format", "partitions")),
+                    missing))
             : Optional.empty();
     roles =
         new ColumnRoles(
@@ -112,11 +121,17 @@ public final class LearningJob implements ProblemDefinition {
     }
     comparesPlain = root.flag("compare-plain");
     readsFoldersAsNumbers = false;
+    storedTerms = Optional.empty();
   }
 
   /** For checking a stored result. */
   private LearningJob(
-      LearningJob other, LearningSpec spec, ColumnRoles roles, boolean readsFoldersAsNumbers) {
+      LearningJob other,
+      LearningSpec spec,
+      ColumnRoles roles,
+      boolean readsFoldersAsNumbers,
+      Optional<Inputs> storedTerms) {
+    this.storedTerms = storedTerms;
     data = other.data;
     validation = other.validation;
     validationFraction = other.validationFraction;
@@ -143,8 +158,7 @@ public final class LearningJob implements ProblemDefinition {
   public ProblemDefinition asSolved(Folder output, JsonNode result) {
     // Results without this field come from releases that took other columns as default features.
     boolean isEarly = !result.has(CsvFile.GUARDED);
-    LearningSpec solved =
-        spec.folds().isEmpty() ? spec : spec.withL2(LearningAnswer.chosenL2(result));
+    LearningSpec solved = spec.autoL2() ? spec.withL2(LearningAnswer.chosenL2(result)) : spec;
     return new LearningJob(
         this,
         LearningAnswer.predatesAims(result) && !spec.aim().isStated()
@@ -155,7 +169,10 @@ public final class LearningJob implements ProblemDefinition {
         isEarly && roles.features().isEmpty() && output.has(ModelFile.NAME)
             ? roles.withFeatures(ModelFile.read(output).features().inputs().columns())
             : roles,
-        isEarly);
+        isEarly,
+        spec.terms().needTrials() && output.has(ModelFile.NAME)
+            ? Optional.of(ModelFile.read(output).features().inputs())
+            : Optional.empty());
   }
 
   @Override
@@ -164,7 +181,7 @@ public final class LearningJob implements ProblemDefinition {
             && loadsAs(rows.job())
             && rows.training().serves(spec)
             && (!writesOnExecutors() || rows.onExecutors() || rows.training().isSmall())
-        ? Optional.of(new LoadedLearning(this, rows.training(), rows.heldOut()))
+        ? Optional.of(new LoadedLearning(this, rows.training(), rows.heldOut(), rows.terms()))
         : Optional.empty();
   }
 
@@ -186,10 +203,11 @@ public final class LearningJob implements ProblemDefinition {
     return sources().equals(other.sources())
         && validationFraction.equals(other.validationFraction)
         && roles.equals(other.roles)
-        && spec.splines().equals(other.spec.splines())
+        && spec.terms().equals(other.spec.terms())
+        && (!spec.terms().needTrials() || spec.triesAs(other.spec))
         && spec.confidence().isPresent() == other.spec.confidence().isPresent()
         // Knots are placed without the test rows of confidence, which depend on these keys.
-        && (spec.splines().isEmpty()
+        && (!spec.terms().dependOnRows()
             || (spec.confidence().equals(other.spec.confidence())
                 && spec.weightsAreCounts() == other.spec.weightsAreCounts()))
         && spec.countsDecisions() == other.spec.countsDecisions();
@@ -226,13 +244,20 @@ public final class LearningJob implements ProblemDefinition {
     Tables read = read(table, context, settings);
     try {
       read.training().warnOfGroups(spec, table, context.listener());
-      List<Term.Declared> terms = read.training().terms(spec, settings.seed());
       DataStatistics plain = read.training().statistics();
+      ChosenTerms terms =
+          storedTerms
+              .map(stored -> ChosenTerms.stored(stored, plain.inputs(), spec))
+              .orElseGet(
+                  () ->
+                      read.training()
+                          .terms(spec, data.missing(), settings.seed(), context.listener()));
       read.heldOut().ifPresent(rows -> warnOfNewClasses(rows, read.training(), context.listener()));
       return new LoadedLearning(
           this,
-          read.training().withTerms(terms, plain),
-          read.heldOut().map(rows -> rows.withTerms(terms, plain)));
+          read.training().withTerms(terms.inputs(), plain),
+          read.heldOut().map(rows -> rows.withTerms(terms.inputs(), plain)),
+          terms);
     } catch (RuntimeException e) {
       read.training().close();
       read.heldOut().ifPresent(LearningData::close);
@@ -266,7 +291,7 @@ public final class LearningJob implements ProblemDefinition {
             roles.weight().stream(),
             roles.offset().map(Offset::column).stream(),
             Stream.of(false, true).flatMap(positive -> spec.aim().costColumn(positive).stream()),
-            spec.splines().listed().stream().map(Splines.Spline::feature))
+            spec.terms().splines().listed().stream().map(Splines.Spline::feature))
         .flatMap(names -> names)
         .anyMatch(name -> Names.folded(name).equals(Names.folded(column)));
   }

@@ -14,6 +14,7 @@ import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.solve.LearningSolver;
 import io.ipds.problems.learning.solve.WarmStart;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.terms.ChosenTerms;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.SolveContext;
 import java.util.LinkedHashMap;
@@ -24,7 +25,8 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** A learning job with its rows in memory. */
-record LoadedLearning(LearningJob job, LearningData training, Optional<LearningData> heldOut)
+record LoadedLearning(
+    LearningJob job, LearningData training, Optional<LearningData> heldOut, ChosenTerms terms)
     implements LoadedProblem {
   @Override
   public Map<String, Object> facts() {
@@ -101,7 +103,7 @@ record LoadedLearning(LearningJob job, LearningData training, Optional<LearningD
 
   private Answer solveFrom(
       SolveContext context, Optional<WarmStart> warm, Optional<WarmStart> plainStart) {
-    LearningData.Fit fit = training.fit(job.spec(), context, warm);
+    LearningData.Fit fit = training.fit(terms.complete(job.spec()), context, warm);
     try {
       boolean compares =
           job.comparesPlain().orElse(training.isSmall() && !training.onExecutors())

@@ -76,6 +76,7 @@ final class CurvatureBound {
             && spec.l1() == 0
             && spec.risk().isEmpty()
             && Double.isFinite(spec.loss().curvatureChange())
+            && !scaling.sumsHats()
             && scaling.hessianPattern().isDense()
             && scaling.features().firstSparse() == scaling.features().size()
         ? Optional.of(new CurvatureBound(problem))

@@ -33,7 +33,7 @@ public final class Breakdown implements Serializable {
     boolean classifies = loss.classifies();
     for (int i = 0; i < block.rows; i++) {
       if (scores.hasLoss(i)) {
-        sums[column.codes[i] - 1].add(
+        sums[column.code(i) - 1].add(
             classifies && scores instanceof PreciseScores binary
                 ? binary.outcome(block, i).index()
                 : 0,

@@ -156,7 +156,7 @@ public record TangentRows(
       put(row, first, 1 + j, sign * block.numbers[j].cell(i, model.fill()[j]));
     }
     for (int j = 0; j < levels.length; j++) {
-      put(row, first, levels[j][block.text[j].codes[i]], sign);
+      put(row, first, levels[j][block.text[j].code(i)], sign);
     }
     if (block.sparse.value.length > 0) {
       for (int at = block.sparse.start[i]; at < block.sparse.start[i + 1]; at++) {

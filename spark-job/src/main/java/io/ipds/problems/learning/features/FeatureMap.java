@@ -1,8 +1,10 @@
 package io.ipds.problems.learning.features;
 
 import io.ipds.data.Names;
+import io.ipds.linalg.Doubles;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -111,6 +113,26 @@ public final class FeatureMap implements Serializable {
       }
     }
     return -1;
+  }
+
+  /** Each position's factor from {@link Inputs#scales}. */
+  public double[] scales() {
+    double[] scales = Doubles.filled(size, 1);
+    int next = 1;
+    for (Term.Numeric term : inputs.numericTerms()) {
+      for (int k = 0, count = term.features().size(); k < count; k++) {
+        scales[next++] = inputs.scales().getOrDefault(term.scaleKey(k), 1.0);
+      }
+    }
+    List<Term.Coded> coded = inputs.codedTerms();
+    for (int j = 0; j < levels.size(); next += levels.get(j++).size()) {
+      Arrays.fill(
+          scales,
+          next,
+          next + levels.get(j).size(),
+          inputs.scales().getOrDefault(coded.get(j).name(), 1.0));
+    }
+    return scales;
   }
 
   public int positionOfSparse(int index) {

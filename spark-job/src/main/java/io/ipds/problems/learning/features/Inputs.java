@@ -2,13 +2,18 @@ package io.ipds.problems.learning.features;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.data.Names;
 import io.ipds.output.Json;
+import io.ipds.solver.Refusal;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -21,14 +26,22 @@ import org.jspecify.annotations.Nullable;
  *
  * @param numeric plain columns, then the entries of the dense vector columns
  * @param offset null if there is none, since an Optional cannot be serialized
- * @param declared in the order of their names
+ * @param dates the numeric columns that hold dates or timestamps, which count as days since 1970 on
+ *     their own clock
+ * @param declared in the order of their names, but with the pairs last, since those may read the
+ *     others
+ * @param scales by a term's name or {@link Term.Numeric#scaleKey}: a factor on what its
+ *     coefficients multiply, as the penalty sees it. So a smaller one shrinks them more. It is 1
+ *     for any other
  */
 public record Inputs(
     List<String> numeric,
     List<String> text,
     List<VectorColumn> vectors,
     @Nullable Offset offset,
-    List<Term.Declared> declared)
+    List<String> dates,
+    List<Term.Declared> declared,
+    Map<String, Double> scales)
     implements Serializable {
   /** The most entries of a sparse vector, and the largest LIBSVM index. */
   public static final int MAX_FEATURES = 20_000_000;
@@ -46,13 +59,66 @@ public record Inputs(
     }
   }
 
+  /** The columns as they stand. */
+  public Inputs(
+      List<String> numeric,
+      List<String> text,
+      List<VectorColumn> vectors,
+      @Nullable Offset offset,
+      List<String> dates) {
+    this(numeric, text, vectors, offset, dates, List.of(), Map.of());
+  }
+
+  /** With these in place of its declared terms. */
   public Inputs with(List<Term.Declared> terms) {
     return new Inputs(
         numeric,
         text,
         vectors,
         offset,
-        terms.stream().sorted(Comparator.comparing(Term::name)).toList());
+        dates,
+        terms.stream()
+            .sorted(
+                Comparator.<Term, Boolean>comparing(term -> term instanceof Pair)
+                    .thenComparing(Term::name))
+            .toList(),
+        scales);
+  }
+
+  public Inputs withMore(List<? extends Term.Declared> terms) {
+    return with(Stream.concat(declared.stream(), terms.stream()).toList());
+  }
+
+  public Inputs withScales(Map<String, Double> byKey) {
+    return new Inputs(numeric, text, vectors, offset, dates, declared, new TreeMap<>(byKey));
+  }
+
+  /** This name, with a number added if a column or a term has it. */
+  public String unusedName(String wanted) {
+    Set<String> used =
+        Stream.of(numeric.stream(), text.stream(), declared.stream().map(Term::name))
+            .flatMap(names -> names)
+            .map(Names::folded)
+            .collect(Collectors.toSet());
+    return IntStream.iterate(1, k -> k + 1)
+        .mapToObj(k -> k == 1 ? wanted : wanted + " (" + k + ")")
+        .filter(name -> !used.contains(Names.folded(name)))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  int numericColumn(String name) {
+    if (!numeric.contains(name)) {
+      throw lacking(name);
+    }
+    return numeric.indexOf(name);
+  }
+
+  static Refusal lacking(String name) {
+    return new Refusal(
+        "model.json is damaged: a term names '"
+            + Names.brief(name)
+            + "', which is not among its inputs");
   }
 
   /** From model.json's inputs. */
@@ -77,8 +143,11 @@ public record Inputs(
             Json.strings(stored.path("text")),
             vectors,
             offset,
-            List.of());
-    return columns.with(Term.KINDS.stream().flatMap(kind -> kind.apply(stored, columns)).toList());
+            Json.strings(stored.path("dates")));
+    for (BiFunction<JsonNode, Inputs, Stream<Term.Declared>> kind : Term.KINDS) {
+      columns = columns.withMore(kind.apply(stored, columns).toList());
+    }
+    return columns.withScales(Json.numbersByName(stored.path("scales")));
   }
 
   public ObjectNode stored() {
@@ -89,7 +158,13 @@ public record Inputs(
     if (offset != null) {
       stored.set("offset", Json.tree(offset));
     }
+    if (!dates.isEmpty()) {
+      stored.set("dates", Json.tree(dates));
+    }
     declared.forEach(term -> term.store(stored));
+    if (!scales.isEmpty()) {
+      stored.set("scales", Json.tree(scales));
+    }
     return stored;
   }
 

@@ -14,48 +14,77 @@ import java.util.stream.Stream;
  * range from knot k to the next, so it is the slope there.
  *
  * @param knots at least two, rising
+ * @param trend empty, or the two ends of one more piece, which spans many of the others. Its
+ *     coefficient comes last. It lets a curve rise as a whole without paying each piece's penalty
  */
-public record Spline(String name, int column, List<Double> knots)
+public record Spline(String name, int column, List<Double> knots, List<Double> trend)
     implements Term.Numeric, Term.Declared {
   private static final String KEY = "knots";
+  private static final String TRENDS = "trends";
 
   public Spline(String name, Inputs inputs, List<Double> knots) {
-    this(name, inputs.numeric().indexOf(name), knots);
+    this(name, inputs.numericColumn(name), knots, List.of());
+  }
+
+  public Spline withTrend(List<Double> ends) {
+    return new Spline(name, column, knots, ends);
   }
 
   static Stream<Declared> read(JsonNode stored, Inputs inputs) {
     return Json.fields(stored.path(KEY)).entrySet().stream()
         .map(
             own ->
-                new Spline(
-                    own.getKey(),
-                    inputs,
-                    Arrays.stream(Json.numbers(own.getValue())).boxed().toList()));
+                new Spline(own.getKey(), inputs, numbers(own.getValue()))
+                    .withTrend(numbers(stored.path(TRENDS).path(own.getKey()))));
+  }
+
+  private static List<Double> numbers(JsonNode array) {
+    return Arrays.stream(Json.numbers(array)).boxed().toList();
   }
 
   @Override
   public void store(ObjectNode inputs) {
     inputs.withObject("/" + KEY).set(name, Json.tree(knots));
+    if (!trend.isEmpty()) {
+      inputs.withObject("/" + TRENDS).set(name, Json.tree(trend));
+    }
+  }
+
+  private int pieces() {
+    return knots.size() - 1;
+  }
+
+  private double from(int k) {
+    return k < pieces() ? knots.get(k) : trend.get(0);
+  }
+
+  private double to(int k) {
+    return k < pieces() ? knots.get(k + 1) : trend.get(1);
   }
 
   @Override
   public List<Feature> features() {
-    return IntStream.range(1, knots.size())
-        .mapToObj(k -> Feature.piece(name, knots.get(k - 1), knots.get(k)))
+    return IntStream.range(0, pieces() + (trend.isEmpty() ? 0 : 1))
+        .mapToObj(k -> Feature.piece(name, from(k), to(k)))
         .toList();
   }
 
   @Override
   public void expand(Expansion block) {
-    double[] numbers = block.numbers(column);
-    for (int k = 1; k < knots.size(); k++) {
-      block.addClipped(numbers, knots.get(k - 1), knots.get(k));
+    block.addPieces(column, knots);
+    if (!trend.isEmpty()) {
+      block.addPieces(column, trend);
     }
   }
 
   @Override
   public double value(Row row, int k) {
-    return Doubles.clip(row.number(column), knots.get(k), knots.get(k + 1));
+    return Doubles.clip(row.number(column), from(k), to(k));
+  }
+
+  @Override
+  public String scaleKey(int k) {
+    return k < pieces() ? name : name + " (trend)";
   }
 
   @Override
@@ -65,7 +94,7 @@ public record Spline(String name, int column, List<Double> knots)
 
   @Override
   public int formatVersion() {
-    return Json.WITH_WIDER_MODELS;
+    return trend.isEmpty() ? Json.WITH_WIDER_MODELS : Json.WITH_TERMS;
   }
 
   @Override
@@ -75,6 +104,7 @@ public record Spline(String name, int column, List<Double> knots)
 
   @Override
   public String describe() {
-    return name + ", with the knots " + knots;
+    return name
+        + (trend.isEmpty() ? ", with the knots " + knots : ", with " + pieces() + " pieces");
   }
 }

@@ -2,6 +2,7 @@ package io.ipds.problems.learning.features;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.ipds.output.Json;
 import java.io.Serializable;
 import java.util.List;
 import java.util.function.BiFunction;
@@ -17,12 +18,18 @@ import org.jspecify.annotations.Nullable;
 public interface Term extends Serializable {
   /**
    * For each kind that is {@link Declared}: finds its terms in model.json's inputs, given the
-   * columns.
+   * columns and the terms of the kinds before it.
    */
-  List<BiFunction<JsonNode, Inputs, Stream<Declared>>> KINDS = List.of(Spline::read);
+  List<BiFunction<JsonNode, Inputs, Stream<Declared>>> KINDS =
+      List.of(Spline::read, EmptyCell::read, DatePart::read, Pair::read);
 
   /** The {@code feature} of its coefficients in model.json. No two terms of a model share it. */
   String name();
+
+  /** The one or two input columns that it is a function of. */
+  default List<String> sources() {
+    return List.of(name());
+  }
 
   /** Adds its columns to a block: a numeric one for each coefficient, or a single coded one. */
   void expand(Expansion block);
@@ -34,6 +41,11 @@ public interface Term extends Serializable {
 
     /** What coefficient k multiplies in a row. */
     double value(Row row, int k);
+
+    /** Under which key {@link Inputs#scales} has the scale of coefficient k. */
+    default String scaleKey(int k) {
+      return name();
+    }
   }
 
   /**
@@ -51,13 +63,17 @@ public interface Term extends Serializable {
     /**
      * Whether it takes the place of the numeric column of its name, which is otherwise a term too.
      */
-    boolean replacesColumn();
+    default boolean replacesColumn() {
+      return false;
+    }
 
     /** Adds its definition to model.json's inputs. */
     void store(ObjectNode inputs);
 
     /** The lowest version of model.json whose readers know it. */
-    int formatVersion();
+    default int formatVersion() {
+      return Json.WITH_TERMS;
+    }
 
     /** The fact about the data, in result.json, that lists the terms of its kind. */
     String factName();
@@ -82,6 +98,8 @@ public interface Term extends Serializable {
    * passes through it may be changed afterwards.
    */
   interface Expansion {
+    int rows();
+
     /** Empty cells give the column's mean in training. */
     double[] numbers(int column);
 
@@ -95,13 +113,14 @@ public interface Term extends Serializable {
     /** Adds a numeric column as it was read, which takes no more memory. */
     void keep(int column);
 
-    /** Adds a column of finite numbers. */
-    void add(double[] numbers);
-
     /**
-     * Adds them clipped to a range. Passes clip as they read, so all ranges share the one array.
+     * Adds a column for each range between two neighbouring knots: the numbers clipped to it.
+     * Passes clip as they read, so all share the one array.
      */
-    void addClipped(double[] numbers, double low, double high);
+    void addPieces(int column, List<Double> knots);
+
+    /** Adds the coded column of the cells of two axes, which passes work out as they read. */
+    void addCells(Axis first, Axis second);
 
     /** Adds a column in the form of {@link #codes} and {@link #levels}. */
     void addCoded(char[] codes, String[] levels);

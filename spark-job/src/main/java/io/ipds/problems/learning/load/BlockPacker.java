@@ -86,7 +86,7 @@ final class BlockPacker implements Scan.Packer<Block> {
                 offsetCell.stream(),
                 costs.cells().stream(),
                 vectors.cells().stream(),
-                numeric.stream().filter(cell -> packing.missing() != Source.Missing.MEAN),
+                numeric.stream().filter(cell -> !packing.missing().fills()),
                 text.stream()
                     .map(column -> column.cell)
                     .filter(cell -> packing.missing() == Source.Missing.DROP))
@@ -230,7 +230,7 @@ final class BlockPacker implements Scan.Packer<Block> {
     for (int j = 0; j < numeric.size(); j++) {
       Cell cell = numeric.get(j);
       numbers[j][rows] =
-          cell.isNull(row) && packing.missing() == Source.Missing.MEAN
+          cell.isNull(row) && packing.missing().fills()
               ? Double.NaN
               : numberOf(row, cell, "drop or mean");
     }

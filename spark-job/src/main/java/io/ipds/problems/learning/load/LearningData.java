@@ -9,7 +9,6 @@ import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.evaluation.ModelPass;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
-import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.rates.TestSplit;
 import io.ipds.problems.learning.risk.ModelRisk;
@@ -26,6 +25,8 @@ import io.ipds.problems.learning.solve.LearningSolver;
 import io.ipds.problems.learning.solve.WarmStart;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.terms.ChosenTerms;
+import io.ipds.problems.learning.terms.TermChoice;
 import io.ipds.solver.Budget;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
@@ -37,6 +38,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /**
@@ -118,7 +120,7 @@ public final class LearningData implements AutoCloseable {
                   statistics,
                   plan,
                   classes,
-                  options.missing() == Source.Missing.MEAN ? means(statistics) : Map.of());
+                  options.missing().fills() ? means(statistics) : Map.of());
             });
   }
 
@@ -230,12 +232,22 @@ public final class LearningData implements AutoCloseable {
    * The terms that a spec asks for, beyond the columns as they stand. Under confidence, they do not
    * depend on the rows of its test.
    */
-  public List<Term.Declared> terms(LearningSpec spec, long seed) {
-    if (spec.splines().isEmpty() || spec.confidence().isEmpty()) {
-      return Knots.of(spec.splines(), blocks, statistics);
+  public ChosenTerms terms(
+      LearningSpec spec, Source.Missing missing, long seed, Listener listener) {
+    Function<LearningData, ChosenTerms> choice =
+        rows ->
+            new TermChoice(
+                    new TermChoice.Rows(rows.blocks, rows.statistics, plan.selectionsOf(spec)[0]),
+                    spec,
+                    missing == Source.Missing.TERM,
+                    listener)
+                .choose(seed);
+    if (spec.confidence().isEmpty()
+        || !(spec.terms().dependOnRows() || missing == Source.Missing.TERM)) {
+      return choice.apply(this);
     }
     try (LearningData seen = withoutTestRows(spec, seed)) {
-      return Knots.of(spec.splines(), seen.blocks, seen.statistics);
+      return choice.apply(seen);
     }
   }
 
@@ -243,11 +255,10 @@ public final class LearningData implements AutoCloseable {
    * The rows with these terms expanded. Empty cells take the means of {@code training}, which must
    * not have such terms yet. Only the result may be used afterwards.
    */
-  public LearningData withTerms(List<Term.Declared> terms, DataStatistics training) {
-    if (terms.isEmpty()) {
+  public LearningData withTerms(Inputs inputs, DataStatistics training) {
+    if (inputs.equals(training.inputs())) {
       return this;
     }
-    Inputs inputs = training.inputs().with(terms);
     double[] fill = training.numericMeans();
     try {
       Shards<Block> expanded = blocks.map(block -> block.withTerms(inputs, fill));

@@ -46,7 +46,9 @@ record LoadPlan(
         List.copyOf(keys.keySet()),
         List.copyOf(keys.values()),
         specs.stream().anyMatch(LearningSpec::countsDecisions),
-        specs.stream().anyMatch(spec -> !spec.splines().listed().isEmpty()),
+        specs.stream()
+            .anyMatch(
+                spec -> spec.terms().needTrials() || !spec.terms().splines().listed().isEmpty()),
         specs.stream()
             .filter(LearningSpec::countsDecisions)
             .map(spec -> CostColumns.of(spec.aim()))

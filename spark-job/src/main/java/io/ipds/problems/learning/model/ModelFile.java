@@ -44,7 +44,9 @@ public final class ModelFile {
     Inputs inputs = model.features().inputs();
     boolean isWider = inputs.offset() != null || !LOSSES_OF_VERSION_1.contains(model.loss().name());
     int withoutTerms =
-        isWider ? Json.WITH_WIDER_MODELS : model.calibration() == null ? 1 : Json.WITH_RATES;
+        !inputs.scales().isEmpty() || !inputs.dates().isEmpty()
+            ? Json.WITH_TERMS
+            : isWider ? Json.WITH_WIDER_MODELS : model.calibration() == null ? 1 : Json.WITH_RATES;
     return inputs.declared().stream()
         .mapToInt(Term.Declared::formatVersion)
         .reduce(withoutTerms, Math::max);

@@ -18,7 +18,8 @@ record HessianAssembly(
   }
 
   /** One of the sample's triangles as a full matrix, centred and scaled. */
-  static double[][] block(FeatureScaling scaling, double[][] lower, double factor) {
+  static double[][] block(FeatureScaling scaling, double[][] triangle, double factor) {
+    double[][] lower = new HatBasis(scaling).onHead(triangle);
     int[] head = scaling.hessianPattern().head;
     double[] centre =
         Doubles.of(head.length, a -> head[a] < scaling.firstSparse ? 0 : scaling.centre[head[a]]);

@@ -16,6 +16,7 @@ final class HessianDrawer {
   private final HessianSample sample;
   private final HessianSample.Chances chances;
   private final Scorer scorer;
+  private final HatBasis basis;
 
   /** One for each of the sample's triangles. */
   private final Gram[] grams;
@@ -47,7 +48,8 @@ final class HessianDrawer {
     this.chances = chances;
     this.scorer = scorer;
     int head = scaling.hessianPattern().head.length;
-    dense = new double[Math.min(head, 1 + scaling.means.length)];
+    basis = new HatBasis(scaling);
+    dense = new double[basis.dense.length];
     grams =
         Arrays.stream(sample.triangles)
             .map(lower -> new Gram(lower, dense.length))
@@ -149,12 +151,20 @@ final class HessianDrawer {
     }
     dense[0] = 1;
     for (int j = 1; j < dense.length; j++) {
-      dense[j] = matrix.entry(j - 1, i);
+      dense[j] = matrix.entry(basis.dense[j] - 1, i);
     }
     entryCount = 0;
+    for (int c = 0; basis.hasHats() && c < matrix.curves.size(); c++) {
+      BlockMatrix.Curve curve = matrix.curves.get(c);
+      int piece = curve.pieces().of(i);
+      double fraction = curve.pieces().fraction(i);
+      int end = basis.place[1 + curve.first() + piece];
+      keep(piece > 0 && fraction < 1 ? end - 1 : -1, 1 - fraction);
+      keep(fraction > 0 ? end : -1, fraction);
+    }
     int[] place = matrix.scaling.hessianPattern().place;
     for (int j = 0; j < matrix.levelCoordinate.length; j++) {
-      keep(place[matrix.levelCoordinate[j][matrix.block.text[j].codes[i]]], 1);
+      keep(place[matrix.levelCoordinate[j][matrix.block.text[j].code(i)]], 1);
     }
     Block.Sparse sparse = matrix.block.sparse;
     if (sparse.value.length > 0) {

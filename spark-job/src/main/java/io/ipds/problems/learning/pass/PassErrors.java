@@ -92,7 +92,7 @@ public final class PassErrors {
     }
     double stored = 1.01 * Math.sqrt(scaling.spread[j] * concentration);
     return j < scaling.firstSparse
-        ? Math.min(1, stored)
+        ? scaling.scale[j] * Math.min(1, stored)
         : scaling.scale[j] * (stored + Math.abs(scaling.centre[j]));
   }
 

@@ -5,12 +5,15 @@ import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,12 +36,52 @@ public final class Block implements Serializable, Sized {
    */
   public static final class Text implements Serializable {
     private static final long serialVersionUID = 1;
-    public final char[] codes;
+    private static final ThreadLocal<char[]> WORKED_OUT =
+        ThreadLocal.withInitial(() -> new char[MAX_ROWS]);
+
+    /**
+     * Each row's code; or for a pair, its codes in two other columns, which all pairs of those
+     * columns share.
+     */
+    private final char[] first;
+
+    private final char[] second;
+
+    /** For a pair: what each of those codes adds to the row's own. Else empty. */
+    private final int[] byFirst;
+
+    private final int[] bySecond;
     public final String[] levels;
 
     public Text(char[] codes, String[] levels) {
-      this.codes = codes;
+      this(codes, new int[0], codes, new int[0], levels);
+    }
+
+    Text(char[] first, int[] byFirst, char[] second, int[] bySecond, String[] levels) {
+      this.first = first;
+      this.byFirst = byFirst;
+      this.second = second;
+      this.bySecond = bySecond;
       this.levels = levels;
+    }
+
+    public int code(int i) {
+      return byFirst.length == 0 ? first[i] : byFirst[first[i]] + bySecond[second[i]];
+    }
+
+    /**
+     * Valid on these rows, and for a pair only until this thread asks for other codes. Not to be
+     * changed.
+     */
+    public char[] codes(int from, int to) {
+      if (byFirst.length == 0) {
+        return first;
+      }
+      char[] codes = WORKED_OUT.get();
+      for (int i = from; i < to; i++) {
+        codes[i] = (char) (byFirst[first[i]] + bySecond[second[i]]);
+      }
+      return codes;
     }
 
     /** The position of each code, as this coded term of a feature map. */
@@ -263,18 +306,22 @@ public final class Block implements Serializable, Sized {
 
   private NumericColumn[] subsetOfNumbers(int[] kept, double[] ownWeight) {
     IdentityHashMap<double[], double[]> shared = new IdentityHashMap<>();
-    return Arrays.stream(numbers)
-        .map(
-            column ->
-                column.isClipped()
-                    ? new NumericColumn(
-                        shared.computeIfAbsent(column.values, all -> subset(all, kept)),
-                        column.low,
-                        column.high,
-                        ownWeight)
-                    : new NumericColumn(
-                        Doubles.of(kept.length, k -> column.cell(kept[k], Double.NaN)), ownWeight))
-        .toArray(NumericColumn[]::new);
+    List<NumericColumn> taken = new ArrayList<>();
+    while (taken.size() < numbers.length) {
+      NumericColumn column = numbers[taken.size()];
+      if (column.isClipped()) {
+        taken.addAll(
+            NumericColumn.pieces(
+                shared.computeIfAbsent(column.values, all -> subset(all, kept)),
+                column.curve == null ? new double[] {column.low, column.high} : column.curve.knots,
+                ownWeight));
+      } else {
+        taken.add(
+            new NumericColumn(
+                Doubles.of(kept.length, k -> column.cell(kept[k], Double.NaN)), ownWeight));
+      }
+    }
+    return taken.toArray(NumericColumn[]::new);
   }
 
   /**
@@ -282,16 +329,26 @@ public final class Block implements Serializable, Sized {
    * given.
    */
   public Block withTerms(Inputs inputs, double[] means) {
-    BlockExpansion expansion = new BlockExpansion(this, weight, means);
-    inputs.numericTerms().forEach(term -> term.expand(expansion));
-    inputs.codedTerms().forEach(term -> term.expand(expansion));
     return new Block(
-        new Labels(label, offset, weight, cost), expansion.columns(), segments, groupings, origin);
+        new Labels(label, offset, weight, cost),
+        new BlockExpansion(this, weight, inputs, means).columns(),
+        segments,
+        groupings,
+        origin);
   }
 
   private static Text[] subset(Text[] columns, int[] kept) {
+    IdentityHashMap<char[], char[]> shared = new IdentityHashMap<>();
+    UnaryOperator<char[]> taken = codes -> shared.computeIfAbsent(codes, all -> subset(all, kept));
     return Arrays.stream(columns)
-        .map(column -> new Text(subset(column.codes, kept), column.levels))
+        .map(
+            column ->
+                new Text(
+                    taken.apply(column.first),
+                    column.byFirst,
+                    taken.apply(column.second),
+                    column.bySecond,
+                    column.levels))
         .toArray(Text[]::new);
   }
 
@@ -332,9 +389,18 @@ public final class Block implements Serializable, Sized {
     long levels =
         Arrays.stream(text)
             .mapToLong(
-                column -> column.levels.length * (2 * column.levels.length > rows ? 64L : 8L))
+                column ->
+                    column.levels.length
+                        * (column.byFirst.length == 0 && 2 * column.levels.length > rows
+                            ? 64L
+                            : 8L))
             .sum();
-    return rows * (2L * (text.length + groupings.length) + 6)
+    long codes =
+        Arrays.stream(text)
+            .flatMap(column -> Stream.of(column.first, column.second))
+            .distinct()
+            .count();
+    return rows * (2L * (codes + groupings.length) + 6)
         + 8 * (values + label.length + weight.length + offset.length + cost.length)
         + Arrays.stream(numbers).mapToLong(NumericColumn::ownBytes).sum()
         + 16L * sparse.value.length

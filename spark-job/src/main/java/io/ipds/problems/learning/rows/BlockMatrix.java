@@ -2,9 +2,11 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Kernels;
+import io.ipds.problems.learning.features.Pieces;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -50,6 +52,12 @@ public final class BlockMatrix {
    */
   private final int[] clipped;
 
+  /** Likewise the curves of several pieces. */
+  public final List<Curve> curves;
+
+  /** Its pieces are the numeric columns from {@code first} on. */
+  public record Curve(Pieces pieces, int first, double[] centres) {}
+
   /** The columns that are not empty, and their coordinates. */
   private final double[][] varying;
 
@@ -94,8 +102,17 @@ public final class BlockMatrix {
     scaling.residuals.forEach(this::replace);
     clipped =
         IntStream.range(0, shift.length)
-            .filter(j -> block.numbers[j].isClipped() && cells[j].length == 0)
+            .filter(
+                j ->
+                    block.numbers[j].isClipped()
+                        && block.numbers[j].curve == null
+                        && cells[j].length == 0)
             .toArray();
+    curves =
+        IntStream.range(0, shift.length)
+            .filter(j -> block.numbers[j].startsCurve())
+            .mapToObj(this::curveFrom)
+            .toList();
     varyingCoordinate =
         IntStream.rangeClosed(1, shift.length)
             .filter(j -> cells[j - 1].length > 0 || block.numbers[j - 1].isNarrow())
@@ -112,6 +129,20 @@ public final class BlockMatrix {
     }
     groups = layout.groups().ofSegments(block.segments);
     classNumbers = scaling.classes.isEmpty() ? new int[0] : block.classNumbers(scaling.classes);
+  }
+
+  private Curve curveFrom(int first) {
+    Pieces pieces = Objects.requireNonNull(block.numbers[first].curve);
+    return new Curve(
+        pieces, first, Arrays.copyOfRange(scaling.centre, 1 + first, 1 + first + pieces.count()));
+  }
+
+  /**
+   * A vector's entries for a curve's pieces, with 0 for each that a residual column has replaced.
+   */
+  private double[] unreplaced(Curve curve, double[] entries, int start) {
+    return Doubles.of(
+        curve.centres().length, k -> cells[curve.first() + k].length == 0 ? entries[start + k] : 0);
   }
 
   private void replace(ResidualColumn residual) {
@@ -214,11 +245,18 @@ public final class BlockMatrix {
           to,
           score);
     }
+    for (Curve curve : curves) {
+      curve
+          .pieces()
+          .addScores(
+              unreplaced(curve, coefficients, 1 + curve.first()), curve.centres(), from, to, score);
+    }
     for (int i = from; i < to && block.offset.length > 0; i++) {
       score[i] += block.offset[i] - scaling.offsetCentre;
     }
     for (int j = 0; j < levelCoordinate.length; j++) {
-      Kernels.addLookedUp(block.text[j].codes, levelCoordinate[j], coefficients, from, to, score);
+      Kernels.addLookedUp(
+          block.text[j].codes(from, to), levelCoordinate[j], coefficients, from, to, score);
     }
     if (entryCoordinate.length > 0) {
       scoreSparse(coefficients, from, to, score);
@@ -254,6 +292,15 @@ public final class BlockMatrix {
               from,
               to);
     }
+    for (Curve curve : curves) {
+      double[] products =
+          unreplaced(curve, curve.pieces().products(weight, curve.centres(), from, to), 0);
+      for (int t = 0; t < count; t++) {
+        for (int k = 0; k < products.length; k++) {
+          targets[t][1 + curve.first() + k] += products[k];
+        }
+      }
+    }
     for (int t = 0; t < count; t++) {
       double[] target = targets[t];
       target[0] += total;
@@ -277,7 +324,8 @@ public final class BlockMatrix {
   public void scatter(
       double[] weight, int from, int to, double[] target, int base, boolean squared) {
     for (int j = 0; j < levelCoordinate.length; j++) {
-      Kernels.addByCode(block.text[j].codes, levelCoordinate[j], weight, from, to, target, base);
+      Kernels.addByCode(
+          block.text[j].codes(from, to), levelCoordinate[j], weight, from, to, target, base);
     }
     int[] start = block.sparse.start;
     double[] value = block.sparse.value;
@@ -314,10 +362,13 @@ public final class BlockMatrix {
         sum[i] += centred * centred / scaling.spread[1 + j];
       }
     }
+    for (Curve curve : curves) {
+      addLeverage(curve, sum);
+    }
     for (int j = 0; j < levelCoordinate.length; j++) {
       int[] coordinate = levelCoordinate[j];
       Kernels.addLookedUp(
-          block.text[j].codes,
+          block.text[j].codes(0, block.rows),
           IntStream.range(0, coordinate.length).toArray(),
           Doubles.of(coordinate.length, code -> rarity(coordinate[code])),
           0,
@@ -335,6 +386,26 @@ public final class BlockMatrix {
     }
     leverage = held;
     return held;
+  }
+
+  /** A row counts as if it lay in the middle of its piece. */
+  private void addLeverage(Curve curve, double[] sum) {
+    double[] knots = curve.pieces().knots;
+    double[] byPiece = new double[knots.length - 1];
+    for (int own = 0; own < byPiece.length; own++) {
+      for (int k = 0, j = curve.first(); k < byPiece.length; k++, j++) {
+        double centred =
+            Doubles.clip((knots[own] + knots[own + 1]) / 2, knots[k], knots[k + 1])
+                - scaling.means[j];
+        byPiece[own] +=
+            scaling.scale[1 + j] > 0 && cells[j].length == 0
+                ? centred * centred / scaling.spread[1 + j]
+                : 0;
+      }
+    }
+    for (int i = 0; i < block.rows; i++) {
+      sum[i] += byPiece[curve.pieces().of(i)];
+    }
   }
 
   public synchronized TrackedMultipliers trackedMultipliers() {

@@ -140,7 +140,7 @@ public final class DataStatistics implements Serializable {
       numbers.get(j).merge(block.numbers[j].moments);
     }
     for (int j = 0; j < levels.size(); j++) {
-      countLevels(block.text[j], weights, levels.get(j));
+      countLevels(block.text[j], block.rows, weights, levels.get(j));
     }
     for (int i = 0; i < block.rows && block.sparse.value.length > 0; i++) {
       longestSparseRow =
@@ -173,12 +173,14 @@ public final class DataStatistics implements Serializable {
     checkLimits();
   }
 
-  private static void countLevels(Block.Text text, double[] weights, Map<String, Tally> found) {
+  private static void countLevels(
+      Block.Text text, int count, double[] weights, Map<String, Tally> found) {
     int[] rows = new int[text.levels.length + 1];
     double[] mass = new double[rows.length];
-    for (int i = 0; i < text.codes.length; i++) {
-      rows[text.codes[i]]++;
-      mass[text.codes[i]] += weights[i];
+    char[] codes = text.codes(0, count);
+    for (int i = 0; i < count; i++) {
+      rows[codes[i]]++;
+      mass[codes[i]] += weights[i];
     }
     for (int code = 1; code < rows.length; code++) {
       if (rows[code] > 0) {

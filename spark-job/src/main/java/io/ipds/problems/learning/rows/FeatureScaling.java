@@ -113,7 +113,9 @@ public final class FeatureScaling implements Serializable {
     residuals.forEach(this::replace);
     addLevels(statistics, presence);
     addSparse(statistics, presence);
-    pattern = new HessianPattern(numeric, presence, scores(), statistics.rows());
+    double[] ofTerms = features.scales();
+    Arrays.setAll(scale, j -> isResidual(j) ? scale[j] : scale[j] * ofTerms[j]);
+    pattern = new HessianPattern(features, presence, scores(), statistics.rows());
     squaredNorm =
         IntStream.range(0, size)
             .mapToDouble(
@@ -222,6 +224,16 @@ public final class FeatureScaling implements Serializable {
   /** The coordinates of the intercepts. */
   public int[] intercepts() {
     return IntStream.range(0, scores()).map(k -> k * size).toArray();
+  }
+
+  /**
+   * Whether a Hessian is summed in the sparse basis of the curves' hat functions. Its rounding is
+   * then not bounded.
+   */
+  public boolean sumsHats() {
+    return !features.inputs().scales().isEmpty()
+        && residuals.isEmpty()
+        && pattern.place[means.length] == means.length;
   }
 
   /** About the intercept that the penalty pulls toward. */

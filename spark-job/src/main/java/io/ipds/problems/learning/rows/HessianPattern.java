@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.rows;
 
+import io.ipds.problems.learning.features.FeatureMap;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -23,6 +24,12 @@ public final class HessianPattern implements Serializable {
   /** The most classes of a dense Hessian, which takes a sum for each pair of them. */
   private static final int MAX_DENSE_CLASSES = 64;
 
+  /**
+   * Chosen terms overlap, so that a diagonal is a poor guide, and their rows are sparse. Up to this
+   * many of their coordinates are in the head.
+   */
+  public static final int HEAD_OF_CHOSEN_TERMS = 3072;
+
   private final int scores;
 
   public final int[] head;
@@ -33,13 +40,20 @@ public final class HessianPattern implements Serializable {
   private final double entriesPerRow;
 
   /** {@code presence} is the share of the rows in which each coordinate's feature is stored. */
-  HessianPattern(int numeric, double[] presence, int scores, long rows) {
+  HessianPattern(FeatureMap features, double[] presence, int scores, long rows) {
     this.scores = scores;
     int size = presence.length;
     boolean isWhole =
         size <= WHOLE_HEAD
             || (scores == 1 && size <= WHOLE_HEAD_OF_TALL_DATA && rows >= (long) size * size / 4);
-    head = isWhole ? IntStream.range(0, size).toArray() : chooseHead(numeric, presence);
+    boolean isChosen = scores == 1 && !features.inputs().scales().isEmpty();
+    head =
+        isWhole
+            ? IntStream.range(0, size).toArray()
+            : isChosen
+                ? chooseHead(
+                    features.numericCount(), presence, HEAD_OF_CHOSEN_TERMS, HEAD_OF_CHOSEN_TERMS)
+                : chooseHead(features.numericCount(), presence, WHOLE_HEAD, PARTIAL_HEAD);
     place = new int[presence.length + 1];
     Arrays.fill(place, -1);
     for (int a = 0; a < head.length; a++) {
@@ -48,13 +62,13 @@ public final class HessianPattern implements Serializable {
     entriesPerRow = Arrays.stream(head).mapToDouble(j -> presence[j]).sum();
   }
 
-  private static int[] chooseHead(int numeric, double[] presence) {
+  private static int[] chooseHead(int numeric, double[] presence, int most, int mostOthers) {
     int size = presence.length;
 
-    int dense = Math.min(WHOLE_HEAD, 1 + numeric);
+    int dense = Math.min(most, 1 + numeric);
     double[] sorted = Arrays.copyOfRange(presence, 1 + numeric, size);
     Arrays.sort(sorted);
-    int extra = Math.min(sorted.length, Math.min(PARTIAL_HEAD, WHOLE_HEAD - dense));
+    int extra = Math.min(sorted.length, Math.min(mostOthers, most - dense));
     // Columns that share the threshold would be an arbitrary choice, so none of them is taken.
     double threshold = extra < sorted.length ? sorted[sorted.length - 1 - extra] : 0;
     return IntStream.range(0, size)

@@ -1,7 +1,9 @@
 package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.PreciseSum;
+import io.ipds.problems.learning.features.Pieces;
 import java.io.Serializable;
+import java.util.Arrays;
 
 /** The weighted mean and spread of some numbers, in a form that merges without cancellation. */
 public final class Moments implements Serializable {
@@ -40,6 +42,32 @@ public final class Moments implements Serializable {
       }
     }
     return result;
+  }
+
+  /** Those of each piece of a curve, in one step for each row. */
+  static Moments[] ofPieces(Pieces curve, double[] weights) {
+    Moments[] moments = new Moments[curve.count()];
+    Arrays.setAll(moments, k -> new Moments());
+    for (int i = 0; i < curve.values.length; i++) {
+      moments[curve.of(i)].add(curve.clipped(i), weights.length == 0 ? 1 : weights[i]);
+    }
+    long[] rows = Arrays.stream(moments).mapToLong(Moments::count).toArray();
+    double[] mass = Arrays.stream(moments).mapToDouble(Moments::weight).toArray();
+    for (boolean upward : new boolean[] {true, false}) {
+      long passedRows = 0;
+      double passedMass = 0;
+      for (int step = 0; step < moments.length; step++) {
+        int k = upward ? step : moments.length - 1 - step;
+        double end = curve.knots[upward ? k : k + 1];
+        if (passedRows > 0) {
+          moments[k].absorb(passedRows, passedMass, end, 0, 0);
+          moments[k].widen(end, end);
+        }
+        passedRows += rows[k];
+        passedMass += mass[k];
+      }
+    }
+    return moments;
   }
 
   /** The usual case in one quick loop. Sums are taken around the first cell. */

@@ -1,8 +1,11 @@
 package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.features.Pieces;
 import java.io.Serializable;
+import java.util.List;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +35,9 @@ public final class NumericColumn implements Serializable {
 
   final double high;
 
+  /** The curve of several pieces that it is one of. Those are adjacent columns, in their order. */
+  final @Nullable Pieces curve;
+
   /** It does not keep the array of cells. {@code weights} is empty where all are 1. */
   public NumericColumn(double[] cells, double[] weights) {
     double first = cells.length == 0 ? 0 : cells[0];
@@ -51,17 +57,41 @@ public final class NumericColumn implements Serializable {
     }
     low = Double.NEGATIVE_INFINITY;
     high = Double.POSITIVE_INFINITY;
+    curve = null;
   }
 
-  /** These cells, none of which is empty, clipped to a range. It keeps the array. */
-  NumericColumn(double[] cells, double low, double high, double[] weights) {
+  private NumericColumn(
+      double[] cells, double low, double high, Moments moments, @Nullable Pieces curve) {
     offset = 0;
     values = cells;
     narrow = null;
-    moments = Moments.of(Doubles.of(cells.length, i -> Doubles.clip(cells[i], low, high)), weights);
+    this.moments = moments;
     hasGaps = false;
     this.low = low;
     this.high = high;
+    this.curve = curve;
+  }
+
+  /**
+   * These cells, none of which is empty, clipped to each range between two knots. They keep the
+   * array.
+   */
+  static List<NumericColumn> pieces(double[] cells, double[] knots, double[] weights) {
+    if (knots.length == 2) {
+      double[] clipped = Doubles.of(cells.length, i -> Doubles.clip(cells[i], knots[0], knots[1]));
+      return List.of(
+          new NumericColumn(cells, knots[0], knots[1], Moments.of(clipped, weights), null));
+    }
+    Pieces curve = new Pieces(cells, knots);
+    Moments[] moments = Moments.ofPieces(curve, weights);
+    return IntStream.range(0, moments.length)
+        .mapToObj(k -> new NumericColumn(cells, knots[k], knots[k + 1], moments[k], curve))
+        .toList();
+  }
+
+  /** Whether it is the first piece of a {@link #curve}. */
+  boolean startsCurve() {
+    return curve != null && low == curve.knots[0];
   }
 
   boolean isClipped() {
@@ -110,6 +140,9 @@ public final class NumericColumn implements Serializable {
    * makes to fill its gaps.
    */
   long ownBytes() {
-    return 128 + (narrow == null ? 0 : narrow.bytes()) + (hasGaps ? 8L * values.length : 0);
+    return 128
+        + (startsCurve() ? values.length : 0)
+        + (narrow == null ? 0 : narrow.bytes())
+        + (hasGaps ? 8L * values.length : 0);
   }
 }

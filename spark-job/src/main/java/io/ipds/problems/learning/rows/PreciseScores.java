@@ -6,7 +6,9 @@ import io.ipds.linalg.PreciseSum;
 import io.ipds.linalg.Rounded;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Offset;
+import io.ipds.problems.learning.features.Pieces;
 import java.util.Arrays;
+import java.util.Objects;
 
 /**
  * The scores of a block's rows under coefficients in original units, from the cells as they were
@@ -51,11 +53,22 @@ public final class PreciseScores extends WrittenScores {
     Arrays.fill(high, 0, block.rows, coefficients[0]);
     Arrays.fill(low, 0, block.rows, 0);
     double size = Math.abs(coefficients[0]);
+    int curves = 0;
     for (int j = 0; j < block.numbers.length; j++) {
+      NumericColumn numbers = block.numbers[j];
+      if (numbers.startsCurve()) {
+        addCurve(Objects.requireNonNull(numbers.curve), 1 + j);
+        curves++;
+      }
       if (coefficients[1 + j] != 0) {
-        NumericColumn numbers = block.numbers[j];
-        Kernels.addPrecisely(
-            numbers.cells(block.rows, fill[j], column), coefficients[1 + j], block.rows, high, low);
+        if (numbers.curve == null) {
+          Kernels.addPrecisely(
+              numbers.cells(block.rows, fill[j], column),
+              coefficients[1 + j],
+              block.rows,
+              high,
+              low);
+        }
         size +=
             Math.abs(coefficients[1 + j])
                 * Math.max(Math.abs(fill[j]), Math.max(-numbers.moments.min, numbers.moments.max));
@@ -65,7 +78,7 @@ public final class PreciseScores extends WrittenScores {
       int[] positions = block.text[j].positions(features, j);
       double[] byCode = Doubles.of(positions.length, code -> coefficient(positions[code]));
       for (int i = 0; i < block.rows; i++) {
-        column[i] = byCode[block.text[j].codes[i]];
+        column[i] = byCode[block.text[j].code(i)];
       }
       Kernels.addPrecisely(column, 1, block.rows, high, low);
       size += Doubles.maxAbs(byCode);
@@ -79,11 +92,39 @@ public final class PreciseScores extends WrittenScores {
     Arrays.fill(plainError, 0, block.rows, Rounded.afterOperations(terms) * size);
     double sparseError = block.sparse.value.length == 0 ? 0 : addSparse(block, terms, size);
     // Only the low parts are rounded, and each is itself the rounding of a term.
-    error = Math.pow(Rounded.afterOperations(terms), 2) * size + sparseError;
+    error = Math.pow(Rounded.afterOperations(terms + 4.0 * curves), 2) * size + sparseError;
     Offset offset = features.inputs().offset();
     if (offset != null && offset.exposure()) {
       error += Rounded.afterOperations(2) * offsetSize;
     }
+  }
+
+  /**
+   * A row is at an end of every piece but its own, so the terms of those are summed once for all
+   * rows of a piece.
+   */
+  private void addCurve(Pieces curve, int first) {
+    double[] others = new double[curve.count()];
+    double[] remainders = new double[curve.count()];
+    for (int own = 0; own < others.length; own++) {
+      PreciseSum sum = new PreciseSum();
+      for (int k = 0; k < others.length; k++) {
+        sum.addProduct(k == own ? 0 : coefficients[first + k], curve.knots[k < own ? k + 1 : k]);
+      }
+      others[own] = sum.value();
+      remainders[own] = sum.add(-others[own]).value();
+    }
+    int rows = curve.values.length;
+    for (int i = 0; i < rows; i++) {
+      int own = curve.of(i);
+      column[i] = coefficients[first + own] * curve.clipped(i);
+      low[i] += Math.fma(coefficients[first + own], curve.clipped(i), -column[i]) + remainders[own];
+    }
+    Kernels.addPrecisely(column, 1, rows, high, low);
+    for (int i = 0; i < rows; i++) {
+      column[i] = others[curve.of(i)];
+    }
+    Kernels.addPrecisely(column, 1, rows, high, low);
   }
 
   /**

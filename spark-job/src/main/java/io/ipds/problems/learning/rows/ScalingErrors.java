@@ -15,6 +15,7 @@ public record ScalingErrors(double[] relative, double intercept) {
     double[] relative = Doubles.filled(scaling.size, Rounded.afterOperations(16));
     double[] meanErrors = new double[scaling.size];
     double unit = 4 * statistics.segmentSumError();
+    double[] ofTerms = scaling.features().scales();
     for (int j = 1; j <= scaling.means.length && scaling.standardizes(); j++) {
       if (scaling.isResidual(j)) {
         continue; // No user's penalty is ever taken on such a column.
@@ -25,7 +26,8 @@ public record ScalingErrors(double[] relative, double intercept) {
       double filled = column.count < statistics.rows() ? Math.abs(column.meanRemainder()) : 0;
       meanErrors[j] = (unit * column.range() + filled) * scaling.scale[j];
       relative[j] +=
-          2 * unit * Math.pow(column.range() * scaling.scale[j], 2) + meanErrors[j] * meanErrors[j];
+          2 * unit * Math.pow(column.range() * scaling.scale[j] / ofTerms[j], 2)
+              + Math.pow(meanErrors[j] / ofTerms[j], 2);
     }
     SparseMoments sparse = statistics.sparse;
     for (int index = 0; index < sparse.width && scaling.standardizes(); index++) {

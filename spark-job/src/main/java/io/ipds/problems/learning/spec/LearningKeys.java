@@ -76,7 +76,8 @@ public final class LearningKeys {
   public static LearningSpec read(JobSection root) {
     Loss loss = loss(root);
     OptionalInt folds = folds(root);
-    double l2 = folds.isPresent() ? DEFAULT_L2 : root.number("l2", DEFAULT_L2);
+    Terms terms = Terms.read(root);
+    double l2 = folds.isPresent() || terms.choosesL2() ? DEFAULT_L2 : root.number("l2", DEFAULT_L2);
     double l1 = root.number("l1", 0);
     boolean standardize = root.flag("standardize", true);
     // It is recorded only if given, so that the jobs of earlier results and checkpoints stay the
@@ -85,7 +86,11 @@ public final class LearningKeys {
         root.has("intercept")
             && root.choice("intercept", Optional.empty(), List.of("penalized", "free"))
                 .equals("free");
-    Splines splines = Splines.read(root);
+    Splines splines = terms.splines();
+    if (terms.auto() && !standardize) {
+      throw new Refusal(
+          "terms = auto gives each feature a scale of its own, so standardize = false has no meaning with it: remove one of them");
+    }
     JobSection objective = root.section("objective");
     String objectiveType = objectiveType(objective);
     Aim aim = AimKeys.read(objective, objectiveType, loss);
@@ -142,11 +147,11 @@ public final class LearningKeys {
         loss,
         l2,
         folds,
-        folds.isPresent(),
+        folds.isPresent() || terms.choosesL2(),
         l1,
         freeIntercept,
         standardize,
-        splines,
+        terms,
         rows,
         risk,
         constraints,

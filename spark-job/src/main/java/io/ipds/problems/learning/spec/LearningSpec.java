@@ -16,7 +16,7 @@ import java.util.stream.Stream;
  * What to fit, as the job file says it.
  *
  * @param folds present if l2 is yet to be chosen, by cross-validation
- * @param autoL2 whether l2 is or was to be chosen in that way
+ * @param autoL2 whether l2 is or was to be chosen, in that way or with the terms
  * @param freeIntercept whether the penalty leaves the intercept out
  * @param risk present for the objectives that have a multiplier for each row
  * @param objective its rows; with several groups, the worst of them counts
@@ -31,7 +31,7 @@ public record LearningSpec(
     double l1,
     boolean freeIntercept,
     boolean standardize,
-    Splines splines,
+    Terms terms,
     Selection objective,
     Optional<Risk> risk,
     List<GroupConstraint> constraints,
@@ -94,7 +94,7 @@ public record LearningSpec(
         l1,
         freeIntercept,
         standardize,
-        splines,
+        terms,
         objective,
         risk,
         constraints,
@@ -115,7 +115,7 @@ public record LearningSpec(
         l1,
         freeIntercept,
         standardize,
-        splines,
+        terms,
         objective,
         risk,
         constraints,
@@ -145,6 +145,24 @@ public record LearningSpec(
         .reduce(0.0, Double::sum);
   }
 
+  /**
+   * Whether the column is monotone, or has bounds on its coefficients. Those would not hold for the
+   * whole score if it had further terms.
+   */
+  public boolean isBounded(String column) {
+    return bounds.stream().anyMatch(bound -> bound.feature().equalsIgnoreCase(column));
+  }
+
+  /** Whether trial fits choose the same terms for both, given that they ask for the same. */
+  public boolean triesAs(LearningSpec other) {
+    return loss.equals(other.loss)
+        && objective.where().equals(other.objective.where())
+        && weightsAreCounts == other.weightsAreCounts
+        && (terms.auto() || l2 == other.l2)
+        && bounds.stream().allMatch(bound -> other.isBounded(bound.feature()))
+        && other.bounds.stream().allMatch(bound -> isBounded(bound.feature()));
+  }
+
   public boolean constrainsRows() {
     return !constraints.isEmpty() || !rates.isEmpty();
   }
@@ -159,7 +177,7 @@ public record LearningSpec(
         l1,
         freeIntercept,
         standardize,
-        splines,
+        terms,
         objective,
         risk,
         List.of(),

@@ -1,4 +1,4 @@
-package io.ipds.problems.learning.load;
+package io.ipds.problems.learning.terms;
 
 import io.ipds.data.Names;
 import io.ipds.engine.Shards;
@@ -7,7 +7,6 @@ import io.ipds.problems.learning.evaluation.ColumnHistograms;
 import io.ipds.problems.learning.evaluation.ValueHistogram;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Spline;
-import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.Moments;
@@ -26,15 +25,19 @@ final class Knots {
 
   private Knots() {}
 
-  /** Knots that are not given come from the weighted quantiles of these rows, in one round. */
-  static List<Term.Declared> of(Splines splines, Shards<Block> rows, DataStatistics statistics) {
+  /** The pieces of a spline whose penalty is not chosen. */
+  static int usualPieces(long rows) {
+    return (int)
+        Doubles.clip(Math.rint(0.75 * Math.pow((double) rows, 0.25)), 2, MAX_DEFAULT_PIECES);
+  }
+
+  /**
+   * Knots that are not given come from the weighted quantiles of these rows, in one round. They
+   * make {@code usual} pieces unless the job says otherwise.
+   */
+  static List<Spline> of(
+      Splines splines, int usual, Shards<Block> rows, DataStatistics statistics) {
     List<String> numeric = statistics.inputs().numeric();
-    int usual =
-        (int)
-            Doubles.clip(
-                Math.rint(0.75 * Math.pow((double) statistics.rows(), 0.25)),
-                2,
-                MAX_DEFAULT_PIECES);
     Map<String, List<Double>> knots = new TreeMap<>();
     Map<Integer, Integer> pieces = new TreeMap<>();
     for (Splines.Spline spline : splines.listed()) {
@@ -66,7 +69,7 @@ final class Knots {
     // A constant stays as it is, and so does a flag that only auto chose.
     knots.values().removeIf(own -> own.size() < (splines.auto() ? 3 : 2));
     return knots.entrySet().stream()
-        .<Term.Declared>map(own -> new Spline(own.getKey(), statistics.inputs(), own.getValue()))
+        .map(own -> new Spline(own.getKey(), statistics.inputs(), own.getValue()))
         .toList();
   }
 
