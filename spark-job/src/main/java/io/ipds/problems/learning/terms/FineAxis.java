@@ -23,7 +23,7 @@ record FineAxis(Axis axis, int term) implements Serializable {
   /** Cuts at the knots, or at some of them. */
   static FineAxis of(Spline spline) {
     List<Double> knots = spline.knots();
-    int bins = Math.min((int) K.of("bins", MAX_ORDERED), knots.size());
+    int bins = Math.min((int) K.of("bins", 64), knots.size());
     return new FineAxis(
         new Axis.OfNumbers(
             spline.name(),

@@ -157,13 +157,14 @@ final class GridSearch {
         cells += curvature[cells] > 1e-12 * total ? 1 : 0;
       }
     }
-    Grid best = new Grid(rowEdges, columnEdges, Double.NEGATIVE_INFINITY, total, cells);
+    double fresh = 1 - K.of("dof", 0) * Math.min(0.75, (rowEdges.length + columnEdges.length - 5.0) / cells);
+Grid best = new Grid(rowEdges, columnEdges, Double.NEGATIVE_INFINITY, total, cells);
     for (int p = 0; p < PENALTIES.length && cells > 0 && cells <= allowance.cells(); p++) {
       double penalty = PENALTIES[p] * total / cells;
       double merit = -priceOfCuts - cells * allowance.priceOfACell();
       for (int k = 0; k < cells; k++) {
         merit +=
-            (slope[k] * slope[k] / (curvature[k] + penalty) - Math.log(1 + curvature[k] / penalty))
+            (slope[k] * slope[k] / (curvature[k] + penalty) - fresh * Math.log(1 + curvature[k] / penalty))
                 / 2;
       }
       best = merit > best.merit() ? new Grid(rowEdges, columnEdges, merit, penalty, cells) : best;

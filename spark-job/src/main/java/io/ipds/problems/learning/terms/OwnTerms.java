@@ -90,7 +90,7 @@ final class OwnTerms {
         (int)
             Doubles.clip(
                 Math.min(
-                    K.of("kp", 0.33) * Math.sqrt((double) statistics.rows()),
+                    K.of("kp", 0.7) * Math.sqrt((double) statistics.rows()),
                     2.0 * maxPieces / (1 + inputs.numeric().size())),
                 MIN_PIECES,
                 K.of("maxp", MAX_PIECES));

@@ -30,7 +30,7 @@ final class PairSearch {
   private static final int MAX_PAIRS = 60;
 
   /** A pair as it was chosen, and as the trial has it. */
-  record Found(Axis first, Axis second, TrialCells term) {}
+  record Found(Axis first, Axis second, TrialCells term, int cells) {}
 
   private final Trial trial;
   private final TrialSample sample;
@@ -81,7 +81,13 @@ final class PairSearch {
         tryPair(pair, fit);
       }
       trial.improve(sample.fitWeight, found.size() > known ? (int) K.of("ps", 2) : 0);
-      idle = trial.heldOutShare() - before > K.of("stop", 1e-4) * Math.abs(before) ? 0 : idle + 1;
+      if (K.of("back",0) > 0 && trial.heldOutShare() < before && found.size() > known) {
+while (found.size() > known) { cellsLeft += found.remove(found.size() - 1).cells(); trial.removeLast(); }
+trial.improve(sample.fitWeight, 1);
+idle++;
+continue;
+}
+idle = trial.heldOutShare() - before > K.of("stop", 1e-4) * Math.abs(before) ? 0 : idle + 1;
       if (K.of("debug", 0) > 0)
         System.out.println(
             "round "
@@ -125,7 +131,7 @@ final class PairSearch {
   }
 
   private double leastMerit() {
-    return K.of("merit", 2) + K.of("pair", 5e-5) * trial.evidence();
+    return K.of("merit", 2) + K.of("ml", 0) * Math.log(axes.size() * (axes.size() - 1) / 2.0) + K.of("pair", 5e-5) * trial.evidence();
   }
 
   /** The fitted rows' slopes and curvatures, weighted and in units of the dispersion. */
@@ -251,8 +257,7 @@ final class PairSearch {
     found.add(
         new Found(
             axes.get(pair[0]).joined(grid.rowEdges()),
-            axes.get(pair[1]).joined(grid.columnEdges()),
-            term));
+            axes.get(pair[1]).joined(grid.columnEdges()), term, grid.cells()));
     cellsLeft -= grid.cells();
   }
 }

@@ -92,7 +92,9 @@ final class Trial {
     add(term, fits.get(0), new double[term.size()]);
   }
 
-  /** Those of the first fit. */
+  void removeLast() { terms.remove(terms.size() - 1); fits.forEach(TrialFit::removeLast); }
+
+/** Those of the first fit. */
   double[] coefficients(TrialTerm term) {
     return fits.get(0).coefficients(terms.indexOf(term));
   }
@@ -125,7 +127,7 @@ final class Trial {
       }
     }
     double boost = K.of("boost", 1);
-    double nu = K.of("nu", 0);
+    double nu = K.of("nu", 0.5);
     sums.forEach(
         (prior, own) -> {
           prior.freedom = own[1];

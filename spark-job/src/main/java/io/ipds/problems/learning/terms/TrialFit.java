@@ -63,7 +63,13 @@ final class TrialFit {
     evaluate(score);
   }
 
-  double[] coefficients(int term) {
+  void removeLast() {
+int last = terms.size() - 1;
+terms.remove(last).addScores(Doubles.times(-1, coefficients.remove(last)), 0, score.length, score);
+evaluate(score);
+}
+
+double[] coefficients(int term) {
     return coefficients.get(term);
   }
 
