@@ -17,13 +17,13 @@ import java.util.stream.IntStream;
  * @param term the number of the axis's coded term; unused for numbers
  */
 record FineAxis(Axis axis, int term) implements Serializable {
-  /** With the last bin, twice as many would make too many cells. */
-  static final int MAX_ORDERED = 32;
+  private static final int MAX_RANGES = 64;
+  private static final int MAX_LEVELS = 32;
 
   /** Cuts at the knots, or at some of them. */
   static FineAxis of(Spline spline) {
     List<Double> knots = spline.knots();
-    int bins = Math.min((int) K.of("bins", 64), knots.size());
+    int bins = Math.min(MAX_RANGES, knots.size());
     return new FineAxis(
         new Axis.OfNumbers(
             spline.name(),
@@ -43,7 +43,7 @@ record FineAxis(Axis axis, int term) implements Serializable {
             IntStream.range(0, levels.size())
                 .boxed()
                 .sorted(Comparator.comparingDouble(k -> -mass[k]))
-                .limit(MAX_ORDERED)
+                .limit(MAX_LEVELS)
                 .sorted(Comparator.comparingDouble(k -> effects[k]))
                 .map(k -> List.of(levels.get(k)))
                 .toList()),

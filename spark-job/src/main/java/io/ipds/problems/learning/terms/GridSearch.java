@@ -19,6 +19,12 @@ final class GridSearch {
   /** While cuts are placed, a cell's penalty is this share of all the rows' curvature. */
   private static final double PENALTY_OF_PLACING = 0.002;
 
+  /**
+   * A placed cut costs this times the logarithm of the places that it could take. It is under 1,
+   * since neighbours are alike.
+   */
+  private static final double PRICE_OF_PLACING = 0.8;
+
   /** The penalties that are tried, in units of a cell's mean curvature. */
   private static final double[] PENALTIES = {0.004, 0.03, 0.2, 1, 4};
 
@@ -100,7 +106,7 @@ final class GridSearch {
                   .boxed()
                   .max(Comparator.comparingDouble(k -> gains[k]))
                   .orElseThrow());
-      price += K.of("cut", 0.8) * Math.log(options.size());
+      price += PRICE_OF_PLACING * Math.log(options.size());
       grids.add(judged(edges[0], edges[1], price));
     }
     return Collections.max(grids, Comparator.comparingDouble(Grid::merit));
@@ -157,14 +163,17 @@ final class GridSearch {
         cells += curvature[cells] > 1e-12 * total ? 1 : 0;
       }
     }
-    double fresh = 1 - K.of("dof", 0) * Math.min(0.75, (rowEdges.length + columnEdges.length - 5.0) / cells);
-Grid best = new Grid(rowEdges, columnEdges, Double.NEGATIVE_INFINITY, total, cells);
+    // The features' own terms have already followed part of the noise in each row and column of
+    // cells.
+    double fresh = 1 - 0.5 * Math.min(0.75, (rowEdges.length + columnEdges.length - 5.0) / cells);
+    Grid best = new Grid(rowEdges, columnEdges, Double.NEGATIVE_INFINITY, total, cells);
     for (int p = 0; p < PENALTIES.length && cells > 0 && cells <= allowance.cells(); p++) {
       double penalty = PENALTIES[p] * total / cells;
       double merit = -priceOfCuts - cells * allowance.priceOfACell();
       for (int k = 0; k < cells; k++) {
         merit +=
-            (slope[k] * slope[k] / (curvature[k] + penalty) - fresh * Math.log(1 + curvature[k] / penalty))
+            (slope[k] * slope[k] / (curvature[k] + penalty)
+                    - fresh * Math.log(1 + curvature[k] / penalty))
                 / 2;
       }
       best = merit > best.merit() ? new Grid(rowEdges, columnEdges, merit, penalty, cells) : best;

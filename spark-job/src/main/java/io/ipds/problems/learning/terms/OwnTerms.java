@@ -30,6 +30,12 @@ import java.util.stream.Stream;
  * term.
  */
 final class OwnTerms {
+  /**
+   * A curve has this times the root of the rows as its pieces, within the two limits. Its penalty
+   * does the smoothing.
+   */
+  private static final double PIECES_OF_A_ROW = 0.7;
+
   private static final int MAX_PIECES = 64;
   private static final int MIN_PIECES = 6;
 
@@ -90,10 +96,10 @@ final class OwnTerms {
         (int)
             Doubles.clip(
                 Math.min(
-                    K.of("kp", 0.7) * Math.sqrt((double) statistics.rows()),
+                    PIECES_OF_A_ROW * Math.sqrt((double) statistics.rows()),
                     2.0 * maxPieces / (1 + inputs.numeric().size())),
                 MIN_PIECES,
-                K.of("maxp", MAX_PIECES));
+                MAX_PIECES);
     Map<String, Spline> splines =
         Knots.of(new Splines(true, listed), pieces, sample.shards, statistics).stream()
             .collect(Collectors.toMap(Spline::name, own -> own));
@@ -135,7 +141,7 @@ final class OwnTerms {
     double reach = REACH_OF_A_TREND * (upper - lower);
     List<Double> near =
         knots.stream().filter(knot -> knot >= lower - reach && knot <= upper + reach).toList();
-    return near.size() < 3 || K.of("trend", 1) == 0
+    return near.size() < 3
         ? spline
         : spline.withTrend(List.of(near.get(0), near.get(near.size() - 1)));
   }
@@ -212,7 +218,7 @@ final class OwnTerms {
       Spline spline = curve.spline;
       boolean isWhole =
           spline.trend().isEmpty()
-              || (curve.ofPieces.freedom >= K.of("lf", LEAST_FREEDOM) && curve.size() <= left);
+              || (curve.ofPieces.freedom >= LEAST_FREEDOM && curve.size() <= left);
       left -= isWhole ? curve.size() : 0;
       kept.add(isWhole ? spline : new Spline(spline.name(), inputs, spline.trend()));
     }

@@ -29,8 +29,27 @@ final class PairSearch {
   private static final int TRIED_IN_A_ROUND = 24;
   private static final int MAX_PAIRS = 60;
 
+  /** The coarsest grid has at most this many cells. */
+  private static final int LEAST_CELLS = 9;
+
+  private static final int STEPS_AFTER_A_ROUND = 2;
+
+  /** About how many pairs a table is taken to have, before its rows are seen. */
+  private static final double EXPECTED_PAIRS = 7;
+
+  /**
+   * The shares of the trial's whole gain that a pair and each of its cells must add, which keep a
+   * large table's model small.
+   */
+  private static final double PRICE_OF_A_PAIR = 5e-5;
+
+  private static final double PRICE_OF_A_CELL = 1e-6;
+
+  /** A round must add this share to the gain on the held-out rows, for the search to go on. */
+  private static final double LEAST_GAIN = 1e-4;
+
   /** A pair as it was chosen, and as the trial has it. */
-  record Found(Axis first, Axis second, TrialCells term, int cells) {}
+  record Found(Axis first, Axis second, TrialCells term) {}
 
   private final Trial trial;
   private final TrialSample sample;
@@ -60,19 +79,18 @@ final class PairSearch {
   void include(List<int[]> pairs) {
     for (int k = 0; k < pairs.size(); k++) {
       TrialFit fit = trial.fits.get(0);
-      int share = Math.max(FineAxis.MAX_ORDERED, cellsLeft / (pairs.size() - k));
+      int share = Math.max(LEAST_CELLS, cellsLeft / (pairs.size() - k));
       GridSearch.Grid grid =
           grid(pairs.get(k), fit, new GridSearch.Allowance(allowance().priceOfACell(), share));
       add(pairs.get(k), grid, fit, term(pairs.get(k), grid));
     }
-    trial.improve(sample.fitWeight, pairs.isEmpty() ? 0 : 2);
+    trial.improve(sample.fitWeight, pairs.isEmpty() ? 0 : STEPS_AFTER_A_ROUND);
   }
 
   void search() {
     int idle = 0;
     for (int round = 0;
-        round < K.of("rounds", MAX_ROUNDS)
-            && idle < (axes.size() > FEATURES ? 2 : trial.fits.size());
+        round < MAX_ROUNDS && idle < (axes.size() > FEATURES ? 2 : trial.fits.size());
         round++) {
       double before = trial.heldOutShare();
       int known = found.size();
@@ -80,26 +98,8 @@ final class PairSearch {
       for (int[] pair : ranked(candidates(round), fit)) {
         tryPair(pair, fit);
       }
-      trial.improve(sample.fitWeight, found.size() > known ? (int) K.of("ps", 2) : 0);
-      if (K.of("back",0) > 0 && trial.heldOutShare() < before && found.size() > known) {
-while (found.size() > known) { cellsLeft += found.remove(found.size() - 1).cells(); trial.removeLast(); }
-trial.improve(sample.fitWeight, 1);
-idle++;
-continue;
-}
-idle = trial.heldOutShare() - before > K.of("stop", 1e-4) * Math.abs(before) ? 0 : idle + 1;
-      if (K.of("debug", 0) > 0)
-        System.out.println(
-            "round "
-                + round
-                + " pairs "
-                + found.size()
-                + " left "
-                + cellsLeft
-                + " "
-                + before
-                + " "
-                + trial.heldOutShare());
+      trial.improve(sample.fitWeight, found.size() > known ? STEPS_AFTER_A_ROUND : 0);
+      idle = trial.heldOutShare() - before > LEAST_GAIN * Math.abs(before) ? 0 : idle + 1;
     }
   }
 
@@ -126,12 +126,13 @@ idle = trial.heldOutShare() - before > K.of("stop", 1e-4) * Math.abs(before) ? 0
   }
 
   private GridSearch.Allowance allowance() {
-    return new GridSearch.Allowance(
-        K.of("cell", 1e-6) * trial.evidence() + K.of("cell0", 0), cellsLeft);
+    return new GridSearch.Allowance(PRICE_OF_A_CELL * trial.evidence(), cellsLeft);
   }
 
+  /** The more pairs there are to choose from, the more of them seem to help by chance. */
   private double leastMerit() {
-    return K.of("merit", 2) + K.of("ml", 0) * Math.log(axes.size() * (axes.size() - 1) / 2.0) + K.of("pair", 5e-5) * trial.evidence();
+    return Math.max(0, Math.log(axes.size() * (axes.size() - 1) / 2.0 / EXPECTED_PAIRS))
+        + PRICE_OF_A_PAIR * trial.evidence();
   }
 
   /** The fitted rows' slopes and curvatures, weighted and in units of the dispersion. */
@@ -172,7 +173,7 @@ idle = trial.heldOutShare() - before > K.of("stop", 1e-4) * Math.abs(before) ? 0
         .filter(k -> merits[k] > least)
         .boxed()
         .sorted(Comparator.comparingDouble(k -> -merits[k]))
-        .limit((int) K.of("tried", TRIED_IN_A_ROUND))
+        .limit(TRIED_IN_A_ROUND)
         .map(pairs::get)
         .toList();
   }
@@ -225,29 +226,15 @@ idle = trial.heldOutShare() - before > K.of("stop", 1e-4) * Math.abs(before) ? 0
     }
     TrialCells term = term(pair, grid);
     double[] effects = effects(term, fit, grid.penalty());
-    double gain = 0;
-    double squares = 0;
+    double heldOutGain = 0;
     for (int i = 0; i < sample.rows; i++) {
       double effect = effects[term.codes()[i]];
-      double own =
-          (sample.fitWeight[i] - sample.weight[i])
+      heldOutGain -=
+          (sample.weight[i] - sample.fitWeight[i])
               * effect
               * (fit.slopes[i] + fit.curvatures[i] * effect / 2);
-      gain += own;
-      squares += own * own;
     }
-    if (K.of("debug", 0) > 1)
-      System.out.printf(
-          "  %s %s %dx%d merit %.1f z %.1f%n",
-          axes.get(pair[0]).axis().name(),
-          axes.get(pair[1]).axis().name(),
-          grid.rowEdges().length - 2,
-          grid.columnEdges().length - 2,
-          grid.merit(),
-          gain / Math.sqrt(squares));
-    if (gain > K.of("z", 0) * Math.sqrt(squares)
-        || gain / trial.dispersion() + K.of("mw", 0) * (grid.merit() - 5) > 0
-            && K.of("mw", 0) > 0) {
+    if (heldOutGain > 0) {
       add(pair, grid, fit, term);
     }
   }
@@ -257,7 +244,8 @@ idle = trial.heldOutShare() - before > K.of("stop", 1e-4) * Math.abs(before) ? 0
     found.add(
         new Found(
             axes.get(pair[0]).joined(grid.rowEdges()),
-            axes.get(pair[1]).joined(grid.columnEdges()), term, grid.cells()));
+            axes.get(pair[1]).joined(grid.columnEdges()),
+            term));
     cellsLeft -= grid.cells();
   }
 }

@@ -41,6 +41,11 @@ public final class TermChoice {
   /** Pairs get this share even where the levels of text columns have taken it. */
   private static final double LEAST_SHARE_OF_PAIRS = 0.2;
 
+  /** The steps before the pairs, and those at the end, which take in the held-out rows too. */
+  private static final int FIRST_STEPS = 8;
+
+  private static final int LAST_STEPS = 3;
+
   /** Loaded rows, and the number of the objective's selection among theirs. */
   public record Rows(Shards<Block> blocks, DataStatistics statistics, int objective) {}
 
@@ -142,11 +147,10 @@ public final class TermChoice {
 
   private ChosenTerms fromTrials(
       Trial trial, Inputs tried, List<List<String>> listed, double penaltyFactor) {
-    int coefficients =
-        spec.loss().hasClassScores() ? COEFFICIENTS_OF_A_CLASS : (int) K.of("coefs", COEFFICIENTS);
+    int coefficients = spec.loss().hasClassScores() ? COEFFICIENTS_OF_A_CLASS : COEFFICIENTS;
     OwnTerms own =
         new OwnTerms(trial, tried, spec, statistics, (int) (SHARE_OF_CURVES * coefficients));
-    trial.improve(trial.sample.fitWeight, (int) K.of("s1", 8));
+    trial.improve(trial.sample.fitWeight, FIRST_STEPS);
     int taken =
         own.coefficientsBesidesPieces()
             + own.splines().stream().mapToInt(spline -> spline.knots().size()).sum();
@@ -157,7 +161,7 @@ public final class TermChoice {
             listed,
             Math.max(coefficients - taken, (int) (LEAST_SHARE_OF_PAIRS * coefficients)));
     double heldOut = trial.heldOutShare();
-    trial.improve(trial.sample.weight, (int) K.of("s2", 3));
+    trial.improve(trial.sample.weight, LAST_STEPS);
 
     List<Spline> splines = own.splines();
     Set<String> paired =
@@ -174,13 +178,12 @@ public final class TermChoice {
               found.first(),
               found.second());
       inputs = inputs.withMore(List.of(pair));
-      deviations.put(pair.name(), K.of("pm", 1) * found.term().prior().deviation);
+      deviations.put(pair.name(), found.term().prior().deviation);
     }
     // Under this l2, a coefficient of scale 1 has a prior of the score's unit.
     double l2 =
         rounded(
-            K.of("l2m", 1)
-                * penaltyFactor
+            penaltyFactor
                 * trial.dispersionOfAllRows()
                 / Doubles.sum(trial.sample.weight)
                 / (trial.unit * trial.unit));

@@ -19,6 +19,22 @@ import java.util.stream.IntStream;
 final class Trial {
   private static final int STEPS_OF_THE_CONSTANT = 6;
 
+  private static final int MAX_CONJUGATE_GRADIENTS = 10;
+
+  /**
+   * So much of a prior's freedom is not counted, down to the second share of it. Else few rows
+   * would often set a weak effect to 0.
+   */
+  private static final double FREEDOM_UNCHARGED = 0.5;
+
+  private static final double LEAST_CHARGED = 0.3;
+
+  /**
+   * One update keeps this share of a deviation, since a rough step may not have reached its term
+   * yet.
+   */
+  private static final double STEEPEST_FALL = 0.5;
+
   /** The range of a prior's deviation, in units of the score. */
   private static final double LEAST_DEVIATION = 1e-4;
 
@@ -92,9 +108,7 @@ final class Trial {
     add(term, fits.get(0), new double[term.size()]);
   }
 
-  void removeLast() { terms.remove(terms.size() - 1); fits.forEach(TrialFit::removeLast); }
-
-/** Those of the first fit. */
+  /** Those of the first fit. */
   double[] coefficients(TrialTerm term) {
     return fits.get(0).coefficients(terms.indexOf(term));
   }
@@ -102,7 +116,7 @@ final class Trial {
   /** Takes steps under these weights of the rows, and updates the priors after each. */
   void improve(double[] weight, int steps) {
     for (int step = 0; step < steps; step++) {
-      fits.forEach(fit -> fit.step(weight, dispersion, (int) K.of("cg", 10)));
+      fits.forEach(fit -> fit.step(weight, dispersion, MAX_CONJUGATE_GRADIENTS));
       double freedom = 0;
       for (int t = 1; t < terms.size(); t++) {
         freedom += updatePriors(t);
@@ -110,8 +124,7 @@ final class Trial {
       dispersion =
           Math.max(
               leastDispersion,
-              dispersion(i -> 1)
-                  / Math.max(0.5, 1 - K.of("df", 1) * freedom / fits.size() / sample.rows));
+              dispersion(i -> 1) / Math.max(0.5, 1 - freedom / fits.size() / sample.rows));
     }
   }
 
@@ -126,16 +139,16 @@ final class Trial {
         own[1] += fit.freedom(t)[k];
       }
     }
-    double boost = K.of("boost", 1);
-    double nu = K.of("nu", 0.5);
+
     sums.forEach(
         (prior, own) -> {
           prior.freedom = own[1];
           if (own[1] > 0) {
             prior.deviation =
                 Doubles.clip(
-                    Math.sqrt((boost * own[0]) / Math.max(own[1] - nu, 0.3 * own[1])),
-                    Math.max(K.of("fall", 0.5) * prior.deviation, LEAST_DEVIATION * unit),
+                    Math.sqrt(
+                        own[0] / Math.max(own[1] - FREEDOM_UNCHARGED, LEAST_CHARGED * own[1])),
+                    Math.max(STEEPEST_FALL * prior.deviation, LEAST_DEVIATION * unit),
                     MOST_DEVIATION * unit);
           }
         });

@@ -29,9 +29,7 @@ final class TrialCurve implements TrialTerm {
     this.spline = spline;
     double[] knots = Doubles.of(spline.knots().size(), spline.knots()::get);
     Pieces pieces = new Pieces(values, knots);
-    ofPieces =
-        new Prior(
-            deviation * (spline.trend().isEmpty() ? 1 : K.of("w0", 1)) / Math.sqrt(pieces.count()));
+    ofPieces = new Prior(deviation / Math.sqrt(pieces.count()));
     ofTrend = new Prior(deviation);
     start = new byte[values.length];
     fraction = new float[values.length];

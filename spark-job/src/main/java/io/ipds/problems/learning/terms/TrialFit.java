@@ -63,13 +63,7 @@ final class TrialFit {
     evaluate(score);
   }
 
-  void removeLast() {
-int last = terms.size() - 1;
-terms.remove(last).addScores(Doubles.times(-1, coefficients.remove(last)), 0, score.length, score);
-evaluate(score);
-}
-
-double[] coefficients(int term) {
+  double[] coefficients(int term) {
     return coefficients.get(term);
   }
 

@@ -24,6 +24,7 @@ final class TrialSample implements AutoCloseable {
   private static final double MAX_ROWS = 150_000;
   private static final double MAX_CELLS = 1.5e7;
   private static final double MIN_ROWS = 5000;
+  private static final double HELD_OUT = 0.2;
 
   /** The rarer of two classes has at least this share of a sample, if it has the rows. */
   private static final double SHARE_OF_A_RARE_CLASS = 0.25;
@@ -120,8 +121,8 @@ final class TrialSample implements AutoCloseable {
     weight = column(block -> i -> block.weights()[i]);
     chance = column(block -> i -> draw.chance(block.label[i]));
     RowLottery trials = RowLottery.of("trials", seed, statistics);
-    double heldOut = K.of("held", 0.2);
-    fitWeight = column(block -> i -> trials.ticket(block, i) < heldOut ? 0 : block.weights()[i]);
+
+    fitWeight = column(block -> i -> trials.ticket(block, i) < HELD_OUT ? 0 : block.weights()[i]);
   }
 
   /** A number for each row. */

@@ -1,9 +1,4 @@
 package io.ipds.problems.learning.rows;
-import io.ipds.problems.learning.features.Axis;
-import io.ipds.problems.learning.features.DatePart;
-import io.ipds.problems.learning.features.Pair;
-import io.ipds.problems.learning.features.EmptyCell;
-import java.util.Map;
 
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
@@ -12,15 +7,20 @@ import static org.junit.jupiter.api.Assertions.assertSame;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.linalg.Doubles;
 import io.ipds.output.Json;
+import io.ipds.problems.learning.features.Axis;
+import io.ipds.problems.learning.features.DatePart;
+import io.ipds.problems.learning.features.EmptyCell;
 import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Offset;
+import io.ipds.problems.learning.features.Pair;
 import io.ipds.problems.learning.features.Spline;
 import io.ipds.problems.learning.features.Term;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -132,46 +132,70 @@ class TermTest {
   }
 
   /** The levels of coded term j, which must be the same in the block as in each row. */
-private static List<@Nullable String> levels(Inputs inputs, int j) {
-Block.Text text = block(inputs).text[j];
-List<@Nullable String> inBlock = IntStream.range(0, ROWS).map(i -> text.codes(0, ROWS)[i]).mapToObj(code -> code == 0 ? null : text.levels[code - 1]).toList();
-assertEquals(inBlock, IntStream.range(0, ROWS).mapToObj(i -> inputs.codedTerms().get(j).level(new Row(i))).toList());
-assertEquals(inputs, Inputs.read(inputs.stored()));
-return inBlock;
-}
+  private static List<@Nullable String> levels(Inputs inputs, int j) {
+    Block.Text text = block(inputs).text[j];
+    List<@Nullable String> inBlock =
+        IntStream.range(0, ROWS)
+            .map(i -> text.codes(0, ROWS)[i])
+            .mapToObj(code -> code == 0 ? null : text.levels[code - 1])
+            .toList();
+    assertEquals(
+        inBlock,
+        IntStream.range(0, ROWS)
+            .mapToObj(i -> inputs.codedTerms().get(j).level(new Row(i)))
+            .toList());
+    assertEquals(inputs, Inputs.read(inputs.stored()));
+    return inBlock;
+  }
 
-@Test
-void aTrendIsOneMorePiece() {
-assertNumbers(PLAIN.with(List.of(OF_AGE.withTrend(List.of(20.0, 60.0)))), i -> Math.min(Math.max(AGE[i], 20), 40), i -> Math.min(Math.max(AGE[i], 40), 60), i -> Math.min(Math.max(AGE[i], 20), 60), i -> DEBT[i]);
-}
+  @Test
+  void aTrendIsOneMorePiece() {
+    assertNumbers(
+        PLAIN.with(List.of(OF_AGE.withTrend(List.of(20.0, 60.0)))),
+        i -> Math.min(Math.max(AGE[i], 20), 40),
+        i -> Math.min(Math.max(AGE[i], 40), 60),
+        i -> Math.min(Math.max(AGE[i], 20), 60),
+        i -> DEBT[i]);
+  }
 
-@Test
-void anEmptyCellHasALevelOfItsOwn() {
-Inputs inputs = PLAIN.with(List.of(EmptyCell.of("age", PLAIN), EmptyCell.of("town", PLAIN)));
-assertEquals(Arrays.asList(null, null, "yes", null, null), levels(inputs, 1));
-assertEquals(Arrays.asList(null, "yes", null, null, null), levels(inputs, 2));
-}
+  @Test
+  void anEmptyCellHasALevelOfItsOwn() {
+    Inputs inputs = PLAIN.with(List.of(EmptyCell.of("age", PLAIN), EmptyCell.of("town", PLAIN)));
+    assertEquals(Arrays.asList(null, null, "yes", null, null), levels(inputs, 1));
+    assertEquals(Arrays.asList(null, "yes", null, null, null), levels(inputs, 2));
+  }
 
-@Test
-void thePartsOfADateAreThoseOfTheCalendar() {
-// Day 0 is Thursday 1 January 1970.
-Inputs inputs = PLAIN.with(Arrays.stream(DatePart.Part.values()).<Term.Declared>map(part -> DatePart.of("debt", part, PLAIN)).toList());
-assertEquals(Arrays.asList("0", null, "6", "0", "0"), levels(inputs, 1));
-assertEquals(Arrays.asList("12", null, "1", "1", "1"), levels(inputs, 2));
-assertEquals(Arrays.asList("2", null, "4", "7", "5"), levels(inputs, 3));
-}
+  @Test
+  void thePartsOfADateAreThoseOfTheCalendar() {
+    // Day 0 is Thursday 1 January 1970.
+    Inputs inputs =
+        PLAIN.with(
+            Arrays.stream(DatePart.Part.values())
+                .<Term.Declared>map(part -> DatePart.of("debt", part, PLAIN))
+                .toList());
+    assertEquals(Arrays.asList("0", null, "6", "0", "0"), levels(inputs, 1));
+    assertEquals(Arrays.asList("12", null, "1", "1", "1"), levels(inputs, 2));
+    assertEquals(Arrays.asList("2", null, "4", "7", "5"), levels(inputs, 3));
+  }
 
-@Test
-void aPairsLevelIsItsTwoBinsAlsoWhereAColumnHasOtherCutsInAnotherPair() {
-Axis town = Axis.OfLevels.of(PLAIN.codedTerms().get(0), List.of(List.of("Hull", " York")));
-Inputs inputs = PLAIN.with(List.of(
-new Pair("a", new Axis.OfNumbers("age", 0, List.of(30.0)), town),
-new Pair("b", new Axis.OfNumbers("debt", 1, List.of(0.0, 1.0)), new Axis.OfNumbers("age", 0, List.of(20.0, 50.0))))).withScales(Map.of("a", 0.5));
-assertEquals(List.of("0:0", "0:1", "2:1", "1:0", "1:1"), levels(inputs, 1));
-assertEquals(List.of("0:0", "3:1", "1:3", "2:1", "1:2"), levels(inputs, 2));
-}
+  @Test
+  void aPairsLevelIsItsTwoBinsAlsoWhereAColumnHasOtherCutsInAnotherPair() {
+    Axis town = Axis.OfLevels.of(PLAIN.codedTerms().get(0), List.of(List.of("Hull", " York")));
+    Inputs inputs =
+        PLAIN
+            .with(
+                List.of(
+                    new Pair("a", new Axis.OfNumbers("age", 0, List.of(30.0)), town),
+                    new Pair(
+                        "b",
+                        new Axis.OfNumbers("debt", 1, List.of(0.0, 1.0)),
+                        new Axis.OfNumbers("age", 0, List.of(20.0, 50.0)))))
+            .withScales(Map.of("a", 0.5));
+    assertEquals(List.of("0:0", "0:1", "2:1", "1:0", "1:1"), levels(inputs, 1));
+    assertEquals(List.of("0:0", "3:1", "1:3", "2:1", "1:2"), levels(inputs, 2));
+  }
 
-@Test
+  @Test
   void storedInputsAreReadBackWithTheirTerms() {
     assertEquals(
         "{\"numeric\":[\"age\",\"debt\"],\"text\":[\"town\"],\"vectors\":[]}",
