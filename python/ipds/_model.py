@@ -12,7 +12,7 @@ from ipds import _cells, _empty, _spark, _terms
 from ipds._errors import Refusal, warn
 
 NEWEST_FORMAT = 4
-LOG_LINKS = ("poisson", "gamma", "tweedie")
+LOG_LINKS = ("poisson", "negative-binomial", "gamma", "tweedie")
 
 
 def require_known_format(content: dict[str, Any], name: str) -> dict[str, Any]:

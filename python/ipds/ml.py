@@ -45,11 +45,19 @@ class _IpdsParams(HasWeightCol):
     loss = _param("loss", "the name of the loss", TypeConverters.toString)
     huberDelta = _param("huberDelta", "where the huber loss turns linear", TypeConverters.toFloat)
     power = _param("power", "the power of the tweedie loss", TypeConverters.toFloat)
+    theta = _param(
+        "theta",
+        "the negative-binomial loss has the variance m + m^2 / theta",
+        TypeConverters.toFloat,
+    )
     quantile = _param("quantile", "the level of the quantile loss", TypeConverters.toFloat)
     standardization = _param(
         "standardization",
         "whether features are scaled before the penalty",
         TypeConverters.toBoolean,
+    )
+    fitIntercept = _param(
+        "fitIntercept", "whether the model has an intercept", TypeConverters.toBoolean
     )
     freeIntercept = _param(
         "freeIntercept", "whether the penalty leaves the intercept out", TypeConverters.toBoolean

@@ -128,7 +128,7 @@ class IpdsClassifier(ClassifierMixin, _Estimator):
 
 
 class IpdsRegressor(RegressorMixin, _Estimator):
-    """The default loss is `squared`."""
+    """The default loss is `squared`. Under `logistic`, y holds proportions and `sample_weight` their trials."""
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "IpdsRegressor":
         self._fit(X, column_or_1d(y, warn=True), sample_weight, loss=self.loss or "squared")
@@ -136,4 +136,6 @@ class IpdsRegressor(RegressorMixin, _Estimator):
 
     def predict(self, X: Any) -> Any:
         scores = self._scores(X)
+        if self.model_.loss == "logistic":
+            return self.model_.probabilities(scores)[:, 1]
         return self.model_.means(scores)

@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from fairlearn.metrics import MetricFrame, selection_rate
 from pyspark.ml import Pipeline
@@ -149,3 +150,21 @@ def test_each_interface_takes_a_cost_column(spark, loans):
 
     with pytest.raises(ipds.Refusal, match="weight-is-count"):
         ipds.fit(loans, label="repaid", loss="logistic", weight_is_count=True)
+
+
+def test_a_logistic_regressor_predicts_proportions():
+    # With a level for each row, the fit gives back the labels.
+    table, shares = pd.DataFrame({"dose": ["a", "b", "c"]}), [0.1, 0.5, 0.75]
+    regressor = ipds.sklearn.IpdsRegressor(loss="logistic", l2=0, intercept="none")
+    regressor.fit(table, shares, sample_weight=[10, 2, 8])
+    assert regressor.predict(table) == pytest.approx(shares, abs=1e-5)
+
+
+def test_spark_ml_takes_theta_and_fit_intercept(spark, claims):
+    keys = {"loss": "negative-binomial", "theta": 2.0}
+    model = IpdsRegressor(
+        labelCol="claims", inputCols=["age", "size"], fitIntercept=False, **keys
+    ).fit(spark.createDataFrame(claims[["claims", "age", "size"]]))
+    fit = ipds.fit(claims, label="claims", features=["age", "size"], intercept="none", **keys)
+    assert model.intercept == 0
+    assert model.summary["objective"] == pytest.approx(fit.result["objective"], rel=2e-6)

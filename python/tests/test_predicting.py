@@ -34,6 +34,7 @@ def by_the_command(spark, folder, file, tmp_path):
         {"label": "plan", "loss": "softmax", "splines": [{"feature": "age", "pieces": 3}]},
         {"label": "claims", "loss": "poisson", "exposure": "years"},
         {"label": "claims", "loss": "tweedie"},
+        {"label": "claims", "loss": "negative-binomial", "theta": 2, "intercept": "none"},
         {"label": "cost", "loss": "gamma", "splines": "auto", "data": {"missing": "mean"}},
         {"label": "cost", "loss": "quantile", "offset": "years"},
         {"label": "cost", "loss": "huber"},

@@ -26,7 +26,7 @@ public interface IpdsParams<T> extends Params {
     return new Param<>(
         this,
         "loss",
-        "logistic, softmax, hinge or squared-hinge to classify; squared, huber, quantile, poisson, gamma or tweedie to regress");
+        "logistic, softmax, hinge or squared-hinge to classify; squared, huber, quantile, poisson, negative-binomial, gamma or tweedie to regress");
   }
 
   default DoubleParam huberDelta() {
@@ -85,12 +85,24 @@ public interface IpdsParams<T> extends Params {
         ParamValidators.inRange(1, 2, false, false));
   }
 
+  default DoubleParam theta() {
+    return new DoubleParam(
+        this,
+        "theta",
+        "the negative-binomial loss has the variance m + m^2 / theta",
+        ParamValidators.gt(0));
+  }
+
   default DoubleParam quantile() {
     return new DoubleParam(
         this,
         "quantile",
         "the level of the quantile loss",
         ParamValidators.inRange(0, 1, false, false));
+  }
+
+  default BooleanParam fitIntercept() {
+    return new BooleanParam(this, "fitIntercept", "whether the model has an intercept");
   }
 
   default BooleanParam freeIntercept() {
@@ -178,8 +190,16 @@ public interface IpdsParams<T> extends Params {
     return PipelineStages.with(this, power(), value);
   }
 
+  default T setTheta(double value) {
+    return PipelineStages.with(this, theta(), value);
+  }
+
   default T setQuantile(double value) {
     return PipelineStages.with(this, quantile(), value);
+  }
+
+  default T setFitIntercept(boolean value) {
+    return PipelineStages.with(this, fitIntercept(), value);
   }
 
   default T setFreeIntercept(boolean value) {
@@ -258,8 +278,16 @@ public interface IpdsParams<T> extends Params {
     return (Double) getOrDefault(power());
   }
 
+  default double getTheta() {
+    return (Double) getOrDefault(theta());
+  }
+
   default double getQuantile() {
     return (Double) getOrDefault(quantile());
+  }
+
+  default boolean getFitIntercept() {
+    return (Boolean) getOrDefault(fitIntercept());
   }
 
   default boolean getFreeIntercept() {

@@ -71,6 +71,8 @@ final class PipelineStages {
     stage.setDefault(stage.maxPasses(), 1e9);
     stage.setDefault(stage.power(), defaultParameterOf("tweedie"));
     stage.setDefault(stage.quantile(), defaultParameterOf("quantile"));
+    stage.setDefault(stage.theta(), defaultParameterOf("negative-binomial"));
+    stage.setDefault(stage.fitIntercept(), true);
     stage.setDefault(stage.freeIntercept(), false);
     stage.setDefault(stage.autoRegParam(), false);
     stage.setDefault(stage.folds(), LearningKeys.DEFAULT_FOLDS);

@@ -112,12 +112,16 @@ final class Training {
                 "standardize",
                 params.getStandardization(),
                 "intercept",
-                params.getFreeIntercept() ? "free" : "penalized"));
+                !params.getFitIntercept()
+                    ? "none"
+                    : params.getFreeIntercept() ? "free" : "penalized"));
     Map.of(
             "huber-delta",
             params.getHuberDelta(),
             "power",
             params.getPower(),
+            "theta",
+            params.getTheta(),
             "quantile",
             params.getQuantile())
         .forEach(

@@ -42,6 +42,12 @@ public final class Json {
    */
   public static final int WITH_TERMS = 4;
 
+  /**
+   * The version of a model.json with the negative binomial loss, whose log link the Python scoring
+   * of version 3 would leave out.
+   */
+  public static final int WITH_NEGATIVE_BINOMIAL = 4;
+
   private static final int NEWEST_VERSION = WITH_AIM_OR_CONFIDENCE;
 
   static final ObjectMapper MAPPER = new ObjectMapper();

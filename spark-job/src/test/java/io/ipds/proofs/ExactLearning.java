@@ -29,18 +29,21 @@ final class ExactLearning {
       String loss,
       double unit,
       boolean standardize,
-      boolean freeIntercept,
+      String intercept,
       double l2,
       double l1,
       String objective,
       double parameter) {}
 
   private static final double POWER = 1.25;
+  private static final double THETA = 2.5;
   private static final double LEVEL = 0.75;
 
   private final double[][] columns;
   private final double[] offsets;
+  private final String intercept;
   private final boolean freeIntercept;
+  private final boolean hasIntercept;
   private final List<Double> classes;
   private final double[] weights;
   private final double[] labels;
@@ -65,7 +68,9 @@ final class ExactLearning {
     loss = keys.loss();
     unit = keys.unit();
     standardize = keys.standardize();
-    freeIntercept = keys.freeIntercept();
+    intercept = keys.intercept();
+    freeIntercept = intercept.equals("free");
+    hasIntercept = !intercept.equals("none");
     l2 = keys.l2();
     l1 = keys.l1();
     objective = keys.objective();
@@ -103,7 +108,7 @@ final class ExactLearning {
   }
 
   static boolean hasLogLink(String loss) {
-    return List.of("poisson", "gamma", "tweedie").contains(loss);
+    return List.of("poisson", "negative-binomial", "gamma", "tweedie").contains(loss);
   }
 
   boolean hasOffsets() {
@@ -112,6 +117,10 @@ final class ExactLearning {
 
   int modelSize() {
     return Math.max(1, classes.size()) * (1 + columns.length);
+  }
+
+  boolean hasIntercept() {
+    return hasIntercept;
   }
 
   Big[] read(JsonNode file) {
@@ -182,12 +191,14 @@ final class ExactLearning {
             Map.of(
                         "huber",
                         "huber-delta = " + unit + "\n",
+                        "negative-binomial",
+                        "theta = " + THETA + "\n",
                         "tweedie",
                         "power = " + POWER + "\n",
                         "quantile",
                         "quantile = " + LEVEL + "\n")
                     .getOrDefault(loss, "")
-                + (freeIntercept ? "intercept = free\n" : "")
+                + ("intercept = " + intercept + "\n")
                 + (hasOffsets() ? "offset = o\n" : ""),
             standardize,
             l2,
@@ -233,6 +244,7 @@ final class ExactLearning {
       case "squared-hinge" -> Big.ONE.minus(margin).max(Big.ZERO).squared();
       case "hinge" -> Big.ONE.minus(margin).max(Big.ZERO);
       case "quantile" -> y.minus(score).times(LEVEL).max(y.minus(score).times(LEVEL - 1));
+      case "negative-binomial" -> negativeBinomial(score, label, THETA);
       case "gamma" ->
           y.times(score.times(-1).exp()).plus(score).minus(Big.ONE).minus(logarithm(label));
       case "tweedie" ->
@@ -256,6 +268,18 @@ final class ExactLearning {
       default ->
           score.exp().minus(margin).minus(y).plus(label > 0 ? y.times(logarithm(label)) : Big.ZERO);
     };
+  }
+
+  static Big negativeBinomial(Big score, double label, double theta) {
+    Big sum = Big.of(label).plus(Big.of(theta));
+    Big top = score.max(Big.ZERO);
+    Big shrunk = score.minus(top).exp().plus(top.times(-1).exp().times(theta));
+    return shrunk
+        .over(sum)
+        .log()
+        .plus(top)
+        .times(sum)
+        .plus(label > 0 ? Big.of(label).log().minus(score).times(label) : Big.ZERO);
   }
 
   private Big logarithm(double label) {
@@ -364,12 +388,15 @@ final class ExactLearning {
   }
 
   private Big squaredNorm(Big[] model, boolean withIntercept) {
-    Big intercept =
+    Big moved =
         model[0]
             .plus(Big.sum(columns.length, j -> model[1 + j].times(centres[j])))
             .minus(interceptCentre);
     Big[] scaled = Big.array(columns.length, j -> model[1 + j].times(deviations[j]));
-    return intercept.times(withIntercept ? 1 : 0).squared().plus(Big.dot(scaled, scaled));
+    return moved
+        .times(withIntercept && hasIntercept ? 1 : 0)
+        .squared()
+        .plus(Big.dot(scaled, scaled));
   }
 
   Big objective(Big[] model) {
@@ -429,6 +456,7 @@ final class ExactLearning {
                         || !(isConstant(j % width - 1)
                             || (l1 > 0 && start[j].toDouble() == 0)
                             || (j == 1 && cap.isPresent() && !cap.get().isAbove(start[1]))))
+            .filter(j -> hasIntercept || j % width > 0)
             // Adding to all free intercepts changes nothing.
             .filter(j -> j > 0 || classes.isEmpty() || !freeIntercept)
             .toArray();
@@ -443,7 +471,8 @@ final class ExactLearning {
                     : Arrays.stream(columns[j % width - 1]).sorted().toArray();
             Big step = change[a].times(unit / (sorted[sorted.length - 1] - sorted[0]));
             model[j] = model[j].plus(step);
-            model[j - j % width] = model[j - j % width].minus(step.times(sorted[0]));
+            model[j - j % width] =
+                model[j - j % width].minus(step.times(hasIntercept ? sorted[0] : 0));
           }
           model[1] = cap.map(model[1]::min).orElse(model[1]);
           // A model beyond the radius says nothing of the bound.

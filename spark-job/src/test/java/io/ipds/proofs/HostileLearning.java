@@ -32,6 +32,7 @@ final class HostileLearning {
             "logistic",
             "squared-hinge",
             "poisson",
+            "negative-binomial",
             "gamma",
             "tweedie",
             "quantile",
@@ -91,7 +92,7 @@ final class HostileLearning {
                 loss,
                 unit,
                 draw.nextInt(5) > 0,
-                draw.nextInt(3) == 0,
+                draw.pick("penalized", "penalized", "free", "none"),
                 draw.nextInt(8) == 0 ? 0 : 1e-3 * draw.scale(),
                 draw.nextInt(5) == 0 ? 0.01 * unit : 0,
                 type,
@@ -105,6 +106,10 @@ final class HostileLearning {
     if (IntStream.range(0, columns.length).anyMatch(exact::isConstant)) {
       Arrays.fill(planted, 1, planted.length, Big.ZERO);
       planted[0] = Big.of(offset);
+    }
+    if (!exact.hasIntercept()) {
+      // The planted slopes alone could give scores whose exponentials overflow.
+      Arrays.fill(planted, Big.ZERO);
     }
     constrain(planted, !loss.equals("softmax"));
     job = exact.job(bounds);
@@ -141,7 +146,7 @@ final class HostileLearning {
     return switch (loss) {
       case "softmax" -> (label + 1) % 3;
       case "gamma" -> 10 * label;
-      case "poisson", "tweedie" -> 0;
+      case "poisson", "negative-binomial", "tweedie" -> 0;
       default -> ExactLearning.classifies(loss) ? -label : label + apart;
     };
   }

@@ -60,4 +60,37 @@ class LossAccuracyTest {
               + 1e-20);
     }
   }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {1e-12, 0.01, 1, 300, 1e12})
+  void theNegativeBinomialIsAsAccurateAsItSays(double theta) {
+    Loss loss = LossType.named("negative-binomial").with(Map.of("theta", theta));
+    Random random = new Random(2);
+    for (int trial = 0; trial < 200; trial++) {
+      double y = trial % 5 == 0 ? 0 : Math.exp(50 * random.nextDouble() - 25);
+      // From the label's own logarithm to where exp overflows.
+      double s =
+          Math.max(
+              -60,
+              (y > 0 ? Math.log(y) : 0)
+                  + random.nextGaussian()
+                      * Math.pow(10, 3.3 - 9 * Math.pow(random.nextDouble(), 2)));
+      double[][] found = new double[3][1];
+      loss.evaluate(1, new double[] {s}, new double[] {y}, found[0], found[1], found[2]);
+      Big mean = Big.of(s).exp();
+      Big sum = mean.plus(Big.of(theta));
+      double slope = mean.minus(Big.of(y)).times(theta).over(sum).toDouble();
+      double curvature = mean.times(theta).times(y + theta).over(sum.squared()).toDouble();
+      double moved = Rounded.afterOperations(8) * (1 + Math.abs(s));
+      String at = "score " + s + ", label " + y;
+      assertEquals(
+          ExactLearning.negativeBinomial(Big.of(s), y, theta).toDouble(),
+          found[0][0],
+          loss.relativeError() * found[0][0] + moved * Math.abs(slope),
+          at);
+      assertEquals(
+          slope, found[1][0], loss.relativeError() * Math.abs(slope) + moved * curvature, at);
+      assertEquals(curvature, found[2][0], 1e-12 * curvature + 1e-280, at);
+    }
+  }
 }

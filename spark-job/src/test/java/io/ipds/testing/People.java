@@ -93,6 +93,9 @@ public record People(List<Person> rows) {
       case "huber" -> error <= 1 ? error * error / 2 : error - 0.5;
       case "hinge" -> Math.max(0, 1 - margin);
       case "quantile" -> error * (p.visits() > score ? 0.8 : 0.2);
+      case "negative-binomial" ->
+          (p.visits() > 0 ? p.visits() * (Math.log(p.visits()) - score) : 0)
+              - (p.visits() + 1) * Math.log((p.visits() + 1) / (Math.exp(score) + 1));
       case "gamma" -> p.visits() * Math.exp(-score) + score - 1 - Math.log(p.visits());
       case "tweedie" ->
           2 * Math.exp(score / 2)

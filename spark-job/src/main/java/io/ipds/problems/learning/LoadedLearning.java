@@ -35,14 +35,16 @@ record LoadedLearning(
     DataStatistics statistics = training.statistics();
     Inputs inputs = statistics.inputs();
     Map<String, Object> facts = new LinkedHashMap<>();
-    facts.put("rows", statistics.rows());
+    facts.put("rows", statistics.inputRows());
     facts.put("droppedRows", statistics.dropped());
     facts.put(
         "label",
         job.roles().label()
             + (training.classes().isEmpty() || spec.loss().hasClassScores()
                 ? ""
-                : ", with the positive class " + training.classes().get(0)));
+                : statistics.hasProportions()
+                    ? ", as proportions"
+                    : ", with the positive class " + training.classes().get(0)));
     if (spec.loss().hasClassScores()) {
       facts.put("classes", training.classes());
     }

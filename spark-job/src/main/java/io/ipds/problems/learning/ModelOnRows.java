@@ -113,7 +113,7 @@ record ModelOnRows(
     ObjectNode json =
         result
             .putObject("validation")
-            .put("rows", data.statistics().rows())
+            .put("rows", data.statistics().inputRows())
             .put("droppedRows", data.statistics().dropped());
     CountedRates counted = counted();
     if (spec.aim().isStated()) {

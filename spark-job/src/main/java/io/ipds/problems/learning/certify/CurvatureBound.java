@@ -148,7 +148,9 @@ final class CurvatureBound {
     // The lines turn about the computed scores, and the box's faces were rounded when they were
     // scaled.
     double rounding =
-        scoreError(at.point(), errors) * roots[0] * Math.sqrt(decrement)
+        scoreError(at.point(), errors)
+                * Math.sqrt(matrix.sample().sums().drawnCurvature())
+                * Math.sqrt(decrement)
             + IntStream.range(0, slope.length)
                 .mapToDouble(
                     j ->
@@ -198,9 +200,11 @@ final class CurvatureBound {
 
     // A centred cell is rounded relative to its terms, and a residual one relative to itself.
     PassErrors ofCentring = new PassErrors(statistics, scaling, 0);
+    double rootOfCurvature = Math.sqrt(sample.sums().drawnCurvature());
     double ofCells =
         Doubles.maxAbs(
-            Doubles.of(kept.length, a -> ofCentring.largestTerm(kept[a]) * roots[0] / roots[a]));
+            Doubles.of(
+                kept.length, a -> ofCentring.largestTerm(kept[a]) * rootOfCurvature / roots[a]));
     double error = statistics.rowSumError() + Rounded.afterOperations(32 + 16 * ofCells);
     double[][] shifted = new double[kept.length][];
     Arrays.setAll(
@@ -221,11 +225,18 @@ final class CurvatureBound {
 
   /**
    * The coordinates without those of constant features, and without the heaviest level of each
-   * column whose levels add up to the intercept. These reach every score that all coordinates do.
+   * column whose levels add up to the intercept. Without an intercept, the first such column stands
+   * in for it and keeps all levels. These reach every score that all coordinates do.
    */
   private int[] independent(double[][] hessian) {
     FeatureMap features = scaling.features();
     Set<Integer> seen = new HashSet<>();
+    if (!scaling.hasIntercept()) {
+      IntStream.range(0, features.inputs().codedTerms().size())
+          .filter(problem.data().statistics()::isTextComplete)
+          .findFirst()
+          .ifPresent(seen::add);
+    }
     return IntStream.range(0, features.size())
         .filter(j -> scaling.scale(j) > 0)
         .boxed()

@@ -64,7 +64,10 @@ public final class ConflictProof {
         Doubles.of(
             rows.used().length,
             j ->
-                j >= 1 && j <= means.length && !rows.model().loss().hasClassScores()
+                j >= 1
+                        && j <= means.length
+                        && rows.used()[0]
+                        && !rows.model().loss().hasClassScores()
                     ? means[j - 1]
                     : 0);
     sums = read(new TangentSums.Read(shared, centres));
@@ -75,7 +78,7 @@ public final class ConflictProof {
     return data.blocks().reduce("prove the conflict", task);
   }
 
-  /** Entry j of r, with the numeric columns centred. */
+  /** Entry j of r, with the numeric columns centred if there is an intercept. */
   public Rounded gradient(int j, List<LinearConstraint> linear, double[] multipliers) {
     Rounded total =
         new PreciseSum().add(1, sums.gradient[j]).add(-centres[j], sums.gradient[0]).result();

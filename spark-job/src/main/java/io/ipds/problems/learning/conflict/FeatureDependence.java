@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
  * directions. They are found from sums and a few rows, so {@link NullDirectionSums} must still
  * check them.
  *
- * @param basis the positions of the independent features, the intercept first
+ * @param basis the positions of the independent features, any intercept first
  * @param nullDirections by position, in integers; each has one dependent feature, and others of the
  *     basis
  */
@@ -49,7 +49,7 @@ record FeatureDependence(int[] basis, List<Map<Integer, BigDecimal>> nullDirecti
     List<double[]> factor = new ArrayList<>();
     List<Map<Integer, BigDecimal>> directions = new ArrayList<>();
     for (int j : order) {
-      if (gram[0][0] == 0 || (gram[j][j] == 0 && centres[j] == 0)) {
+      if ((used[0] && gram[0][0] == 0) || (gram[j][j] == 0 && centres[j] == 0)) {
         directions.add(Map.of(j, BigDecimal.ONE));
         continue;
       }
@@ -98,7 +98,7 @@ record FeatureDependence(int[] basis, List<Map<Integer, BigDecimal>> nullDirecti
             -share * Math.sqrt(gram[dependent][dependent] / gram[basis.get(a)][basis.get(a)]));
       }
     }
-    if (!basis.isEmpty()) {
+    if (basis.contains(0)) {
       direction.merge(
           0,
           -direction.entrySet().stream()

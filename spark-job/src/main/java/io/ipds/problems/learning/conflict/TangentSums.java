@@ -94,8 +94,12 @@ final class TangentSums implements Serializable {
   private void add(TangentRows.Visited row, double[] centres, double[] centred) {
     for (int slot : row.slots) {
       groupSums[slot][largest.length].addProduct(row.weight, row.offset);
+      // A model without an intercept has no feature at position 0.
+      groupSums[slot][0].addProduct(row.weight, 1);
       for (int a = 0; a < row.count; a++) {
-        groupSums[slot][row.positions[a]].addProduct(row.weight, row.values[a]);
+        if (row.positions[a] > 0) {
+          groupSums[slot][row.positions[a]].addProduct(row.weight, row.values[a]);
+        }
       }
     }
     if (row.slope == 0) {

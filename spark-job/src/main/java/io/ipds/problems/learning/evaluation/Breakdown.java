@@ -29,15 +29,16 @@ public final class Breakdown implements Serializable {
     }
     GroupSums[] sums =
         Arrays.stream(column.levels).map(key -> new GroupSums()).toArray(GroupSums[]::new);
-    double[] weights = block.weights();
+
     boolean classifies = loss.classifies();
     for (int i = 0; i < block.rows; i++) {
       if (scores.hasLoss(i)) {
         sums[column.code(i) - 1].add(
+            block,
+            i,
             classifies && scores instanceof PreciseScores binary
                 ? binary.outcome(block, i).index()
                 : 0,
-            weights[i],
             rows.loss[i],
             classifies ? 0 : RegressionMetrics.error(loss, rows.score[i], block.label[i]));
       }

@@ -25,9 +25,9 @@ public final class Confusion implements Serializable {
   private long undecided;
 
   /** A row is undecided if a plain sum of its score's terms could fall on either side of 0. */
-  void add(Outcome outcome, double weight, boolean isUndecided) {
+  void add(Outcome outcome, double weight, double squaredWeight, boolean isUndecided) {
     weights[outcome.index()].add(weight);
-    squaredWeights[outcome.index()] += weight * weight;
+    squaredWeights[outcome.index()] += squaredWeight;
     undecided += isUndecided ? 1 : 0;
   }
 

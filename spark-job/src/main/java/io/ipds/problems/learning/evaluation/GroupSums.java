@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.evaluation;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.Outcome;
 import java.io.Serializable;
 
@@ -28,10 +29,12 @@ public final class GroupSums implements Serializable {
   private double errors;
   private double squaredErrors;
 
-  void add(int outcome, double weight, double loss, double error) {
-    rows++;
+  /** Adds row i of the block. */
+  void add(Block block, int i, int outcome, double loss, double error) {
+    double weight = block.weights()[i];
+    rows += block.isSecondHalf(i) ? 0 : 1;
     weights[outcome] += weight;
-    squaredWeights[outcome] += weight * weight;
+    squaredWeights[outcome] += block.squaredWeight(i);
     losses += weight * loss;
     squaredLosses += weight * loss * loss;
     errors += weight * error;

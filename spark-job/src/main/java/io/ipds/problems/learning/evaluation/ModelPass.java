@@ -114,7 +114,8 @@ public record ModelPass(Shared<ModelPass.Model> model) implements Task<Block, Gr
       totals.highestScore = Math.max(totals.highestScore, scores.high[i]);
       totals.worstLossError = Math.max(totals.worstLossError, lossError);
       if (loss.classifies() && scores instanceof PreciseScores binary) {
-        totals.confusion.add(binary.outcome(block, i), weight, binary.isUndecided(i));
+        totals.confusion.add(
+            binary.outcome(block, i), weight, block.squaredWeight(i), binary.isUndecided(i));
         if (block.cost.length > 0) {
           totals.confusion.addCost(binary.outcome(block, i), weight, block.cost[i]);
         }

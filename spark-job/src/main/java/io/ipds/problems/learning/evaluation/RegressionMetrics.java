@@ -4,6 +4,7 @@ import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.LogLinkLoss;
 import io.ipds.problems.learning.loss.Loss;
+import io.ipds.problems.learning.loss.PowerVarianceLoss;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.Moments;
 import io.ipds.problems.learning.rows.RowBuffers;
@@ -37,6 +38,9 @@ public final class RegressionMetrics extends Metrics {
 
   /** Under a log link: the loss with its two derivatives, at the score b0 plus the offset. */
   private final double[] ofConstant = new double[3];
+
+  /** Empty but under a log link whose variance is no power of the mean. */
+  private final RowsByOffset byOffset = new RowsByOffset();
 
   /**
    * The weights by residual, which is the label less the prediction. Null but for the group of all
@@ -78,6 +82,11 @@ public final class RegressionMetrics extends Metrics {
       beyondOffsets.merge(Moments.of(Doubles.minus(label, offset), weight));
       return;
     }
+    if (!(loss instanceof PowerVarianceLoss)) {
+      for (int i = 0; i < label.length; i++) {
+        byOffset.add(weight[i], label[i], offset[i]);
+      }
+    }
     double[][] constant = new double[3][label.length];
     loss.evaluate(
         label.length,
@@ -104,6 +113,7 @@ public final class RegressionMetrics extends Metrics {
     squaredErrors += other.squaredErrors;
     absoluteErrors += other.absoluteErrors;
     covered += other.covered;
+    byOffset.add(other.byOffset);
     Doubles.add(ofConstant, 1, other.ofConstant);
   }
 
@@ -120,29 +130,35 @@ public final class RegressionMetrics extends Metrics {
     } else {
       measures.put(
           "devianceExplained",
-          loss instanceof LogLinkLoss link
-              ? 1 - totals.loss.value() / nullLoss(link.power())
+          loss instanceof LogLinkLoss
+              ? 1 - totals.loss.value() / nullLoss()
               : 1 - squaredErrors / beyondOffsets.squares);
     }
     return measures;
   }
 
+  /** The total loss under the offsets and the group's best intercept. NaN if nothing is left. */
+  private double nullLoss() {
+    double least =
+        loss instanceof PowerVarianceLoss family
+            ? leastLoss(family.power())
+            : ofConstant[0] - byOffset.gainOfBestIntercept(loss, b0);
+    return labels.max > 0 && least > 1e-6 * ofConstant[0] ? least : Double.NaN;
+  }
+
   /**
-   * The total loss under the offsets and the group's best intercept. Moving the intercept by d adds
-   * rising * expm1(cd) / c - falling * expm1(ad) / a to it, which is least where exp(d) = falling /
-   * rising. NaN if nothing is left.
+   * The same by a formula. Moving the intercept by d adds rising * expm1(cd) / c - falling *
+   * expm1(ad) / a to it, which is least where exp(d) = falling / rising.
    */
-  private double nullLoss(double power) {
+  private double leastLoss(double power) {
     double a = 1 - power;
     double c = 2 - power;
     double rising = ofConstant[2] - a * ofConstant[1];
     double falling = rising - ofConstant[1];
     double d = Math.log(falling / rising);
-    double least =
-        ofConstant[0]
-            + rising * (c == 0 ? d : Math.expm1(c * d) / c)
-            - falling * (a == 0 ? d : Math.expm1(a * d) / a);
-    return labels.max > 0 && least > 1e-6 * ofConstant[0] ? least : Double.NaN;
+    return ofConstant[0]
+        + rising * (c == 0 ? d : Math.expm1(c * d) / c)
+        - falling * (a == 0 ? d : Math.expm1(a * d) / a);
   }
 
   /** The prediction less the label, from a score as {@link WrittenScores#evaluate} leaves it. */

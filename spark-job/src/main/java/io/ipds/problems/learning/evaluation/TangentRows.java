@@ -24,8 +24,8 @@ import java.util.stream.Stream;
  *     row's multiplier. A row with a large one has no part either
  * @param lossFactors by group: its loss constraint's multiplier over its weight
  * @param slots by group: where its sums go, if a gap in the conflict needs them; else -1
- * @param used by position: false for a constant feature, whose coefficient is 0, and for the last
- *     class, since only differences between classes matter
+ * @param used by position: false for a constant feature or an absent intercept, whose coefficient
+ *     is 0, and for the last class, since only differences between classes matter
  */
 public record TangentRows(
     ModelPass.Model model,

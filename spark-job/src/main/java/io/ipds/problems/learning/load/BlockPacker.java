@@ -5,6 +5,8 @@ import io.ipds.data.Names;
 import io.ipds.data.RowLocation;
 import io.ipds.data.Scan;
 import io.ipds.data.Source;
+import io.ipds.data.text.Numbers;
+import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.DataStatistics;
@@ -48,6 +50,11 @@ final class BlockPacker implements Scan.Packer<Block> {
   private final double[] labels;
   private final double[] weights;
   private final double[] offsets;
+
+  /** For each half of a proportion, the weight of its other half; else 0. */
+  private final double[] otherHalves;
+
+  private boolean hasHalves;
   private final double[] signs;
   private final double[][] numbers;
   private final double[] sorted;
@@ -93,8 +100,9 @@ final class BlockPacker implements Scan.Packer<Block> {
             .flatMap(cells -> cells)
             .toList();
     labels = new double[size];
-    weights = new double[size];
+    weights = Doubles.filled(size, 1);
     offsets = new double[size];
+    otherHalves = new double[size];
     signs = new double[size + 1];
     numbers = new double[packing.inputs().numeric().size()][size];
     sorted = new double[size];
@@ -201,9 +209,14 @@ final class BlockPacker implements Scan.Packer<Block> {
     if (packing.missing() == Source.Missing.DROP && anyNull(required, row)) {
       dropped++;
     } else {
-      weights[rows] = weight.isPresent() ? weightOf(row, weight.get()) : 1;
-      if (weights[rows] > 0) {
-        keep(row);
+      double rowWeight = weight.isPresent() ? weightOf(row, weight.get()) : 1;
+      if (rowWeight > 0) {
+        double rowLabel = labelOf(row);
+        if (packing.takesProportions() && Proportions.isProportion(rowLabel)) {
+          keepHalves(row, Proportions.halves(rowLabel, rowWeight));
+        } else {
+          keep(row, rowLabel, rowWeight);
+        }
       }
     }
     read++;
@@ -218,8 +231,25 @@ final class BlockPacker implements Scan.Packer<Block> {
     return false;
   }
 
-  private void keep(InternalRow row) {
-    labels[rows] = labelOf(row);
+  /** Both halves go into one block. */
+  private void keepHalves(InternalRow row, Proportions.Halves halves) {
+    if (rows + 2 > labels.length) {
+      finish();
+    }
+    hasHalves = true;
+    if (halves.positive() > 0) {
+      otherHalves[rows] = halves.negative();
+      keep(row, 1, halves.positive());
+    }
+    if (halves.negative() > 0) {
+      otherHalves[rows] = halves.positive();
+      keep(row, -1, halves.negative());
+    }
+  }
+
+  private void keep(InternalRow row, double rowLabel, double rowWeight) {
+    labels[rows] = rowLabel;
+    weights[rows] = rowWeight;
     if (offsetCell.isPresent()) {
       offsets[rows] = offsetOf(row, offsetCell.get());
     }
@@ -288,6 +318,7 @@ final class BlockPacker implements Scan.Packer<Block> {
     return added;
   }
 
+  /** A regression's label, a proportion, or else {@link #labelOfClass}. */
   private double labelOf(InternalRow row) {
     if (!packing.loss().classifies()) {
       double value = numberOf(row, label, "drop");
@@ -311,11 +342,16 @@ final class BlockPacker implements Scan.Packer<Block> {
     classes.add(rows, row);
     int code = classes.codes[rows];
     if (Double.isNaN(labelOfClass(code))) {
+      double number =
+          label.isText() ? Numbers.parse(classes.spelling(code).strip(), '.') : label.number(row);
+      if (packing.takesProportions() && Proportions.isProportion(number)) {
+        return number;
+      }
       throw refuse(
           label.name(),
           "the label '"
               + Names.brief(classes.spelling(code))
-              + "' is not 0/1, -1/+1, true/false or yes/no: name the positive class with the key positive, use loss = softmax for many classes, or choose a regression loss");
+              + "' is not 0/1, -1/+1, true/false or yes/no: name the positive class with the key positive, use loss = softmax for many classes, or choose a regression loss. Proportions need loss = logistic, and lie from 0 to 1");
     }
     return labelOfClass(code);
   }
@@ -346,7 +382,7 @@ final class BlockPacker implements Scan.Packer<Block> {
     }
     Block.Segments segments = grouper.segments(order, positive);
     char[] origins = inOrder(steps, order);
-    double[] sortedWeights = weight.isPresent() ? inOrder(weights, order) : UNWEIGHTED;
+    double[] sortedWeights = weight.isPresent() || hasHalves ? inOrder(weights, order) : UNWEIGHTED;
     NumericColumn[] columns = new NumericColumn[numbers.length];
     double[] buffer = rows == sorted.length ? sorted : new double[rows];
     for (int j = 0; j < columns.length; j++) {
@@ -354,21 +390,24 @@ final class BlockPacker implements Scan.Packer<Block> {
     }
     Block.Text[] texts =
         text.stream().map(column -> drain(column, order)).toArray(Block.Text[]::new);
-    String[] found = classes.drain();
+    String[] coded = classes.drain();
+    String[] found =
+        packing.takesProportions() ? ClassLabels.withoutProportions(coded, hasHalves) : coded;
     if (packing.loss().hasClassScores()) {
       packing.limits().addClasses(label.name(), found);
     }
     Block.Origin origin =
         new Block.Origin(
-            partition,
-            first,
-            origins,
-            read,
-            dropped,
-            packing.loss().hasClassScores()
-                ? Arrays.stream(found).map(ClassLabels::truthFolded).toArray(String[]::new)
-                : Arrays.copyOf(found, Math.min(found.length, DataStatistics.MAX_LABELS_KEPT)),
-            packing.loss().hasClassScores());
+                partition,
+                first,
+                origins,
+                read,
+                dropped,
+                packing.loss().hasClassScores()
+                    ? Arrays.stream(found).map(ClassLabels::truthFolded).toArray(String[]::new)
+                    : Arrays.copyOf(found, Math.min(found.length, DataStatistics.MAX_LABELS_KEPT)),
+                packing.loss().hasClassScores())
+            .withHalves(hasHalves ? inOrder(otherHalves, order) : new double[0]);
     output.accept(
         new Block(
             new Block.Labels(
@@ -380,7 +419,13 @@ final class BlockPacker implements Scan.Packer<Block> {
             segments,
             grouper.drainGroupings(order),
             origin));
-    Arrays.fill(signs, 0, found.length + 1, 0);
+    Arrays.fill(signs, 0, coded.length + 1, 0);
+    if (hasHalves) {
+      // A batch without a weight column leaves the weights as they are.
+      Arrays.fill(weights, 1);
+      Arrays.fill(otherHalves, 0);
+      hasHalves = false;
+    }
     first += read;
     read = 0;
     dropped = 0;

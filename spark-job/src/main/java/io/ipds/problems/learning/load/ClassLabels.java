@@ -5,12 +5,14 @@ import io.ipds.data.text.Numbers;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Tells a classifier's positive label from its negative one. */
 public final class ClassLabels {
@@ -40,6 +42,14 @@ public final class ClassLabels {
       return name.equals(canonical(positive)) ? 1 : -1;
     }
     return POSITIVE.contains(name) ? 1 : NEGATIVE.contains(name) ? -1 : 0;
+  }
+
+  /** The classes among a block's labels. If it has proportions, those stand for 0 and 1. */
+  static String[] withoutProportions(String[] labels, boolean hasProportions) {
+    return Stream.concat(
+            hasProportions ? Stream.of("0", "1") : Stream.empty(),
+            Arrays.stream(labels).filter(label -> sign(label, "") != 0))
+        .toArray(String[]::new);
   }
 
   /** Checks the classes of a softmax model, and returns them. */
@@ -113,6 +123,14 @@ public final class ClassLabels {
       throw new Refusal("label: there is one class only, and a classifier needs two: " + found);
     }
     List<String> negative = sides.getOrDefault(false, List.of());
+    if (distinct.size() > 2 && statistics.hasProportions()) {
+      throw new Refusal(
+          "label: column '"
+              + packing.label()
+              + "' holds proportions, but also "
+              + distinct.keySet().stream().filter(name -> !Set.of("0", "1").contains(name)).toList()
+              + ": write every label as a number from 0 to 1");
+    }
     if (distinct.size() > 2 && packing.positive().isEmpty()) {
       throw new Refusal(
           "label: "

@@ -178,7 +178,7 @@ final class CrossValidation {
         || split.heldOut().groups(spec).first(1) == 0) {
       throw new Refusal(
           "l2 = auto: "
-              + data.statistics().rows()
+              + data.statistics().inputRows()
               + " rows are too few for folds = "
               + folds
               + ", since each fold needs rows of the objective, and each fit both classes: use fewer folds, or give l2 a number");

@@ -44,7 +44,7 @@ public final class DataWarnings {
               + " rows for an empty cell, as data.missing = drop asks");
     }
     for (int j = 0; j < statistics.inputs().numeric().size(); j++) {
-      long empty = statistics.rows() - statistics.numeric(j).count();
+      long empty = statistics.emptyCells(j);
       if (empty > 0) {
         listener.warn(
             "column '"
@@ -107,13 +107,13 @@ public final class DataWarnings {
                 + levels.size()
                 + " values gets a coefficient"
                 + remedy);
-      } else if (areIdentifiers(levels.size(), statistics.rows())) {
+      } else if (areIdentifiers(levels.size(), statistics.inputRows())) {
         listener.warn(
             column
                 + "an identifier, with "
                 + levels.size()
                 + " values in "
-                + statistics.rows()
+                + statistics.inputRows()
                 + " rows"
                 + remedy);
       }
@@ -121,7 +121,10 @@ public final class DataWarnings {
     for (int j = 0; j < statistics.inputs().numeric().size(); j++) {
       Moments column = statistics.numeric(j);
       if (isIdentifier(
-          statistics.inputs().numeric().get(j), column.min(), column.max(), statistics.rows())) {
+          statistics.inputs().numeric().get(j),
+          column.min(),
+          column.max(),
+          statistics.inputRows())) {
         listener.warn(
             "column '"
                 + statistics.inputs().numeric().get(j)

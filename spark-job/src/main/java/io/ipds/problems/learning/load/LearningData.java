@@ -95,6 +95,9 @@ public final class LearningData implements AutoCloseable {
                           ? ClassLabels.of(statistics, scanned.packing(), listener)
                           : List.of();
               requireSelected(statistics, plan);
+              if (statistics.hasProportions()) {
+                specs.forEach(spec -> Proportions.requireSuits(spec, roles.label()));
+              }
               DataWarnings.ofCells(statistics, listener);
               if (roles.features().isEmpty()) {
                 DataWarnings.ofDefaults(statistics, listener);
@@ -190,9 +193,9 @@ public final class LearningData implements AutoCloseable {
           "validation.fraction = "
               + share
               + " leaves "
-              + left.rows()
+              + left.inputRows()
               + " rows to fit and "
-              + split.heldOut().statistics.rows()
+              + split.heldOut().statistics.inputRows()
               + " to validate. Both need some, and the fit needs rows of each class and of each where: change it, or remove it");
     }
     return split;
@@ -210,7 +213,8 @@ public final class LearningData implements AutoCloseable {
 
   /** Whether the load has prepared all that the spec needs. */
   public boolean serves(LearningSpec spec) {
-    return plan.serves(spec);
+    return plan.serves(spec)
+        && (!statistics.hasProportions() || Proportions.obstacle(spec).isEmpty());
   }
 
   /** A copy without the rows that the test of {@code confidence} is to see first. */
@@ -296,7 +300,8 @@ public final class LearningData implements AutoCloseable {
   }
 
   public FeatureScaling scaling(LearningSpec spec) {
-    return new FeatureScaling(statistics, spec.standardize(), spec.loss());
+    return new FeatureScaling(
+        statistics, spec.standardize(), spec.hasIntercept(), spec.loss(), List.of());
   }
 
   public GroupIndex groups(LearningSpec spec) {

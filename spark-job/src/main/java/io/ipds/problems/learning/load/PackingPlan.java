@@ -58,4 +58,9 @@ record PackingPlan(
         256,
         Math.min(Block.MAX_ROWS, Integer.highestOneBit((1 << 18) / (1 + inputs.numeric().size()))));
   }
+
+  /** Whether a label between 0 and 1 is a proportion, and not the name of a class. */
+  boolean takesProportions() {
+    return positive.isEmpty() && Proportions.areTakenBy(loss);
+  }
 }

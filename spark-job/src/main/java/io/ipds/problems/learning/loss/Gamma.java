@@ -1,7 +1,7 @@
 package io.ipds.problems.learning.loss;
 
 /** y exp(-s) + s - 1 - log y. */
-record Gamma() implements LogLinkLoss {
+record Gamma() implements PowerVarianceLoss {
   @Override
   public String name() {
     return "gamma";

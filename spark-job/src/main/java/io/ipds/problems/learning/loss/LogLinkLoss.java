@@ -2,13 +2,8 @@ package io.ipds.problems.learning.loss;
 
 import io.ipds.solver.Refusal;
 
-/**
- * Half the deviance of a label whose mean is exp(score), and whose variance grows as a power of
- * that mean.
- */
+/** Half the deviance of a label whose mean is exp(score). */
 public interface LogLinkLoss extends Loss {
-  /** 1 for Poisson, 2 for gamma, and between them for Tweedie. */
-  double power();
 
   @Override
   default double interceptCentre(double meanLabel) {
@@ -28,11 +23,6 @@ public interface LogLinkLoss extends Loss {
   @Override
   default double maxCurvature() {
     return Double.POSITIVE_INFINITY;
-  }
-
-  @Override
-  default double typicalCurvature(double meanLabel) {
-    return Math.pow(meanLabel, 2 - power());
   }
 
   @Override

@@ -25,6 +25,10 @@ public record LossType(
               Map.of(Huber.DELTA, 1.0),
               parameter -> new Huber(parameter.applyAsDouble(Huber.DELTA))),
           new LossType("poisson", Map.of(), parameter -> new Poisson()),
+          new LossType(
+              "negative-binomial",
+              Map.of(NegativeBinomial.THETA, 1.0),
+              parameter -> new NegativeBinomial(parameter.applyAsDouble(NegativeBinomial.THETA))),
           new LossType("gamma", Map.of(), parameter -> new Gamma()),
           new LossType(
               "tweedie",

@@ -1,7 +1,7 @@
 package io.ipds.problems.learning.loss;
 
 /** exp(s) - ys - y + y log y. */
-record Poisson() implements LogLinkLoss {
+record Poisson() implements PowerVarianceLoss {
   @Override
   public String name() {
     return "poisson";

@@ -4,7 +4,7 @@ import io.ipds.solver.Refusal;
 import java.util.Map;
 
 /** exp(cs) / c - y exp(as) / a + y^c / (ac), with a = 1 - power and c = 2 - power. */
-record Tweedie(double power) implements LogLinkLoss {
+record Tweedie(double power) implements PowerVarianceLoss {
   static final String POWER = "power";
 
   Tweedie {

@@ -46,7 +46,11 @@ public final class ModelFile {
     int withoutTerms =
         !inputs.scales().isEmpty() || !inputs.dates().isEmpty()
             ? Json.WITH_TERMS
-            : isWider ? Json.WITH_WIDER_MODELS : model.calibration() == null ? 1 : Json.WITH_RATES;
+            : model.loss().name().equals("negative-binomial")
+                ? Json.WITH_NEGATIVE_BINOMIAL
+                : isWider
+                    ? Json.WITH_WIDER_MODELS
+                    : model.calibration() == null ? 1 : Json.WITH_RATES;
     return inputs.declared().stream()
         .mapToInt(Term.Declared::formatVersion)
         .reduce(withoutTerms, Math::max);

@@ -70,6 +70,11 @@ public final class HessianSample implements Serializable {
     }
   }
 
+  /** The sum of the drawn rows' curvatures, each over its chance. */
+  public double drawnCurvature() {
+    return triangles[0][0][0];
+  }
+
   public double stiffness() {
     return stiffness;
   }

@@ -18,7 +18,13 @@ public final class PassErrors {
   private final FeatureScaling scaling;
   private final double segmentSum;
   private final double rowSum;
-  private final double labelRange;
+
+  /**
+   * The largest size of a label as a loss of the residual sees it: centred, if there is an
+   * intercept.
+   */
+  private final double labelSize;
+
   private final double offsetSize;
 
   /** The relative error of one row's score. */
@@ -39,7 +45,7 @@ public final class PassErrors {
     this.scaling = scaling;
     segmentSum = statistics.segmentSumError();
     rowSum = statistics.rowSumError();
-    labelRange = statistics.label.range();
+    labelSize = scaling.hasIntercept() ? statistics.label.range() : statistics.label.largest();
     Offset offset = statistics.inputs().offset();
     // An exposure's logarithm was rounded before it was centred.
     offsetSize =
@@ -127,7 +133,7 @@ public final class PassErrors {
     double sum =
         offsetSize
             + (loss.isOfResidual()
-                ? labelRange
+                ? labelSize
                 : 1 + Math.abs(scaling.forScoring(new double[x.length])[0]));
     for (int j = 0; j < x.length; j++) {
       sum += x[j] == 0 ? 0 : Math.abs(x[j]) * size(j, concentration);

@@ -54,6 +54,9 @@ public record LearningProblem(
   /** Where a solve starts that knows nothing: with constant scores near the best. */
   public Snapshot coldStart() {
     double[] x = regulariser.simplePart().origin().clone();
+    if (!spec.hasIntercept()) {
+      return new Snapshot(x, functions.plainMultipliers());
+    }
     double[] logShares = Arrays.stream(data.statistics().classShares()).map(Math::log).toArray();
     for (int k = 0; k < logShares.length; k++) {
       x[data.scaling().intercepts()[k]] = logShares[k] - Doubles.sum(logShares) / logShares.length;
@@ -75,10 +78,18 @@ public record LearningProblem(
         ? Double.POSITIVE_INFINITY
         : Math.max(
             Judge.radiusFor(x),
-            Judge.radiusFor(
-                new double[] {
-                  spec.unitOfScore(data.statistics().label()) * data.scaling().unitScoreCoordinate()
-                }));
+            Judge.radiusFor(new double[] {usualScore() * data.scaling().unitScoreCoordinate()}));
+  }
+
+  /**
+   * About the size of what the features add to the scores. Without an intercept, they must also
+   * make up for its lack.
+   */
+  private double usualScore() {
+    double spread = spec.unitOfScore(data.statistics().label());
+    return spec.hasIntercept()
+        ? spread
+        : spread + Math.abs(data.scaling().b0()) + Math.abs(data.statistics().offset().mean());
   }
 
   /** Whether a pass's Hessian is that of all coefficients and all rows. It is then cheap too. */

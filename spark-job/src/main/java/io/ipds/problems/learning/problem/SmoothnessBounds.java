@@ -33,11 +33,12 @@ public final class SmoothnessBounds {
           "solver.schedule = paper needs strong convexity in every direction, which intercept = free lacks: use adaptive");
     }
     Moments offsets = problem.data().statistics().offset();
+    boolean startsAtZero = loss.classifies() || !problem.spec().hasIntercept();
     double start =
         loss.hasClassScores()
             ? -Math.log(problem.data().scaling().scores())
-            : loss.interceptCentre(problem.data().statistics().label().mean());
-    double reach = loss.classifies() ? offsets.largest() : offsets.range();
+            : startsAtZero ? 0 : loss.interceptCentre(problem.data().statistics().label().mean());
+    double reach = startsAtZero ? offsets.largest() : offsets.range();
     Moments labels = problem.data().statistics().label();
     double[] values = new double[2];
     loss.evaluate(

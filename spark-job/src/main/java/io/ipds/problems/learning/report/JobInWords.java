@@ -7,6 +7,7 @@ import io.ipds.output.report.Findings;
 import io.ipds.output.report.Grid;
 import io.ipds.problems.learning.loss.LabelCoding;
 import io.ipds.problems.learning.model.LinearModel;
+import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.problems.learning.spec.Selection;
@@ -21,7 +22,8 @@ final class JobInWords {
   private JobInWords() {}
 
   /** What was fitted, to which data, and with what aim. */
-  static String fitted(LearningSpec spec, LinearModel model, JsonNode result) {
+  static String fitted(LearningSpec spec, LearningResult fit, JsonNode result) {
+    LinearModel model = fit.model();
     JsonNode job = result.path("job");
     String label = job.path("label").asText();
     List<String> excluded = Json.strings(job.path("exclude"));
@@ -29,12 +31,15 @@ final class JobInWords {
     return "A linear model with the "
         + spec.loss().name()
         + " loss"
-        + (spec.loss().labels() == LabelCoding.SIGN
-            ? " selects the rows that it expects to have " + label + " = " + model.classOf(true)
-            : " predicts "
-                + (spec.loss().hasClassScores()
-                    ? "which of " + model.scores() + " classes of " + label + " a row has"
-                    : label))
+        + (spec.hasIntercept() ? "" : " and no intercept")
+        + (fit.data().statistics().hasProportions()
+            ? " predicts the proportion " + label + ", and its rates and accuracy count trials"
+            : spec.loss().labels() == LabelCoding.SIGN
+                ? " selects the rows that it expects to have " + label + " = " + model.classOf(true)
+                : " predicts "
+                    + (spec.loss().hasClassScores()
+                        ? "which of " + model.scores() + " classes of " + label + " a row has"
+                        : label))
         + ". It uses "
         + listed(model.features().inputs().columns())
         + (excluded.isEmpty()

@@ -32,7 +32,7 @@ public record ModelFindings(
   /** {@code result} is the whole of result.json. */
   public Findings of(JsonNode result, Settings settings) {
     String title = "A model of " + result.at("/job/label").asText();
-    String fitted = JobInWords.fitted(spec, fit.model(), result);
+    String fitted = JobInWords.fitted(spec, fit, result);
     ConstraintSections constraints = new ConstraintSections(this, settings);
     if (fit.solved().status() == Status.INFEASIBLE) {
       return new Findings(title, List.of(fitted), List.of(constraints.standings()));

@@ -174,6 +174,12 @@ public final class Block implements Serializable, Sized {
     /** Whether a row's label is its place among those, which are then complete. */
     final boolean numbersClasses;
 
+    /**
+     * An input row whose label is a proportion is a positive and a negative row here. For each of
+     * those, this is the weight of the other, and else 0. Empty if there are none.
+     */
+    private double[] otherHalf = new double[0];
+
     public Origin(
         int partition,
         long first,
@@ -189,6 +195,12 @@ public final class Block implements Serializable, Sized {
       this.dropped = dropped;
       this.classes = classes;
       this.numbersClasses = numbersClasses;
+    }
+
+    /** Completes a new origin. */
+    public Origin withHalves(double[] weightOfOtherHalf) {
+      otherHalf = weightOfOtherHalf;
+      return this;
     }
   }
 
@@ -258,6 +270,29 @@ public final class Block implements Serializable, Sized {
     return partitionStarts[origin.partition] + origin.first + origin.step[i];
   }
 
+  /**
+   * Whether row i is the negative half of a proportion, whose input row the positive half counts
+   * for.
+   */
+  public boolean isSecondHalf(int i) {
+    return origin.otherHalf.length > 0 && origin.otherHalf[i] > 0 && label[i] < 0;
+  }
+
+  /** The rows from {@code from} up to {@code to} that are {@link #isSecondHalf}. */
+  IntStream secondHalves(int from, int to) {
+    return IntStream.range(from, origin.otherHalf.length == 0 ? from : to)
+        .filter(this::isSecondHalf);
+  }
+
+  /**
+   * Row i's part of its input row's squared weight, from which intervals get their effective number
+   * of rows. The halves of a proportion are no independent draws.
+   */
+  public double squaredWeight(int i) {
+    double own = weights()[i];
+    return own * (origin.otherHalf.length == 0 ? own : own + origin.otherHalf[i]);
+  }
+
   /** Each row's place among these classes; -1 if it is none of them. */
   public int[] classNumbers(List<String> classes) {
     Map<String, Integer> places = new HashMap<>();
@@ -295,13 +330,14 @@ public final class Block implements Serializable, Sized {
         segments.subset(kept),
         subset(groupings, kept),
         new Origin(
-            origin.partition,
-            origin.first,
-            subset(origin.step, kept),
-            origin.read,
-            withDropped ? origin.dropped : 0,
-            origin.classes,
-            origin.numbersClasses));
+                origin.partition,
+                origin.first,
+                subset(origin.step, kept),
+                origin.read,
+                withDropped ? origin.dropped : 0,
+                origin.classes,
+                origin.numbersClasses)
+            .withHalves(subset(origin.otherHalf, kept)));
   }
 
   private NumericColumn[] subsetOfNumbers(int[] kept, double[] ownWeight) {
@@ -401,7 +437,13 @@ public final class Block implements Serializable, Sized {
             .distinct()
             .count();
     return rows * (2L * (codes + groupings.length) + 6)
-        + 8 * (values + label.length + weight.length + offset.length + cost.length)
+        + 8
+            * (values
+                + label.length
+                + weight.length
+                + offset.length
+                + cost.length
+                + origin.otherHalf.length)
         + Arrays.stream(numbers).mapToLong(NumericColumn::ownBytes).sum()
         + 16L * sparse.value.length
         + 4L * sparse.start.length

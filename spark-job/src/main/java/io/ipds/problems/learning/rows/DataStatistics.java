@@ -75,6 +75,14 @@ public final class DataStatistics implements Serializable {
   private double minWeight = Double.POSITIVE_INFINITY;
   private double maxWeight;
   private long dropped;
+
+  /**
+   * The input rows that are two rows each, and by numeric column those of them with an empty cell.
+   */
+  private long proportions;
+
+  private final Map<Integer, Long> emptyInProportions = new HashMap<>();
+
   private long bytes;
   private long blocks;
   private long fingerprint;
@@ -150,6 +158,7 @@ public final class DataStatistics implements Serializable {
       }
     }
     countGroups(block, weights);
+    countProportions(block);
     for (int k = 0; k < block.groupings.length; k++) {
       addWholeGroups(k, Arrays.asList(block.groupings[k].levels));
     }
@@ -171,6 +180,19 @@ public final class DataStatistics implements Serializable {
             + 17L * Arrays.hashCode(block.label)
             + Double.hashCode(block.rows == 0 ? 0 : weights[0]);
     checkLimits();
+  }
+
+  private void countProportions(Block block) {
+    proportions += block.secondHalves(0, block.rows).count();
+    for (int j = 0; j < numbers.size(); j++) {
+      NumericColumn column = block.numbers[j];
+      if (column.hasGaps) {
+        emptyInProportions.merge(
+            j,
+            block.secondHalves(0, block.rows).filter(i -> Double.isNaN(column.value(i))).count(),
+            Long::sum);
+      }
+    }
   }
 
   private static void countLevels(
@@ -200,6 +222,7 @@ public final class DataStatistics implements Serializable {
         minWeight = Math.min(minWeight, weights[i]);
         maxWeight = Math.max(maxWeight, weights[i]);
       }
+      long inputRows = segments.end[s] - from - block.secondHalves(from, segments.end[s]).count();
       CostSums costs =
           block.cost.length == 0 ? null : new CostSums().add(block, from, segments.end[s]);
       for (int k = 0; k < groups.size(); k++) {
@@ -207,7 +230,7 @@ public final class DataStatistics implements Serializable {
           groups
               .get(k)
               .computeIfAbsent(segments.keys[k][segments.group[s][k]], key -> new Tally())
-              .add(segments.end[s] - from, mass)
+              .add(inputRows, mass)
               .addCosts(costs);
         }
       }
@@ -247,6 +270,8 @@ public final class DataStatistics implements Serializable {
     minWeight = Math.min(minWeight, later.minWeight);
     maxWeight = Math.max(maxWeight, later.maxWeight);
     dropped += later.dropped;
+    proportions += later.proportions;
+    later.emptyInProportions.forEach((j, cells) -> emptyInProportions.merge(j, cells, Long::sum));
     bytes += later.bytes;
     blocks += later.blocks;
     longestRows = Math.max(longestRows, later.longestRows);
@@ -348,9 +373,23 @@ public final class DataStatistics implements Serializable {
     return inputs;
   }
 
-  /** The rows that count: those with a positive weight that were not dropped. */
+  /** The rows of the blocks, in which a proportion is two. */
   public long rows() {
     return label.count;
+  }
+
+  /** The input's rows that count: those with a positive weight that were not dropped. */
+  public long inputRows() {
+    return rows() - proportions;
+  }
+
+  public boolean hasProportions() {
+    return proportions > 0;
+  }
+
+  /** Of a numeric column, among the {@link #inputRows}. */
+  public long emptyCells(int j) {
+    return rows() - numbers.get(j).count - emptyInProportions.getOrDefault(j, 0L);
   }
 
   public long rowsRead() {

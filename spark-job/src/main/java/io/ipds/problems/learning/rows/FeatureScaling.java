@@ -21,6 +21,9 @@ import java.util.stream.IntStream;
  * enters the score as (value - centre[j]) * scale[j]. Where each class has a score, the classes'
  * coordinates follow one another, each in that order.
  *
+ * <p>In a model without an intercept, coordinate 0 has the scale 0, as a constant column has, and
+ * neither features nor labels are centred.
+ *
  * <p>Without a penalty, some numeric columns may be replaced by {@link ResidualColumn}s. The models
  * are the same, and only their coordinates differ.
  */
@@ -40,6 +43,7 @@ public final class FeatureScaling implements Serializable {
   private final double interceptRemainder;
   private final boolean centresLabels;
   private final boolean standardizes;
+  private final boolean hasIntercept;
 
   /** The number of features, with the intercept. */
   public final int size;
@@ -77,14 +81,19 @@ public final class FeatureScaling implements Serializable {
   private final double unitScoreCoordinate;
 
   public FeatureScaling(DataStatistics statistics, boolean standardize, Loss loss) {
-    this(statistics, standardize, loss, List.of());
+    this(statistics, standardize, true, loss, List.of());
   }
 
   public FeatureScaling(
-      DataStatistics statistics, boolean standardize, Loss loss, List<ResidualColumn> residuals) {
+      DataStatistics statistics,
+      boolean standardize,
+      boolean hasIntercept,
+      Loss loss,
+      List<ResidualColumn> residuals) {
     this.residuals = List.copyOf(residuals);
     standardizes = standardize;
-    centresLabels = loss.isOfResidual();
+    this.hasIntercept = hasIntercept;
+    centresLabels = hasIntercept && loss.isOfResidual();
     interceptRemainder =
         centresLabels ? statistics.label.meanRemainder() - statistics.offset.meanRemainder() : 0;
     offsetCentre = centresLabels ? statistics.offset.mean() : 0;
@@ -98,11 +107,13 @@ public final class FeatureScaling implements Serializable {
     classShares = statistics.classShares();
     centre = new double[size];
     scale = Doubles.filled(size, 1);
+    scale[0] = hasIntercept ? 1 : 0;
     spread = Doubles.filled(size, 1);
     fill = statistics.numericMeans();
     means = fill.clone();
     centreRemainder =
-        Doubles.of(numeric, j -> standardize ? statistics.numeric(j).meanRemainder() : 0);
+        Doubles.of(
+            numeric, j -> standardize && hasIntercept ? statistics.numeric(j).meanRemainder() : 0);
 
     double[] presence = Doubles.filled(size, 1);
     double total = statistics.label.weight;
@@ -161,7 +172,7 @@ public final class FeatureScaling implements Serializable {
               + features.list().get(j - 1).name()
               + "' holds numbers too large to square: rescale it");
     }
-    centre[j] = standardizes ? mean : 0;
+    centre[j] = standardizes && hasIntercept ? mean : 0;
     if (variance == 0) {
       scale[j] = 0;
     } else if (standardizes) {
@@ -236,7 +247,7 @@ public final class FeatureScaling implements Serializable {
         && pattern.place[means.length] == means.length;
   }
 
-  /** About the intercept that the penalty pulls toward. */
+  /** About the intercept that the penalty pulls toward, or would if the model had one. */
   public double b0() {
     return interceptCentre - offsetCentre;
   }
@@ -318,6 +329,9 @@ public final class FeatureScaling implements Serializable {
   }
 
   private double intercept(double coordinate, double[] slopes, boolean withB0) {
+    if (!hasIntercept) {
+      return 0;
+    }
     return new PreciseSum()
         .add(coordinate)
         .add(-1, interceptShift(slopes, ofOwnColumns(slopes), withB0))
@@ -392,7 +406,7 @@ public final class FeatureScaling implements Serializable {
                 scale[j] == 0
                     ? 0
                     : (own.length == 0 ? original[j] + 0.0 : own[j].value()) / scale[j]);
-    x[0] = interceptShift(original, own, true).add(original[0]).value();
+    x[0] = hasIntercept ? interceptShift(original, own, true).add(original[0]).value() : 0;
     return x;
   }
 
@@ -414,7 +428,7 @@ public final class FeatureScaling implements Serializable {
     for (int j = firstSparse; j < size; j++) {
       intercept.addProduct(-coefficients[j], centre[j]);
     }
-    coefficients[0] = intercept.value();
+    coefficients[0] = hasIntercept ? intercept.value() : 0;
     return coefficients;
   }
 
@@ -438,5 +452,9 @@ public final class FeatureScaling implements Serializable {
 
   public boolean standardizes() {
     return standardizes;
+  }
+
+  public boolean hasIntercept() {
+    return hasIntercept;
   }
 }

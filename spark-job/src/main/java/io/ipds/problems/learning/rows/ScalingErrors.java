@@ -49,7 +49,9 @@ public record ScalingErrors(double[] relative, double intercept) {
     relative[0] += allMeans;
     return new ScalingErrors(
         Doubles.of(scaling.dimension(), j -> relative[j % scaling.size]),
-        interceptError(statistics.label, loss, unit) + offsetError(statistics, loss, unit));
+        scaling.hasIntercept()
+            ? interceptError(statistics.label, loss, unit) + offsetError(statistics, loss, unit)
+            : 0);
   }
 
   /** What the offsets add to the error of b0. */

@@ -348,6 +348,10 @@ public final class LearningSolver {
    */
   public Reread reread(double[] coefficients, Map<String, Double> multipliers) {
     FeatureScaling scaling = problem.data().scaling();
+    if (!scaling.hasIntercept()
+        && Arrays.stream(scaling.intercepts()).anyMatch(j -> coefficients[j] != 0)) {
+      throw new Refusal("the model has an intercept, but the job has intercept = none");
+    }
     if (IntStream.range(1, coefficients.length)
         .anyMatch(j -> scaling.scale(j) == 0 && coefficients[j] != 0)) {
       throw new Refusal("the model has a coefficient for a feature that is constant");

@@ -66,6 +66,7 @@ public record LocalModel(
         && other.spec().risk().isEmpty()
         && other.spec().loss().equals(problem.spec().loss())
         && other.data().scaling().standardizes() == problem.data().scaling().standardizes()
+        && other.spec().hasIntercept() == problem.spec().hasIntercept()
         && other.data().scaling().residuals().equals(problem.data().scaling().residuals())
         && other.functions().count() == own.count()
         && IntStream.range(0, own.count())

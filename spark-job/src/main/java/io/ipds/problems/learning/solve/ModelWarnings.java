@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.solve;
 
+import io.ipds.data.Names;
 import io.ipds.output.ResultSummary;
 import io.ipds.problems.learning.certify.ModelEvaluation;
 import io.ipds.problems.learning.evaluation.GroupTotals;
@@ -61,7 +62,8 @@ record ModelWarnings(LearningProblem problem, ModelEvaluation written, double ri
                 separable,
                 flattened().or(this::constant),
                 oneClass().filter(warning -> constant().isEmpty()),
-                biased())
+                biased(),
+                constantInPlaceOfIntercept())
             : status == Status.INFEASIBLE ? Stream.of() : Stream.of(separable);
     return all.flatMap(Optional::stream).toList();
   }
@@ -133,7 +135,9 @@ record ModelWarnings(LearningProblem problem, ModelEvaluation written, double ri
   }
 
   private Optional<String> oneClass() {
-    if (problem.spec().loss().labels() != LabelCoding.SIGN) {
+    // Proportions that all lie on one side of a half are nothing amiss.
+    if (problem.spec().loss().labels() != LabelCoding.SIGN
+        || problem.data().statistics().hasProportions()) {
       return Optional.empty();
     }
     return ExtremeSelection.of(written.totals().get(written.totals().size() - 1).confusion())
@@ -174,6 +178,23 @@ record ModelWarnings(LearningProblem problem, ModelEvaluation written, double ri
                     : problem.spec().loss().isOfResidual() ? "a typical error" : "the mean label")
                 + ": set intercept = free")
         : Optional.empty();
+  }
+
+  /** Users of other libraries add a column of ones to a model without an intercept. */
+  private Optional<String> constantInPlaceOfIntercept() {
+    if (problem.spec().hasIntercept()) {
+      return Optional.empty();
+    }
+    FeatureScaling scaling = problem.data().scaling();
+    return IntStream.range(1, scaling.size)
+        .filter(
+            j -> scaling.scale(j) == 0 && (j > scaling.means.length || scaling.means[j - 1] != 0))
+        .mapToObj(
+            j ->
+                "'"
+                    + Names.brief(scaling.describe(j, scaling.features().list()))
+                    + "' is constant, so it gets coefficient 0 even under intercept = none. If it is meant to be the intercept, set intercept = free")
+        .findFirst();
   }
 
   private double unitOfSlope() {

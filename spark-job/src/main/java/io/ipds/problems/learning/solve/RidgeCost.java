@@ -82,7 +82,8 @@ final class RidgeCost {
         IntStream.range(0, problem.functions().objectiveCount())
             .mapToLong(problem.data().groups()::rows)
             .sum();
-    double noise = (2.0 * x.length + 10) * squaredSlope / hessian.diagonal(0) / (2 * rows);
+    double dispersion = scaling.hasIntercept() ? squaredSlope / hessian.diagonal(0) : 2 * loss;
+    double noise = (2.0 * x.length + 10) * dispersion / (2 * rows);
     double[] free = Doubles.minus(features, step);
     double[] bend = hessian.times(free);
     double explained = (Doubles.dot(free, bend) - bend[0] * bend[0] / hessian.diagonal(0)) / 2;

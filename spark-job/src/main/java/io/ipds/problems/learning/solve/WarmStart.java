@@ -9,6 +9,7 @@ import io.ipds.solver.Snapshot;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /**
  * An earlier model and its multipliers, perhaps from other data.
@@ -32,6 +33,11 @@ public record WarmStart(
     double[] plain = functions.plainMultipliers();
     for (int j = 0; j < functions.objectiveCount(); j++) {
       lambda[j] = total > 0 ? lambda[j] / total : plain[j];
+    }
+    // Without the intercept that it was fitted with, a model's scores can be far off, or overflow.
+    if (!scaling.hasIntercept()
+        && IntStream.range(0, model.scores()).anyMatch(k -> model.coefficient(k, 0) != 0)) {
+      return new Snapshot(problem.coldStart().x(), lambda);
     }
     double[] x =
         scaling.fromOriginal(

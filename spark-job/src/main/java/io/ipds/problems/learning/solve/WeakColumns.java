@@ -6,6 +6,7 @@ import io.ipds.linalg.Rounded;
 import io.ipds.linalg.SubsetCholesky;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.pass.DesignRows;
+import io.ipds.problems.learning.pass.HessianSample;
 import io.ipds.problems.learning.problem.LearningProblem;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.FeatureScaling;
@@ -73,6 +74,7 @@ final class WeakColumns {
   /** By place in the head: the mean products of the columns. */
   private final double[][] gram;
 
+  private final boolean hasRows;
   private final SubsetCholesky factor;
 
   /** Reads the rows once. */
@@ -82,8 +84,10 @@ final class WeakColumns {
     this.budget = budget;
     scaling = problem.data().scaling();
     head = scaling.hessianPattern().head();
-    gram = read(new DesignRows.Products(rows)).ofDrawnRows(scaling);
-    double weight = gram[0][0];
+    HessianSample sample = read(new DesignRows.Products(rows));
+    gram = sample.ofDrawnRows(scaling);
+    double weight = sample.drawnCurvature();
+    hasRows = weight > 0;
     Arrays.setAll(gram, a -> Doubles.times(1 / weight, gram[a]));
     factor = new SubsetCholesky(gram);
   }
@@ -119,7 +123,7 @@ final class WeakColumns {
   /** Passes over the positions that are known to be redundant. Empty if the budget ends first. */
   Optional<List<Found>> find(Set<Integer> redundant) {
     List<Found> found = new ArrayList<>();
-    List<Suspect> open = gram[0][0] > 0 ? suspects(redundant) : List.of();
+    List<Suspect> open = hasRows ? suspects(redundant) : List.of();
     for (int refinements = 0; !open.isEmpty(); refinements++) {
       if (!budget.affords(2)) {
         return Optional.empty();
@@ -199,8 +203,19 @@ final class WeakColumns {
    */
   private double strength(int a, int regressors) {
     double[] regression = factor.solveOnFirst(regressors, gram[a]);
-    return (gram[a][a] - Doubles.dot(regression, gram[a]))
-        / (1 + Doubles.dot(regression, regression));
+    double squaredLength = 1 + Doubles.dot(regression, regression);
+    if (!scaling.hasIntercept()) {
+      // Columns that are not centred can be far larger than 1, and the rounding of their products
+      // would pass for a residual.
+      squaredLength =
+          Math.max(
+              squaredLength,
+              gram[a][a]
+                  + IntStream.range(0, head.length)
+                      .mapToDouble(b -> regression[b] * regression[b] * gram[b][b])
+                      .sum());
+    }
+    return (gram[a][a] - Doubles.dot(regression, gram[a])) / squaredLength;
   }
 
   private Suspect suspect(int a, int regressors, boolean isReplaceable) {

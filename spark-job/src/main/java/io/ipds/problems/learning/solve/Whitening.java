@@ -148,7 +148,11 @@ final class Whitening {
         .forEach(residual -> all.put(residual.position(), residual));
     FeatureScaling scaling =
         new FeatureScaling(
-            data.statistics(), true, problem.spec().loss(), List.copyOf(all.values()));
+            data.statistics(),
+            true,
+            problem.spec().hasIntercept(),
+            problem.spec().loss(),
+            List.copyOf(all.values()));
     problem =
         LearningProblem.of(
             new TrainingSet(

@@ -9,10 +9,12 @@ import io.ipds.output.Folder;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.loss.LossType;
 import io.ipds.problems.learning.risk.Risk;
+import io.ipds.problems.learning.spec.LearningSpec.Intercept;
 import io.ipds.solver.Refusal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -80,16 +82,15 @@ public final class LearningKeys {
     double l2 = folds.isPresent() || terms.choosesL2() ? DEFAULT_L2 : root.number("l2", DEFAULT_L2);
     double l1 = root.number("l1", 0);
     boolean standardize = root.flag("standardize", true);
-    // It is recorded only if given, so that the jobs of earlier results and checkpoints stay the
-    // same.
-    boolean freeIntercept =
-        root.has("intercept")
-            && root.choice("intercept", Optional.empty(), List.of("penalized", "free"))
-                .equals("free");
+    Intercept intercept = intercept(root);
     Splines splines = terms.splines();
     if (terms.auto() && !standardize) {
       throw new Refusal(
           "terms = auto gives each feature a scale of its own, so standardize = false has no meaning with it: remove one of them");
+    }
+    if (terms.auto() && intercept == Intercept.NONE) {
+      throw new Refusal(
+          "terms = auto chooses its curves and penalties for a model with an intercept, which intercept = none rules out: remove one of them");
     }
     JobSection objective = root.section("objective");
     String objectiveType = objectiveType(objective);
@@ -143,13 +144,18 @@ public final class LearningKeys {
               + rates.get(0).key()
               + ", since with a rate constraint the aim is counted from the decisions. To protect the worst group, add { type = rate, rate = error, by = [...], at-most = ... }");
     }
+    if (intercept == Intercept.NONE && (aim.isStated() || !rates.isEmpty())) {
+      throw new Refusal(
+          (rates.isEmpty() ? "objective" : rates.get(0).key())
+              + " counts a classifier's decisions, and the search for those moves the threshold through the intercept, which intercept = none rules out: use intercept = free");
+    }
     return new LearningSpec(
         loss,
         l2,
         folds,
         folds.isPresent() || terms.choosesL2(),
         l1,
-        freeIntercept,
+        intercept,
         standardize,
         terms,
         rows,
@@ -181,6 +187,18 @@ public final class LearningKeys {
     return new Refusal(
         key
             + " needs one score for each row, but loss = softmax has one for each class: remove it, or use loss = logistic for one class against the rest");
+  }
+
+  /**
+   * It is recorded only if given, so that the jobs of earlier results and checkpoints stay the
+   * same.
+   */
+  private static Intercept intercept(JobSection root) {
+    return root.has("intercept")
+        ? Intercept.valueOf(
+            root.choice("intercept", Optional.empty(), List.of("penalized", "free", "none"))
+                .toUpperCase(Locale.ROOT))
+        : Intercept.PENALIZED;
   }
 
   private static OptionalInt folds(JobSection root) {

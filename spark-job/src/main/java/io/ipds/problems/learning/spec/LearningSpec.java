@@ -17,7 +17,6 @@ import java.util.stream.Stream;
  *
  * @param folds present if l2 is yet to be chosen, by cross-validation
  * @param autoL2 whether l2 is or was to be chosen, in that way or with the terms
- * @param freeIntercept whether the penalty leaves the intercept out
  * @param risk present for the objectives that have a multiplier for each row
  * @param objective its rows; with several groups, the worst of them counts
  * @param confidence the probability with which the rates must hold on new rows
@@ -29,7 +28,7 @@ public record LearningSpec(
     OptionalInt folds,
     boolean autoL2,
     double l1,
-    boolean freeIntercept,
+    Intercept intercept,
     boolean standardize,
     Terms terms,
     Selection objective,
@@ -40,6 +39,16 @@ public record LearningSpec(
     Aim aim,
     Optional<Double> confidence,
     boolean weightsAreCounts) {
+
+  /** The values of the {@code intercept} key. */
+  public enum Intercept {
+    /** The ridge pulls it toward b0. */
+    PENALIZED,
+    /** The penalty leaves it out. */
+    FREE,
+    /** It is 0, and numeric features are not centred. */
+    NONE
+  }
 
   /**
    * A bound on each group of some rows.
@@ -78,6 +87,15 @@ public record LearningSpec(
         .toList();
   }
 
+  /** Whether the penalty leaves the intercept out. */
+  public boolean freeIntercept() {
+    return intercept == Intercept.FREE;
+  }
+
+  public boolean hasIntercept() {
+    return intercept != Intercept.NONE;
+  }
+
   /** The numbers of the groups of rate constraint k. */
   public IntStream groupsOfRate(int k, GroupIndex groups) {
     int selection = 1 + constraints.size() + k;
@@ -92,7 +110,7 @@ public record LearningSpec(
         OptionalInt.empty(),
         autoL2,
         l1,
-        freeIntercept,
+        intercept,
         standardize,
         terms,
         objective,
@@ -113,7 +131,7 @@ public record LearningSpec(
         folds,
         autoL2,
         l1,
-        freeIntercept,
+        intercept,
         standardize,
         terms,
         objective,
@@ -175,7 +193,7 @@ public record LearningSpec(
         folds,
         autoL2,
         l1,
-        freeIntercept,
+        intercept,
         standardize,
         terms,
         objective,
@@ -198,6 +216,9 @@ public record LearningSpec(
 
   /** About how far the scores of a good model spread. */
   public double unitOfScore(Moments labels) {
-    return loss.isOfResidual() && labels.deviation() > 0 ? labels.deviation() : 1;
+    // Without an intercept, the features must supply the labels' mean too.
+    double size =
+        hasIntercept() ? labels.deviation() : Math.hypot(labels.deviation(), labels.mean());
+    return loss.isOfResidual() && size > 0 ? size : 1;
   }
 }

@@ -70,6 +70,7 @@ class BlockMatrixTest {
         new FeatureScaling(
             DATA.statistics(),
             true,
+            true,
             SPEC.loss(),
             List.of(new ResidualColumn(2, combination, 0.25, 1, 0))),
         z);
