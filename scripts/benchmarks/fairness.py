@@ -1,11 +1,13 @@
 """Rate constraints beside fairlearn: held-out accuracy on Adult, and time on 2,000,000 rows."""
 
+from functools import partial
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from fairlearn.reductions import DemographicParity, EqualizedOdds, ExponentiatedGradient
+from lightgbm import LGBMClassifier
 from sklearn.linear_model import LogisticRegression
 
 import adult
@@ -42,32 +44,27 @@ def gap_constraints(rates: list[str], by: str, bound: float) -> list[sides.Json]
     return [{"type": "rate-gap", "rate": rate, "by": [by], "at-most": bound} for rate in rates]
 
 
-def with_ipds(train: Any, held: Any, kind: str, bound: float) -> Any:
-    path = generate.DATA / "adult-train.csv"
-    train.to_csv(path, index=False)
-    model = sides.ipds(
-        {
-            "problem": "learning",
-            "data": {"path": path},
-            "label": "income",
-            "positive": ">50K",
-            "loss": "logistic",
-            "constraints": gap_constraints(KINDS[kind][0], "sex", bound),
-        }
-    ).report["model"]
-    terms = (
-        c["value"] * (held[c["feature"]] == c["level"] if "level" in c else held[c["feature"]])
-        for c in model["coefficients"]
-    )
-    return 1.0 * (model["intercept"] + sum(terms) > 0)
+def with_ipds(terms: str, train: Any, held: Any, kind: str, bound: float) -> Any:
+    paths = [generate.DATA / f"adult-{part}.csv" for part in ("train", "held")]
+    train.to_csv(paths[0], index=False)
+    held.to_csv(paths[1], index=False)
+    job = {
+        "problem": "learning",
+        "data": {"path": paths[0]},
+        "label": "income",
+        "positive": ">50K",
+        "loss": "logistic",
+        "terms": terms,
+        "constraints": gap_constraints(KINDS[kind][0], "sex", bound),
+    }
+    return 1.0 * (sides.scores(job, paths[1])[1] > 0)
 
 
-def with_fairlearn(train: Any, held: Any, kind: str, bound: float) -> Any:
+def with_fairlearn(base: Any, train: Any, held: Any, kind: str, bound: float) -> Any:
     features = pd.concat([train, held]).drop(columns="income")
     numeric = features.select_dtypes("number").columns
     features[numeric] = (features[numeric] - train[numeric].mean()) / train[numeric].std()
     z = pd.get_dummies(features).to_numpy(dtype=float)
-    base = LogisticRegression(C=1 / (judge.L2 * len(train)), solver="newton-cholesky")
     model = ExponentiatedGradient(base, KINDS[kind][1](difference_bound=bound))
     model.fit(
         z[: len(train)], (train["income"] == ">50K").astype(int), sensitive_features=train["sex"]
@@ -91,13 +88,23 @@ def curve(side: Any, kind: str, bounds: tuple[float, ...]) -> Any:
 
 
 def fairlearn() -> None:
+    base = LogisticRegression(C=1 / (judge.L2 * TRAINING_ROWS), solver="newton-cholesky")
+    compare("fairlearn", "fairness", "linear", base)
+
+
+def fair_boosting() -> None:
+    compare("fair_boosting", "fair-boosting", "auto", LGBMClassifier(verbose=-1))
+
+
+def compare(block: str, picture: str, terms: str, base: Any) -> None:
+    """IPDS with these terms, against fairlearn on this classifier."""
     if not adult.is_present():
         return
     figure, plots = plt.subplots(1, len(KINDS), figsize=(9, 3.3))
     rows = []
     for kind, axes in zip(KINDS, plots, strict=True):
-        ours = curve(with_ipds, kind, IPDS_BOUNDS)
-        theirs = curve(with_fairlearn, kind, FAIRLEARN_BOUNDS)
+        ours = curve(partial(with_ipds, terms), kind, IPDS_BOUNDS)
+        theirs = curve(partial(with_fairlearn, base), kind, FAIRLEARN_BOUNDS)
         axes.plot(*ours.T, marker="o", label="IPDS")
         axes.plot(*theirs.T, marker="o", label="fairlearn")
         axes.set(title=kind, xlabel="gap between the sexes, held out")
@@ -108,10 +115,10 @@ def fairlearn() -> None:
             rows.append([kind, f"{gap:.3f}", f"{accuracy:.4f}", *cells])
     plots[0].set(ylabel="accuracy, held out")
     plots[0].legend()
-    page.save(figure, "fairness")
+    page.save(figure, picture)
     header = ["Kind", "Held-out gap", "fairlearn's accuracy", "IPDS's at that gap", "Difference"]
-    plot = "![Held-out accuracy against the real gap](plots/fairness.png)"
-    page.write("fairlearn", f"{plot}\n\n{page.table(header, rows)}")
+    plot = f"![Held-out accuracy against the real gap](plots/{picture}.png)"
+    page.write(block, f"{plot}\n\n{page.table(header, rows)}")
 
 
 def rates() -> None:

@@ -24,7 +24,7 @@ def names(count: int) -> list[str]:
     return [f"x{j}" for j in range(count)]
 
 
-def table(name: str, rows: int, chunk: Chunk) -> Path:
+def table(name: str, rows: int, chunk: Chunk, seed: int = 1) -> Path:
     """A Parquet folder, in files of equal size and row groups of at most 125,000 rows."""
     folder = DATA / f"{name}-{rows}"
     if not folder.exists():
@@ -33,7 +33,7 @@ def table(name: str, rows: int, chunk: Chunk) -> Path:
         draft.mkdir(parents=True)
         size = min(125_000, rows // FILES)
         for file in range(FILES):
-            random = np.random.default_rng([1, file])
+            random = np.random.default_rng([seed, file])
             part = pa.table(chunk(random, size))
             texts = [field.name for field in part.schema if pa.types.is_string(field.type)]
             with pq.ParquetWriter(
@@ -97,6 +97,32 @@ def classes(rows: int, width: int = 100, count: int = 10) -> Path:
 
 
 def business(rows: int, claims: bool = False) -> Path:
+    return table("claims" if claims else "business", rows, business_chunk(claims, bends=False))
+
+
+def curved(rows: int, seed: int = 1) -> Path:
+    return table(f"curved{seed}", rows, business_chunk(claims=False, bends=True), seed)
+
+
+def bent(numbers: list[Any], codes: list[Any]) -> Any:
+    """Effects of the business columns that are curved, stepped, or of two columns together."""
+    count, flag = numbers[:8], numbers[16:]
+    price = [2 * (np.log(own) - 3) for own in numbers[8:16]]
+    return (
+        0.6 * np.sin(2 * price[0])
+        - 0.2 * price[1] ** 2
+        + 0.7 * (price[2] > 0.5)
+        + 0.4 * np.abs(price[3])
+        + 0.5 * (count[0] == 0)
+        + 0.7 * np.tanh(price[4]) * np.tanh(price[5])
+        + 0.5 * flag[0] * price[6]
+        + 0.8 * (count[1] > 2) * (price[7] < 0)
+        + 0.4 * np.cos(2 * codes[2]) * np.tanh(price[0])
+        + 0.6 * (codes[0] == 1) * (codes[3] % 3 == 0)
+    )
+
+
+def business_chunk(claims: bool, bends: bool) -> Chunk:
     """Eight each of counts, prices and flags, and eight text columns of skewed levels.
 
     With `claims` it has a cost too, which is mostly 0, and the years that it arose in.
@@ -113,6 +139,7 @@ def business(rows: int, claims: bool = False) -> Path:
         numbers += [(z[j] > 0.8).astype(np.int32) for j in range(16, 24)]
         codes = [((count + 1) ** random.random(size)).astype(int) - 1 for count in sizes]
         score = truth @ z + sum(own[code] for own, code in zip(effects, codes, strict=True)) - 1
+        score += bent(numbers, codes) if bends else 0
         texts = {
             f"t{j}": pa.array([f"level {k}" for k in range(count)]).take(code)
             for j, (count, code) in enumerate(zip(sizes, codes, strict=True))
@@ -133,7 +160,7 @@ def business(rows: int, claims: bool = False) -> Path:
             columns |= {"years": years, "cost": np.round(random.gamma(2 * count, 0.5), 2)}
         return columns
 
-    return table("claims" if claims else "business", rows, chunk)
+    return chunk
 
 
 def as_csv(folder: Path) -> Path:

@@ -6,6 +6,7 @@ import subprocess
 from importlib.metadata import version
 from pathlib import Path
 
+import boosting
 import costs
 import fairness
 import generate
@@ -34,7 +35,10 @@ BENCHMARKS = {
         races.programs,
         linear.collections,
         linear.tall,
+        boosting.terms,
+        boosting.large_terms,
         fairness.fairlearn,
+        fairness.fair_boosting,
         fairness.rates,
         hard.survey,
         hard.passes,
@@ -78,6 +82,8 @@ def machine() -> str:
             "highspy",
             "fairlearn",
             "glum",
+            "lightgbm",
+            "interpret-core",
             "scikit-learn",
         )
     )

@@ -12,6 +12,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 ROOT = Path(__file__).resolve().parents[2]
 PEER_MEMORY = 20 << 30
 CLUSTER = [
@@ -108,6 +110,15 @@ def ipds(
                 f"IPDS exited with {run.returncode}: {run.stdout}{run.stderr[-3000:]}"
             )
         return Timed(seconds, read_output(output))
+
+
+def scores(job: Json, rows: Path) -> tuple[Timed, Any]:
+    """Solves a job, and then gives the model's scores of other rows, in their order."""
+    with tempfile.TemporaryDirectory() as scratch:
+        output, scored = Path(scratch, "out"), Path(scratch, "scored.csv")
+        run = ipds(job, keep=output)
+        command("predict", output, "--input", rows, "--output", scored)
+        return run, pd.read_csv(scored, usecols=["score"])["score"].to_numpy()
 
 
 def fastest(job: Json) -> Timed:

@@ -66,7 +66,7 @@ final class Trial {
   Trial(TrialSample sample, TrialLoss loss, LearningSpec spec, DataStatistics statistics) {
     this.sample = sample;
     unit = spec.unitOfScore(statistics.label());
-    weightsAreCounts = spec.weightsAreCounts();
+    weightsAreCounts = spec.weightsAreCounts() || statistics.hasProportions();
     heldOutWeight = Doubles.minus(sample.weight, sample.fitWeight);
     double[] offsets =
         sample.column(
