@@ -185,6 +185,10 @@ final class ClassScorer implements Scorer {
   @Override
   public void gather(
       BlockMatrix matrix, double[] weight, int from, int to, double[][] targets, int count) {
+    if (scaling.sumsHats()) {
+      gatherByClass(matrix, weight, from, to, targets, count);
+      return;
+    }
     for (int first = from; first < to; first += TILE) {
       int n = Math.min(TILE, to - first);
       matrix.copyNumeric(first, n, tile);
@@ -215,6 +219,21 @@ final class ClassScorer implements Scorer {
       for (int k = 0; k < classes; k++) {
         for (int j = 0; j <= numeric; j++) {
           targets[t][k * (scaling.size + 1) + j] += product[k * (1 + numeric) + j];
+        }
+      }
+    }
+  }
+
+  /** For curves of many pieces, which a tile would spell out one by one. */
+  private void gatherByClass(
+      BlockMatrix matrix, double[] weight, int from, int to, double[][] targets, int count) {
+    for (int k = 0; k < classes; k++) {
+      double[] sums = new double[scaling.size + 1];
+      Kernels.multiply(weight, direction[k], from, to, rowWeight);
+      matrix.gather(rowWeight, from, to, new double[][] {sums}, 1, scratch);
+      for (int t = 0; t < count; t++) {
+        for (int j = 0; j < sums.length; j++) {
+          targets[t][k * sums.length + j] += sums[j];
         }
       }
     }

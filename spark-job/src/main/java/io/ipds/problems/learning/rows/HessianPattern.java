@@ -28,9 +28,12 @@ public final class HessianPattern implements Serializable {
    * Chosen terms overlap, so that a diagonal is a poor guide, and their rows are sparse. Up to this
    * many of their coordinates are in the head.
    */
-  public static final int HEAD_OF_CHOSEN_TERMS = 3072;
+  private static final int HEAD_OF_CHOSEN_TERMS = 3072;
 
   private final int scores;
+
+  /** The most coordinates of all classes in a dense Hessian. */
+  private final int mostDense;
 
   public final int[] head;
 
@@ -43,17 +46,19 @@ public final class HessianPattern implements Serializable {
   HessianPattern(FeatureMap features, double[] presence, int scores, long rows) {
     this.scores = scores;
     int size = presence.length;
+    boolean isChosen = !features.inputs().scales().isEmpty();
+    mostDense = isChosen ? HEAD_OF_CHOSEN_TERMS : WHOLE_HEAD;
     boolean isWhole =
         size <= WHOLE_HEAD
+            || (long) scores * size <= mostDense
             || (scores == 1 && size <= WHOLE_HEAD_OF_TALL_DATA && rows >= (long) size * size / 4);
-    boolean isChosen = scores == 1 && !features.inputs().scales().isEmpty();
-    head =
-        isWhole
-            ? IntStream.range(0, size).toArray()
-            : isChosen
-                ? chooseHead(
-                    features.numericCount(), presence, HEAD_OF_CHOSEN_TERMS, HEAD_OF_CHOSEN_TERMS)
-                : chooseHead(features.numericCount(), presence, WHOLE_HEAD, PARTIAL_HEAD);
+    if (isWhole) {
+      head = IntStream.range(0, size).toArray();
+    } else if (isChosen && scores == 1) {
+      head = chooseHead(features.numericCount(), presence, mostDense, mostDense);
+    } else {
+      head = chooseHead(features.numericCount(), presence, WHOLE_HEAD, PARTIAL_HEAD);
+    }
     place = new int[presence.length + 1];
     Arrays.fill(place, -1);
     for (int a = 0; a < head.length; a++) {
@@ -89,7 +94,7 @@ public final class HessianPattern implements Serializable {
   public boolean isDense() {
     return head.length == place.length - 1
         && scores <= MAX_DENSE_CLASSES
-        && (scores == 1 || scores * head.length <= WHOLE_HEAD);
+        && (scores == 1 || scores * head.length <= mostDense);
   }
 
   /** The number of pairs of classes whose blocks are summed one by one. */

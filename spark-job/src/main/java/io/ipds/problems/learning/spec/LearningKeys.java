@@ -84,6 +84,10 @@ public final class LearningKeys {
     boolean standardize = root.flag("standardize", true);
     Intercept intercept = intercept(root);
     Splines splines = terms.splines();
+    if (terms.auto() && l2 == 0) {
+      throw new Refusal(
+          "terms = auto makes many overlapping terms that only their penalty holds, so l2 cannot be 0 with it: remove l2, which is then chosen too");
+    }
     if (terms.auto() && !standardize) {
       throw new Refusal(
           "terms = auto gives each feature a scale of its own, so standardize = false has no meaning with it: remove one of them");

@@ -9,6 +9,7 @@ import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Pair;
 import io.ipds.problems.learning.features.Spline;
 import io.ipds.problems.learning.features.Term;
+import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.spec.LearningSpec;
@@ -30,12 +31,15 @@ import java.util.stream.Stream;
 /** Finds the terms that a job asks for, beyond the columns as they stand. */
 public final class TermChoice {
   /**
-   * The coefficients of all scores that the pairs may bring a model to, and the share of those that
-   * the curves may take.
+   * The coefficients that the pairs may bring a model to. A dense Hessian of so many is factored in
+   * under a second.
    */
   private static final int COEFFICIENTS = 2400;
 
-  private static final int COEFFICIENTS_OF_A_CLASS = 600;
+  /** Each class may have this many, however many classes there are. */
+  private static final int LEAST_COEFFICIENTS = 200;
+
+  /** The share of those that the curves may take. */
   private static final double SHARE_OF_CURVES = 0.5;
 
   /** Pairs get this share even where the levels of text columns have taken it. */
@@ -147,7 +151,7 @@ public final class TermChoice {
 
   private ChosenTerms fromTrials(
       Trial trial, Inputs tried, List<List<String>> listed, double penaltyFactor) {
-    int coefficients = spec.loss().hasClassScores() ? COEFFICIENTS_OF_A_CLASS : COEFFICIENTS;
+    int coefficients = coefficients();
     OwnTerms own =
         new OwnTerms(trial, tried, spec, statistics, (int) (SHARE_OF_CURVES * coefficients));
     trial.improve(trial.sample.fitWeight, FIRST_STEPS);
@@ -193,6 +197,20 @@ public final class TermChoice {
     return new ChosenTerms(
         inputs.withScales(deviations),
         Optional.of(new ChosenTerms.Trials(l2, trial.sample.rows, trial.passes(), heldOut)));
+  }
+
+  /**
+   * For one score. A loss with straight parts, or row multipliers, takes many more of Newton's
+   * steps, and so gets half.
+   */
+  private int coefficients() {
+    boolean isSlow =
+        spec.risk().isPresent()
+            || (spec.loss().isOfResidual() && Double.isFinite(spec.loss().maxSlope()))
+            || spec.loss() instanceof KinkedLoss;
+    return Math.max(
+        LEAST_COEFFICIENTS,
+        COEFFICIENTS / Math.max(1, statistics.allClasses().size()) / (isSlow ? 2 : 1));
   }
 
   private List<PairSearch.Found> pairs(

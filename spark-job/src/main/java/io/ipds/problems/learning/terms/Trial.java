@@ -30,6 +30,14 @@ final class Trial {
   private static final double LEAST_CHARGED = 0.3;
 
   /**
+   * Among more terms than this, many seem to matter by chance. A weak one is then charged more, by
+   * the second number times the logarithm of how many more.
+   */
+  private static final double MANY_TERMS = 50;
+
+  private static final double SURCHARGE = 2;
+
+  /**
    * One update keeps this share of a deviation, since a rough step may not have reached its term
    * yet.
    */
@@ -140,14 +148,17 @@ final class Trial {
       }
     }
 
+    double surcharge = SURCHARGE * Math.max(0, Math.log(terms.size() / MANY_TERMS));
     sums.forEach(
         (prior, own) -> {
           prior.freedom = own[1];
-          if (own[1] > 0) {
+          double charged =
+              Math.max(own[1] - FREEDOM_UNCHARGED, LEAST_CHARGED * own[1])
+                  * (1 + surcharge / Math.max(1, own[1]));
+          if (charged > 0) {
             prior.deviation =
                 Doubles.clip(
-                    Math.sqrt(
-                        own[0] / Math.max(own[1] - FREEDOM_UNCHARGED, LEAST_CHARGED * own[1])),
+                    Math.sqrt(own[0] / charged),
                     Math.max(STEEPEST_FALL * prior.deviation, LEAST_DEVIATION * unit),
                     MOST_DEVIATION * unit);
           }
