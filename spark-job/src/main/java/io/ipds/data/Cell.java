@@ -20,7 +20,7 @@ import org.apache.spark.sql.vectorized.ColumnVector;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
 
 /** One column of Spark's rows, read as a number whatever its numeric type. */
-public final class Cell {
+public sealed class Cell permits DateCell {
   private enum Kind {
     DOUBLE,
     FLOAT,

@@ -1,8 +1,9 @@
 package io.ipds.data;
 
 import io.ipds.engine.Iterators;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.apache.spark.api.java.JavaRDD;
@@ -14,6 +15,7 @@ import org.apache.spark.sql.execution.FileSourceScanExec;
 import org.apache.spark.sql.execution.ProjectExec;
 import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -26,16 +28,17 @@ public record FrameScan(Dataset<Row> frame) implements Scan {
 
   /** These columns of a frame, in types that a {@link Cell} can read. */
   public static FrameScan of(Dataset<Row> frame, Set<String> columns) {
-    return new FrameScan(
-        frame.select(
-            Arrays.stream(frame.schema().fields())
-                .filter(field -> columns.contains(field.name()))
-                .map(
-                    field ->
-                        Cell.isVector(field.dataType())
-                            ? Names.quoted(field.name())
-                            : Cell.plain(field))
-                .toArray(Column[]::new)));
+    List<Column> selected = new ArrayList<>();
+    for (StructField field : frame.schema().fields()) {
+      String name = field.name();
+      if (columns.contains(name)) {
+        selected.add(Cell.isVector(field.dataType()) ? Names.quoted(name) : Cell.plain(field));
+      }
+      if (columns.contains(Table.uncastName(name))) {
+        selected.add(Names.quoted(name).as(Table.uncastName(name)));
+      }
+    }
+    return new FrameScan(frame.select(selected.toArray(Column[]::new)));
   }
 
   @Override

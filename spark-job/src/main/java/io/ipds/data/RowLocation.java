@@ -41,6 +41,14 @@ public final class RowLocation {
     return new Refusal(describe(row) + ", column '" + Names.brief(column) + "': " + problem);
   }
 
+  /** The same for a caller that does not count the rows, so that only a text file gives a line. */
+  public static Refusal refuseCurrent(String column, String problem) {
+    Supplier<String> line = LINE.get();
+    String path = InputFileBlockHolder.getInputFilePath().toString();
+    String place = line != null ? line.get() : path.isEmpty() ? "a row" : DataFile.shown(path);
+    return new Refusal(place + ", column '" + Names.brief(column) + "': " + problem);
+  }
+
   private String describe(long row) {
     Supplier<String> line = LINE.get();
     if (line != null) {

@@ -1,5 +1,6 @@
 package io.ipds.data;
 
+import io.ipds.engine.Causes;
 import io.ipds.engine.ExecutorShards;
 import io.ipds.engine.Iterators;
 import io.ipds.engine.Shards;
@@ -9,6 +10,7 @@ import java.io.Serializable;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
@@ -64,6 +66,16 @@ public interface Scan {
   StructType schema();
 
   <B> JavaRDD<B> pack(Packers<B> packers);
+
+  /** The first blocks, at most this many. Little more than their rows is read. */
+  default <B> List<B> head(Packers<B> packers, int count) {
+    try {
+      return pack(packers).take(count);
+    } catch (Exception e) { // Scala throws checked exceptions undeclared.
+      Causes.rethrowRefusal(e);
+      throw e;
+    }
+  }
 
   /**
    * The blocks in the driver, if they can be loaded there without starting Spark. {@code size}

@@ -62,6 +62,19 @@ public record SplitScan<S extends Serializable>(
         size);
   }
 
+  @Override
+  public <B> List<B> head(Packers<B> packers, int count) {
+    if (!spark.canBeSpared()) {
+      return Scan.super.head(packers, count);
+    }
+    Configuration hadoop = new Configuration(spark.hadoop());
+    List<S> splits = partitions.stream().flatMap(List::stream).toList();
+    return DriverShards.head(
+        () ->
+            packers.drain(0, schema, Iterators.joined(splits, split -> reader.open(hadoop, split))),
+        count);
+  }
+
   /** What the reader finds in each partition's pieces. */
   public static <S extends Serializable, T> PartitionSourceRdd.Source<T> source(
       JavaSparkContext spark, List<List<S>> partitions, Reader<S, T> reader) {

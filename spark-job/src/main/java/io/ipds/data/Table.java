@@ -44,6 +44,14 @@ public interface Table {
   }
 
   /**
+   * The name under which {@link #scan} gives a date or a timestamp in its own type. Under the
+   * column's own name it is text.
+   */
+  static String uncastName(String column) {
+    return "ipds uncast " + column;
+  }
+
+  /**
    * Those of these columns that Parquet would hold in another type than {@link #read} gives them,
    * since a text file states none. It may take a pass over the rows.
    */

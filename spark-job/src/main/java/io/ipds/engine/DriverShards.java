@@ -68,6 +68,23 @@ public final class DriverShards<B> implements Shards<B> {
                 bytes.get() < MIN_FOR_THREADS ? 1 : spark.parallelism()));
   }
 
+  /**
+   * The first blocks of a source, at most this many. What the source opens is closed afterwards.
+   */
+  public static <B> List<B> head(Supplier<Iterator<B>> source, int count) {
+    return DriverTasks.run(
+            1,
+            1,
+            partition -> {
+              List<B> first = new ArrayList<>();
+              for (Iterator<B> blocks = source.get(); first.size() < count && blocks.hasNext(); ) {
+                first.add(blocks.next());
+              }
+              return first;
+            })
+        .get(0);
+  }
+
   private <R> List<R> eachPart(IntFunction<R> each) {
     return threads > 1
         ? DriverTasks.run(threads, parts.size(), each)

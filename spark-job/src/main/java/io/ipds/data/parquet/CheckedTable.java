@@ -78,9 +78,9 @@ public final class CheckedTable implements Table {
   }
 
   private void requireReadable(Set<String> columns) {
-    for (String name : columns) {
+    for (String name : schema.fieldNames()) {
       StoredColumn column = misread.get(name);
-      if (column != null) {
+      if (column != null && (columns.contains(name) || columns.contains(Table.uncastName(name)))) {
         throw ParquetBatches.mismatch(
             column.path, name, column.kind, schema().apply(name).dataType().simpleString());
       }

@@ -144,6 +144,11 @@ public record Inputs(
             vectors,
             offset,
             Json.strings(stored.path("dates")));
+    for (String date : columns.dates) {
+      if (!columns.plainNumeric().contains(date)) {
+        throw lacking(date);
+      }
+    }
     for (BiFunction<JsonNode, Inputs, Stream<Term.Declared>> kind : Term.KINDS) {
       columns = columns.withMore(kind.apply(stored, columns).toList());
     }

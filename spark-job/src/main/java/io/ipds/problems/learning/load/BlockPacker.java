@@ -1,10 +1,12 @@
 package io.ipds.problems.learning.load;
 
 import io.ipds.data.Cell;
+import io.ipds.data.DateCell;
 import io.ipds.data.Names;
 import io.ipds.data.RowLocation;
 import io.ipds.data.Scan;
 import io.ipds.data.Source;
+import io.ipds.data.text.Dates;
 import io.ipds.data.text.Numbers;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.Offset;
@@ -79,11 +81,20 @@ final class BlockPacker implements Scan.Packer<Block> {
             .map(name -> new Cell(schema, name));
     offset = Optional.ofNullable(packing.inputs().offset());
     offsetCell = offset.map(own -> new Cell(schema, own.column()));
-    numeric = packing.inputs().plainNumeric().stream().map(name -> new Cell(schema, name)).toList();
+    numeric =
+        packing.inputs().plainNumeric().stream()
+            .map(
+                name ->
+                    packing.inputs().dates().contains(name)
+                        ? new DateCell(schema, name)
+                        : new Cell(schema, name))
+            .toList();
     text =
         packing.inputs().text().stream().map(name -> new CodedColumn(schema, name, size)).toList();
     classes = new CodedColumn(schema, packing.label(), size);
-    vectors = new VectorBuffer(packing.inputs().vectors(), schema, size);
+    vectors =
+        new VectorBuffer(
+            packing.inputs().vectors(), schema, size, packing.missing() == Source.Missing.TERM);
     costs = new CostBuffer(packing.costs(), schema, size);
     grouper = new SegmentBuilder(packing, schema, size);
     required =
@@ -262,7 +273,7 @@ final class BlockPacker implements Scan.Packer<Block> {
       numbers[j][rows] =
           cell.isNull(row) && packing.missing().fills()
               ? Double.NaN
-              : numberOf(row, cell, "drop or mean");
+              : numberOf(row, cell, "drop, mean or term");
     }
     for (CodedColumn column : text) {
       column.add(rows, row);
@@ -289,7 +300,12 @@ final class BlockPacker implements Scan.Packer<Block> {
     requireFilled(row, cell, remedies);
     double value = cell.number(row);
     if (!Double.isFinite(value)) {
-      throw refuse(cell.name(), notFinite(value));
+      throw refuse(
+          cell.name(),
+          cell instanceof DateCell
+              ? Dates.complaint(cell.value(row))
+                  + ". To keep the column as text, list it in categorical"
+              : notFinite(value));
     }
     return value;
   }

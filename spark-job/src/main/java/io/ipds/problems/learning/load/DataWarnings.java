@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.load;
 
 import io.ipds.data.Names;
+import io.ipds.data.Source;
 import io.ipds.output.ResultSummary;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.Moments;
@@ -25,7 +26,7 @@ public final class DataWarnings {
 
   private DataWarnings() {}
 
-  static void ofCells(DataStatistics statistics, Listener listener) {
+  static void ofCells(DataStatistics statistics, Source.Missing missing, Listener listener) {
     for (int j = 0; j < statistics.inputs().text().size(); j++) {
       ofNearLevels(statistics.inputs().text().get(j), statistics.levels(j), listener);
     }
@@ -45,7 +46,7 @@ public final class DataWarnings {
     }
     for (int j = 0; j < statistics.inputs().numeric().size(); j++) {
       long empty = statistics.emptyCells(j);
-      if (empty > 0) {
+      if (empty > 0 && missing != Source.Missing.TERM) {
         listener.warn(
             "column '"
                 + statistics.inputs().numeric().get(j)

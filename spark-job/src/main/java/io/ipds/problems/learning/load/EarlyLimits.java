@@ -73,13 +73,13 @@ final class EarlyLimits implements Serializable {
   /** Takes the levels of one block. */
   void addLevels(String column, String[] levels) {
     if (exceeds(column, levels, DataStatistics.MAX_LEVELS)) {
-      throw new Refusal(
-          "column '"
-              + column
-              + "' has over "
-              + DataStatistics.MAX_LEVELS
-              + " levels: list it in exclude, or merge its rare levels");
+      throw new Refusal(tooManyLevels(column) + ": list it in exclude, or merge its rare levels");
     }
+  }
+
+  /** How the refusal of a column's levels begins, here and in {@link DataStatistics}. */
+  static String tooManyLevels(String column) {
+    return "column '" + column + "' has over " + DataStatistics.MAX_LEVELS + " levels";
   }
 
   /** Takes the classes of one block, for a loss that has a score for each. */

@@ -82,7 +82,12 @@ public final class LearningData implements AutoCloseable {
       List<LearningSpec> specs,
       Listener listener) {
     LoadPlan plan = LoadPlan.of(specs);
-    ScannedTable scanned = ScannedTable.of(table, options, roles, plan, Optional.empty(), listener);
+    boolean isAuto = specs.stream().anyMatch(spec -> spec.terms().auto());
+    ScannedTable scanned =
+        isAuto
+            ? new ColumnChoice(table, roles, specs).scan(plan, options, listener)
+            : ScannedTable.of(
+                new ResolvedColumns(table, roles, plan, Optional.empty()), options, listener::warn);
     DataStatistics statistics = scanned.statistics();
     return scanned
         .blocks()
@@ -98,9 +103,11 @@ public final class LearningData implements AutoCloseable {
               if (statistics.hasProportions()) {
                 specs.forEach(spec -> Proportions.requireSuits(spec, roles.label()));
               }
-              DataWarnings.ofCells(statistics, listener);
+              DataWarnings.ofCells(statistics, options.missing(), listener);
               if (roles.features().isEmpty()) {
-                DataWarnings.ofDefaults(statistics, listener);
+                if (!isAuto) {
+                  DataWarnings.ofDefaults(statistics, listener);
+                }
                 scanned.packing().costs().names().stream()
                     .filter(statistics.inputs().columns()::contains)
                     .forEach(
@@ -153,7 +160,9 @@ public final class LearningData implements AutoCloseable {
   public LearningData loadHeldOut(Table table, Options options, ColumnRoles roles) {
     ScannedTable scanned =
         ScannedTable.of(
-            table, options, roles, plan, Optional.of(statistics.inputs()), Listener.SILENT);
+            new ResolvedColumns(table, roles, plan, Optional.of(statistics.inputs())),
+            options,
+            warning -> {});
     return scanned
         .blocks()
         .loading(

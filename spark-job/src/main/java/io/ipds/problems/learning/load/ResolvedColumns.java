@@ -8,6 +8,7 @@ import io.ipds.data.RowCondition;
 import io.ipds.data.Scan;
 import io.ipds.data.Table;
 import io.ipds.data.text.CsvTable;
+import io.ipds.data.text.Dates;
 import io.ipds.data.text.LibsvmTable;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Offset;
@@ -22,13 +23,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.ml.linalg.Vector;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.MapType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
@@ -42,7 +46,10 @@ final class ResolvedColumns {
    */
   private static final int MAX_DENSE = 4096;
 
-  private final Table table;
+  final Table table;
+  final ColumnRoles roles;
+  final LoadPlan plan;
+  private final Optional<Inputs> known;
   private final StructType schema;
   private final boolean libsvm;
   final String label;
@@ -63,9 +70,25 @@ final class ResolvedColumns {
   /** Present if some where needs Spark SQL. */
   Optional<WhereConditions> sparkConditions = Optional.empty();
 
+  /** The features that are read as {@link Dates}. */
+  private final List<String> dates;
+
   /** With {@code known} inputs, as for validation data, the features are those of the model. */
   ResolvedColumns(Table table, ColumnRoles roles, LoadPlan plan, Optional<Inputs> known) {
+    this(table, roles, plan, known, features -> known.map(Inputs::dates).orElse(List.of()));
+  }
+
+  /** {@code findDates} is given the features that are not categorical, and names the dates. */
+  ResolvedColumns(
+      Table table,
+      ColumnRoles roles,
+      LoadPlan plan,
+      Optional<Inputs> known,
+      UnaryOperator<List<String>> findDates) {
     this.table = table;
+    this.roles = roles;
+    this.plan = plan;
+    this.known = known;
     schema = table.schema();
     libsvm = table instanceof LibsvmTable;
     label = find("label", roles.label());
@@ -110,7 +133,12 @@ final class ResolvedColumns {
         IntStream.range(0, plan.selections().size())
             .mapToObj(k -> resolved(plan.selections().get(k), k))
             .toList();
-    Set<String> used = new HashSet<>(features);
+    dates =
+        findDates.apply(features.stream().filter(name -> !codes.contains(name)).toList()).stream()
+            .map(name -> find("features", name))
+            .toList();
+    Set<String> used =
+        features.stream().map(this::scannedName).collect(Collectors.toCollection(HashSet::new));
     used.add(label);
     weight.ifPresent(used::add);
     used.addAll(costs.names());
@@ -139,6 +167,12 @@ final class ResolvedColumns {
 
   String find(String key, String name) {
     return libsvm && LibsvmTable.isIndex(name) ? name : Names.column(key, name, schema);
+  }
+
+  private String scannedName(String feature) {
+    return dates.contains(feature) && Dates.isTemporal(schema.apply(feature).dataType())
+        ? Table.uncastName(feature)
+        : feature;
   }
 
   private String findCost(String key, String name) {
@@ -186,6 +220,7 @@ final class ResolvedColumns {
   private Scan scan(Set<String> used) {
     Set<String> needed = new HashSet<>(used);
     Set<String> asText = new HashSet<>(codes);
+    asText.addAll(dates);
     for (int k = 0; k < selections.size(); k++) {
       String condition = selections.get(k).where().orElse("");
       String key = keys.get(k) + ".where";
@@ -248,7 +283,7 @@ final class ResolvedColumns {
   }
 
   private DataType type(String name) {
-    return scan.schema().apply(name).dataType();
+    return dates.contains(name) ? DataTypes.DoubleType : scan.schema().apply(name).dataType();
   }
 
   private void requireNumeric(String key, String name, String remedy) {
@@ -257,7 +292,7 @@ final class ResolvedColumns {
     }
   }
 
-  Inputs inputs(Optional<Inputs> known) {
+  Inputs inputs() {
     List<String> numeric = new ArrayList<>(features);
     numeric.removeIf(name -> !(type(name) instanceof NumericType) || codes.contains(name));
     List<String> text =
@@ -288,7 +323,7 @@ final class ResolvedColumns {
               + known.get().text()
               + " were text in training: give them the same types");
     }
-    return new Inputs(List.copyOf(numeric), text, vectors, offset.orElse(null), List.of());
+    return new Inputs(List.copyOf(numeric), text, vectors, offset.orElse(null), dates);
   }
 
   private Inputs.VectorColumn vector(String name) {

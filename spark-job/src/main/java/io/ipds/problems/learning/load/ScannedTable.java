@@ -6,25 +6,18 @@ import io.ipds.engine.Shards;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.DataStatistics;
-import io.ipds.problems.learning.spec.ColumnRoles;
-import io.ipds.solver.Listener;
 import io.ipds.solver.Refusal;
 import java.util.List;
-import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** A table's rows in cached blocks, with what the scan that packed them found. */
 record ScannedTable(Shards<Block> blocks, DataStatistics statistics, PackingPlan packing) {
-  /** With {@code known} inputs, as for held-out rows, the features are those of the model. */
   static ScannedTable of(
-      Table table,
-      LearningData.Options options,
-      ColumnRoles roles,
-      LoadPlan plan,
-      Optional<Inputs> known,
-      Listener listener) {
-    ResolvedColumns columns = new ResolvedColumns(table, roles, plan, known);
+      ResolvedColumns columns, LearningData.Options options, Consumer<String> warnings) {
+    Table table = columns.table;
+    LoadPlan plan = columns.plan;
     List<PackingPlan.Filter> filters =
         IntStream.range(0, columns.selections.size())
             .mapToObj(
@@ -35,12 +28,12 @@ record ScannedTable(Shards<Block> blocks, DataStatistics statistics, PackingPlan
                         columns.selections.get(k).by()))
             .toList();
     GroupSpellings spellings = new GroupSpellings(filters, columns);
-    Inputs inputs = columns.inputs(known);
+    Inputs inputs = columns.inputs();
     Function<List<PackingPlan.Filter>, PackingPlan> packing =
         selections ->
             new PackingPlan(
                 columns.label,
-                roles.positive().orElse(""),
+                columns.roles.positive().orElse(""),
                 columns.weight.orElse(""),
                 columns.costs,
                 plan.loss(),
@@ -61,7 +54,7 @@ record ScannedTable(Shards<Block> blocks, DataStatistics statistics, PackingPlan
           filters.stream().map(filter -> filter.withBy(spellings.columnsOf(filter.by()))).toList();
       scanned = scan(table, options, columns, packing.apply(spelled));
     }
-    spellings.warnings().forEach(listener::warn);
+    spellings.warnings().forEach(warnings);
     return scanned;
   }
 

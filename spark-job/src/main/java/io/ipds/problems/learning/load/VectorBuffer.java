@@ -15,11 +15,16 @@ final class VectorBuffer {
   private final List<Inputs.VectorColumn> vectors;
   private final List<Cell> cells;
   private final int[] start;
+
+  /** Whether NaN in a vector that is stored dense is an empty cell. A vector can hold no null. */
+  private final boolean takesNan;
+
   private int[] index = new int[0];
   private double[] value = new double[0];
   private int count;
 
-  VectorBuffer(List<Inputs.VectorColumn> vectors, StructType schema, int rows) {
+  VectorBuffer(List<Inputs.VectorColumn> vectors, StructType schema, int rows, boolean takesNan) {
+    this.takesNan = takesNan;
     this.vectors = vectors;
     cells = vectors.stream().map(vector -> new Cell(schema, vector.name())).toList();
     start = new int[rows + 1];
@@ -48,7 +53,8 @@ final class VectorBuffer {
               .entries(
                   row,
                   (j, entry) -> {
-                    if (!Double.isFinite(entry)) {
+                    if (!Double.isFinite(entry)
+                        && !(takesNan && vector.dense() && Double.isNaN(entry))) {
                       throw refusal.apply(
                           vector.entry(j),
                           entry + " is not a finite number: correct it, or remove the row");

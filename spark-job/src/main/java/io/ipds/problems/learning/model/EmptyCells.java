@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.model;
 
 import io.ipds.data.Names;
+import io.ipds.problems.learning.features.EmptyCell;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -63,16 +64,25 @@ final class EmptyCells extends AccumulatorV2<Row, long[]> {
   }
 
   /**
-   * Names the emptiest columns first. Some empty cells are usual in text, so such a column is named
-   * only if most are.
+   * Names the emptiest columns first. Some empty cells are usual in text, and where the model has a
+   * term for them, so such a column is named only if most are.
    */
   List<String> warnings(Predictor predictor) {
     List<String> columns = predictor.columns();
     List<String> text = predictor.model().features().inputs().text();
+    List<String> withTerm =
+        predictor.model().features().inputs().declared().stream()
+            .filter(EmptyCell.class::isInstance)
+            .flatMap(term -> term.sources().stream())
+            .toList();
     List<Integer> empty =
         IntStream.range(0, columns.size())
             .filter(
-                j -> counts[j] > 0 && (2 * counts[j] > rows() || !text.contains(columns.get(j))))
+                j ->
+                    counts[j] > 0
+                        && (2 * counts[j] > rows()
+                            || !(text.contains(columns.get(j))
+                                || withTerm.contains(columns.get(j)))))
             .boxed()
             .sorted(Comparator.comparingLong(j -> -counts[j]))
             .toList();
@@ -86,11 +96,13 @@ final class EmptyCells extends AccumulatorV2<Row, long[]> {
               + (counts[j] == rows() ? "all " : counts[j] + " of ")
               + rows()
               + " row(s), which "
-              + (text.contains(name)
-                  ? "are scored as of no level"
-                  : predictor.model().means().containsKey(name)
-                      ? "are scored with its mean in training"
-                      : "get no prediction")
+              + (withTerm.contains(name)
+                  ? "are scored as its empty cells in training were"
+                  : text.contains(name)
+                      ? "are scored as of no level"
+                      : predictor.model().means().containsKey(name)
+                          ? "are scored with its mean in training"
+                          : "get no prediction")
               + (2 * counts[j] > rows() ? ": check that its values have not been lost" : ""));
     }
     if (empty.size() > MAX_NAMED) {

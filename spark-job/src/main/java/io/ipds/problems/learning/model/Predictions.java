@@ -68,6 +68,7 @@ final class Predictions {
     Set<String> asText = new HashSet<>(all);
     features.stream()
         .filter(name -> Names.find(name, model.features().inputs().text()).isEmpty())
+        .filter(name -> Names.find(name, model.features().inputs().dates()).isEmpty())
         .forEach(asText::remove);
     Optional<Dataset<Row>> typed =
         asTyped ? table.readTyped(new HashSet<>(features), asText) : Optional.empty();

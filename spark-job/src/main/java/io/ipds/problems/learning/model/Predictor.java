@@ -2,8 +2,11 @@ package io.ipds.problems.learning.model;
 
 import io.ipds.data.Cell;
 import io.ipds.data.Names;
+import io.ipds.data.RowLocation;
 import io.ipds.data.Table;
+import io.ipds.data.text.Dates;
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.features.EmptyCell;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Offset;
@@ -36,6 +39,12 @@ public final class Predictor implements Serializable {
   /** What an empty cell of each plain numeric column stands for; NaN if nothing. */
   private final double[] fill;
 
+  /** By plain numeric column. */
+  private final boolean[] isDate;
+
+  /** Whether NaN in a dense vector is an empty cell, as it was when the terms were chosen. */
+  private final boolean takesNan;
+
   private final List<Term.Numeric> numericTerms;
   private final List<Term.Coded> codedTerms;
 
@@ -59,6 +68,12 @@ public final class Predictor implements Serializable {
         Doubles.of(
             inputs.plainNumeric().size(),
             j -> model.means().getOrDefault(columns.get(j), Double.NaN));
+    isDate = new boolean[fill.length];
+    inputs.dates().forEach(name -> isDate[inputs.numeric().indexOf(name)] = true);
+    takesNan =
+        !model.means().isEmpty()
+            && (!inputs.scales().isEmpty()
+                || inputs.declared().stream().anyMatch(EmptyCell.class::isInstance));
     numericTerms = inputs.numericTerms();
     codedTerms = inputs.codedTerms();
     first = new int[numericTerms.size() + 1];
@@ -103,6 +118,10 @@ public final class Predictor implements Serializable {
     Column[] selected = new Column[columns.size()];
     for (int j = 0; j < selected.length; j++) {
       String name = Names.column("the model's features", renamed.apply(columns.get(j)), schema);
+      if (j < fill.length && isDate[j]) {
+        selected[j] = Dates.portable(schema.apply(name));
+        continue;
+      }
       DataType type = schema.apply(name).dataType();
       boolean isOffset = j == fill.length + textColumns + vectors().size();
       boolean vector = j >= fill.length + textColumns && !isOffset;
@@ -214,7 +233,10 @@ public final class Predictor implements Serializable {
       this.row = row;
       int at = 0;
       for (; at < fill.length; at++) {
-        numbers[at] = row.isNullAt(at) ? fill[at] : ((Number) row.get(at)).doubleValue();
+        numbers[at] =
+            row.isNullAt(at)
+                ? fill[at]
+                : isDate[at] ? days(at) : ((Number) row.get(at)).doubleValue();
       }
       for (int j = 0; j < vectors().size(); j++) {
         Inputs.VectorColumn column = vectors().get(j);
@@ -235,18 +257,33 @@ public final class Predictor implements Serializable {
       }
     }
 
+    private double days(int column) {
+      double days = Dates.days(row.get(column));
+      if (Double.isNaN(days)) {
+        throw RowLocation.refuseCurrent(columns.get(column), Dates.complaint(row.get(column)));
+      }
+      return days;
+    }
+
     @Nullable Vector vector(int j) {
       return (Vector) row.get(fill.length + textColumns + j);
     }
 
     @Override
     public double number(int column) {
-      return Double.isFinite(numbers[column]) ? numbers[column] : Double.NaN;
+      if (Double.isFinite(numbers[column])) {
+        return numbers[column];
+      }
+      return isEmpty(column)
+          ? model.means().getOrDefault(model.features().inputs().numeric().get(column), Double.NaN)
+          : Double.NaN;
     }
 
     @Override
     public boolean isEmpty(int column) {
-      return column < fill.length && row.isNullAt(column);
+      return column < fill.length
+          ? row.isNullAt(column)
+          : takesNan && Double.isNaN(numbers[column]);
     }
 
     @Override

@@ -3,8 +3,10 @@ package io.ipds.problems.learning.spec;
 import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.solver.Refusal;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * The columns of a learning job, as the job names them.
@@ -52,5 +54,10 @@ public record ColumnRoles(
 
   public ColumnRoles withFeatures(List<String> others) {
     return new ColumnRoles(label, positive, weight, offset, others, exclude, categorical);
+  }
+
+  public ColumnRoles alsoExcluding(Collection<String> columns) {
+    List<String> all = Stream.concat(exclude.stream(), columns.stream()).toList();
+    return new ColumnRoles(label, positive, weight, offset, features, all, categorical);
   }
 }
