@@ -70,6 +70,10 @@ class _IpdsParams(HasWeightCol):
         "exposureCol", "a column whose logarithm is added to the score", TypeConverters.toString
     )
     splines = _param("splines", "auto, or a list of dicts", _jobs.as_text)
+    terms = _param(
+        "terms", "linear, or auto to choose the terms from the data", TypeConverters.toString
+    )
+    interactions = _param("interactions", "auto, or a list of pairs of features", _jobs.as_text)
     objective = _param("objective", "a dict, or text as in a job file", _jobs.as_text)
     constraints = _param("constraints", "a list of dicts, or of text as in a job file", _texts)
     confidence = _param(

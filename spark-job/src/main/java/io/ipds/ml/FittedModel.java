@@ -2,6 +2,7 @@ package io.ipds.ml;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.output.Folder;
+import io.ipds.output.Json;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.model.LinearModel;
@@ -118,6 +119,11 @@ final class FittedModel implements Serializable {
   }
 
   private double[] coefficientsOf(int score) {
+    if (inputs().declared().stream().anyMatch(term -> term.formatVersion() >= Json.WITH_TERMS)
+        || !inputs().scales().isEmpty()) {
+      throw new IllegalStateException(
+          "the model's terms were chosen from the data, so its coefficients do not line up with its features: save it, and read them with their names in its model.json");
+    }
     return readsVector()
         ? predictor.vectorCoefficients(score)
         : Doubles.of(

@@ -18,7 +18,10 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple3;
 
-/** What {@link IpdsClassifier} fits. The score is intercept + coefficients.features. */
+/**
+ * What {@link IpdsClassifier} fits. With linear terms, the score is intercept +
+ * coefficients.features.
+ */
 public final class IpdsClassificationModel
     extends ProbabilisticClassificationModel<Vector, IpdsClassificationModel>
     implements IpdsParams<IpdsClassificationModel>, HasWeightCol, MLWritable {
@@ -52,7 +55,8 @@ public final class IpdsClassificationModel
 
   /**
    * In the order of model.json, where a spline has one for each piece and a text column for each
-   * level.
+   * level. A model of terms = auto or with interactions refuses, since only model.json can say what
+   * its coefficients multiply.
    */
   public Vector coefficients() {
     return fitted().coefficients();

@@ -133,6 +133,20 @@ public interface IpdsParams<T> extends Params {
         "as in a job file: auto, or a list such as [{ feature = age, pieces = 5 }]");
   }
 
+  default Param<String> terms() {
+    return new Param<>(
+        this,
+        "terms",
+        "linear, or auto to choose curves, pairs and terms for empty cells and dates, and regParam unless that is set");
+  }
+
+  default Param<String> interactions() {
+    return new Param<>(
+        this,
+        "interactions",
+        "as in a job file: auto, or a list such as [[age, income]]; empty to leave it to terms");
+  }
+
   default StringArrayParam inputCols() {
     return new StringArrayParam(
         this, "inputCols", "numeric, text and vector columns to use in place of featuresCol");
@@ -226,6 +240,14 @@ public interface IpdsParams<T> extends Params {
     return PipelineStages.with(this, splines(), value);
   }
 
+  default T setTerms(String value) {
+    return PipelineStages.with(this, terms(), value);
+  }
+
+  default T setInteractions(String value) {
+    return PipelineStages.with(this, interactions(), value);
+  }
+
   default T setInputCols(String... values) {
     return PipelineStages.with(this, inputCols(), values.clone());
   }
@@ -312,6 +334,14 @@ public interface IpdsParams<T> extends Params {
 
   default String getSplines() {
     return getOrDefault(splines());
+  }
+
+  default String getTerms() {
+    return getOrDefault(terms());
+  }
+
+  default String getInteractions() {
+    return getOrDefault(interactions());
   }
 
   default String[] getInputCols() {

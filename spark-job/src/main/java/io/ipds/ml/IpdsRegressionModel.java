@@ -14,7 +14,10 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** What {@link IpdsRegressor} fits. The score is intercept + coefficients.features. */
+/**
+ * What {@link IpdsRegressor} fits. With linear terms, the score is intercept +
+ * coefficients.features.
+ */
 public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegressionModel>
     implements IpdsParams<IpdsRegressionModel>, HasWeightCol, MLWritable {
   private static final long serialVersionUID = 1;
@@ -47,7 +50,8 @@ public final class IpdsRegressionModel extends RegressionModel<Vector, IpdsRegre
 
   /**
    * In the order of model.json, where a spline has one for each piece and a text column for each
-   * level.
+   * level. A model of terms = auto or with interactions refuses, since only model.json can say what
+   * its coefficients multiply.
    */
   public Vector coefficients() {
     return fitted().coefficients();

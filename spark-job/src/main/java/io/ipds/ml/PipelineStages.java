@@ -79,6 +79,8 @@ final class PipelineStages {
     stage.setDefault(stage.offsetCol(), "");
     stage.setDefault(stage.exposureCol(), "");
     stage.setDefault(stage.splines(), "[]");
+    stage.setDefault(stage.terms(), "linear");
+    stage.setDefault(stage.interactions(), "");
     stage.setDefault(stage.inputCols(), new String[0]);
   }
 

@@ -1,5 +1,7 @@
 package io.ipds.ml;
 
+import com.typesafe.config.ConfigException;
+import com.typesafe.config.ConfigFactory;
 import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
@@ -63,11 +65,11 @@ final class Training {
               List.of(),
               List.of());
       roles.requireSuits(spec);
+      Source.Missing missing = spec.terms().auto() ? Source.Missing.TERM : Source.Missing.ERROR;
       try (LearningData loaded =
           LearningData.load(
               Table.of(data.toDF()),
-              new LearningData.Options(
-                  Source.Missing.ERROR, OptionalInt.empty(), settings.placement()),
+              new LearningData.Options(missing, OptionalInt.empty(), settings.placement()),
               roles,
               List.of(spec),
               new Log())) {
@@ -80,7 +82,7 @@ final class Training {
                   + Names.brief(loaded.classes().toString())
                   + ": use a StringIndexer");
         }
-        ChosenTerms terms = loaded.terms(spec, Source.Missing.ERROR, settings.seed(), new Log());
+        ChosenTerms terms = loaded.terms(spec, missing, settings.seed(), new Log());
         try (LearningData expanded = loaded.withTerms(terms.inputs(), loaded.statistics());
             LearningData.Fit fit =
                 expanded.fit(
@@ -137,8 +139,29 @@ final class Training {
       keys.put("confidence", params.getConfidence());
     }
     keys.put("weight-is-count", params.getWeightIsCount());
+    addTerms(params, keys);
     return LearningKeys.parse(
         keys, params.getSplines(), params.getObjective(), List.of(params.getConstraints()));
+  }
+
+  private static void addTerms(IpdsParams<?> params, Map<String, Object> keys) {
+    keys.put("terms", params.getTerms());
+    if (Names.folded(params.getTerms()).equals("auto")
+        && !params.isSet(params.regParam())
+        && !params.getAutoRegParam()) {
+      keys.remove("l2");
+    }
+    if (!params.getInteractions().isBlank()) {
+      try {
+        keys.put(
+            "interactions",
+            ConfigFactory.parseString("pairs = " + params.getInteractions()).getAnyRef("pairs"));
+      } catch (ConfigException e) {
+        throw new Refusal(
+            "interactions must be auto, or a list such as [[age, income]], but cannot be parsed: "
+                + e.getMessage());
+      }
+    }
   }
 
   private static IpdsSummary summary(LearningResult result, LearningSpec spec) {
