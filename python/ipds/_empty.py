@@ -19,12 +19,14 @@ def _effects(content: Mapping[str, Any]) -> dict[str, str]:
     entries = tuple(name + "[" for name in vectors)
     numeric = [name for name in inputs["numeric"] if not name.startswith(entries)]
     offset = [inputs["offset"]["column"]] if inputs.get("offset") else []
-    return {
+    effects = {
         name: "are scored with its mean in training"
         if name in content["emptyCells"]
         else "get no prediction"
         for name in numeric + vectors + offset
     } | dict.fromkeys(inputs["text"], "are scored as of no level")
+    with_term = [name for name in inputs.get("empty", {}).values() if name in effects]
+    return effects | dict.fromkeys(with_term, "are scored as its empty cells in training were")
 
 
 def _warn(name: str, amount: str, effect: str, is_mostly_empty: bool) -> None:
@@ -33,13 +35,14 @@ def _warn(name: str, amount: str, effect: str, is_mostly_empty: bool) -> None:
 
 
 def warn_of_pandas(content: Mapping[str, Any], table: Any) -> None:
-    """Some empty cells are usual in text, so such a column is named only if most are."""
+    """Text, and a column with a term for empty cells, usually has some, and is named only if most are."""
+    usual = {*content["inputs"]["text"], *content["inputs"].get("empty", {}).values()}
     rows, effect = len(table), _effects(content)
     counts = {name: int(_cells.column(table, name).isna().sum()) for name in effect}
     empty = [
         name
         for name in sorted(counts, key=lambda own: -counts[own])
-        if counts[name] > (rows / 2 if name in content["inputs"]["text"] else 0)
+        if counts[name] > (rows / 2 if name in usual else 0)
     ]
     for name in empty[:MAX_NAMED]:
         amount = f"all {rows}" if counts[name] == rows else f"{counts[name]} of {rows}"

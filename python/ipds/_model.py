@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ipds import _cells, _empty, _spark, _terms
+from ipds import _cells, _dates, _empty, _spark, _terms
 from ipds._errors import Refusal, warn
 
 NEWEST_FORMAT = 4
@@ -140,7 +140,13 @@ class Model:
                 matrix[i] = entries
             columns |= {f"{vector['name']}[{j}]": matrix[:, j] for j in range(vector["size"])}
         plain = [name for name in self._inputs["numeric"] if name not in columns]
-        return {name: _numbers(table, name) for name in plain} | columns
+        dates = self._inputs.get("dates", [])
+        return {
+            name: _dates.days(_cells.column(table, name), name)
+            if name in dates
+            else _numbers(table, name)
+            for name in plain
+        } | columns
 
     def _of_levels(self, name: str, cells: Any, unseen: str) -> Any:
         known = self._values.get(name, {})

@@ -17,7 +17,7 @@ LABEL, WEIGHT = "label", "sample_weight"
 
 
 class _Estimator(BaseEstimator):
-    """The parameters are the job's keys, and `keys` holds any others.
+    """The parameters are the job's keys, and `keys` holds any others. None is the job's default.
 
     To `by` and `where`, y is the column `label`, and an array's columns are x0, x1 and so on.
     A column of X that only they should see goes in `exclude`.
@@ -26,7 +26,7 @@ class _Estimator(BaseEstimator):
     def __init__(
         self,
         loss: str | None = None,
-        l2: float | str = 1e-4,
+        l2: float | str | None = None,
         l1: float = 0.0,
         intercept: str = "free",
         objective: dict[str, Any] | None = None,
@@ -34,6 +34,8 @@ class _Estimator(BaseEstimator):
         splines: Sequence[dict[str, Any]] | str | None = None,
         exclude: Sequence[str] | None = None,
         keys: dict[str, Any] | None = None,
+        terms: str | None = None,
+        interactions: Sequence[Sequence[str]] | str | None = None,
     ) -> None:
         self.loss = loss
         self.l2 = l2
@@ -44,6 +46,8 @@ class _Estimator(BaseEstimator):
         self.splines = splines
         self.exclude = exclude
         self.keys = keys
+        self.terms = terms
+        self.interactions = interactions
 
     @staticmethod
     def _table(X: Any) -> Any:
@@ -80,6 +84,7 @@ class _Estimator(BaseEstimator):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.string = tags.input_tags.categorical = True
+        tags.input_tags.allow_nan = self.terms == "auto"
         return tags
 
 
@@ -110,7 +115,7 @@ class IpdsClassifier(ClassifierMixin, _Estimator):
         scores = self._scores(X)
         if np.isnan(scores).any():
             raise Refusal(
-                "X has empty or non-finite numbers: fill them, or fit with keys={'data': {'missing': 'mean'}}"
+                "X has empty or non-finite numbers: fill them, or fit with terms='auto' or keys={'data': {'missing': 'mean'}}"
             )
         if self.model_.loss != "softmax":
             return scores[:, 0]
