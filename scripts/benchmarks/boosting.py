@@ -18,12 +18,12 @@ import sides
 TABLES = Path(os.environ.get("IPDS_TABLES", sides.ROOT.parent / "shared/acceptance/tables"))
 CAP = 3600
 
-LOSSES = {
+LOSSES: dict[str, Any] = {
     "logistic": lambda score, y: np.logaddexp(0, (1 - 2 * y) * score),
     "squared": lambda score, y: (score - y) ** 2,
     "gamma": lambda score, y: y * np.exp(-score) + score - 1 - np.log(y),
 }
-LINKS = {"logistic": lambda m: np.log(m / (1 - m)), "squared": lambda m: m, "gamma": np.log}
+LINKS: dict[str, Any] = {"logistic": lambda m: np.log(m / (1 - m)), "squared": lambda m: m, "gamma": np.log}
 
 
 @dataclass

@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param numeric plain columns, then the entries of the dense vector columns
  * @param offset null if there is none, since an Optional cannot be serialized
- * @param dates the numeric columns that hold dates or timestamps, which count as days since 1970 on
- *     their own clock
+ * @param dates the numeric columns that hold dates or timestamps, which count as days since 1970,
+ *     in UTC if they have a zone
  * @param declared in the order of their names, but with the pairs last, since those may read the
  *     others
  * @param scales by a term's name or {@link Term.Numeric#scaleKey}: a factor on what its

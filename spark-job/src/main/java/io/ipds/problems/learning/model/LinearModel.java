@@ -1,13 +1,20 @@
 package io.ipds.problems.learning.model;
 
+import io.ipds.data.Names;
+import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.features.FeatureMap;
+import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.features.Pair;
+import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.loss.Loss;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -61,7 +68,8 @@ public record LinearModel(
 
   /**
    * The coefficients in the order of other data's features and scored classes. Features are matched
-   * by name in any letter case. What the model lacks is 0.
+   * by name in any letter case. What the model lacks is 0, as is a pair on another grid. A curve
+   * with other knots passes through this model's at its own.
    */
   public double[] coefficientsIn(FeatureMap other, List<String> otherClasses) {
     List<Feature> own = features.list();
@@ -69,6 +77,12 @@ public record LinearModel(
     for (int j = 0; j < own.size(); j++) {
       positions.put(own.get(j).folded(), 1 + j);
     }
+    Set<String> otherGrids =
+        other.inputs().declared().stream()
+            .filter(term -> term instanceof Pair && !features.inputs().declared().contains(term))
+            .map(term -> Names.folded(term.name()))
+            .collect(Collectors.toSet());
+    positions.keySet().removeIf(feature -> otherGrids.contains(feature.name()));
     int[] wanted =
         IntStream.concat(
                 IntStream.of(0),
@@ -83,8 +97,27 @@ public record LinearModel(
     return scores
         .boxed()
         .flatMapToDouble(
-            k ->
-                Arrays.stream(wanted).mapToDouble(position -> k < 0 ? 0 : coefficient(k, position)))
+            k -> {
+              double[] taken =
+                  Doubles.of(wanted.length, j -> k < 0 ? 0 : coefficient(k, wanted[j]));
+              if (k >= 0) {
+                redrawCurves(k, other.inputs(), taken);
+              }
+              return Arrays.stream(taken);
+            })
         .toArray();
+  }
+
+  private void redrawCurves(int score, Inputs other, double[] taken) {
+    Map<String, Curve> curves =
+        Curve.byName(features.inputs(), position -> coefficient(score, position));
+    int first = 1;
+    for (Term.Numeric term : other.numericTerms()) {
+      Curve own = curves.get(Names.folded(term.name()));
+      if (own != null) {
+        own.redraw(term, taken, first);
+      }
+      first += term.features().size();
+    }
   }
 }

@@ -39,7 +39,12 @@ public record ChosenTerms(Inputs inputs, Optional<Trials> trials) {
     if (!stored.scales().values().stream().allMatch(scale -> scale > 0 && Double.isFinite(scale))) {
       throw new Refusal("model.json's scales must be numbers above 0");
     }
+    boolean allowsPairs = spec.terms().searchesPairs() || !spec.terms().pairs().isEmpty();
     for (Term.Declared term : stored.declared()) {
+      if (term instanceof Pair && !allowsPairs) {
+        throw new Refusal(
+            "model.json has the pair '" + Names.brief(term.name()) + "', but the job allows none");
+      }
       if ((term instanceof Pair || term instanceof DatePart)
           && term.sources().stream().anyMatch(spec::isBounded)) {
         throw new Refusal(

@@ -15,6 +15,7 @@ import io.ipds.solver.Refusal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
@@ -50,8 +51,11 @@ final class Knots {
         pieces.put(numeric.indexOf(column), spline.pieces().orElse(usual));
       }
     }
+    Set<String> listed = Set.copyOf(knots.keySet());
     if (splines.auto()) {
-      IntStream.range(0, numeric.size()).forEach(j -> pieces.put(j, usual));
+      IntStream.range(0, numeric.size())
+          .filter(j -> !listed.contains(numeric.get(j)))
+          .forEach(j -> pieces.put(j, usual));
     }
     int[] columns = pieces.keySet().stream().mapToInt(Integer::intValue).toArray();
     ValueHistogram[] histograms =
@@ -67,7 +71,9 @@ final class Knots {
               statistics.numeric(columns[k])));
     }
     // A constant stays as it is, and so does a flag that only auto chose.
-    knots.values().removeIf(own -> own.size() < (splines.auto() ? 3 : 2));
+    knots
+        .entrySet()
+        .removeIf(own -> own.getValue().size() < (listed.contains(own.getKey()) ? 2 : 3));
     return knots.entrySet().stream()
         .map(own -> new Spline(own.getKey(), statistics.inputs(), own.getValue()))
         .toList();
