@@ -47,6 +47,13 @@ public record Inputs(
   public static final int MAX_FEATURES = 20_000_000;
 
   /**
+   * For each kind of declared term: finds its terms in model.json's inputs, given the columns and
+   * the terms of the kinds before it.
+   */
+  private static final List<BiFunction<JsonNode, Inputs, Stream<Term.Declared>>> KINDS =
+      List.of(Spline::read, EmptyCell::read, DatePart::read, Pair::read);
+
+  /**
    * A column of Spark ML vectors.
    *
    * @param dense whether its entries are stored as numeric columns
@@ -149,7 +156,7 @@ public record Inputs(
         throw lacking(date);
       }
     }
-    for (BiFunction<JsonNode, Inputs, Stream<Term.Declared>> kind : Term.KINDS) {
+    for (BiFunction<JsonNode, Inputs, Stream<Term.Declared>> kind : KINDS) {
       columns = columns.withMore(kind.apply(stored, columns).toList());
     }
     return columns.withScales(Json.numbersByName(stored.path("scales")));

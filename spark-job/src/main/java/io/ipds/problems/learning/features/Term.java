@@ -1,12 +1,9 @@
 package io.ipds.problems.learning.features;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.output.Json;
 import java.io.Serializable;
 import java.util.List;
-import java.util.function.BiFunction;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,12 +13,6 @@ import org.jspecify.annotations.Nullable;
  * Inputs#text}.
  */
 public interface Term extends Serializable {
-  /**
-   * For each kind that is {@link Declared}: finds its terms in model.json's inputs, given the
-   * columns and the terms of the kinds before it.
-   */
-  List<BiFunction<JsonNode, Inputs, Stream<Declared>>> KINDS =
-      List.of(Spline::read, EmptyCell::read, DatePart::read, Pair::read);
 
   /** The {@code feature} of its coefficients in model.json. No two terms of a model share it. */
   String name();
