@@ -4,8 +4,8 @@ import java.util.DoubleSummaryStatistics;
 import java.util.stream.IntStream;
 
 /** The range of one axis of a plot, with round numbers to mark on it. */
-record Axis(double low, double high, boolean logarithmic) {
-  private static final int TICKS = 5;
+record Axis(double low, double high, boolean logarithmic) implements Ruler {
+ private static final int TICKS = 5;
 
   /** One that holds these values, which must be finite, and on a logarithmic axis above 0. */
   static Axis around(DoubleSummaryStatistics values, boolean logarithmic) {
@@ -32,12 +32,11 @@ record Axis(double low, double high, boolean logarithmic) {
     return power * (rough > 5 * power ? 10 : rough > 2 * power ? 5 : rough > power ? 2 : 1);
   }
 
-  /** From 0 at the low end to 1 at the high one. */
-  double share(double value) {
+  @Override public double share(double value) {
     return ((logarithmic ? Math.log10(value) : value) - low) / (high - low);
   }
 
-  double[] ticks() {
+  @Override public double[] ticks() {
     double step = logarithmic ? Math.ceil((high - low) / TICKS) : step(high - low);
     double first = Math.ceil(low / step - 1e-9);
     return IntStream.range(0, 2 * TICKS)
@@ -47,10 +46,9 @@ record Axis(double low, double high, boolean logarithmic) {
         .toArray();
   }
 
-  /** Short, and with the digits that tell it from the other ticks. */
-  String label(double tick) {
+  @Override public String label(double tick) {
     int digits = logarithmic ? 1 : 2 + (int) Math.log10(Math.max(-low, high) / step(high - low));
-    double size = logarithmic ? tick : Math.max(-low, high);
+    double size = logarithmic ? Math.abs(tick) : Math.max(-low, high);
     if (tick == 0 || size < 1e4 || size >= 1e9) {
       return Digits.of(tick, digits);
     }

@@ -6,7 +6,7 @@ import java.util.Locale;
  * One cell of a report's table.
  *
  * @param note smaller text beside it, such as an interval; may be empty
- * @param bar for {@link Kind#BAR}, from -1 to 1; for {@link Kind#SHADED}, from 0 to 1
+ * @param bar for {@link Kind#BAR}, from -1 to 1; for {@link Kind#SIZE} and {@link Kind#SHADED}, from 0 to 1
  */
 public record Entry(Kind kind, String text, String note, double bar) {
   /** How it is drawn. */
@@ -17,9 +17,7 @@ public record Entry(Kind kind, String text, String note, double bar) {
     BAD,
     GOOD_NUMBER,
     BAD_NUMBER,
-    BAR,
-    SHADED
-  }
+    BAR, SIZE, SHADED }
 
   public static Entry text(String text) {
     return new Entry(Kind.TEXT, text, "", 0);
@@ -46,7 +44,10 @@ public record Entry(Kind kind, String text, String note, double bar) {
     return new Entry(Kind.BAR, "", "", largest > 0 ? value / largest : 0);
   }
 
-  public static Entry shaded(String text, double share) {
+  /** A bar from the cell's left edge, for a value that cannot be negative. */
+public static Entry size(double value, double largest) { return new Entry(Kind.SIZE, "", "", largest > 0 ? value / largest : 0); }
+
+public static Entry shaded(String text, double share) {
     return new Entry(Kind.SHADED, text, "", Double.isFinite(share) ? share : 0);
   }
 
@@ -77,7 +78,8 @@ public record Entry(Kind kind, String text, String note, double bar) {
               "<td class=\"number\" style=\"background:rgba(31,111,196,%.2f)\">%s</td>",
               0.35 * bar,
               content);
-      case BAR ->
+      case SIZE -> String.format(Locale.ROOT, "<td class=\"size\"><div style=\"width:%.1f%%\"></div></td>", 100 * bar);
+case BAR ->
           String.format(
               Locale.ROOT,
               "<td class=\"bar\"><div class=\"%s\" style=\"margin-left:%.1f%%;width:%.1f%%\"></div></td>",

@@ -1,4 +1,5 @@
 package io.ipds.output.report;
+import java.util.Optional;
 
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
@@ -28,7 +29,8 @@ public final class Plot {
   /** The points of a line are marked if it has no more than this. */
   private static final int MAX_MARKED = 30;
 
-  private static final int MAX_LABEL = 52;
+  /** The share of the height that the tallest bar of a histogram takes. */
+ private static final double TALLEST_BAR = 0.4;
 
   /** A point that cannot be drawn, such as one that is not a number, is left out. */
   public record Point(double x, double y) {}
@@ -39,7 +41,10 @@ public final class Plot {
   private final String xName;
   private final String yName;
   private final List<Line> lines = new ArrayList<>();
-  private List<Point> guide = List.of();
+  private final List<String> notes = new ArrayList<>();
+ private List<Point> guide = List.of();
+ private Optional<Ruler> span = Optional.empty();
+ private List<Histogram.Bar> bars = List.of();
   private boolean logarithmicX;
   private boolean logarithmicY;
 
@@ -55,7 +60,13 @@ public final class Plot {
     return this;
   }
 
-  /** A dotted line to compare with. */
+  /** Fixes the horizontal axis, which must hold every point, and draws the rows behind the lines. */
+public Plot over(Span across, Histogram rows) { span = Optional.of(across); bars = rows.bars(across); return this; }
+
+/** A sentence under the plot. */
+public Plot note(String sentence) { notes.add(sentence); return this; }
+
+/** A dotted line to compare with. */
   public Plot guide(Point from, Point to) {
     guide = List.of(from, to);
     return this;
@@ -94,11 +105,11 @@ public final class Plot {
     }
     Frame frame =
         new Frame(
-            Axis.around(points().mapToDouble(Point::x).summaryStatistics(), logarithmicX),
+            span.orElseGet(() -> Axis.around(points().mapToDouble(Point::x).summaryStatistics(), logarithmicX)),
             Axis.around(points().mapToDouble(Point::y).summaryStatistics(), logarithmicY));
-    StringBuilder svg = new StringBuilder(frame.axes());
-    svg.append(text(0, 11, "start", yName))
-        .append(text((LEFT + RIGHT) / 2.0, HEIGHT - 6, "middle", xName));
+    StringBuilder svg = new StringBuilder(histogram()).append(frame.axes());
+    svg.append(Svg.text(0, 11, "start", yName))
+        .append(Svg.text((LEFT + RIGHT) / 2.0, HEIGHT - 6, "middle", xName));
     if (!guide.isEmpty() && guide.stream().allMatch(this::isDrawn)) {
       svg.append(frame.polyline("guide", guide));
     }
@@ -107,7 +118,7 @@ public final class Plot {
       List<Point> drawn = thinned(lines.get(k).points().stream().filter(this::isDrawn).toList());
       String style = "series" + k % MAX_LINES;
       svg.append("<g class=\"" + style + "\">").append(frame.polyline("series", drawn));
-      if (drawn.size() <= MAX_MARKED) {
+      if (drawn.size() <= MAX_MARKED && span.isEmpty()) {
         drawn.forEach(point -> svg.append(frame.mark(point)));
       }
       svg.append("</g>");
@@ -122,22 +133,17 @@ public final class Plot {
                 + "</span> ");
       }
     }
-    return "<figure>"
-        + Html.element("figcaption", title)
-        + "<svg role=\"img\" aria-label=\""
-        + Html.escaped(title)
-        + "\" viewBox=\"0 0 "
-        + WIDTH
-        + " "
-        + HEIGHT
-        + "\">"
-        + svg
-        + "</svg><p class=\"legend\">"
-        + legend
-        + "</p></figure>\n";
-  }
+    legend.append(Html.escaped(String.join(" ", notes)));
+return Svg.figure(title, WIDTH, HEIGHT, svg, legend); }
 
-  private static List<Point> thinned(List<Point> all) {
+/** Every bar that has rows can be seen. */
+private String histogram() {
+ return bars.isEmpty() ? "" : bars.stream().map(bar -> String.format(Locale.ROOT, "M%.1f %dv-%.1fH%.1fV%dz",
+   LEFT + (RIGHT - LEFT) * bar.from(), BOTTOM, Math.max(1, TALLEST_BAR * (BOTTOM - TOP) * bar.height()), LEFT + (RIGHT - LEFT) * bar.to(), BOTTOM))
+   .collect(Collectors.joining("", "<path class=\"rows\" d=\"", "\"/>"));
+}
+
+private static List<Point> thinned(List<Point> all) {
     int stride = 1 + all.size() / MAX_POINTS;
     return IntStream.range(0, all.size())
         .filter(i -> i % stride == 0 || i == all.size() - 1)
@@ -145,18 +151,9 @@ public final class Plot {
         .toList();
   }
 
-  private static String text(double x, double y, String anchor, String text) {
-    return String.format(
-        Locale.ROOT,
-        "<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"%s\">%s</text>",
-        x,
-        y,
-        anchor,
-        Html.escaped(StringUtils.abbreviate(text, MAX_LABEL)));
-  }
-
-  /** Places values in the picture. */
-  private record Frame(Axis across, Axis up) {
+  
+/** Places values in the picture. */
+  private record Frame(Ruler across, Axis up) {
     double x(double value) {
       return LEFT + (RIGHT - LEFT) * across.share(value);
     }
@@ -171,13 +168,13 @@ public final class Plot {
         svg.append(
                 String.format(
                     Locale.ROOT, "<path class=\"grid\" d=\"M%d %.1fH%d\"/>", LEFT, y(tick), RIGHT))
-            .append(text(LEFT - 5, y(tick) + 4, "end", up.label(tick)));
+            .append(Svg.text(LEFT - 5, y(tick) + 4, "end", up.label(tick)));
       }
       for (double tick : across.ticks()) {
         svg.append(
                 String.format(
                     Locale.ROOT, "<path class=\"grid\" d=\"M%.1f %dV%d\"/>", x(tick), TOP, BOTTOM))
-            .append(text(x(tick), BOTTOM + 15, "middle", across.label(tick)));
+            .append(Svg.text(x(tick), BOTTOM + 15, "middle", across.label(tick)));
       }
       return svg.toString();
     }

@@ -1,4 +1,5 @@
 package io.ipds.output.report;
+import java.util.stream.Stream;
 
 import java.util.List;
 import java.util.stream.Collectors;
@@ -46,14 +47,14 @@ public final class Section {
   }
 
   /** Side by side where there is room. */
-  public Section plots(List<Plot> plots) {
-    return markup(
-        plots.stream()
-            .map(Plot::html)
-            .collect(Collectors.joining("", "<div class=\"plots\">", "</div>\n")));
-  }
+  public Section plots(List<Plot> plots) { return figures(plots.stream().map(Plot::html)); }
 
-  /** Text in a fixed width, which the reader must open. */
+/** Side by side where there is room. */
+public Section maps(List<HeatMap> maps) { return figures(maps.stream().map(HeatMap::html)); }
+
+private Section figures(Stream<String> figures) { return markup(figures.collect(Collectors.joining("", "<div class=\"plots\">", "</div>\n"))); }
+
+/** Text in a fixed width, which the reader must open. */
   Section folded(String summary, String text) {
     return markup(
         "<details>"

@@ -1,4 +1,6 @@
 package io.ipds.problems.learning.load;
+import java.util.Set;
+import io.ipds.problems.learning.evaluation.TermSample;
 
 import io.ipds.data.ColumnMarks;
 import io.ipds.data.Names;
@@ -383,7 +385,10 @@ public final class LearningData implements AutoCloseable {
             "evaluate the model", new ModelPass(blocks.share(scoring(spec, model, training)))));
   }
 
-  private ModelPass.Model scoring(LearningSpec spec, LinearModel model, LearningData training) {
+  /** See {@link TermSample#draw}. */
+public TermSample sample(FeatureMap features, Set<String> termNames, int rows) { return TermSample.draw(blocks, statistics, features, termNames, rows); }
+
+private ModelPass.Model scoring(LearningSpec spec, LinearModel model, LearningData training) {
     return new ModelPass.Model(
         spec.loss(),
         model.features(),

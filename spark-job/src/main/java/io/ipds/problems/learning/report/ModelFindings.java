@@ -1,4 +1,5 @@
 package io.ipds.problems.learning.report;
+import io.ipds.problems.learning.load.LearningData;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.output.Json;
@@ -21,35 +22,41 @@ import java.util.stream.Collectors;
  *
  * @param evaluations on the training rows, and then on any validation rows
  * @param plain the same for the model without the constraints on rows; empty if that was not fitted
- * @param groupings the {@code by} lists that the evaluations are broken down by
+ * @param training the rows that the model was fitted to
  */
 public record ModelFindings(
     LearningSpec spec,
     LearningResult fit,
     List<Evaluation> evaluations,
     List<Evaluation> plain,
-    List<List<String>> groupings) {
+    LearningData training) {
   /** {@code result} is the whole of result.json. */
   public Findings of(JsonNode result, Settings settings) {
     String title = "A model of " + result.at("/job/label").asText();
     String fitted = JobInWords.fitted(spec, fit, result);
-    ConstraintSections constraints = new ConstraintSections(this, settings);
+    String choice = JobInWords.choiceOfTerms(spec, result.path("terms"));
+ConstraintSections constraints = new ConstraintSections(this, settings);
     if (fit.solved().status() == Status.INFEASIBLE) {
-      return new Findings(title, List.of(fitted), List.of(constraints.standings()));
+      return new Findings(title, List.of(fitted, choice), List.of(constraints.standings()));
     }
     List<Section> sections = new ArrayList<>(List.of(constraints.standings(), constraints.cost()));
-    groupings.forEach(
+    List<List<String>> groupings = training.groupings();
+groupings.forEach(
         by ->
             sections.add(
                 new GroupSection(fit.model().loss(), by, groupings.indexOf(by), evaluations)
                     .section()));
     sections.add(new QualitySection(fit.model(), evaluations).section());
-    sections.add(CoefficientSections.bars(fit, spec.standardize()));
-    sections.add(CoefficientSections.curves(fit.model()));
+    Effects effects = new Effects(fit.model(), training, fit.data().scaling());
+Ranking ranking = new Ranking(effects);
+sections.add(ranking.section());
+sections.add(new CurveSection(effects).section(ranking));
+sections.add(new PairSection(effects).section(ranking));
+sections.add(new LevelSection(effects, ranking).section());
     sections.add(choiceOfL2(result.path("crossValidation")));
     return new Findings(
         title,
-        List.of(fitted, quality() + constraints.missesInBrief(), constraints.costInBrief()),
+        List.of(fitted, choice, quality() + constraints.missesInBrief(), constraints.costInBrief()),
         sections,
         !constraints.missesInBrief().isEmpty());
   }

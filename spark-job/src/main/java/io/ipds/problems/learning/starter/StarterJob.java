@@ -121,9 +121,7 @@ public final class StarterJob {
       return Optional.of("looks like an identifier")
           .filter(reason -> DataWarnings.isIdentifier(column.name, column.min, column.max, rows()));
     }
-    if (DataWarnings.areDates(column.values())) {
-      return Optional.of("looks like a date");
-    }
+    if (DataWarnings.areDates(column.values())) { return Optional.empty(); }
     if (DataWarnings.areIdentifiers(column.valueCount(), rows())) {
       return Optional.of("looks like an identifier");
     }
@@ -141,32 +139,16 @@ public final class StarterJob {
         .sorted(Map.Entry.comparingByKey())
         .forEach(
             entry -> key(entry.getKey(), entry.getValue().render(ConfigRenderOptions.concise())));
-    List<String> gaps =
-        others.stream()
-            .filter(
-                column ->
-                    column.isNumeric && column.empty > 0 && !excluded.containsKey(column.name))
-            .map(column -> column.name)
-            .toList();
-    if (keys.hasPath("data.missing")) {
-      return;
-    }
-    if (label.empty > 0) {
+    
+if (label.empty > 0 && !keys.hasPath("data.missing")) {
       comment(
           "The label is empty in "
               + Digits.count(label.empty)
               + " rows. This drops every row with an empty label or feature.");
       key("data.missing", "drop");
-    } else if (!gaps.isEmpty()) {
-      comment(
-          "Empty cells of "
-              + Names.brief(String.join(", ", gaps))
-              + " take the column's mean. With drop, their rows are left out.");
-      key("data.missing", "mean");
-    }
-  }
+    }}
 
-  private void labelAndLoss() {
+private void labelAndLoss() {
     if (label.valueCount() < 2
         || (!label.isNumeric && label.valueCount() > DataStatistics.MAX_CLASSES)) {
       throw new Refusal(
@@ -212,8 +194,8 @@ public final class StarterJob {
       key("loss", "softmax");
     }
     key("intercept", "free");
-    comment("The penalty on large coefficients. With auto, cross-validation chooses it.");
-    key("l2", "1e-4");
+    comment("Curves, pairs, terms for empty cells and dates, and the penalties are chosen from the data. With linear, each number has one slope.");
+key("terms", "auto");
   }
 
   /** Yes and YES are one class. */
@@ -247,8 +229,7 @@ public final class StarterJob {
         excluded.keySet().stream()
             .map(StarterJob::quoted)
             .collect(Collectors.joining(", ", "[", "]")));
-    comment("To let each numeric feature act along a curve:");
-    comment("splines = auto");
+    
   }
 
   private static String describe(ColumnProfile column) {
