@@ -30,7 +30,7 @@ def test_the_tutorial_on_the_command_line():
         .groupby("sex")
         .prediction.agg(lambda own: (own == "yes").mean())
     )
-    assert approved.max() - approved.min() <= 0.15
+    assert approved.max() - approved.min() <= 0.05
     assert os.path.exists("out/trade-off/path.csv")
 
 
@@ -38,7 +38,7 @@ def test_the_tutorial_in_python():
     names = {}
     exec("".join(blocks("tutorial.md", "python")), names)
     scored = names["scored"]
-    assert (scored.prediction[scored.repaid == "yes"] == "yes").mean() >= 0.8
+    assert (scored.prediction[scored.repaid == "yes"] == "yes").mean() >= 0.9
 
 
 @pytest.mark.parametrize("job", blocks("recipes.md", "hocon"), ids=lambda job: str(len(job)))

@@ -19,13 +19,15 @@ public final class ArchiveRun {
   public static void main(String[] arguments) {
     Path examples = Path.of(arguments[0]);
     Path scratch = Path.of(arguments[1]);
-    LocalRunner.main(
-        new String[] {
-          "solve",
-          examples.resolve("rates.conf").toString(),
-          "--output",
-          scratch.resolve("rates").toString()
-        });
+    for (String job : List.of("rates", "lending")) {
+      LocalRunner.main(
+          new String[] {
+            "solve",
+            examples.resolve(job + ".conf").toString(),
+            "--output",
+            scratch.resolve(job).toString()
+          });
+    }
     SparkSession spark = SparkSession.builder().appName("IPDS").getOrCreate();
     Consumer<List<Object>> run =
         words ->

@@ -35,6 +35,8 @@ class ExamplesTest {
           "newton-on-risk",
           "quantile.conf",
           "newton-on-kink",
+          "lending.conf",
+          "rate-search",
           "rates.conf",
           "rate-search");
 
@@ -72,6 +74,17 @@ class ExamplesTest {
             .readTree(Path.of(output, "result.json").toFile())
             .path("route")
             .asText());
+  }
+
+  @Test
+  void theReadmeShowsAnExampleWhoseBoundsHoldOnValidation(@TempDir Path scratch)
+      throws IOException {
+    Path job = ROOT.resolve("conf/examples/lending.conf");
+    assertTrue(
+        Files.readString(ROOT.resolve("README.md"))
+            .contains(Files.readString(job).replaceAll("(?m)^#.*\n", "")));
+    String log = expect(0, "solve", job.toString(), "--output", scratch.resolve("out").toString());
+    assertTrue(log.contains("validation rows") && !log.contains("misses"), log);
   }
 
   @Test

@@ -57,7 +57,9 @@ public final class ResultSummary {
               + objective
               + ", is proved to be within "
               + number(Math.abs(gap), 2)
-              + " of the best possible" + (result.has("terms") ? " with the terms that were chosen" : "") + within(result)
+              + " of the best possible"
+              + (result.has("terms") ? " with the terms that were chosen" : "")
+              + within(result)
               + (constrained ? ", and it meets every constraint to within the tolerance." : ".");
       case UNBOUNDED ->
           "No best answer exists: from the feasible point in solution.csv, the objective improves without end along the direction in ray.csv. Add the bound or the constraint that is missing.";

@@ -57,10 +57,11 @@ class InitTest {
     String text = work.read(job);
     JsonNode result = work.solve(text).optimal().result();
     assertEquals(loss, result.at("/job/loss").asText());
-    assertEquals(List.of("customer id", "day", "sex"), Json.strings(result.at("/job/exclude")));
-    assertEquals("mean", result.at("/job/data/missing").asText());
+    assertEquals(List.of("customer id", "sex"), Json.strings(result.at("/job/exclude")));
+    assertEquals("term", result.at("/job/data/missing").asText());
+    assertTrue(result.at("/terms/l2").asDouble() > 0);
     assertTrue(text.contains("data.path = \"people.csv\"") && text.contains("by = [sex]"), text);
-    work.solve(text.replaceAll("(?m)^ *# (\\{|splines|objective)", "$1"), "--dry-run").optimal();
+    work.solve(text.replaceAll("(?m)^ *# (\\{|objective)", "$1"), "--dry-run").optimal();
   }
 
   @Test

@@ -5,7 +5,7 @@ import java.util.stream.IntStream;
 
 /** The range of one axis of a plot, with round numbers to mark on it. */
 record Axis(double low, double high, boolean logarithmic) implements Ruler {
- private static final int TICKS = 5;
+  private static final int TICKS = 5;
 
   /** One that holds these values, which must be finite, and on a logarithmic axis above 0. */
   static Axis around(DoubleSummaryStatistics values, boolean logarithmic) {
@@ -32,11 +32,13 @@ record Axis(double low, double high, boolean logarithmic) implements Ruler {
     return power * (rough > 5 * power ? 10 : rough > 2 * power ? 5 : rough > power ? 2 : 1);
   }
 
-  @Override public double share(double value) {
+  @Override
+  public double share(double value) {
     return ((logarithmic ? Math.log10(value) : value) - low) / (high - low);
   }
 
-  @Override public double[] ticks() {
+  @Override
+  public double[] ticks() {
     double step = logarithmic ? Math.ceil((high - low) / TICKS) : step(high - low);
     double first = Math.ceil(low / step - 1e-9);
     return IntStream.range(0, 2 * TICKS)
@@ -46,7 +48,8 @@ record Axis(double low, double high, boolean logarithmic) implements Ruler {
         .toArray();
   }
 
-  @Override public String label(double tick) {
+  @Override
+  public String label(double tick) {
     int digits = logarithmic ? 1 : 2 + (int) Math.log10(Math.max(-low, high) / step(high - low));
     double size = logarithmic ? Math.abs(tick) : Math.max(-low, high);
     if (tick == 0 || size < 1e4 || size >= 1e9) {

@@ -1,13 +1,14 @@
 package io.ipds.output.report;
-import java.time.temporal.ChronoUnit;
-import java.util.Locale;
-import java.util.Arrays;
-import java.util.stream.Stream;
-import java.util.List;
-import java.util.stream.LongStream;
+
 import java.time.LocalDateTime;
-import java.time.format.DateTimeFormatter;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.time.temporal.ChronoUnit;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /** Marks and labels for numbers that count days since 1970. */
 final class DateLabels {

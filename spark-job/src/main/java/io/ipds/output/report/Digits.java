@@ -29,9 +29,11 @@ public final class Digits {
   }
 
   /** An effect: three digits, and its sign even if that is plus. */
-public static String signed(double value) { return (value > 0 ? "+" : "") + of(value, USUAL - 1); }
+  public static String signed(double value) {
+    return (value > 0 ? "+" : "") + of(value, USUAL - 1);
+  }
 
-/** The usual digits, or as many more as tell these two numbers apart. */
+  /** The usual digits, or as many more as tell these two numbers apart. */
   public static int toTellApart(double first, double second) {
     int digits = USUAL;
     while (digits < 17 && first != second && of(first, digits).equals(of(second, digits))) {

@@ -6,7 +6,8 @@ import java.util.Locale;
  * One cell of a report's table.
  *
  * @param note smaller text beside it, such as an interval; may be empty
- * @param bar for {@link Kind#BAR}, from -1 to 1; for {@link Kind#SIZE} and {@link Kind#SHADED}, from 0 to 1
+ * @param bar for {@link Kind#BAR}, from -1 to 1; for {@link Kind#SIZE} and {@link Kind#SHADED},
+ *     from 0 to 1
  */
 public record Entry(Kind kind, String text, String note, double bar) {
   /** How it is drawn. */
@@ -17,7 +18,10 @@ public record Entry(Kind kind, String text, String note, double bar) {
     BAD,
     GOOD_NUMBER,
     BAD_NUMBER,
-    BAR, SIZE, SHADED }
+    BAR,
+    SIZE,
+    SHADED
+  }
 
   public static Entry text(String text) {
     return new Entry(Kind.TEXT, text, "", 0);
@@ -45,9 +49,11 @@ public record Entry(Kind kind, String text, String note, double bar) {
   }
 
   /** A bar from the cell's left edge, for a value that cannot be negative. */
-public static Entry size(double value, double largest) { return new Entry(Kind.SIZE, "", "", largest > 0 ? value / largest : 0); }
+  public static Entry size(double value, double largest) {
+    return new Entry(Kind.SIZE, "", "", largest > 0 ? value / largest : 0);
+  }
 
-public static Entry shaded(String text, double share) {
+  public static Entry shaded(String text, double share) {
     return new Entry(Kind.SHADED, text, "", Double.isFinite(share) ? share : 0);
   }
 
@@ -78,8 +84,10 @@ public static Entry shaded(String text, double share) {
               "<td class=\"number\" style=\"background:rgba(31,111,196,%.2f)\">%s</td>",
               0.35 * bar,
               content);
-      case SIZE -> String.format(Locale.ROOT, "<td class=\"size\"><div style=\"width:%.1f%%\"></div></td>", 100 * bar);
-case BAR ->
+      case SIZE ->
+          String.format(
+              Locale.ROOT, "<td class=\"size\"><div style=\"width:%.1f%%\"></div></td>", 100 * bar);
+      case BAR ->
           String.format(
               Locale.ROOT,
               "<td class=\"bar\"><div class=\"%s\" style=\"margin-left:%.1f%%;width:%.1f%%\"></div></td>",

@@ -1,13 +1,14 @@
 package io.ipds.output.report;
-import org.apache.commons.lang3.StringUtils;
-import java.util.Locale;
-import java.util.DoubleSummaryStatistics;
+
 import java.util.ArrayList;
-import java.util.stream.IntStream;
-import java.util.Map;
-import java.util.List;
-import java.util.TreeMap;
 import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import org.apache.commons.lang3.StringUtils;
 
 /** Signed values on a labelled grid, as inline SVG. Rows and columns with no value are left out. */
 public final class HeatMap {
@@ -28,15 +29,17 @@ public final class HeatMap {
   private static final int MAX_LABEL = 19;
 
   /** About the width of a character. */
-private static final int CHARACTER = 7;
+  private static final int CHARACTER = 7;
 
-/** About the room that a character of a column's slanted label takes below the cells. */
+  /** About the room that a character of a column's slanted label takes below the cells. */
   private static final int SLANTED_CHARACTER = 5;
 
   /** A label that is cut short is repeated under the map, up to this length. */
   private static final int MAX_EXPLAINED = 200;
 
-  /** Each sign has this many shades. All cells of a shade make one path, which keeps a page small. */
+  /**
+   * Each sign has this many shades. All cells of a shade make one path, which keeps a page small.
+   */
   private static final int SHADES = 10;
 
   /** Dark text is still readable on the strongest shade. */
@@ -51,8 +54,6 @@ private static final int CHARACTER = 7;
   private final double[][] values;
   private final int[] rows;
   private final int[] columns;
-
-  
 
   /** {@code values} are by row and then by column, with NaN for a blank cell. */
   public HeatMap(String title, Side down, Side across, double[][] values) {
@@ -70,8 +71,6 @@ private static final int CHARACTER = 7;
             .toArray();
   }
 
-  
-
   String html() {
     if (rows.length == 0) {
       return "";
@@ -80,31 +79,46 @@ private static final int CHARACTER = 7;
     int height = Math.max(LEAST_CELL, Math.min(TALLEST_CELL, USUAL_HEIGHT / rows.length));
     int bottom = TOP + height * rows.length;
     DoubleSummaryStatistics range =
-        Arrays.stream(values).flatMapToDouble(Arrays::stream).filter(Double::isFinite).summaryStatistics();
+        Arrays.stream(values)
+            .flatMapToDouble(Arrays::stream)
+            .filter(Double::isFinite)
+            .summaryStatistics();
     StringBuilder svg =
         new StringBuilder(cells(width, height, Math.max(-range.getMin(), range.getMax())));
     svg.append(Svg.text(0, 11, "start", down.name()));
     List<String> explained = new ArrayList<>();
     for (int r = 0; r < rows.length; r++) {
       svg.append(
-          Svg.text(LEFT - 5, TOP + height * (r + 0.5) + 4, "end", brief(down.labels().get(rows[r]), explained)));
+          Svg.text(
+              LEFT - 5,
+              TOP + height * (r + 0.5) + 4,
+              "end",
+              brief(down.labels().get(rows[r]), explained)));
     }
-    List<String> labels = Arrays.stream(columns).mapToObj(c -> brief(across.labels().get(c), explained)).toList();
-int longest = labels.stream().mapToInt(String::length).max().orElseThrow();
-boolean slants = CHARACTER * longest > width;
-for (int c = 0; c < columns.length; c++) {
- double middle = LEFT + width * (c + 0.5);
- svg.append(slants ? Svg.slantedText(middle + 4, bottom + 9, labels.get(c)) : Svg.text(middle, bottom + 14, "middle", labels.get(c)));
-}
-int whole = bottom + (slants ? SLANTED_CHARACTER * longest : 0) + 38;
-svg.append(Svg.text(LEFT + width * columns.length / 2.0, whole - 6, "middle", across.name()));
+    List<String> labels =
+        Arrays.stream(columns).mapToObj(c -> brief(across.labels().get(c), explained)).toList();
+    int longest = labels.stream().mapToInt(String::length).max().orElseThrow();
+    boolean slants = CHARACTER * longest > width;
+    for (int c = 0; c < columns.length; c++) {
+      double middle = LEFT + width * (c + 0.5);
+      svg.append(
+          slants
+              ? Svg.slantedText(middle + 4, bottom + 9, labels.get(c))
+              : Svg.text(middle, bottom + 14, "middle", labels.get(c)));
+    }
+    int whole = bottom + (slants ? SLANTED_CHARACTER * longest : 0) + 38;
+    svg.append(Svg.text(LEFT + width * columns.length / 2.0, whole - 6, "middle", across.name()));
     return Svg.figure(
         title,
         LEFT + Math.max(WIDTH, width * columns.length) + 2,
         whole,
         svg,
         Html.escaped(
-            "From " + Digits.signed(range.getMin()) + " to " + Digits.signed(range.getMax()) + ". "
+            "From "
+                + Digits.signed(range.getMin())
+                + " to "
+                + Digits.signed(range.getMax())
+                + ". "
                 + String.join(" ", explained)));
   }
 
@@ -131,7 +145,8 @@ svg.append(Svg.text(LEFT + width * columns.length / 2.0, whole - 6, "middle", ac
               .computeIfAbsent(Math.round(SHADES * value / largest), shade -> new StringBuilder())
               .append("M" + x + " " + y + "h" + width + "v" + height + "H" + x + "z");
           if (width >= CELL_WITH_TEXT) {
-            texts.append(Svg.text(x + width / 2.0, y + height / 2.0 + 4, "middle", inCell(value, largest)));
+            texts.append(
+                Svg.text(x + width / 2.0, y + height / 2.0 + 4, "middle", inCell(value, largest)));
           }
         }
       }

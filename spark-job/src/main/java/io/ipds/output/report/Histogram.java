@@ -1,16 +1,20 @@
 package io.ipds.output.report;
-import java.util.TreeMap;
+
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /** How the weight of some rows is spread over the values of a column. */
 public final class Histogram {
   private static final int BARS = 40;
 
-/** A bar is cut to this many times the next tallest, so that a column of mostly zeros shows its other values. */
-private static final double TALLEST_OVER_NEXT = 5;
+  /**
+   * A bar is cut to this many times the next tallest, so that a column of mostly zeros shows its
+   * other values.
+   */
+  private static final double TALLEST_OVER_NEXT = 5;
 
   /** Its ends are shares of the plot's width, and its height is a share of the tallest bar's. */
   record Bar(double from, double to, double height) {}
@@ -70,11 +74,15 @@ private static final double TALLEST_OVER_NEXT = 5;
       }
     }
     double[] sorted = Arrays.stream(heights).sorted().toArray();
-double next = sorted[BARS - 2];
-double tallest = next > 0 ? Math.min(sorted[BARS - 1], TALLEST_OVER_NEXT * next) : sorted[BARS - 1];
+    double next = sorted[BARS - 2];
+    double tallest =
+        next > 0 ? Math.min(sorted[BARS - 1], TALLEST_OVER_NEXT * next) : sorted[BARS - 1];
     return IntStream.range(0, BARS)
         .filter(bar -> heights[bar] > 0)
-        .mapToObj(bar -> new Bar((double) bar / BARS, (bar + 1.0) / BARS, Math.min(1, heights[bar] / tallest)))
+        .mapToObj(
+            bar ->
+                new Bar(
+                    (double) bar / BARS, (bar + 1.0) / BARS, Math.min(1, heights[bar] / tallest)))
         .toList();
   }
 }

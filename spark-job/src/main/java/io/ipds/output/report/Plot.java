@@ -1,14 +1,13 @@
 package io.ipds.output.report;
-import java.util.Optional;
 
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.commons.lang3.StringUtils;
 
 /**
  * Lines on two axes, as inline SVG. It is drawn as wide as a phone, so that its text stays readable
@@ -30,7 +29,7 @@ public final class Plot {
   private static final int MAX_MARKED = 30;
 
   /** The share of the height that the tallest bar of a histogram takes. */
- private static final double TALLEST_BAR = 0.4;
+  private static final double TALLEST_BAR = 0.4;
 
   /** A point that cannot be drawn, such as one that is not a number, is left out. */
   public record Point(double x, double y) {}
@@ -42,9 +41,9 @@ public final class Plot {
   private final String yName;
   private final List<Line> lines = new ArrayList<>();
   private final List<String> notes = new ArrayList<>();
- private List<Point> guide = List.of();
- private Optional<Ruler> span = Optional.empty();
- private List<Histogram.Bar> bars = List.of();
+  private List<Point> guide = List.of();
+  private Optional<Ruler> span = Optional.empty();
+  private List<Histogram.Bar> bars = List.of();
   private boolean logarithmicX;
   private boolean logarithmicY;
 
@@ -60,13 +59,22 @@ public final class Plot {
     return this;
   }
 
-  /** Fixes the horizontal axis, which must hold every point, and draws the rows behind the lines. */
-public Plot over(Span across, Histogram rows) { span = Optional.of(across); bars = rows.bars(across); return this; }
+  /**
+   * Fixes the horizontal axis, which must hold every point, and draws the rows behind the lines.
+   */
+  public Plot over(Span across, Histogram rows) {
+    span = Optional.of(across);
+    bars = rows.bars(across);
+    return this;
+  }
 
-/** A sentence under the plot. */
-public Plot note(String sentence) { notes.add(sentence); return this; }
+  /** A sentence under the plot. */
+  public Plot note(String sentence) {
+    notes.add(sentence);
+    return this;
+  }
 
-/** A dotted line to compare with. */
+  /** A dotted line to compare with. */
   public Plot guide(Point from, Point to) {
     guide = List.of(from, to);
     return this;
@@ -105,7 +113,9 @@ public Plot note(String sentence) { notes.add(sentence); return this; }
     }
     Frame frame =
         new Frame(
-            span.orElseGet(() -> Axis.around(points().mapToDouble(Point::x).summaryStatistics(), logarithmicX)),
+            span.orElseGet(
+                () ->
+                    Axis.around(points().mapToDouble(Point::x).summaryStatistics(), logarithmicX)),
             Axis.around(points().mapToDouble(Point::y).summaryStatistics(), logarithmicY));
     StringBuilder svg = new StringBuilder(histogram()).append(frame.axes());
     svg.append(Svg.text(0, 11, "start", yName))
@@ -134,16 +144,28 @@ public Plot note(String sentence) { notes.add(sentence); return this; }
       }
     }
     legend.append(Html.escaped(String.join(" ", notes)));
-return Svg.figure(title, WIDTH, HEIGHT, svg, legend); }
+    return Svg.figure(title, WIDTH, HEIGHT, svg, legend);
+  }
 
-/** Every bar that has rows can be seen. */
-private String histogram() {
- return bars.isEmpty() ? "" : bars.stream().map(bar -> String.format(Locale.ROOT, "M%.1f %dv-%.1fH%.1fV%dz",
-   LEFT + (RIGHT - LEFT) * bar.from(), BOTTOM, Math.max(1, TALLEST_BAR * (BOTTOM - TOP) * bar.height()), LEFT + (RIGHT - LEFT) * bar.to(), BOTTOM))
-   .collect(Collectors.joining("", "<path class=\"rows\" d=\"", "\"/>"));
-}
+  /** Every bar that has rows can be seen. */
+  private String histogram() {
+    return bars.isEmpty()
+        ? ""
+        : bars.stream()
+            .map(
+                bar ->
+                    String.format(
+                        Locale.ROOT,
+                        "M%.1f %dv-%.1fH%.1fV%dz",
+                        LEFT + (RIGHT - LEFT) * bar.from(),
+                        BOTTOM,
+                        Math.max(1, TALLEST_BAR * (BOTTOM - TOP) * bar.height()),
+                        LEFT + (RIGHT - LEFT) * bar.to(),
+                        BOTTOM))
+            .collect(Collectors.joining("", "<path class=\"rows\" d=\"", "\"/>"));
+  }
 
-private static List<Point> thinned(List<Point> all) {
+  private static List<Point> thinned(List<Point> all) {
     int stride = 1 + all.size() / MAX_POINTS;
     return IntStream.range(0, all.size())
         .filter(i -> i % stride == 0 || i == all.size() - 1)
@@ -151,8 +173,7 @@ private static List<Point> thinned(List<Point> all) {
         .toList();
   }
 
-  
-/** Places values in the picture. */
+  /** Places values in the picture. */
   private record Frame(Ruler across, Axis up) {
     double x(double value) {
       return LEFT + (RIGHT - LEFT) * across.share(value);

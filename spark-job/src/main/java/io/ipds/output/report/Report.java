@@ -108,7 +108,8 @@ public final class Report {
     return switch (ResultFile.status(result)) {
       case OPTIMAL ->
           holds
-              + " answer is proved to be the best for the stated objective" + (result.has("terms") ? " with the terms that were chosen" : "")
+              + " answer is proved to be the best for the stated objective"
+              + (result.has("terms") ? " with the terms that were chosen" : "")
               + (Double.isNaN(Json.number(result.path("radius")))
                   ? "."
                   : ", among all points up to 100 times its own size. Nothing is proved of larger ones.");

@@ -1,8 +1,8 @@
 package io.ipds.output.report;
-import java.util.stream.Stream;
 
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * A part of a report under one heading. It takes only text, which it escapes. With no content, it
@@ -47,14 +47,20 @@ public final class Section {
   }
 
   /** Side by side where there is room. */
-  public Section plots(List<Plot> plots) { return figures(plots.stream().map(Plot::html)); }
+  public Section plots(List<Plot> plots) {
+    return figures(plots.stream().map(Plot::html));
+  }
 
-/** Side by side where there is room. */
-public Section maps(List<HeatMap> maps) { return figures(maps.stream().map(HeatMap::html)); }
+  /** Side by side where there is room. */
+  public Section maps(List<HeatMap> maps) {
+    return figures(maps.stream().map(HeatMap::html));
+  }
 
-private Section figures(Stream<String> figures) { return markup(figures.collect(Collectors.joining("", "<div class=\"plots\">", "</div>\n"))); }
+  private Section figures(Stream<String> figures) {
+    return markup(figures.collect(Collectors.joining("", "<div class=\"plots\">", "</div>\n")));
+  }
 
-/** Text in a fixed width, which the reader must open. */
+  /** Text in a fixed width, which the reader must open. */
   Section folded(String summary, String text) {
     return markup(
         "<details>"

@@ -1,13 +1,14 @@
 package io.ipds.output.report;
-import java.util.Collections;
+
 import java.util.ArrayList;
-import java.util.stream.IntStream;
-import java.util.function.ToDoubleFunction;
-import java.util.stream.Stream;
-import java.util.List;
-import java.util.Comparator;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The range of a column that a plot shows.
@@ -24,9 +25,9 @@ public record Span(double low, double high, double unit, boolean ofDates) implem
   private static final double TAIL = 0.005;
 
   /** A tail is shown all the same if it adds less than this share to the range. */
-private static final double SHORT_TAIL = 0.1;
+  private static final double SHORT_TAIL = 0.1;
 
-/** The share of the width that a label of a compressed scale needs. */
+  /** The share of the width that a label of a compressed scale needs. */
   private static final double LABEL_WIDTH = 0.12;
 
   /**
@@ -44,10 +45,10 @@ private static final double SHORT_TAIL = 0.1;
             .findFirst()
             .orElse(1);
     double from = rows.quantile(TAIL);
-double to = rows.quantile(1 - TAIL);
-double low = from - knots[0] < SHORT_TAIL * (to - from) ? knots[0] : from;
-double high = knots[last] - to < SHORT_TAIL * (to - from) ? knots[last] : to;
-List<Span> spans =
+    double to = rows.quantile(1 - TAIL);
+    double low = from - knots[0] < SHORT_TAIL * (to - from) ? knots[0] : from;
+    double high = knots[last] - to < SHORT_TAIL * (to - from) ? knots[last] : to;
+    List<Span> spans =
         (ofDates ? DoubleStream.of(0) : DoubleStream.of(0, unit))
             .boxed()
             .flatMap(
@@ -73,7 +74,9 @@ List<Span> spans =
   }
 
   private double place(double value) {
-    return isCompressed() ? Math.copySign(Math.log(Math.abs(value / unit) + Math.hypot(value / unit, 1)), value) : value;
+    return isCompressed()
+        ? Math.copySign(Math.log(Math.abs(value / unit) + Math.hypot(value / unit, 1)), value)
+        : value;
   }
 
   @Override

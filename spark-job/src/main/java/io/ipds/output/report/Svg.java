@@ -1,6 +1,7 @@
 package io.ipds.output.report;
-import org.apache.commons.lang3.StringUtils;
+
 import java.util.Locale;
+import org.apache.commons.lang3.StringUtils;
 
 /** The parts that all of a report's drawings share. Text is escaped here. */
 final class Svg {
@@ -9,7 +10,8 @@ final class Svg {
   private Svg() {}
 
   /** {@code drawing} and {@code legend} are markup. */
-  static String figure(String title, int width, int height, CharSequence drawing, CharSequence legend) {
+  static String figure(
+      String title, int width, int height, CharSequence drawing, CharSequence legend) {
     return "<figure>"
         + Html.element("figcaption", title)
         + "<svg role=\"img\" aria-label=\""

@@ -45,7 +45,7 @@ class BrowserTest {
           return [frame.name, {
             text: page.body.textContent,
             headings: all('h2').map(heading => heading.textContent),
-            plots: all('figure').filter(plot => plot.querySelector('polyline.series').getTotalLength() > 0)
+            plots: all('figure').filter(plot => plot.querySelector('polyline.series, .cells path').getTotalLength() > 0)
               .map(plot => plot.querySelector('figcaption').textContent),
             foreign: all('img, b, script, [src], [href]').length,
             overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth}];
@@ -135,6 +135,11 @@ class BrowserTest {
         work.solve(job + "label = visits\nloss = poisson\nsplines = auto\nl2 = auto")
             .optimal()
             .folder());
+    FOLDERS.put(
+        "pairs",
+        work.solve(classifier + "terms = auto\ninteractions = [[town, \"age" + MARKUP + "\"]]")
+            .optimal()
+            .folder());
     FOLDERS.put("classes", work.solve(job + "label = town\nloss = softmax").optimal().folder());
     FOLDERS.put(
         "conflict",
@@ -197,6 +202,7 @@ class BrowserTest {
           """
       classifier | Constraints;What the constraints cost;Groups of town;How well it predicts;What drives the score | ROC curve;Calibration | Some groups are small
       regression | How well it predicts;Curves;The choice of l2 | Residuals by prediction, validation rows;income;The trials | RMSE
+      pairs | What drives the score;Curves;Pairs;Levels | income | were chosen from the data
       classes | How well it predicts;What drives the score | ROC curve of each class, validation rows | Confusion matrix
       conflict | The constraints that conflict;Constraints | Progress | No answer exists
       limit | Constraints;Groups of town | | reached a limit

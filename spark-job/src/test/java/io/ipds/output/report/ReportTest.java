@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.ipds.output.ResultSummary;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.testing.People;
 import io.ipds.testing.Workspace;
@@ -91,6 +92,22 @@ class ReportTest {
     Workspace.Outcome alone = work.solve(job, gap, "compare-plain=false").optimal();
     assertFalse(alone.result().has("plainModel"));
     assertEquals(solved.model(), alone.model());
+  }
+
+  @Test
+  void chosenTermsAreSaidWithTheirL2AndLimitTheProof() {
+    People.draw(400, 1).savedIn(work);
+    String job = People.CLASSIFY + "terms = auto\n";
+    Workspace.Outcome solved = work.solve(job.replace("l2 = 0.01", "")).optimal();
+    String text = text(solved);
+    String l2 = ResultSummary.number(solved.result().at("/terms/l2").asDouble(), 3);
+    assertTrue(text.contains("with l2 = " + l2 + ", were chosen from the data"), text);
+    assertTrue(text.contains("objective with the terms that were chosen"), text);
+    assertTrue(solved.out().contains("with the terms that were chosen"), solved.out());
+    assertFalse(text.toLowerCase(Locale.ROOT).contains("cross-validation"), text);
+    assertTrue(
+        text(work.solve(job).optimal()).contains("Its terms and their penalties were chosen"));
+    assertFalse(text(work.solve(People.CLASSIFY).optimal()).contains("chosen"));
   }
 
   @Test

@@ -39,8 +39,8 @@ public final class TermSample {
   }
 
   /**
-   * Draws about this many rows in one round, or all if there are no more. Without any term, it reads
-   * nothing.
+   * Draws about this many rows in one round, or all if there are no more. Without any term, it
+   * reads nothing.
    */
   public static TermSample draw(
       Shards<Block> blocks,
@@ -74,8 +74,8 @@ public final class TermSample {
   }
 
   /**
-   * For a numeric term, each row's number, with the mean for an empty cell, and clipped to a curve's
-   * outer knots. For a coded one, the position of each row's level in the feature map.
+   * For a numeric term, each row's number, with the mean for an empty cell, and clipped to a
+   * curve's outer knots. For a coded one, the position of each row's level in the feature map.
    */
   public double[] cells(Term term) {
     return Objects.requireNonNull(byTerm.get(term.name()));

@@ -1,6 +1,4 @@
 package io.ipds.problems.learning.load;
-import java.util.Set;
-import io.ipds.problems.learning.evaluation.TermSample;
 
 import io.ipds.data.ColumnMarks;
 import io.ipds.data.Names;
@@ -9,6 +7,7 @@ import io.ipds.data.Table;
 import io.ipds.engine.Shards;
 import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.evaluation.ModelPass;
+import io.ipds.problems.learning.evaluation.TermSample;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.model.LinearModel;
@@ -40,6 +39,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -386,9 +386,11 @@ public final class LearningData implements AutoCloseable {
   }
 
   /** See {@link TermSample#draw}. */
-public TermSample sample(FeatureMap features, Set<String> termNames, int rows) { return TermSample.draw(blocks, statistics, features, termNames, rows); }
+  public TermSample sample(FeatureMap features, Set<String> termNames, int rows) {
+    return TermSample.draw(blocks, statistics, features, termNames, rows);
+  }
 
-private ModelPass.Model scoring(LearningSpec spec, LinearModel model, LearningData training) {
+  private ModelPass.Model scoring(LearningSpec spec, LinearModel model, LearningData training) {
     return new ModelPass.Model(
         spec.loss(),
         model.features(),

@@ -1,19 +1,20 @@
 package io.ipds.problems.learning.report;
+
+import io.ipds.output.report.Digits;
+import io.ipds.output.report.Histogram;
+import io.ipds.output.report.Plot;
+import io.ipds.output.report.Section;
+import io.ipds.output.report.Span;
+import io.ipds.problems.learning.evaluation.TermSample;
 import io.ipds.problems.learning.features.EmptyCell;
 import io.ipds.problems.learning.features.Spline;
-import io.ipds.problems.learning.evaluation.TermSample;
-import io.ipds.output.report.Histogram;
-import java.util.function.DoubleUnaryOperator;
-import java.util.stream.Stream;
-import io.ipds.output.report.Plot;
-import java.util.List;
-import io.ipds.output.report.Span;
-import io.ipds.output.report.Digits;
-import io.ipds.output.report.Section;
-import java.util.Arrays;
-import java.util.Optional;
-import java.util.stream.DoubleStream;
 import io.ipds.problems.learning.features.Term;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.DoubleUnaryOperator;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 
 /** Each curve over the histogram of its column, the most important first. */
 final class CurveSection {
@@ -79,16 +80,33 @@ final class CurveSection {
     for (double end : new double[] {corners[0], corners[corners.length - 1]}) {
       if (end < span.low() || end > span.high()) {
         plot.note(
-            "It goes on to " + Digits.signed(curve.applyAsDouble(end)) + ofClass + " at " + span.inFull(end) + ".");
+            "It goes on to "
+                + Digits.signed(curve.applyAsDouble(end))
+                + ofClass
+                + " at "
+                + span.inFull(end)
+                + ".");
       }
     }
-    empty.ifPresent(term -> effects.levels(term).forEach(level ->
-        plot.note(
-            "An empty cell (" + Digits.percent(level.share()) + " of the rows) adds "
-                + Digits.signed(
-                    curve.applyAsDouble(effects.model.means().getOrDefault(spline.name(), Double.NaN))
-                        + effects.coefficient(main, level.position()))
-                + ofClass + ".")));
+    empty.ifPresent(
+        term ->
+            effects
+                .levels(term)
+                .forEach(
+                    level ->
+                        plot.note(
+                            "An empty cell ("
+                                + Digits.percent(level.share())
+                                + " of the rows) adds "
+                                + Digits.signed(
+                                    curve.applyAsDouble(
+                                            effects
+                                                .model
+                                                .means()
+                                                .getOrDefault(spline.name(), Double.NaN))
+                                        + effects.coefficient(main, level.position()))
+                                + ofClass
+                                + ".")));
     return plot;
   }
 
@@ -106,8 +124,7 @@ final class CurveSection {
         .ifPresent(
             positions ->
                 Arrays.setAll(
-                    weights,
-                    i -> positions[i] < effects.model.features().size() ? 0 : weights[i]));
+                    weights, i -> positions[i] < effects.model.features().size() ? 0 : weights[i]));
     return new Histogram(sample.cells(spline), weights);
   }
 }

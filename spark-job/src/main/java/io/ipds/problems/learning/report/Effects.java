@@ -1,37 +1,38 @@
 package io.ipds.problems.learning.report;
-import io.ipds.problems.learning.features.Pair;
-import java.util.Objects;
-import io.ipds.problems.learning.features.Inputs;
-import io.ipds.problems.learning.load.LearningData;
-import java.util.ArrayList;
-import java.util.stream.IntStream;
-import io.ipds.problems.learning.rows.Moments;
-import io.ipds.problems.learning.features.Feature;
-import io.ipds.problems.learning.features.EmptyCell;
-import java.util.Set;
-import io.ipds.problems.learning.features.Spline;
-import java.util.Map;
-import io.ipds.problems.learning.evaluation.TermSample;
-import java.util.function.DoubleUnaryOperator;
-import io.ipds.problems.learning.rows.FeatureScaling;
+
 import io.ipds.linalg.Doubles;
-import java.util.HashMap;
-import java.util.stream.Stream;
-import java.util.List;
-import java.util.LinkedHashMap;
-import io.ipds.problems.learning.model.LinearModel;
-import java.util.Comparator;
-import java.util.stream.Collectors;
-import java.util.Arrays;
-import java.util.Optional;
+import io.ipds.problems.learning.evaluation.TermSample;
+import io.ipds.problems.learning.features.EmptyCell;
+import io.ipds.problems.learning.features.Feature;
+import io.ipds.problems.learning.features.Inputs;
+import io.ipds.problems.learning.features.Pair;
+import io.ipds.problems.learning.features.Spline;
 import io.ipds.problems.learning.features.Term;
+import io.ipds.problems.learning.load.LearningData;
+import io.ipds.problems.learning.model.LinearModel;
+import io.ipds.problems.learning.rows.FeatureScaling;
+import io.ipds.problems.learning.rows.Moments;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.DoubleUnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * What a model's terms add to its scores on the training rows. A feature that stands as it was read
  * is measured by the statistics of all rows. Any other is measured on a sample.
  *
- * <p>Where each class has a score, only their differences matter. So an effect on one class is taken
- * less the mean effect on all classes.
+ * <p>Where each class has a score, only their differences matter. So an effect on one class is
+ * taken less the mean effect on all classes.
  */
 final class Effects {
   /** The sample has at most this many rows, which gives most deviations two digits. */
@@ -51,7 +52,9 @@ final class Effects {
   /** Standardized, whatever the job says, since that gives the sparse columns' deviations. */
   private final FeatureScaling scaling;
 
-  /** The terms of each feature, by its name, and the grids of each pair, by the first one's name. */
+  /**
+   * The terms of each feature, by its name, and the grids of each pair, by the first one's name.
+   */
   private final Map<String, List<Term>> parts = new LinkedHashMap<>();
 
   /** By name: a numeric term's first position, and a coded term's number among those. */
@@ -191,7 +194,9 @@ final class Effects {
       }
     }
     return x -> {
-      int found = Arrays.binarySearch(corners, Doubles.clip(x, corners[0], corners[corners.length - 1]) + 0.0);
+      int found =
+          Arrays.binarySearch(
+              corners, Doubles.clip(x, corners[0], corners[corners.length - 1]) + 0.0);
       if (found >= 0) {
         return heights[found];
       }

@@ -1,20 +1,20 @@
 package io.ipds.problems.learning.report;
-import io.ipds.problems.learning.features.Pair;
-import io.ipds.output.ResultSummary;
-import io.ipds.problems.learning.features.Spline;
-import io.ipds.problems.learning.spec.Terms;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.output.Json;
+import io.ipds.output.ResultSummary;
 import io.ipds.output.report.Digits;
 import io.ipds.output.report.Findings;
 import io.ipds.output.report.Grid;
+import io.ipds.problems.learning.features.Pair;
+import io.ipds.problems.learning.features.Spline;
 import io.ipds.problems.learning.loss.LabelCoding;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.problems.learning.spec.Selection;
+import io.ipds.problems.learning.spec.Terms;
 import java.util.List;
 import java.util.function.DoubleFunction;
 import java.util.stream.Stream;
@@ -32,7 +32,11 @@ final class JobInWords {
     String label = job.path("label").asText();
     List<String> excluded = Json.strings(job.path("exclude"));
     long dropped = result.at("/data/droppedRows").asLong();
-    return (model.features().inputs().declared().stream().anyMatch(term -> term instanceof Spline || term instanceof Pair) ? "An additive" : "A linear") + " model with the "
+    return (model.features().inputs().declared().stream()
+                .anyMatch(term -> term instanceof Spline || term instanceof Pair)
+            ? "An additive"
+            : "A linear")
+        + " model with the "
         + spec.loss().name()
         + " loss"
         + (spec.hasIntercept() ? "" : " and no intercept")
@@ -72,18 +76,23 @@ final class JobInWords {
   }
 
   /** What trial fits decided, given result.json's {@code terms}; empty if there were none. */
-static String choiceOfTerms(LearningSpec spec, JsonNode trials) {
- if (trials.isMissingNode()) { return ""; }
- Terms terms = spec.terms();
- return "Its "
-   + (terms.auto() ? "terms" : terms.searchesPairs() ? "pairs" : "pairs' grids")
-   + " and their penalties"
-   + (terms.choosesL2() ? ", with l2 = " + ResultSummary.number(trials.path("l2").asDouble(), 3) + "," : "")
-   + " were chosen from the data, by trial fits on " + Digits.count(trials.path("sampleRows").asLong())
-   + " of the training rows. What is proved holds for that choice, and not for every other that could be made.";
-}
+  static String choiceOfTerms(LearningSpec spec, JsonNode trials) {
+    if (trials.isMissingNode()) {
+      return "";
+    }
+    Terms terms = spec.terms();
+    return "Its "
+        + (terms.auto() ? "terms" : terms.searchesPairs() ? "pairs" : "pairs' grids")
+        + " and their penalties"
+        + (terms.choosesL2()
+            ? ", with l2 = " + ResultSummary.number(trials.path("l2").asDouble(), 3) + ","
+            : "")
+        + " were chosen from the data, by trial fits on "
+        + Digits.count(trials.path("sampleRows").asLong())
+        + " of the training rows. What is proved holds for that choice, and not for every other that could be made.";
+  }
 
-private static String listed(List<String> names) {
+  private static String listed(List<String> names) {
     if (names.size() > MAX_NAMED) {
       return String.join(", ", names.subList(0, MAX_NAMED - 1))
           + " and "

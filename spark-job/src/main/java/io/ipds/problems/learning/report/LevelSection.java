@@ -1,21 +1,22 @@
 package io.ipds.problems.learning.report;
-import java.time.format.TextStyle;
-import java.time.Month;
-import java.time.DayOfWeek;
-import java.util.Locale;
-import io.ipds.problems.learning.features.Pair;
-import java.util.ArrayList;
-import io.ipds.problems.learning.features.EmptyCell;
-import java.util.stream.Stream;
-import java.util.List;
-import java.util.Comparator;
+
 import io.ipds.output.report.Digits;
-import io.ipds.output.report.Section;
 import io.ipds.output.report.Entry;
-import io.ipds.problems.learning.features.DatePart;
-import java.util.Optional;
-import io.ipds.problems.learning.features.Term;
 import io.ipds.output.report.Grid;
+import io.ipds.output.report.Section;
+import io.ipds.problems.learning.features.DatePart;
+import io.ipds.problems.learning.features.EmptyCell;
+import io.ipds.problems.learning.features.Pair;
+import io.ipds.problems.learning.features.Term;
+import java.time.DayOfWeek;
+import java.time.Month;
+import java.time.format.TextStyle;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /** What the levels of text columns, the parts of dates and empty cells add to the score. */
 final class LevelSection {
@@ -44,10 +45,7 @@ final class LevelSection {
         if (term instanceof Term.Coded coded
             && !(term instanceof Pair)
             && !(term instanceof EmptyCell && place.position().isEmpty())) {
-          tables.add(
-              new Table(
-                  coded,
-                  Effects.emptyCell(place.terms()).filter(EmptyCell::isText)));
+          tables.add(new Table(coded, Effects.emptyCell(place.terms()).filter(EmptyCell::isText)));
         }
       }
     }
@@ -65,13 +63,19 @@ final class LevelSection {
             .tables(tables.stream().limit(MAX_TABLES).map(this::grid).toList());
   }
 
-  /** The parts of a date keep their order. Other levels go from the highest effect to the lowest. */
+  /**
+   * The parts of a date keep their order. Other levels go from the highest effect to the lowest.
+   */
   private Grid grid(Table table) {
     boolean inOrder = table.term() instanceof DatePart && effects.model.scores() == 1;
     int most = inOrder ? MAX_IN_ORDER : MAX_LEVELS;
     List<Line> shown =
         weightiest(
-            effects.scores().boxed().flatMap(score -> weightiest(lines(table, score), most).stream()), most);
+            effects
+                .scores()
+                .boxed()
+                .flatMap(score -> weightiest(lines(table, score), most).stream()),
+            most);
     double largest = shown.stream().mapToDouble(line -> Math.abs(line.effect())).max().orElse(0);
     long all =
         (effects.levels(table.term()).count() + table.empty().stream().count())

@@ -1,5 +1,4 @@
 package io.ipds.problems.learning.report;
-import io.ipds.problems.learning.load.LearningData;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.output.Json;
@@ -8,6 +7,7 @@ import io.ipds.output.report.Digits;
 import io.ipds.output.report.Findings;
 import io.ipds.output.report.Plot;
 import io.ipds.output.report.Section;
+import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.solver.Settings;
@@ -35,24 +35,24 @@ public record ModelFindings(
     String title = "A model of " + result.at("/job/label").asText();
     String fitted = JobInWords.fitted(spec, fit, result);
     String choice = JobInWords.choiceOfTerms(spec, result.path("terms"));
-ConstraintSections constraints = new ConstraintSections(this, settings);
+    ConstraintSections constraints = new ConstraintSections(this, settings);
     if (fit.solved().status() == Status.INFEASIBLE) {
       return new Findings(title, List.of(fitted, choice), List.of(constraints.standings()));
     }
     List<Section> sections = new ArrayList<>(List.of(constraints.standings(), constraints.cost()));
     List<List<String>> groupings = training.groupings();
-groupings.forEach(
+    groupings.forEach(
         by ->
             sections.add(
                 new GroupSection(fit.model().loss(), by, groupings.indexOf(by), evaluations)
                     .section()));
     sections.add(new QualitySection(fit.model(), evaluations).section());
     Effects effects = new Effects(fit.model(), training, fit.data().scaling());
-Ranking ranking = new Ranking(effects);
-sections.add(ranking.section());
-sections.add(new CurveSection(effects).section(ranking));
-sections.add(new PairSection(effects).section(ranking));
-sections.add(new LevelSection(effects, ranking).section());
+    Ranking ranking = new Ranking(effects);
+    sections.add(ranking.section());
+    sections.add(new CurveSection(effects).section(ranking));
+    sections.add(new PairSection(effects).section(ranking));
+    sections.add(new LevelSection(effects, ranking).section());
     sections.add(choiceOfL2(result.path("crossValidation")));
     return new Findings(
         title,

@@ -1,20 +1,21 @@
 package io.ipds.problems.learning.report;
-import io.ipds.problems.learning.features.Pair;
-import java.util.ArrayList;
-import java.util.stream.IntStream;
-import io.ipds.problems.learning.features.Axis;
-import java.util.Set;
-import java.util.Map;
-import java.util.stream.Stream;
+
 import io.ipds.output.report.HeatMap;
-import java.util.List;
-import io.ipds.output.report.Span;
-import java.util.LinkedHashMap;
-import java.util.Comparator;
 import io.ipds.output.report.Section;
-import java.util.stream.Collectors;
+import io.ipds.output.report.Span;
+import io.ipds.problems.learning.features.Axis;
 import io.ipds.problems.learning.features.DatePart;
+import io.ipds.problems.learning.features.Pair;
 import io.ipds.problems.learning.features.Term;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Each pair as a heat map of the sum of its grids, the most important first. */
 final class PairSection {

@@ -1,24 +1,25 @@
 package io.ipds.problems.learning.report;
-import java.util.Queue;
-import java.util.PriorityQueue;
-import io.ipds.problems.learning.features.Pair;
+
 import io.ipds.data.Names;
-import io.ipds.problems.learning.features.EmptyCell;
-import io.ipds.problems.learning.features.Spline;
-import java.util.function.IntToDoubleFunction;
-import io.ipds.problems.learning.features.FeatureMap;
-import java.util.stream.Stream;
-import java.util.List;
-import java.util.Comparator;
 import io.ipds.output.report.Digits;
-import io.ipds.output.report.Section;
 import io.ipds.output.report.Entry;
-import java.util.stream.Collectors;
+import io.ipds.output.report.Grid;
+import io.ipds.output.report.Section;
 import io.ipds.problems.learning.features.DatePart;
+import io.ipds.problems.learning.features.EmptyCell;
+import io.ipds.problems.learning.features.FeatureMap;
+import io.ipds.problems.learning.features.Pair;
+import io.ipds.problems.learning.features.Spline;
+import io.ipds.problems.learning.features.Term;
+import java.util.Comparator;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
-import io.ipds.problems.learning.features.Term;
-import io.ipds.output.report.Grid;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Whole features and pairs, by how much they move the score. */
 final class Ranking {

@@ -121,7 +121,9 @@ public final class StarterJob {
       return Optional.of("looks like an identifier")
           .filter(reason -> DataWarnings.isIdentifier(column.name, column.min, column.max, rows()));
     }
-    if (DataWarnings.areDates(column.values())) { return Optional.empty(); }
+    if (DataWarnings.areDates(column.values())) {
+      return Optional.empty();
+    }
     if (DataWarnings.areIdentifiers(column.valueCount(), rows())) {
       return Optional.of("looks like an identifier");
     }
@@ -139,16 +141,17 @@ public final class StarterJob {
         .sorted(Map.Entry.comparingByKey())
         .forEach(
             entry -> key(entry.getKey(), entry.getValue().render(ConfigRenderOptions.concise())));
-    
-if (label.empty > 0 && !keys.hasPath("data.missing")) {
+
+    if (label.empty > 0 && !keys.hasPath("data.missing")) {
       comment(
           "The label is empty in "
               + Digits.count(label.empty)
               + " rows. This drops every row with an empty label or feature.");
       key("data.missing", "drop");
-    }}
+    }
+  }
 
-private void labelAndLoss() {
+  private void labelAndLoss() {
     if (label.valueCount() < 2
         || (!label.isNumeric && label.valueCount() > DataStatistics.MAX_CLASSES)) {
       throw new Refusal(
@@ -194,8 +197,9 @@ private void labelAndLoss() {
       key("loss", "softmax");
     }
     key("intercept", "free");
-    comment("Curves, pairs, terms for empty cells and dates, and the penalties are chosen from the data. With linear, each number has one slope.");
-key("terms", "auto");
+    comment(
+        "Curves, pairs, terms for empty cells and dates, and the penalties are chosen from the data. With linear, each number has one slope.");
+    key("terms", "auto");
   }
 
   /** Yes and YES are one class. */
@@ -229,7 +233,6 @@ key("terms", "auto");
         excluded.keySet().stream()
             .map(StarterJob::quoted)
             .collect(Collectors.joining(", ", "[", "]")));
-    
   }
 
   private static String describe(ColumnProfile column) {
