@@ -35,11 +35,11 @@ import java.util.stream.Stream;
  * taken less the mean effect on all classes.
  */
 final class Effects {
-  /** The sample has at most this many rows, which gives most deviations two digits. */
-  private static final int MAX_SAMPLE_ROWS = 50_000;
+  /** The sample has about this many rows at the most. More would take time, and add little to a drawing. */
+  private static final int MAX_SAMPLE_ROWS = 20_000;
 
   /** It has fewer where the terms and scores are many, so as to keep to about this many effects. */
-  private static final int MAX_SAMPLE_EFFECTS = 2_000_000;
+  private static final int MAX_SAMPLE_EFFECTS = 1_000_000;
 
   private static final int MIN_SAMPLE_ROWS = 500;
 
@@ -62,6 +62,9 @@ final class Effects {
 
   private final double[] meanOfScores;
   private final TermSample sample;
+
+/** What {@link #inSample} has found, by the names of the terms and then the score. */
+private final Map<List<String>, Map<Integer, Moments>> known = new HashMap<>();
 
   Effects(LinearModel model, LearningData training, FeatureScaling ofFit) {
     this.model = model;
@@ -217,6 +220,9 @@ final class Effects {
 
   /** The moments, over the sample, of the sum of some terms in one score. */
   Moments inSample(List<? extends Term> terms, int score) {
+return known.computeIfAbsent(terms.stream().map(Term::name).toList(), names -> new HashMap<>()).computeIfAbsent(score, own -> measured(terms, own)); }
+
+private Moments measured(List<? extends Term> terms, int score) {
     double[] sums = new double[sample.weights().length];
     for (Term term : terms) {
       DoubleUnaryOperator effect = ofCell(term, score);

@@ -1,4 +1,5 @@
 package io.ipds.problems.learning.report;
+import java.util.HashSet;
 
 import io.ipds.output.report.HeatMap;
 import io.ipds.output.report.Section;
@@ -49,20 +50,17 @@ final class PairSection {
 
   private HeatMap map(Ranking.Place place) {
     List<Pair> grids = place.terms().stream().map(Pair.class::cast).toList();
-    Pair lead = grids.get(0);
-    List<Band> rows = bands(grids, lead.first().name());
-    List<Band> columns = bands(grids, lead.second().name());
-    int score = effects.scoresByVariance(place.terms()).get(0);
+    // The feature with more bands runs down the page, where its labels have room.
+List<String> names = Stream.of(grids.get(0).first().name(), grids.get(0).second().name()).sorted(Comparator.comparingInt(name -> -bands(grids, name).size())).toList();
+List<Band> rows = bands(grids, names.get(0));
+List<Band> columns = bands(grids, names.get(1));
+int score = effects.scoresByVariance(place.terms()).get(0);
     double mean = effects.inSample(grids, score).mean();
-    List<double[]> sampled = grids.stream().map(effects.sample()::cells).toList();
-    Set<List<Integer>> occupied =
-        IntStream.range(0, effects.sample().weights().length)
-            .mapToObj(i -> sampled.stream().map(positions -> (int) positions[i]).toList())
-            .collect(Collectors.toSet());
-    double[][] values = new double[rows.size()][columns.size()];
+    Set<List<Integer>> occupied = occupied(grids);
+double[][] values = new double[rows.size()][columns.size()];
     for (int r = 0; r < rows.size(); r++) {
       for (int c = 0; c < columns.size(); c++) {
-        List<Integer> cell = positions(grids, rows.get(r), columns.get(c));
+        List<Integer> cell = positions(grids, names.get(0), rows.get(r), columns.get(c));
         values[r][c] =
             occupied.contains(cell)
                 ? cell.stream().mapToDouble(j -> effects.coefficient(score, j)).sum() - mean
@@ -72,18 +70,30 @@ final class PairSection {
     return new HeatMap(
         place.name()
             + (effects.model.loss().hasClassScores() ? ", for " + effects.classOf(score) : ""),
-        new HeatMap.Side(lead.first().name(), rows.stream().map(Band::label).toList()),
-        new HeatMap.Side(lead.second().name(), columns.stream().map(Band::label).toList()),
+        new HeatMap.Side(names.get(0), rows.stream().map(Band::label).toList()),
+        new HeatMap.Side(names.get(1), columns.stream().map(Band::label).toList()),
         values);
   }
 
-  /** The coefficient of each grid in one cell of the map. A grid may have its axes either way. */
-  private List<Integer> positions(List<Pair> grids, Band row, Band column) {
+  /** The {@link #positions} of the cells that have a row of the sample. */
+private Set<List<Integer>> occupied(List<Pair> grids) {
+ List<double[]> sampled = grids.stream().map(effects.sample()::cells).toList();
+ Set<List<Integer>> occupied = new HashSet<>();
+ for (int i = 0; i < effects.sample().weights().length; i++) {
+  List<Integer> cell = new ArrayList<>(grids.size());
+  for (double[] positions : sampled) { cell.add((int) positions[i]); }
+  occupied.add(cell);
+ }
+ return occupied;
+}
+
+/** The coefficient of each grid in one cell of the map. A grid may have its axes either way. */
+  private List<Integer> positions(List<Pair> grids, String ofRows, Band row, Band column) {
     return IntStream.range(0, grids.size())
         .mapToObj(
             k -> {
               Pair grid = grids.get(k);
-              boolean isTurned = !grid.first().name().equals(grids.get(0).first().name());
+              boolean isTurned = !grid.first().name().equals(ofRows);
               return effects.position(
                   grid,
                   Pair.level(

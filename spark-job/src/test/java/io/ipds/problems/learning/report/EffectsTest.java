@@ -299,12 +299,12 @@ class EffectsTest {
 
   @Test
   void manyRowsAreMeasuredOnABoundedSampleOfAllBlocks() {
-    load(80_000, "squared", true, Settings.Placement.DRIVER);
-    assertEquals(50_000, effects.sample().weights().length, 1000);
+    load(40_000, "squared", true, Settings.Placement.DRIVER);
+    assertEquals(20_000, effects.sample().weights().length, 1000);
     for (Ranking.Place place : ranking.places) {
       if (!place.terms().isEmpty()) {
         assertEquals(
-            deviation(place.name()), place.deviation(), 0.02 * place.deviation(), place.name());
+            deviation(place.name()), place.deviation(), 0.03 * place.deviation(), place.name());
       }
     }
     assertTrue(html(ranking.section()).contains("measured on a sample"));
