@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.output.Json;
 import io.ipds.testing.People;
+import io.ipds.testing.PlainTable;
 import io.ipds.testing.Workspace;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -61,7 +62,24 @@ class InitTest {
     assertEquals("term", result.at("/job/data/missing").asText());
     assertTrue(result.at("/terms/l2").asDouble() > 0);
     assertTrue(text.contains("data.path = \"people.csv\"") && text.contains("by = [sex]"), text);
-    work.solve(text.replaceAll("(?m)^ *# (\\{|objective)", "$1"), "--dry-run").optimal();
+    work.solve(text.replaceAll("(?m)^ *# (\\{|splines|objective)", "$1"), "--dry-run").optimal();
+  }
+
+  @Test
+  void aDateIsAFeatureUnlessItsDayAndMonthCouldBeSwapped() {
+    work.write(
+        "people.csv",
+        new PlainTable(60)
+            .with("plain", i -> "2020-01-" + (10 + i % 19))
+            .with("unclear", i -> "01/0" + (1 + i % 9) + "/2020")
+            .with("y", i -> i % 7)
+            .csv());
+    init("y").optimal();
+    String text = work.read(job);
+    assertTrue(text.contains("plain: 19 dates") && text.contains("exclude = [unclear]"), text);
+    assertEquals(
+        List.of("plain"),
+        Json.strings(work.solve(text).optimal().json("model.json").at("/inputs/dates")));
   }
 
   @Test

@@ -2,8 +2,6 @@ package io.ipds.output.report;
 
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /** How the weight of some rows is spread over the values of a column. */
@@ -25,14 +23,26 @@ public final class Histogram {
   private final double[] weights;
 
   public Histogram(double[] cells, double[] cellWeights) {
-    double[] sorted = IntStream.range(0, cells.length).filter(i -> cellWeights[i] > 0).mapToDouble(i -> cells[i] + 0.0).toArray();
-Arrays.sort(sorted);
-values = IntStream.range(0, sorted.length).filter(k -> k == 0 || sorted[k] > sorted[k - 1]).mapToDouble(k -> sorted[k]).toArray();
-weights = new double[values.length];
-for (int i = 0; i < cells.length; i++) { if (cellWeights[i] > 0) { weights[Arrays.binarySearch(values, cells[i] + 0.0)] += cellWeights[i]; } }
-}
+    double[] sorted =
+        IntStream.range(0, cells.length)
+            .filter(i -> cellWeights[i] > 0)
+            .mapToDouble(i -> cells[i] + 0.0)
+            .toArray();
+    Arrays.sort(sorted);
+    values =
+        IntStream.range(0, sorted.length)
+            .filter(k -> k == 0 || sorted[k] > sorted[k - 1])
+            .mapToDouble(k -> sorted[k])
+            .toArray();
+    weights = new double[values.length];
+    for (int i = 0; i < cells.length; i++) {
+      if (cellWeights[i] > 0) {
+        weights[Arrays.binarySearch(values, cells[i] + 0.0)] += cellWeights[i];
+      }
+    }
+  }
 
-/** The least value up to which there is this share of the weight; NaN if there are no rows. */
+  /** The least value up to which there is this share of the weight; NaN if there are no rows. */
   double quantile(double share) {
     double left = share * Arrays.stream(weights).sum();
     for (int k = 0; k < values.length; k++) {

@@ -35,7 +35,10 @@ import java.util.stream.Stream;
  * taken less the mean effect on all classes.
  */
 final class Effects {
-  /** The sample has about this many rows at the most. More would take time, and add little to a drawing. */
+  /**
+   * The sample has about this many rows at the most. More would take time, and add little to a
+   * drawing.
+   */
   private static final int MAX_SAMPLE_ROWS = 20_000;
 
   /** It has fewer where the terms and scores are many, so as to keep to about this many effects. */
@@ -63,8 +66,8 @@ final class Effects {
   private final double[] meanOfScores;
   private final TermSample sample;
 
-/** What {@link #inSample} has found, by the names of the terms and then the score. */
-private final Map<List<String>, Map<Integer, Moments>> known = new HashMap<>();
+  /** What {@link #inSample} has found, by the names of the terms and then the score. */
+  private final Map<List<String>, Map<Integer, Moments>> known = new HashMap<>();
 
   Effects(LinearModel model, LearningData training, FeatureScaling ofFit) {
     this.model = model;
@@ -220,9 +223,12 @@ private final Map<List<String>, Map<Integer, Moments>> known = new HashMap<>();
 
   /** The moments, over the sample, of the sum of some terms in one score. */
   Moments inSample(List<? extends Term> terms, int score) {
-return known.computeIfAbsent(terms.stream().map(Term::name).toList(), names -> new HashMap<>()).computeIfAbsent(score, own -> measured(terms, own)); }
+    return known
+        .computeIfAbsent(terms.stream().map(Term::name).toList(), names -> new HashMap<>())
+        .computeIfAbsent(score, own -> measured(terms, own));
+  }
 
-private Moments measured(List<? extends Term> terms, int score) {
+  private Moments measured(List<? extends Term> terms, int score) {
     double[] sums = new double[sample.weights().length];
     for (Term term : terms) {
       DoubleUnaryOperator effect = ofCell(term, score);

@@ -33,12 +33,14 @@ final class LevelSection {
   private record Table(Term.Coded term, Optional<EmptyCell> empty) {}
 
   private final Effects effects;
+  private final boolean hasPairs;
 
   /** The most important feature first. */
   private final List<Table> tables = new ArrayList<>();
 
   LevelSection(Effects effects, Ranking ranking) {
     this.effects = effects;
+    hasPairs = !ranking.of(Pair.class).isEmpty();
     for (Ranking.Place place : ranking.places) {
       for (Term term : place.terms()) {
         // The empty cells of a curve are shown with that curve.
@@ -59,6 +61,7 @@ final class LevelSection {
             .text(
                 "What each level adds to the score, less what its feature adds to the mean row."
                     + Ranking.leading(MAX_TABLES, tables.size())
+                    + (hasPairs ? " A feature that is in a pair adds that too." : "")
                     + " model.json has every coefficient.")
             .tables(tables.stream().limit(MAX_TABLES).map(this::grid).toList());
   }

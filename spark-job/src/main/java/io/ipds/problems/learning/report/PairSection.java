@@ -1,5 +1,4 @@
 package io.ipds.problems.learning.report;
-import java.util.HashSet;
 
 import io.ipds.output.report.HeatMap;
 import io.ipds.output.report.Section;
@@ -10,6 +9,7 @@ import io.ipds.problems.learning.features.Pair;
 import io.ipds.problems.learning.features.Term;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -51,13 +51,16 @@ final class PairSection {
   private HeatMap map(Ranking.Place place) {
     List<Pair> grids = place.terms().stream().map(Pair.class::cast).toList();
     // The feature with more bands runs down the page, where its labels have room.
-List<String> names = Stream.of(grids.get(0).first().name(), grids.get(0).second().name()).sorted(Comparator.comparingInt(name -> -bands(grids, name).size())).toList();
-List<Band> rows = bands(grids, names.get(0));
-List<Band> columns = bands(grids, names.get(1));
-int score = effects.scoresByVariance(place.terms()).get(0);
+    List<String> names =
+        Stream.of(grids.get(0).first().name(), grids.get(0).second().name())
+            .sorted(Comparator.comparingInt(name -> -bands(grids, name).size()))
+            .toList();
+    List<Band> rows = bands(grids, names.get(0));
+    List<Band> columns = bands(grids, names.get(1));
+    int score = effects.scoresByVariance(place.terms()).get(0);
     double mean = effects.inSample(grids, score).mean();
     Set<List<Integer>> occupied = occupied(grids);
-double[][] values = new double[rows.size()][columns.size()];
+    double[][] values = new double[rows.size()][columns.size()];
     for (int r = 0; r < rows.size(); r++) {
       for (int c = 0; c < columns.size(); c++) {
         List<Integer> cell = positions(grids, names.get(0), rows.get(r), columns.get(c));
@@ -76,18 +79,20 @@ double[][] values = new double[rows.size()][columns.size()];
   }
 
   /** The {@link #positions} of the cells that have a row of the sample. */
-private Set<List<Integer>> occupied(List<Pair> grids) {
- List<double[]> sampled = grids.stream().map(effects.sample()::cells).toList();
- Set<List<Integer>> occupied = new HashSet<>();
- for (int i = 0; i < effects.sample().weights().length; i++) {
-  List<Integer> cell = new ArrayList<>(grids.size());
-  for (double[] positions : sampled) { cell.add((int) positions[i]); }
-  occupied.add(cell);
- }
- return occupied;
-}
+  private Set<List<Integer>> occupied(List<Pair> grids) {
+    List<double[]> sampled = grids.stream().map(effects.sample()::cells).toList();
+    Set<List<Integer>> occupied = new HashSet<>();
+    for (int i = 0; i < effects.sample().weights().length; i++) {
+      List<Integer> cell = new ArrayList<>(grids.size());
+      for (double[] positions : sampled) {
+        cell.add((int) positions[i]);
+      }
+      occupied.add(cell);
+    }
+    return occupied;
+  }
 
-/** The coefficient of each grid in one cell of the map. A grid may have its axes either way. */
+  /** The coefficient of each grid in one cell of the map. A grid may have its axes either way. */
   private List<Integer> positions(List<Pair> grids, String ofRows, Band row, Band column) {
     return IntStream.range(0, grids.size())
         .mapToObj(

@@ -117,7 +117,9 @@ final class Ranking {
     return section
         .text(
             "How much each feature moves the score: the standard deviation, over the training rows, of all that it adds by itself."
-                + (of(Pair.class).isEmpty() ? "" : " A pair counts apart from its two features.")
+                + (of(Pair.class).isEmpty()
+                    ? ""
+                    : " A pair counts apart from its two features, and may hold much of what each does alone.")
                 + (effects.model.loss().hasClassScores()
                     ? " Each class's score is taken less the mean of all, and their variances are averaged."
                     : "")

@@ -7,6 +7,7 @@ import io.ipds.data.Cell;
 import io.ipds.data.ColumnMarks;
 import io.ipds.data.Names;
 import io.ipds.data.Table;
+import io.ipds.data.text.Dates;
 import io.ipds.output.ResultSummary;
 import io.ipds.output.report.Digits;
 import io.ipds.problems.learning.load.ClassLabels;
@@ -121,8 +122,11 @@ public final class StarterJob {
       return Optional.of("looks like an identifier")
           .filter(reason -> DataWarnings.isIdentifier(column.name, column.min, column.max, rows()));
     }
-    if (DataWarnings.areDates(column.values())) {
+    if (Dates.areMost(column.values())) {
       return Optional.empty();
+    }
+    if (DataWarnings.areDates(column.values())) {
+      return Optional.of("looks like a date, but is used only if it is written as 2024-03-01 is");
     }
     if (DataWarnings.areIdentifiers(column.valueCount(), rows())) {
       return Optional.of("looks like an identifier");
@@ -233,13 +237,27 @@ public final class StarterJob {
         excluded.keySet().stream()
             .map(StarterJob::quoted)
             .collect(Collectors.joining(", ", "[", "]")));
+    others.stream()
+        .filter(
+            column ->
+                column.isNumeric
+                    && column.valueCount() > 2
+                    && !excluded.containsKey(column.name)
+                    && (isBinary() || label.isNumeric))
+        .findFirst()
+        .ifPresent(
+            column -> {
+              comment("So that more of a feature never lowers the score:");
+              comment(
+                  "splines = [{ feature = " + quoted(column.name) + ", monotone = increasing }]");
+            });
   }
 
   private static String describe(ColumnProfile column) {
     return (column.isNumeric
             ? "numbers from about " + Digits.of(column.min) + " to " + Digits.of(column.max)
             : (column.hasManyValues() ? "over " + ColumnProfile.MAX_VALUES : column.valueCount())
-                + " levels"
+                + (Dates.areMost(column.values()) ? " dates" : " levels")
                 + column.values().stream()
                     .findFirst()
                     .map(value -> ", such as " + Names.brief(value))
@@ -294,18 +312,6 @@ public final class StarterJob {
                       + ResultSummary.number((label.max - label.min) / 100, 1),
                   "equal mean predictions"));
     }
-    others.stream()
-        .filter(
-            column ->
-                column.isNumeric
-                    && !excluded.containsKey(column.name)
-                    && (isBinary() || label.isNumeric))
-        .findFirst()
-        .ifPresent(
-            column ->
-                example(
-                    "type = coefficient, feature = " + quoted(column.name) + ", at-least = 0",
-                    "more of it never lowers the score"));
     text.append("]\n");
     by.filter(groups -> !isBinary())
         .ifPresent(
