@@ -15,7 +15,7 @@ PURPOSES = {"car": 0.2, "home": 0.5, "study": 0.0, "business": -0.2}
 TARGET = Path(__file__).parent.parent / "conf/examples/data/applications.csv.gz"
 
 
-def application(draw):
+def application(draw: random.Random) -> str:
     sex = draw.choice(["female", "male"])
     age = round(draw.triangular(19, 75, 33))
     income = 1000 * round(draw.lognormvariate(3.65 if sex == "female" else 3.95, 0.5))
@@ -36,7 +36,7 @@ def application(draw):
     return f"{income},{debt},{credit if has_history else ''},{age},{purpose},{sex},{repaid}\n"
 
 
-def main():
+def main() -> None:
     draw = random.Random(1)
     header = "income,debt_ratio,credit_score,age,purpose,sex,repaid\n"
     text = header + "".join(application(draw) for _ in range(ROWS))
