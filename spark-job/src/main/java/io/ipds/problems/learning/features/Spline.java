@@ -22,6 +22,12 @@ public record Spline(String name, int column, List<Double> knots, List<Double> t
   private static final String KEY = "knots";
   private static final String TRENDS = "trends";
 
+  /**
+   * As a share of a piece's width, in a curve with a trend. Few rows vary in a thin tail, so a
+   * piece's own deviation would let the curve jump there.
+   */
+  private static final double LEAST_DEVIATION = 0.1;
+
   public Spline(String name, Inputs inputs, List<Double> knots) {
     this(name, inputs.numericColumn(name), knots, List.of());
   }
@@ -48,6 +54,11 @@ public record Spline(String name, int column, List<Double> knots, List<Double> t
     if (!trend.isEmpty()) {
       inputs.withObject("/" + TRENDS).set(name, Json.tree(trend));
     }
+  }
+
+  @Override
+  public double leastDeviation(int k) {
+    return k < pieces() && !trend.isEmpty() ? LEAST_DEVIATION * (to(k) - from(k)) : 0;
   }
 
   private int pieces() {

@@ -33,6 +33,11 @@ public interface Term extends Serializable {
     /** What coefficient k multiplies in a row. */
     double value(Row row, int k);
 
+    /** The least deviation by which what coefficient k multiplies is standardised. */
+    default double leastDeviation(int k) {
+      return 0;
+    }
+
     /** Under which key {@link Inputs#scales} has the scale of coefficient k. */
     default String scaleKey(int k) {
       return name();

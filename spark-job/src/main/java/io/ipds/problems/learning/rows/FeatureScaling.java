@@ -117,9 +117,18 @@ public final class FeatureScaling implements Serializable {
 
     double[] presence = Doubles.filled(size, 1);
     double total = statistics.label.weight;
+    double[] least =
+        statistics.inputs().numericTerms().stream()
+            .flatMapToDouble(
+                term ->
+                    IntStream.range(0, term.features().size()).mapToDouble(term::leastDeviation))
+            .toArray();
     for (int j = 0; j < numeric; j++) {
       spread[1 + j] = statistics.numeric(j).squares / total;
-      scaleColumn(1 + j, means[j], statistics.isNumericConstant(j) ? 0 : spread[1 + j]);
+      scaleColumn(
+          1 + j,
+          means[j],
+          statistics.isNumericConstant(j) ? 0 : Math.max(spread[1 + j], least[j] * least[j]));
     }
     residuals.forEach(this::replace);
     addLevels(statistics, presence);

@@ -3,8 +3,10 @@ package io.ipds.problems.learning.terms;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Kernels;
 import io.ipds.linalg.SubsetCholesky;
+import io.ipds.problems.learning.features.Feature;
 import io.ipds.problems.learning.features.Pieces;
 import io.ipds.problems.learning.features.Spline;
+import java.util.List;
 import java.util.stream.IntStream;
 
 /**
@@ -38,19 +40,19 @@ final class TrialCurve implements TrialTerm {
       fraction[i] = (float) pieces.fraction(i);
     }
     Products products = products(weight, knots.length);
-    atKnots =
-        spline.features().stream()
-            .map(feature -> feature.piece().orElseThrow())
-            .map(
-                piece ->
-                    standardised(
-                        Doubles.of(
-                            knots.length,
-                            t ->
-                                (Doubles.clip(knots[t], piece.from(), piece.to()) - piece.from())
-                                    / (piece.to() - piece.from())),
-                        products))
-            .toArray(double[][]::new);
+    List<Feature> features = spline.features();
+    atKnots = new double[features.size()][];
+    for (int k = 0; k < atKnots.length; k++) {
+      Feature.Piece piece = features.get(k).piece().orElseThrow();
+      double width = piece.to() - piece.from();
+      atKnots[k] =
+          standardised(
+              Doubles.of(
+                  knots.length,
+                  t -> (Doubles.clip(knots[t], piece.from(), piece.to()) - piece.from()) / width),
+              products,
+              spline.leastDeviation(k) / width);
+    }
   }
 
   /**
@@ -81,12 +83,12 @@ final class TrialCurve implements TrialTerm {
     return new Products(own, next);
   }
 
-  private static double[] standardised(double[] atKnots, Products products) {
+  private static double[] standardised(double[] atKnots, Products products, double leastDeviation) {
     double[] mass = products.times(Doubles.filled(atKnots.length, 1));
     double mean = Doubles.dot(mass, atKnots) / Doubles.sum(mass);
     double[] centred = Doubles.of(atKnots.length, t -> atKnots[t] - mean);
     double deviation = Math.sqrt(Doubles.dot(centred, products.times(centred)) / Doubles.sum(mass));
-    return Doubles.times(deviation > 1e-12 ? 1 / deviation : 0, centred);
+    return Doubles.times(deviation > 1e-12 ? 1 / Math.max(deviation, leastDeviation) : 0, centred);
   }
 
   private int knots() {

@@ -208,7 +208,13 @@ class TermChoiceTest {
       double[] column =
           centred.apply(Doubles.of(units.size(), i -> value(model, entry, units.get(i))));
       double scale = model.at("/inputs/scales").get(isTrend ? name + " (trend)" : name).asDouble();
-      columns.add(Doubles.times(scale / (entry.has("level") ? 1 : Doubles.norm(column)), column));
+      double least =
+          trend.isArray() && !isTrend
+              ? 0.1 * (entry.get("to").asDouble() - entry.get("from").asDouble())
+              : 0;
+      columns.add(
+          Doubles.times(
+              scale / (entry.has("level") ? 1 : Math.max(least, Doubles.norm(column))), column));
     }
     double[] label = centred.apply(Doubles.of(units.size(), i -> units.get(i).label()));
     double l2 = solved.result().at("/terms/l2").asDouble();
