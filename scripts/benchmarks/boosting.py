@@ -23,7 +23,11 @@ LOSSES: dict[str, Any] = {
     "squared": lambda score, y: (score - y) ** 2,
     "gamma": lambda score, y: y * np.exp(-score) + score - 1 - np.log(y),
 }
-LINKS: dict[str, Any] = {"logistic": lambda m: np.log(m / (1 - m)), "squared": lambda m: m, "gamma": np.log}
+LINKS: dict[str, Any] = {
+    "logistic": lambda m: np.log(m / (1 - m)),
+    "squared": lambda m: m,
+    "gamma": np.log,
+}
 
 
 @dataclass

@@ -20,7 +20,7 @@ final class DateLabels {
   /** A distance between ticks, and the form of their labels. */
   private record Step(int count, ChronoUnit unit, String pattern) {
     double days() {
-      return count * unit.getDuration().getSeconds() / SECONDS_OF_A_DAY;
+      return count * unit.getDuration().toSeconds() / SECONDS_OF_A_DAY;
     }
   }
 
