@@ -54,8 +54,7 @@ class SpanTest {
   @Test
   void heavyTailsAreCompressed() {
     assertTrue(roomy(column(random -> Math.exp(8 + 2 * random.nextGaussian()))).isCompressed());
-    assertTrue(
-        roomy(column(random -> random.nextGaussian() / random.nextGaussian())).isCompressed());
+    assertTrue(roomy(column(random -> Math.tan(Math.PI * random.nextDouble()))).isCompressed());
   }
 
   @Test
