@@ -45,7 +45,8 @@ class Task:
 
     def with_ipds(self) -> tuple[float, sides.Timed]:
         job = {"problem": "learning", "data": {"path": self.training}, "terms": "auto"}
-        run, scores = sides.scores(job | {"label": self.label, "loss": self.loss}, self.held)
+        held = boosting_peers.read(self.held)
+        run, scores = sides.scores(job | {"label": self.label, "loss": self.loss}, held)
         return self.share(scores), run
 
     def with_peer(self, peer: str) -> tuple[float, float]:

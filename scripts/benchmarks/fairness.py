@@ -25,7 +25,7 @@ KINDS = {
 # fairlearn bounds each group's distance from the mean, with some slack, so its gaps are wider.
 IPDS_BOUNDS = (0.002, 0.01, 0.02, 0.035, 0.05, 0.08, 0.12, 0.2)
 FAIRLEARN_BOUNDS = (0.001, 0.01, 0.02, 0.04, 0.08)
-SPLITS = 4
+SPLITS = {"linear": 4, "auto": 2}
 TRAINING_ROWS = 22_000
 
 # fairlearn is stopped at this many times IPDS's total.
@@ -45,19 +45,18 @@ def gap_constraints(rates: list[str], by: str, bound: float) -> list[sides.Json]
 
 
 def with_ipds(terms: str, train: Any, held: Any, kind: str, bound: float) -> Any:
-    paths = [generate.DATA / f"adult-{part}.csv" for part in ("train", "held")]
-    train.to_csv(paths[0], index=False)
-    held.to_csv(paths[1], index=False)
+    path = generate.DATA / "adult-train.csv"
+    train.to_csv(path, index=False)
     job = {
         "problem": "learning",
-        "data": {"path": paths[0]},
+        "data": {"path": path},
         "label": "income",
         "positive": ">50K",
         "loss": "logistic",
         "terms": terms,
         "constraints": gap_constraints(KINDS[kind][0], "sex", bound),
     }
-    return 1.0 * (sides.scores(job, paths[1])[1] > 0)
+    return 1.0 * (sides.scores(job, held)[1] > 0)
 
 
 def with_fairlearn(base: Any, train: Any, held: Any, kind: str, bound: float) -> Any:
@@ -75,9 +74,9 @@ def with_fairlearn(base: Any, train: Any, held: Any, kind: str, bound: float) ->
     )
 
 
-def curve(side: Any, kind: str, bounds: tuple[float, ...]) -> Any:
+def curve(side: Any, kind: str, bounds: tuple[float, ...], count: int) -> Any:
     """For each bound, the held-out gap and accuracy, as means over the splits. By rising gap."""
-    splits = [adult.read().sample(frac=1, random_state=seed) for seed in range(SPLITS)]
+    splits = [adult.read().sample(frac=1, random_state=seed) for seed in range(count)]
     pairs = [(data.iloc[:TRAINING_ROWS], data.iloc[TRAINING_ROWS:]) for data in splits]
     points = [
         [point(held, side(train, held, kind, bound), KINDS[kind][0]) for train, held in pairs]
@@ -103,8 +102,8 @@ def compare(block: str, picture: str, terms: str, base: Any) -> None:
     figure, plots = plt.subplots(1, len(KINDS), figsize=(9, 3.3))
     rows = []
     for kind, axes in zip(KINDS, plots, strict=True):
-        ours = curve(partial(with_ipds, terms), kind, IPDS_BOUNDS)
-        theirs = curve(partial(with_fairlearn, base), kind, FAIRLEARN_BOUNDS)
+        ours = curve(partial(with_ipds, terms), kind, IPDS_BOUNDS, SPLITS[terms])
+        theirs = curve(partial(with_fairlearn, base), kind, FAIRLEARN_BOUNDS, SPLITS[terms])
         axes.plot(*ours.T, marker="o", label="IPDS")
         axes.plot(*theirs.T, marker="o", label="fairlearn")
         axes.set(title=kind, xlabel="gap between the sexes, held out")

@@ -12,8 +12,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 ROOT = Path(__file__).resolve().parents[2]
 PEER_MEMORY = 20 << 30
 CLUSTER = [
@@ -112,13 +110,14 @@ def ipds(
         return Timed(seconds, read_output(output))
 
 
-def scores(job: Json, rows: Path) -> tuple[Timed, Any]:
-    """Solves a job, and then gives the model's scores of other rows, in their order."""
+def scores(job: Json, rows: Any) -> tuple[Timed, Any]:
+    """Solves a job, and then gives the model's scores of the rows of a pandas table."""
+    from ipds import load
+
     with tempfile.TemporaryDirectory() as scratch:
-        output, scored = Path(scratch, "out"), Path(scratch, "scored.csv")
+        output = Path(scratch, "out")
         run = ipds(job, keep=output)
-        command("predict", output, "--input", rows, "--output", scored)
-        return run, pd.read_csv(scored, usecols=["score"])["score"].to_numpy()
+        return run, load(output).predict(rows)["score"].to_numpy()
 
 
 def fastest(job: Json) -> Timed:
