@@ -83,7 +83,8 @@ final class Training {
                   + ": use a StringIndexer");
         }
         ChosenTerms terms = loaded.terms(spec, missing, settings.seed(), new Log());
-        try (LearningData expanded = loaded.withTerms(terms.inputs(), loaded.statistics());
+        try (LearningData expanded =
+                loaded.withTerms(terms.inputs(), loaded.fill(spec, settings.seed()));
             LearningData.Fit fit =
                 expanded.fit(
                     terms.complete(spec),

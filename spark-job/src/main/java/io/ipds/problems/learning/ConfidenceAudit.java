@@ -31,6 +31,14 @@ final class ConfidenceAudit {
 
   private ConfidenceAudit() {}
 
+  /** Whether a result under confidence is of release 8228ea8. */
+  static boolean statesOnlyLevel(JsonNode result, LearningSpec spec) {
+    return spec.confidence().isPresent()
+        && result.path("confidence").size() == 1
+        && !spec.weightsAreCounts()
+        && result.path("formatVersion").asInt() <= LAST_VERSION_WITHOUT_SHARE;
+  }
+
   static void check(Audit audit, LearningSpec spec, TrainingSet set, LinearModel model) {
     JsonNode claim = audit.claimed().path("confidence");
     audit.require(
@@ -42,10 +50,7 @@ final class ConfidenceAudit {
     }
     long seed = audit.settings().seed();
     ConfidenceTest test = new ConfidenceTest(spec, set, seed);
-    boolean statesOnlyLevel =
-        claim.size() == 1
-            && !spec.weightsAreCounts()
-            && audit.claimed().path("formatVersion").asInt() <= LAST_VERSION_WITHOUT_SHARE;
+    boolean statesOnlyLevel = statesOnlyLevel(audit.claimed(), spec);
     TestSplit split =
         statesOnlyLevel
             ? TestSplit.ofUnstatedShare(seed, set.statistics())

@@ -14,13 +14,13 @@ import io.ipds.job.SourceKeys;
 import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
 import io.ipds.output.MultiplierFiles;
+import io.ipds.problems.learning.features.CellFill;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.LossType;
 import io.ipds.problems.learning.model.ModelFile;
-import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.spec.ColumnRoles;
 import io.ipds.problems.learning.spec.LearningKeys;
 import io.ipds.problems.learning.spec.LearningSpec;
@@ -78,11 +78,20 @@ public final class LearningJob implements ProblemDefinition {
   private final LearningSpec spec;
   private final Optional<Boolean> comparesPlain;
 
-  /** As early releases read a folder named month=01. */
-  private final boolean readsFoldersAsNumbers;
+  private final Stored stored;
 
-  /** Those of a stored result that trial fits chose. They are taken as they are. */
-  private final Optional<Inputs> storedTerms;
+  /**
+   * How a stored result that is being checked was made.
+   *
+   * @param readsFoldersAsNumbers as early releases read a folder named month=01
+   * @param hasUnstatedTestShare as release 8228ea8 tested confidence. Its empty cells took the
+   *     means of all rows
+   * @param terms those that trial fits chose. They are taken as they are
+   */
+  private record Stored(
+      boolean readsFoldersAsNumbers, boolean hasUnstatedTestShare, Optional<Inputs> terms) {
+    static final Stored NONE = new Stored(false, false, Optional.empty());
+  }
 
   private LearningJob(JobSection root) {
     Source.Missing missing = Terms.isAuto(root) ? Source.Missing.TERM : Source.Missing.ERROR;
@@ -120,23 +129,17 @@ public final class LearningJob implements ProblemDefinition {
           "validation.fraction holds out whole rows, so with weight-is-count the rest is no fair sample for confidence: give validation a table of its own, or remove it");
     }
     comparesPlain = root.flag("compare-plain");
-    readsFoldersAsNumbers = false;
-    storedTerms = Optional.empty();
+    stored = Stored.NONE;
   }
 
   /** For checking a stored result. */
-  private LearningJob(
-      LearningJob other,
-      LearningSpec spec,
-      ColumnRoles roles,
-      boolean readsFoldersAsNumbers,
-      Optional<Inputs> storedTerms) {
-    this.storedTerms = storedTerms;
+  private LearningJob(LearningJob other, LearningSpec spec, ColumnRoles roles, Stored stored) {
+    this.stored = stored;
     data = other.data;
     validation = other.validation;
     validationFraction = other.validationFraction;
     this.roles = roles;
-    this.readsFoldersAsNumbers = readsFoldersAsNumbers;
+
     comparesPlain = Optional.of(false);
     this.spec = spec;
   }
@@ -169,10 +172,12 @@ public final class LearningJob implements ProblemDefinition {
         isEarly && roles.features().isEmpty() && output.has(ModelFile.NAME)
             ? roles.withFeatures(ModelFile.read(output).features().inputs().columns())
             : roles,
-        isEarly,
-        spec.terms().needTrials() && output.has(ModelFile.NAME)
-            ? Optional.of(ModelFile.read(output).features().inputs())
-            : Optional.empty());
+        new Stored(
+            isEarly,
+            ConfidenceAudit.statesOnlyLevel(result, spec),
+            spec.terms().needTrials() && output.has(ModelFile.NAME)
+                ? Optional.of(ModelFile.read(output).features().inputs())
+                : Optional.empty()));
   }
 
   @Override
@@ -206,8 +211,9 @@ public final class LearningJob implements ProblemDefinition {
         && spec.terms().equals(other.spec.terms())
         && (!spec.terms().needTrials() || spec.triesAs(other.spec))
         && spec.confidence().isPresent() == other.spec.confidence().isPresent()
-        // Knots are placed without the test rows of confidence, which depend on these keys.
-        && (!spec.terms().dependOnRows()
+        // Knots and the means of empty cells leave out the test rows of confidence, which depend on
+        // these keys.
+        && (!(spec.terms().dependOnRows() || data.missing().fills())
             || (spec.confidence().equals(other.spec.confidence())
                 && spec.weightsAreCounts() == other.spec.weightsAreCounts()))
         && spec.countsDecisions() == other.spec.countsDecisions();
@@ -244,25 +250,31 @@ public final class LearningJob implements ProblemDefinition {
     Tables read = read(table, context, settings);
     try {
       read.training().warnOfGroups(spec, table, context.listener());
-      DataStatistics plain = read.training().statistics();
-      ChosenTerms terms =
-          storedTerms
-              .map(stored -> ChosenTerms.stored(stored, plain.inputs(), spec))
-              .orElseGet(
-                  () ->
-                      read.training()
-                          .terms(spec, data.missing(), settings.seed(), context.listener()));
+      ChosenTerms terms = terms(read.training(), settings.seed(), context.listener());
+      CellFill fill =
+          stored.hasUnstatedTestShare()
+              ? read.training().meanFill()
+              : read.training().fill(spec, settings.seed());
       read.heldOut().ifPresent(rows -> warnOfNewClasses(rows, read.training(), context.listener()));
       return new LoadedLearning(
           this,
-          read.training().withTerms(terms.inputs(), plain),
-          read.heldOut().map(rows -> rows.withTerms(terms.inputs(), plain)),
+          read.training().withTerms(terms.inputs(), fill),
+          read.heldOut().map(rows -> rows.withTerms(terms.inputs(), fill)),
           terms);
     } catch (RuntimeException e) {
       read.training().close();
       read.heldOut().ifPresent(LearningData::close);
       throw e;
     }
+  }
+
+  private ChosenTerms terms(LearningData training, long seed, Listener listener) {
+    if (stored.terms().isPresent()) {
+      return ChosenTerms.stored(stored.terms().get(), training.statistics().inputs(), spec);
+    }
+    return stored.hasUnstatedTestShare()
+        ? training.termsBesideUnstatedShare(spec, data.missing(), seed, listener)
+        : training.terms(spec, data.missing(), seed, listener);
   }
 
   private static void warnOfNewClasses(
@@ -281,7 +293,7 @@ public final class LearningJob implements ProblemDefinition {
 
   private Table open(JobContext context, Source source) {
     return FolderColumns.withDigitsAsNumbers(
-        context.open(source), column -> readsFoldersAsNumbers || needsNumbersIn(column));
+        context.open(source), column -> stored.readsFoldersAsNumbers() || needsNumbersIn(column));
   }
 
   /** Whether the job gives a column a role that text cannot have. */

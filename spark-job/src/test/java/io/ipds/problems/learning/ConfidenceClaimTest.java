@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.Random;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -115,6 +116,35 @@ class ConfidenceClaimTest {
                     .put("level", 0.95));
     assertEquals(0, old.code(), old.out());
     assertTrue(old.err().contains("does not cover constraints[0]: recall rate (group = rare)"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"data.missing = mean", "data.missing = term", "terms = auto"})
+  void emptyCellsTakeAMeanWithoutTheTestRows(String keys) {
+    // Column z is empty but for 20 powers of two, so its mean tells which of them it is of.
+    Random random = new Random(2);
+    StringBuilder csv = new StringBuilder("x,z,label\n");
+    for (int i = 0; i < 2000; i++) {
+      int label = random.nextInt(2);
+      csv.append(
+          random.nextGaussian() + 2 * label + "," + (i < 20 ? 1 << i : "") + "," + label + "\n");
+    }
+    work.write("t.csv", csv.toString());
+    Outcome solved =
+        work.solve(
+            JOB
+                + keys
+                + "\nfeatures = [x, z], constraints = [{type = rate, rate = recall, at-least = 0.7}]");
+    assertEquals(0, solved.code(), solved.out());
+    double fill = solved.json("model.json").at("/emptyCells/z").asDouble();
+    assertTrue(
+        IntStream.range(5, 20)
+            .anyMatch(
+                rows ->
+                    Math.abs(rows * fill - Math.rint(rows * fill)) < 1e-6
+                        && Long.bitCount(Math.round(rows * fill)) == rows),
+        "fill " + fill);
+    assertEquals(0, work.verify(solved).code());
   }
 
   @Test

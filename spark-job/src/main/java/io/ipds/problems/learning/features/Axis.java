@@ -7,10 +7,10 @@ import io.ipds.output.Json;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntToDoubleFunction;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -65,12 +65,28 @@ public sealed interface Axis extends Serializable {
     }
 
     /** NaN stands for an empty cell. */
+    public static int bin(double[] cuts, double value) {
+      return bin(cuts.length, k -> cuts[k], value);
+    }
+
     public int bin(double value) {
+      return bin(cuts.size(), cuts::get, value);
+    }
+
+    private static int bin(int count, IntToDoubleFunction cut, double value) {
       if (Double.isNaN(value)) {
-        return size() - 1;
+        return count + 1;
       }
-      int found = Collections.binarySearch(cuts, value + 0.0);
-      return found < 0 ? -found - 1 : found;
+      int below = 0;
+      for (int high = count; below < high; ) {
+        int middle = (below + high) >>> 1;
+        if (cut.applyAsDouble(middle) < value) {
+          below = middle + 1;
+        } else {
+          high = middle;
+        }
+      }
+      return below;
     }
 
     @Override

@@ -8,6 +8,7 @@ import io.ipds.engine.Shards;
 import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.evaluation.ModelPass;
 import io.ipds.problems.learning.evaluation.TermSample;
+import io.ipds.problems.learning.features.CellFill;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.model.LinearModel;
@@ -34,13 +35,11 @@ import io.ipds.solver.Refusal;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveContext;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /**
@@ -249,32 +248,58 @@ public final class LearningData implements AutoCloseable {
    */
   public ChosenTerms terms(
       LearningSpec spec, Source.Missing missing, long seed, Listener listener) {
-    Function<LearningData, ChosenTerms> choice =
-        rows ->
-            new TermChoice(
-                    new TermChoice.Rows(rows.blocks, rows.statistics, plan.selectionsOf(spec)[0]),
-                    spec,
-                    missing == Source.Missing.TERM,
-                    listener)
-                .choose(seed);
     if (spec.confidence().isEmpty()
         || !(spec.terms().dependOnRows() || missing == Source.Missing.TERM)) {
-      return choice.apply(this);
+      return termsOfAllRows(spec, missing, seed, listener);
     }
     try (LearningData seen = withoutTestRows(spec, seed)) {
-      return choice.apply(seen);
+      return seen.termsOfAllRows(spec, missing, seed, listener);
+    }
+  }
+
+  /** The same for a result under confidence that states no share of its test. */
+  public ChosenTerms termsBesideUnstatedShare(
+      LearningSpec spec, Source.Missing missing, long seed, Listener listener) {
+    try (LearningData seen = of(TestSplit.ofUnstatedShare(seed, statistics).fitRows(blocks))) {
+      return seen.termsOfAllRows(spec, missing, seed, listener);
+    }
+  }
+
+  private ChosenTerms termsOfAllRows(
+      LearningSpec spec, Source.Missing missing, long seed, Listener listener) {
+    return new TermChoice(
+            new TermChoice.Rows(blocks, statistics, plan.selectionsOf(spec)[0]),
+            spec,
+            missing == Source.Missing.TERM,
+            listener)
+        .choose(seed);
+  }
+
+  /** The means of all of these rows. */
+  public CellFill meanFill() {
+    return new CellFill(statistics.numericMeans(), true);
+  }
+
+  /** Under confidence, the means leave out the rows of its test, which no model may depend on. */
+  public CellFill fill(LearningSpec spec, long seed) {
+    if (spec.confidence().isEmpty()
+        || IntStream.range(0, statistics.inputs().numeric().size())
+            .allMatch(j -> statistics.emptyCells(j) == 0)) {
+      return meanFill();
+    }
+    try (LearningData seen = withoutTestRows(spec, seed)) {
+      return new CellFill(seen.statistics.numericMeans(), false);
     }
   }
 
   /**
-   * The rows with these terms expanded. Empty cells take the means of {@code training}, which must
-   * not have such terms yet. Only the result may be used afterwards.
+   * The rows, which have no declared terms yet, with these expanded. The fill is that of the
+   * training rows. Only the result may be used afterwards.
    */
-  public LearningData withTerms(Inputs inputs, DataStatistics training) {
-    if (inputs.equals(training.inputs())) {
+  public LearningData withTerms(Inputs inputs, CellFill fill) {
+    if (inputs.equals(statistics.inputs()) && fill.isTrainingMean()) {
       return this;
     }
-    double[] fill = training.numericMeans();
     try {
       Shards<Block> expanded = blocks.map(block -> block.withTerms(inputs, fill));
       return new LearningData(
@@ -282,7 +307,7 @@ public final class LearningData implements AutoCloseable {
           DataStatistics.take(expanded, inputs, plan.selections().size()),
           plan,
           classes,
-          emptyCells);
+          emptyCells.isEmpty() ? emptyCells : fill.byColumn(inputs));
     } finally {
       close();
     }
@@ -418,12 +443,7 @@ public final class LearningData implements AutoCloseable {
   }
 
   private static Map<String, Double> means(DataStatistics statistics) {
-    Map<String, Double> means = new LinkedHashMap<>();
-    List<String> numeric = statistics.inputs().numeric();
-    for (int j = 0; j < numeric.size(); j++) {
-      means.put(numeric.get(j), statistics.numeric(j).mean());
-    }
-    return means;
+    return new CellFill(statistics.numericMeans(), true).byColumn(statistics.inputs());
   }
 
   @Override

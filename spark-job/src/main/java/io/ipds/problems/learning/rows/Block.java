@@ -2,6 +2,7 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.engine.Sized;
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.features.CellFill;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import java.io.Serializable;
@@ -360,14 +361,11 @@ public final class Block implements Serializable, Sized {
     return taken.toArray(NumericColumn[]::new);
   }
 
-  /**
-   * The block with the terms' columns in place of those that were read, whose means in training are
-   * given.
-   */
-  public Block withTerms(Inputs inputs, double[] means) {
+  /** The block with the terms' columns in place of those that were read. */
+  public Block withTerms(Inputs inputs, CellFill fill) {
     return new Block(
         new Labels(label, offset, weight, cost),
-        new BlockExpansion(this, weight, inputs, means).columns(),
+        new BlockExpansion(this, weight, inputs, fill).columns(),
         segments,
         groupings,
         origin);

@@ -2,6 +2,7 @@ package io.ipds.problems.learning.rows;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.Axis;
+import io.ipds.problems.learning.features.CellFill;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Pair;
 import io.ipds.problems.learning.features.Term;
@@ -21,7 +22,7 @@ final class BlockExpansion implements Term.Expansion {
   private final Block block;
   private final double[] weights;
   private final Inputs inputs;
-  private final double[] means;
+  private final CellFill fill;
 
   /** By numeric column, once they are asked for. */
   private final Map<Integer, double[]> filled = new HashMap<>();
@@ -35,11 +36,11 @@ final class BlockExpansion implements Term.Expansion {
   private record Side(char[] codes, int[] bins) {}
 
   /** {@code weights} is empty where all are 1. */
-  BlockExpansion(Block block, double[] weights, Inputs inputs, double[] means) {
+  BlockExpansion(Block block, double[] weights, Inputs inputs, CellFill fill) {
     this.block = block;
     this.weights = weights;
     this.inputs = inputs;
-    this.means = means;
+    this.fill = fill;
   }
 
   @Override
@@ -50,7 +51,7 @@ final class BlockExpansion implements Term.Expansion {
   @Override
   public double[] numbers(int column) {
     return filled.computeIfAbsent(
-        column, j -> block.numbers[j].cells(block.rows, means[j], new double[block.rows]));
+        column, j -> block.numbers[j].cells(block.rows, fill.values()[j], new double[block.rows]));
   }
 
   @Override
@@ -70,7 +71,11 @@ final class BlockExpansion implements Term.Expansion {
 
   @Override
   public void keep(int column) {
-    numeric.add(block.numbers[column]);
+    NumericColumn read = block.numbers[column];
+    numeric.add(
+        read.hasGaps && !fill.isTrainingMean()
+            ? new NumericColumn(numbers(column), weights)
+            : read);
   }
 
   @Override
@@ -137,8 +142,7 @@ final class BlockExpansion implements Term.Expansion {
     double[] numbers = numbers(column);
     char[] bins = new char[block.rows];
     for (int i = 0; i < bins.length; i++) {
-      int found = Arrays.binarySearch(cuts, numbers[i] + 0.0);
-      bins[i] = (char) (isEmpty(column, i) ? cuts.length + 1 : found < 0 ? -found - 1 : found);
+      bins[i] = (char) Axis.OfNumbers.bin(cuts, isEmpty(column, i) ? Double.NaN : numbers[i]);
     }
     return new Binned(cuts, bins);
   }

@@ -1,7 +1,9 @@
 package io.ipds.problems.learning.rows;
 
 import io.ipds.engine.Shards;
+import io.ipds.linalg.Doubles;
 import java.io.Serializable;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -19,7 +21,7 @@ public record RowLottery(long seed, long[] partitionStarts) implements Serializa
   }
 
   /** One for a whole block that has rows, independent of theirs. */
-  public double ticketOfBlock(Block block) {
+  private double ticketOfBlock(Block block) {
     return new RowLottery(mix(seed), partitionStarts).ticket(block, 0);
   }
 
@@ -50,5 +52,20 @@ public record RowLottery(long seed, long[] partitionStarts) implements Serializa
                     .filter(i -> (ticket(block, i) >= from && ticket(block, i) < to) == inside)
                     .toArray(),
                 !inside));
+  }
+
+  /**
+   * A sample of a block, with each row's weight divided by its chance. Only the share {@code
+   * ofBlock} of the blocks is drawn from, so no row's chance may exceed that.
+   */
+  public Block sample(Block block, double ofBlock, IntToDoubleFunction chanceOfRow) {
+    int[] kept =
+        IntStream.range(0, block.rows > 0 && ticketOfBlock(block) < ofBlock ? block.rows : 0)
+            .filter(i -> ticket(block, i) * ofBlock < chanceOfRow.applyAsDouble(i))
+            .toArray();
+    return block.subset(
+        kept,
+        Doubles.of(kept.length, k -> block.weights()[kept[k]] / chanceOfRow.applyAsDouble(kept[k])),
+        false);
   }
 }

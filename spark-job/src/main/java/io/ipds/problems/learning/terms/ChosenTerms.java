@@ -4,8 +4,10 @@ import io.ipds.data.Names;
 import io.ipds.problems.learning.features.DatePart;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Pair;
+import io.ipds.problems.learning.features.Spline;
 import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.spec.LearningSpec;
+import io.ipds.problems.learning.spec.Splines;
 import io.ipds.solver.Refusal;
 import java.util.List;
 import java.util.Map;
@@ -53,7 +55,22 @@ public record ChosenTerms(Inputs inputs, Optional<Trials> trials) {
                 + "', which could undo a bound on its feature");
       }
     }
+    requireStatedKnots(stored, spec);
     return new ChosenTerms(stored, Optional.empty());
+  }
+
+  private static void requireStatedKnots(Inputs stored, LearningSpec spec) {
+    for (Splines.Spline stated : spec.terms().splines().listed()) {
+      if (!stated.knots().isEmpty()
+          && stored.declared().stream()
+              .noneMatch(
+                  term ->
+                      term instanceof Spline spline
+                          && Names.folded(spline.name()).equals(Names.folded(stated.feature()))
+                          && spline.knots().equals(stated.knots()))) {
+        throw new Refusal("model.json does not have the knots of " + stated.key());
+      }
+    }
   }
 
   /** The spec with the l2 that it leaves to this choice. */

@@ -2,6 +2,7 @@ package io.ipds.problems.learning.terms;
 
 import io.ipds.engine.Shards;
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.features.CellFill;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.loss.LabelCoding;
 import io.ipds.problems.learning.loss.Loss;
@@ -13,7 +14,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntToDoubleFunction;
-import java.util.stream.IntStream;
 
 /**
  * The rows of the trial fits, both where the data is and in the driver. They are the objective's
@@ -58,7 +58,7 @@ final class TrialSample implements AutoCloseable {
       double ofPositive,
       double ofOther,
       Inputs inputs,
-      double[] means)
+      CellFill fill)
       implements Serializable {
     double chance(double label) {
       return label > 0 ? ofPositive : ofOther;
@@ -66,20 +66,9 @@ final class TrialSample implements AutoCloseable {
 
     Block from(Block block) {
       double[] selected = block.shares(selection, 1);
-      boolean isDrawnFrom = block.rows > 0 && lottery.ticketOfBlock(block) < ofBlock;
-      int[] kept =
-          IntStream.range(0, isDrawnFrom ? block.rows : 0)
-              .filter(
-                  i ->
-                      selected[i] > 0
-                          && lottery.ticket(block, i) * ofBlock < chance(block.label[i]))
-              .toArray();
-      return block
-          .subset(
-              kept,
-              Doubles.of(kept.length, k -> selected[kept[k]] / chance(block.label[kept[k]])),
-              false)
-          .withTerms(inputs, means);
+      return lottery
+          .sample(block, ofBlock, i -> selected[i] > 0 ? chance(block.label[i]) : 0)
+          .withTerms(inputs, fill);
     }
   }
 
@@ -105,7 +94,7 @@ final class TrialSample implements AutoCloseable {
             ofPositive,
             ofOther,
             inputs,
-            statistics.numericMeans());
+            new CellFill(statistics.numericMeans(), true));
     shards = all.blocks().map(draw::from);
     blocks =
         shards.loading(

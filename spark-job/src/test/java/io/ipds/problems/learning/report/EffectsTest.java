@@ -133,7 +133,7 @@ class EffectsTest {
                 List.of()),
             List.of(spec),
             Listener.SILENT);
-    data = read.withTerms(terms(read.statistics().inputs()), read.statistics());
+    data = read.withTerms(terms(read.statistics().inputs()), read.meanFill());
     FeatureMap features = data.scaling(spec).features();
     features.list().forEach(feature -> positions.put(feature, 1 + positions.size()));
     model =

@@ -4,6 +4,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.features.CellFill;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Pieces;
@@ -94,7 +95,7 @@ class CurveKernelsTest {
                 new Block.Segments(new int[] {ROWS}, new int[1][0], new String[0][]),
                 new Block.Text[0],
                 new Block.Origin(0, 0, new char[ROWS], ROWS, 0, new String[0], false))
-            .withTerms(inputs, new double[1]);
+            .withTerms(inputs, new CellFill(new double[1], true));
     double intercept = -FAR * Doubles.sum(SLOPES);
     PreciseScores scores =
         new PreciseScores(

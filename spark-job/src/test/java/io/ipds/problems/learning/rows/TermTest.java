@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.linalg.Doubles;
 import io.ipds.output.Json;
 import io.ipds.problems.learning.features.Axis;
+import io.ipds.problems.learning.features.CellFill;
 import io.ipds.problems.learning.features.DatePart;
 import io.ipds.problems.learning.features.EmptyCell;
 import io.ipds.problems.learning.features.Feature;
@@ -77,7 +78,7 @@ class TermTest {
             new Block.Segments(new int[] {ROWS}, new int[1][0], new String[0][]),
             new Block.Text[0],
             new Block.Origin(0, 0, new char[ROWS], ROWS, 0, new String[0], false))
-        .withTerms(inputs, MEANS);
+        .withTerms(inputs, new CellFill(MEANS, true));
   }
 
   /** Takes a formula in the row's number for each numeric coefficient. */

@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.SubsetCholesky;
@@ -265,6 +266,11 @@ class TermChoiceTest {
                     !entry.get("feature").asText().equals("left")
                         || entry.get("value").asDouble() <= 0));
     work.verify(solved).optimal();
+    Path result = solved.folder().resolve("result.json");
+    JsonNode otherJob = solved.result();
+    ((ArrayNode) otherJob.at("/job/splines/1/knots")).add(4);
+    work.write(result.toString(), otherJob.toString());
+    work.verify(solved).refused("does not have the knots of splines[1]");
   }
 
   @Test

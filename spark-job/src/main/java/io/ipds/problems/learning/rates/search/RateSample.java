@@ -57,24 +57,16 @@ record RateSample(
   }
 
   private Block drawFrom(Block block) {
-    int[] kept = new int[block.rows];
-    double[] weights = new double[block.rows];
-    int count = 0;
-    if (block.rows > 0 && lottery.ticketOfBlock(block) < blockChance) {
-      int[][] groups = layout.get().groups().ofSegments(block.segments);
-      for (int s = 0, i = 0; s < groups.length; s++) {
-        double ofNegative = chance(groups[s], false);
-        double ofPositive = chance(groups[s], true);
-        for (; i < block.segments.end[s]; i++) {
-          double chance = block.label[i] > 0 ? ofPositive : ofNegative;
-          if (lottery.ticket(block, i) * blockChance < chance) {
-            weights[count] = block.weights()[i] / chance;
-            kept[count++] = i;
-          }
-        }
+    int[][] groups = layout.get().groups().ofSegments(block.segments);
+    double[] ofRow = new double[block.rows];
+    for (int s = 0, i = 0; s < groups.length; s++) {
+      double ofNegative = chance(groups[s], false);
+      double ofPositive = chance(groups[s], true);
+      for (; i < block.segments.end[s]; i++) {
+        ofRow[i] = block.label[i] > 0 ? ofPositive : ofNegative;
       }
     }
-    return block.subset(Arrays.copyOf(kept, count), Arrays.copyOf(weights, count), false);
+    return lottery.sample(block, blockChance, i -> ofRow[i]);
   }
 
   private double chance(int[] groups, boolean positive) {
