@@ -14,6 +14,7 @@ import io.ipds.problems.learning.starter.StarterJob;
 import io.ipds.solver.Refusal;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 
@@ -37,6 +38,12 @@ final class InitCommand implements Callable<Integer> {
       paramLabel = "COLUMN",
       description = "The column to predict.")
   String label;
+
+  @CommandLine.Option(
+      names = {"--favourable", "--favorable"},
+      paramLabel = "CLASS",
+      description = "Of two classes, the outcome that people want, such as being approved.")
+  Optional<String> favourable = Optional.empty();
 
   @CommandLine.Option(
       names = "--output",
@@ -68,7 +75,16 @@ final class InitCommand implements Callable<Integer> {
                 ConfigValueFactory.fromAnyRef(Locations.hasScheme(inside) ? location : inside));
     Source source =
         SourceKeys.read(new JobSection(keys, "", file.parent()).allowing("data").section("data"));
-    file.write("", StarterJob.of(context.open(source), label, keys));
+    StarterJob job = StarterJob.of(context.open(source), label, favourable, keys);
+    file.write("", job.text());
+    job.question()
+        .ifPresent(
+            question ->
+                spec.commandLine()
+                    .getOut()
+                    .println(
+                        question
+                            + " The job has a line for each answer, unless --favourable gives it."));
     spec.commandLine()
         .getOut()
         .println("wrote " + output + "; read it, then run: ipds solve " + output);

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.solver.Status;
 import java.math.BigDecimal;
 import java.math.MathContext;
+import java.math.RoundingMode;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -13,6 +14,7 @@ import java.util.stream.Stream;
 /** A result in plain words, for the terminal and the report. */
 public final class ResultSummary {
   private static final int MAX_NAMED = 3;
+  private static final int MAX_DIGITS = 10;
 
   private ResultSummary() {}
 
@@ -32,9 +34,39 @@ public final class ResultSummary {
     return of(result, 9);
   }
 
-  /** With the objective to this many digits. */
+  /**
+   * The objective to at least this many digits, and up to {@link #MAX_DIGITS} if the gap is
+   * smaller.
+   */
+  public static String objective(JsonNode result, int digits) {
+    double objective = Json.number(result.path("objective"));
+    double gap = Math.abs(Json.number(result.path("gap")));
+    int shown = digits;
+    while (shown < MAX_DIGITS && rounding(objective, number(objective, shown)) > gap / 10) {
+      shown++;
+    }
+    return number(objective, shown);
+  }
+
+  private static double rounding(double value, String printed) {
+    return Double.isFinite(value) ? Math.abs(Double.parseDouble(printed) - value) : 0;
+  }
+
+  /** The gap of the objective as it is printed, rounded up. */
+  private static String gapOf(JsonNode result, String objective) {
+    double gap =
+        Math.abs(Json.number(result.path("gap")))
+            + rounding(Json.number(result.path("objective")), objective);
+    return number(
+        Double.isFinite(gap)
+            ? BigDecimal.valueOf(gap).round(new MathContext(2, RoundingMode.UP)).doubleValue()
+            : gap,
+        2);
+  }
+
+  /** With the objective to at least this many digits. */
   public static String of(JsonNode result, int digits) {
-    String objective = number(Json.number(result.path("objective")), digits);
+    String objective = objective(result, digits);
     double gap = Json.number(result.path("gap"));
     double violation = Json.number(result.path("maxViolation"));
     boolean constrained = result.path("constraintCount").asLong() > 0;
@@ -44,7 +76,7 @@ public final class ResultSummary {
             + (Double.isNaN(gap)
                 ? ", and no bound on the optimum was proved"
                 : ", which is "
-                    + number(Math.abs(gap), 2)
+                    + gapOf(result, objective)
                     + " from the proved bound"
                     + within(result))
             + (violation > 0 ? ". It breaks a constraint by " + number(violation, 2) + "." : ".");
@@ -56,7 +88,7 @@ public final class ResultSummary {
           "The answer is optimal. Its objective, "
               + objective
               + ", is proved to be within "
-              + number(Math.abs(gap), 2)
+              + gapOf(result, objective)
               + " of the best possible"
               + (result.has("terms") ? " with the terms that were chosen" : "")
               + within(result)
@@ -163,11 +195,15 @@ public final class ResultSummary {
   public static Optional<String> heldOut(JsonNode result) {
     JsonNode rows = result.at("/validation/groups/0");
     return Optional.of(
-            Stream.of("accuracy", "auc", "rmse", "r2")
+            (rows.has("meanDeviance")
+                    ? Stream.of("devianceExplained", "actualOverExpected")
+                    : Stream.of("accuracy", "auc", "rmse", "r2"))
                 .filter(name -> rows.path(name).isNumber())
                 .map(
                     name ->
-                        (name.equals("accuracy") ? name : name.toUpperCase(Locale.ROOT))
+                        (name.length() > "rmse".length()
+                                ? name.replaceAll("(?=[A-Z])", " ").toLowerCase(Locale.ROOT)
+                                : name.toUpperCase(Locale.ROOT))
                             + " "
                             + number(rows.get(name).asDouble(), 4))
                 .collect(Collectors.joining(", ")))

@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -46,9 +47,14 @@ class InitTest {
             .collect(Collectors.joining("\n")));
   }
 
-  private Workspace.Outcome init(String label) {
+  private Workspace.Outcome init(String label, String... more) {
     return work.run(
-        job, "init", work.root().resolve("people.csv"), "--label", label, "--output", job);
+        job,
+        Stream.concat(
+                Stream.of(
+                    "init", work.root().resolve("people.csv"), "--label", label, "--output", job),
+                Stream.of(more))
+            .toArray());
   }
 
   @ParameterizedTest
@@ -80,6 +86,37 @@ class InitTest {
     assertEquals(
         List.of("plain"),
         Json.strings(work.solve(text).optimal().json("model.json").at("/inputs/dates")));
+  }
+
+  @Test
+  void aCountGetsItsExposureAndLosesIdentifiersAndLeaks() {
+    work.write(
+        "people.csv",
+        new PlainTable(200)
+            .with("rownames", i -> 3 * i + i % 2)
+            .with("LoanNr", i -> 7919 * i % 10007)
+            .with("income", i -> 30_000 + 7919 * i % 10007)
+            .with("Exposure", i -> (1 + i % 10) / 10.0)
+            .with("paid", i -> i % 7 < 5 ? 0 : 100 + i)
+            .with("y", i -> Math.max(0, i % 7 - 4))
+            .csv());
+    init("y").optimal();
+    JsonNode keys = work.solve(work.read(job)).optimal().result().get("job");
+    assertEquals("poisson", keys.get("loss").asText());
+    assertEquals("Exposure", keys.get("exposure").asText());
+    assertEquals(List.of("rownames", "LoanNr", "paid"), Json.strings(keys.get("exclude")));
+  }
+
+  @Test
+  void itAsksWhichOutcomeIsFavourableUnlessThatIsGiven() {
+    assertTrue(init("hired").optimal().out().contains("want: hired = yes, or hired = no?"));
+    assertTrue(work.read(job).contains("rate-ratio, rate = selection"));
+    assertTrue(work.read(job).contains("rate-ratio, rate = non-selection"));
+    job = work.root().resolve("told.conf");
+    init("hired", "--favourable", "maybe").refused("--favourable", "no class");
+    assertFalse(init("hired", "--favourable", "No").optimal().out().contains("?"));
+    assertFalse(work.read(job).contains("rate-ratio, rate = selection"));
+    assertTrue(work.read(job).contains("rate-ratio, rate = non-selection"));
   }
 
   @Test

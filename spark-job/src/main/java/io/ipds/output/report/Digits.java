@@ -5,7 +5,7 @@ import java.util.Locale;
 
 /** Numbers as a reader wants them: three or four digits. One that does not exist is a dash. */
 public final class Digits {
-  static final int USUAL = 4;
+  public static final int USUAL = 4;
   private static final String NONE = "\u2013";
 
   private Digits() {}

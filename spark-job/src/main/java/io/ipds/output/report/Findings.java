@@ -2,6 +2,7 @@ package io.ipds.output.report;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
@@ -9,11 +10,12 @@ import java.util.stream.IntStream;
  * What a kind of problem says in its report.
  *
  * @param description paragraphs on what was solved, on which data, and what came of it
+ * @param miss a notice of the bounds that held-out rows miss, which comes before any warning
  */
 public record Findings(
-    String title, List<String> description, List<Section> sections, boolean missesOnValidation) {
+    String title, List<String> description, List<Section> sections, Optional<String> miss) {
   public Findings(String title, List<String> description, List<Section> sections) {
-    this(title, description, sections, false);
+    this(title, description, sections, Optional.empty());
   }
 
   /** The largest variables of solution.csv. */

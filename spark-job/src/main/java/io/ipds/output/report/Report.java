@@ -27,13 +27,17 @@ public final class Report {
 
   public static String of(JsonNode result, List<Progress> trace, Findings findings) {
     Status status = ResultFile.status(result);
-    List<String> warnings = Json.strings(result.path("warnings"));
+    List<String> warnings =
+        Stream.concat(
+                findings.miss().stream(),
+                Notices.folded(Json.strings(result.path("warnings"))).stream())
+            .toList();
 
     return Html.page(
         findings.title(),
         header(
                 status.exitCode(),
-                !warnings.isEmpty() || findings.missesOnValidation(),
+                !warnings.isEmpty(),
                 status.label(),
                 findings.title(),
                 verdict(result) + toCheck(warnings.size()),

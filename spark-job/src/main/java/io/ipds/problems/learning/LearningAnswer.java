@@ -150,7 +150,8 @@ final class LearningAnswer implements Answer {
             IntStream.range(0, plainRows.size())
                 .mapToObj(k -> plainRows.get(k).evaluation(ROWS.get(k)))
                 .toList(),
-            training.data())
+            training.data(),
+            heldOut.orElse(training).data())
         .of(json, settings);
   }
 

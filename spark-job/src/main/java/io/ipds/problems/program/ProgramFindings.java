@@ -1,18 +1,23 @@
 package io.ipds.problems.program;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.ipds.output.Json;
+import io.ipds.output.ResultSummary;
 import io.ipds.output.report.Digits;
 import io.ipds.output.report.Findings;
 import io.ipds.output.report.Grid;
 import io.ipds.output.report.Section;
 import io.ipds.output.report.Standing;
+import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.program.model.Program;
 import io.ipds.solver.Settings;
 import io.ipds.solver.SolveResult;
 import io.ipds.solver.Status;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 
 /** What the report says of a program. {@code result} is the whole of result.json. */
 record ProgramFindings(JsonNode result, SolveResult solved, Settings settings) {
@@ -30,10 +35,7 @@ record ProgramFindings(JsonNode result, SolveResult solved, Settings settings) {
             + " constraints"
             + Findings.source(result, "data")
             + ".";
-    List<Standing> all =
-        prices.stream()
-            .map(price -> Standing.of(price.constraint(), price.scale(), solved, settings))
-            .toList();
+    List<Standing> all = prices.stream().map(this::standing).toList();
     if (solved.status() == Status.INFEASIBLE) {
       return new Findings(title, List.of(stated), List.of(missed(all)));
     }
@@ -44,9 +46,10 @@ record ProgramFindings(JsonNode result, SolveResult solved, Settings settings) {
                 + (solved.status() == Status.UNBOUNDED
                     ? ""
                     : " At the answer the objective is "
-                        + Digits.of(Json.number(result.path("objective")))
+                        + ResultSummary.objective(result, Digits.USUAL)
                         + ".")),
-        List.of(missed(all), binding(all), Findings.ofSolution(names::get, solved.answer().x())));
+        List.of(
+            missed(all), binding(prices), Findings.ofSolution(names::get, solved.answer().x())));
   }
 
   private static Section missed(List<Standing> all) {
@@ -55,31 +58,70 @@ record ProgramFindings(JsonNode result, SolveResult solved, Settings settings) {
         .table(Standing.table("Row", missed, false));
   }
 
-  private Section binding(List<Standing> all) {
+  private static boolean binds(Program.Price price) {
+    ConstraintValue row = price.constraint();
+    return row.multiplier() > 0
+        && Math.abs(row.slack()) <= NEAR * Math.max(1, Math.abs(row.bound()));
+  }
+
+  /** What loosening it by its own size would gain, which does not depend on the row's unit. */
+  private static double worth(Program.Price price) {
+    return price.constraint().multiplier() * (price.scale() > 0 ? price.scale() : 1);
+  }
+
+  /** Rows are alike if their names differ only in numbers, or in what stands in brackets. */
+  private static String kind(Program.Price price) {
+    return price.constraint().name().replaceAll("\\d+|\\[.*]|\\(.*\\)", "#");
+  }
+
+  private Section binding(List<Program.Price> prices) {
     Section section = new Section("The rows that bind, and their prices");
-    List<Standing> binding =
-        all.stream()
-            .filter(
-                one ->
-                    one.constraint().multiplier() > 0
-                        && Math.abs(one.constraint().slack())
-                            <= NEAR * Math.max(1, Math.abs(one.constraint().bound())))
-            .sorted(Comparator.comparingDouble(one -> -one.constraint().multiplier()))
-            .toList();
+    Comparator<Program.Price> byWorth = Comparator.comparingDouble(price -> -worth(price));
+    List<Program.Price> binding =
+        prices.stream().filter(ProgramFindings::binds).sorted(byWorth).toList();
     if (binding.isEmpty()) {
       return section.text(
           solved.status() == Status.OPTIMAL
               ? "No row binds: loosening one would gain nothing."
               : "");
     }
+    Map<String, Long> sizes =
+        binding.stream()
+            .collect(Collectors.groupingBy(ProgramFindings::kind, Collectors.counting()));
+    // The kinds that a table cannot hold whole come last, and share the room that is left.
+    Map<String, Integer> taken = new HashMap<>();
+    List<List<Program.Price>> byTurn = new ArrayList<>(List.of(new ArrayList<>()));
+    for (Program.Price price : binding) {
+      String kind = kind(price);
+      int turn =
+          sizes.getOrDefault(kind, 0L) > Grid.MAX_ROWS ? taken.merge(kind, 1, Integer::sum) : 0;
+      if (turn == byTurn.size() && turn <= Grid.MAX_ROWS) {
+        byTurn.add(new ArrayList<>());
+      }
+      if (turn < byTurn.size()) {
+        byTurn.get(turn).add(price);
+      }
+    }
     return section
         .text(
-            "These rows and variables are at their bounds. Loosening one by a small amount improves the objective by about its price times that amount."
+            "These rows and variables are at their bounds. Loosening one by a small amount improves the objective by about its price times that amount. They are ranked by their price times their size"
                 + (binding.size() > Grid.MAX_ROWS
-                    ? " These are the dearest of "
+                    ? ", and long runs of like names come last. "
                         + Digits.count(binding.size())
-                        + "; multipliers/ has them all."
-                    : ""))
-        .table(Standing.table("Row", Standing.tightest(binding), true));
+                        + " bind in all, and multipliers/ has them."
+                    : "."))
+        .table(
+            Standing.table(
+                "Row",
+                byTurn.stream()
+                    .flatMap(List::stream)
+                    .limit(Grid.MAX_ROWS)
+                    .map(this::standing)
+                    .toList(),
+                true));
+  }
+
+  private Standing standing(Program.Price price) {
+    return Standing.of(price.constraint(), price.scale(), solved, settings);
   }
 }

@@ -33,13 +33,17 @@ class ReportTest {
   }
 
   /** The page as text, with each table row on a line of its own. */
-  private String text(Workspace.Outcome solved) {
+  static String text(Workspace work, Workspace.Outcome solved) {
     return StringEscapeUtils.unescapeXml(
         work.read(solved.folder().resolve(Report.NAME))
             .replaceFirst("(?s).*<body>", "")
             .replaceAll("</t[dh]>", "|")
             .replaceAll("<[^>]*>", "")
             .replace('\u00a0', ' '));
+  }
+
+  private String text(Workspace.Outcome solved) {
+    return text(work, solved);
   }
 
   @Test

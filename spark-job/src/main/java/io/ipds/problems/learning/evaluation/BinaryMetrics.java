@@ -53,10 +53,28 @@ public final class BinaryMetrics extends Metrics {
       logLoss -= bin.weights()[0] * Math.log1p(-chance) + bin.weights()[1] * Math.log(chance);
     }
     Map<String, Double> measures = new LinkedHashMap<>();
-    measures.put("auc", areaUnderCurve(bins));
+    double auc = areaUnderCurve(bins);
+    measures.put("auc", auc);
+    measures.put("gini", 2 * auc - 1);
+    measures.put("ks", largestSeparation(bins));
     measures.put("precision", Rate.PRECISION.of(totals.confusion.weights()));
     measures.put("logLoss", logLoss / totals.weight.value());
     return measures;
+  }
+
+  /**
+   * Kolmogorov and Smirnov's statistic: the most that the two classes' shares below a score differ.
+   */
+  private static double largestSeparation(List<ValueHistogram.Bin> bins) {
+    double negatives = bins.stream().mapToDouble(bin -> bin.weights()[0]).sum();
+    double positives = bins.stream().mapToDouble(bin -> bin.weights()[1]).sum();
+    double difference = 0;
+    double largest = 0;
+    for (ValueHistogram.Bin bin : bins) {
+      difference += bin.weights()[0] / negatives - bin.weights()[1] / positives;
+      largest = Math.max(largest, Math.abs(difference));
+    }
+    return largest;
   }
 
   /** The negative class comes first. */

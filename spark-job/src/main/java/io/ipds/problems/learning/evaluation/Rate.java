@@ -8,6 +8,7 @@ import java.util.function.Predicate;
 /** The share of some outcomes among some others. */
 public enum Rate {
   SELECTION("selection"),
+  NON_SELECTION("non-selection"),
   RECALL("recall"),
   FALSE_POSITIVE("false-positive"),
   ERROR("error"),
@@ -37,14 +38,21 @@ public enum Rate {
   public String noun() {
     return switch (this) {
       case RECALL, PRECISION -> label;
-      case SELECTION, FALSE_POSITIVE, ERROR -> label.replace('-', ' ') + " rate";
+      case SELECTION, NON_SELECTION, ERROR -> label + " rate";
+      case FALSE_POSITIVE -> "false positive rate";
     };
+  }
+
+  /** Whether it counts decisions alone, whatever the labels. */
+  public boolean needsNoLabels() {
+    return this == SELECTION || this == NON_SELECTION;
   }
 
   /** Whether the outcome is in the numerator. */
   public boolean counts(Outcome outcome) {
     return switch (this) {
       case SELECTION -> PRECISION.isOver(outcome);
+      case NON_SELECTION -> !PRECISION.isOver(outcome);
       case RECALL, PRECISION -> outcome == Outcome.TRUE_POSITIVE;
       case FALSE_POSITIVE -> outcome == Outcome.FALSE_POSITIVE;
       case ERROR -> outcome == Outcome.FALSE_POSITIVE || outcome == Outcome.FALSE_NEGATIVE;
@@ -54,7 +62,7 @@ public enum Rate {
   /** Whether the outcome is in the denominator. */
   public boolean isOver(Outcome outcome) {
     return switch (this) {
-      case SELECTION, ERROR -> true;
+      case SELECTION, NON_SELECTION, ERROR -> true;
       case RECALL -> outcome == Outcome.TRUE_POSITIVE || outcome == Outcome.FALSE_NEGATIVE;
       case FALSE_POSITIVE -> !RECALL.isOver(outcome);
       case PRECISION -> outcome == Outcome.TRUE_POSITIVE || outcome == Outcome.FALSE_POSITIVE;

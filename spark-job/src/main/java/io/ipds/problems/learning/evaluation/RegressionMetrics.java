@@ -125,6 +125,10 @@ public final class RegressionMetrics extends Metrics {
     measures.put("rmse", Math.sqrt(squaredErrors / labels.weight));
     measures.put("mae", absoluteErrors / labels.weight);
     measures.put("r2", 1 - squaredErrors / labels.squares);
+    if (loss instanceof LogLinkLoss) {
+      measures.put("meanDeviance", 2 * totals.loss.value() / labels.weight);
+      measures.put("actualOverExpected", actual() / expected());
+    }
     if (loss instanceof KinkedLoss) {
       measures.put("coverage", covered / labels.weight);
     } else {
@@ -135,6 +139,16 @@ public final class RegressionMetrics extends Metrics {
               : 1 - squaredErrors / beyondOffsets.squares);
     }
     return measures;
+  }
+
+  /** The weighted sum of the labels. */
+  public double actual() {
+    return labels.mean() * labels.weight;
+  }
+
+  /** That of the predictions. */
+  public double expected() {
+    return actual() + errors;
   }
 
   /** The total loss under the offsets and the group's best intercept. NaN if nothing is left. */

@@ -5,7 +5,6 @@ import io.ipds.engine.Shared;
 import io.ipds.engine.Task;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.FeatureMap;
-import io.ipds.problems.learning.features.Spline;
 import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.rows.Block;
 import io.ipds.problems.learning.rows.DataStatistics;
@@ -73,10 +72,7 @@ public final class TermSample {
     return weights;
   }
 
-  /**
-   * For a numeric term, each row's number, with the mean for an empty cell, and clipped to a
-   * curve's outer knots. For a coded one, the position of each row's level in the feature map.
-   */
+  /** Each row's, as {@link TermCells} reads it. */
   public double[] cells(Term term) {
     return Objects.requireNonNull(byTerm.get(term.name()));
   }
@@ -91,7 +87,9 @@ public final class TermSample {
       implements Task<Block, List<double[]>> {
     @Override
     public List<double[]> run(Iterator<Block> blocks) {
-      List<Column> columns = columns(features.get());
+      List<TermCells> columns =
+          new ArrayList<>(TermCells.of(features.get(), termNames, means).values());
+      columns.add(block -> i -> block.weights()[i]);
       List<double[]> rows = new ArrayList<>();
       blocks.forEachRemaining(
           block -> {
@@ -111,55 +109,10 @@ public final class TermSample {
       return rows;
     }
 
-    private List<Column> columns(FeatureMap map) {
-      List<Column> columns = new ArrayList<>();
-      int next = 0;
-      for (Term.Numeric term : map.inputs().numericTerms()) {
-        int first = next;
-        next += term.features().size();
-        if (termNames.contains(term.name())) {
-          columns.add(
-              term instanceof Spline spline
-                  ? block -> i -> underCurve(block, first, spline.knots(), i)
-                  : block -> i -> block.numbers[first].cell(i, means[first]));
-        }
-      }
-      List<Term.Coded> coded = map.inputs().codedTerms();
-      IntStream.range(0, coded.size())
-          .filter(j -> termNames.contains(coded.get(j).name()))
-          .forEach(j -> columns.add(block -> positions(block.text[j], map, j)));
-      columns.add(block -> i -> block.weights()[i]);
-      return columns;
-    }
-
-    private static IntToDoubleFunction positions(Block.Text text, FeatureMap map, int term) {
-      int[] byCode = text.positions(map, term);
-      return i -> byCode[text.code(i)];
-    }
-
-    /** A row's number is in the first piece that does not clip it from above. */
-    private static double underCurve(Block block, int firstPiece, List<Double> knots, int i) {
-      int low = 0;
-      for (int high = knots.size() - 2; low < high; ) {
-        int middle = (low + high) / 2;
-        if (block.numbers[firstPiece + middle].cell(i, 0) < knots.get(middle + 1)) {
-          high = middle;
-        } else {
-          low = middle + 1;
-        }
-      }
-      return block.numbers[firstPiece + low].cell(i, 0);
-    }
-
     @Override
     public List<double[]> merge(List<double[]> earlier, List<double[]> later) {
       earlier.addAll(later);
       return earlier;
     }
-  }
-
-  /** Reads one cell of each of a block's rows. */
-  private interface Column {
-    IntToDoubleFunction in(Block block);
   }
 }

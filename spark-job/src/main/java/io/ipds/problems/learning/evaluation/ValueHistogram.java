@@ -54,6 +54,12 @@ public final class ValueHistogram implements Serializable {
     makeRoom();
   }
 
+  /** Adds an amount to each column. */
+  void add(double value, double[] amounts) {
+    put(keyOf(value), 0, amounts, 0);
+    makeRoom();
+  }
+
   private long keyOf(double value) {
     long size = Double.doubleToRawLongBits(Math.abs(value)) >> droppedBits;
     return value < 0 ? -size : size;

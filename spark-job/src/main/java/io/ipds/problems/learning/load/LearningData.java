@@ -5,6 +5,7 @@ import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.engine.Shards;
+import io.ipds.problems.learning.evaluation.Experience;
 import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.evaluation.ModelPass;
 import io.ipds.problems.learning.evaluation.TermSample;
@@ -413,6 +414,12 @@ public final class LearningData implements AutoCloseable {
   /** See {@link TermSample#draw}. */
   public TermSample sample(FeatureMap features, Set<String> termNames, int rows) {
     return TermSample.draw(blocks, statistics, features, termNames, rows);
+  }
+
+  /** Under a model of a count or an amount that was fitted to {@code training}. */
+  public Experience experience(
+      LearningSpec spec, LinearModel model, LearningData training, List<Experience.Binned> terms) {
+    return Experience.of(blocks, statistics, scoring(spec, model, training), terms);
   }
 
   private ModelPass.Model scoring(LearningSpec spec, LinearModel model, LearningData training) {

@@ -70,7 +70,9 @@ public record ExtremeSelection(boolean selectsFew, double others) {
     }
     if (aim instanceof Aim.OfRate ofRate && ofRate.rate() != Rate.ERROR) {
       // A few rows have the most extreme precision, whether that is the highest or the lowest.
-      boolean favoursFew = ofRate.rate() == Rate.PRECISION || !aim.maximizes();
+      boolean favoursFew =
+          ofRate.rate() == Rate.PRECISION
+              || aim.maximizes() == (ofRate.rate() == Rate.NON_SELECTION);
       return favoursFew == selectsFew
           ? "The aim favours that, and no constraint prevents it: add one such as " + bound
           : "No better model was found that meets the constraints: loosen them, or add features";

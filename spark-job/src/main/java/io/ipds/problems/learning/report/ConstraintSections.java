@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.report;
 
+import io.ipds.data.Names;
 import io.ipds.output.report.Digits;
 import io.ipds.output.report.Entry;
 import io.ipds.output.report.Grid;
@@ -8,6 +9,7 @@ import io.ipds.output.report.Standing;
 import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.rates.search.RateSolver;
 import io.ipds.problems.learning.spec.Aim;
+import io.ipds.problems.learning.spec.Splines;
 import io.ipds.solver.Settings;
 import io.ipds.solver.Status;
 import java.util.List;
@@ -23,6 +25,7 @@ import java.util.stream.Stream;
  */
 record ConstraintSections(ModelFindings model, Settings settings) {
   private static final int MAX_METRICS = 4;
+  private static final int MAX_NAMED = 4;
 
   private Evaluation training() {
     return model.evaluations().get(0);
@@ -40,14 +43,65 @@ record ConstraintSections(ModelFindings model, Settings settings) {
         : Standing.of(constraint, model.fit().solved(), settings);
   }
 
+  /** Whether it bounds the slope of one of a monotone curve's pieces. */
+  private static boolean isPieceOf(Splines.Spline curve, ConstraintValue constraint) {
+    return constraint.bound() == 0
+        && constraint.atMost() == curve.direction() < 0
+        && Names.folded(constraint.name())
+            .startsWith(Names.folded("coefficient (" + curve.feature() + " from "));
+  }
+
+  /** All but the pieces of monotone curves. */
+  private List<ConstraintValue> listed() {
+    return training().constraints().stream()
+        .filter(
+            constraint ->
+                JobInWords.monotone(model.spec()).noneMatch(curve -> isPieceOf(curve, constraint)))
+        .toList();
+  }
+
   private List<Standing> shown() {
-    return Standing.tightest(training().constraints().stream().map(this::standing).toList());
+    return Standing.tightest(listed().stream().map(this::standing).toList());
+  }
+
+  /** One line for all pieces of a monotone curve. */
+  private List<Entry> line(Splines.Spline curve) {
+    List<ConstraintValue> pieces =
+        training().constraints().stream().filter(piece -> isPieceOf(curve, piece)).toList();
+    boolean isMet = pieces.stream().allMatch(piece -> piece.slack() >= 0);
+    return Stream.concat(
+            Stream.of(
+                Entry.text("the curve of " + curve.feature()),
+                Entry.figure(curve.direction() > 0 ? "increasing" : "decreasing"),
+                new Entry(
+                    isMet ? Entry.Kind.GOOD_NUMBER : Entry.Kind.BAD_NUMBER,
+                    pieces.stream().filter(piece -> piece.slack() == 0).count()
+                        + " of "
+                        + pieces.size()
+                        + " slopes are 0",
+                    isMet ? "met" : "missed",
+                    0)),
+            model.evaluations().stream().skip(1).map(rows -> Entry.number(Double.NaN)))
+        .toList();
+  }
+
+  private List<Entry> line(Standing one) {
+    return Stream.concat(
+            Stream.of(Entry.text(one.constraint().name()), one.limit(), judged(one, training())),
+            model.evaluations().stream()
+                .skip(1)
+                .map(
+                    rows ->
+                        heldOut(one.constraint(), rows)
+                            .map(own -> judged(own, rows))
+                            .orElse(Entry.number(Double.NaN))))
+        .toList();
   }
 
   Section standings() {
     Section section = new Section("Constraints");
-    int count = training().constraints().size();
-    if (count == 0) {
+    int count = listed().size();
+    if (training().constraints().isEmpty()) {
       return section;
     }
     section.list(JobInWords.constraints(model.spec()));
@@ -59,7 +113,7 @@ record ConstraintSections(ModelFindings model, Settings settings) {
           .text("These are the values of the model that came nearest." + cut)
           .table(Standing.table("Constraint", shown, false));
     }
-    boolean validated = model.evaluations().size() > 1;
+    boolean validated = model.evaluations().size() > 1 && model.spec().constrainsRows();
     section.table(
         new Grid(
             "",
@@ -67,26 +121,13 @@ record ConstraintSections(ModelFindings model, Settings settings) {
                     Stream.of("Constraint", "Must be"),
                     model.evaluations().stream().map(Evaluation::title))
                 .toList(),
-            shown.stream()
-                .map(
-                    one ->
-                        Stream.concat(
-                                Stream.of(
-                                    Entry.text(one.constraint().name()),
-                                    one.limit(),
-                                    judged(one, training())),
-                                model.evaluations().stream()
-                                    .skip(1)
-                                    .map(
-                                        rows ->
-                                            heldOut(one.constraint(), rows)
-                                                .map(own -> judged(own, rows))
-                                                .orElse(Entry.number(Double.NaN))))
-                            .toList())
+            Stream.concat(
+                    shown.stream().map(this::line),
+                    JobInWords.monotone(model.spec()).limit(Grid.MAX_ROWS).map(this::line))
                 .toList()));
     return section.text(
         ((validated
-                    ? "The constraints are enforced on the training rows. A bound that just holds there is missed on other rows about half of the time"
+                    ? "The constraints on rows are enforced on the training rows. One that just holds there is missed on other rows about half of the time"
                         + (model.spec().rates().isEmpty() || model.spec().confidence().isPresent()
                             ? "."
                             : "; the job key confidence asks for a margin.")
@@ -117,25 +158,48 @@ record ConstraintSections(ModelFindings model, Settings settings) {
         .map(own -> new Standing(own, own.slack() >= 0));
   }
 
-  /** A sentence for the top of the page; empty unless the validation rows miss a constraint. */
-  String missesInBrief() {
+  /** The constraints that the validation rows miss. */
+  private List<ConstraintValue> missed() {
     Set<String> enforced =
         training().constraints().stream().map(ConstraintValue::name).collect(Collectors.toSet());
-    long missed =
-        model.evaluations().stream()
-            .skip(1)
-            .flatMap(rows -> rows.constraints().stream())
-            .filter(
-                constraint ->
-                    isJudged(constraint)
-                        && !(constraint.slack() >= 0)
-                        && enforced.contains(constraint.name()))
-            .count();
-    return missed == 0
-        ? ""
-        : " There it misses "
-            + (missed == 1 ? "one bound" : missed + " bounds")
-            + "; see Constraints.";
+    return model.evaluations().stream()
+        .skip(1)
+        .flatMap(rows -> rows.constraints().stream())
+        .filter(
+            constraint ->
+                isJudged(constraint)
+                    && !(constraint.slack() >= 0)
+                    && enforced.contains(constraint.name()))
+        .toList();
+  }
+
+  /** A notice of the bounds that the validation rows miss, if there are any. */
+  Optional<String> misses() {
+    List<ConstraintValue> missed = missed();
+    if (missed.isEmpty()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        "On the validation rows the model misses "
+            + (missed.size() == 1 ? "one bound" : missed.size() + " bounds")
+            + ": "
+            + missed.stream().limit(MAX_NAMED).map(this::miss).collect(Collectors.joining("; "))
+            + (missed.size() > MAX_NAMED ? "; and more" : "")
+            + (missed.stream().anyMatch(this::isRate) && model.spec().confidence().isEmpty()
+                ? ". For rates that hold on new rows, set confidence = 0.95."
+                : "."));
+  }
+
+  private String miss(ConstraintValue constraint) {
+    Standing standing = new Standing(constraint, false);
+    Entry value = judged(standing, model.evaluations().get(1));
+    return constraint.name()
+        + " is "
+        + (Double.isNaN(constraint.value())
+            ? "undefined"
+            : (value.text() + " " + value.note().replace("missed", "").strip()).strip())
+        + ", and must be "
+        + standing.limit().text();
   }
 
   /** For the top of the page; empty if there is neither a stated aim nor a constraint on rows. */
@@ -246,6 +310,8 @@ record ConstraintSections(ModelFindings model, Settings settings) {
                         Entry.figure(aimOn(own))));
     Stream<List<Entry>> metrics =
         Metric.of(own).stream()
+            // Those two say nothing that the AUC does not.
+            .filter(metric -> !Set.of("gini", "ks").contains(metric.field()))
             .limit(MAX_METRICS)
             .map(
                 metric ->

@@ -26,6 +26,7 @@ public record GroupMeasure(
     if (loss.labels() == LabelCoding.SIGN) {
       return List.of(
           rate("selectionRate", Rate.SELECTION, "selected, among all rows"),
+          rate("nonSelectionRate", Rate.NON_SELECTION, "not selected, among all rows"),
           rate("truePositiveRate", Rate.RECALL, "selected, among the positive rows"),
           rate("falsePositiveRate", Rate.FALSE_POSITIVE, "selected, among the negative rows"),
           rate("precision", Rate.PRECISION, "positive, among the selected rows"),

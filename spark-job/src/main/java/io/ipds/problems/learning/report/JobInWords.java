@@ -14,6 +14,7 @@ import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
 import io.ipds.problems.learning.spec.Selection;
+import io.ipds.problems.learning.spec.Splines;
 import io.ipds.problems.learning.spec.Terms;
 import java.util.List;
 import java.util.function.DoubleFunction;
@@ -59,6 +60,8 @@ final class JobInWords {
         + Digits.count(result.at("/data/rows").asLong())
         + " rows"
         + Findings.source(result, "data")
+        + (job.has("exposure") ? ", with " + job.get("exposure").asText() + " as the exposure" : "")
+        + (job.has("offset") ? ", with " + job.get("offset").asText() + " as an offset" : "")
         + (job.has("weight") ? ", weighted by " + job.get("weight").asText() : "")
         + ", for "
         + aim(spec, job.path("objective"))
@@ -155,7 +158,16 @@ final class JobInWords {
                                     + " of the overall one"
                                 : "The mean loss must be at most " + Digits.of(constraint.atMost()))
                             + inEachGroup(constraint.rows())),
+            monotone(spec)
+                .map(
+                    curve ->
+                        "More of "
+                            + curve.feature()
+                            + " must never "
+                            + (curve.direction() > 0 ? "lower" : "raise")
+                            + " the score."),
             spec.bounds().stream()
+                .filter(bound -> monotone(spec).noneMatch(curve -> curve.key().equals(bound.key())))
                 .map(
                     bound ->
                         "The coefficient of "
@@ -167,6 +179,10 @@ final class JobInWords {
         .flatMap(sentences -> sentences)
         .limit(Grid.MAX_ROWS)
         .toList();
+  }
+
+  static Stream<Splines.Spline> monotone(LearningSpec spec) {
+    return spec.terms().splines().listed().stream().filter(curve -> curve.direction() != 0);
   }
 
   private static String rate(RateConstraint rule) {

@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.report;
 
 import io.ipds.output.report.Digits;
+import java.util.Comparator;
 import java.util.List;
 import org.apache.commons.lang3.StringUtils;
 
@@ -10,12 +11,16 @@ record Metric(String field, String title, boolean isShare) {
       List.of(
           new Metric("accuracy", "Accuracy", true),
           new Metric("auc", "AUC", false),
+          new Metric("gini", "Gini", false),
+          new Metric("ks", "KS", false),
           new Metric("selectionRate", "Selected", true),
           new Metric("truePositiveRate", "Recall", true),
           new Metric("recall", "Recall", true),
           new Metric("precision", "Precision", true),
           new Metric("falsePositiveRate", "False positive rate", true),
           new Metric("logLoss", "Log loss", false),
+          new Metric("meanDeviance", "Mean deviance", false),
+          new Metric("actualOverExpected", "Actual over expected", false),
           new Metric("rmse", "RMSE", false),
           new Metric("mae", "MAE", false),
           new Metric("r2", "R\u00b2", false),
@@ -27,7 +32,13 @@ record Metric(String field, String title, boolean isShare) {
 
   /** Those that the rows have, the most telling first. */
   static List<Metric> of(Evaluation rows) {
-    return ALL.stream().filter(metric -> Double.isFinite(rows.metric(metric.field))).toList();
+    boolean isOfAmounts = Double.isFinite(rows.metric("meanDeviance"));
+    return ALL.stream()
+        .filter(metric -> Double.isFinite(rows.metric(metric.field)))
+        .sorted(
+            Comparator.comparing(
+                metric -> !(isOfAmounts && metric.field.equals("devianceExplained"))))
+        .toList();
   }
 
   String print(double value) {

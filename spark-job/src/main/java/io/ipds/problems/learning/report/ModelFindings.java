@@ -8,6 +8,7 @@ import io.ipds.output.report.Findings;
 import io.ipds.output.report.Plot;
 import io.ipds.output.report.Section;
 import io.ipds.problems.learning.load.LearningData;
+import io.ipds.problems.learning.loss.LogLinkLoss;
 import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.solver.Settings;
@@ -16,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Puts a model's report together.
@@ -23,13 +25,15 @@ import java.util.stream.Collectors;
  * @param evaluations on the training rows, and then on any validation rows
  * @param plain the same for the model without the constraints on rows; empty if that was not fitted
  * @param training the rows that the model was fitted to
+ * @param judged those of the last evaluation
  */
 public record ModelFindings(
     LearningSpec spec,
     LearningResult fit,
     List<Evaluation> evaluations,
     List<Evaluation> plain,
-    LearningData training) {
+    LearningData training,
+    LearningData judged) {
   /** {@code result} is the whole of result.json. */
   public Findings of(JsonNode result, Settings settings) {
     String title = "A model of " + result.at("/job/label").asText();
@@ -46,9 +50,18 @@ public record ModelFindings(
             sections.add(
                 new GroupSection(fit.model().loss(), by, groupings.indexOf(by), evaluations)
                     .section()));
-    sections.add(new QualitySection(fit.model(), evaluations).section());
     Effects effects = new Effects(fit.model(), training, fit.data().scaling());
     Ranking ranking = new Ranking(effects);
+    if (spec.loss() instanceof LogLinkLoss) {
+      sections.add(
+          new ExperienceSection(
+                  fit.model(),
+                  evaluations,
+                  ranking.places.stream().map(Ranking.Place::name).toList(),
+                  terms -> judged.experience(spec, fit.model(), training, terms))
+              .section());
+    }
+    sections.add(new QualitySection(fit.model(), evaluations).section());
     sections.add(ranking.section());
     sections.add(new CurveSection(effects).section(ranking));
     sections.add(new PairSection(effects).section(ranking));
@@ -56,9 +69,13 @@ public record ModelFindings(
     sections.add(choiceOfL2(result.path("crossValidation")));
     return new Findings(
         title,
-        List.of(fitted, choice, quality() + constraints.missesInBrief(), constraints.costInBrief()),
+        Stream.concat(
+                Stream.of(fitted, choice, quality(), constraints.costInBrief()),
+                SelectionRatios.of(spec, fit.model(), training.groups(spec), fit.totals()).stream()
+                    .map(SelectionRatios::inWords))
+            .toList(),
         sections,
-        !constraints.missesInBrief().isEmpty());
+        constraints.misses());
   }
 
   /** The two main metrics, on the rows that say most about new ones. */
@@ -74,6 +91,7 @@ public record ModelFindings(
         + (Double.isFinite(rows.metric("selectionRate"))
             ? ", and it selects " + Digits.percent(rows.metric("selectionRate")) + " of them."
             : ".")
+        + (spec.loss() instanceof LogLinkLoss ? ExperienceSection.totalInBrief(rows) : "")
         + (evaluations.size() > 1 ? "" : " No rows were held out, so it may do worse on new ones.");
   }
 

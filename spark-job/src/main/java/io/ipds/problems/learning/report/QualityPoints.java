@@ -50,20 +50,24 @@ final class QualityPoints {
    */
   static List<Plot.Point> calibration(
       List<ValueHistogram.Bin> bins, DoubleUnaryOperator probability) {
-    ToDoubleFunction<ValueHistogram.Bin> weight = bin -> bin.weights()[0] + bin.weights()[1];
-    return bands(bins, weight, CALIBRATION_BANDS).stream()
-        .map(
-            band -> {
-              double all = band.stream().mapToDouble(weight).sum();
-              double predicted =
-                  band.stream()
-                      .mapToDouble(
-                          bin ->
-                              weight.applyAsDouble(bin) * probability.applyAsDouble(bin.middle()))
-                      .sum();
-              return new Plot.Point(predicted / all, total(band, 1) / all);
-            })
+    return bands(bins, QualityPoints::bothClasses, CALIBRATION_BANDS).stream()
+        .map(band -> predictedAndPositive(band, probability))
         .toList();
+  }
+
+  static double bothClasses(ValueHistogram.Bin bin) {
+    return bin.weights()[0] + bin.weights()[1];
+  }
+
+  /** A band's mean predicted probability, and its share of positive rows. */
+  static Plot.Point predictedAndPositive(
+      List<ValueHistogram.Bin> band, DoubleUnaryOperator probability) {
+    double all = band.stream().mapToDouble(QualityPoints::bothClasses).sum();
+    double predicted =
+        band.stream()
+            .mapToDouble(bin -> bothClasses(bin) * probability.applyAsDouble(bin.middle()))
+            .sum();
+    return new Plot.Point(predicted / all, total(band, 1) / all);
   }
 
   /**
@@ -117,12 +121,12 @@ final class QualityPoints {
     return Double.NaN;
   }
 
-  private static double total(List<ValueHistogram.Bin> bins, int column) {
+  static double total(List<ValueHistogram.Bin> bins, int column) {
     return bins.stream().mapToDouble(bin -> bin.weights()[column]).sum();
   }
 
   /** At most this many runs of adjacent bins, of about equal weight. */
-  private static Collection<List<ValueHistogram.Bin>> bands(
+  static Collection<List<ValueHistogram.Bin>> bands(
       List<ValueHistogram.Bin> bins, ToDoubleFunction<ValueHistogram.Bin> weight, int count) {
     double total = bins.stream().mapToDouble(weight).sum();
     Map<Integer, List<ValueHistogram.Bin>> bands = new TreeMap<>();

@@ -45,6 +45,10 @@ record QualitySection(LinearModel model, List<Evaluation> evaluations) {
     if (model.scores() <= MAX_CLASSES) {
       section.tables(evaluations.stream().map(this::confusion).toList());
     }
+    if (!model.loss().hasClassScores()) {
+      Evaluation last = evaluations.get(evaluations.size() - 1);
+      section.table(ScoreBands.of(model, last.name(), metricsOf(last).rankings().get(0)));
+    }
     return section;
   }
 

@@ -4,7 +4,10 @@ import io.ipds.data.Names;
 import io.ipds.output.ResultSummary;
 import io.ipds.problems.learning.certify.ModelEvaluation;
 import io.ipds.problems.learning.evaluation.GroupTotals;
+import io.ipds.problems.learning.evaluation.RegressionMetrics;
+import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.loss.LabelCoding;
+import io.ipds.problems.learning.loss.LogLinkLoss;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.problems.learning.problem.LearningProblem;
 import io.ipds.problems.learning.rates.ExtremeSelection;
@@ -62,7 +65,7 @@ record ModelWarnings(LearningProblem problem, ModelEvaluation written, double ri
                 separable,
                 flattened().or(this::constant),
                 oneClass().filter(warning -> constant().isEmpty()),
-                biased(),
+                biased().or(this::unbalanced),
                 constantInPlaceOfIntercept())
             : status == Status.INFEASIBLE ? Stream.of() : Stream.of(separable);
     return all.flatMap(Optional::stream).toList();
@@ -178,6 +181,50 @@ record ModelWarnings(LearningProblem problem, ModelEvaluation written, double ri
                     : problem.spec().loss().isOfResidual() ? "a typical error" : "the mean label")
                 + ": set intercept = free")
         : Optional.empty();
+  }
+
+  /** For a count or an amount. Only the plain Poisson fit with an intercept balances by itself. */
+  private Optional<String> unbalanced() {
+    LearningSpec spec = problem.spec();
+    if (!(spec.loss() instanceof LogLinkLoss)) {
+      return Optional.empty();
+    }
+    List<GroupTotals> totals = written.totals();
+    RegressionMetrics rows =
+        (RegressionMetrics)
+            totals
+                .get(0)
+                .metrics()
+                .filter(ofObjective -> problem.functions().objectiveCount() == 1)
+                .or(() -> totals.get(totals.size() - 1).metrics())
+                .orElseThrow();
+    double excess = rows.expected() / rows.actual() - 1;
+    if (!(Math.abs(excess) > VISIBLE_BIAS)) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        "the predictions add up to "
+            + ResultSummary.number(100 * Math.abs(excess), 2)
+            + (excess > 0 ? "% more" : "% less")
+            + " than the labels of the training rows. "
+            + causeOfImbalance());
+  }
+
+  private String causeOfImbalance() {
+    LearningSpec spec = problem.spec();
+    Offset offset = problem.data().statistics().inputs().offset();
+    if (problem.functions().count() > 1 || spec.risk().isPresent() || !spec.hasIntercept()) {
+      return "A constraint on rows, a robust objective or intercept = none can move the total: scale the predictions if it matters";
+    }
+    return "The "
+        + spec.loss().name()
+        + " loss does not keep totals. "
+        + (offset != null && offset.exposure() && spec.loss().name().equals("tweedie")
+            ? "Divide the label by "
+                + offset.column()
+                + ", and make that column the weight in place of the exposure; or use"
+            : "If they matter, use")
+        + " loss = poisson with intercept = free, which keeps them";
   }
 
   /** Users of other libraries add a column of ones to a model without an intercept. */

@@ -39,6 +39,12 @@ final class ColumnProfile implements Serializable {
   double max = Double.NEGATIVE_INFINITY;
   boolean isWhole = true;
 
+  /** Whether each number is above all before it. */
+  boolean isRising = true;
+
+  /** Whether it is 0 in just the rows where a numeric label is. */
+  boolean sharesZerosWithLabel = true;
+
   /** The rows of each value. It is complete unless {@link #hasManyValues}. */
   private final Map<String, Long> counts = new HashMap<>();
 
@@ -48,9 +54,9 @@ final class ColumnProfile implements Serializable {
   }
 
   /** Reads these columns once. None may hold vectors. */
-  static List<ColumnProfile> of(Table table, Set<String> columns) {
+  static List<ColumnProfile> of(Table table, Set<String> columns, String label) {
     Scan scan = table.scan(columns, Set.of());
-    try (Shards<List<ColumnProfile>> parts = scan.packUncached(new Profiler(), part -> 0, 0)) {
+    try (Shards<List<ColumnProfile>> parts = scan.packUncached(new Profiler(label), part -> 0, 0)) {
       return parts.reduce("look at the columns", new Total());
     }
   }
@@ -69,7 +75,7 @@ final class ColumnProfile implements Serializable {
     }
   }
 
-  private record Profiler() implements Scan.Packers<List<ColumnProfile>> {
+  private record Profiler(String label) implements Scan.Packers<List<ColumnProfile>> {
     @Override
     public Scan.Packer<List<ColumnProfile>> open(
         int partition, StructType columns, Consumer<List<ColumnProfile>> output) {
@@ -79,13 +85,20 @@ final class ColumnProfile implements Serializable {
           Arrays.stream(columns.fields())
               .map(ColumnProfile::new)
               .collect(Collectors.toCollection(ArrayList::new));
+      int ofLabel = columns.fieldIndex(label);
       return new Scan.Packer<>() {
         private boolean isFinished;
 
         @Override
         public void add(InternalRow row) {
+          Cell labels = cells.get(ofLabel);
+          boolean hasLabel = profiles.get(ofLabel).isNumeric && !labels.isNull(row);
           for (int j = 0; j < cells.size(); j++) {
-            profiles.get(j).add(cells.get(j), row);
+            ColumnProfile profile = profiles.get(j);
+            double number = profile.add(cells.get(j), row);
+            if (hasLabel && profile.sharesZerosWithLabel) {
+              profile.sharesZerosWithLabel = (number == 0) == (labels.number(row) == 0);
+            }
           }
         }
 
@@ -100,24 +113,30 @@ final class ColumnProfile implements Serializable {
     }
   }
 
-  private void add(Cell cell, InternalRow row) {
+  /** Returns the cell's number; NaN if it has none. */
+  private double add(Cell cell, InternalRow row) {
     if (cell.isNull(row)) {
       empty++;
-      return;
+      return Double.NaN;
     }
     filled++;
-    if (isNumeric) {
-      double value = cell.number(row);
-      min = Math.min(min, value);
-      max = Math.max(max, value);
-      isWhole &= value == Math.rint(value);
-    }
     if (!hasManyValues()) {
       counts.merge(Names.level(cell.value(row)), 1L, Long::sum);
     }
+    if (!isNumeric) {
+      return Double.NaN;
+    }
+    double value = cell.number(row);
+    isRising &= value > max;
+    min = Math.min(min, value);
+    max = Math.max(max, value);
+    isWhole &= value == Math.rint(value);
+    return value;
   }
 
   private void merge(ColumnProfile other) {
+    isRising &= other.isRising && other.min > max;
+    sharesZerosWithLabel &= other.sharesZerosWithLabel;
     filled += other.filled;
     empty += other.empty;
     min = Math.min(min, other.min);
@@ -134,6 +153,16 @@ final class ColumnProfile implements Serializable {
 
   int valueCount() {
     return counts.size();
+  }
+
+  /** Among the cells whose values were told apart. */
+  double shareOfDistinct() {
+    return (double) counts.size() / counts.values().stream().mapToLong(Long::longValue).sum();
+  }
+
+  /** Likewise. */
+  double shareOfZeros() {
+    return (double) rowsOf("0") / counts.values().stream().mapToLong(Long::longValue).sum();
   }
 
   /** The commonest first. */

@@ -10,8 +10,8 @@ import io.ipds.data.Table;
 import io.ipds.data.text.Dates;
 import io.ipds.output.ResultSummary;
 import io.ipds.output.report.Digits;
+import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.load.ClassLabels;
-import io.ipds.problems.learning.load.DataWarnings;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.solver.Refusal;
 import java.util.Comparator;
@@ -21,7 +21,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.types.ArrayType;
 import org.apache.spark.sql.types.DataType;
@@ -40,10 +39,6 @@ public final class StarterJob {
   /** From this many rows on, some are held out. */
   private static final int ENOUGH_ROWS = 100;
 
-  private static final Pattern PROTECTED =
-      Pattern.compile(
-          "(?i)(.*[_ .-])?(sex|gender|race|ethnicity|ethnic|religion|nationality|disability)([_ .-].*)?");
-
   private final StringBuilder text = new StringBuilder();
   private final ColumnProfile label;
   private final List<ColumnProfile> others;
@@ -51,7 +46,13 @@ public final class StarterJob {
   /** The columns that are to be no features, each with the reason. */
   private final Map<String, String> excluded = new LinkedHashMap<>();
 
-  private StarterJob(Table table, String labelName) {
+  /** For a count or an amount of rare events. */
+  private final Optional<ColumnProfile> exposure;
+
+  /** The class of two that people want, if the user has said. */
+  private final Optional<String> favourable;
+
+  private StarterJob(Table table, String labelName, Optional<String> statedFavourable) {
     Set<String> plain = new HashSet<>();
     for (StructField field : table.schema().fields()) {
       DataType type = field.dataType();
@@ -71,26 +72,91 @@ public final class StarterJob {
               + Names.brief(labelName)
               + "' holds neither numbers nor classes: name another");
     }
-    List<ColumnProfile> all = ColumnProfile.of(table, plain);
+    List<ColumnProfile> all = ColumnProfile.of(table, plain, labelName);
     label =
         all.stream()
             .filter(column -> column.name.equals(labelName))
             .findFirst()
             .orElseThrow(() -> new Refusal("the data has no rows"));
-    others = all.stream().filter(column -> !column.name.equals(labelName)).toList();
+    exposure =
+        all.stream()
+            .filter(column -> predictsEvents() && !column.name.equals(labelName))
+            .filter(ColumnGuesses::isExposure)
+            .findFirst();
+    others =
+        all.stream()
+            .filter(column -> !column.name.equals(labelName))
+            .filter(column -> !Optional.of(column).equals(exposure))
+            .toList();
     others.forEach(
-        column -> whyNoFeature(column).ifPresent(reason -> excluded.put(column.name, reason)));
+        column ->
+            ColumnGuesses.whyNoFeature(column, label)
+                .ifPresent(reason -> excluded.put(column.name, reason)));
+    favourable = statedFavourable.map(this::knownClass);
+  }
+
+  private String knownClass(String stated) {
+    if (!isBinary()) {
+      throw new Refusal("--favourable is for a label with two classes: remove it");
+    }
+    return label.values().stream()
+        .filter(value -> ClassLabels.truthFolded(value).equals(ClassLabels.truthFolded(stated)))
+        .findFirst()
+        .or(() -> Names.find(stated, label.values()))
+        .orElseThrow(
+            () ->
+                new Refusal(
+                    "--favourable: '"
+                        + Names.brief(stated)
+                        + "' is no class of the label: name one of "
+                        + Names.brief(label.values().toString())));
   }
 
   /** Reads the table once. {@code dataKeys} say where it is and how to read it. */
-  public static String of(Table table, String label, Config dataKeys) {
-    StarterJob job = new StarterJob(table, Names.column("--label", label, table.schema()));
+  public static StarterJob of(
+      Table table, String label, Optional<String> favourable, Config dataKeys) {
+    StarterJob job =
+        new StarterJob(table, Names.column("--label", label, table.schema()), favourable);
     job.data(dataKeys);
     job.labelAndLoss();
     job.features();
     job.validation();
     job.constraints();
-    return job.text.toString();
+    return job;
+  }
+
+  public String text() {
+    return text.toString();
+  }
+
+  /** What the table cannot tell, and a rule on ratios depends on. */
+  public Optional<String> question() {
+    return isBinary() && favourable.isEmpty() && groups().isPresent()
+        ? Optional.of(
+            "Which outcome do people want: "
+                + outcome(true)
+                + ", or "
+                + outcome(false)
+                + "? The four-fifths rule is about that one.")
+        : Optional.empty();
+  }
+
+  private String outcome(boolean isPositive) {
+    return Names.brief(label.name)
+        + " = "
+        + Names.brief(
+            label.values().stream()
+                .filter(value -> isPositive(value) == isPositive)
+                .findFirst()
+                .orElseThrow());
+  }
+
+  private boolean isPositive(String value) {
+    return ClassLabels.truthFolded(value).equals(ClassLabels.truthFolded(positive()));
+  }
+
+  private boolean predictsEvents() {
+    return !isBinary() && (ColumnGuesses.isCount(label) || ColumnGuesses.isOfRareEvents(label));
   }
 
   private long rows() {
@@ -109,30 +175,6 @@ public final class StarterJob {
     return word.matches("[A-Za-z][\\w-]*") && !word.matches("true.*|false.*|null.*")
         ? word
         : ConfigUtil.quoteString(word);
-  }
-
-  private Optional<String> whyNoFeature(ColumnProfile column) {
-    if (column.filled == 0) {
-      return Optional.of("is empty");
-    }
-    if (PROTECTED.matcher(column.name).matches()) {
-      return Optional.of("may be a protected attribute; constraints can still group by it");
-    }
-    if (column.isNumeric) {
-      return Optional.of("looks like an identifier")
-          .filter(reason -> DataWarnings.isIdentifier(column.name, column.min, column.max, rows()));
-    }
-    if (Dates.areMost(column.values())) {
-      return Optional.empty();
-    }
-    if (DataWarnings.areDates(column.values())) {
-      return Optional.of("looks like a date, but is used only if it is written as 2024-03-01 is");
-    }
-    if (DataWarnings.areIdentifiers(column.valueCount(), rows())) {
-      return Optional.of("looks like an identifier");
-    }
-    return Optional.of("has over " + ColumnProfile.MAX_VALUES + " different values")
-        .filter(reason -> column.hasManyValues());
   }
 
   private void data(Config keys) {
@@ -177,6 +219,8 @@ public final class StarterJob {
               + " of the rows have it.");
       key("positive", quoted(positive));
       key("loss", "logistic");
+    } else if (predictsEvents()) {
+      lossOfEvents();
     } else if (label.isNumeric) {
       comment(
           "It is a number from "
@@ -204,6 +248,36 @@ public final class StarterJob {
     comment(
         "Curves, pairs, terms for empty cells and dates, and the penalties are chosen from the data. With linear, each number has one slope.");
     key("terms", "auto");
+  }
+
+  private void lossOfEvents() {
+    if (ColumnGuesses.isCount(label)) {
+      comment(
+          "It looks like a count, from "
+              + Digits.of(label.min)
+              + " to "
+              + Digits.of(label.max)
+              + ". Other losses: negative-binomial with theta, squared.");
+    } else {
+      comment(
+          "It looks like an amount that is often 0. Under poisson the predictions add up to the labels' total. Another loss: tweedie with power = 1.5"
+              + (exposure.isPresent()
+                  ? ", on the amount for each unit of exposure, with the exposure as weight."
+                  : "."));
+    }
+    key("loss", "poisson");
+    exposure.ifPresent(
+        column -> {
+          if (column.min > 0 && column.empty == 0) {
+            comment("The prediction is in proportion to this column.");
+          } else {
+            comment(
+                "This column looks like the exposure. To use it, first remove the rows where it is 0 or empty.");
+            excluded.put(column.name, "looks like the exposure");
+            text.append("# ");
+          }
+          key("exposure", quoted(column.name));
+        });
   }
 
   /** Yes and YES are one class. */
@@ -274,16 +348,37 @@ public final class StarterJob {
     key("validation.fraction", "0.2");
   }
 
+  /** A {@code by} key that suits the examples. */
+  private Optional<String> groups() {
+    return others.stream()
+        .filter(column -> column.valueCount() >= 2 && column.valueCount() <= MAX_GROUPS)
+        .min(
+            Comparator.comparing((ColumnProfile column) -> !ColumnGuesses.isProtected(column))
+                .thenComparing(column -> column.isNumeric)
+                .thenComparing(ColumnProfile::valueCount))
+        .map(column -> "by = [" + quoted(column.name) + "]");
+  }
+
+  private void fourFifthsRule(String groups) {
+    question().ifPresent(question -> indented(question + " Use one of these two lines."));
+    for (boolean selected : new boolean[] {true, false}) {
+      if (favourable.map(wanted -> isPositive(wanted) == selected).orElse(true)) {
+        example(
+            "type = rate-ratio, rate = "
+                + (selected ? Rate.SELECTION : Rate.NON_SELECTION).label()
+                + ", "
+                + groups
+                + ", at-least = 0.8",
+            "the four-fifths rule, "
+                + (favourable.isPresent() ? "as" : "if")
+                + " people want "
+                + outcome(selected));
+      }
+    }
+  }
+
   private void constraints() {
-    Optional<String> by =
-        others.stream()
-            .filter(column -> column.valueCount() >= 2 && column.valueCount() <= MAX_GROUPS)
-            .min(
-                Comparator.comparing(
-                        (ColumnProfile column) -> !PROTECTED.matcher(column.name).matches())
-                    .thenComparing(column -> column.isNumeric)
-                    .thenComparing(ColumnProfile::valueCount))
-            .map(column -> "by = [" + quoted(column.name) + "]");
+    Optional<String> by = groups();
     text.append('\n');
     comment(
         "What the model must meet. Take the # off a line to use it, and list in by the columns that make your groups.");
@@ -298,9 +393,7 @@ public final class StarterJob {
             example(
                 "type = rate-gap, rate = false-positive, " + groups + ", at-most = 0.02",
                 "equal false positive rates");
-            example(
-                "type = rate-ratio, rate = selection, " + groups + ", at-least = 0.8",
-                "the four-fifths rule");
+            fourFifthsRule(groups);
           });
     } else if (label.isNumeric) {
       by.ifPresent(
@@ -309,8 +402,12 @@ public final class StarterJob {
                   "type = score-gap, "
                       + groups
                       + ", at-most = "
-                      + ResultSummary.number((label.max - label.min) / 100, 1),
-                  "equal mean predictions"));
+                      + (predictsEvents()
+                          ? "0.05"
+                          : ResultSummary.number((label.max - label.min) / 100, 1)),
+                  predictsEvents()
+                      ? "equal mean logarithms of the predictions"
+                      : "equal mean predictions"));
     }
     text.append("]\n");
     by.filter(groups -> !isBinary())
@@ -322,7 +419,11 @@ public final class StarterJob {
   }
 
   private void example(String constraint, String meaning) {
+    indented("{ " + constraint + " }  # " + meaning);
+  }
+
+  private void indented(String line) {
     text.append("  ");
-    comment("{ " + constraint + " }  # " + meaning);
+    comment(line);
   }
 }

@@ -181,7 +181,7 @@ public final class RateSolver {
   /** Refuses an aim that has the same value, or none, whichever rows are selected. */
   private static void requireRowsOf(Aim aim, RateSums sums) {
     if (aim instanceof Aim.OfRate ofRate
-        && ofRate.rate() != Rate.SELECTION
+        && !ofRate.rate().needsNoLabels()
         && ofRate.rate() != Rate.ERROR) {
       boolean positive = ofRate.rate() != Rate.FALSE_POSITIVE;
       if (sums.cell(0, positive).rows() == 0) {

@@ -80,8 +80,7 @@ final class TestSequence {
       List<TestPower.Seen> groups =
           Arrays.stream(own).mapToObj(u -> rows.seen(terms.get(u), model)).toList();
       RateConstraint rule = terms.get(own[0]).rule();
-      double optimism =
-          rule.rate() == Rate.SELECTION ? OPTIMISM_OF_SELECTION : OPTIMISM_WITH_LABELS;
+      double optimism = rule.rate().needsNoLabels() ? OPTIMISM_OF_SELECTION : OPTIMISM_WITH_LABELS;
       logChance +=
           groups.stream().anyMatch(group -> group.fitRows() == 0)
               ? Double.NEGATIVE_INFINITY
