@@ -9,6 +9,9 @@ import io.ipds.problems.learning.evaluation.TermSample;
 import io.ipds.problems.learning.features.EmptyCell;
 import io.ipds.problems.learning.features.Spline;
 import io.ipds.problems.learning.features.Term;
+import io.ipds.problems.learning.inference.Coefficient;
+import io.ipds.problems.learning.inference.Covariance;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -20,28 +23,34 @@ import java.util.stream.Stream;
 final class CurveSection {
   private static final int MAX_CURVES = 24;
 
-  /** A straight piece is bent on a compressed axis, and is drawn through this many even steps. */
+  /**
+   * A band is bent, as is a straight piece on a compressed axis. They are drawn through this many
+   * even steps.
+   */
   private static final int STEPS = 40;
 
   private final Effects effects;
+  private final Optional<Covariance> covariance;
 
-  CurveSection(Effects effects) {
+  CurveSection(Effects effects, Optional<Covariance> covariance) {
     this.effects = effects;
+    this.covariance = covariance;
   }
 
   Section section(Ranking ranking) {
-    List<Ranking.Place> curves = ranking.of(Spline.class);
-    Section section = new Section("Curves");
-    return curves.isEmpty()
-        ? section
-        : section
-            .text(
-                "What each number adds to the score, less what its curve adds to the mean row. The grey bars show where the training rows lie, and one that dwarfs the others is cut short. Beyond its first and last knot a curve is flat."
-                    + Ranking.leading(MAX_CURVES, curves.size())
-                    + (effects.model.scores() > Plot.MAX_LINES
-                        ? " Each shows the " + Plot.MAX_LINES + " classes that it moves most."
-                        : ""))
-            .plots(curves.stream().limit(MAX_CURVES).map(place -> plot(place.terms())).toList());
+    return Ranking.ofLeading(
+        "Curves",
+        ranking.of(Spline.class),
+        MAX_CURVES,
+        "What each number adds to the score, less what its curve adds to the mean row. The grey bars show where the training rows lie, and one that dwarfs the others is cut short. Beyond its first and last knot a curve is flat."
+            + (covariance.isPresent()
+                ? " The band is the 95% interval at each point, not of the curve as a whole."
+                : ""),
+        effects.model.scores() > Plot.MAX_LINES
+            ? " Each shows the " + Plot.MAX_LINES + " classes that it moves most."
+            : "",
+        (section, shown) ->
+            section.plots(shown.stream().map(place -> plot(place.terms())).toList()));
   }
 
   /** Takes the terms of a feature, of which the first is a spline. */
@@ -56,7 +65,7 @@ final class CurveSection {
     double[] drawn =
         DoubleStream.concat(
                 Arrays.stream(corners).filter(x -> x > span.low() && x < span.high()),
-                span.steps(span.isCompressed() ? STEPS : 1))
+                span.steps(span.isCompressed() || covariance.isPresent() ? STEPS : 1))
             .sorted()
             .distinct()
             .toArray();
@@ -76,6 +85,7 @@ final class CurveSection {
     }
     int main = scores.get(0);
     DoubleUnaryOperator curve = centred(shown, main);
+    covariance.ifPresent(known -> addBand(plot, known, shown, drawn));
     String ofClass = effects.model.loss().hasClassScores() ? " for " + effects.classOf(main) : "";
     for (double end : new double[] {corners[0], corners[corners.length - 1]}) {
       if (end < span.low() || end > span.high()) {
@@ -108,6 +118,24 @@ final class CurveSection {
                                 + ofClass
                                 + ".")));
     return plot;
+  }
+
+  private void addBand(Plot plot, Covariance known, List<Term> shown, double[] drawn) {
+    DoubleUnaryOperator curve = centred(shown, 0);
+    List<Plot.Point> low = new ArrayList<>();
+    List<Plot.Point> high = new ArrayList<>();
+    for (double x : drawn) {
+      Coefficient height =
+          new Coefficient(
+              curve.applyAsDouble(x), known.standardErrorOfScore(effects.centredFactors(shown, x)));
+      if (!height.hasError()) {
+        plot.note("It has no band, since not all of it has a standard error.");
+        return;
+      }
+      low.add(new Plot.Point(x, height.low()));
+      high.add(new Plot.Point(x, height.high()));
+    }
+    plot.band(low, high);
   }
 
   private DoubleUnaryOperator centred(List<Term> shown, int score) {

@@ -212,6 +212,31 @@ final class Effects {
     };
   }
 
+  /**
+   * By position: what each coefficient multiplies at a number, less what it multiplies in the mean
+   * row. The terms are a spline, and any term for its empty cells.
+   */
+  Map<Integer, Double> centredFactors(List<Term> terms, double x) {
+    Spline spline = (Spline) terms.get(0);
+    Map<Integer, Double> factors = new HashMap<>();
+    int position = position(spline);
+    for (Feature feature : spline.features()) {
+      Feature.Piece piece = feature.piece().orElseThrow();
+      factors.put(
+          position, Doubles.clip(x, piece.from(), piece.to()) - scaling.means[position - 1]);
+      position++;
+    }
+    emptyCell(terms).stream()
+        .flatMap(this::levels)
+        .forEach(level -> factors.put(level.position(), -level.share()));
+    return factors;
+  }
+
+  /** That of a numeric column. For the entry of a sparse vector, it is the root mean square. */
+  double deviationOfColumn(int position) {
+    return Math.sqrt(scaling.spread[position]);
+  }
+
   /** The numbers at which a spline may bend, rising. */
   static double[] corners(Spline spline) {
     return Stream.concat(spline.knots().stream(), spline.trend().stream())

@@ -54,16 +54,14 @@ final class LevelSection {
   }
 
   Section section() {
-    Section section = new Section("Levels");
-    return tables.isEmpty()
-        ? section
-        : section
-            .text(
-                "What each level adds to the score, less what its feature adds to the mean row."
-                    + Ranking.leading(MAX_TABLES, tables.size())
-                    + (hasPairs ? " A feature that is in a pair adds that too." : "")
-                    + " model.json has every coefficient.")
-            .tables(tables.stream().limit(MAX_TABLES).map(this::grid).toList());
+    return Ranking.ofLeading(
+        "Levels",
+        tables,
+        MAX_TABLES,
+        "What each level adds to the score, less what its feature adds to the mean row.",
+        (hasPairs ? " A feature that is in a pair adds that too." : "")
+            + " model.json has every coefficient.",
+        (section, shown) -> section.tables(shown.stream().map(this::grid).toList()));
   }
 
   /**

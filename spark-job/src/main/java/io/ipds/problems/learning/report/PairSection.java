@@ -32,20 +32,15 @@ final class PairSection {
   }
 
   Section section(Ranking ranking) {
-    List<Ranking.Place> pairs = ranking.of(Pair.class);
-    Section section = new Section("Pairs");
-    return pairs.isEmpty()
-        ? section
-        : section
-            .text(
-                "What two features add to the score together, less what the pair adds to the mean row. It comes on top of their own curves and levels, so read it with those. Blue raises the score and orange lowers it. A cell is blank if no "
-                    + (effects.areEstimated() ? "row of the sample" : "training row")
-                    + " lies in it."
-                    + Ranking.leading(MAX_MAPS, pairs.size())
-                    + (effects.model.loss().hasClassScores()
-                        ? " Each shows the class that it moves most."
-                        : ""))
-            .maps(pairs.stream().limit(MAX_MAPS).map(this::map).toList());
+    return Ranking.ofLeading(
+        "Pairs",
+        ranking.of(Pair.class),
+        MAX_MAPS,
+        "What two features add to the score together, less what the pair adds to the mean row. It comes on top of their own curves and levels, so read it with those. Blue raises the score and orange lowers it. A cell is blank if no "
+            + (effects.areEstimated() ? "row of the sample" : "training row")
+            + " lies in it.",
+        effects.model.loss().hasClassScores() ? " Each shows the class that it moves most." : "",
+        (section, shown) -> section.maps(shown.stream().map(this::map).toList()));
   }
 
   private HeatMap map(Ranking.Place place) {

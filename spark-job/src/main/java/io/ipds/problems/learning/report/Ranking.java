@@ -17,6 +17,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.PriorityQueue;
 import java.util.Queue;
+import java.util.function.BiFunction;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -102,8 +103,27 @@ final class Ranking {
         .toList();
   }
 
+  /**
+   * A section that draws the first few of some ranked items, or nothing if there are none. Between
+   * its opening and its remarks, it says how many it leaves out.
+   */
+  static <T> Section ofLeading(
+      String title,
+      List<T> items,
+      int most,
+      String opening,
+      String remarks,
+      BiFunction<Section, List<T>, Section> draw) {
+    Section section = new Section(title);
+    return items.isEmpty()
+        ? section
+        : draw.apply(
+            section.text(opening + leading(most, items.size()) + remarks),
+            items.subList(0, Math.min(most, items.size())));
+  }
+
   /** A sentence, after a space, for a section that shows only some of what it could; or nothing. */
-  static String leading(int shown, int count) {
+  private static String leading(int shown, int count) {
     return count > shown
         ? " These are the " + shown + " that move it most, of " + Digits.count(count) + "."
         : "";

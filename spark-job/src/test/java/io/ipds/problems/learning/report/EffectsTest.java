@@ -336,7 +336,7 @@ class EffectsTest {
   @Test
   void aCurveIsDrawnWithItsTrendAndItsEmptyCell() {
     loadFew();
-    String page = html(new CurveSection(effects).section(ranking));
+    String page = html(new CurveSection(effects, Optional.empty()).section(ranking));
     assertEquals(
         deviation("age") > deviation("day") ? List.of("age", "day") : List.of("day", "age"),
         all("<figcaption>(.*?)<", page));
