@@ -7,6 +7,7 @@ import types
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
 from pyspark.errors import IllegalArgumentException
 from pyspark.ml.classification import (
     _JavaProbabilisticClassificationModel,
@@ -31,6 +32,11 @@ def _texts(values: Any) -> list[str]:
     return [
         _jobs.as_text(value) for value in ([values] if isinstance(values, str | dict) else values)
     ]
+
+
+def _levels(value: Any) -> str:
+    """The keys are columns, whose underscores must stay."""
+    return value if isinstance(value, str) else json.dumps(_jobs.plain(value, foreign=True))
 
 
 class _IpdsParams(HasWeightCol):
@@ -86,6 +92,10 @@ class _IpdsParams(HasWeightCol):
         "whether a row of weight k stands for k independent rows",
         TypeConverters.toBoolean,
     )
+    standardErrors = _param(
+        "standardErrors", "model or robust, for coefficientTable", TypeConverters.toString
+    )
+    base = _param("base", "the base levels of that table: a dict by feature", _levels)
     tol = _param("tol", "the relative gap and violation to prove", TypeConverters.toFloat)
     maxPasses = _param("maxPasses", "the most passes over the data", TypeConverters.toFloat)
 
@@ -159,6 +169,16 @@ class _Model(_Stage):
         if not self.hasSummary:
             raise IpdsError("a loaded model has no training summary")
         return dict(json.loads(self._java_obj.summary().json()))
+
+    @property
+    def coefficientTable(self) -> Any:
+        """coefficients.csv as a pandas DataFrame. Its `attrs["notes"]` say what its errors mean."""
+        if (errors := self.summary.get("standardErrors")) is None:
+            raise IpdsError("the table needs the Param standardErrors: set it to model or robust")
+        table = pd.DataFrame(errors["table"])
+        table = table.astype(dict.fromkeys(table.columns[2:], float))
+        table.attrs["notes"] = errors["notes"]
+        return table
 
 
 class IpdsClassificationModel(_JavaProbabilisticClassificationModel, _Model):

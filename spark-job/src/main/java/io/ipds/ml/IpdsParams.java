@@ -147,6 +147,18 @@ public interface IpdsParams<T> extends Params {
         "as in a job file: auto, or a list such as [[age, income]]; empty to leave it to terms");
   }
 
+  default Param<String> standardErrors() {
+    return new Param<>(
+        this,
+        "standardErrors",
+        "model or robust, for the summary's table of coefficients; empty for none");
+  }
+
+  default Param<String> base() {
+    return new Param<>(
+        this, "base", "the base levels of that table, as in a job file, such as: zone = north");
+  }
+
   default StringArrayParam inputCols() {
     return new StringArrayParam(
         this, "inputCols", "numeric, text and vector columns to use in place of featuresCol");
@@ -248,6 +260,14 @@ public interface IpdsParams<T> extends Params {
     return PipelineStages.with(this, interactions(), value);
   }
 
+  default T setStandardErrors(String value) {
+    return PipelineStages.with(this, standardErrors(), value);
+  }
+
+  default T setBase(String value) {
+    return PipelineStages.with(this, base(), value);
+  }
+
   default T setInputCols(String... values) {
     return PipelineStages.with(this, inputCols(), values.clone());
   }
@@ -342,6 +362,14 @@ public interface IpdsParams<T> extends Params {
 
   default String getInteractions() {
     return getOrDefault(interactions());
+  }
+
+  default String getStandardErrors() {
+    return getOrDefault(standardErrors());
+  }
+
+  default String getBase() {
+    return getOrDefault(base());
   }
 
   default String[] getInputCols() {

@@ -27,8 +27,35 @@ public record IpdsSummary(
     long rounds,
     List<ConstraintValue> constraints,
     List<GroupReport> groups,
-    double l2)
+    double l2,
+    CoefficientSummary coefficients)
     implements Serializable {
+  /** With no table of coefficients. */
+  public IpdsSummary(
+      Status status,
+      double objective,
+      double lowerBound,
+      double maxViolation,
+      long iterations,
+      double passes,
+      long rounds,
+      List<ConstraintValue> constraints,
+      List<GroupReport> groups,
+      double l2) {
+    this(
+        status,
+        objective,
+        lowerBound,
+        maxViolation,
+        iterations,
+        passes,
+        rounds,
+        constraints,
+        groups,
+        l2,
+        CoefficientSummary.NONE);
+  }
+
   /** With no l2, which is then NaN. */
   public IpdsSummary(
       Status status,
@@ -79,6 +106,7 @@ public record IpdsSummary(
         .forEach((name, value) -> Json.put(json, name, value));
     json.set("constraints", ResultFile.constraints(constraints));
     json.set("groups", GroupReports.asJson(groups));
+    coefficients.addTo(json);
     return json.toString();
   }
 }

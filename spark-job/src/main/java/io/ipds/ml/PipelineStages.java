@@ -81,6 +81,8 @@ final class PipelineStages {
     stage.setDefault(stage.splines(), "[]");
     stage.setDefault(stage.terms(), "linear");
     stage.setDefault(stage.interactions(), "");
+    stage.setDefault(stage.standardErrors(), "");
+    stage.setDefault(stage.base(), "");
     stage.setDefault(stage.inputCols(), new String[0]);
   }
 

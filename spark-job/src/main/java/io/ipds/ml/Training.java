@@ -6,6 +6,8 @@ import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.problems.learning.GroupReports;
+import io.ipds.problems.learning.inference.Inference;
+import io.ipds.problems.learning.inference.InferenceKeys;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.LossType;
 import io.ipds.problems.learning.solve.LearningResult;
@@ -51,6 +53,8 @@ final class Training {
                 + " needs "
                 + (classifier ? "IpdsRegressor" : "IpdsClassifier"));
       }
+      InferenceKeys asked = InferenceKeys.parse(params.getStandardErrors(), params.getBase());
+      asked.announce(spec, new Log());
       Settings settings =
           Settings.defaults().withTolerance(params.getTol()).withMaxPasses(params.getMaxPasses());
       ColumnRoles roles =
@@ -84,17 +88,22 @@ final class Training {
         }
         ChosenTerms terms = loaded.terms(spec, missing, settings.seed(), new Log());
         try (LearningData expanded =
-                loaded.withTerms(terms.inputs(), loaded.fill(spec, settings.seed()));
-            LearningData.Fit fit =
-                expanded.fit(
-                    terms.complete(spec),
-                    SolveContext.start(settings, new Log(), Checkpoints.NONE),
-                    Optional.empty())) {
-          return new FittedModel(fit.result().model(), summary(fit.result(), fit.spec()));
+            loaded.withTerms(terms.inputs(), loaded.fill(spec, settings.seed()))) {
+          return fitted(expanded, terms.complete(spec), asked, settings);
         }
       }
     } catch (Refusal e) {
       throw new IllegalArgumentException(e.getMessage(), e);
+    }
+  }
+
+  private static FittedModel fitted(
+      LearningData rows, LearningSpec spec, InferenceKeys asked, Settings settings) {
+    asked.requireBaseIn(rows, spec);
+    SolveContext context = SolveContext.start(settings, new Log(), Checkpoints.NONE);
+    try (LearningData.Fit fit = rows.fit(spec, context, Optional.empty())) {
+      Inference inference = Inference.of(fit.result(), fit.spec(), asked, context);
+      return new FittedModel(inference.fit().model(), summary(inference, fit.spec()));
     }
   }
 
@@ -165,7 +174,8 @@ final class Training {
     }
   }
 
-  private static IpdsSummary summary(LearningResult result, LearningSpec spec) {
+  private static IpdsSummary summary(Inference inference, LearningSpec spec) {
+    LearningResult result = inference.fit();
     SolveResult solved = result.solved();
     if (solved.status() == Status.INFEASIBLE) {
       throw new Refusal(
@@ -188,13 +198,19 @@ final class Training {
         solved.cost().rounds(),
         result.constraints(),
         GroupReports.of(spec, result.model(), result.data().groups(), result.totals()),
-        spec.l2());
+        spec.l2(),
+        CoefficientSummary.of(inference));
   }
 
   private static final class Log implements Listener {
     @Override
     public void progress(Progress progress) {
       LOG.info("{}", progress);
+    }
+
+    @Override
+    public void note(String message) {
+      LOG.info("{}", message);
     }
 
     @Override
