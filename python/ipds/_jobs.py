@@ -19,8 +19,8 @@ from ipds._folders import location
 
 TABLES = ("data", "validation", "variables", "quadratic")
 
-# The keys inside these belong to a Spark source or to the user's class.
-FOREIGN = ("options", "parameters")
+# The keys inside these belong to a Spark source or to the user's class, or are columns.
+FOREIGN = ("options", "parameters", "base")
 
 
 def plain(value: Any, foreign: bool = False) -> Any:

@@ -107,6 +107,15 @@ class Result(_Output):
         return self.model.coefficients
 
     @property
+    def coefficient_table(self) -> Any:
+        """coefficients.csv. Its `attrs["notes"]` say what its standard errors mean."""
+        if "standard-errors" not in self.result["job"]:
+            raise Refusal("the table needs standard_errors: fit again with 'model' or 'robust'")
+        table = self._csv("coefficients.csv", ["feature", "level"], self.result["guardedText"])
+        table.attrs["notes"] = self.result["standardErrors"]["notes"]
+        return table
+
+    @property
     def constraints(self) -> Any:
         """Each one's value, bound and multiplier, and a rate's interval; of many, the tightest."""
         names = ["name", "value", "side", "bound", "multiplier"]

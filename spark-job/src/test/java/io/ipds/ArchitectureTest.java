@@ -149,6 +149,7 @@ class ArchitectureTest {
         ".solve",
         ".terms",
         ".load",
+        ".inference",
         ".report",
         ".starter",
         "");

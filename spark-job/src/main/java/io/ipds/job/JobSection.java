@@ -299,7 +299,8 @@ public final class JobSection {
     return given;
   }
 
-  private Map<String, String> allEntries(String key) {
+  /** The same, with none hidden. */
+  public Map<String, String> allEntries(String key) {
     return read(
             key,
             "an object",

@@ -42,6 +42,7 @@ public final class Plot {
   private final List<Line> lines = new ArrayList<>();
   private final List<String> notes = new ArrayList<>();
   private List<Point> guide = List.of();
+  private List<Point> band = List.of();
   private Optional<Ruler> span = Optional.empty();
   private List<Histogram.Bar> bars = List.of();
   private boolean logarithmicX;
@@ -65,6 +66,16 @@ public final class Plot {
   public Plot over(Span across, Histogram rows) {
     span = Optional.of(across);
     bars = rows.bars(across);
+    return this;
+  }
+
+  /** Shades what lies between two lines, behind the others. */
+  public Plot band(List<Point> low, List<Point> high) {
+    band =
+        Stream.concat(
+                low.stream(),
+                IntStream.rangeClosed(1, high.size()).mapToObj(k -> high.get(high.size() - k)))
+            .toList();
     return this;
   }
 
@@ -103,7 +114,9 @@ public final class Plot {
   }
 
   private Stream<Point> points() {
-    return Stream.concat(lines.stream().flatMap(line -> line.points().stream()), guide.stream())
+    return Stream.concat(
+            lines.stream().flatMap(line -> line.points().stream()),
+            Stream.concat(guide.stream(), band.stream()))
         .filter(this::isDrawn);
   }
 
@@ -122,6 +135,9 @@ public final class Plot {
         .append(Svg.text((LEFT + RIGHT) / 2.0, HEIGHT - 6, "middle", xName));
     if (!guide.isEmpty() && guide.stream().allMatch(this::isDrawn)) {
       svg.append(frame.polyline("guide", guide));
+    }
+    if (!band.isEmpty()) {
+      svg.append(frame.polyline("band", band));
     }
     StringBuilder legend = new StringBuilder();
     for (int k = 0; k < lines.size(); k++) {

@@ -10,6 +10,7 @@ import io.ipds.output.Json;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.Findings;
 import io.ipds.problems.ConstraintValue;
+import io.ipds.problems.learning.inference.Inference;
 import io.ipds.problems.learning.load.ChosenL2;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.model.ModelFile;
@@ -36,15 +37,21 @@ final class LearningAnswer implements Answer {
 
   private final LearningSpec spec;
   private final LearningResult result;
+  private final Inference inference;
   private final Optional<ChosenL2> chosen;
   private final Optional<ChosenTerms.Trials> trials;
   private final ModelOnRows training;
   private final Optional<ModelOnRows> heldOut;
   private final Optional<PlainModel> plain;
 
-  LearningAnswer(LoadedLearning loaded, LearningData.Fit fit, Optional<PlainModel> plain) {
+  LearningAnswer(
+      LoadedLearning loaded,
+      LearningData.Fit fit,
+      Inference inference,
+      Optional<PlainModel> plain) {
     spec = fit.spec();
-    result = fit.result();
+    this.inference = inference;
+    result = inference.fit();
     chosen = fit.chosen();
     trials = loaded.terms().trials();
     this.plain = plain;
@@ -96,6 +103,7 @@ final class LearningAnswer implements Answer {
     training.withIntervals(json.withArray("/constraints"));
     heldOut.ifPresent(rows -> rows.addAsValidationTo(json));
     plain.ifPresent(model -> model.addTo(json));
+    inference.addTo(json);
     result
         .search()
         .ifPresent(
@@ -151,13 +159,15 @@ final class LearningAnswer implements Answer {
                 .mapToObj(k -> plainRows.get(k).evaluation(ROWS.get(k)))
                 .toList(),
             training.data(),
-            heldOut.orElse(training).data())
+            heldOut.orElse(training).data(),
+            inference)
         .of(json, settings);
   }
 
   @Override
   public void write(Folder folder, CellText text) {
     ModelFile.write(folder, result.model());
+    inference.write(folder, text);
     // A radius is measured in the solver's coordinates, which the model alone does not give.
     SolveResult solved = result.solved();
     new StateFile(

@@ -9,6 +9,7 @@ import io.ipds.problems.ConstraintValue;
 import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.features.Feature;
+import io.ipds.problems.learning.inference.CoefficientAudit;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.model.Calibration;
@@ -89,6 +90,7 @@ final class LearningAudit {
               ? UnaryOperator.identity()
               : onTraining::withIntervals);
       checkCalibration(model, written.totals());
+      new CoefficientAudit(audit, set, spec).check(model, written);
       ObjectNode fields = Json.object();
       onTraining.addTo(fields);
       onTraining.addAimTo(fields);

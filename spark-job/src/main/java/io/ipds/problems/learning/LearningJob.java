@@ -17,6 +17,8 @@ import io.ipds.output.MultiplierFiles;
 import io.ipds.problems.learning.features.CellFill;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Offset;
+import io.ipds.problems.learning.inference.CoefficientTable;
+import io.ipds.problems.learning.inference.InferenceKeys;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.loss.LossType;
@@ -65,10 +67,12 @@ public final class LearningJob implements ProblemDefinition {
                       "folds",
                       "l1",
                       "objective",
-                      "constraints"),
+                      "constraints",
+                      InferenceKeys.STANDARD_ERRORS,
+                      InferenceKeys.BASE),
                   LossType.parameterKeys().stream())
               .toList(),
-          List.of(ModelFile.NAME, MultiplierFiles.NAME),
+          List.of(ModelFile.NAME, MultiplierFiles.NAME, CoefficientTable.NAME),
           LearningJob::new);
 
   private final Source data;
@@ -78,6 +82,7 @@ public final class LearningJob implements ProblemDefinition {
   private final LearningSpec spec;
   private final Optional<Boolean> comparesPlain;
 
+  private final InferenceKeys inference;
   private final Stored stored;
 
   /**
@@ -129,6 +134,7 @@ public final class LearningJob implements ProblemDefinition {
           "validation.fraction holds out whole rows, so with weight-is-count the rest is no fair sample for confidence: give validation a table of its own, or remove it");
     }
     comparesPlain = root.flag("compare-plain");
+    inference = InferenceKeys.read(root);
     stored = Stored.NONE;
   }
 
@@ -141,6 +147,7 @@ public final class LearningJob implements ProblemDefinition {
     this.roles = roles;
 
     comparesPlain = Optional.of(false);
+    inference = InferenceKeys.NONE;
     this.spec = spec;
   }
 
@@ -151,6 +158,10 @@ public final class LearningJob implements ProblemDefinition {
   /** Whether to fit the {@link PlainModel} too; empty if the job does not say. */
   Optional<Boolean> comparesPlain() {
     return comparesPlain;
+  }
+
+  InferenceKeys inference() {
+    return inference;
   }
 
   ColumnRoles roles() {
@@ -242,6 +253,7 @@ public final class LearningJob implements ProblemDefinition {
 
   @Override
   public LoadedProblem load(JobContext context, Settings settings) {
+    inference.announce(spec, context.listener());
     if (writesOnExecutors()) {
       // Spark is needed anyway, and can spill the rows' multipliers.
       context.spark().context();

@@ -7,6 +7,7 @@ import io.ipds.output.Folder;
 import io.ipds.output.StateFile;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Term;
+import io.ipds.problems.learning.inference.Inference;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.model.ModelFile;
 import io.ipds.problems.learning.rows.DataStatistics;
@@ -105,8 +106,10 @@ record LoadedLearning(
 
   private Answer solveFrom(
       SolveContext context, Optional<WarmStart> warm, Optional<WarmStart> plainStart) {
+    job.inference().requireBaseIn(training, job.spec());
     LearningData.Fit fit = training.fit(terms.complete(job.spec()), context, warm);
     try {
+      Inference inference = Inference.of(fit.result(), fit.spec(), job.inference(), context);
       boolean compares =
           job.comparesPlain().orElse(training.isSmall() && !training.onExecutors())
               && job.spec().constrainsRows()
@@ -115,6 +118,7 @@ record LoadedLearning(
       return new LearningAnswer(
           this,
           fit,
+          inference,
           compares
               ? PlainModel.unlessItFails(
                   () -> PlainModel.fit(this, fit, context.settings(), from), context.listener())

@@ -28,13 +28,34 @@ public record ModelEvaluation(
   public static ModelEvaluation of(
       LearningProblem problem, Settings settings, double[] coefficients, double[] x) {
     TrainingSet data = problem.data();
-    GroupFunctions functions = problem.functions();
     ModelPass pass = new ModelPass(data.blocks().share(problem.model(coefficients)));
     Optional<ModelRisk> risk = problem.spec().risk().map(kind -> ModelRisk.of(data, kind, pass));
     List<GroupTotals> totals =
         List.of(
             risk.map(ModelRisk::totals)
                 .orElseGet(() -> data.blocks().reduce("evaluate the written model", pass)));
+    return of(problem, settings, coefficients, x, totals, risk);
+  }
+
+  /** From the totals of a read that is already made. Not for an objective with row multipliers. */
+  public static ModelEvaluation ofTotals(
+      LearningProblem problem,
+      Settings settings,
+      double[] coefficients,
+      double[] x,
+      List<GroupTotals> totals) {
+    return of(problem, settings, coefficients, x, totals, Optional.empty());
+  }
+
+  private static ModelEvaluation of(
+      LearningProblem problem,
+      Settings settings,
+      double[] coefficients,
+      double[] x,
+      List<GroupTotals> totals,
+      Optional<ModelRisk> risk) {
+    TrainingSet data = problem.data();
+    GroupFunctions functions = problem.functions();
     List<Rounded> values = functions.values(totals);
 
     Rounded dataTerm =

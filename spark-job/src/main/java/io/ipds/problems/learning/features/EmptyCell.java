@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.output.Json;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +25,11 @@ public record EmptyCell(String name, String source, int column, boolean isText)
   private static EmptyCell named(String name, String source, Inputs inputs) {
     int text = inputs.text().indexOf(source);
     return new EmptyCell(name, source, text >= 0 ? text : inputs.numericColumn(source), text >= 0);
+  }
+
+  /** The name of its one coefficient. */
+  public Feature feature() {
+    return new Feature(name, Optional.of(LEVEL), Optional.empty());
   }
 
   static Stream<Declared> read(JsonNode stored, Inputs inputs) {

@@ -7,6 +7,7 @@ import io.ipds.output.report.Digits;
 import io.ipds.output.report.Findings;
 import io.ipds.output.report.Plot;
 import io.ipds.output.report.Section;
+import io.ipds.problems.learning.inference.Inference;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.loss.LogLinkLoss;
 import io.ipds.problems.learning.solve.LearningResult;
@@ -33,7 +34,8 @@ public record ModelFindings(
     List<Evaluation> evaluations,
     List<Evaluation> plain,
     LearningData training,
-    LearningData judged) {
+    LearningData judged,
+    Inference inference) {
   /** {@code result} is the whole of result.json. */
   public Findings of(JsonNode result, Settings settings) {
     String title = "A model of " + result.at("/job/label").asText();
@@ -63,9 +65,10 @@ public record ModelFindings(
     }
     sections.add(new QualitySection(fit.model(), evaluations).section());
     sections.add(ranking.section());
-    sections.add(new CurveSection(effects).section(ranking));
+    sections.add(new CurveSection(effects, inference.covariance()).section(ranking));
     sections.add(new PairSection(effects).section(ranking));
     sections.add(new LevelSection(effects, ranking).section());
+    sections.add(CoefficientSection.of(effects, ranking, inference));
     sections.add(choiceOfL2(result.path("crossValidation")));
     return new Findings(
         title,

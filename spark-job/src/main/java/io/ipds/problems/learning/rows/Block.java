@@ -279,6 +279,11 @@ public final class Block implements Serializable, Sized {
     return origin.otherHalf.length > 0 && origin.otherHalf[i] > 0 && label[i] < 0;
   }
 
+  /** For a half of a proportion, the weight of the other half; else 0. */
+  public double weightOfOtherHalf(int i) {
+    return origin.otherHalf.length == 0 ? 0 : origin.otherHalf[i];
+  }
+
   /** The rows from {@code from} up to {@code to} that are {@link #isSecondHalf}. */
   IntStream secondHalves(int from, int to) {
     return IntStream.range(from, origin.otherHalf.length == 0 ? from : to)
@@ -291,7 +296,7 @@ public final class Block implements Serializable, Sized {
    */
   public double squaredWeight(int i) {
     double own = weights()[i];
-    return own * (origin.otherHalf.length == 0 ? own : own + origin.otherHalf[i]);
+    return own * (own + weightOfOtherHalf(i));
   }
 
   /** Each row's place among these classes; -1 if it is none of them. */

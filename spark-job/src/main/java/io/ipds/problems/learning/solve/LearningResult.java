@@ -39,7 +39,7 @@ public record LearningResult(
     Optional<LocalModel> local)
     implements AutoCloseable {
   /** With another verdict, and with the rows in other coordinates. */
-  LearningResult with(SolveResult verdict, TrainingSet rows) {
+  public LearningResult with(SolveResult verdict, TrainingSet rows) {
     return new LearningResult(
         verdict,
         model,
