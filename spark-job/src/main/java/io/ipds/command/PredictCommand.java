@@ -2,6 +2,7 @@ package io.ipds.command;
 
 import io.ipds.data.text.CellText;
 import io.ipds.job.JobContext;
+import io.ipds.problems.learning.model.Explanation;
 import io.ipds.problems.learning.model.PredictJob;
 import java.util.ArrayList;
 import java.util.List;
@@ -53,6 +54,17 @@ final class PredictCommand implements Callable<Integer> {
   boolean refusesUnseen;
 
   @CommandLine.Option(
+      names = "--reasons",
+      paramLabel = "N",
+      description = "Name the N features that push hardest toward each row's prediction.")
+  int reasons;
+
+  @CommandLine.Option(
+      names = "--effects",
+      description = "Add each feature's part of the score, less that part's mean in training.")
+  boolean effects;
+
+  @CommandLine.Option(
       names = "--raw-text",
       description = "Write no apostrophe before the CSV cells that a spreadsheet would run.")
   boolean rawText;
@@ -67,7 +79,7 @@ final class PredictCommand implements Callable<Integer> {
         context,
         context.folder(folder),
         keys,
-        refusesUnseen,
+        new PredictJob.Options(refusesUnseen, new Explanation(reasons, effects)),
         new PredictJob.Output(
             Deployment.lasting(context, output),
             format,

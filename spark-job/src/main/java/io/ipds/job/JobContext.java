@@ -104,11 +104,11 @@ public final class JobContext {
     guessed.putAll(guesses);
   }
 
-  Map<String, String> guessed() {
+  public Map<String, String> guessed() {
     return guessed;
   }
 
-  List<String> warnings() {
+  public List<String> warnings() {
     return warnings;
   }
 }

@@ -6,17 +6,17 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 
 /** Says that the data is loading: at once, and then ever more seldom until it is closed. */
-final class LoadProgress implements AutoCloseable {
+public final class LoadProgress implements AutoCloseable {
   private static final int LONGEST_PAUSE = 30;
 
   private final Listener listener;
   private final CountDownLatch loaded = new CountDownLatch(1);
 
-  LoadProgress(Listener listener) {
+  public LoadProgress(Listener listener) {
     this.listener = listener;
   }
 
-  void start() {
+  public void start() {
     listener.note("loading the data");
     Thread thread = new Thread(this::report, "ipds load progress");
     thread.setDaemon(true);

@@ -28,6 +28,9 @@ import java.util.Optional;
  * status is put to the same {@link Judge} as in a solve.
  */
 public final class Verifier {
+  /** Only the result.json of {@code evaluate} has this field, which names the model's folder. */
+  public static final String EVALUATED_MODEL = "evaluatedModel";
+
   private final JobContext context;
   private final LoadedProblem loaded;
   private final Audit audit;
@@ -43,6 +46,11 @@ public final class Verifier {
   public static List<Audit.Check> run(
       JobContext context, Folder output, List<String> settings, List<ProblemType> types) {
     JsonNode claimed = Json.read(output, ResultFile.NAME);
+    if (claimed.has(EVALUATED_MODEL)) {
+      throw new Refusal(
+          output
+              + " holds an evaluation, which claims no proof: name the output folder of a solve");
+    }
     Status status = ResultFile.status(claimed);
     if (status == Status.SAMPLED) {
       throw new Refusal(

@@ -15,6 +15,7 @@ import io.ipds.problems.learning.loss.KinkedLoss;
 import io.ipds.problems.learning.model.Calibration;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.model.ModelFile;
+import io.ipds.problems.learning.model.TrainingProfile;
 import io.ipds.problems.learning.rows.FeatureScaling;
 import io.ipds.problems.learning.rows.TrainingSet;
 import io.ipds.problems.learning.solve.LearningResult;
@@ -91,6 +92,7 @@ final class LearningAudit {
               : onTraining::withIntervals);
       checkCalibration(model, written.totals());
       new CoefficientAudit(audit, set, spec).check(model, written);
+      checkProfile(model, written.totals());
       ObjectNode fields = Json.object();
       onTraining.addTo(fields);
       onTraining.addAimTo(fields);
@@ -177,6 +179,22 @@ final class LearningAudit {
             + ResultSummary.number(found.slope(), 6)
             + " and an intercept of "
             + ResultSummary.number(found.intercept(), 6));
+  }
+
+  /** Earlier releases stored none. */
+  private void checkProfile(LinearModel model, List<GroupTotals> totals) {
+    TrainingProfile.of(model)
+        .ifPresent(
+            stated -> {
+              Optional<String> fault = training.profiler(model, totals).fault(stated);
+              audit.add(
+                  fault.isEmpty(),
+                  "model.json is "
+                      + fault
+                          .map(part -> "wrong about " + part)
+                          .orElse("right about the means and distributions")
+                      + " in training");
+            });
   }
 
   private void checkRates(LinearModel model, TrainingSet set) {

@@ -22,7 +22,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * How a model does on the training rows or on the validation rows, for result.json and the report.
+ * How a model does on the training rows, on the validation rows or on new ones, for result.json and
+ * the report.
  */
 record ModelOnRows(
     LearningData data, LearningSpec spec, List<GroupTotals> totals, ArrayNode groups) {
@@ -125,6 +126,15 @@ record ModelOnRows(
       json.set("constraints", withIntervals(rates));
     }
     addTo(json);
+  }
+
+  /** Adds the metrics, and the value of a stated aim. */
+  void addAsNewRowsTo(ObjectNode result) {
+    if (spec.aim().isStated()) {
+      Json.put(result, "objective", counted().aimValue());
+    }
+    addAimTo(result);
+    addTo(result);
   }
 
   /** With the constraints on rows, as these rows give them. */

@@ -26,19 +26,28 @@ import org.apache.spark.sql.vectorized.ColumnarBatch;
 
 /** Packs one partition's rows into blocks, and refuses the cells that cannot be used. */
 final class BlockPacker implements Scan.Packer<Block> {
+  /**
+   * The label of a new row whose own is not known. Every loss takes it, and no real label is this
+   * number.
+   */
+  static final double UNKNOWN_LABEL = 0x1.5a5a5ap-300;
+
   private static final double[] UNWEIGHTED = new double[0];
 
   private final PackingPlan packing;
   private final int partition;
   private final Consumer<Block> output;
   private final RowLocation location = new RowLocation();
-  private final Cell label;
+
+  /** The label column, whose values are coded only for a classifier. New rows need not have it. */
+  private final Optional<CodedColumn> labelColumn;
+
   private final Optional<Cell> weight;
   private final Optional<Offset> offset;
   private final Optional<Cell> offsetCell;
   private final List<Cell> numeric;
   private final List<CodedColumn> text;
-  private final CodedColumn classes;
+
   private final VectorBuffer vectors;
   private final CostBuffer costs;
   private final SegmentBuilder grouper;
@@ -48,6 +57,9 @@ final class BlockPacker implements Scan.Packer<Block> {
    * drop} those that make a row go.
    */
   private final List<Cell> required;
+
+  /** The cells without which a new row is dropped. */
+  private final List<Cell> neededInNewRows;
 
   private final double[] labels;
   private final double[] weights;
@@ -74,7 +86,10 @@ final class BlockPacker implements Scan.Packer<Block> {
     this.partition = partition;
     this.output = output;
     int size = packing.blockRows();
-    label = new Cell(schema, packing.label());
+    labelColumn =
+        Optional.of(packing.label())
+            .filter(name -> !name.isEmpty())
+            .map(name -> new CodedColumn(schema, name, size));
     weight =
         Optional.of(packing.weight())
             .filter(name -> !name.isEmpty())
@@ -91,7 +106,7 @@ final class BlockPacker implements Scan.Packer<Block> {
             .toList();
     text =
         packing.inputs().text().stream().map(name -> new CodedColumn(schema, name, size)).toList();
-    classes = new CodedColumn(schema, packing.label(), size);
+
     vectors =
         new VectorBuffer(
             packing.inputs().vectors(), schema, size, packing.missing() == Source.Missing.TERM);
@@ -99,7 +114,7 @@ final class BlockPacker implements Scan.Packer<Block> {
     grouper = new SegmentBuilder(packing, schema, size);
     required =
         Stream.of(
-                Stream.of(label),
+                labelColumn.stream().map(column -> column.cell),
                 weight.stream(),
                 offsetCell.stream(),
                 costs.cells().stream(),
@@ -108,6 +123,10 @@ final class BlockPacker implements Scan.Packer<Block> {
                 text.stream()
                     .map(column -> column.cell)
                     .filter(cell -> packing.missing() == Source.Missing.DROP))
+            .flatMap(cells -> cells)
+            .toList();
+    neededInNewRows =
+        Stream.of(weight.stream(), offsetCell.stream(), vectors.cells().stream())
             .flatMap(cells -> cells)
             .toList();
     labels = new double[size];
@@ -203,7 +222,12 @@ final class BlockPacker implements Scan.Packer<Block> {
   }
 
   private boolean stageLabels(ColumnarBatch batch, int from, int n) {
-    if (!label.isText() && !label.copy(batch, from, n, labels, rows)) {
+    if (labelColumn.isEmpty()) {
+      Arrays.fill(labels, rows, rows + n, UNKNOWN_LABEL);
+      return true;
+    }
+    CodedColumn classes = labelColumn.get();
+    if (!classes.cell.isText() && !classes.cell.copy(batch, from, n, labels, rows)) {
       return false;
     }
     if (!packing.loss().classifies()) {
@@ -217,13 +241,14 @@ final class BlockPacker implements Scan.Packer<Block> {
   }
 
   private void stage(InternalRow row) {
-    if (packing.missing() == Source.Missing.DROP && anyNull(required, row)) {
+    if (isDropped(row)) {
       dropped++;
     } else {
       double rowWeight = weight.isPresent() ? weightOf(row, weight.get()) : 1;
       if (rowWeight > 0) {
-        double rowLabel = labelOf(row);
-        if (packing.takesProportions() && Proportions.isProportion(rowLabel)) {
+        boolean isKnown = !packing.isForNewRows() || hasOutcome(row);
+        double rowLabel = isKnown ? labelOf(row) : UNKNOWN_LABEL;
+        if (isKnown && packing.takesProportions() && Proportions.isProportion(rowLabel)) {
           keepHalves(row, Proportions.halves(rowLabel, rowWeight));
         } else {
           keep(row, rowLabel, rowWeight);
@@ -231,6 +256,22 @@ final class BlockPacker implements Scan.Packer<Block> {
       }
     }
     read++;
+  }
+
+  private boolean isDropped(InternalRow row) {
+    if (!packing.isForNewRows()) {
+      return packing.missing() == Source.Missing.DROP && anyNull(required, row);
+    }
+    return anyNull(neededInNewRows, row)
+        || (offsetCell.isPresent()
+            && !Double.isFinite(offset.orElseThrow().of(offsetCell.get().number(row))));
+  }
+
+  /** Whether the row has its label, and the costs of a mistake on it. */
+  private boolean hasOutcome(InternalRow row) {
+    return labelColumn.isPresent()
+        && !labelColumn.get().cell.isNull(row)
+        && !anyNull(costs.cells(), row);
   }
 
   private static boolean anyNull(List<Cell> cells, InternalRow row) {
@@ -264,7 +305,7 @@ final class BlockPacker implements Scan.Packer<Block> {
     if (offsetCell.isPresent()) {
       offsets[rows] = offsetOf(row, offsetCell.get());
     }
-    if (!costs.cells().isEmpty()) {
+    if (!costs.cells().isEmpty() && rowLabel != UNKNOWN_LABEL) {
       costs.cells().forEach(cell -> requireFilled(row, cell, "drop"));
       costs.add(rows, row, this::refuse);
     }
@@ -336,6 +377,8 @@ final class BlockPacker implements Scan.Packer<Block> {
 
   /** A regression's label, a proportion, or else {@link #labelOfClass}. */
   private double labelOf(InternalRow row) {
+    CodedColumn classes = labelColumn.orElseThrow();
+    Cell label = classes.cell;
     if (!packing.loss().classifies()) {
       double value = numberOf(row, label, "drop");
       if (!packing.loss().labels().accepts(value)) {
@@ -378,7 +421,7 @@ final class BlockPacker implements Scan.Packer<Block> {
       return code - 1;
     }
     if (signs[code] == 0) {
-      signs[code] = ClassLabels.sign(classes.spelling(code), packing.positive());
+      signs[code] = ClassLabels.sign(labelColumn.orElseThrow().spelling(code), packing.positive());
     }
     return signs[code] == 0 ? Double.NaN : signs[code];
   }
@@ -406,11 +449,11 @@ final class BlockPacker implements Scan.Packer<Block> {
     }
     Block.Text[] texts =
         text.stream().map(column -> drain(column, order)).toArray(Block.Text[]::new);
-    String[] coded = classes.drain();
+    String[] coded = labelColumn.map(CodedColumn::drain).orElse(new String[0]);
     String[] found =
         packing.takesProportions() ? ClassLabels.withoutProportions(coded, hasHalves) : coded;
     if (packing.loss().hasClassScores()) {
-      packing.limits().addClasses(label.name(), found);
+      packing.limits().addClasses(packing.label(), found);
     }
     Block.Origin origin =
         new Block.Origin(
@@ -422,7 +465,7 @@ final class BlockPacker implements Scan.Packer<Block> {
                 packing.loss().hasClassScores()
                     ? Arrays.stream(found).map(ClassLabels::truthFolded).toArray(String[]::new)
                     : Arrays.copyOf(found, Math.min(found.length, DataStatistics.MAX_LABELS_KEPT)),
-                packing.loss().hasClassScores())
+                packing.loss().hasClassScores() && found.length > 0)
             .withHalves(hasHalves ? inOrder(otherHalves, order) : new double[0]);
     output.accept(
         new Block(

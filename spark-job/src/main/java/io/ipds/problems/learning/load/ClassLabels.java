@@ -77,14 +77,16 @@ public final class ClassLabels {
 
   /**
    * Refuses held-out labels that are coded unlike the training ones, which would all count as
-   * errors or as negative. Where training has several negative labels, another is no fault.
+   * errors or as negative. Where training has several negative labels, another is no fault. {@code
+   * key} names the held-out table.
    */
-  static void requireKnown(DataStatistics heldOut, DataStatistics training, PackingPlan packing) {
+  static void requireKnown(
+      String key, DataStatistics heldOut, List<String> trained, PackingPlan packing) {
     boolean many = packing.loss().hasClassScores();
     if (!many && packing.positive().isEmpty()) {
       return;
     }
-    List<String> trained = many ? training.allClasses() : training.classes();
+
     List<String> found = many ? heldOut.allClasses() : heldOut.classes();
     Set<String> known = trained.stream().map(ClassLabels::canonical).collect(Collectors.toSet());
     List<String> unknown =
@@ -92,7 +94,8 @@ public final class ClassLabels {
     boolean noneMatches = unknown.size() == found.size() && (many || heldOut.label().max() < 0);
     if (!unknown.isEmpty() && (noneMatches || (!many && known.size() == 2))) {
       throw new Refusal(
-          "validation: the label column '"
+          key
+              + ": the label column '"
               + packing.label()
               + "' holds "
               + Names.brief(unknown.toString())

@@ -6,6 +6,8 @@ import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.engine.Shards;
 import io.ipds.problems.learning.evaluation.Experience;
+import io.ipds.problems.learning.drift.CellSample;
+import io.ipds.problems.learning.drift.Profiler;
 import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.evaluation.ModelPass;
 import io.ipds.problems.learning.evaluation.TermSample;
@@ -60,12 +62,26 @@ public final class LearningData implements AutoCloseable {
   /** What the empty cells of each numeric column stand for; empty unless the job fills them. */
   private final Map<String, Double> emptyCells;
 
-  private LearningData(
+  /** Present once {@link #sampled} has drawn it. */
+  private final Optional<CellSample> asRead;
+
+  LearningData(
       Shards<Block> blocks,
       DataStatistics statistics,
       LoadPlan plan,
       List<String> classes,
       Map<String, Double> emptyCells) {
+    this(blocks, statistics, plan, classes, emptyCells, Optional.empty());
+  }
+
+  private LearningData(
+      Shards<Block> blocks,
+      DataStatistics statistics,
+      LoadPlan plan,
+      List<String> classes,
+      Map<String, Double> emptyCells,
+      Optional<CellSample> asRead) {
+    this.asRead = asRead;
     this.blocks = blocks;
     this.statistics = statistics;
     this.plan = plan;
@@ -169,7 +185,11 @@ public final class LearningData implements AutoCloseable {
         .blocks()
         .loading(
             () -> {
-              ClassLabels.requireKnown(scanned.statistics(), statistics, scanned.packing());
+              ClassLabels.requireKnown(
+                  "validation",
+                  scanned.statistics(),
+                  plan.loss().hasClassScores() ? statistics.allClasses() : statistics.classes(),
+                  scanned.packing());
               return new LearningData(
                   scanned.blocks(), scanned.statistics(), plan, classes, emptyCells);
             });
@@ -308,10 +328,38 @@ public final class LearningData implements AutoCloseable {
           DataStatistics.take(expanded, inputs, plan.selections().size()),
           plan,
           classes,
-          emptyCells.isEmpty() ? emptyCells : fill.byColumn(inputs));
+          emptyCells.isEmpty() ? emptyCells : fill.byColumn(inputs),
+          asRead);
     } finally {
       close();
     }
+  }
+
+  /**
+   * The rows, which have no declared terms yet, with the sample that {@link #profiler} needs. Only
+   * the result may be used afterwards.
+   */
+  public LearningData sampled(ColumnRoles roles, LearningSpec spec) {
+    return new LearningData(
+        blocks,
+        statistics,
+        plan,
+        classes,
+        emptyCells,
+        Optional.of(new CellSample(blocks, statistics, roles.weight(), spec.weightsAreCounts())));
+  }
+
+  /**
+   * For a model that was fitted to these rows, which must have been {@link #sampled}. {@code
+   * totals} are by group.
+   */
+  public Profiler profiler(LinearModel model, List<GroupTotals> totals) {
+    return new Profiler(model, statistics, asRead.orElseThrow(), totals.get(totals.size() - 1));
+  }
+
+  /** The result's model as it is saved, with what it keeps of these rows. */
+  public LinearModel profiled(LearningResult result) {
+    return result.model().with(profiler(result.model(), result.totals()).profile());
   }
 
   public DataStatistics statistics() {

@@ -6,6 +6,8 @@ import io.ipds.problems.learning.spec.Selection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 
 /**
  * What one scan of a table must prepare, so that each of some specs can be solved on it.
@@ -15,6 +17,7 @@ import java.util.Map;
  * @param keys where a job first states each selection, for messages
  * @param sortsByLabel whether rows of one label should be adjacent, which makes counting rates
  *     quick
+ * @param newRows present if the rows are to be evaluated and not fitted
  */
 record LoadPlan(
     Loss loss,
@@ -22,7 +25,39 @@ record LoadPlan(
     List<String> keys,
     boolean sortsByLabel,
     boolean hasSplines,
-    CostColumns costs) {
+    CostColumns costs,
+    Optional<ForNewRows> newRows) {
+  /**
+   * What a table of new rows lacks.
+   *
+   * @param unread the selections that name a column which it does not have. They select no row
+   */
+  record ForNewRows(boolean hasLabel, Set<Selection> unread) {}
+
+  /** For rows that are to be fitted, or that validate a fit. */
+  LoadPlan(
+      Loss loss,
+      List<Selection> selections,
+      List<String> keys,
+      boolean sortsByLabel,
+      boolean hasSplines,
+      CostColumns costs) {
+    this(loss, selections, keys, sortsByLabel, hasSplines, costs, Optional.empty());
+  }
+
+  LoadPlan with(ForNewRows lacks) {
+    return new LoadPlan(
+        loss, selections, keys, sortsByLabel, hasSplines, costs, Optional.of(lacks));
+  }
+
+  boolean hasLabel() {
+    return newRows.map(ForNewRows::hasLabel).orElse(true);
+  }
+
+  boolean reads(Selection selection) {
+    return newRows.map(lacks -> !lacks.unread().contains(selection)).orElse(true);
+  }
+
   static LoadPlan of(List<LearningSpec> specs) {
     List<Loss> losses = specs.stream().map(LearningSpec::loss).toList();
     Loss strictest =
@@ -58,7 +93,12 @@ record LoadPlan(
 
   /** Each distinct {@code by} list. */
   List<List<String>> groupings() {
-    return selections.stream().map(Selection::by).filter(by -> !by.isEmpty()).distinct().toList();
+    return selections.stream()
+        .filter(this::reads)
+        .map(Selection::by)
+        .filter(by -> !by.isEmpty())
+        .distinct()
+        .toList();
   }
 
   boolean serves(LearningSpec spec) {

@@ -15,11 +15,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * How to pack the rows of a prepared frame. Every name is one of its columns.
  *
+ * @param label empty if new rows have none
  * @param weight empty if there is none
  * @param positive empty if the usual spellings apply
  * @param groupings the {@code by} lists whose groups are kept for every row
  * @param endsBlocksWithBatches whether a block ends where a batch does. Saved row multipliers fit
  *     only the blocks that they were saved with, so this must stay as it is for each kind of table
+ * @param isForNewRows whether a row without a label is kept, and one that lacks its weight or its
+ *     offset is dropped
  */
 record PackingPlan(
     String label,
@@ -33,17 +36,18 @@ record PackingPlan(
     boolean sortsByLabel,
     boolean endsBlocksWithBatches,
     Source.Missing missing,
+    boolean isForNewRows,
     EarlyLimits limits)
     implements Scan.Packers<Block> {
 
   /**
    * A selection: its place in the job, its condition, or null since an Optional cannot be
-   * serialized, and its {@code by} columns.
+   * serialized, and its {@code by} columns. One that is not read selects no row.
    */
-  record Filter(String key, @Nullable RowCondition condition, List<String> by)
+  record Filter(String key, @Nullable RowCondition condition, List<String> by, boolean isRead)
       implements Serializable {
     Filter withBy(List<String> columns) {
-      return new Filter(key, condition, columns);
+      return new Filter(key, condition, columns, isRead);
     }
   }
 

@@ -52,7 +52,10 @@ final class ResolvedColumns {
   private final Optional<Inputs> known;
   private final StructType schema;
   private final boolean libsvm;
+
+  /** Empty if new rows have none. */
   final String label;
+
   final Optional<String> weight;
   final CostColumns costs;
   private final Optional<Offset> offset;
@@ -91,7 +94,7 @@ final class ResolvedColumns {
     this.known = known;
     schema = table.schema();
     libsvm = table instanceof LibsvmTable;
-    label = find("label", roles.label());
+    label = plan.hasLabel() ? find("label", roles.label()) : "";
     weight = roles.weight().map(name -> find("weight", name));
     offset =
         roles
@@ -131,7 +134,11 @@ final class ResolvedColumns {
     keys = plan.keys();
     selections =
         IntStream.range(0, plan.selections().size())
-            .mapToObj(k -> resolved(plan.selections().get(k), k))
+            .mapToObj(
+                k ->
+                    plan.reads(plan.selections().get(k))
+                        ? resolved(plan.selections().get(k), k)
+                        : Selection.ALL)
             .toList();
     dates =
         findDates.apply(features.stream().filter(name -> !codes.contains(name)).toList()).stream()
@@ -139,7 +146,9 @@ final class ResolvedColumns {
             .toList();
     Set<String> used =
         features.stream().map(this::scannedName).collect(Collectors.toCollection(HashSet::new));
-    used.add(label);
+    if (plan.hasLabel()) {
+      used.add(label);
+    }
     weight.ifPresent(used::add);
     used.addAll(costs.names());
     offset.ifPresent(own -> used.add(own.column()));
@@ -149,9 +158,10 @@ final class ResolvedColumns {
         .filter(this::losesSpelling)
         .forEach(name -> used.add(Table.spelledName(name)));
     scan = scan(used);
+
     weight.ifPresent(name -> requireNumeric("weight", name, "weights must be numbers"));
     offset.ifPresent(own -> requireNumeric(own.key(), own.column(), "it must hold numbers"));
-    if (!plan.loss().classifies()) {
+    if (plan.hasLabel() && !plan.loss().classifies()) {
       requireNumeric(
           "label",
           label,
@@ -159,7 +169,7 @@ final class ResolvedColumns {
               + plan.loss().name()
               + " needs numbers; for classes use loss = logistic or softmax");
     }
-    if (Cell.isVector(type(label))) {
+    if (plan.hasLabel() && Cell.isVector(type(label))) {
       throw new Refusal(
           "label: column '" + label + "' holds vectors: name a column of numbers or classes");
     }
@@ -292,7 +302,31 @@ final class ResolvedColumns {
     }
   }
 
+  /** Refuses a feature of new rows that is of another kind than in training. */
+  private void requireKindsOf(Inputs model) {
+    List<String> columns = model.columns();
+    int numbers = model.plainNumeric().size();
+    for (int j = 0; j < columns.size(); j++) {
+      DataType type = type(features.get(j));
+      if ((j < numbers && !(type instanceof NumericType))
+          || Cell.isVector(type) != (j >= numbers + model.text().size())) {
+        throw new Refusal(
+            "column '"
+                + Names.brief(features.get(j))
+                + "' is of type "
+                + type.simpleString()
+                + ", unlike in training: convert it"
+                + (table instanceof CsvTable
+                    ? ", or list what stands for an empty cell in data.missing-values"
+                    : ""));
+      }
+    }
+  }
+
   Inputs inputs() {
+    if (plan.newRows().isPresent()) {
+      requireKindsOf(known.orElseThrow());
+    }
     List<String> numeric = new ArrayList<>(features);
     numeric.removeIf(name -> !(type(name) instanceof NumericType) || codes.contains(name));
     List<String> text =

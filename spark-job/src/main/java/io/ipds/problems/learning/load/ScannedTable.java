@@ -25,7 +25,8 @@ record ScannedTable(Shards<Block> blocks, DataStatistics statistics, PackingPlan
                     new PackingPlan.Filter(
                         columns.keys.get(k),
                         columns.conditions.get(k),
-                        columns.selections.get(k).by()))
+                        columns.selections.get(k).by(),
+                        plan.reads(plan.selections().get(k))))
             .toList();
     GroupSpellings spellings = new GroupSpellings(filters, columns);
     Inputs inputs = columns.inputs();
@@ -46,6 +47,7 @@ record ScannedTable(Shards<Block> blocks, DataStatistics statistics, PackingPlan
                 plan.sortsByLabel(),
                 !(table instanceof CsvTable) && columns.conditions.isEmpty(),
                 options.missing(),
+                plan.newRows().isPresent(),
                 new EarlyLimits());
     ScannedTable scanned = scan(table, options, columns, packing.apply(spellings.toCount()));
     if (spellings.findCodes(scanned.statistics)) {

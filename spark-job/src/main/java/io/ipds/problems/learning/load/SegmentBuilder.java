@@ -48,7 +48,7 @@ final class SegmentBuilder {
       selections.add(
           new Selected(
               Optional.ofNullable(selection.condition()).map(condition -> condition.on(schema)),
-              selection.condition() == null ? everyRow : new char[rows],
+              selection.condition() == null && selection.isRead() ? everyRow : new char[rows],
               coded.apply(selection.by())));
     }
     groupings = packing.groupings().stream().map(coded).toList();

@@ -1,11 +1,13 @@
 package io.ipds.problems.learning.load;
 
+import io.ipds.data.ConditionParser;
 import io.ipds.data.FrameScan;
 import io.ipds.data.InferredColumn;
 import io.ipds.data.Names;
 import io.ipds.data.Scan;
 import io.ipds.data.Table;
 import io.ipds.engine.Causes;
+import io.ipds.engine.LazySpark;
 import io.ipds.problems.learning.spec.Selection;
 import io.ipds.solver.Refusal;
 import java.time.DateTimeException;
@@ -13,6 +15,7 @@ import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -20,7 +23,9 @@ import java.util.stream.Collectors;
 import org.apache.commons.lang3.StringUtils;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * Evaluates each {@code where} with Spark SQL, as one more column of the scan. That is for those
@@ -83,6 +88,25 @@ final class WhereConditions {
                     .matcher(text)
                     .find())
         .toList();
+  }
+
+  /** A column that a condition needs and a table lacks. No row is read. */
+  static Optional<String> absentColumn(String condition, StructType schema, LazySpark spark) {
+    if (ConditionParser.parse(condition, schema).isPresent()) {
+      return Optional.empty();
+    }
+    Dataset<Row> noRows = spark.session().createDataFrame(List.<Row>of(), schema);
+    try {
+      noRows.select(functions.expr(condition)).queryExecution().assertAnalyzed();
+      return Optional.empty();
+    } catch (Exception e) { // Scala throws checked exceptions undeclared.
+      // Any other fault is refused when the table is loaded.
+      return UNKNOWN_COLUMN
+          .matcher(Causes.describe(e))
+          .results()
+          .map(found -> found.group(1))
+          .findFirst();
+    }
   }
 
   /** These columns, and the {@link #conditionColumn} of each selection that has a where. */

@@ -1,5 +1,6 @@
 package io.ipds.problems.learning.model;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.ipds.data.Names;
 import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.Feature;
@@ -28,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  * @param means what empty numeric cells stood for in training; empty unless they were filled
  * @param calibration for a model whose loss gives no probability; else null, since an Optional
  *     cannot be serialized
+ * @param training a {@link TrainingProfile} as it is stored, not to be changed; null if there is
+ *     none
  */
 public record LinearModel(
     Loss loss,
@@ -35,10 +38,27 @@ public record LinearModel(
     double[] coefficients,
     List<String> classes,
     Map<String, Double> means,
-    @Nullable Calibration calibration)
+    @Nullable Calibration calibration,
+    @Nullable ObjectNode training)
     implements Serializable {
+  /** Without a profile of the training rows. */
+  public LinearModel(
+      Loss loss,
+      FeatureMap features,
+      double[] coefficients,
+      List<String> classes,
+      Map<String, Double> means,
+      @Nullable Calibration calibration) {
+    this(loss, features, coefficients, classes, means, calibration, null);
+  }
+
+  public LinearModel with(TrainingProfile profile) {
+    return new LinearModel(
+        loss, features, coefficients, classes, means, calibration, profile.stored());
+  }
+
   public LinearModel calibrated(Calibration fitted) {
-    return new LinearModel(loss, features, coefficients, classes, means, fitted);
+    return new LinearModel(loss, features, coefficients, classes, means, fitted, training);
   }
 
   /** For a classifier: the chance of the positive class. */

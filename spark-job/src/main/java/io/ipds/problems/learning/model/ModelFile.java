@@ -94,7 +94,11 @@ public final class ModelFile {
               before = ",\n    ";
             }
           }
-          writer.write("\n  ]\n}\n");
+          writer.write("\n  ]");
+          if (model.training() != null) {
+            writer.write(",\n  \"" + TrainingProfile.KEY + "\": " + model.training());
+          }
+          writer.write("\n}\n");
           writer.flush();
         });
   }
@@ -154,7 +158,8 @@ public final class ModelFile {
         coefficients,
         classes,
         Json.numbersByName(root.path("emptyCells")),
-        isCalibrated ? calibration(folder, root.path("calibration")) : null);
+        isCalibrated ? calibration(folder, root.path("calibration")) : null,
+        root.get(TrainingProfile.KEY) instanceof ObjectNode training ? training : null);
   }
 
   /**

@@ -2,23 +2,13 @@ package io.ipds.problems.learning.model;
 
 import static org.apache.spark.sql.functions.udf;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.typesafe.config.Config;
-import com.typesafe.config.ConfigFactory;
 import io.ipds.data.Cell;
 import io.ipds.data.Names;
 import io.ipds.data.Source;
 import io.ipds.data.Table;
 import io.ipds.data.text.CellText;
-import io.ipds.data.text.Encodings;
 import io.ipds.job.JobContext;
-import io.ipds.job.JobSection;
-import io.ipds.job.JobText;
-import io.ipds.job.SourceKeys;
 import io.ipds.output.Folder;
-import io.ipds.output.Json;
-import io.ipds.output.ResultFile;
 import io.ipds.output.SharedDisk;
 import io.ipds.solver.Refusal;
 import java.util.Arrays;
@@ -26,7 +16,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.UUID;
-import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -43,12 +32,15 @@ public final class PredictJob {
   /** One CSV file if the target's name ends in .csv, and otherwise a folder in this format. */
   public record Output(Folder target, String format, CellText text) {}
 
+  /** Whether to refuse a level that training did not see, and what to say of each row's score. */
+  public record Options(boolean refusesUnseen, Explanation explanation) {}
+
   /** {@code settings} are the data keys that say how to read the input. */
   public static void run(
       JobContext context,
       Folder modelFolder,
       List<String> settings,
-      boolean refusesUnseen,
+      Options options,
       Output output) {
     Folder target = output.target();
     String format = output.format();
@@ -56,14 +48,11 @@ public final class PredictJob {
     if (target.has("")) {
       throw new Refusal("--output: " + target + " exists: remove it, or choose another path");
     }
-    Source source =
-        SourceKeys.read(
-            new JobSection(JobText.overlay(inherited(modelFolder), settings), "", modelFolder)
-                .allowing("data")
-                .section("data"));
+    Source source = ModelInput.source(modelFolder, settings);
     boolean oneFile = target.name().toLowerCase(Locale.ROOT).endsWith(".csv");
     boolean csv = oneFile || format.equalsIgnoreCase("csv");
-    Predictions predictions = new Predictions(open(context, source), model, refusesUnseen, csv);
+    Predictions predictions =
+        new Predictions(ModelInput.open(context, source), model, options, csv);
     Folder draft = target.parent().child("." + target.name() + "." + UUID.randomUUID());
     try {
       SharedDisk.require(context.spark(), draft);
@@ -96,40 +85,8 @@ public final class PredictJob {
   }
 
   /** The rows with the model's output beside them. */
-  public static Dataset<Row> frame(Folder modelFolder, Dataset<Row> rows, boolean refusesUnseen) {
-    return new Predictions(Table.of(rows), ModelFile.read(modelFolder), refusesUnseen, false)
-        .frame();
-  }
-
-  /** How training read its cells holds for new data too. */
-  private static Config inherited(Folder modelFolder) {
-    JsonNode data =
-        modelFolder.has(ResultFile.NAME)
-            ? Json.read(modelFolder, ResultFile.NAME).at("/job/data")
-            : Json.object();
-    ObjectNode kept = Json.object();
-    Stream.of("columns", "missing-values", "thousands", "decimal")
-        .filter(data::has)
-        .forEach(key -> kept.set(key, data.get(key)));
-    return ConfigFactory.parseString(kept.toString()).atKey("data");
-  }
-
-  /** The names of a file with no header apply only if the new file has none either. */
-  private static Table open(JobContext context, Source source) {
-    List<String> names = source.csv().columns();
-    if (names.isEmpty() || source.inCatalog()) {
-      return context.open(source);
-    }
-    String head =
-        Names.folded(
-            Encodings.decode(
-                    context.tables().listing(source).files().get(0).head(context.hadoop(), 1 << 16))
-                .lines()
-                .findFirst()
-                .orElse(""));
-    boolean hasHeader =
-        names.stream().filter(name -> head.contains(Names.folded(name))).count() * 2 > names.size();
-    return context.open(hasHeader ? source.withoutColumnNames() : source);
+  public static Dataset<Row> frame(Folder modelFolder, Dataset<Row> rows, Options options) {
+    return new Predictions(Table.of(rows), ModelFile.read(modelFolder), options, false).frame();
   }
 
   private static Dataset<Row> asText(Dataset<Row> frame, CellText text) {

@@ -9,6 +9,7 @@ import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.loss.Loss;
 import io.ipds.solver.Refusal;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -35,6 +36,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.LongAccumulator;
+import org.jspecify.annotations.Nullable;
 
 /** A table with a model's output beside its own columns, computed on the executors. */
 final class Predictions {
@@ -48,11 +50,15 @@ final class Predictions {
 
   /**
    * Adds score and prediction, and for a classifier probability. Under softmax those are the
-   * predicted class's, and each class gets a probability of its own too. With {@code asTyped}, the
-   * cells of a CSV file stay as they are typed, numbers included.
+   * predicted class's, and each class gets a probability of its own too. Any effects and reasons
+   * follow. With {@code asTyped}, the cells of a CSV file stay as they are typed, numbers included.
    */
-  Predictions(Table table, LinearModel model, boolean refusesUnseen, boolean asTyped) {
+  Predictions(Table table, LinearModel model, PredictJob.Options options, boolean asTyped) {
     predictor = new Predictor(model);
+    Attribution attribution =
+        options.explanation().equals(Explanation.NONE)
+            ? null
+            : new Attribution(predictor, options.explanation());
     boolean libsvm = table instanceof LibsvmTable;
     List<String> features =
         predictor.columns().stream()
@@ -101,6 +107,12 @@ final class Predictions {
     for (String name : loss.hasClassScores() ? model.classes() : List.<String>of()) {
       added = added.add("probability_" + name, DataTypes.DoubleType);
     }
+    if (attribution != null) {
+      added =
+          new StructType(
+              Stream.concat(Arrays.stream(added.fields()), attribution.fields().stream())
+                  .toArray(StructField[]::new));
+    }
     // Classes may differ only in their letter case, so the fields go by their numbers until they
     // are columns.
     StructType numbered = new StructType();
@@ -109,9 +121,10 @@ final class Predictions {
     }
     Predict predict =
         new Predict(
-            JavaSparkContext.fromSparkContext(spark).broadcast(Shared.carried(predictor)),
+            JavaSparkContext.fromSparkContext(spark)
+                .broadcast(Shared.carried(new Scorer(predictor, attribution))),
             added.size(),
-            refusesUnseen,
+            options.refusesUnseen(),
             empty,
             unscored,
             unseen);
@@ -162,8 +175,15 @@ final class Predictions {
             .allMatch(feature -> feature.level().map(Names::isPlainNumber).orElse(true));
   }
 
+  /**
+   * {@code attribution} is null if nothing is to be explained, since an Optional cannot be
+   * serialized.
+   */
+  private record Scorer(Predictor predictor, @Nullable Attribution attribution)
+      implements Serializable {}
+
   private record Predict(
-      Broadcast<Shared<Predictor>> predictor,
+      Broadcast<Shared<Scorer>> scorer,
       int fields,
       boolean refusesUnseen,
       EmptyCells empty,
@@ -173,15 +193,15 @@ final class Predictions {
     @Override
     public Row call(Row features) {
       empty.add(features);
-      Predictor.Scored scored = predictor.value().get().score(features);
+      Predictor predictor = scorer.value().get().predictor();
+      Predictor.Scored scored = predictor.score(features);
       if (refusesUnseen && !scored.unseen().isEmpty()) {
         String column = scored.unseen().get(0);
         throw new Refusal(
             "column '"
                 + column
                 + "' has the level '"
-                + Names.brief(
-                    Names.level(features.get(predictor.value().get().columns().indexOf(column))))
+                + Names.brief(Names.level(features.get(predictor.columns().indexOf(column))))
                 + "', which training did not see: map it to a known one, or fit again");
       }
       scored.unseen().forEach(column -> Objects.requireNonNull(unseen.get(column)).add(1));
@@ -189,29 +209,31 @@ final class Predictions {
         unscored.add(1);
         return RowFactory.create(new Object[fields]);
       }
-      LinearModel model = predictor.value().get().model();
-
-      if (model.loss().hasClassScores()) {
-        return ofClasses(scored.scores(), model.classes());
+      Object[] outputs = outputs(predictor.model(), scored.scores());
+      Attribution attribution = scorer.value().get().attribution();
+      if (attribution == null) {
+        return RowFactory.create(outputs);
       }
-      double score = scored.scores()[0];
-      if (!model.loss().classifies()) {
-        return RowFactory.create(score, model.loss().predict(score));
-      }
-      return RowFactory.create(score, model.probability(score), model.classOf(score > 0));
+      Object[] cells =
+          Stream.concat(
+                  Arrays.stream(outputs), attribution.cells(features, scored.scores()).stream())
+              .toArray();
+      return RowFactory.create(Arrays.copyOf(cells, fields));
     }
 
-    private static Row ofClasses(double[] scores, List<String> classes) {
+    private static Object[] outputs(LinearModel model, double[] scores) {
+      if (!model.loss().hasClassScores()) {
+        double score = scores[0];
+        return model.loss().classifies()
+            ? new Object[] {score, model.probability(score), model.classOf(score > 0)}
+            : new Object[] {score, model.loss().predict(score)};
+      }
       double[] probabilities = Predictor.softmax(scores);
-      int best =
-          IntStream.range(0, scores.length)
-              .reduce((a, b) -> scores[b] > scores[a] ? b : a)
-              .orElseThrow();
-      return RowFactory.create(
-          Stream.<Object>concat(
-                  Stream.of(scores[best], probabilities[best], classes.get(best)),
-                  Arrays.stream(probabilities).boxed())
-              .toArray());
+      int best = Predictor.highest(scores);
+      return Stream.<Object>concat(
+              Stream.of(scores[best], probabilities[best], model.classes().get(best)),
+              Arrays.stream(probabilities).boxed())
+          .toArray();
     }
   }
 

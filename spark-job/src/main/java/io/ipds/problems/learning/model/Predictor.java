@@ -151,18 +151,38 @@ public final class Predictor implements Serializable {
     return new Scored(scores, unseen);
   }
 
-  /**
-   * Without the offset. Terms are summed in the order of {@link #columns}, which fixes the
-   * rounding.
-   */
+  /** Receives what the coefficient at a position multiplies in a row. */
+  interface Values {
+    void accept(int position, double value);
+  }
+
+  /** Without the offset. */
   private double[] scores(Cells cells, List<String> unseen) {
     double[] scores = Doubles.of(model.scores(), k -> model.coefficient(k, 0));
-    addNumeric(0, fill.length, cells, scores);
+    visit(
+        cells,
+        unseen,
+        (position, value) -> {
+          for (int k = 0; k < scores.length; k++) {
+            scores[k] += model.coefficient(k, position) * value;
+          }
+        });
+    return scores;
+  }
+
+  /** Passes on the values of a row's terms. Takes the cells that {@link #select} gives. */
+  void visit(Row row, Values values) {
+    visit(new Cells(row), new ArrayList<>(0), values);
+  }
+
+  /** Terms come in the order of {@link #columns}, which fixes the rounding of their sum. */
+  private void visit(Cells cells, List<String> unseen, Values values) {
+    visitNumeric(0, fill.length, cells, values);
     for (int j = 0; j < codedTerms.size(); j++) {
       String level = codedTerms.get(j).level(cells);
       if (level != null) {
         int position = model.features().positionOfLevel(j, level);
-        add(position, 1, scores);
+        values.accept(position, 1);
         if (position == model.features().size() && j < textColumns) {
           unseen.add(codedTerms.get(j).name());
         }
@@ -173,17 +193,18 @@ public final class Predictor implements Serializable {
       Inputs.VectorColumn column = vectors().get(j);
       Vector vector = cells.vector(j);
       if (vector == null) {
-        return Doubles.filled(scores.length, Double.NaN);
+        // The row cannot be scored.
+        values.accept(0, Double.NaN);
+        return;
       } else if (column.dense()) {
-        addNumeric(next, next + column.size(), cells, scores);
+        visitNumeric(next, next + column.size(), cells, values);
         next += column.size();
       } else {
-        addSparse(sparse, vector, scores);
+        visitSparse(sparse, vector, values);
         sparse += column.size();
       }
     }
-    addNumeric(next, numericTerms.size(), cells, scores);
-    return scores;
+    visitNumeric(next, numericTerms.size(), cells, values);
   }
 
   /** The same scores, for a caller that has no way to say that a row has none. */
@@ -198,29 +219,21 @@ public final class Predictor implements Serializable {
     return scores;
   }
 
-  private void add(int position, double value, double[] scores) {
-    for (int k = 0; k < scores.length; k++) {
-      scores[k] += model.coefficient(k, position) * value;
-    }
-  }
-
-  /** Adds the numeric terms from {@code from} up to {@code to}. */
-  private void addNumeric(int from, int to, Cells cells, double[] scores) {
+  /** The numeric terms from {@code from} up to {@code to}. */
+  private void visitNumeric(int from, int to, Cells cells, Values values) {
     for (int j = from; j < to; j++) {
       for (int position = first[j]; position < first[j + 1]; position++) {
-        add(position, numericTerms.get(j).value(cells, position - first[j]), scores);
+        values.accept(position, numericTerms.get(j).value(cells, position - first[j]));
       }
     }
   }
 
   /** {@code before} is the number of sparse columns that come before the vector's. */
-  private void addSparse(int before, Vector vector, double[] scores) {
+  private void visitSparse(int before, Vector vector, Values values) {
     SparseVector sparse = vector instanceof SparseVector own ? own : vector.toSparse();
     for (int k = 0; k < sparse.indices().length; k++) {
-      add(
-          model.features().positionOfSparse(before + sparse.indices()[k]),
-          sparse.values()[k],
-          scores);
+      values.accept(
+          model.features().positionOfSparse(before + sparse.indices()[k]), sparse.values()[k]);
     }
   }
 
@@ -291,6 +304,15 @@ public final class Predictor implements Serializable {
       int at = fill.length + textColumn;
       return row.isNullAt(at) ? null : Names.level(row.get(at));
     }
+  }
+
+  /** The number of the highest score; of equal ones, the first. */
+  public static int highest(double[] scores) {
+    int best = 0;
+    for (int k = 1; k < scores.length; k++) {
+      best = scores[k] > scores[best] ? k : best;
+    }
+    return best;
   }
 
   /** The probability of each class, from a softmax model's scores. */
