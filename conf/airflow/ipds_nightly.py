@@ -1,11 +1,13 @@
-"""Solve a job on each day's data, and publish the model only when it is optimal or feasible.
+"""Solve a job on each day's data, and publish the model only if it is optimal or feasible, and
+misses no constraint on rows that the fit did not see.
 
-Under IPDS_ROOT, a day's data is in data/DATE, its output goes to runs/DATE, and its model is
-published as published/DATE/model.json. See docs/airflow.md.
+Under IPDS_ROOT, a day's data is in data/DATE, its output goes to runs/DATE, its check to
+evaluations/DATE, and its model is published as published/DATE/model.json. See docs/airflow.md.
 """
 
 import json
 import os
+import re
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -19,6 +21,7 @@ PUBLISHED = ("optimal", "feasible")
 JAR = os.environ.get("IPDS_JAR", f"{ROOT}/ipds-spark-job.jar")
 JOB = os.environ.get("IPDS_JOB", f"{ROOT}/job.conf")
 CONNECTION = os.environ.get("IPDS_SPARK_CONNECTION", "spark_ipds")
+IS_GATED = os.environ.get("IPDS_GATE", "on") != "off"
 DAY = "{{ day_of(dag_run) }}"
 
 
@@ -28,32 +31,85 @@ def day_of(dag_run: Any) -> str:
     return f"{moment.astimezone(UTC):%Y-%m-%d}"
 
 
-def read_result(date: str) -> dict[str, Any] | None:
+def read_result(date: str, folder: str = "runs") -> dict[str, Any] | None:
     """That day's result.json, if its output is whole."""
-    run = ObjectStoragePath(ROOT) / "runs" / date
+    run = ObjectStoragePath(ROOT) / folder / date
     if not (run / "_SUCCESS").exists():
         return None
     result: dict[str, Any] = json.loads((run / "result.json").read_text())
     return result
 
 
-class SolveOperator(SparkSubmitOperator):
-    """Succeeds when the run wrote a verdict, and otherwise fails so that a retry resumes it.
+def unseen_rows(day: str) -> str | None:
+    """The rows to check a day's model on: holdout/DAY, or else the data of the latest earlier day."""
+    root = ObjectStoragePath(ROOT)
+    if (root / "holdout" / day).exists():
+        return f"{ROOT}/holdout/{day}"
+    dates = (place.name for place in (root / "data").iterdir())
+    earlier = [date for date in dates if re.fullmatch(r"\d{4}-\d\d-\d\d", date) and date < day]
+    return f"{ROOT}/data/{max(earlier)}" if earlier else None
 
-    The exit code cannot tell: `infeasible` is non-zero like a crash, and in standalone cluster
-    mode a crash may look like success.
+
+def reading_keys(result: dict[str, Any]) -> list[str]:
+    """The job's keys that say how to read its data, as arguments. result.json hides secret options."""
+    keys = dict(result["job"]["data"])
+    for name, value in keys.pop("options", {}).items():
+        if value != "(hidden)":
+            keys[f"options.{json.dumps(name)}"] = value
+    settings = (
+        f"data.{key}={json.dumps(value)}"
+        for key, value in keys.items()
+        if key not in ("path", "missing")
+    )
+    return [word for setting in settings for word in ("--set", setting)]
+
+
+class IpdsOperator(SparkSubmitOperator):
+    """Succeeds when the command wrote a verdict, and otherwise fails so that a retry resumes it.
+
+    The exit code cannot tell: `infeasible` and `missed` are non-zero like a crash, and in
+    standalone cluster mode a crash may look like success.
     """
+
+    folder = "runs"
 
     def execute(self, context: Context) -> None:
         day = day_of(context["dag_run"])
-        before = read_result(day)
+        before = read_result(day, self.folder)
         try:
             super().execute(context)
         except (AirflowException, RuntimeError):
-            if read_result(day) == before:
+            if read_result(day, self.folder) == before:
                 raise
-        if read_result(day) == before:
+        if read_result(day, self.folder) == before:
             raise AirflowException("the job ended without a result: see the driver's log")
+
+
+class EvaluateOperator(IpdsOperator):
+    """The gate. A missed constraint would only repeat, so it fails without retries."""
+
+    folder = "evaluations"
+
+    def execute(self, context: Context) -> None:
+        day = day_of(context["dag_run"])
+        solved = read_result(day) or {}
+        if not IS_GATED or solved.get("status") not in PUBLISHED:
+            return
+        if (rows := unseen_rows(day)) is None:
+            self.log.warning(
+                "the model is not checked: there is no holdout/%s, and no earlier day", day
+            )
+            return
+        self.application_args = [
+            *("evaluate", f"{ROOT}/runs/{day}", "--input", rows),
+            *("--output", f"{ROOT}/{self.folder}/{day}", "--overwrite", *reading_keys(solved)),
+        ]
+        super().execute(context)
+        found = read_result(day, self.folder) or {}
+        verdict = f"the evaluation on {rows} is {found['status']}: {found['summary']}"
+        if found["status"] == "missed":
+            raise AirflowFailException(verdict)
+        self.log.info(verdict)
 
 
 @task
@@ -93,13 +149,15 @@ with DAG(
     max_active_runs=1,
     default_args={"retries": 3, "retry_delay": timedelta(minutes=5)},
 ) as dag:
-    solve = SolveOperator(
-        task_id="solve",
-        conn_id=CONNECTION,
-        application=JAR,
-        java_class="io.ipds.command.Main",
+    submission: dict[str, Any] = {
+        "conn_id": CONNECTION,
+        "application": JAR,
+        "java_class": "io.ipds.command.Main",
         # A retry submits anew and resumes from the checkpoint, so no driver need be found again.
-        durable=False,
+        "durable": False,
+    }
+    solve = IpdsOperator(
+        task_id="solve",
         name=f"ipds-{DAY}",
         application_args=[
             "solve",
@@ -112,5 +170,7 @@ with DAG(
             "--set",
             "solver.warm-start={{ ti.xcom_pull(task_ids='last_good_run') }}",
         ],
+        **submission,
     )
-    last_good_run(DAY) >> solve >> publish(DAY)
+    evaluate = EvaluateOperator(task_id="evaluate", name=f"ipds-evaluate-{DAY}", **submission)
+    last_good_run(DAY) >> solve >> evaluate >> publish(DAY)

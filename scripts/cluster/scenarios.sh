@@ -242,7 +242,7 @@ check_airflow_dag() {
   export AIRFLOW_CONN_SPARK_IPDS="{\"conn_type\": \"spark\", \"host\": \"${MASTER%:*}\", \"port\": ${MASTER##*:}}"
   export IPDS_ROOT=file://$nightly IPDS_JAR=$WORK/ipds.jar IPDS_JOB=$WORK/jobs/parity.conf PYTHONDONTWRITEBYTECODE=1
   export PATH=$SPARK_HOME/bin:$PATH
-  for day in 1 2 3 4; do
+  for day in 1 2 3 4 5; do
     mkdir -p "$nightly/data/2026-03-0$day"
     head -n $((2700 + 100 * day)) "$ROOT/conf/examples/data/loans.csv" >"$nightly/data/2026-03-0$day/loans.csv"
   done
@@ -254,7 +254,15 @@ check_airflow_dag() {
     cmp -s "$nightly"/{runs,published}/"2026-03-0$day/model.json" || fail "day $day published nothing"
   done
   [[ $(field warm-start <"$nightly/runs/2026-03-02/result.json") == */runs/2026-03-01 ]] || fail "day 2 was not warm-started"
-  pass "the DAG publishes two days, the second from a warm start"
+  [[ $(field path <"$nightly/evaluations/2026-03-02/result.json") == */data/2026-03-01 ]] || fail "day 2 was not evaluated on day 1"
+  pass "the DAG publishes two days, the second from a warm start and after a check on the first"
+  mkdir -p "$nightly/holdout/2026-03-05"
+  awk -F , -v OFS=, '$6 == "female" { $1 /= 10 } 1' "$ROOT/conf/examples/data/loans.csv" >"$nightly/holdout/2026-03-05/loans.csv"
+  ! "$airflow" dags test ipds_nightly 2026-03-05 >"$WORK/last.log" 2>&1 || fail "a model that misses a constraint passed"
+  grep -q 'holdout/2026-03-05 is missed' "$WORK/last.log" || fail "the gate failed for another reason"
+  ! grep -qi 'up_for_retry' "$WORK/last.log" || fail "the gate was retried"
+  [[ ! -e $nightly/published/2026-03-05 ]] || fail "a model that misses a constraint was published"
+  pass "a model that misses a constraint on the held-out rows fails without retries, and is not published"
   IPDS_JOB=$WORK/jobs/rates.conf "$airflow" dags test ipds_nightly 2026-03-04 >"$WORK/last.log" 2>&1 || fail "the DAG under rates"
   [[ $(field status <"$nightly/runs/2026-03-04/result.json") == feasible && -e $nightly/published/2026-03-04/model.json ]] ||
     fail "a feasible model was not published"
