@@ -2,11 +2,13 @@
 
 from ipds._calls import fit, path, solve
 from ipds._errors import IpdsError, IpdsWarning, Refusal
+from ipds._evaluation import Evaluation
 from ipds._model import Model
 from ipds._results import Path, Result, load
 from ipds._spark import attach, jar
 
 __all__ = [
+    "Evaluation",
     "IpdsError",
     "IpdsWarning",
     "Model",

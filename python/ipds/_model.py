@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ipds import _cells, _dates, _empty, _spark, _terms
+from ipds import _cells, _dates, _empty, _reasons, _spark, _terms
 from ipds._errors import Refusal, warn
 
 NEWEST_FORMAT = 4
@@ -64,27 +64,38 @@ class Model:
             axis=1, how="all"
         )
 
-    def predict(self, rows: Any, unseen: str = "warn") -> Any:
+    def predict(
+        self, rows: Any, unseen: str = "warn", *, reasons: int = 0, effects: bool = False
+    ) -> Any:
         """The rows with `score` and `prediction`, and for a classifier `probability`.
 
         `rows` is a pandas or a Spark DataFrame. A level that training did not see counts as 0,
-        or with `unseen="refuse"` is refused.
+        or with `unseen="refuse"` is refused. `reasons=N` adds `reason_1` to `reason_N`, and
+        `effects=True` adds `base_score` and an `effect_FEATURE` for each feature.
         """
         if unseen not in ("warn", "refuse"):
             raise Refusal(f"unseen must be 'warn' or 'refuse', but is {unseen!r}")
+        reasons = _reasons.require_count(reasons)
         if _spark.is_spark_frame(rows):
-            return self._predict_on_spark(rows, unseen == "refuse")
+            return self._predict_on_spark(rows, unseen == "refuse", reasons, bool(effects))
         table = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows)
         taken = {_cells.folded(name) for name in table.columns}
+        parts: dict[str, Any] | None = {} if reasons or effects else None
+        scores = self.scores(table, unseen, parts)
+        outputs = self._outputs(scores)
+        if parts is not None:
+            outputs |= _reasons.columns(self.content, parts, scores, reasons, effects)
         added = {}
-        for name, values in self._outputs(self.scores(table, unseen)).items():
+        for name, values in outputs.items():
             while _cells.folded(name) in taken:
                 name = "ipds_" + name
             taken.add(_cells.folded(name))
             added[name] = values
         return table.assign(**added)
 
-    def _predict_on_spark(self, rows: Any, refuses_unseen: bool) -> Any:
+    def _predict_on_spark(
+        self, rows: Any, refuses_unseen: bool, reasons: int, effects: bool
+    ) -> Any:
         from pyspark.errors import IllegalArgumentException
         from pyspark.sql import DataFrame
 
@@ -92,23 +103,32 @@ class Model:
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "model.json").write_text(json.dumps(self.content))
             try:
-                scored = bridge.predict("file:" + folder, rows._jdf, refuses_unseen)
+                scored = bridge.predict(
+                    "file:" + folder, rows._jdf, refuses_unseen, reasons, effects
+                )
             except IllegalArgumentException as refused:
                 raise Refusal(str(refused).splitlines()[0]) from None
         _empty.warn_of_spark(self.content, rows)
         return DataFrame(scored, rows.sparkSession)
 
-    def scores(self, table: Any, unseen: str = "warn") -> Any:
-        """For a pandas table: one column, or under softmax one for each class. NaN where a number is missing."""
+    def scores(self, table: Any, unseen: str = "warn", parts: dict[str, Any] | None = None) -> Any:
+        """For a pandas table: one column, or under softmax one for each class. NaN where a number is missing.
+
+        `parts` is filled with what each term adds to them.
+        """
         scores = np.tile(self._intercepts, (len(table), 1)).astype(float)
         with np.errstate(all="ignore"):
             columns = _terms.Cells(table, self._numeric_columns(table), self.content["emptyCells"])
             for name, term in _terms.expanded(self._inputs, columns):
                 if isinstance(term, np.ndarray):
+                    part = np.zeros_like(scores)
                     for (low, high), values in self._values.get(name, {}).items():
-                        scores += np.outer(np.clip(term, low, high), values)
+                        part += np.outer(np.clip(term, low, high), values)
                 else:
-                    scores += self._of_levels(name, term, unseen)
+                    part = self._of_levels(name, term, unseen)
+                scores += part
+                if parts is not None:
+                    parts[name] = part
             if offset := self._inputs.get("offset"):
                 cells = _numbers(table, offset["column"])
                 scores[:, 0] += np.log(cells) if offset["exposure"] else cells

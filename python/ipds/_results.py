@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -14,6 +14,9 @@ from ipds import _jobs, _spark
 from ipds._errors import Refusal
 from ipds._folders import Folder, location
 from ipds._model import Model, require_known_format
+
+if TYPE_CHECKING:
+    from ipds._evaluation import Evaluation
 
 MAX_SHOWN = 20
 # The apostrophe that keeps a spreadsheet from running a cell.
@@ -98,9 +101,28 @@ class Result(_Output):
     def model(self) -> Model:
         return Model(self._json("model.json"))
 
-    def predict(self, rows: Any, unseen: str = "warn") -> Any:
+    def predict(
+        self, rows: Any, unseen: str = "warn", *, reasons: int = 0, effects: bool = False
+    ) -> Any:
         """See `Model.predict`."""
-        return self.model.predict(rows, unseen)
+        return self.model.predict(rows, unseen, reasons=reasons, effects=effects)
+
+    def evaluate(
+        self,
+        table: Any,
+        *,
+        data: dict[str, Any] | None = None,
+        output: str | os.PathLike[str] | None = None,
+        overwrite: bool = False,
+        progress: _spark.Progress = None,
+    ) -> "Evaluation":
+        """Checks the model on a new DataFrame, or on the table at a path, with or without labels.
+
+        `data` may hold keys that say how to read the table. The other keywords are those of `solve`.
+        """
+        from ipds._evaluation import evaluate
+
+        return evaluate(self, table, data or {}, output, overwrite, progress)
 
     @property
     def coefficients(self) -> Any:

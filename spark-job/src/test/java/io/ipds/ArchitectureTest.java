@@ -148,8 +148,10 @@ class ArchitectureTest {
         ".rates.search",
         ".solve",
         ".terms",
+        ".drift",
         ".load",
         ".inference",
+        ".monitor",
         ".report",
         ".starter",
         "");

@@ -26,7 +26,8 @@ import picocli.CommandLine;
       SolveCommand.class,
       PathCommand.class,
       VerifyCommand.class,
-      PredictCommand.class
+      PredictCommand.class,
+      EvaluateCommand.class
     },
     description =
         "Solves constrained and robust problems on Spark, and proves how good the answer is.",
@@ -39,8 +40,10 @@ import picocli.CommandLine;
       "  ipds path job.conf --vary 'constraints[0].at-most=0.2,0.1,0.05'",
       "  ipds verify out/parity",
       "  ipds predict out/parity --input new.csv --output scored.csv",
+      "  ipds evaluate out/parity --input next-month.csv --output out/check",
       "",
-      "Exit codes: 0 optimal or feasible, 2 refused, 3 infeasible, 4 not proved, 1 failed."
+      "Exit codes: 0 optimal or feasible, 2 refused, 3 infeasible, 4 not proved, 1 failed,",
+      "5 a constraint is missed on the rows of evaluate."
     })
 public final class Main {
 

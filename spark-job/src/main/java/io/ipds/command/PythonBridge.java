@@ -9,6 +9,8 @@ import io.ipds.job.Verifier;
 import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.OutputFolder;
+import io.ipds.problems.learning.EvaluateJob;
+import io.ipds.problems.learning.model.Explanation;
 import io.ipds.problems.learning.model.PredictJob;
 import io.ipds.solver.Refusal;
 import java.util.List;
@@ -87,6 +89,16 @@ public final class PythonBridge {
         context -> Json.tree(Verifier.run(context, folder(output), settings, ProblemTypes.ALL)));
   }
 
+  public BackgroundCall evaluate(
+      String model, List<String> settings, String output, boolean overwrite) {
+    return new BackgroundCall(
+        spark,
+        context ->
+            new EvaluateJob(context, folder(model), settings)
+                .into(folder(output), overwrite)
+                .path("status"));
+  }
+
   public BackgroundCall copy(String from, String to, boolean overwrite) {
     return new BackgroundCall(
         spark,
@@ -106,9 +118,13 @@ public final class PythonBridge {
   }
 
   /** A refusal is an {@link IllegalArgumentException}, of which PySpark keeps the message. */
-  public Dataset<Row> predict(String model, Dataset<Row> rows, boolean refusesUnseen) {
+  public Dataset<Row> predict(
+      String model, Dataset<Row> rows, boolean refusesUnseen, int reasons, boolean effects) {
     try {
-      return PredictJob.frame(folder(model), rows, refusesUnseen);
+      return PredictJob.frame(
+          folder(model),
+          rows,
+          new PredictJob.Options(refusesUnseen, new Explanation(reasons, effects)));
     } catch (Refusal e) {
       throw new IllegalArgumentException(e.getMessage(), e);
     }

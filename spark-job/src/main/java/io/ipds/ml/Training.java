@@ -88,7 +88,7 @@ final class Training {
         }
         ChosenTerms terms = loaded.terms(spec, missing, settings.seed(), new Log());
         try (LearningData expanded =
-            loaded.withTerms(terms.inputs(), loaded.fill(spec, settings.seed()))) {
+            loaded.sampled(roles, spec).withTerms(terms.inputs(), loaded.fill(spec, settings.seed()))) {
           return fitted(expanded, terms.complete(spec), asked, settings);
         }
       }

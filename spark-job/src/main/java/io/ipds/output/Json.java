@@ -48,6 +48,11 @@ public final class Json {
    */
   public static final int WITH_NEGATIVE_BINOMIAL = 4;
 
+  /**
+   * The version of the result.json of {@code evaluate}, which version 3 would take for a solve's.
+   */
+  public static final int WITH_EVALUATION = 4;
+
   private static final int NEWEST_VERSION = WITH_AIM_OR_CONFIDENCE;
 
   static final ObjectMapper MAPPER = new ObjectMapper();

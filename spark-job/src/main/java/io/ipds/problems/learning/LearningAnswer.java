@@ -166,8 +166,8 @@ final class LearningAnswer implements Answer {
 
   @Override
   public void write(Folder folder, CellText text) {
-    ModelFile.write(folder, result.model());
     inference.write(folder, text);
+    ModelFile.write(folder, training.data().profiled(result));
     // A radius is measured in the solver's coordinates, which the model alone does not give.
     SolveResult solved = result.solved();
     new StateFile(

@@ -270,7 +270,7 @@ public final class LearningJob implements ProblemDefinition {
       read.heldOut().ifPresent(rows -> warnOfNewClasses(rows, read.training(), context.listener()));
       return new LoadedLearning(
           this,
-          read.training().withTerms(terms.inputs(), fill),
+          read.training().sampled(roles, spec).withTerms(terms.inputs(), fill),
           read.heldOut().map(rows -> rows.withTerms(terms.inputs(), fill)),
           terms);
     } catch (RuntimeException e) {

@@ -24,6 +24,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.ObjDoubleConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -438,6 +439,23 @@ public final class DataStatistics implements Serializable {
 
   public Set<String> levels(int j) {
     return levels.get(j).keySet();
+  }
+
+  /** Passes on each level of a coded term with its weight, in no fixed order. */
+  public void forEachLevel(int j, ObjDoubleConsumer<String> each) {
+    levels.get(j).forEach((level, tally) -> each.accept(level, tally.weight()));
+  }
+
+  /** Over all rows, with 0 in those that lack the entry. */
+  public double sparseMean(int index) {
+    return sparse.mean[index] * (sparse.weight[index] / label.weight);
+  }
+
+  /** Over all rows, like {@link #sparseMean}. */
+  public double sparseDeviation(int index) {
+    double mean = sparseMean(index);
+    return Math.sqrt(
+        Math.max(0, sparse.squares[index] / label.weight + mean * (sparse.mean[index] - mean)));
   }
 
   /**

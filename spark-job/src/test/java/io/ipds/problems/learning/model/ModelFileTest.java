@@ -37,7 +37,11 @@ class ModelFileTest {
       LinearModel read = ModelFile.read(folder);
       assertEquals(spec.loss(), read.loss());
       List<Row> scored =
-          new Predictions(Table.of(rows.frame()), read, false, false)
+          new Predictions(
+                  Table.of(rows.frame()),
+                  read,
+                  new PredictJob.Options(false, Explanation.NONE),
+                  false)
               .frame()
               .select("score")
               .collectAsList();
