@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public record DatePart(String name, String source, int column, Part part)
     implements Term.Coded, Term.Declared {
   private static final String KEY = "dateParts";
-  private static final int SECONDS_OF_A_DAY = 86_400;
+  public static final int SECONDS_OF_A_DAY = 86_400;
 
   /** Months and weekdays are numbered from 1, with January and Monday; hours from 0. */
   public enum Part {
@@ -38,6 +38,13 @@ public record DatePart(String name, String source, int column, Part part)
       return LocalDateTime.ofEpochSecond(
               (long) Math.floor(days * SECONDS_OF_A_DAY + 0.5), 0, ZoneOffset.UTC)
           .get(field);
+    }
+
+    /** The numbers from 0 to its largest, so that each stands at its own place. */
+    public List<String> levels() {
+      return IntStream.rangeClosed(0, (int) field.range().getMaximum())
+          .mapToObj(Integer::toString)
+          .toList();
     }
 
     private String label() {
@@ -87,11 +94,7 @@ public record DatePart(String name, String source, int column, Part part)
     for (int i = 0; i < codes.length; i++) {
       codes[i] = (char) (block.isEmpty(column, i) ? 0 : 1 + part.of(days[i]));
     }
-    block.addCoded(
-        codes,
-        IntStream.rangeClosed(0, (int) part.field.range().getMaximum())
-            .mapToObj(Integer::toString)
-            .toArray(String[]::new));
+    block.addCoded(codes, part.levels().toArray(String[]::new));
   }
 
   @Override
@@ -109,5 +112,10 @@ public record DatePart(String name, String source, int column, Part part)
   @Override
   public String describe() {
     return name;
+  }
+
+  @Override
+  public <R> R accept(CodedVisitor<R> visitor) {
+    return visitor.datePart(this);
   }
 }

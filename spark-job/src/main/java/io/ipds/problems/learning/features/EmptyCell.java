@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 public record EmptyCell(String name, String source, int column, boolean isText)
     implements Term.Coded, Term.Declared {
   private static final String KEY = "empty";
-  private static final String LEVEL = "yes";
+  public static final String LEVEL = "yes";
 
   public static EmptyCell of(String source, Inputs inputs) {
     return named(inputs.unusedName(source + " is empty"), source, inputs);
@@ -69,5 +69,10 @@ public record EmptyCell(String name, String source, int column, boolean isText)
   @Override
   public String describe() {
     return source;
+  }
+
+  @Override
+  public <R> R accept(CodedVisitor<R> visitor) {
+    return visitor.emptyCell(this);
   }
 }

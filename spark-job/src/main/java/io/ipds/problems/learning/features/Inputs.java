@@ -100,6 +100,11 @@ public record Inputs(
     return new Inputs(numeric, text, vectors, offset, dates, declared, new TreeMap<>(byKey));
   }
 
+  /** Whether {@code terms = auto} or {@code missing = term} has left its mark on these. */
+  public boolean hasScalesOrEmptyCellTerms() {
+    return !scales.isEmpty() || declared.stream().anyMatch(EmptyCell.class::isInstance);
+  }
+
   /** This name, with a number added if a column or a term has it. */
   public String unusedName(String wanted) {
     Set<String> used =

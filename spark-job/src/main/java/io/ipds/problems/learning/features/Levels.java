@@ -13,4 +13,9 @@ record Levels(String name, int column) implements Term.Coded {
   public @Nullable String level(Row row) {
     return row.level(column);
   }
+
+  @Override
+  public <R> R accept(CodedVisitor<R> visitor) {
+    return visitor.levels(column);
+  }
 }

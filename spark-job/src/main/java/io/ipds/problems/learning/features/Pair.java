@@ -76,4 +76,9 @@ public record Pair(String name, Axis first, Axis second) implements Term.Coded, 
   public String describe() {
     return name + ", on a grid of " + (first.size() - 1) + " by " + (second.size() - 1);
   }
+
+  @Override
+  public <R> R accept(CodedVisitor<R> visitor) {
+    return visitor.pair(this);
+  }
 }

@@ -18,4 +18,9 @@ record PlainNumber(String name, int column) implements Term.Numeric {
   public double value(Row row, int k) {
     return row.number(column);
   }
+
+  @Override
+  public <R> R accept(NumericVisitor<R> visitor) {
+    return visitor.plainNumber(column);
+  }
 }

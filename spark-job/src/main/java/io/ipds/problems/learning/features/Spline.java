@@ -118,4 +118,9 @@ public record Spline(String name, int column, List<Double> knots, List<Double> t
     return name
         + (trend.isEmpty() ? ", with the knots " + knots : ", with " + pieces() + " pieces");
   }
+
+  @Override
+  public <R> R accept(NumericVisitor<R> visitor) {
+    return visitor.spline(this);
+  }
 }

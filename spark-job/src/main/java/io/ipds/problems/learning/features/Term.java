@@ -8,9 +8,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What a run of coefficients multiplies. Every term is {@link Numeric} or {@link Coded}, and that
- * is all that other classes know of it. It must give a row the same values in a block, for fitting,
- * as on its own, for predicting. Columns are numbered as in {@link Inputs#numeric} and {@link
- * Inputs#text}.
+ * is all that fitting and predicting know of it. It must give a row the same values in a block, for
+ * fitting, as on its own, for predicting. Columns are numbered as in {@link Inputs#numeric} and
+ * {@link Inputs#text}.
  */
 public interface Term extends Serializable {
 
@@ -33,6 +33,15 @@ public interface Term extends Serializable {
     /** What coefficient k multiplies in a row. */
     double value(Row row, int k);
 
+    <R> R accept(NumericVisitor<R> visitor);
+
+    /** Has a method for each kind, so that a new kind does not compile until it has its SQL. */
+    interface NumericVisitor<R> {
+      R plainNumber(int column);
+
+      R spline(Spline spline);
+    }
+
     /** The least deviation by which what coefficient k multiplies is standardised. */
     default double leastDeviation(int k) {
       return 0;
@@ -50,6 +59,19 @@ public interface Term extends Serializable {
   interface Coded extends Term {
     /** Null if the row has none. */
     @Nullable String level(Row row);
+
+    <R> R accept(CodedVisitor<R> visitor);
+
+    /** As {@link Numeric.NumericVisitor}. */
+    interface CodedVisitor<R> {
+      R levels(int textColumn);
+
+      R emptyCell(EmptyCell term);
+
+      R datePart(DatePart term);
+
+      R pair(Pair term);
+    }
   }
 
   /**
