@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from decimal import Context, Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,18 +36,62 @@ def spelling(text: str) -> str:
     return str(exact.normalize(exact.plus(Decimal(plain)))) if NUMBER.fullmatch(plain) else plain
 
 
+class LevelNumbers:
+    """Numbers by level. A level matches as it is written, or else the first with its spelling."""
+
+    def __init__(self, numbers: Mapping[str, int], otherwise: int) -> None:
+        self.numbers = numbers
+        self.otherwise = otherwise
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, int]:
+        return {spelling(own): number for own, number in reversed(list(self.numbers.items()))}
+
+    def of(self, text: str | None) -> int:
+        """`otherwise` for an unknown level, and for None, which is an empty cell."""
+        if text is None:
+            return self.otherwise
+        exact = self.numbers.get(text)
+        return self._by_spelling.get(spelling(text), self.otherwise) if exact is None else exact
+
+
 def folded(name: object) -> str:
     return unicodedata.normalize("NFC", str(name).strip()).lower()
 
 
-def column(table: Any, name: str) -> Any:
-    """By its name in any letter case."""
-    names = [str(own) for own in table.columns]
+def place(names: list[str], name: str) -> int:
+    """Of the column with this name, in any letter case."""
     places = [j for j, own in enumerate(names) if own == name]
     places = places or [j for j, own in enumerate(names) if folded(own) == folded(name)]
     if not places:
         raise Refusal(f"the model needs the column '{name}', but the table has only {names[:30]}")
-    return table.iloc[:, places[0]]
+    return places[0]
+
+
+def column(table: Any, name: str) -> Any:
+    return table.iloc[:, place([str(own) for own in table.columns], name)]
+
+
+def unused_name(wanted: str, taken: set[str]) -> str:
+    """For an added column. `taken` has folded names, and gets this one too."""
+    while folded(wanted) in taken:
+        wanted = "ipds_" + wanted
+    taken.add(folded(wanted))
+    return wanted
+
+
+def not_numeric(name: str) -> Refusal:
+    return Refusal(f"column '{name}' holds text, unlike in training: convert it")
+
+
+def vector(cell: Any, name: str, size: int) -> Any:
+    """The entries of a Spark ML vector or of a sequence. All are NaN for an empty cell."""
+    entries = cell.toArray() if hasattr(cell, "toArray") else cell
+    if np.ndim(entries) and len(entries) != size:
+        raise Refusal(
+            f"column '{name}' has a vector of {len(entries)} entries, but the model has {size}"
+        )
+    return np.full(size, entries, float)
 
 
 def _as_arrow(cells: Any) -> Any:

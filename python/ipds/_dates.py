@@ -61,6 +61,18 @@ def _micros(text: str) -> int:
     return day * MICROS_OF_A_DAY + seconds * 10**6 + int(part["fraction"][:6].ljust(6, "0"))
 
 
+def days_of_cell(cell: Any, place: str) -> float:
+    """From a date, a timestamp or a text. NaN if it is blank."""
+    text = str(cell).strip(BLANKS)
+    try:
+        return float(_micros(text)) / MICROS_OF_A_DAY if text else np.nan
+    except ValueError:
+        raise Refusal(
+            f"{place}: '{text[:60]}' is no date, though the column is read as dates. Write it as"
+            " 2024-03-01 or 2024-03-01 14:30:00, or leave the cell empty"
+        ) from None
+
+
 def days(cells: Any, name: str) -> Any:
     """From a Series of dates, timestamps or text. NaN where it is empty or blank."""
     if isinstance(cells.dtype, pd.DatetimeTZDtype):
@@ -69,29 +81,37 @@ def days(cells: Any, name: str) -> Any:
         micros = cells.to_numpy().astype("datetime64[us]").astype(np.int64)
         return np.where(cells.isna(), np.nan, micros / MICROS_OF_A_DAY)
     codes, distinct = pd.factorize(cells)
+    found, firsts = np.unique(codes, return_index=True)
+    read = [
+        days_of_cell(cell, f"row {first + 1}, column '{name}'")
+        for cell, first in zip(distinct, firsts[found >= 0], strict=True)
+    ]
     # An empty cell has the code -1, and so takes the last entry.
-    read = np.full(len(distinct) + 1, np.nan)
-    for code, cell in enumerate(distinct):
-        if text := str(cell).strip(BLANKS):
-            try:
-                read[code] = float(_micros(text)) / MICROS_OF_A_DAY
-            except ValueError:
-                raise Refusal(
-                    f"row {np.argmax(codes == code) + 1}, column '{name}': '{text[:60]}' is no date,"
-                    " though the column is read as dates. Write it as 2024-03-01 or"
-                    " 2024-03-01 14:30:00, or leave the cell empty"
-                ) from None
-    return read[codes]
+    return np.array([*read, np.nan])[codes]
 
 
 def part_of(days_since_1970: Any, part: str) -> Any:
-    """As Java's `DatePart`: months and weekdays count from 1, with January and Monday."""
-    seconds = np.floor(days_since_1970 * SECONDS_OF_A_DAY + 0.5).astype(np.int64)
+    """As Java's `DatePart`: months and weekdays count from 1, with January and Monday.
+
+    It uses only arithmetic, so it takes the values of a `Formula` as well as arrays.
+    """
+    seconds = (days_since_1970 * SECONDS_OF_A_DAY + 0.5) // 1
     if part == "hour":
         return seconds // 3600 % 24
     if part == "weekday":
         # 1970 began on a Thursday.
         return (seconds // SECONDS_OF_A_DAY + 3) % 7 + 1
     if part == "month":
-        return seconds.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12 + 1
+        return _month(seconds // SECONDS_OF_A_DAY)
     raise Refusal(f"model.json is damaged: a date has no part '{part[:60]}'")
+
+
+def _month(whole_days: Any) -> Any:
+    """Years are counted from 1 March here, so that a leap day is the last of its year."""
+    # The calendar repeats after 400 years, and one such cycle began on 1 March 2000.
+    day = (whole_days - (date(2000, 3, 1).toordinal() - EPOCH)) % 146_097
+    # A century has 146,097 / 4 days on average, and a year within it 1,461 / 4.
+    day_of_century = (day * 4 + 3) % 146_097 // 4
+    day_of_year = (day_of_century * 4 + 3) % 1461 // 4
+    # From March on, every five months have 153 days.
+    return ((day_of_year * 5 + 2) // 153 + 2) % 12 + 1

@@ -2,14 +2,18 @@
 
 import json
 import tempfile
+from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ipds import _cells, _dates, _empty, _reasons, _spark, _terms
-from ipds._errors import Refusal, warn
+from ipds import _cells, _command, _dates, _empty, _reasons, _spark, _terms
+from ipds._errors import IpdsError, Refusal, warn
+from ipds._formula import Formula
+from ipds._row import RowScorer
 
 NEWEST_FORMAT = 4
 LOG_LINKS = ("poisson", "negative-binomial", "gamma", "tweedie")
@@ -31,7 +35,28 @@ def _numbers(table: Any, name: str) -> Any:
     try:
         return np.array(pd.to_numeric(cells).to_numpy(float, na_value=np.nan))
     except (TypeError, ValueError):
-        raise Refusal(f"column '{name}' holds text, unlike in training: convert it") from None
+        raise _cells.not_numeric(name) from None
+
+
+def _check_unseen(unseen: str) -> None:
+    if unseen not in ("warn", "refuse"):
+        raise Refusal(f"unseen must be 'warn' or 'refuse', but is {unseen!r}")
+
+
+def _report_unseen(name: str, rows: int, example: str, unseen: str) -> None:
+    message = (
+        f"column '{name}': {rows} row(s) have a level unseen in training, such as '{example[:60]}'"
+    )
+    if unseen == "refuse":
+        raise Refusal(message + ": map it to a known one, or fit again")
+    warn(message + ", which counts as 0")
+
+
+def _warn_of_unscored(rows: int) -> None:
+    warn(
+        f"{rows} row(s) have an empty or non-finite numeric feature or offset,"
+        " or an exposure that is not above 0, and so an empty prediction"
+    )
 
 
 class Model:
@@ -73,8 +98,7 @@ class Model:
         or with `unseen="refuse"` is refused. `reasons=N` adds `reason_1` to `reason_N`, and
         `effects=True` adds `base_score` and an `effect_FEATURE` for each feature.
         """
-        if unseen not in ("warn", "refuse"):
-            raise Refusal(f"unseen must be 'warn' or 'refuse', but is {unseen!r}")
+        _check_unseen(unseen)
         reasons = _reasons.require_count(reasons)
         if _spark.is_spark_frame(rows):
             return self._predict_on_spark(rows, unseen == "refuse", reasons, bool(effects))
@@ -82,16 +106,51 @@ class Model:
         taken = {_cells.folded(name) for name in table.columns}
         parts: dict[str, Any] | None = {} if reasons or effects else None
         scores = self.scores(table, unseen, parts)
-        outputs = self._outputs(scores)
+        added = self._outputs(scores)
         if parts is not None:
-            outputs |= _reasons.columns(self.content, parts, scores, reasons, effects)
-        added = {}
-        for name, values in outputs.items():
-            while _cells.folded(name) in taken:
-                name = "ipds_" + name
-            taken.add(_cells.folded(name))
-            added[name] = values
-        return table.assign(**added)
+            added |= _reasons.columns(self.content, parts, scores, reasons, effects)
+        return table.assign(**{_cells.unused_name(name, taken): added[name] for name in added})
+
+    def predict_one(self, row: Mapping[str, Any], unseen: str = "warn") -> dict[str, Any]:
+        """What `predict` adds to one row, given as a dict of its cells. It is far quicker.
+
+        None and NaN are empty cells. Every value is None if the row cannot be scored.
+        """
+        _check_unseen(unseen)
+        scores, unseen_levels = self._row_scorer.scores(row)
+        for name, level in unseen_levels.items():
+            _report_unseen(name, 1, level, unseen)
+        if not np.isfinite(scores).all():
+            _warn_of_unscored(1)
+            return dict.fromkeys(self._outputs(np.zeros_like(scores)))
+        return {name: values.item() for name, values in self._outputs(scores).items()}
+
+    @cached_property
+    def _row_scorer(self) -> RowScorer:
+        return RowScorer(self._formula())
+
+    def _formula(self) -> Formula:
+        return Formula(self.content, self._intercepts, self._values)
+
+    def to_sql(self, dialect: str = "spark") -> str:
+        """One SELECT that adds the columns of `predict` to a table named `input`, as `ipds export` writes it.
+
+        `dialect` is spark, duckdb, postgres or sqlite. It runs Java, but starts no Spark session.
+        """
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "model.json").write_text(json.dumps(self.content))
+            file = Path(folder, "model.sql")
+            options = ["--format=sql", f"--dialect={dialect}", f"--output=file:{file}"]
+            _command.run("export", f"file:{folder}", *options)
+            return file.read_bytes().decode()
+
+    def to_onnx(self) -> Any:
+        """An `onnx.ModelProto`, with an input for each column and an output for each that `predict` adds."""
+        try:
+            from ipds import _onnx
+        except ImportError as lack:
+            raise IpdsError("to_onnx needs the package onnx: pip install onnx") from lack
+        return _onnx.model(self._formula(), self.content, self._class_names, self.loss in LOG_LINKS)
 
     def _predict_on_spark(
         self, rows: Any, refuses_unseen: bool, reasons: int, effects: bool
@@ -135,10 +194,7 @@ class Model:
         _empty.warn_of_pandas(self.content, table)
         if (unscored := ~np.isfinite(scores).all(axis=1)).any():
             scores[unscored] = np.nan
-            warn(
-                f"{unscored.sum()} row(s) have an empty or non-finite numeric feature or offset,"
-                " or an exposure that is not above 0, and so an empty prediction"
-            )
+            _warn_of_unscored(unscored.sum())
         return scores
 
     def _numeric_columns(self, table: Any) -> dict[str, Any]:
@@ -151,13 +207,7 @@ class Model:
                 continue
             matrix = np.full((len(table), vector["size"]), np.nan)
             for i, cell in enumerate(_cells.column(table, vector["name"])):
-                entries = cell.toArray() if hasattr(cell, "toArray") else cell
-                if np.ndim(entries) and len(entries) != vector["size"]:
-                    raise Refusal(
-                        f"column '{vector['name']}' has a vector of {len(entries)} entries,"
-                        f" but the model has {vector['size']}"
-                    )
-                matrix[i] = entries
+                matrix[i] = _cells.vector(cell, vector["name"], vector["size"])
             columns |= {f"{vector['name']}[{j}]": matrix[:, j] for j in range(vector["size"])}
         plain = [name for name in self._inputs["numeric"] if name not in columns]
         dates = self._inputs.get("dates", [])
@@ -169,23 +219,11 @@ class Model:
         } | columns
 
     def _of_levels(self, name: str, cells: Any, unseen: str) -> Any:
-        known = self._values.get(name, {})
-        codes, distinct = pd.factorize(cells)
-        levels = [_cells.level(cell) for cell in distinct]
-        if not known.keys() >= set(levels):
-            spelled = {_cells.spelling(own): own for own in sorted(known, reverse=True)}
-            levels = [
-                own if own in known else spelled.get(_cells.spelling(own), own) for own in levels
-            ]
-        new = [code for code, own in enumerate(levels) if own not in known]
-        if new and name in self._inputs["text"]:
-            message = f"column '{name}': {np.isin(codes, new).sum()} row(s) have a level unseen in training, such as '{levels[new[0]][:60]}'"
-            if unseen == "refuse":
-                raise Refusal(message + ": map it to a known one, or fit again")
-            warn(message + ", which counts as 0")
-        # An empty cell has the code -1, and so takes the last row.
-        nothing = np.zeros(len(self._intercepts))
-        return np.array([*(known.get(own, nothing) for own in levels), nothing])[codes]
+        numbers, table = _terms.level_table(self._values.get(name, {}), len(self._intercepts))
+        places = _terms.look_up(cells, numbers)
+        if name in self._inputs["text"] and len(new := cells[places < 0].dropna()):
+            _report_unseen(name, len(new), _cells.level(new.iloc[0]), unseen)
+        return table[places]
 
     def probabilities(self, scores: Any) -> Any:
         """From `scores`, a column for each class. Of two classes, the negative one is first."""
@@ -209,21 +247,30 @@ class Model:
             return {"score": scores[:, 0], "prediction": self.means(scores)}
         chances, missing = self.probabilities(scores), np.isnan(scores[:, 0])
         if self.loss != "softmax":
-            names = [(self._classes + ["not " + self._classes[0]])[1], self._classes[0]]
-            chosen = _labels(names, (scores[:, 0] > 0).astype(int), missing)
+            chosen = self._predicted((scores[:, 0] > 0).astype(int), missing)
             return {"score": scores[:, 0], "probability": chances[:, 1], "prediction": chosen}
         return {
             "score": scores.max(axis=1),
             "probability": chances.max(axis=1),
-            "prediction": _labels(self._classes, scores.argmax(axis=1), missing),
+            "prediction": self._predicted(scores.argmax(axis=1), missing),
         } | {f"probability_{name}": chances[:, k] for k, name in enumerate(self._classes)}
 
+    @property
+    def _class_names(self) -> list[str]:
+        """In the order of `probabilities`. A regression has none."""
+        if self.loss == "softmax" or not self._classes:
+            return self._classes
+        return [(self._classes + ["not " + self._classes[0]])[1], self._classes[0]]
 
-def _labels(names: list[str], chosen: Any, missing: Any) -> Any:
-    """The classes as booleans or numbers if all of them are, so that they compare with the labels."""
-    labels: Any = np.array(names, dtype=object)
-    if set(names) <= {"true", "false"}:
-        labels = labels == "true"
-    elif all(_cells.NUMBER.fullmatch(name) for name in names):
-        labels = pd.to_numeric(labels)
-    return pd.Series(labels[chosen]).mask(missing).to_numpy()
+    @cached_property
+    def _labels(self) -> Any:
+        """The classes as booleans or numbers if all of them are, so that they compare with the labels."""
+        names = self._class_names
+        labels: Any = np.array(names, dtype=object)
+        if set(names) <= {"true", "false"}:
+            return labels == "true"
+        return pd.to_numeric(labels) if all(map(_cells.NUMBER.fullmatch, names)) else labels
+
+    def _predicted(self, chosen: Any, missing: Any) -> Any:
+        labels = self._labels[chosen]
+        return pd.Series(labels).mask(missing).to_numpy() if missing.any() else labels
