@@ -4,7 +4,7 @@ import html
 import io
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -123,6 +123,18 @@ class Result(_Output):
         from ipds._evaluation import evaluate
 
         return evaluate(self, table, data or {}, output, overwrite, progress)
+
+    def predict_one(self, row: Mapping[str, Any], unseen: str = "warn") -> dict[str, Any]:
+        """See `Model.predict_one`."""
+        return self.model.predict_one(row, unseen)
+
+    def to_sql(self, dialect: str = "spark") -> str:
+        """See `Model.to_sql`."""
+        return self.model.to_sql(dialect)
+
+    def to_onnx(self) -> Any:
+        """See `Model.to_onnx`."""
+        return self.model.to_onnx()
 
     @property
     def coefficients(self) -> Any:

@@ -1,8 +1,10 @@
 """Runs the code of the tutorial and of the recipes, as a reader would."""
 
+import json
 import os
 import re
 import subprocess
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -32,6 +34,11 @@ def test_the_tutorial_on_the_command_line():
     )
     assert approved.max() - approved.min() <= 0.05
     assert os.path.exists("out/trade-off/path.csv")
+    refused = pd.read_csv("out/scored.csv").query("prediction == 'no'")
+    assert refused.reason_1.isin(["income", "debt_ratio", "credit_score", "age", "purpose"]).all()
+    assert "SELECT" in Path("out/score.sql").read_text()
+    drift = json.loads(Path("out/next-month/result.json").read_text())["drift"]
+    assert [own["feature"] for own in drift if own["shifted"]] == ["debt_ratio"]
 
 
 def test_the_tutorial_in_python():
@@ -39,6 +46,7 @@ def test_the_tutorial_in_python():
     exec("".join(blocks("tutorial.md", "python")), names)
     scored = names["scored"]
     assert (scored.prediction[scored.repaid == "yes"] == "yes").mean() >= 0.9
+    assert not names["check"].missed
 
 
 @pytest.mark.parametrize("job", blocks("recipes.md", "hocon"), ids=lambda job: str(len(job)))

@@ -141,6 +141,7 @@ class ArchitectureTest {
         ".spec",
         ".rates",
         ".model",
+        ".export",
         ".problem",
         ".certify",
         ".groups",

@@ -27,7 +27,8 @@ import picocli.CommandLine;
       PathCommand.class,
       VerifyCommand.class,
       PredictCommand.class,
-      EvaluateCommand.class
+      EvaluateCommand.class,
+      ExportCommand.class
     },
     description =
         "Solves constrained and robust problems on Spark, and proves how good the answer is.",
@@ -41,6 +42,7 @@ import picocli.CommandLine;
       "  ipds verify out/parity",
       "  ipds predict out/parity --input new.csv --output scored.csv",
       "  ipds evaluate out/parity --input next-month.csv --output out/check",
+      "  ipds export out/parity --format sql --dialect postgres --output score.sql",
       "",
       "Exit codes: 0 optimal or feasible, 2 refused, 3 infeasible, 4 not proved, 1 failed,",
       "5 a constraint is missed on the rows of evaluate."

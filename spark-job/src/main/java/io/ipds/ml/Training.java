@@ -88,7 +88,9 @@ final class Training {
         }
         ChosenTerms terms = loaded.terms(spec, missing, settings.seed(), new Log());
         try (LearningData expanded =
-            loaded.sampled(roles, spec).withTerms(terms.inputs(), loaded.fill(spec, settings.seed()))) {
+            loaded
+                .sampled(roles, spec)
+                .withTerms(terms.inputs(), loaded.fill(spec, settings.seed()))) {
           return fitted(expanded, terms.complete(spec), asked, settings);
         }
       }
@@ -103,7 +105,7 @@ final class Training {
     SolveContext context = SolveContext.start(settings, new Log(), Checkpoints.NONE);
     try (LearningData.Fit fit = rows.fit(spec, context, Optional.empty())) {
       Inference inference = Inference.of(fit.result(), fit.spec(), asked, context);
-      return new FittedModel(inference.fit().model(), summary(inference, fit.spec()));
+      return new FittedModel(rows.profiled(inference.fit()), summary(inference, fit.spec()));
     }
   }
 

@@ -22,7 +22,7 @@ public final class EvaluationPage {
                 findings.title(),
                 result.path("summary").asText(),
                 findings.description())
-            + Report.cautions(warnings).html()
+            + Report.cautions(Notices.folded(warnings)).html()
             + findings.sections().stream().map(Section::html).collect(Collectors.joining()));
   }
 }

@@ -53,6 +53,10 @@ final class LearningAudit {
           "truePositiveRate",
           "falsePositiveRate");
 
+  /** Those that release 8228ea8 lacks. */
+  private static final List<String> FIELDS_FOR_REVIEW =
+      List.of("gini", "ks", "meanDeviance", "actualOverExpected", "nonSelectionRate");
+
   private final LearningData training;
   private final Optional<LearningData> heldOut;
   private final LearningSpec spec;
@@ -145,6 +149,11 @@ final class LearningAudit {
 
   /** Removes what the release that wrote the result did not write yet. */
   private void leaveOutNewer(ObjectNode rows) {
+    for (String field : FIELDS_FOR_REVIEW) {
+      if (audit.claimed().findValue(field) == null) {
+        rows.findParents(field).forEach(parent -> ((ObjectNode) parent).remove(field));
+      }
+    }
     if (LearningAnswer.predatesAims(audit.claimed())) {
       rows.path("constraints")
           .forEach(entry -> ((ObjectNode) entry).remove(List.of("low", "high")));

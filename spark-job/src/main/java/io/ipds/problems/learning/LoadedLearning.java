@@ -10,14 +10,18 @@ import io.ipds.problems.learning.features.Term;
 import io.ipds.problems.learning.inference.Inference;
 import io.ipds.problems.learning.load.LearningData;
 import io.ipds.problems.learning.model.ModelFile;
+import io.ipds.problems.learning.report.SelectionRatios;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.rows.FeatureScaling;
+import io.ipds.problems.learning.solve.LearningResult;
 import io.ipds.problems.learning.solve.LearningSolver;
 import io.ipds.problems.learning.solve.WarmStart;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.terms.ChosenTerms;
 import io.ipds.solver.Candidate;
+import io.ipds.solver.Listener;
 import io.ipds.solver.SolveContext;
+import io.ipds.solver.Status;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -110,6 +114,7 @@ record LoadedLearning(
     LearningData.Fit fit = training.fit(terms.complete(job.spec()), context, warm);
     try {
       Inference inference = Inference.of(fit.result(), fit.spec(), job.inference(), context);
+      warnOfRatios(fit, context.listener());
       boolean compares =
           job.comparesPlain().orElse(training.isSmall() && !training.onExecutors())
               && job.spec().constrainsRows()
@@ -126,6 +131,14 @@ record LoadedLearning(
     } catch (RuntimeException e) {
       fit.close();
       throw e;
+    }
+  }
+
+  private void warnOfRatios(LearningData.Fit fit, Listener listener) {
+    LearningResult result = fit.result();
+    if (result.solved().status() == Status.FEASIBLE) {
+      SelectionRatios.of(fit.spec(), result.model(), training.groups(fit.spec()), result.totals())
+          .forEach(ratios -> ratios.warning(job.roles().label()).ifPresent(listener::warn));
     }
   }
 

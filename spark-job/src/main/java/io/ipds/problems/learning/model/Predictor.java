@@ -6,7 +6,6 @@ import io.ipds.data.RowLocation;
 import io.ipds.data.Table;
 import io.ipds.data.text.Dates;
 import io.ipds.linalg.Doubles;
-import io.ipds.problems.learning.features.EmptyCell;
 import io.ipds.problems.learning.features.FeatureMap;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Offset;
@@ -70,10 +69,7 @@ public final class Predictor implements Serializable {
             j -> model.means().getOrDefault(columns.get(j), Double.NaN));
     isDate = new boolean[fill.length];
     inputs.dates().forEach(name -> isDate[inputs.numeric().indexOf(name)] = true);
-    takesNan =
-        !model.means().isEmpty()
-            && (!inputs.scales().isEmpty()
-                || inputs.declared().stream().anyMatch(EmptyCell.class::isInstance));
+    takesNan = !model.means().isEmpty() && inputs.hasScalesOrEmptyCellTerms();
     numericTerms = inputs.numericTerms();
     codedTerms = inputs.codedTerms();
     first = new int[numericTerms.size() + 1];
@@ -113,13 +109,15 @@ public final class Predictor implements Serializable {
 
   /**
    * Checks the frame's columns, and gives them in the order and types that {@link #score} takes.
+   * They go by their numbers, since Spark writes the names of a struct's fields into generated
+   * code.
    */
   public Column[] select(StructType schema, UnaryOperator<String> renamed) {
     Column[] selected = new Column[columns.size()];
     for (int j = 0; j < selected.length; j++) {
       String name = Names.column("the model's features", renamed.apply(columns.get(j)), schema);
       if (j < fill.length && isDate[j]) {
-        selected[j] = Dates.portable(schema.apply(name));
+        selected[j] = Dates.portable(schema.apply(name)).as("cell" + j);
         continue;
       }
       DataType type = schema.apply(name).dataType();
@@ -134,7 +132,7 @@ public final class Predictor implements Serializable {
                 + type.simpleString()
                 + ", unlike in training: convert it");
       }
-      selected[j] = vector ? Names.quoted(name) : Cell.plain(schema.apply(name));
+      selected[j] = (vector ? Names.quoted(name) : Cell.plain(schema.apply(name))).as("cell" + j);
     }
     return selected;
   }

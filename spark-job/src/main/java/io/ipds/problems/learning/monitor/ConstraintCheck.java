@@ -9,7 +9,6 @@ import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.load.NewRows;
 import io.ipds.problems.learning.rates.CountedRates;
-import io.ipds.problems.learning.rows.Outcome;
 import io.ipds.problems.learning.rows.RowFunction;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;
@@ -100,7 +99,7 @@ public final class ConstraintCheck {
                           constraint.name(), Double.NaN, constraint.atMost(), true, 0))
                   .filter(end -> Double.isFinite(end.bound()))
                   .toList(),
-              needsLabel(constraint.rate()),
+              !constraint.rate().needsNoLabels(),
               constraint.comparesGroups());
       rowsFor(rule).ifPresent(part -> judgeRates(rule, constraint, part));
     }
@@ -120,17 +119,6 @@ public final class ConstraintCheck {
             "training had no row of "
                 + listed(newGroups)
                 + ". Such a group is judged like any other, though the fit did not constrain it. If it is an old one spelled anew, spell it as in training");
-  }
-
-  private static boolean needsLabel(Rate rate) {
-    return Stream.of(false, true)
-        .anyMatch(
-            selected -> {
-              Outcome positive = Outcome.of(true, selected);
-              Outcome negative = Outcome.of(false, selected);
-              return rate.counts(positive) != rate.counts(negative)
-                  || rate.isOver(positive) != rate.isOver(negative);
-            });
   }
 
   private static String name(LearningSpec.GroupConstraint constraint, String group) {

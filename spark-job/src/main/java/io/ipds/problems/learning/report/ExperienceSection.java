@@ -109,7 +109,9 @@ final class ExperienceSection {
                 + ". The lift chart and the numbers have up to "
                 + BANDS
                 + " bands of about equal exposure. A ratio has its 95% interval in brackets, and one that is above 1 means that the model expects too little."
-                + Ranking.leading(MAX_FEATURES, inputs.numeric().size() + inputs.text().size()))
+                + (inputs.numeric().size() + inputs.text().size() > MAX_FEATURES
+                    ? " Only " + MAX_FEATURES + " of the features are shown."
+                    : ""))
         .plots(
             Stream.concat(
                     Stream.of(lift(unit)),

@@ -10,11 +10,13 @@ import io.ipds.output.report.Section;
 import io.ipds.output.report.Standing;
 import io.ipds.problems.learning.drift.Shift;
 import io.ipds.problems.learning.evaluation.Estimate;
+import io.ipds.problems.learning.evaluation.Experience;
 import io.ipds.problems.learning.evaluation.GroupSums;
 import io.ipds.problems.learning.evaluation.GroupTotals;
 import io.ipds.problems.learning.evaluation.Rate;
 import io.ipds.problems.learning.load.NewRows;
 import io.ipds.problems.learning.loss.LabelCoding;
+import io.ipds.problems.learning.loss.LogLinkLoss;
 import io.ipds.problems.learning.model.LinearModel;
 import io.ipds.problems.learning.monitor.Verdict;
 import io.ipds.problems.learning.rows.GroupIndex;
@@ -62,6 +64,9 @@ public record NewRowsFindings(
                   sections.add(
                       new GroupSection(model.loss(), by, groupings.indexOf(by), List.of(own))
                           .section()));
+          if (model.loss() instanceof LogLinkLoss) {
+            sections.add(experience(own, rows.labelled().orElseThrow()));
+          }
           sections.add(new QualitySection(model, List.of(own)).section());
         });
     String label = solved.at("/job/label").asText();
@@ -69,6 +74,21 @@ public record NewRowsFindings(
         (label.isEmpty() ? "A model" : "The model of " + label) + " on new rows",
         List.of(table(result), quality()),
         sections);
+  }
+
+  /** The features that have shifted most come first. */
+  private Section experience(Evaluation own, NewRows.Part part) {
+    return new ExperienceSection(
+            model,
+            List.of(own),
+            Stream.concat(
+                    features.stream().map(Shift::name),
+                    model.features().inputs().columns().stream())
+                .distinct()
+                .toList(),
+            terms ->
+                Experience.of(part.blocks(), part.data().statistics(), part.model().get(), terms))
+        .section();
   }
 
   private String table(JsonNode result) {
