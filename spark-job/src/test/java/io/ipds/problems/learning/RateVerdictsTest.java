@@ -73,7 +73,7 @@ class RateVerdictsTest {
             .optimal();
     assertTrue(outcome.result().at("/validation/constraints/0/value").isNull());
     assertTrue(outcome.out().contains("is undefined, and misses 0.8"), outcome.out());
-    assertTrue(report(outcome.folder()).contains("There it misses one bound"));
+    assertTrue(report(outcome.folder()).contains("the model misses one bound"));
     work.verify(outcome).optimal();
   }
 

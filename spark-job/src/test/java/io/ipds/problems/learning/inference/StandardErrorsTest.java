@@ -626,7 +626,8 @@ class StandardErrorsTest {
     double error =
         Math.sqrt(poisson(design).modelCovariance.operate(atTwenty).dotProduct(atTwenty));
     // The grid's lines and their labels give the picture's scale.
-    String figure = StringUtils.substringBetween(with, "<figcaption>age<", "</figure>");
+    String curves = StringUtils.substringAfter(with, "<h2>Curves</h2>");
+    String figure = StringUtils.substringBetween(curves, "<figcaption>age<", "</figure>");
     String[] lines = StringUtils.substringsBetween(figure, "class=\"grid\" d=\"M48 ", "H");
     String[] labels = StringUtils.substringsBetween(figure, "text-anchor=\"end\">", "<");
     double scale =
