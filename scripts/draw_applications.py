@@ -39,7 +39,7 @@ def application(draw: random.Random, indebtedness: float) -> str:
 def main() -> None:
     draw = random.Random(1)
     header = "income,debt_ratio,credit_score,age,purpose,sex,repaid\n"
-    for name, rows, indebtedness in (("applications", 40_000, 2.5), ("next-month", 3000, 3.0)):
+    for name, rows, indebtedness in (("applications", 40_000, 2.5), ("next-month", 3000, 3.6)):
         text = header + "".join(application(draw, indebtedness) for _ in range(rows))
         (FOLDER / f"{name}.csv.gz").write_bytes(gzip.compress(text.encode(), mtime=0))
 

@@ -63,6 +63,7 @@ def in_spark(spark, folder, sql, table):
         return pd.DataFrame(scored.collect(), columns=scored.columns)
     finally:
         spark.conf.set("spark.sql.session.timeZone", before)
+        spark.catalog.dropTempView("input")
 
 
 def in_duckdb(sql, table):
