@@ -21,7 +21,8 @@ class ArchitectureTest {
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("io.ipds");
 
-  private static final List<String> KINDS = List.of("learning", "program", "clustering", "custom");
+  private static final List<String> KINDS =
+      List.of("learning", "program", "allocation", "clustering", "custom");
 
   /**
    * No layer may use a later one. Each is a package name under io.ipds, as ArchUnit matches them.
@@ -86,7 +87,7 @@ class ArchitectureTest {
 
   /** Public for users, or because another public class names them in its signatures. */
   private static final String PUBLIC_REGARDLESS =
-      "io\\.ipds\\.(ml\\..*|command\\.(Main|ProblemTypes|PythonBridge|BackgroundCall)|engine\\.Merging|solver\\.outer\\.(Iterate|Schedule|PaperSchedule)|problems\\.learning\\.(loss\\.LabelCoding|solve\\.LocalModel)|problems\\.custom\\.(Component|Constraint|Objective|Result|Sampler|(Saddle|Constrained|Sampled|Custom)?Problem))";
+      "io\\.ipds\\.(ml\\..*|command\\.(Main|ProblemTypes|PythonBridge|BackgroundCall)|engine\\.Merging|solver\\.outer\\.(Iterate|Schedule)|problems\\.learning\\.(loss\\.LabelCoding|solve\\.LocalModel)|problems\\.custom\\.(Component|Constraint|Objective|Result|Sampler|(Saddle|Constrained|Sampled|Custom)?Problem))";
 
   @Test
   void aClassIsPublicOnlyIfAnotherPackageNeedsIt() {
@@ -161,6 +162,11 @@ class ArchitectureTest {
   @Test
   void programsPackagesPointOneWay() {
     assertAllInOrder("problems.program", ".model", ".read", ".interior", ".workingset", "");
+  }
+
+  @Test
+  void allocationsPackagesPointOneWay() {
+    assertAllInOrder("problems.allocation", ".table", ".limits", ".solve", "");
   }
 
   @Test

@@ -38,7 +38,9 @@ class ExamplesTest {
           "lending.conf",
           "rate-search",
           "rates.conf",
-          "rate-search");
+          "rate-search",
+          "offers.conf",
+          "sifting");
 
   private static SparkSession start() {
     LocalRunner.setDefaults();

@@ -61,13 +61,18 @@ public final class BackgroundCall {
   }
 
   private final class Reporter implements Listener {
+private boolean maximum;
+
+@Override
+public void maximising() { maximum = true; }
+
     @Override
     public void progress(Progress progress) {
       events.add(
           Json.object()
               .put(
                   "progress",
-                  "iteration " + progress.iteration() + "  " + Console.figures(progress)));
+                  "iteration " + progress.iteration() + "  " + Console.figures(progress, maximum)));
     }
 
     @Override

@@ -19,6 +19,7 @@ final class Console implements Listener {
   private double tolerance = 1e-6;
   private double shownAt = -1;
   private boolean barIsOpen;
+ private boolean maximum;
 
   Console(PrintWriter err, boolean terminal) {
     this.err = err;
@@ -31,12 +32,15 @@ final class Console implements Listener {
   }
 
   @Override
-  public void progress(Progress p) {
+public void maximising() { maximum = true; }
+
+@Override
+public void progress(Progress p) {
     if (p.iteration() > EVERY_LINE && p.seconds() - shownAt < (terminal ? 0.1 : 1)) {
       return;
     }
     shownAt = p.seconds();
-    String figures = figures(p);
+    String figures = figures(p, maximum);
     if (terminal) {
       int filled =
           hasGap(p)
@@ -59,13 +63,13 @@ final class Console implements Listener {
     return p.feasible() && p.relativeGap() < 1;
   }
 
-  static String figures(Progress p) {
+  static String figures(Progress p, boolean maximum) {
     return String.format(
         Locale.ROOT,
         "gap %-7s  violation %.1e  objective %-10s  passes %-5s %.1f s",
         hasGap(p) ? String.format(Locale.ROOT, "%.1e", p.relativeGap()) : "-",
         p.violation(),
-        ResultSummary.number(p.objective(), 5),
+        ResultSummary.number(maximum ? 0 - p.objective() : p.objective(), 5),
         ResultSummary.number(p.passes(), 4),
         p.seconds());
   }

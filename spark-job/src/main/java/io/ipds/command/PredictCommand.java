@@ -1,9 +1,14 @@
 package io.ipds.command;
 
+import io.ipds.data.Source;
 import io.ipds.data.text.CellText;
 import io.ipds.job.JobContext;
+import io.ipds.output.Folder;
+import io.ipds.problems.allocation.PriceRule;
 import io.ipds.problems.learning.model.Explanation;
+import io.ipds.problems.learning.model.ModelInput;
 import io.ipds.problems.learning.model.PredictJob;
+import io.ipds.solver.Refusal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -19,7 +24,9 @@ final class PredictCommand implements Callable<Integer> {
   @CommandLine.ParentCommand Main main;
   @CommandLine.Spec CommandLine.Model.CommandSpec spec;
 
-  @CommandLine.Parameters(paramLabel = "DIR", description = "The output folder of a learning job.")
+  @CommandLine.Parameters(
+      paramLabel = "DIR",
+      description = "The output folder of a learning job or an allocation.")
   String folder;
 
   @CommandLine.Option(
@@ -75,16 +82,39 @@ final class PredictCommand implements Callable<Integer> {
     List<String> keys =
         Stream.concat(settings.stream(), Stream.of("data.path=" + context.folder(input).location()))
             .toList();
-    PredictJob.run(
-        context,
-        context.folder(folder),
-        keys,
-        new PredictJob.Options(refusesUnseen, new Explanation(reasons, effects)),
-        new PredictJob.Output(
-            Deployment.lasting(context, output),
-            format,
-            rawText ? CellText.RAW : CellText.GUARDED));
-    spec.commandLine().getOut().println("predictions in " + output);
+    Folder solved = context.folder(folder);
+    Folder target = Deployment.lasting(context, output);
+    if (target.has("")) {
+      throw new Refusal("--output: " + target + " exists: remove it, or choose another path");
+    }
+    CellText text = rawText ? CellText.RAW : CellText.GUARDED;
+    if (PriceRule.isIn(solved)) {
+      if (reasons != 0 || effects || refusesUnseen || !format.equals("parquet")) {
+        throw new Refusal(
+            "--reasons, --effects, --refuse-unseen and --format are for a model, and not for an allocation: remove them");
+      }
+      Source source = ModelInput.source(solved, keys);
+      PriceRule.apply(
+          context,
+          solved,
+          new PriceRule.Input(ModelInput.open(context, source), source),
+          target,
+          text);
+      spec.commandLine()
+          .getOut()
+          .println(
+              "chosen rows in "
+                  + output
+                  + "; they follow the prices, and no limit is enforced on them");
+    } else {
+      PredictJob.run(
+          context,
+          solved,
+          keys,
+          new PredictJob.Options(refusesUnseen, new Explanation(reasons, effects)),
+          new PredictJob.Output(target, format, text));
+      spec.commandLine().getOut().println("predictions in " + output);
+    }
     return 0;
   }
 }

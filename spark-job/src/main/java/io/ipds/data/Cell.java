@@ -196,7 +196,7 @@ public sealed class Cell permits DateCell {
         : Names.quoted(field.name()).cast("string").as(field.name());
   }
 
-  private static boolean isPlain(DataType type) {
+  public static boolean isPlain(DataType type) {
     return KINDS.containsKey(type) || type instanceof DecimalType || type instanceof StringType;
   }
 

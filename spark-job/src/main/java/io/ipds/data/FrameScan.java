@@ -47,7 +47,7 @@ public record FrameScan(Dataset<Row> frame) implements Scan {
   }
 
   @Override
-  public <B> JavaRDD<B> pack(Packers<B> packers) {
+  public <B> JavaRDD<B> pack(Drain<B> packers) {
     Optional<SparkPlan> scan = bareScan();
     StructType columns = scan.isPresent() ? scan.get().schema() : frame.schema();
     RDD<?> input = scan.isPresent() ? scan.get().executeColumnar() : frame.queryExecution().toRdd();

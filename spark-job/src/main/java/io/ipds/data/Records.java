@@ -88,13 +88,16 @@ public final class Records {
     return scan(table, key, columns, asText).pack(packers(reader));
   }
 
-  /** The same rows in the driver. It refuses more than {@code max} of them. */
+  /** How many rows a table may have, and a sentence on what to do with more; that may be empty. */
+  public record Most(int rows, String remedy) implements Serializable {}
+
+  /** The same rows in the driver. */
   public static <T extends Serializable> List<T> collect(
       Table table,
       String key,
       List<String> columns,
       Set<String> asText,
-      int max,
+      Most max,
       Reader<T> reader) {
     Scan scan = scan(table, key, columns, asText);
     // One partition that is too long is refused without reading on.
@@ -109,9 +112,14 @@ public final class Records {
     }
   }
 
-  private static void requireAtMost(String key, long rows, int max) {
-    if (rows > max) {
-      throw new Refusal(key + " has over " + max + " rows, which is the limit");
+  private static void requireAtMost(String key, long rows, Most max) {
+    if (rows > max.rows()) {
+      throw new Refusal(
+          key
+              + " has over "
+              + max.rows()
+              + " rows, which is the limit"
+              + (max.remedy().isEmpty() ? "" : ". " + max.remedy()));
     }
   }
 
@@ -150,7 +158,7 @@ public final class Records {
     };
   }
 
-  private record Collect<T>(String key, int max) implements Task<T, List<T>> {
+  private record Collect<T>(String key, Most max) implements Task<T, List<T>> {
     @Override
     public List<T> run(Iterator<T> rows) {
       List<T> all = new ArrayList<>();

@@ -37,11 +37,17 @@ public interface Scan {
     void finish();
   }
 
-  /** Makes the packer of a partition whose columns are in the given order. */
-  interface Packers<B> extends Serializable {
+  /** Makes blocks of a partition's rows or batches, whose columns are in the given order. */
+  interface Drain<B> extends Serializable {
+    Iterator<B> drain(int partition, StructType columns, Iterator<?> input);
+  }
+
+  /** Does that with a packer for each partition. */
+  interface Packers<B> extends Drain<B> {
     Packer<B> open(int partition, StructType columns, Consumer<B> output);
 
-    /** The blocks of a partition's rows or batches, each packed only when it is needed. */
+    /** Each block is packed only when it is needed. */
+    @Override
     default Iterator<B> drain(int partition, StructType columns, Iterator<?> input) {
       Deque<B> packed = new ArrayDeque<>();
       Packer<B> packer = open(partition, columns, packed::add);
@@ -65,7 +71,7 @@ public interface Scan {
 
   StructType schema();
 
-  <B> JavaRDD<B> pack(Packers<B> packers);
+  <B> JavaRDD<B> pack(Drain<B> packers);
 
   /** The first blocks, at most this many. Little more than their rows is read. */
   default <B> List<B> head(Packers<B> packers, int count) {
@@ -82,7 +88,7 @@ public interface Scan {
    * gives the bytes of one.
    */
   default <B> Optional<Shards<B>> packWithoutSpark(
-      Packers<B> packers, ToLongFunction<B> size, long inputBytes) {
+      Drain<B> packers, ToLongFunction<B> size, long inputBytes) {
     return Optional.empty();
   }
 

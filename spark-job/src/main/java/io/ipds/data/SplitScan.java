@@ -31,7 +31,7 @@ public record SplitScan<S extends Serializable>(
   }
 
   @Override
-  public <B> JavaRDD<B> pack(Packers<B> packers) {
+  public <B> JavaRDD<B> pack(Drain<B> packers) {
     StructType columns = schema;
     PartitionSourceRdd.Source<?> input = source(spark.context(), partitions, reader);
     return PartitionSourceRdd.of(
@@ -42,7 +42,7 @@ public record SplitScan<S extends Serializable>(
 
   @Override
   public <B> Optional<Shards<B>> packWithoutSpark(
-      Packers<B> packers, ToLongFunction<B> size, long inputBytes) {
+      Drain<B> packers, ToLongFunction<B> size, long inputBytes) {
     if (!spark.canBeSpared()
         || inputBytes > DriverShards.maxBytes()
         || Scan.leavesCoresIdle(partitions.size(), spark.parallelism(), inputBytes)) {

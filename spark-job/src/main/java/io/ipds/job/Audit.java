@@ -19,6 +19,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.function.DoubleSupplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -35,6 +36,7 @@ public final class Audit {
   private final JsonNode claimed;
   private final Settings settings;
   private boolean hasRay;
+  private OptionalDouble provedBound = OptionalDouble.empty();
   private double radiusLimit = Double.POSITIVE_INFINITY;
   private DoubleSupplier boundWithinRadius = () -> Double.NEGATIVE_INFINITY;
   private final List<Check> checks = new ArrayList<>();
@@ -49,6 +51,18 @@ public final class Audit {
   /** Records that the folder's ray has been proved again. */
   public void confirmRay() {
     hasRay = true;
+  }
+
+  /**
+   * Records the bound that the folder's own multipliers prove on the minimum. No solve is then
+   * needed.
+   */
+  public void proveBound(double bound) {
+    provedBound = OptionalDouble.of(bound);
+  }
+
+  OptionalDouble provedBound() {
+    return provedBound;
   }
 
   boolean hasRay() {

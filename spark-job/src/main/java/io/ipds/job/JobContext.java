@@ -41,7 +41,10 @@ public final class JobContext {
           }
 
           @Override
-          public void note(String message) {
+public void maximising() { listener.maximising(); }
+
+@Override
+public void note(String message) {
             listener.note(message);
           }
 

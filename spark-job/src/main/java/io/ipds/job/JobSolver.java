@@ -91,7 +91,8 @@ public record JobSolver(JobContext context, Job job) {
               loaded.problem().packing(),
               job.checkpointInterval(),
               loaded.context().listener());
-      SolveContext solving =
+      if (loaded.problem().maximises()) { loaded.context().listener().maximising(); }
+SolveContext solving =
           SolveContext.start(job.settings(), loaded.context().listener(), checkpoints);
       Written written;
       try (Answer answer =

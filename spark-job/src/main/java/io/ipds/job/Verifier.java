@@ -173,7 +173,13 @@ public final class Verifier {
               ? "every constraint is met, and every rate exactly"
               : "feasible needs every constraint met, and every rate exactly");
     }
-    if (status == Status.OPTIMAL || !Double.isNaN(bound)) {
+    if (audit.provedBound().isPresent()) {
+      double proved = audit.provedBound().getAsDouble();
+      audit.add(
+          bound <= proved + 1e-12 * Math.abs(proved),
+          stated("the stored prices prove the bound", sign * proved, sign * bound));
+      checkOptimal(status, written, bound, proved);
+    } else if (status == Status.OPTIMAL || !Double.isNaN(bound)) {
       checkBound(status, written, bound, slack);
     }
   }
@@ -208,10 +214,14 @@ public final class Verifier {
     if (!Double.isNaN(bound)) {
       checkReach(fresh);
     }
+    checkOptimal(status, written, bound, fresh.lowerBound());
+  }
+
+  private void checkOptimal(Status status, Candidate written, double bound, double proved) {
+    Settings settings = audit.settings();
     if (status == Status.OPTIMAL) {
       audit.add(
-          Judge.isOptimal(settings, written, bound)
-              || Judge.isOptimal(settings, written, fresh.lowerBound()),
+          Judge.isOptimal(settings, written, bound) || Judge.isOptimal(settings, written, proved),
           "optimal needs every constraint met and a gap within "
               + ResultSummary.number(settings.allowed(written.objective()), 2)
               + "; the gap is "

@@ -15,10 +15,11 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.function.IntFunction;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 
 /**
  * Writes CSV as RFC 4180 has it. Users' text is written as a {@link CellText} says, and result.json
@@ -43,13 +44,17 @@ public final class CsvFile {
           Writer writer = new OutputStreamWriter(out, UTF_8);
           for (Iterator<List<?>> each = Stream.concat(Stream.of(header), rows).iterator();
               each.hasNext(); ) {
-            writer.write(
-                each.next().stream()
-                    .map(value -> cell(value, text))
-                    .collect(Collectors.joining(",", "", "\n")));
+            writer.write(line(each.next(), text));
           }
           writer.flush();
         });
+  }
+
+  /** With its line break. */
+  public static String line(List<?> cells, CellText text) {
+    StringJoiner line = new StringJoiner(",", "", "\n");
+    cells.forEach(value -> line.add(cell(value, text)));
+    return line.toString();
   }
 
   /** The rows below the header. */
@@ -70,7 +75,7 @@ public final class CsvFile {
       return "";
     }
     String text = value instanceof String words ? form.written(words) : value.toString();
-    return text.chars().anyMatch(c -> c == ',' || c == '"' || c == '\n' || c == '\r')
+    return StringUtils.containsAny(text, ',', '"', '\n', '\r')
         ? '"' + text.replace("\"", "\"\"") + '"'
         : text;
   }

@@ -192,7 +192,7 @@ public final class Folder {
   }
 
   /** For a task that may run twice: the file appears whole, and the first to finish stays. */
-  void writeOnce(String name, Content content) {
+  public void writeOnce(String name, Content content) {
     String draft = "." + UUID.randomUUID();
     write(draft, content);
     attempt(

@@ -42,6 +42,9 @@ public final class Json {
    */
   public static final int WITH_TERMS = 4;
 
+  /** A result.json of an allocation. */
+  public static final int WITH_ALLOCATIONS = 4;
+
   /**
    * The version of a model.json with the negative binomial loss, whose log link the Python scoring
    * of version 3 would leave out.

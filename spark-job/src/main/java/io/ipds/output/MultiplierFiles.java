@@ -1,19 +1,14 @@
 package io.ipds.output;
 
-import java.io.OutputStream;
 import java.util.Iterator;
 import java.util.Locale;
 import java.util.function.BiFunction;
-import org.apache.commons.io.output.CountingOutputStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.parquet.example.data.Group;
 import org.apache.parquet.example.data.simple.SimpleGroup;
 import org.apache.parquet.hadoop.ParquetWriter;
 import org.apache.parquet.hadoop.example.ExampleParquetWriter;
 import org.apache.parquet.hadoop.metadata.CompressionCodecName;
-import org.apache.parquet.io.DelegatingPositionOutputStream;
-import org.apache.parquet.io.OutputFile;
-import org.apache.parquet.io.PositionOutputStream;
 import org.apache.parquet.schema.MessageType;
 import org.apache.parquet.schema.MessageTypeParser;
 
@@ -33,7 +28,7 @@ public final class MultiplierFiles {
             String.format(Locale.ROOT, "part-%05d.snappy.parquet", part),
             out -> {
               try (ParquetWriter<Group> writer =
-                  ExampleParquetWriter.builder(new Streamed(out))
+                  ExampleParquetWriter.builder(new ParquetParts.Streamed(out))
                       .withConf(new Configuration(false))
                       .withType(type)
                       .withDictionaryEncoding(false)
@@ -44,34 +39,5 @@ public final class MultiplierFiles {
                 }
               }
             });
-  }
-
-  /** An open stream, as Parquet wants to see it. */
-  private record Streamed(OutputStream out) implements OutputFile {
-    @Override
-    public PositionOutputStream create(long blockSize) {
-      CountingOutputStream counted = new CountingOutputStream(out);
-      return new DelegatingPositionOutputStream(counted) {
-        @Override
-        public long getPos() {
-          return counted.getByteCount();
-        }
-      };
-    }
-
-    @Override
-    public PositionOutputStream createOrOverwrite(long blockSize) {
-      return create(blockSize);
-    }
-
-    @Override
-    public boolean supportsBlockSize() {
-      return false;
-    }
-
-    @Override
-    public long defaultBlockSize() {
-      return 0;
-    }
   }
 }

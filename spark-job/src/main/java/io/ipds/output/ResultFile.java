@@ -61,6 +61,13 @@ public final class ResultFile {
     return result;
   }
 
+  /** Turns around the figures of a solve that minimised the negative of the user's objective. */
+  public static void stateAsMaximum(ObjectNode result) {
+    Json.put(result, "objective", 0 - Json.number(result.path("objective")));
+    Json.put(result, "upperBound", 0 - Json.number(result.path("lowerBound")))
+        .putNull("lowerBound");
+  }
+
   /** The list of constraints: all of them, or the tightest of many. */
   public static ArrayNode constraints(List<ConstraintValue> all) {
     ArrayNode list = Json.MAPPER.createArrayNode();

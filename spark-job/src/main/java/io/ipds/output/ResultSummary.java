@@ -53,7 +53,8 @@ public final class ResultSummary {
   }
 
   /** The gap of the objective as it is printed, rounded up. */
-  private static String gapOf(JsonNode result, String objective) {
+  public static String gap(JsonNode result, int digits) {
+    String objective = objective(result, digits);
     double gap =
         Math.abs(Json.number(result.path("gap")))
             + rounding(Json.number(result.path("objective")), objective);
@@ -75,10 +76,7 @@ public final class ResultSummary {
             + objective
             + (Double.isNaN(gap)
                 ? ", and no bound on the optimum was proved"
-                : ", which is "
-                    + gapOf(result, objective)
-                    + " from the proved bound"
-                    + within(result))
+                : ", which is " + gap(result, digits) + " from the proved bound" + within(result))
             + (violation > 0 ? ". It breaks a constraint by " + number(violation, 2) + "." : ".");
     if (result.has("unconstrainedError") && ResultFile.status(result) != Status.INFEASIBLE) {
       return underRates(result);
@@ -88,14 +86,19 @@ public final class ResultSummary {
           "The answer is optimal. Its objective, "
               + objective
               + ", is proved to be within "
-              + gapOf(result, objective)
+              + gap(result, digits)
               + " of the best possible"
               + (result.has("terms") ? " with the terms that were chosen" : "")
               + within(result)
               + (constrained ? ", and it meets every constraint to within the tolerance." : ".");
       case UNBOUNDED ->
           "No best answer exists: from the feasible point in solution.csv, the objective improves without end along the direction in ray.csv. Add the bound or the constraint that is missing.";
-      case FEASIBLE -> underRates(result);
+      case FEASIBLE ->
+          "The answer meets every constraint. Its objective, "
+              + objective
+              + ", is proved to be within "
+              + gap(result, digits)
+              + " of the best possible.";
       case INFEASIBLE ->
           "No answer exists: the constraints conflict"
               + radius(result)

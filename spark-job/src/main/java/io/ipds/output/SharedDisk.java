@@ -13,7 +13,7 @@ public final class SharedDisk {
 
   /** Refuses a local folder that some executor does not see. It leaves the folder absent. */
   public static void require(LazySpark spark, Folder scratch) {
-    if (!scratch.isLocal() || spark.context().isLocal()) {
+    if (!scratch.isLocal() || spark.canBeSpared() || spark.context().isLocal()) {
       return;
     }
     String token = UUID.randomUUID().toString();

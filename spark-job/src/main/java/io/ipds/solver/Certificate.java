@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 public final class Certificate {
   private final Settings settings;
 
-  private final boolean seeksBound;
+  private boolean seeksBound;
   private @Nullable Candidate best;
   private Rounded bound = new Rounded(Double.NEGATIVE_INFINITY, 0);
   private double[] multipliers = new double[0];
@@ -30,6 +30,11 @@ public final class Certificate {
   /** For a problem that is not convex, where a feasible point is all that can be proved. */
   public static Certificate ofFeasibility(Settings settings) {
     return new Certificate(settings, false);
+  }
+
+  /** Says that the method has run its course, on a problem whose gap cannot always be closed. */
+  public void settleForFeasible() {
+    seeksBound = false;
   }
 
   boolean seeksBound() {

@@ -22,6 +22,14 @@ public enum Route {
   INTERIOR_POINT_FIRST,
   /** The outer loop on a sequence of problems, each with a proximal term. */
   PROXIMAL_STAGES,
+  /**
+   * Passes that price an allocation's units, each followed by the linear program of those in doubt.
+   */
+  SIFTING,
+  /** Quasi-Newton steps on the smoothed dual function, and then {@link #SIFTING}. */
+  SMOOTHING_THEN_SIFTING,
+  /** Proximal stages of the outer loop for the prices, and then {@link #SIFTING} for the shares. */
+  OUTER_LOOP_THEN_SIFTING,
   /** The outer loop on a stored sample. */
   SAMPLE_AVERAGE,
   /** The same for a start, and then Algorithm 2 on fresh samples. */

@@ -118,11 +118,13 @@ public final class Report {
                   ? "."
                   : ", among all points up to 100 times its own size. Nothing is proved of larger ones.");
       case FEASIBLE ->
-          (result.path("constraintCount").asLong() > 0 || !result.has("aim")
-                  ? "Every constraint holds, counted on every training row."
-                  : "This is the best model that the search found.")
-              + " A better model may exist."
-              + ConfidenceSummary.claim(result);
+          result.path("gap").isNumber()
+              ? ResultSummary.of(result, Digits.USUAL)
+              : (result.path("constraintCount").asLong() > 0 || !result.has("aim")
+                      ? "Every constraint holds, counted on every training row."
+                      : "This is the best model that the search found.")
+                  + " A better model may exist."
+                  + ConfidenceSummary.claim(result);
       default -> ResultSummary.of(result, Digits.USUAL);
     };
   }

@@ -5,12 +5,13 @@ import io.ipds.engine.SumTask;
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Eigen;
 import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.features.Pair;
 import io.ipds.solver.Candidate;
 import io.ipds.solver.Certificate;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.Violations;
-import io.ipds.solver.outer.Saddle;
+import io.ipds.solver.outer.AdaptiveSaddle;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * The clustering problem as a saddle: x is M, and lambda is every sample's v. omega's norm is that
  * of the inner problems' Hessians at the centre, so step 1 is a small box-constrained QP a sample.
  */
-final class ClusteringSaddle implements Saddle<ClusteringSaddle.Point, double[]> {
+final class ClusteringSaddle implements AdaptiveSaddle<ClusteringSaddle.Point, double[]> {
   /**
    * A label matrix. For a response, the dual value lies between {@code bound} and {@code value}.
    *

@@ -2,6 +2,7 @@ package io.ipds.problems.custom;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.features.Pair;
 import io.ipds.prox.Distance;
 import io.ipds.prox.L1Box;
 import io.ipds.prox.PenalizedDomain;
@@ -21,7 +22,7 @@ import io.ipds.solver.inner.Stripes;
 import io.ipds.solver.inner.Subproblem;
 import io.ipds.solver.inner.Subsolver;
 import io.ipds.solver.inner.Tangent;
-import io.ipds.solver.outer.Saddle;
+import io.ipds.solver.outer.AdaptiveSaddle;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -34,7 +35,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** (1.1) with x and lambda as arrays on the driver, and Phi behind a {@link Coupling}. */
-final class VectorSaddle implements Saddle<VectorSaddle.Point, double[]> {
+final class VectorSaddle implements AdaptiveSaddle<VectorSaddle.Point, double[]> {
 
   /**
    * A primal point. For a response, {@code value} is S there and {@code error} its distance from

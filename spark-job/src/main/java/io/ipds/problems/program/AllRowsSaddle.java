@@ -2,6 +2,7 @@ package io.ipds.problems.program;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.features.Pair;
 import io.ipds.problems.program.model.LagrangianSums;
 import io.ipds.problems.program.model.Program;
 import io.ipds.problems.program.model.RowSide;
@@ -23,7 +24,7 @@ import io.ipds.solver.inner.Stripes;
 import io.ipds.solver.inner.Subproblem;
 import io.ipds.solver.inner.Subsolver;
 import io.ipds.solver.inner.Tangent;
-import io.ipds.solver.outer.Saddle;
+import io.ipds.solver.outer.AdaptiveSaddle;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -39,7 +40,7 @@ import java.util.stream.IntStream;
  * driver holds one number for each row: its upper side's multiplier less its lower side's. Rows
  * count as scaled to unit norm.
  */
-final class AllRowsSaddle implements Saddle<AllRowsSaddle.Point, double[]> {
+final class AllRowsSaddle implements AdaptiveSaddle<AllRowsSaddle.Point, double[]> {
   private static final int MAX_ROWS = 20_000_000;
 
   /** Each stripe costs a round, so RPD samples from few. */

@@ -16,8 +16,8 @@ import io.ipds.job.ProblemType;
 import io.ipds.job.SourceKeys;
 import io.ipds.output.CsvFile;
 import io.ipds.output.Folder;
-import io.ipds.output.Json;
 import io.ipds.output.MultiplierFiles;
+import io.ipds.output.ResultFile;
 import io.ipds.output.StateFile;
 import io.ipds.output.report.Findings;
 import io.ipds.problems.ConstraintValue;
@@ -45,14 +45,18 @@ public final class ProgramJob implements ProblemDefinition {
   public static final ProblemType TYPE =
       new ProblemType(
           "program",
-          List.of("data", "variables", "quadratic", "regularize"),
+          List.of("data", "variables", "quadratic", "regularize", "maximize"),
           List.of(CsvFile.SOLUTION, CsvFile.RAY, MultiplierFiles.NAME),
           ProgramJob::new);
+
+  /** A linear program of more variables than this is slow in the driver. */
+  private static final int MANY_VARIABLES = 100_000;
 
   private final Source data;
   private final Optional<Source> variables;
   private final Optional<Source> quadratic;
   private final double regularize;
+  private final boolean maximises;
 
   private ProgramJob(JobSection root) {
     data = SourceKeys.read(root.section("data"));
@@ -61,6 +65,12 @@ public final class ProgramJob implements ProblemDefinition {
     regularize = root.number("regularize", 0);
     if (regularize < 0) {
       throw root.refuse("regularize", "must be at least 0");
+    }
+    // It is recorded only if given, so that the jobs of earlier checkpoints stay the same.
+    maximises = root.flag("maximize").orElse(false);
+    if (root.has("maximize") && variables.isEmpty()) {
+      throw new Refusal(
+          "maximize is for a program from tables: an MPS or LP file states its own sense, so remove it");
     }
     if (quadratic.isPresent() && variables.isEmpty()) {
       throw new Refusal("quadratic needs a variables table: add variables.path");
@@ -78,12 +88,21 @@ public final class ProgramJob implements ProblemDefinition {
     if (variables.isPresent()) {
       Variables read =
           VariableTables.read(context.open(variables.get()), quadratic.map(context::open));
+      if (read.count() > MANY_VARIABLES && read.quadratic().count() == 0) {
+        context
+            .listener()
+            .warn(
+                "a program of "
+                    + read.count()
+                    + " variables is solved in the driver, and may take long. "
+                    + VariableTables.FOR_WIDE_PROGRAMS);
+      }
       return new Data(
           program(
-              read,
+              maximises ? read.negated() : read,
               () -> ConstraintTable.blocks(context.open(data), data, read.names(), placement),
               placement),
-          false);
+          maximises);
     }
     String format = data.inCatalog() ? "" : context.tables().format(data);
     if (!format.equals("qps") && !format.equals("lp")) {
@@ -208,8 +227,7 @@ public final class ProgramJob implements ProblemDefinition {
     public void describe(ObjectNode json) {
       json.put("constraintCount", data.program().constraints().size().rows());
       if (data.maximises()) {
-        Json.put(json, "objective", -result().answer().objective());
-        Json.put(json, "upperBound", -result().lowerBound()).putNull("lowerBound");
+        ResultFile.stateAsMaximum(json);
       }
     }
 

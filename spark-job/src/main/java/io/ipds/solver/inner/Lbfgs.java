@@ -7,7 +7,7 @@ import java.util.Deque;
 import java.util.List;
 
 /** A limited-memory BFGS inverse whose first matrix is a sampled Hessian. */
-final class Lbfgs {
+public final class Lbfgs {
   /** A secant must show this much positive curvature, so that the inverse stays definite. */
   private static final double MIN_COSINE = 1e-12;
 
@@ -18,8 +18,8 @@ final class Lbfgs {
   private Hessian first;
 
   /** Keeps up to 30 secants, and fewer where they would take over 200 MB. */
-  Lbfgs(int size) {
-    memory = Math.max(5, Math.min(30, 12_000_000 / size));
+  public Lbfgs(int size) {
+    memory = Math.max(5, Math.min(30, 12_000_000 / Math.max(1, size)));
     first = Hessian.identity(size);
   }
 
@@ -31,20 +31,20 @@ final class Lbfgs {
    * Takes a new first matrix. A complete Hessian supersedes the old secants, but a partly diagonal
    * one still needs them.
    */
-  void restart(Hessian fresh) {
+  public void restart(Hessian fresh) {
     if (fresh.isComplete()) {
       secants.clear();
     }
     first = fresh;
   }
 
-  boolean forget() {
+  public boolean forget() {
     boolean had = !secants.isEmpty();
     secants.clear();
     return had;
   }
 
-  void learn(double[] step, double[] change) {
+  public void learn(double[] step, double[] change) {
     if (Doubles.dot(step, change) > MIN_COSINE * Doubles.norm(step) * Doubles.norm(change)) {
       if (secants.size() == memory) {
         secants.removeLast();
@@ -54,7 +54,7 @@ final class Lbfgs {
   }
 
   /** The two-loop recursion, on the coordinates that are not fixed. */
-  double[] solve(double[] v, boolean[] fixed) {
+  public double[] solve(double[] v, boolean[] fixed) {
     double[] q = Doubles.of(v.length, j -> fixed[j] ? 0 : v[j]);
     List<Secant> used = new ArrayList<>();
     double[] curvatures = new double[secants.size()];

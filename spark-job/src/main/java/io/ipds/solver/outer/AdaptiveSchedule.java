@@ -17,17 +17,17 @@ final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
   /** Subproblems are solved to this share of (1 - tau) times the residual. */
   private static final double ACCURACY = 0.05;
 
-  private final Saddle<X, Y> saddle;
+  private final AdaptiveSaddle<X, Y> saddle;
 
   private double curvature = 1;
   private double epochResidual;
   private @Nullable Seen<X, Y> last;
   private @Nullable Seen<X, Y> best;
 
-  private record Seen<X, Y>(Saddle.Pair<X, Y> pair, Saddle.Probe probe) {}
+  private record Seen<X, Y>(Saddle.Pair<X, Y> pair, AdaptiveSaddle.Probe probe) {}
 
   /** Once the saddle is finished, the schedule does no more work than it must to return. */
-  AdaptiveSchedule(Saddle<X, Y> saddle) {
+  AdaptiveSchedule(AdaptiveSaddle<X, Y> saddle) {
     this.saddle = saddle;
   }
 
@@ -86,7 +86,7 @@ final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
             .secant(Objects.requireNonNull(last).pair(), response)
             .orElse(modelled ? 1 : curvature);
 
-    Saddle.Probe probe = saddle.probe(response, curvature);
+    AdaptiveSaddle.Probe probe = saddle.probe(response, curvature);
     if (!(probe.high() >= cutoff(highest))) {
       return Optional.of(rollBack(k, highest, measured));
     }
@@ -119,7 +119,7 @@ final class AdaptiveSchedule<X, Y> implements Schedule<X, Y> {
     curvature =
         Math.min(
             1e100, Double.isNaN(measured) ? max : Doubles.clip(measured, min * curvature, max));
-    Saddle.Probe old = highest.probe();
+    AdaptiveSaddle.Probe old = highest.probe();
     Y lambda = highest.pair().lambda();
     X x =
         saddle.primalResponse(

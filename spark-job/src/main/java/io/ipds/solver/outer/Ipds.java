@@ -17,7 +17,7 @@ public final class Ipds<X, Y> implements IterativeMethod<StageState<X, Y>> {
   private final Schedule<X, Y> schedule;
 
   /** Under the schedule that the saddle's settings name. */
-  public Ipds(Saddle<X, Y> saddle) {
+  public Ipds(AdaptiveSaddle<X, Y> saddle) {
     this(
         saddle,
         saddle.context().settings().isPaper()
@@ -101,7 +101,7 @@ public final class Ipds<X, Y> implements IterativeMethod<StageState<X, Y>> {
    * Returns where it ended.
    */
   public static <X, Y> StageState<X, Y> solveNested(
-      Saddle<X, Y> saddle, Predicate<StageState<X, Y>> isEnough) {
+      AdaptiveSaddle<X, Y> saddle, Predicate<StageState<X, Y>> isEnough) {
     return StageLoop.nested(saddle.context(), saddle.certificate())
         .run(new Ipds<>(saddle), isEnough);
   }

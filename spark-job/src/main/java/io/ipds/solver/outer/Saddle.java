@@ -4,7 +4,6 @@ import io.ipds.solver.Certificate;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import java.util.List;
-import java.util.OptionalDouble;
 
 /**
  * A saddle point problem (1.1), as the outer loop sees it. X is a primal point with whatever the
@@ -16,16 +15,6 @@ import java.util.OptionalDouble;
 public interface Saddle<X, Y> {
   /** A primal and a dual point. */
   record Pair<X, Y>(X x, Y lambda) {}
-
-  /**
-   * Estimates at one primal response. The schedule chooses its steps by them, and they prove
-   * nothing.
-   *
-   * @param low of the dual value, from below
-   * @param high of the dual value, from above
-   * @param residual how far the pair is from a saddle point, in units of the objective
-   */
-  record Probe(double low, double high, double residual) {}
 
   /**
    * What Theorem 3.5 needs to know.
@@ -62,25 +51,11 @@ public interface Saddle<X, Y> {
   /** Steps 2 and 7: tau a + (1 - tau) b. */
   Y mixDual(double tau, Y a, Y b);
 
-  /** For the paper's schedule, with omega as it is before any call to {@link #recentre}. */
-  Constants constants();
-
-  /** Centres omega on these multipliers, and fits its norm to the curvature at their response. */
-  void recentre(Pair<X, Y> centre);
-
-  /** Estimates how good a response is, given the dual function's curvature in the present norm. */
-  Probe probe(Pair<X, Y> response, double curvature);
-
   /**
-   * The dual function's curvature between two responses, in the present norm; empty if they are too
-   * close to measure it.
+   * For the paper's schedule, with omega as it is before any call to {@link
+   * AdaptiveSaddle#recentre}.
    */
-  OptionalDouble secant(Pair<X, Y> from, Pair<X, Y> to);
-
-  /** Whether omega's norm is a model of the dual Hessian, so that the curvature is about 1. */
-  default boolean modelsCurvature() {
-    return false;
-  }
+  Constants constants();
 
   /** Names the points still in use, so that the executors can drop all others. */
   default void retain(List<X> primal, List<Y> dual) {}

@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.groups;
 
 import io.ipds.linalg.Doubles;
+import io.ipds.problems.learning.features.Pair;
 import io.ipds.problems.learning.problem.Lagrangian;
 import io.ipds.problems.learning.problem.LagrangianEvaluation;
 import io.ipds.problems.learning.problem.LearningProblem;
@@ -15,7 +16,7 @@ import io.ipds.solver.inner.Rpd;
 import io.ipds.solver.inner.Solution;
 import io.ipds.solver.inner.StopCondition;
 import io.ipds.solver.inner.Subsolver;
-import io.ipds.solver.outer.Saddle;
+import io.ipds.solver.outer.AdaptiveSaddle;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -26,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * A learning problem's saddle over the multipliers that the driver holds: see {@code
  * GroupFunctions}.
  */
-public final class GroupSaddle implements Saddle<GroupSaddle.Point, double[]> {
+public final class GroupSaddle implements AdaptiveSaddle<GroupSaddle.Point, double[]> {
   /**
    * A primal point.
    *

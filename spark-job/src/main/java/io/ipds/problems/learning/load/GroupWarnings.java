@@ -1,6 +1,7 @@
 package io.ipds.problems.learning.load;
 
 import io.ipds.data.Names;
+import io.ipds.data.where.WhereConditions;
 import io.ipds.problems.learning.rows.DataStatistics;
 import io.ipds.problems.learning.spec.LearningSpec;
 import io.ipds.problems.learning.spec.RateConstraint;

@@ -7,6 +7,7 @@ import io.ipds.data.Table;
 import io.ipds.data.text.CsvTable;
 import io.ipds.data.text.LibsvmTable;
 import io.ipds.data.text.Numbers;
+import io.ipds.data.where.WhereConditions;
 import io.ipds.engine.LazySpark;
 import io.ipds.engine.Shards;
 import io.ipds.engine.Shared;

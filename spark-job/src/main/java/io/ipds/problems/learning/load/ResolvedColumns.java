@@ -2,14 +2,14 @@ package io.ipds.problems.learning.load;
 
 import io.ipds.data.Cell;
 import io.ipds.data.ColumnMarks;
-import io.ipds.data.ConditionParser;
 import io.ipds.data.Names;
-import io.ipds.data.RowCondition;
 import io.ipds.data.Scan;
 import io.ipds.data.Table;
 import io.ipds.data.text.CsvTable;
 import io.ipds.data.text.Dates;
 import io.ipds.data.text.LibsvmTable;
+import io.ipds.data.where.ConditionalScan;
+import io.ipds.data.where.Where;
 import io.ipds.problems.learning.features.Inputs;
 import io.ipds.problems.learning.features.Offset;
 import io.ipds.problems.learning.spec.ColumnRoles;
@@ -17,14 +17,13 @@ import io.ipds.problems.learning.spec.Selection;
 import io.ipds.solver.Refusal;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.UnaryOperator;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -65,13 +64,10 @@ final class ResolvedColumns {
   final List<String> keys;
   final Scan scan;
 
-  /** By the number of each selection that has a where. */
-  final Map<Integer, RowCondition> conditions = new HashMap<>();
+  /** Its conditions have the numbers of their selections. */
+  final ConditionalScan conditional;
 
   private final Set<String> codes = new HashSet<>();
-
-  /** Present if some where needs Spark SQL. */
-  Optional<WhereConditions> sparkConditions = Optional.empty();
 
   /** The features that are read as {@link Dates}. */
   private final List<String> dates;
@@ -157,7 +153,8 @@ final class ResolvedColumns {
         .flatMap(selection -> selection.by().stream())
         .filter(this::losesSpelling)
         .forEach(name -> used.add(Table.spelledName(name)));
-    scan = scan(used);
+    conditional = scan(used);
+    scan = conditional.scan();
 
     weight.ifPresent(name -> requireNumeric("weight", name, "weights must be numbers"));
     offset.ifPresent(own -> requireNumeric(own.key(), own.column(), "it must hold numbers"));
@@ -227,22 +224,10 @@ final class ResolvedColumns {
     return new Selection(selection.where(), by);
   }
 
-  private Scan scan(Set<String> used) {
-    Set<String> needed = new HashSet<>(used);
+  private ConditionalScan scan(Set<String> used) {
     Set<String> asText = new HashSet<>(codes);
     asText.addAll(dates);
-    for (int k = 0; k < selections.size(); k++) {
-      String condition = selections.get(k).where().orElse("");
-      String key = keys.get(k) + ".where";
-      WhereConditions.mentioned(condition, List.of(schema.fieldNames()))
-          .forEach(name -> needed.add(find(key, name)));
-      if (libsvm) {
-        Pattern.compile("`(\\d+)`")
-            .matcher(condition)
-            .results()
-            .forEach(index -> needed.add(index.group(1)));
-      }
-    }
+
     if (libsvm) {
       asText.add(label);
       weight.ifPresent(asText::add);
@@ -262,34 +247,14 @@ final class ResolvedColumns {
                 + ": leave it out, or make it a Spark ML vector with array_to_vector");
       }
     }
-    int[] conditional =
-        IntStream.range(0, selections.size())
-            .filter(k -> selections.get(k).where().isPresent())
-            .toArray();
-    // A column that is read as text has another type than a condition would see in the schema.
-    StructType plain =
-        new StructType(
-            Arrays.stream(schema.fields())
-                .filter(
-                    field ->
-                        !libsvm
-                            && !(asText.contains(field.name())
-                                && field.dataType() instanceof NumericType))
-                .toArray(StructField[]::new));
-    for (int k : conditional) {
-      ConditionParser.parse(selections.get(k).where().orElseThrow(), plain)
-          .ifPresent(condition -> conditions.put(k, condition));
+    Map<Integer, Where> stated = new TreeMap<>();
+    for (int k = 0; k < selections.size(); k++) {
+      Optional<String> where = selections.get(k).where();
+      if (where.isPresent()) {
+        stated.put(k, new Where(keys.get(k), where.get()));
+      }
     }
-    if (conditions.size() == conditional.length) {
-      Set<String> all = new HashSet<>(used);
-      conditions.values().forEach(condition -> all.addAll(condition.columns()));
-      return table.scan(all, asText);
-    }
-    for (int k : conditional) {
-      conditions.put(k, RowCondition.isTrue(WhereConditions.conditionColumn(k)));
-    }
-    sparkConditions = Optional.of(new WhereConditions(table, needed, asText, selections, keys));
-    return sparkConditions.get().scan(used);
+    return new ConditionalScan(table, used, asText, stated);
   }
 
   private DataType type(String name) {

@@ -24,7 +24,7 @@ record ScannedTable(Shards<Block> blocks, DataStatistics statistics, PackingPlan
                 k ->
                     new PackingPlan.Filter(
                         columns.keys.get(k),
-                        columns.conditions.get(k),
+                        columns.conditional.conditions().get(k),
                         columns.selections.get(k).by(),
                         plan.reads(plan.selections().get(k))))
             .toList();
@@ -45,7 +45,7 @@ record ScannedTable(Shards<Block> blocks, DataStatistics statistics, PackingPlan
                     .map(spellings::columnsOf)
                     .toList(),
                 plan.sortsByLabel(),
-                !(table instanceof CsvTable) && columns.conditions.isEmpty(),
+                !(table instanceof CsvTable) && columns.conditional.conditions().isEmpty(),
                 options.missing(),
                 plan.newRows().isPresent(),
                 new EarlyLimits());
@@ -64,14 +64,8 @@ record ScannedTable(Shards<Block> blocks, DataStatistics statistics, PackingPlan
       Table table, LearningData.Options options, ResolvedColumns columns, PackingPlan packing) {
     Shards<Block> blocks =
         columns.scan.cache(packing, options.partitions(), table.bytes(), options.placement());
-    try {
-      return new ScannedTable(blocks, blocks.loading(() -> counted(blocks, packing)), packing);
-    } catch (Exception e) { // Scala throws checked exceptions undeclared.
-      if (WhereConditions.isFaultOfCondition(e)) {
-        columns.sparkConditions.ifPresent(WhereConditions::requireEvaluable);
-      }
-      throw e;
-    }
+    return columns.conditional.explainingFaults(
+        () -> new ScannedTable(blocks, blocks.loading(() -> counted(blocks, packing)), packing));
   }
 
   private static DataStatistics counted(Shards<Block> blocks, PackingPlan packing) {

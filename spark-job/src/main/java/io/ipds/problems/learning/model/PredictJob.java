@@ -10,7 +10,6 @@ import io.ipds.data.text.CellText;
 import io.ipds.job.JobContext;
 import io.ipds.output.Folder;
 import io.ipds.output.SharedDisk;
-import io.ipds.solver.Refusal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -45,9 +44,7 @@ public final class PredictJob {
     Folder target = output.target();
     String format = output.format();
     LinearModel model = ModelFile.read(modelFolder);
-    if (target.has("")) {
-      throw new Refusal("--output: " + target + " exists: remove it, or choose another path");
-    }
+
     Source source = ModelInput.source(modelFolder, settings);
     boolean oneFile = target.name().toLowerCase(Locale.ROOT).endsWith(".csv");
     boolean csv = oneFile || format.equalsIgnoreCase("csv");

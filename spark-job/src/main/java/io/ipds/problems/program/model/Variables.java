@@ -37,6 +37,13 @@ public record Variables(
     return new Variables(names, linear, sum, constant, lower, upper);
   }
 
+  /** The same with the negative of the objective. */
+  public Variables negated() {
+    Triplets negative = new Triplets();
+    negative.add(-1, quadratic);
+    return new Variables(names, Doubles.times(-1, linear), negative, -constant, lower, upper);
+  }
+
   /** The bounds of each variable that has any, as a row. */
   public List<ProgramRow> boundRows() {
     return IntStream.range(0, count())

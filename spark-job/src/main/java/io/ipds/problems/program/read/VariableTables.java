@@ -19,6 +19,9 @@ import org.apache.spark.sql.types.StructType;
 
 /** Reads a program's {@code variables} table, and its {@code quadratic} table if there is one. */
 public final class VariableTables {
+  public static final String FOR_WIDE_PROGRAMS =
+      "If the variables are choices, such as an offer for a customer, under some budgets, use problem = allocation, which takes any number";
+
   private static final int MAX_ENTRIES = 20_000_000;
 
   private static final List<String> OPTIONAL = List.of("quadratic", "lower", "upper");
@@ -82,7 +85,7 @@ public final class VariableTables {
             "variables",
             columns,
             new HashSet<>(List.of(name, lower, upper)),
-            Variables.MAX_COUNT,
+            new Records.Most(Variables.MAX_COUNT, FOR_WIDE_PROGRAMS),
             cells ->
                 new Variable(
                     cells.text(name),
@@ -128,7 +131,7 @@ public final class VariableTables {
             "quadratic",
             List.of(row, column, value),
             Set.of(row, column),
-            MAX_ENTRIES,
+            new Records.Most(MAX_ENTRIES, ""),
             cells -> {
               Entry read =
                   new Entry(

@@ -2,6 +2,7 @@ package io.ipds.problems.program.workingset;
 
 import io.ipds.linalg.Doubles;
 import io.ipds.linalg.Rounded;
+import io.ipds.problems.learning.features.Pair;
 import io.ipds.problems.program.model.KktMatrix;
 import io.ipds.problems.program.model.LagrangianBound;
 import io.ipds.problems.program.model.Program;
@@ -13,7 +14,7 @@ import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.inner.DualHessian;
 import io.ipds.solver.inner.DualStep;
-import io.ipds.solver.outer.Saddle;
+import io.ipds.solver.outer.AdaptiveSaddle;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalDouble;
@@ -24,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * and omega's norm is the dual Hessian, so the work lies in the dual step. Multipliers that are 0
  * on all other rows prove a bound for the whole program.
  */
-final class WorkingSetSaddle implements Saddle<WorkingSetSaddle.Point, double[]> {
+final class WorkingSetSaddle implements AdaptiveSaddle<WorkingSetSaddle.Point, double[]> {
   /** The ridge shrinks from epoch to epoch. A large one first keeps dependent rows harmless. */
   private static final double FIRST_RIDGE = 1e-10;
 

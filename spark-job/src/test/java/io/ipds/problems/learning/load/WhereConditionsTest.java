@@ -189,7 +189,7 @@ class WhereConditionsTest {
             .pack(
                 new Meets(
                     IntStream.range(0, conditions.size())
-                        .mapToObj(columns.conditions::get)
+                        .mapToObj(columns.conditional.conditions()::get)
                         .toList()))
             .collect();
     return IntStream.range(0, conditions.size())

@@ -4,6 +4,7 @@ import io.ipds.linalg.Doubles;
 import io.ipds.problems.learning.certify.CertifiedFit;
 import io.ipds.problems.learning.certify.CertifiedLagrangian;
 import io.ipds.problems.learning.certify.LearningCertifier;
+import io.ipds.problems.learning.features.Pair;
 import io.ipds.problems.learning.groups.GroupSaddle;
 import io.ipds.problems.learning.problem.LagrangianEvaluation;
 import io.ipds.problems.learning.problem.LearningProblem;
@@ -16,8 +17,8 @@ import io.ipds.solver.Settings;
 import io.ipds.solver.Snapshot;
 import io.ipds.solver.SolveContext;
 import io.ipds.solver.inner.QuasiNewton;
+import io.ipds.solver.outer.AdaptiveSaddle;
 import io.ipds.solver.outer.Ipds;
-import io.ipds.solver.outer.Saddle;
 import io.ipds.solver.outer.StageState;
 import java.util.List;
 import java.util.Objects;
@@ -29,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * A learning problem's saddle over a multiplier q for each row. The constraints belong to the
  * domain X: step 3 meets them by the same outer loop, run on the {@link GroupSaddle}.
  */
-final class RowSaddle implements Saddle<RowSaddle.Point, RowVector> {
+final class RowSaddle implements AdaptiveSaddle<RowSaddle.Point, RowVector> {
   /** A primal point with its rows' losses; for an average of responses, the average of theirs. */
   record Point(GroupSaddle.Point inner, RowVector losses, double error) {}
 

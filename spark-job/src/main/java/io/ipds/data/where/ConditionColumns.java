@@ -1,4 +1,4 @@
-package io.ipds.problems.learning.load;
+package io.ipds.data.where;
 
 import static java.util.regex.Pattern.CASE_INSENSITIVE;
 import static org.apache.spark.sql.functions.col;

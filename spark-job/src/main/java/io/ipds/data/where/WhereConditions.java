@@ -1,4 +1,4 @@
-package io.ipds.problems.learning.load;
+package io.ipds.data.where;
 
 import io.ipds.data.ConditionParser;
 import io.ipds.data.FrameScan;
@@ -8,15 +8,16 @@ import io.ipds.data.Scan;
 import io.ipds.data.Table;
 import io.ipds.engine.Causes;
 import io.ipds.engine.LazySpark;
-import io.ipds.problems.learning.spec.Selection;
 import io.ipds.solver.Refusal;
 import java.time.DateTimeException;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.SortedMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -31,15 +32,14 @@ import org.apache.spark.sql.types.StructType;
  * Evaluates each {@code where} with Spark SQL, as one more column of the scan. That is for those
  * that are no {@link RowCondition}.
  */
-final class WhereConditions {
+public final class WhereConditions {
   private static final Pattern UNKNOWN_COLUMN =
       Pattern.compile("UNRESOLVED_COLUMN.*?with name `(.*?)` cannot");
   private static final int MAX_DEPTH = 1000;
   private static final String QUOTING =
       "Put text in 'quotes', and unusual column names in `backticks`.";
 
-  private final List<Selection> selections;
-  private final List<String> keys;
+  private final SortedMap<Integer, Where> conditions;
 
   /** All of the table's columns. */
   private final List<String> known;
@@ -48,22 +48,16 @@ final class WhereConditions {
   private final Dataset<Row> rows;
 
   /**
-   * {@code keys} names each selection's place in the job. {@code needed} and {@code asText} are for
-   * {@link Table#read}, and must cover the conditions.
+   * {@code needed} and {@code asText} are for {@link Table#read}, and must cover the conditions.
    */
   WhereConditions(
-      Table table,
-      Set<String> needed,
-      Set<String> asText,
-      List<Selection> selections,
-      List<String> keys) {
-    this.selections = selections;
-    this.keys = keys;
+      Table table, Set<String> needed, Set<String> asText, SortedMap<Integer, Where> conditions) {
+    this.conditions = conditions;
     known = List.of(table.schema().fieldNames());
     inferred =
         table.inferTypes(
-            selections.stream()
-                .flatMap(selection -> mentioned(selection.where().orElse(""), known).stream())
+            conditions.values().stream()
+                .flatMap(where -> mentioned(where.condition(), known).stream())
                 .collect(Collectors.toSet()),
             asText);
     Set<String> columns = new HashSet<>(needed);
@@ -76,7 +70,7 @@ final class WhereConditions {
   }
 
   /** The columns that a condition may refer to. Too many does no harm. */
-  static List<String> mentioned(String condition, Collection<String> columns) {
+  public static List<String> mentioned(String condition, Collection<String> columns) {
     String text = Names.folded(condition.replaceAll("'[^']*'", "''"));
     return columns.stream()
         .filter(
@@ -91,7 +85,8 @@ final class WhereConditions {
   }
 
   /** A column that a condition needs and a table lacks. No row is read. */
-  static Optional<String> absentColumn(String condition, StructType schema, LazySpark spark) {
+  public static Optional<String> absentColumn(
+      String condition, StructType schema, LazySpark spark) {
     if (ConditionParser.parse(condition, schema).isPresent()) {
       return Optional.empty();
     }
@@ -109,22 +104,21 @@ final class WhereConditions {
     }
   }
 
-  /** These columns, and the {@link #conditionColumn} of each selection that has a where. */
+  /** These columns, and the {@link #conditionColumn} of each condition. */
   Scan scan(Set<String> used) {
     Set<String> columns = new HashSet<>(used);
     Dataset<Row> frame = rows;
-    for (int k = 0; k < selections.size(); k++) {
-      if (selections.get(k).where().isPresent()) {
-        frame = withCondition(frame, k);
-        columns.add(conditionColumn(k));
-      }
+    for (int k : conditions.keySet()) {
+      frame = withCondition(frame, k);
+      columns.add(conditionColumn(k));
     }
     return FrameScan.of(frame, columns);
   }
 
   private Dataset<Row> withCondition(Dataset<Row> frame, int selection) {
-    String condition = selections.get(selection).where().orElseThrow();
-    String key = keys.get(selection);
+    Where where = Objects.requireNonNull(conditions.get(selection));
+    String condition = where.condition();
+    String key = where.key();
     String name = conditionColumn(selection);
     // Spark's parser would take many seconds to fail on these.
     if (depth(condition) > MAX_DEPTH) {
@@ -207,15 +201,13 @@ final class WhereConditions {
    * comparison of text with a number does.
    */
   void requireEvaluable() {
-    for (int k = 0; k < selections.size(); k++) {
-      if (selections.get(k).where().isEmpty()) {
-        continue;
-      }
+    for (Map.Entry<Integer, Where> own : conditions.entrySet()) {
+      int k = own.getKey();
       try {
         withCondition(rows, k).filter(Names.quoted(conditionColumn(k))).count();
       } catch (Exception e) { // Scala throws checked exceptions undeclared.
         if (isFaultOfCondition(e)) {
-          throw refusal(keys.get(k), selections.get(k).where().get(), known, e);
+          throw refusal(own.getValue().key(), own.getValue().condition(), known, e);
         }
       }
     }

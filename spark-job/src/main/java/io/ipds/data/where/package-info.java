@@ -1,0 +1,2 @@
+/** The conditions by which a job selects rows. */
+package io.ipds.data.where;

@@ -1,0 +1,2 @@
+/** The methods that find the prices and the shares. */
+package io.ipds.problems.allocation.solve;
