@@ -1,6 +1,6 @@
 """IPDS from PySpark and pandas. The solver is in Java; scoring a pandas table needs no JVM."""
 
-from ipds._calls import fit, path, solve
+from ipds._calls import allocate, fit, path, solve
 from ipds._errors import IpdsError, IpdsWarning, Refusal
 from ipds._evaluation import Evaluation
 from ipds._model import Model
@@ -15,6 +15,7 @@ __all__ = [
     "Path",
     "Refusal",
     "Result",
+    "allocate",
     "attach",
     "fit",
     "jar",

@@ -4,8 +4,10 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import pandas as pd
+
 from ipds import _jobs, _spark
-from ipds._errors import Refusal, warn
+from ipds._errors import IpdsError, Refusal, warn
 from ipds._folders import Folder, location
 from ipds._results import Path, Result
 from ipds._spark import Progress
@@ -64,12 +66,31 @@ def fit(table: Any, **keys: Any) -> Result:
     The keywords are a learning job's keys and those of `solve`. `data` may hold keys that say how
     to read the table, such as {"missing": "mean"}.
     """
-    return solve(_learning(table, keys.pop("data", {})), **keys)
+    return solve(_job("learning", table, keys.pop("data", {})), **keys)
 
 
-def _learning(table: Any, data: Mapping[str, Any]) -> dict[str, Any]:
+def allocate(table: Any, **keys: Any) -> Any:
+    """The rows that the best allocation chooses, with their `share`, as the kind of frame that it is given.
+
+    The keywords are an allocation's keys and those of `solve`. It raises `IpdsError` unless the rows
+    meet every limit. For the prices and the report, name an `output` and `load` it.
+    """
+    result = solve(_job("allocation", table, keys.pop("data", {})), **keys)
+    if result.status not in ("optimal", "feasible"):
+        raise IpdsError(repr(result))
+    if _spark.is_spark_frame(table):
+        # The output folder may be a temporary one, which the frame must not depend on.
+        return table.sparkSession.read.parquet(f"{result.folder}/allocation").localCheckpoint()
+    chosen = result.allocation
+    if not isinstance(table, pd.DataFrame):
+        return chosen
+    kept = table.iloc[chosen["row"].to_numpy()].rename(columns={"share": "input_share"})
+    return kept.assign(share=chosen["share"].to_numpy())
+
+
+def _job(problem: str, table: Any, data: Mapping[str, Any]) -> dict[str, Any]:
     return {
-        "problem": "learning",
+        "problem": problem,
         "data": {**data, "path" if isinstance(table, str | os.PathLike) else "table": table},
     }
 
@@ -94,5 +115,7 @@ def path(
     ]
     if len(varied) != 1 or not varied[0][1]:
         raise Refusal("vary must have one key, with a list of its values")
-    job = _learning(job, keys.pop("data", {})) if _jobs.is_frame(job) else job
+    if _jobs.is_frame(job):
+        problem = "allocation" if {"maximize", "minimize"} & keys.keys() else "learning"
+        job = _job(problem, job, keys.pop("data", {}))
     return Path(_run(job, keys, varied[0], output, overwrite, spark, progress))

@@ -116,6 +116,13 @@ class Tables(ExitStack):
         job = dict(keys)
         if job.get("problem") == "program":
             job |= _programs.tables_of(job)
+        if isinstance(job.get("constraints"), list | tuple):
+            job["constraints"] = [
+                {**own, "limits": self.section("limits", own["limits"])}
+                if isinstance(own, Mapping) and "limits" in own
+                else own
+                for own in job["constraints"]
+            ]
         return json.dumps(plain(job | {key: self.section(key, job.get(key)) for key in TABLES}))
 
     def settings(self, keys: Mapping[str, Any]) -> list[str]:

@@ -191,6 +191,22 @@ class Result(_Output):
     def clusters(self) -> Any:
         return self._named("clusters.csv", "object")["cluster"]
 
+    @property
+    def allocation(self) -> Any:
+        """An allocation's chosen rows as a pandas DataFrame, in the order of the input."""
+        if (local := self._folder.local()) and (local / "allocation").is_dir():
+            chosen = pd.read_parquet(local / "allocation")
+        elif self._folder.text("allocation.csv") is not None or local:
+            chosen = self._csv("allocation.csv", guarded=self.result.get("guardedText", False))
+        else:
+            chosen = _spark.attach().read.parquet(f"{self.folder}/allocation").toPandas()
+        return chosen.sort_values("row", ignore_index=True)
+
+    @property
+    def prices(self) -> Any:
+        """Each of an allocation's limits, with its use and what one more unit of it is worth."""
+        return self._csv("prices.csv", ["limit"], self.result.get("guardedText", False))
+
     def _named(self, name: str, names: str) -> Any:
         guarded = self._json("result.json").get("guardedText", False)
         return self._csv(name, [names], guarded).set_index(names)
@@ -238,6 +254,8 @@ class Result(_Output):
             kind = self.result["job"]["problem"]
             if kind == "learning":
                 tables["Coefficients"] = self.coefficients
+            elif kind == "allocation":
+                tables["Prices"] = self.prices
             else:
                 tables["Answer"] = (
                     self.clusters if kind == "clustering" else self.solution
