@@ -6,6 +6,7 @@ import subprocess
 from importlib.metadata import version
 from pathlib import Path
 
+import allocations
 import boosting
 import costs
 import fairness
@@ -35,6 +36,8 @@ BENCHMARKS = {
         races.programs,
         linear.collections,
         linear.tall,
+        allocations.allocation,
+        allocations.large_allocations,
         boosting.terms,
         boosting.large_terms,
         fairness.fairlearn,
@@ -80,6 +83,7 @@ def machine() -> str:
             "osqp",
             "piqp",
             "highspy",
+            "ortools",
             "fairlearn",
             "glum",
             "lightgbm",

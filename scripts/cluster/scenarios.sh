@@ -13,12 +13,15 @@ pass() {
 # The examples, with the rows repeated until they fill several blocks, here and on HDFS.
 # The jar is used from a copy, outside the checkout.
 stage_files() {
-  local table file
+  local table copy file
   cp "$ROOT/spark-job/target/ipds-spark-job.jar" "$WORK/ipds.jar"
   cp -r "$ROOT/conf/examples" "$WORK/jobs"
   for table in loans deliveries; do
     for _ in 1 2 3 4 5; do tail -n +2 "$ROOT/conf/examples/data/$table.csv"; done >>"$WORK/jobs/data/$table.csv"
   done
+  for copy in {1..40}; do
+    tail -n +2 "$ROOT/conf/examples/data/offers.csv" | sed "s/^/$copy/; s/\$/$copy/"
+  done >>"$WORK/jobs/data/offers.csv"
   for file in "$WORK"/jobs/*.conf "$WORK"/jobs/data/*; do hdfs CREATE "${file#"$WORK"}" --upload-file "$file"; done
 }
 
@@ -93,6 +96,15 @@ check_parquet() {
   same_optimum "$name" parquet
   [[ $(hdfs OPEN "/out/$name/multipliers/part-00001.snappy.parquet" | tail -c 4) == PAR1 ]] || fail "$name has no multipliers"
   pass "a Parquet folder gives the local optimum, and its multipliers are written"
+
+  keys=(--set "data.path=file://$WORK/scored" --set maximize=probability --set each=null --set shares=fractional
+    --set 'constraints=[{sum = income, by = [region], at-most = 5000}]')
+  reference loans offers "${keys[@]}"
+  arguments "loans-$name" offers
+  submit --conf spark.serializer=org.apache.spark.serializer.KryoSerializer "${WORDS[@]}" "${keys[@]}"
+  same_optimum "loans-$name" loans
+  [[ $(hdfs OPEN "/out/loans-$name/allocation/part-000000.snappy.parquet" | tail -c 4) == PAR1 ]] || fail "$name has no allocation"
+  pass "an allocation of its rows gives the local optimum, and is written as Parquet"
 }
 
 # With a few kilobytes for its cache, Spark must keep the blocks and the multipliers on disk.
@@ -170,7 +182,8 @@ step_driver() {
 
 # kill_executor NAME JOB ITERATION [OPTIONS...]
 kill_executor() {
-  local name=$1 job=$2 iteration=$3 executor
+  local name=$1 job=$2 iteration=$3 answer=model.json executor
+  [[ $job != offers ]] || answer=allocation.csv
   shift 3
   reference "$name" "$job" "$@"
   arguments "killed-$name" "$job"
@@ -182,7 +195,7 @@ kill_executor() {
   kill -KILL "$executor"
   kill -CONT "$DRIVER"
   wait "$DRIVER" || fail "$name did not survive its executor"
-  hdfs OPEN "/out/killed-$name/model.json" | cmp -s - "$WORK/local/$name/model.json" || fail "$name has another model"
+  hdfs OPEN "/out/killed-$name/$answer" | cmp -s - "$WORK/local/$name/$answer" || fail "$name has another $answer"
   pass "$name gives the same bits after an executor is killed"
 }
 
@@ -190,6 +203,7 @@ check_executor_kills() {
   kill_executor worst-group worst-group 1
   kill_executor randomized parity 1 --set solver.method=randomized --set solver.stripes=2 --set solver.tolerance=1e-4
   kill_executor cvar cvar 8
+  kill_executor offers offers 0
 }
 
 has_marker() {
