@@ -61,10 +61,12 @@ public final class BackgroundCall {
   }
 
   private final class Reporter implements Listener {
-private boolean maximum;
+    private boolean maximum;
 
-@Override
-public void maximising() { maximum = true; }
+    @Override
+    public void maximising() {
+      maximum = true;
+    }
 
     @Override
     public void progress(Progress progress) {

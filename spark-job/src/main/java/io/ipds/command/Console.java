@@ -19,7 +19,7 @@ final class Console implements Listener {
   private double tolerance = 1e-6;
   private double shownAt = -1;
   private boolean barIsOpen;
- private boolean maximum;
+  private boolean maximum;
 
   Console(PrintWriter err, boolean terminal) {
     this.err = err;
@@ -32,10 +32,12 @@ final class Console implements Listener {
   }
 
   @Override
-public void maximising() { maximum = true; }
+  public void maximising() {
+    maximum = true;
+  }
 
-@Override
-public void progress(Progress p) {
+  @Override
+  public void progress(Progress p) {
     if (p.iteration() > EVERY_LINE && p.seconds() - shownAt < (terminal ? 0.1 : 1)) {
       return;
     }

@@ -41,10 +41,12 @@ public final class JobContext {
           }
 
           @Override
-public void maximising() { listener.maximising(); }
+          public void maximising() {
+            listener.maximising();
+          }
 
-@Override
-public void note(String message) {
+          @Override
+          public void note(String message) {
             listener.note(message);
           }
 

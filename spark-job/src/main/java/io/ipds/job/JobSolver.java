@@ -91,8 +91,10 @@ public record JobSolver(JobContext context, Job job) {
               loaded.problem().packing(),
               job.checkpointInterval(),
               loaded.context().listener());
-      if (loaded.problem().maximises()) { loaded.context().listener().maximising(); }
-SolveContext solving =
+      if (loaded.problem().maximises()) {
+        loaded.context().listener().maximising();
+      }
+      SolveContext solving =
           SolveContext.start(job.settings(), loaded.context().listener(), checkpoints);
       Written written;
       try (Answer answer =

@@ -6,7 +6,9 @@ public interface Listener {
 
   default void progress(Progress progress) {}
 
-  /** Comes before a solve whose progress is that of minimising the negative of the user's objective. */
+  /**
+   * Comes before a solve whose progress is that of minimising the negative of the user's objective.
+   */
   default void maximising() {}
 
   default void note(String message) {}

@@ -65,16 +65,19 @@ record AllocationFindings(
         : total
             + ". No allocation, even in fractions, does better by over "
             + ResultSummary.gap(result, Digits.USUAL)
-            + gapAsShare() + ".";
-}
+            + gapAsShare()
+            + ".";
+  }
 
-private String gapAsShare() {
-  double share = Math.abs(solved.result().gap() / solved.result().answer().objective());
-  if (!Double.isFinite(share) || share == 0) { return ""; }
-  return ", which is " + (share < 1e-5 ? "under 0.001%" : Digits.percent(share)) + " of it";
-}
+  private String gapAsShare() {
+    double share = Math.abs(solved.result().gap() / solved.result().answer().objective());
+    if (!Double.isFinite(share) || share == 0) {
+      return "";
+    }
+    return ", which is " + (share < 1e-5 ? "under 0.001%" : Digits.percent(share)) + " of it";
+  }
 
-private Section limits() {
+  private Section limits() {
     List<Standing> all = new ArrayList<>();
     for (int j = 0; j < loaded.limits().size(); j++) {
       Limit limit = loaded.limits().get(j);
@@ -138,7 +141,9 @@ private Section limits() {
     AllocationSpec.Reading reading = loaded.spec().constraints().get(c).reading();
     int count = tallies.groups(c).size();
     return new Grid(
-        "By " + String.join(", ", reading.by()) + reading.where().map(condition -> ", where " + condition).orElse("")
+        "By "
+            + String.join(", ", reading.by())
+            + reading.where().map(condition -> ", where " + condition).orElse("")
             + (count > Grid.MAX_ROWS
                 ? ": the most chosen of " + Digits.count(count) + " groups"
                 : ""),

@@ -221,8 +221,8 @@ class AllocationTest {
         + "}]\n";
   }
 
-  private static IntToDoubleFunction distinct() {
-    return i -> 7919L * i % 100_003 / 25_000.0;
+  private static double distinct(int i) {
+    return 7919L * i % 100_003 / 25_000.0;
   }
 
   @ParameterizedTest
@@ -237,7 +237,7 @@ class AllocationTest {
     int places = 30_000 / items;
     double optimum =
         oneItemEach(
-            110_000, items, places, tied ? i -> (int) distinct().applyAsDouble(i) : distinct());
+            110_000, items, places, tied ? i -> (int) distinct(i) : AllocationTest::distinct);
     Outcome solved = work.solve(supply(places)).optimal();
     assertEquals("optimal", status(solved));
     assertEquals(optimum, solved.objective(), 1e-6 * optimum);
@@ -248,7 +248,7 @@ class AllocationTest {
 
   @Test
   void executorsGiveTheDriversRowsAndYesterdaysPricesSavePasses() {
-    oneItemEach(30_000, 4, 2000, distinct());
+    oneItemEach(30_000, 4, 2000, AllocationTest::distinct);
     Outcome driver = work.solve(supply(2000), "data.partitions=3").optimal();
     Outcome executors =
         work.solve(supply(2000), "data.partitions=3", "solver.placement=executors").optimal();
@@ -265,7 +265,7 @@ class AllocationTest {
   @ParameterizedTest
   @ValueSource(strings = {"solver.schedule=paper", "solver.method=randomized"})
   void theOuterLoopNearsTheOptimumByItself(String setting) {
-    double optimum = oneItemEach(1000, 4, 60, distinct());
+    double optimum = oneItemEach(1000, 4, 60, AllocationTest::distinct);
     Outcome alone = work.solve(supply(60), setting, "solver.max-passes=390");
     assertEquals("limit", status(alone));
     assertTrue(alone.result().get("fullSteps").asInt() > 150);
@@ -277,7 +277,7 @@ class AllocationTest {
 
   @Test
   void aPathLoadsOnceAndPricesAreTheSlopesOfTheTotal() {
-    oneItemEach(1000, 1, 0, distinct());
+    oneItemEach(1000, 1, 0, AllocationTest::distinct);
     Path job = work.write("job.conf", supply(1));
     Path output = work.root().resolve("path");
     Outcome path =
@@ -367,7 +367,7 @@ class AllocationTest {
 
   @Test
   void verifyNoticesChangedRowsAndPrices() {
-    oneItemEach(200, 2, 20, distinct());
+    oneItemEach(200, 2, 20, AllocationTest::distinct);
     Outcome solved = work.solve(supply(20)).optimal();
     Map<String, UnaryOperator<String>> changes =
         Map.of(
@@ -442,7 +442,7 @@ class AllocationTest {
             .optimal();
     // x = 1.5, where its gain 4 - 2x falls to that of y.
     assertEquals(7.25, solved.objective(), 1e-5);
-assertTrue(solved.err().contains("objective 7.2"), solved.err());
+    assertTrue(solved.err().contains("objective 7.2"), solved.err());
     assertTrue(bound(solved) >= 7.25 - 1e-12);
     work.verify(solved).optimal();
   }
