@@ -3,9 +3,10 @@
 from ipds._calls import allocate, fit, path, solve
 from ipds._errors import IpdsError, IpdsWarning, Refusal
 from ipds._evaluation import Evaluation
+from ipds._java import jar
 from ipds._model import Model
 from ipds._results import Path, Result, load
-from ipds._spark import attach, jar
+from ipds._spark import attach
 
 __all__ = [
     "Evaluation",

@@ -4,13 +4,11 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import pandas as pd
-
-from ipds import _jobs, _spark
+from ipds import _connect, _frames, _jobs, _spark
 from ipds._errors import IpdsError, Refusal, warn
 from ipds._folders import Folder, location
+from ipds._progress import Progress
 from ipds._results import Path, Result
-from ipds._spark import Progress
 
 Place = str | os.PathLike[str]
 
@@ -31,11 +29,8 @@ def _run(
             given = [tables.job({**job, **keys}), location(".", spark), []]
         else:
             given = ["", location(job, spark), tables.settings(keys)]
-        bridge = _spark.bridge(spark)
-        start = bridge.solve if vary is None else bridge.path
-        _spark.wait(
-            start(*given, *(vary or ()), folder.location, overwrite), progress, tables.reworded
-        )
+        arguments = [*given, *(vary or ()), folder.location, overwrite]
+        _spark.call(spark, "path" if vary else "solve", arguments, progress, tables.reworded)
     return folder
 
 
@@ -61,7 +56,7 @@ def solve(
 
 
 def fit(table: Any, **keys: Any) -> Result:
-    """Fits a model to a Spark or a pandas DataFrame, or to the table at a path.
+    """Fits a model to a Spark, pandas, polars or Arrow table, or to the table at a path.
 
     The keywords are a learning job's keys and those of `solve`. `data` may hold keys that say how
     to read the table, such as {"missing": "mean"}.
@@ -75,6 +70,9 @@ def allocate(table: Any, **keys: Any) -> Any:
     The keywords are an allocation's keys and those of `solve`. It raises `IpdsError` unless the rows
     meet every limit. For the prices and the report, name an `output` and `load` it.
     """
+    if _spark.is_connect(table):
+        return _spark.sent(allocate(_connect.collected(table), **keys), table.sparkSession)
+    table = _frames.computed(table)
     result = solve(_job("allocation", table, keys.pop("data", {})), **keys)
     if result.status not in ("optimal", "feasible"):
         raise IpdsError(repr(result))
@@ -82,10 +80,10 @@ def allocate(table: Any, **keys: Any) -> Any:
         # The output folder may be a temporary one, which the frame must not depend on.
         return table.sparkSession.read.parquet(f"{result.folder}/allocation").localCheckpoint()
     chosen = result.allocation
-    if not isinstance(table, pd.DataFrame):
+    if not _frames.is_in_memory(table):
         return chosen
-    kept = table.iloc[chosen["row"].to_numpy()].rename(columns={"share": "input_share"})
-    return kept.assign(share=chosen["share"].to_numpy())
+    kept = _frames.rows_of(table, chosen["row"].to_numpy(), renamed={"share": "input_share"})
+    return _frames.with_columns(kept, {"share": chosen["share"].to_numpy()})
 
 
 def _job(problem: str, table: Any, data: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """How the cells of a pandas table are read, in training and in scoring alike."""
 
+import contextlib
 import re
 import unicodedata
 from collections.abc import Mapping
+from datetime import datetime, timezone
 from decimal import Context, Decimal
 from functools import cached_property
 from typing import Any
@@ -14,7 +16,10 @@ import pyarrow as pa
 from ipds._errors import Refusal
 
 NUMBER = re.compile(r"-?(0|[1-9]\d{0,40})(\.\d{1,40})?([eE][-+]?\d{1,3})?", re.ASCII)
+ZONED = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d{6})?[-+]\d\d:\d\d", re.ASCII)
 NUMERIC_KINDS = {"integer", "floating", "mixed-integer-float", "decimal"}
+# As floats, which pandas makes of integers with a null, large ids would lose their last digits.
+WITH_NULLS = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
 
 
 def level(cell: Any) -> str:
@@ -23,6 +28,10 @@ def level(cell: Any) -> str:
         return str(cell).lower()
     if isinstance(cell, float | np.floating) and float(cell).is_integer() and abs(cell) < 1e15:
         return str(int(cell))
+    if isinstance(cell, datetime) and cell.tzinfo is not None:
+        # As Spark writes it in a session whose zone is UTC.
+        in_utc = cell.astimezone(timezone.utc).strftime("%Y-%m-%d %H:%M:%S.%f")
+        return in_utc.rstrip("0").rstrip(".")
     return str(cell)
 
 
@@ -45,7 +54,12 @@ class LevelNumbers:
 
     @cached_property
     def _by_spelling(self) -> dict[str, int]:
-        return {spelling(own): number for own, number in reversed(list(self.numbers.items()))}
+        spelled = {spelling(own): number for own, number in reversed(list(self.numbers.items()))}
+        # A level that states its zone, as stored models may have, matches that moment too.
+        for own in filter(ZONED.fullmatch, self.numbers):
+            with contextlib.suppress(ValueError):
+                spelled.setdefault(spelling(level(datetime.fromisoformat(own))), self.numbers[own])
+        return spelled
 
     def of(self, text: str | None) -> int:
         """`otherwise` for an unknown level, and for None, which is an empty cell."""
@@ -59,6 +73,11 @@ def folded(name: object) -> str:
     return unicodedata.normalize("NFC", str(name).strip()).lower()
 
 
+def quoted(name: str) -> str:
+    """A column's name as Spark reads it."""
+    return "`" + name.replace("`", "``") + "`"
+
+
 def place(names: list[str], name: str) -> int:
     """Of the column with this name, in any letter case."""
     places = [j for j, own in enumerate(names) if own == name]
@@ -68,8 +87,18 @@ def place(names: list[str], name: str) -> int:
     return places[0]
 
 
+def _ordinary(cells: Any) -> Any:
+    """A Series that is sparse or backed by Arrow, in pandas' usual types."""
+    if isinstance(cells.dtype, pd.SparseDtype):
+        return cells.sparse.to_dense()
+    if isinstance(cells.dtype, pd.ArrowDtype):
+        converted = pa.table([pa.array(cells)], ["cells"]).to_pandas(types_mapper=WITH_NULLS.get)
+        return converted["cells"].set_axis(cells.index)
+    return cells
+
+
 def column(table: Any, name: str) -> Any:
-    return table.iloc[:, place([str(own) for own in table.columns], name)]
+    return _ordinary(table.iloc[:, place([str(own) for own in table.columns], name)])
 
 
 def unused_name(wanted: str, taken: set[str]) -> str:
@@ -94,12 +123,16 @@ def vector(cell: Any, name: str, size: int) -> Any:
     return np.full(size, entries, float)
 
 
+def _is_beyond_int64(cells: Any) -> bool:
+    return bool(cells.dtype.kind == "u" and (cells.dropna().to_numpy(np.uint64) >> 63).any())
+
+
 def _as_arrow(cells: Any) -> Any:
     """Categories are text, even where they are numbers."""
     kind = pd.api.types.infer_dtype(cells, skipna=True)
     if kind == "boolean":
         return pa.array(cells, pa.bool_(), from_pandas=True)
-    if kind == "integer" and cells.dtype != object and not (cells >= 2**63).any():
+    if kind == "integer" and cells.dtype != object and not _is_beyond_int64(cells):
         return pa.array(cells, pa.int64(), from_pandas=True)
     if kind in NUMERIC_KINDS:
         numbers = cells.to_numpy(float, na_value=np.nan)
@@ -123,6 +156,13 @@ def _as_arrow(cells: Any) -> Any:
 def as_arrow(table: Any) -> Any:
     """Without the index, and with NaN as an empty cell."""
     return pa.Table.from_arrays(
-        [_as_arrow(table.iloc[:, j]) for j in range(table.shape[1])],
+        [_as_arrow(_ordinary(table.iloc[:, j])) for j in range(table.shape[1])],
         [str(name) for name in table.columns],
+    )
+
+
+def with_spark_types(cells: Any, schema: Any) -> Any:
+    """An Arrow table that Spark reads with this schema once it is a Parquet file."""
+    return cells.replace_schema_metadata(
+        {"org.apache.spark.sql.parquet.row.metadata": schema.json()}
     )

@@ -12,7 +12,7 @@ MAX_NAMED = 20
 FIRST_ROWS = 1000
 
 
-def _effects(content: Mapping[str, Any]) -> dict[str, str]:
+def effects_of(content: Mapping[str, Any]) -> dict[str, str]:
     """By column of the model in this model.json: what becomes of the rows in which it is empty."""
     inputs = content["inputs"]
     vectors = [vector["name"] for vector in inputs["vectors"] if not vector["libsvm"]]
@@ -37,7 +37,7 @@ def _warn(name: str, amount: str, effect: str, is_mostly_empty: bool) -> None:
 def warn_of_pandas(content: Mapping[str, Any], table: Any) -> None:
     """Text, and a column with a term for empty cells, usually has some, and is named only if most are."""
     usual = {*content["inputs"]["text"], *content["inputs"].get("empty", {}).values()}
-    rows, effect = len(table), _effects(content)
+    rows, effect = len(table), effects_of(content)
     counts = {name: int(_cells.column(table, name).isna().sum()) for name in effect}
     empty = [
         name
@@ -53,11 +53,11 @@ def warn_of_pandas(content: Mapping[str, Any], table: Any) -> None:
 
 def warn_of_spark(content: Mapping[str, Any], frame: Any) -> None:
     """Names the columns that are empty in all of the first rows."""
-    effect = _effects(content)
+    effect = effects_of(content)
     if frame.isStreaming or not effect:
         return
     spelled = {_cells.folded(name): name for name in frame.columns}
-    quoted = ["`" + spelled[_cells.folded(name)].replace("`", "``") + "`" for name in effect]
+    quoted = [_cells.quoted(spelled[_cells.folded(name)]) for name in effect]
     first = frame.select([frame[name].isNull() for name in quoted]).take(FIRST_ROWS)
     empty = [name for j, name in enumerate(effect) if first and all(row[j] for row in first)]
     for name in empty[:MAX_NAMED]:

@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from ipds import _cells, _jobs, _results, _spark
+from ipds import _cells, _frames, _jobs, _results, _spark
 from ipds._folders import Folder, location
+from ipds._progress import Progress
 
 
 class Evaluation(_results._Output):
@@ -72,8 +73,9 @@ def evaluate(
     data: Mapping[str, Any],
     output: str | os.PathLike[str] | None,
     overwrite: bool,
-    progress: _spark.Progress,
+    progress: Progress,
 ) -> Evaluation:
+    table = _frames.as_pandas(table) if _frames.is_in_memory(table) else table
     if isinstance(table, pd.DataFrame) and len(table):
         table = _without_untyped_columns(table, fit)
     spark = _jobs.session_of({"data": table}, None)
@@ -81,8 +83,6 @@ def evaluate(
     with _jobs.Tables(spark) as tables:
         keys = _jobs.plain({**data, **tables.section("data", table)})
         keys |= {"path": location(keys["path"], spark)} if "path" in keys else {}
-        call = _spark.bridge(spark).evaluate(
-            fit.folder, [f"data={json.dumps(keys)}"], folder.location, overwrite
-        )
-        _spark.wait(call, progress, tables.reworded)
+        arguments = [fit.folder, [f"data={json.dumps(keys)}"], folder.location, overwrite]
+        _spark.call(spark, "evaluate", arguments, progress, tables.reworded)
     return Evaluation(folder)

@@ -16,7 +16,7 @@ from ipds import _spark
 def location(place: str | os.PathLike[str], spark: Any = None) -> str:
     """A path with no scheme means what it does to the session, or without one this machine's disk."""
     text = os.fspath(place)
-    if re.match(r"\w[\w+.-]+:/", text) or (spark is not None and not _spark.has_local_files(spark)):
+    if re.match(r"\w[\w+.-]+:/", text) or not _spark.has_local_files(spark):
         return text
     return "file:" + os.path.abspath(os.path.expanduser(text))
 

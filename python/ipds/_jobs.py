@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
-from ipds import _cells, _programs, _spark
+from ipds import _cells, _connect, _frames, _programs, _spark, _sparse, _worker
 from ipds._errors import Refusal
 from ipds._folders import location
 
@@ -53,20 +53,39 @@ def as_text(value: Any) -> str:
 
 
 def is_frame(value: object) -> bool:
-    return isinstance(value, pd.DataFrame) or _spark.is_spark_frame(value)
+    return (
+        _frames.is_in_memory(value)
+        or _spark.is_spark_frame(value)
+        or isinstance(value, _sparse.SparseRows)
+    )
 
 
 def session_of(job: Any, spark: Any) -> Any:
-    """The one that is given, or that of the job's Spark DataFrames, or the current one."""
+    """That of the job's Spark DataFrames, or the one that is given, or the usual one, or None.
+
+    Spark Connect runs no solver, so it counts as none.
+    """
     sections = job.values() if isinstance(job, Mapping) else []
     tables: list[Any] = [own.get("table") if isinstance(own, Mapping) else own for own in sections]
     owners = [table.sparkSession for table in tables if _spark.is_spark_frame(table)]
-    return _spark.attach(owners[0] if owners else spark)
+    classic = [own for own in (*owners, spark) if own is not None and not _spark.is_connect(own)]
+    session = _spark.attach(classic[0]) if classic else _spark.usual_session()
+    if session is None:
+        _worker.KEPT.start()
+    return session
 
 
 def _temporary_name(key: str) -> str:
     """The report knows this form, and does not show it as the data's name."""
     return f"ipds_{key}_{uuid.uuid4().hex}"
+
+
+def _as_arrow(frame: Any) -> Any:
+    if _spark.is_connect(frame):
+        return _connect.collected(frame)
+    if isinstance(frame, _sparse.SparseRows):
+        return frame.as_arrow()
+    return _cells.as_arrow(_frames.as_pandas(frame))
 
 
 class Tables(ExitStack):
@@ -85,11 +104,15 @@ class Tables(ExitStack):
             return {**value, "table": None, **self.section(key, value["table"])}
         if not is_frame(value):
             return value
-        if isinstance(value, pd.DataFrame):
-            cells = _cells.as_arrow(value)
+        if _spark.is_connect(value) or not _spark.is_spark_frame(value):
             if _spark.is_local(self._spark):
-                return self._in_file(key, cells)
-            value = self._sent(cells)
+                return self._in_file(key, _as_arrow(value))
+            is_sparse = isinstance(value, _sparse.SparseRows)
+            value = (
+                value.as_spark(self._spark)
+                if is_sparse
+                else _spark.sent(_as_arrow(value), self._spark)
+            )
         view = _temporary_name(key)
         value.createTempView(view)
         # Spark's public dropTempView would also drop the user's cache of the DataFrame.
@@ -102,14 +125,6 @@ class Tables(ExitStack):
         pq.write_table(cells, file, compression="none", row_group_size=1 << 17)
         self._keys[str(file)] = key
         return {"path": f"file:{file}", "format": "parquet"}
-
-    def _sent(self, cells: Any) -> Any:
-        from pyspark.sql.pandas.types import from_arrow_schema
-
-        if int(self._spark.version.split(".")[0]) >= 4:
-            return self._spark.createDataFrame(cells)
-        rows = list(zip(*(column.to_pylist() for column in cells.columns), strict=True))
-        return self._spark.createDataFrame(rows, from_arrow_schema(cells.schema))
 
     def job(self, keys: Mapping[str, Any]) -> str:
         """The job as JSON."""

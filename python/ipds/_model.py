@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ipds import _cells, _command, _dates, _empty, _reasons, _spark, _terms
+from ipds import _cells, _connect, _dates, _empty, _frames, _reasons, _spark, _terms
 from ipds._errors import IpdsError, Refusal, warn
 from ipds._formula import Formula
 from ipds._row import RowScorer
@@ -33,7 +33,8 @@ def _sigmoid(scores: Any) -> Any:
 def _numbers(table: Any, name: str) -> Any:
     cells = _cells.column(table, name)
     try:
-        return np.array(pd.to_numeric(cells).to_numpy(float, na_value=np.nan))
+        known = cells.where(cells.notna(), np.nan) if cells.dtype == object else cells
+        return np.array(pd.to_numeric(known).to_numpy(float, na_value=np.nan))
     except (TypeError, ValueError):
         raise _cells.not_numeric(name) from None
 
@@ -68,7 +69,7 @@ class Model:
         self._inputs = content["inputs"]
         self._classes: list[str] = content.get("classes", [])
         scored = self._classes if self.loss == "softmax" else [None]
-        self._intercepts = np.array(
+        self.intercepts = np.array(
             [content["intercepts"][k] if k is not None else content["intercept"] for k in scored]
         )
         # By feature, and then by level or by the range of a piece: the value for each score.
@@ -89,27 +90,46 @@ class Model:
             axis=1, how="all"
         )
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether each score is an intercept plus a multiple of each numeric column."""
+        return not any(self._inputs.get(kind) for kind in ("text", "dates", *_terms.KINDS))
+
+    def slopes(self, names: list[str]) -> Any:
+        """Of a linear model: a row for each score, and a column for each name. An unused one has 0."""
+        zeros = np.zeros(len(self.intercepts))
+        return np.array([sum(self._values.get(name, {}).values(), zeros) for name in names]).T
+
     def predict(
         self, rows: Any, unseen: str = "warn", *, reasons: int = 0, effects: bool = False
     ) -> Any:
         """The rows with `score` and `prediction`, and for a classifier `probability`.
 
-        `rows` is a pandas or a Spark DataFrame. A level that training did not see counts as 0,
+        `rows` is a pandas, polars, Arrow or Spark table, and so is the result. A level that training did not see counts as 0,
         or with `unseen="refuse"` is refused. `reasons=N` adds `reason_1` to `reason_N`, and
         `effects=True` adds `base_score` and an `effect_FEATURE` for each feature.
         """
         _check_unseen(unseen)
         reasons = _reasons.require_count(reasons)
+        if _spark.is_connect(rows):
+            if reasons or effects or unseen == "refuse":
+                raise Refusal(
+                    "reasons, effects and unseen='refuse' do not work through Spark Connect:"
+                    " predict on rows.toPandas(), or use a classic session"
+                )
+            return _connect.scored(rows, self.content, self.to_sql("spark"))
         if _spark.is_spark_frame(rows):
             return self._predict_on_spark(rows, unseen == "refuse", reasons, bool(effects))
-        table = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows)
+        rows = _frames.computed(rows) if _frames.is_in_memory(rows) else pd.DataFrame(rows)
+        table = _frames.as_pandas(rows)
         taken = {_cells.folded(name) for name in table.columns}
         parts: dict[str, Any] | None = {} if reasons or effects else None
         scores = self.scores(table, unseen, parts)
         added = self._outputs(scores)
         if parts is not None:
             added |= _reasons.columns(self.content, parts, scores, reasons, effects)
-        return table.assign(**{_cells.unused_name(name, taken): added[name] for name in added})
+        named = {_cells.unused_name(name, taken): added[name] for name in added}
+        return _frames.with_columns(rows, named)
 
     def predict_one(self, row: Mapping[str, Any], unseen: str = "warn") -> dict[str, Any]:
         """What `predict` adds to one row, given as a dict of its cells. It is far quicker.
@@ -130,7 +150,7 @@ class Model:
         return RowScorer(self._formula())
 
     def _formula(self) -> Formula:
-        return Formula(self.content, self._intercepts, self._values)
+        return Formula(self.content, self.intercepts, self._values)
 
     def to_sql(self, dialect: str = "spark") -> str:
         """One SELECT that adds the columns of `predict` to a table named `input`, as `ipds export` writes it.
@@ -139,10 +159,7 @@ class Model:
         """
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "model.json").write_text(json.dumps(self.content))
-            file = Path(folder, "model.sql")
-            options = ["--format=sql", f"--dialect={dialect}", f"--output=file:{file}"]
-            _command.run("export", f"file:{folder}", *options)
-            return file.read_bytes().decode()
+            return str(_spark.call(None, "sql", [f"file:{folder}", dialect]))
 
     def to_onnx(self) -> Any:
         """An `onnx.ModelProto`, with an input for each column and an output for each that `predict` adds."""
@@ -175,7 +192,7 @@ class Model:
 
         `parts` is filled with what each term adds to them.
         """
-        scores = np.tile(self._intercepts, (len(table), 1)).astype(float)
+        scores = np.tile(self.intercepts, (len(table), 1)).astype(float)
         with np.errstate(all="ignore"):
             columns = _terms.Cells(table, self._numeric_columns(table), self.content["emptyCells"])
             for name, term in _terms.expanded(self._inputs, columns):
@@ -219,7 +236,7 @@ class Model:
         } | columns
 
     def _of_levels(self, name: str, cells: Any, unseen: str) -> Any:
-        numbers, table = _terms.level_table(self._values.get(name, {}), len(self._intercepts))
+        numbers, table = _terms.level_table(self._values.get(name, {}), len(self.intercepts))
         places = _terms.look_up(cells, numbers)
         if name in self._inputs["text"] and len(new := cells[places < 0].dropna()):
             _report_unseen(name, len(new), _cells.level(new.iloc[0]), unseen)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ipds import _spark
+from ipds import _frames, _spark
 from ipds._errors import Refusal
 
 
@@ -49,6 +49,7 @@ def tables_of(job: dict[str, Any]) -> dict[str, Any]:
     values, names = _symmetric(matrix), np.array([str(name) for name in matrix.columns])
     if variables is None:
         variables = pd.DataFrame({"name": names, "linear": 0.0})
+    variables = _frames.as_pandas(variables) if _frames.is_in_memory(variables) else variables
     variables = _named(variables.toPandas() if _spark.is_spark_frame(variables) else variables)
     if not isinstance(variables, pd.DataFrame) or "name" not in variables:
         raise Refusal(

@@ -41,6 +41,16 @@ def _sources(inputs: Mapping[str, Any], term: str) -> list[str]:
     return [inputs.get("empty", {}).get(term, term)]
 
 
+def spreads(inputs: Mapping[str, Any], parts: Mapping[str, Any]) -> dict[str, float]:
+    """By column: the standard deviation of its effect, averaged over the scores. A pair's is shared."""
+    effects: dict[str, Any] = {}
+    for term, part in parts.items():
+        for source in (shared := _sources(inputs, term)):
+            effects[source] = effects.get(source, 0) + part / len(shared)
+    deviations = {name: np.ma.masked_invalid(own).std(axis=0) for name, own in effects.items()}
+    return {name: float(own.filled(0).mean()) for name, own in deviations.items()}
+
+
 def columns(
     content: Mapping[str, Any], parts: Mapping[str, Any], scores: Any, reasons: int, effects: bool
 ) -> dict[str, Any]:

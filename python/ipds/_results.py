@@ -14,6 +14,7 @@ from ipds import _jobs, _spark
 from ipds._errors import Refusal
 from ipds._folders import Folder, location
 from ipds._model import Model, require_known_format
+from ipds._progress import Progress
 
 if TYPE_CHECKING:
     from ipds._evaluation import Evaluation
@@ -65,8 +66,8 @@ class _Output:
 
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> None:
         """Copies the output folder. It appears whole or not at all."""
-        spark = _spark.attach()
-        _spark.wait(_spark.bridge(spark).copy(self.folder, location(path, spark), overwrite), False)
+        spark = _spark.usual_session()
+        _spark.call(spark, "copy", [self.folder, location(path, spark), overwrite])
 
 
 def _page(heading: str, text: str, tables: dict[str, Any]) -> str:
@@ -114,7 +115,7 @@ class Result(_Output):
         data: dict[str, Any] | None = None,
         output: str | os.PathLike[str] | None = None,
         overwrite: bool = False,
-        progress: _spark.Progress = None,
+        progress: Progress = None,
     ) -> "Evaluation":
         """Checks the model on a new DataFrame, or on the table at a path, with or without labels.
 
@@ -228,9 +229,7 @@ class Result(_Output):
                 for key, own in job.items()
                 if key != "problem"
             ]
-            checks = _spark.wait(
-                _spark.bridge(spark).verify(self.folder, places), None, named.reworded
-            )
+            checks = _spark.call(spark, "verify", [self.folder, places], None, named.reworded)
         return pd.DataFrame(checks)
 
     def _summary(self) -> str:

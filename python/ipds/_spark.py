@@ -1,7 +1,9 @@
-"""Finds a Spark session, puts the jar into it, and waits for work in its JVM."""
+"""Finds a Spark session, puts the jar into it, and calls the solver there.
+
+A session of None stands for the package's own JVM, which works on this machine's disk.
+"""
 
 import json
-import logging
 import os
 import sys
 import time
@@ -10,39 +12,56 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ipds._errors import IpdsError, Refusal, warn
+from ipds import _java, _progress, _worker
+from ipds._errors import IpdsError
+from ipds._java import NEEDS_PYSPARK, jar
 
-JAVA_FILES = Path(__file__).with_name("java")
-NEEDS_PYSPARK = "this needs pyspark 3.5 or later, and Java 17 or later: pip install pyspark"
 BRIDGE = "io.ipds.command.PythonBridge"
-LOG = logging.getLogger("ipds")
 
-Progress = bool | Callable[[str], None] | None
+# With one of these set, a new session may be on a cluster, and a path on another file system.
+SETTINGS = {
+    "SPARK_CONF_DIR",
+    "HADOOP_CONF_DIR",
+    "YARN_CONF_DIR",
+    "PYSPARK_SUBMIT_ARGS",
+    "PYSPARK_GATEWAY_PORT",
+}
 
 _attached: weakref.WeakSet[Any] = weakref.WeakSet()
-
-
-def jar() -> str:
-    """The path of the solver's jar, for `spark.jars` or `spark-submit`."""
-    return str(JAVA_FILES / "ipds-spark-job.jar")
 
 
 def is_spark_frame(table: object) -> bool:
     return type(table).__module__.startswith("pyspark.sql") and hasattr(table, "sparkSession")
 
 
+def is_connect(session_or_frame: object) -> bool:
+    return type(session_or_frame).__module__.startswith("pyspark.sql.connect")
+
+
+def _is_configured() -> bool:
+    home = os.environ.get("SPARK_HOME")
+    has_defaults = home is not None and Path(home, "conf", "spark-defaults.conf").is_file()
+    return has_defaults or bool(SETTINGS & os.environ.keys())
+
+
+def usual_session() -> Any:
+    """The classic session that runs, or that the environment is set up for. None if there is none."""
+    pyspark = sys.modules.get("pyspark")
+    if getattr(getattr(pyspark, "SparkContext", None), "_active_spark_context", None) is None and (
+        not _is_configured() or {"SPARK_REMOTE", "SPARK_CONNECT_MODE_ENABLED"} & os.environ.keys()
+    ):
+        return None
+    session = _current_session()
+    return None if is_connect(session) else attach(session)
+
+
 def _new_session() -> Any:
     from pyspark.sql import SparkSession
 
     builder = SparkSession.builder.appName("IPDS")
-    if {
-        "SPARK_HOME",
-        "SPARK_CONF_DIR",
-        "PYSPARK_SUBMIT_ARGS",
-        "PYSPARK_GATEWAY_PORT",
-        "SPARK_REMOTE",
-    } & os.environ.keys():
+    if _is_configured() or {"SPARK_HOME", "SPARK_REMOTE"} & os.environ.keys():
         return builder.getOrCreate()
+    _java.program()
     # Nothing has configured Spark, whose own default would be a heap of 1 GB.
     memory = os.environ.get("IPDS_MEMORY")
     if memory is None and hasattr(os, "sysconf"):
@@ -75,10 +94,10 @@ def attach(spark: Any = None) -> Any:
     Without one it takes the current session, or starts one. The package calls this itself.
     """
     spark = _current_session() if spark is None else spark
-    if type(spark).__module__.startswith("pyspark.sql.connect"):
+    if is_connect(spark):
         raise IpdsError(
-            "IPDS runs inside Spark's driver, which Spark Connect does not expose: use a classic"
-            " session (no spark.remote or SPARK_REMOTE), or submit the job with spark-submit"
+            "this runs inside Spark's driver, which Spark Connect does not expose: use a classic"
+            " session (no spark.remote or SPARK_REMOTE), or call ipds.fit, which collects the rows"
         )
     context = spark.sparkContext
     if context not in _attached:
@@ -92,7 +111,7 @@ def _add_jar(context: Any) -> None:
 
     jvm = context._jvm
     version = jvm.System.getProperty("java.specification.version")
-    if float(version) < 17:
+    if float(version) < _java.OLDEST:
         raise IpdsError(f"IPDS needs Java 17 or later, but Spark runs on {version}: set JAVA_HOME")
     loader = jvm.Thread.currentThread().getContextClassLoader()
     try:
@@ -112,70 +131,53 @@ def bridge(spark: Any) -> Any:
     return bridge_class(spark._jsparkSession, working_folder)
 
 
+def sent(cells: Any, spark: Any) -> Any:
+    """An Arrow table as a DataFrame of the session."""
+    from pyspark.sql.pandas.types import from_arrow_schema
+
+    if int(spark.version.split(".")[0]) >= 4:
+        return spark.createDataFrame(cells)
+    rows = list(zip(*(column.to_pylist() for column in cells.columns), strict=True))
+    return spark.createDataFrame(rows, from_arrow_schema(cells.schema))
+
+
 def is_local(spark: Any) -> bool:
     """Whether the executors are the driver's own process."""
-    return bool(spark.sparkContext._jsc.sc().isLocal())
+    return spark is None or bool(spark.sparkContext._jsc.sc().isLocal())
 
 
 def has_local_files(spark: Any) -> bool:
     """Whether a path with no scheme means this machine's disk to the session."""
+    if spark is None:
+        return True
     default: str = spark.sparkContext._jsc.hadoopConfiguration().get("fs.defaultFS", "file:")
     return default.startswith("file:")
 
 
-class _ProgressLine:
-    """One line on standard error that is rewritten, and wiped at the end. Quick work shows none."""
+class _SessionCall:
+    """Java's BackgroundCall."""
 
-    def __init__(self) -> None:
-        self.began, self.width, self.text = time.monotonic(), 0, "loading the data"
+    def __init__(self, call: Any) -> None:
+        self._call = call
 
-    def show(self) -> None:
-        if (seconds := time.monotonic() - self.began) > 0.5:
-            self._write(f"ipds, {seconds:.0f} s: {self.text}"[:120])
+    def events(self, seconds: float) -> list[_progress.Event]:
+        # Python sleeps and Java does not, since an interrupt inside py4j drops its connection.
+        time.sleep(seconds)
+        return list(json.loads(self._call.events()))
 
-    def wipe(self) -> None:
-        if self.width:
-            self._write("")
-
-    def _write(self, text: str) -> None:
-        print("\r" + text.ljust(self.width), end="" if text else "\r", file=sys.stderr, flush=True)
-        self.width = len(text)
+    def cancel(self) -> None:
+        self._call.cancel()
 
 
-def wait(call: Any, progress: Progress, reworded: Callable[[str], str] = str) -> Any:
-    """The value of a BackgroundCall. An interrupt cancels it, with its Spark jobs."""
-    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
-    line, warnings = _ProgressLine(), []
-    try:
-        while True:
-            # Python sleeps and Java does not, since an interrupt inside py4j drops its connection.
-            time.sleep(min(0.1, 0.002 + (time.monotonic() - line.began) / 50))
-            for event in json.loads(call.events()):
-                if "progress" in event:
-                    line.text = event["progress"]
-                    LOG.info(line.text)
-                    if callable(progress):
-                        progress(line.text)
-                elif "warning" in event:
-                    warnings.append(reworded(event["warning"]))
-                else:
-                    line.wipe()
-                    return _outcome(event, warnings, reworded)
-            if progress is True or (progress is None and watched):
-                line.show()
-    except BaseException:
-        call.cancel()
-        line.wipe()
-        raise
-
-
-def _outcome(event: dict[str, Any], warnings: list[str], reworded: Callable[[str], str]) -> Any:
-    for message in dict.fromkeys(warnings):
-        warn(message)
-    if "refusal" in event:
-        raise Refusal(reworded(event["refusal"]))
-    if "failure" in event:
-        error = IpdsError(reworded(event["failure"]))
-        error.java_trace = event["trace"]
-        raise error
-    return event["value"]
+def call(
+    spark: Any,
+    method: str,
+    arguments: list[Any],
+    progress: _progress.Progress = False,
+    reworded: Callable[[str], str] = str,
+) -> Any:
+    """The value of a method of Java's PythonBridge: in the session, or for None in our own JVM."""
+    if spark is None:
+        return _worker.KEPT.call(method, arguments, progress, reworded)
+    started = _SessionCall(getattr(bridge(spark), method)(*arguments))
+    return _progress.wait(started, progress, reworded)

@@ -65,3 +65,9 @@ def in_this_jvm(spark, *words):
     for place, word in enumerate(words):
         arguments[place] = str(word)
     spark._jvm.io.ipds.command.Main.main(arguments)
+
+
+@pytest.fixture
+def no_session(monkeypatch):
+    """The package works as if no session were running, in a JVM of its own."""
+    monkeypatch.setattr("ipds._spark.usual_session", lambda: None)

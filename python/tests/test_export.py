@@ -18,8 +18,8 @@ import pytest
 
 import databases
 import ipds
-from conftest import ROOT, in_this_jvm
-from ipds import _cells, _command, _dates, _terms
+from conftest import ROOT, command, in_this_jvm
+from ipds import _cells, _dates, _terms
 
 pytestmark = pytest.mark.filterwarnings("ignore::ipds.IpdsWarning")
 
@@ -439,10 +439,8 @@ def test_a_libsvm_model_has_no_sql_but_scores_a_dict():
 def test_the_command_refuses_another_format_and_a_file_that_exists(tmp_path):
     (tmp_path / "model.json").write_text(json.dumps(drawn({"numeric": ["x"]}, {})))
     for chosen, complaint in (("onnx", "--format must be sql"), ("sql", "model.json exists")):
-        with pytest.raises(ipds.Refusal, match=complaint):
-            _command.run(
-                "export", str(tmp_path), "--format", chosen, f"--output={tmp_path}/model.json"
-            )
+        run = command("export", tmp_path, "--format", chosen, f"--output={tmp_path}/model.json")
+        assert run.returncode == 2 and complaint in run.stderr
 
 
 def test_one_row_is_warned_of_and_refused_as_a_table_is():

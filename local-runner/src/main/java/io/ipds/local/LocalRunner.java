@@ -35,8 +35,13 @@ public final class LocalRunner {
   }
 
   public static void main(String[] arguments) {
+    prepare(List.of(arguments).contains("--verbose"));
+    Main.main(arguments);
+  }
+
+  static void prepare(boolean verbose) {
     setDefaults();
-    if (!List.of(arguments).contains("--verbose")) {
+    if (!verbose) {
       QUIET.forEach(System.getProperties()::putIfAbsent);
     }
     // The first logger starts SLF4J and has Log4j read its file. Both must end before a second
@@ -45,7 +50,6 @@ public final class LocalRunner {
     Thread preloader = new Thread(LocalRunner::preload, "ipds preload");
     preloader.setDaemon(true);
     preloader.start();
-    Main.main(arguments);
   }
 
   /**

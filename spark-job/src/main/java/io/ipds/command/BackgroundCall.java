@@ -9,9 +9,11 @@ import io.ipds.solver.Listener;
 import io.ipds.solver.Progress;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.spark.SparkContext;
@@ -22,38 +24,65 @@ import org.apache.spark.sql.SparkSession;
  * progress and cancel it, with no call from Java into Python.
  */
 public final class BackgroundCall {
-  private final SparkContext spark;
   private final String tag = "ipds-" + UUID.randomUUID();
-  private final BlockingQueue<ObjectNode> events = new LinkedBlockingQueue<>();
+  private final BlockingQueue<ObjectNode> kept = new LinkedBlockingQueue<>();
+  private final Consumer<ObjectNode> events;
   private final Thread thread;
 
+  /** The user's Spark, if the work runs there. */
+  private final Optional<SparkContext> shared;
+
   /**
-   * The last event has the work's {@code value}, or the message of a {@code refusal} or a {@code
-   * failure}.
+   * In a session that others use too. The events are kept for {@link #events}. The last has the
+   * work's {@code value}, or the message of a {@code refusal} or a {@code failure}.
    */
   BackgroundCall(SparkSession session, Function<JobContext, JsonNode> work) {
-    spark = session.sparkContext();
-    thread = new Thread(() -> run(session, work), "ipds");
-    thread.setDaemon(true);
+    SparkContext spark = session.sparkContext();
+    shared = Optional.of(spark);
+    events = kept::add;
+    thread =
+        daemon(
+            () -> {
+              spark.addJobTag(tag);
+              spark.setInterruptOnCancel(true);
+              run(LazySpark.of(() -> session), work);
+            });
     thread.start();
   }
 
-  private void run(SparkSession session, Function<JobContext, JsonNode> work) {
+  /**
+   * In a process of its own. The events go to {@code events}, and {@code cleanUp} follows the last.
+   */
+  BackgroundCall(
+      LazySpark spark,
+      Function<JobContext, JsonNode> work,
+      Consumer<ObjectNode> events,
+      Runnable cleanUp) {
+    shared = Optional.empty();
+    this.events = events;
+    thread =
+        daemon(
+            () -> {
+              run(spark, work);
+              cleanUp.run();
+            });
+    thread.start();
+  }
+
+  private static Thread daemon(Runnable body) {
+    Thread thread = new Thread(body, "ipds");
+    thread.setDaemon(true);
+    return thread;
+  }
+
+  private void run(LazySpark spark, Function<JobContext, JsonNode> work) {
     try {
-      spark.addJobTag(tag);
-      spark.setInterruptOnCancel(true);
-      events.add(
+      events.accept(
           Json.object()
-              .set(
-                  "value",
-                  work.apply(
-                      new JobContext(
-                          spark.hadoopConfiguration(),
-                          LazySpark.of(() -> session),
-                          new Reporter()))));
+              .set("value", work.apply(new JobContext(spark.hadoop(), spark, new Reporter()))));
     } catch (Throwable thrown) { // The caller waits for a last event, whatever went wrong.
       Failure failure = Failure.of(thrown);
-      events.add(
+      events.accept(
           Json.object()
               .put(failure.code() == Failure.REFUSED ? "refusal" : "failure", failure.message())
               .put("trace", ExceptionUtils.getStackTrace(thrown)));
@@ -70,7 +99,7 @@ public final class BackgroundCall {
 
     @Override
     public void progress(Progress progress) {
-      events.add(
+      events.accept(
           Json.object()
               .put(
                   "progress",
@@ -79,19 +108,19 @@ public final class BackgroundCall {
 
     @Override
     public void note(String message) {
-      events.add(Json.object().put("progress", Console.printable(message)));
+      events.accept(Json.object().put("progress", Console.printable(message)));
     }
 
     @Override
     public void warn(String message) {
-      events.add(Json.object().put("warning", message));
+      events.accept(Json.object().put("warning", message));
     }
   }
 
   /** The events since the last call, as a JSON array. */
   public String events() {
     List<ObjectNode> taken = new ArrayList<>();
-    events.drainTo(taken);
+    kept.drainTo(taken);
     return Json.tree(taken).toString();
   }
 
@@ -101,9 +130,13 @@ public final class BackgroundCall {
   public void cancel() throws InterruptedException {
     thread.interrupt();
     for (int tries = 0; tries < 50 && thread.isAlive(); tries++) {
-      spark.cancelJobsWithTag(tag);
+      shared.ifPresent(spark -> spark.cancelJobsWithTag(tag));
       thread.join(100);
     }
-    spark.cancelJobsWithTag(tag);
+    shared.ifPresent(spark -> spark.cancelJobsWithTag(tag));
+  }
+
+  void join() throws InterruptedException {
+    thread.join();
   }
 }

@@ -1,6 +1,8 @@
 package io.ipds.command;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.ipds.job.Job;
+import io.ipds.job.JobContext;
 import io.ipds.job.JobFolders;
 import io.ipds.job.JobSolver;
 import io.ipds.job.PathSolver;
@@ -10,32 +12,49 @@ import io.ipds.output.Folder;
 import io.ipds.output.Json;
 import io.ipds.output.OutputFolder;
 import io.ipds.problems.learning.EvaluateJob;
+import io.ipds.problems.learning.export.ModelSql;
 import io.ipds.problems.learning.model.Explanation;
+import io.ipds.problems.learning.model.ModelFile;
 import io.ipds.problems.learning.model.PredictJob;
 import io.ipds.solver.Refusal;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Stream;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 
-/**
- * What the Python package calls, in a session that it does not own. Its arguments are such as py4j
- * can pass.
- */
+/** What the Python package calls. Its arguments are such as py4j and JSON can pass. */
 public final class PythonBridge {
-  private final SparkSession spark;
+  private final Configuration hadoop;
   private final String workingFolder;
+  private final Starter starter;
 
-  /** {@code workingFolder} is Python's, which may have changed since the JVM started. */
+  interface Starter {
+    BackgroundCall start(Function<JobContext, JsonNode> work);
+  }
+
+  /**
+   * In a session that it does not own. {@code workingFolder} is Python's, which may have changed
+   * since the JVM started.
+   */
   public PythonBridge(SparkSession spark, String workingFolder) {
-    this.spark = spark;
+    this(
+        spark.sparkContext().hadoopConfiguration(),
+        workingFolder,
+        work -> new BackgroundCall(spark, work));
+  }
+
+  PythonBridge(Configuration hadoop, String workingFolder, Starter starter) {
+    this.hadoop = hadoop;
     this.workingFolder = workingFolder;
+    this.starter = starter;
   }
 
   private Folder folder(String location) {
-    return new Folder(spark.sparkContext().hadoopConfiguration(), location);
+    return new Folder(hadoop, location);
   }
 
   /**
@@ -53,8 +72,7 @@ public final class PythonBridge {
 
   public BackgroundCall solve(
       String job, String place, List<String> settings, String output, boolean overwrite) {
-    return new BackgroundCall(
-        spark,
+    return starter.start(
         context ->
             new JobSolver(context, job(job, place, settings)).into(folder(output), overwrite));
   }
@@ -67,8 +85,7 @@ public final class PythonBridge {
       List<String> values,
       String output,
       boolean overwrite) {
-    return new BackgroundCall(
-        spark,
+    return starter.start(
         context ->
             Json.tree(
                 new PathSolver(
@@ -84,15 +101,13 @@ public final class PythonBridge {
   }
 
   public BackgroundCall verify(String output, List<String> settings) {
-    return new BackgroundCall(
-        spark,
+    return starter.start(
         context -> Json.tree(Verifier.run(context, folder(output), settings, ProblemTypes.ALL)));
   }
 
   public BackgroundCall evaluate(
       String model, List<String> settings, String output, boolean overwrite) {
-    return new BackgroundCall(
-        spark,
+    return starter.start(
         context ->
             new EvaluateJob(context, folder(model), settings)
                 .into(folder(output), overwrite)
@@ -100,12 +115,15 @@ public final class PythonBridge {
   }
 
   public BackgroundCall copy(String from, String to, boolean overwrite) {
-    return new BackgroundCall(
-        spark,
+    return starter.start(
         context -> {
           OutputFolder.copy(folder(from), folder(to), overwrite);
           return Json.object();
         });
+  }
+
+  public BackgroundCall sql(String model, String dialect) {
+    return starter.start(context -> Json.tree(ModelSql.of(ModelFile.read(folder(model)), dialect)));
   }
 
   /** Null if there is no such file. */
