@@ -53,6 +53,7 @@ BENCHMARKS = {
         costs.large,
         costs.clustering,
         costs.warm_start,
+        session.from_python,
         session.session,
         oracles.oracles,
     )
