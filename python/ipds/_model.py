@@ -69,7 +69,7 @@ class Model:
         self._inputs = content["inputs"]
         self._classes: list[str] = content.get("classes", [])
         scored = self._classes if self.loss == "softmax" else [None]
-        self.intercepts = np.array(
+        self._intercepts = np.array(
             [content["intercepts"][k] if k is not None else content["intercept"] for k in scored]
         )
         # By feature, and then by level or by the range of a piece: the value for each score.
@@ -91,14 +91,23 @@ class Model:
         )
 
     @property
+    def intercepts(self) -> Any:
+        """One for each score."""
+        return self._intercepts
+
+    @property
     def is_linear(self) -> bool:
         """Whether each score is an intercept plus a multiple of each numeric column."""
         return not any(self._inputs.get(kind) for kind in ("text", "dates", *_terms.KINDS))
 
     def slopes(self, names: list[str]) -> Any:
         """Of a linear model: a row for each score, and a column for each name. An unused one has 0."""
-        zeros = np.zeros(len(self.intercepts))
-        return np.array([sum(self._values.get(name, {}).values(), zeros) for name in names]).T
+        places = {name: j for j, name in enumerate(names)}
+        slopes = np.zeros((len(self._intercepts), len(names)))
+        for name, parts in self._values.items():
+            j = places[name] if name in places else _cells.place(names, name)
+            slopes[:, j] = sum(parts.values())
+        return slopes
 
     def predict(
         self, rows: Any, unseen: str = "warn", *, reasons: int = 0, effects: bool = False
@@ -150,7 +159,7 @@ class Model:
         return RowScorer(self._formula())
 
     def _formula(self) -> Formula:
-        return Formula(self.content, self.intercepts, self._values)
+        return Formula(self.content, self._intercepts, self._values)
 
     def to_sql(self, dialect: str = "spark") -> str:
         """One SELECT that adds the columns of `predict` to a table named `input`, as `ipds export` writes it.
@@ -192,7 +201,7 @@ class Model:
 
         `parts` is filled with what each term adds to them.
         """
-        scores = np.tile(self.intercepts, (len(table), 1)).astype(float)
+        scores = np.tile(self._intercepts, (len(table), 1)).astype(float)
         with np.errstate(all="ignore"):
             columns = _terms.Cells(table, self._numeric_columns(table), self.content["emptyCells"])
             for name, term in _terms.expanded(self._inputs, columns):
@@ -236,7 +245,7 @@ class Model:
         } | columns
 
     def _of_levels(self, name: str, cells: Any, unseen: str) -> Any:
-        numbers, table = _terms.level_table(self._values.get(name, {}), len(self.intercepts))
+        numbers, table = _terms.level_table(self._values.get(name, {}), len(self._intercepts))
         places = _terms.look_up(cells, numbers)
         if name in self._inputs["text"] and len(new := cells[places < 0].dropna()):
             _report_unseen(name, len(new), _cells.level(new.iloc[0]), unseen)

@@ -38,6 +38,11 @@ class _Estimator(BaseEstimator):
     A column of X that only they should see goes in `exclude`.
     """
 
+    # A pickled estimator may lack these.
+    terms: str | None = None
+    interactions: Sequence[Sequence[str]] | str | None = None
+    _is_sparse = False
+
     def __init__(
         self,
         loss: str | None = None,
@@ -125,37 +130,36 @@ class _Estimator(BaseEstimator):
         check_is_fitted(self)
         cells = self._checked(X)
         is_frame = isinstance(cells, pd.DataFrame)
-        if (not is_frame or self._fitted_sparse) and cells.shape[1] != self.n_features_in_:
+        if (not is_frame or self._is_sparse) and cells.shape[1] != self.n_features_in_:
             raise Refusal(
                 f"X has {cells.shape[1]} features, but {type(self).__name__} is expecting"
                 f" {self.n_features_in_} features as input: give it the columns that fit had"
             )
-        if self._fitted_sparse or (sparse.issparse(cells) and self._is_plain_sum(cells)):
+        if self._is_sparse or (sparse.issparse(cells) and self._is_plain_sum(cells)):
             return np.asarray(cells @ self._slopes().T) + self.model_.intercepts
         table = _as_table(cells)
         return self.model_.scores(
             table if is_frame else table.set_axis(self.feature_names_in_, axis=1)
         )
 
-    @property
-    def _fitted_sparse(self) -> bool:
-        # An estimator that an earlier release pickled lacks the attribute.
-        return getattr(self, "_is_sparse", False)
+    def _has_slopes(self) -> bool:
+        has_vector_cells = self.model_.content["inputs"]["vectors"] and not self._is_sparse
+        return self.model_.is_linear and not has_vector_cells
 
     def _is_plain_sum(self, matrix: Any) -> bool:
         has_offset = self.model_.content["inputs"].get("offset")
-        return self.model_.is_linear and not has_offset and bool(np.isfinite(matrix.data).all())
+        return self._has_slopes() and not has_offset and bool(np.isfinite(matrix.data).all())
 
     def _slopes(self) -> Any:
         """A row for each of the model's scores, and a column for each of X."""
         check_is_fitted(self)
-        if not self.model_.is_linear:
+        if not self._has_slopes():
             raise AttributeError(
                 "a model with text, dates, curves or pairs has no one coefficient for each column:"
                 " see feature_importances_ and model_.coefficients"
             )
         entries = (f"{VECTOR}[{j}]" for j in range(self.n_features_in_))
-        return self.model_.slopes(list(entries if self._fitted_sparse else self.feature_names_in_))
+        return self.model_.slopes(list(entries if self._is_sparse else self.feature_names_in_))
 
     def _measured_importances(self, features: Any) -> Any:
         if sparse.issparse(features):

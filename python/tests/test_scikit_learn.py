@@ -124,3 +124,16 @@ def test_a_wide_sparse_matrix_stays_sparse(spark, monkeypatch, session):
     assert predicted == pytest.approx(expected.predict(X), abs=1e-3)
     with pytest.raises(ipds.Refusal, match="expecting 100000 features"):
         fitted.predict(X.tocsr()[:, :5])
+
+
+def test_a_pickle_with_only_the_released_attributes_predicts(rows):
+    X, y = rows
+    fitted = IpdsRegressor().fit(X, y)
+    old = IpdsRegressor.__new__(IpdsRegressor)
+    old.model_ = ipds.Model.__new__(ipds.Model)
+    for name in ("content", "loss", "_inputs", "_classes", "_intercepts", "_values"):
+        setattr(old.model_, name, vars(fitted.model_)[name])
+    kept = "loss l2 l1 intercept objective constraints splines exclude keys n_features_in_ feature_names_in_ result_"
+    vars(old).update({name: vars(fitted)[name] for name in kept.split()})
+    assert list(old.predict(X)) == list(fitted.predict(X))
+    assert old.get_params() == fitted.get_params()
