@@ -87,7 +87,7 @@ class ArchitectureTest {
 
   /** Public for users, or because another public class names them in its signatures. */
   private static final String PUBLIC_REGARDLESS =
-      "io\\.ipds\\.(ml\\..*|command\\.(Main|ProblemTypes|PythonBridge|BackgroundCall)|engine\\.Merging|solver\\.outer\\.(Iterate|Schedule)|problems\\.learning\\.(loss\\.LabelCoding|solve\\.LocalModel)|problems\\.custom\\.(Component|Constraint|Objective|Result|Sampler|(Saddle|Constrained|Sampled|Custom)?Problem))";
+      "io\\.ipds\\.(ml\\..*|command\\.(Main|ProblemTypes|PythonBridge|PythonWorker|BackgroundCall)|engine\\.Merging|solver\\.outer\\.(Iterate|Schedule)|problems\\.learning\\.(loss\\.LabelCoding|solve\\.LocalModel)|problems\\.custom\\.(Component|Constraint|Objective|Result|Sampler|(Saddle|Constrained|Sampled|Custom)?Problem))";
 
   @Test
   void aClassIsPublicOnlyIfAnotherPackageNeedsIt() {

@@ -434,6 +434,23 @@ class AllocationTest {
   }
 
   @Test
+  void aBudgetForPartOfOneRowAmongThousandsIsSpentOnTheBest() {
+    StringBuilder rows = new StringBuilder("cost,value\n");
+    double bestRate = 0;
+    for (int i = 0; i < 6000; i++) {
+      double cost = 20_000 + 37 * (i % 1000);
+      double value = 0.5 + distinct(i % 1000) / 10;
+      rows.append(cost).append(',').append(value).append('\n');
+      bestRate = Math.max(bestRate, value / cost);
+    }
+    work.write("t.csv", rows.toString());
+    Outcome solved =
+        work.solve(JOB + "shares = fractional, constraints = [{sum = cost, at-most = 500}]")
+            .optimal();
+    assertEquals(500 * bestRate, solved.objective(), 2e-6 * 500 * bestRate);
+  }
+
+  @Test
   void aProgramFromTablesCanMaximise() {
     work.write("v.csv", "name,linear,quadratic,lower\nx,4,-2,0\ny,1,0,0\n");
     work.write("c.csv", "x,y,upper\n1,1,5\n");

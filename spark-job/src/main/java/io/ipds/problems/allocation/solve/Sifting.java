@@ -57,6 +57,8 @@ final class Sifting implements IterativeMethod<Sifting.Round> {
   private static final double FINE = 1e-4;
 
   private static final double FINELY_FEASIBLE = 1e-9;
+  private static final double FINER = 0.01;
+  private static final int MAX_REFINEMENTS = 3;
 
   /**
    * The method ends after this many steps that bring nothing, or so many in all, or so many
@@ -289,9 +291,8 @@ final class Sifting implements IterativeMethod<Sifting.Round> {
    * while.
    */
   private boolean finish(Core core, CoreProgram exact, boolean isLast) {
-    exact.solve(() -> FINE * tieBreak, FINELY_FEASIBLE, () -> mayIterate(core));
+    double[] fractions = fractions(core, exact);
     double[] prices = CoreAnswer.prices(core, exact);
-    double[] fractions = CoreAnswer.fractions(core, exact);
     double value = core.valueWith(fractions);
     boolean isMet = CoreAnswer.nearlyMeets(core, fractions);
     if (!(isMet || isLast) || context().budget().isSpent()) {
@@ -312,6 +313,23 @@ final class Sifting implements IterativeMethod<Sifting.Round> {
         || (isTight
             && problem.isWhole
             && (certificate().best().orElseThrow().feasible() || ++failedSearches == MAX_SEARCHES));
+  }
+
+  /**
+   * An interior point gives every row a trace, which the fractions drop. Where few rows are chosen
+   * those traces add up to much of the total, so the program is then solved more finely.
+   */
+  private double[] fractions(Core core, CoreProgram exact) {
+    for (int tries = 0; ; tries++) {
+      double goal = FINE * tieBreak * Math.pow(FINER, tries);
+      exact.solve(() -> goal, FINELY_FEASIBLE, () -> mayIterate(core));
+      double[] fractions = CoreAnswer.fractions(core, exact);
+      double value = core.valueWith(fractions);
+      double dropped = Math.abs(value - core.valueWith(exact.amounts()));
+      if (dropped <= FOR_TIES * settings.allowed(value) || tries == MAX_REFINEMENTS) {
+        return fractions;
+      }
+    }
   }
 
   @Override
