@@ -439,7 +439,7 @@ class AllocationTest {
     double bestRate = 0;
     for (int i = 0; i < 6000; i++) {
       double cost = 20_000 + 37 * (i % 1000);
-      double value = 0.5 + distinct(i % 1000) / 10;
+      double value = cost * (1 + distinct(i % 1000) / 1000) / 50_000;
       rows.append(cost).append(',').append(value).append('\n');
       bestRate = Math.max(bestRate, value / cost);
     }
