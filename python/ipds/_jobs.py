@@ -126,9 +126,19 @@ class Tables(ExitStack):
         self._keys[str(file)] = key
         return {"path": f"file:{file}", "format": "parquet"}
 
+    def _hold_order(self, frame: Any) -> None:
+        """An allocation reads its rows twice. After a shuffle, only a cache gives them in one order."""
+        if _spark.is_spark_frame(frame) and not _spark.is_connect(frame):
+            level = frame.storageLevel
+            if not (level.useMemory or level.useDisk):
+                self.callback(frame.persist().unpersist)
+
     def job(self, keys: Mapping[str, Any]) -> str:
         """The job as JSON."""
         job = dict(keys)
+        if job.get("problem") == "allocation":
+            data = job.get("data")
+            self._hold_order(data.get("table") if isinstance(data, Mapping) else data)
         if job.get("problem") == "program":
             job |= _programs.tables_of(job)
         if isinstance(job.get("constraints"), list | tuple):

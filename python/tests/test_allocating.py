@@ -55,6 +55,7 @@ def test_spark_gets_a_spark_frame_with_its_types(offers):
     chosen = ipds.allocate(frame, **JOB, solver={"placement": "executors"})
     assert chosen.dtypes == [*frame.dtypes, ("row", "bigint"), ("share", "double")]
     assert chosen.groupBy().sum("profit").first()[0] == pytest.approx(best(offers))
+    assert not frame.storageLevel.useMemory
 
 
 def test_limits_that_conflict_give_no_rows(offers):

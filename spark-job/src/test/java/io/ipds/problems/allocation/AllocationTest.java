@@ -451,6 +451,22 @@ class AllocationTest {
   }
 
   @Test
+  void aBudgetForOneRowInAThousandIsFilledWithTheBestRates() {
+    Random random = new Random(1);
+    StringBuilder rows = new StringBuilder("region,cost,value\n");
+    List<List<Double>> values = List.of(new ArrayList<>(), new ArrayList<>());
+    for (int i = 0; i < 60_000; i++) {
+      double value = Math.exp(random.nextGaussian());
+      rows.append(i % 2).append(",2,").append(value).append('\n');
+      values.get(i % 2).add(value);
+    }
+    work.write("t.csv", rows.toString());
+    Outcome solved = work.solve(JOB + "constraints = [{sum = cost, by = [region], at-most = 60}]").optimal();
+    double best = values.stream().flatMap(own -> own.stream().sorted().skip(own.size() - 30)).mapToDouble(v -> v).sum();
+    assertEquals(best, solved.objective(), 1e-6 * best);
+  }
+
+  @Test
   void aProgramFromTablesCanMaximise() {
     work.write("v.csv", "name,linear,quadratic,lower\nx,4,-2,0\ny,1,0,0\n");
     work.write("c.csv", "x,y,upper\n1,1,5\n");

@@ -53,6 +53,9 @@ final class Sifting implements IterativeMethod<Sifting.Round> {
 
   private static final double ROUGHLY_FEASIBLE = 1e-4;
 
+  /** What is left of the barrier may move the prices by this share of their step. */
+  private static final double MAX_DISTORTION = 0.1;
+
   /** The last is solved until its barrier is this share of what breaks ties. */
   private static final double FINE = 1e-4;
 
@@ -100,6 +103,9 @@ final class Sifting implements IterativeMethod<Sifting.Round> {
   /** See {@link Sweep.Draw}. Infinite until a step has moved some unit. */
   private double reach;
 
+  /** {@link #ROUGH}, or less where that would distort the step. */
+  private double roughness;
+
   private double sampleRows;
   private double lowestBound = Double.POSITIVE_INFINITY;
   private int idle;
@@ -125,11 +131,28 @@ final class Sifting implements IterativeMethod<Sifting.Round> {
     limits.forEach(limit -> rarity[limit.sum()] = Math.min(1, limit.rows() / meanRows));
     radius = Doubles.of(limits.size(), j -> 16 * barrier / limits.get(j).scale());
     lastStep = new double[limits.size()];
+    roughness = Math.min(ROUGH, MAX_DISTORTION / crowding(limits));
     sampleRows =
         Math.max(
             LEAST_ROWS
                 + (doubt.isPresent() ? ROWS_PER_LIMIT_WHEN_NEAR : ROWS_PER_LIMIT) * limits.size(),
             Math.min(MAX_ROWS_BY_SHARE, SHARE_OF_ROWS * problem.choices.rows()));
+  }
+
+  /**
+   * How many rows compete for the room of one, as a root mean square over the rows. A barrier gives
+   * each of them a trace, and so raises a price by about this many times itself.
+   */
+  private static double crowding(List<Limit> limits) {
+    double squares = 0;
+    double rows = 0;
+    for (Limit limit : limits) {
+      if (limit.per() < 0 && limit.upper() > 0) {
+        squares += limit.rows() * Math.pow(limit.rows() * limit.scale() / limit.upper(), 2);
+      }
+      rows += limit.rows();
+    }
+    return Math.sqrt(squares / Math.max(1, rows));
   }
 
   private double tieBreakFor(double valueOfAChoice) {
@@ -184,7 +207,7 @@ final class Sifting implements IterativeMethod<Sifting.Round> {
             new CoreProgram.Box(now.prices(), radius),
             barrier);
     model.solve(
-        () -> Math.max(FINE * tieBreak, ROUGH * model.stepSize()),
+        () -> Math.max(FINE * tieBreak, roughness * model.stepSize()),
         ROUGHLY_FEASIBLE,
         () -> mayIterate(core));
     double[] prices = model.prices();
@@ -220,6 +243,8 @@ final class Sifting implements IterativeMethod<Sifting.Round> {
     lowestBound = Math.min(lowestBound, bound);
     idle = gain > FOR_TIES * settings.allowed(bound) || stepSize < barrier / 10 ? 0 : idle + 1;
     sampleRows *= gain < 0 || idle > 0 ? 2 : 1;
+    // Steps that grow while the bound gets worse are driven by the barrier.
+    roughness /= gain < 0 && stepSize > 4 * barrier ? 10 : 1;
     barrier = Math.max(stepSize / 4, 10 * FINE * tieBreak);
   }
 
