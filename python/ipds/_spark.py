@@ -9,6 +9,7 @@ import sys
 import time
 import weakref
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,9 @@ SETTINGS = {
     "PYSPARK_SUBMIT_ARGS",
     "PYSPARK_GATEWAY_PORT",
 }
+
+# An interrupt inside py4j drops its connection. Only the main thread gets one, so another asks Java.
+_ASKER = ThreadPoolExecutor(1, "ipds events")
 
 _attached: weakref.WeakSet[Any] = weakref.WeakSet()
 
@@ -161,9 +165,8 @@ class _SessionCall:
         self._call = call
 
     def events(self, seconds: float) -> list[_progress.Event]:
-        # Python sleeps and Java does not, since an interrupt inside py4j drops its connection.
         time.sleep(seconds)
-        return list(json.loads(self._call.events()))
+        return list(json.loads(_ASKER.submit(self._call.events).result()))
 
     def cancel(self) -> None:
         self._call.cancel()
