@@ -26,7 +26,8 @@ def clone(tmp_path, monkeypatch):
 def test_the_tutorial_on_the_command_line():
     script = "".join(blocks("tutorial.md", "bash"))
     run = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, check=False)
-    assert run.returncode == 0, run.stdout + run.stderr
+    # The last command finds that next month's rows miss the recall.
+    assert run.returncode == 5 and "missed: recall rate" in run.stdout, run.stdout + run.stderr
     approved = (
         pd.read_csv("out/scored.csv")
         .groupby("sex")
@@ -46,7 +47,7 @@ def test_the_tutorial_in_python():
     exec("".join(blocks("tutorial.md", "python")), names)
     scored = names["scored"]
     assert (scored.prediction[scored.repaid == "yes"] == "yes").mean() >= 0.9
-    assert not names["check"].missed
+    assert names["check"].missed
 
 
 @pytest.mark.parametrize("job", blocks("recipes.md", "hocon"), ids=lambda job: str(len(job)))
