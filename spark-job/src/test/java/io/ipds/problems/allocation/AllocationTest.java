@@ -461,8 +461,13 @@ class AllocationTest {
       values.get(i % 2).add(value);
     }
     work.write("t.csv", rows.toString());
-    Outcome solved = work.solve(JOB + "constraints = [{sum = cost, by = [region], at-most = 60}]").optimal();
-    double best = values.stream().flatMap(own -> own.stream().sorted().skip(own.size() - 30)).mapToDouble(v -> v).sum();
+    Outcome solved =
+        work.solve(JOB + "constraints = [{sum = cost, by = [region], at-most = 60}]").optimal();
+    double best =
+        values.stream()
+            .flatMap(own -> own.stream().sorted().skip(own.size() - 30))
+            .mapToDouble(v -> v)
+            .sum();
     assertEquals(best, solved.objective(), 1e-6 * best);
   }
 

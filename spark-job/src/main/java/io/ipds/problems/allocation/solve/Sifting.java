@@ -69,6 +69,12 @@ final class Sifting implements IterativeMethod<Sifting.Round> {
    */
   private static final int PATIENCE = 8;
 
+  /**
+   * The share of their value by which a sample's fractions may trail the bound and be searched in
+   * full.
+   */
+  private static final double FAR_BEHIND = 0.01;
+
   private static final int MAX_STEPS = 100;
   private static final int MAX_SEARCHES = 2;
 
@@ -324,11 +330,14 @@ final class Sifting implements IterativeMethod<Sifting.Round> {
       return false;
     }
     double allowed = settings.allowed(value);
+    double behind = -certificate().lowerBound() - value;
+    // A later sample will do better than these fractions, so a long search would be wasted.
+    boolean isEarly = !isLast && !core.isUnweighted() && behind > FAR_BEHIND * Math.abs(value);
     double[] amounts =
         problem.isWhole
             ? new WholeSearch(core, prices, fractions, usualValue)
                 .run(
-                    value - allowed / 2,
+                    isEarly ? -Double.MAX_VALUE : value - allowed / 2,
                     allowed / 4 / Math.max(1, limits.size()),
                     context().budget()::isSpent)
             : fractions;
